@@ -1,0 +1,74 @@
+// Package scope resolves names in nested lexical scopes, in constant time at
+// any depth.
+package scope
+
+import (
+	"iter"
+	"maps"
+)
+
+// A Table maps each visible name to its innermost declaration. The zero value
+// has one scope open, the outermost.
+type Table[T any] struct {
+	innermost map[string]int
+	bindings  []binding[T]
+	starts    []int
+}
+
+type binding[T any] struct {
+	name   string
+	value  T
+	hidden int // the binding that this one shadows, or -1
+}
+
+// Open starts a scope.
+func (t *Table[T]) Open() { t.starts = append(t.starts, len(t.bindings)) }
+
+// Close ends the innermost scope.
+func (t *Table[T]) Close() {
+	start := t.start()
+	for i := len(t.bindings) - 1; i >= start; i-- {
+		if b := t.bindings[i]; b.hidden < 0 {
+			delete(t.innermost, b.name)
+		} else {
+			t.innermost[b.name] = b.hidden
+		}
+	}
+	t.bindings, t.starts = t.bindings[:start], t.starts[:len(t.starts)-1]
+}
+
+func (t *Table[T]) start() int {
+	if len(t.starts) == 0 {
+		return 0
+	}
+	return t.starts[len(t.starts)-1]
+}
+
+// Declare binds name in the innermost scope. If that scope has the name
+// already, it returns the earlier value and true; the new one hides it.
+func (t *Table[T]) Declare(name string, value T) (earlier T, clash bool) {
+	if t.innermost == nil {
+		t.innermost = map[string]int{}
+	}
+	hidden, found := t.innermost[name]
+	if !found {
+		hidden = -1
+	} else if hidden >= t.start() {
+		earlier, clash = t.bindings[hidden].value, true
+	}
+	t.innermost[name] = len(t.bindings)
+	t.bindings = append(t.bindings, binding[T]{name, value, hidden})
+	return earlier, clash
+}
+
+// Lookup finds the innermost declaration of name.
+func (t *Table[T]) Lookup(name string) (value T, found bool) {
+	i, found := t.innermost[name]
+	if found {
+		value = t.bindings[i].value
+	}
+	return value, found
+}
+
+// Names yields the visible names, in no set order.
+func (t *Table[T]) Names() iter.Seq[string] { return maps.Keys(t.innermost) }
