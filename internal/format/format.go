@@ -1,0 +1,48 @@
+// Package format says what a format is. Its subpackages are the parts that all
+// formats share, and the formats themselves.
+//
+// A format knows its language and nothing of machines. Source, listings and
+// bytecode files all become a Module, the format's real bytecode, and only a
+// Module is ever lifted to the IR.
+package format
+
+import (
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/listing"
+)
+
+// A Format is one stack machine with its languages and its file layout.
+type Format struct {
+	Name      string // "snail"
+	SourceExt string // ".sn"
+	FileExt   string // ".slime"
+	Dialects  []string
+	// Instructions is the opcode table of the default dialect.
+	Instructions *isa.Set
+
+	// Recognise reports whether data starts as this format's bytecode files do.
+	Recognise func(data []byte) bool
+	// Decode reads a bytecode file. With an error, a *wire.Error, it returns
+	// what it could decode, if anything, fit only to be listed.
+	Decode func(data []byte) (Module, error)
+	// Compile translates source text. It may return nil if it reports an error.
+	Compile func(in *Input) Module
+	// Assemble translates a listing, likewise.
+	Assemble func(in *Input) Module
+}
+
+// A Module is a program in a format's bytecode. It is not changed once made,
+// and is safe for concurrent use.
+//
+// A place in its code is a unit and a byte offset. What a unit is, a function
+// or a page or the only code section, is up to the format.
+type Module interface {
+	// Encode writes the bytecode file, or fails with a *wire.LimitError.
+	Encode(EncodeOptions) ([]byte, error)
+	// Verify checks that the module may run, or fails with a *wire.Error.
+	Verify() error
+	// List writes the module as text that Format.Assemble accepts.
+	List(*listing.Writer)
+	// Locate describes a place in the code.
+	Locate(unit, offset int) Location
+}

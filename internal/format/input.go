@@ -1,0 +1,49 @@
+package format
+
+import (
+	"context"
+
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+// An Input is a source file and what its compiler may use.
+type Input struct {
+	File *source.File
+	// Report receives all diagnostics. A compiler's result counts only if it has no error.
+	Report *source.Report
+	// Context ends work that can outgrow its input, such as imports and macros.
+	Context context.Context
+	// Open reads an imported file. Paths are slash-separated and, like
+	// File.Name, relative to the working directory. A file that is not there
+	// gives an error that wraps fs.ErrNotExist.
+	Open func(path string) (Import, error)
+	// Libraries lists further folders to search for imports.
+	Libraries []string
+	// Memory is the size of linear memory in bytes, for a format that has
+	// one; 0 asks for the format's default.
+	Memory int64
+}
+
+// An Import is a file that Input.Open has read.
+type Import struct {
+	File *source.File
+	// Identity is the same for all paths that lead to one file.
+	Identity string
+}
+
+// EncodeOptions choose among the ways to write a module. A format ignores those
+// that it has no use for.
+type EncodeOptions struct {
+	Dialect    string // one of Format.Dialects, or "" for the module's own
+	NoCompress bool
+	NoDebug    bool
+}
+
+// A Location describes a place in a module's code.
+type Location struct {
+	Function string
+	// Position is the source position, if a span or a line table gives it.
+	Position source.Position
+	// Span is set if the source text is at hand too.
+	Span source.Span
+}

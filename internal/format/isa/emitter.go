@@ -1,0 +1,101 @@
+package isa
+
+import "github.com/whelkvm/whelk/internal/source"
+
+// A Label is a place in code that may be jumped to before it is known.
+type Label int
+
+// An Emitter builds Code for a compiler or assembler.
+type Emitter struct {
+	// At is the source that new instructions are attributed to.
+	At source.Span
+
+	code   Code
+	size   int
+	labels []int // byte offsets
+	uses   []labelUse
+}
+
+type labelUse struct {
+	instr int
+	label Label
+}
+
+// NewEmitter returns an emitter of empty code.
+func NewEmitter(s *Set) *Emitter { return &Emitter{code: Code{Set: s}} }
+
+// Emit appends an instruction. Missing operands are zero.
+func (e *Emitter) Emit(op *Op, args ...int) {
+	in := Instr{Op: op, Offset: e.size}
+	for i, arg := range args {
+		in.Args[i] = int64(arg)
+	}
+	e.code.Instrs = append(e.code.Instrs, in)
+	e.code.Spans = append(e.code.Spans, e.At)
+	e.size += op.Size()
+}
+
+// EmitTo appends an instruction whose first operand refers to a label.
+func (e *Emitter) EmitTo(op *Op, l Label) {
+	e.uses = append(e.uses, labelUse{len(e.code.Instrs), l})
+	e.Emit(op)
+}
+
+// NewLabel returns a label that has no place yet.
+func (e *Emitter) NewLabel() Label {
+	e.labels = append(e.labels, -1)
+	return Label(len(e.labels) - 1)
+}
+
+// Bind places l at the next instruction.
+func (e *Emitter) Bind(l Label) { e.labels[l] = e.size }
+
+// Here returns a new label at the next instruction.
+func (e *Emitter) Here() Label {
+	l := e.NewLabel()
+	e.Bind(l)
+	return l
+}
+
+// LabelOffset returns the place of l, or -1 if it has none yet.
+func (e *Emitter) LabelOffset(l Label) int { return e.labels[l] }
+
+// Offset returns the offset of the next instruction.
+func (e *Emitter) Offset() int { return e.size }
+
+// Last returns the op of the latest instruction, or nil.
+func (e *Emitter) Last() *Op {
+	if len(e.code.Instrs) == 0 {
+		return nil
+	}
+	return e.code.Instrs[len(e.code.Instrs)-1].Op
+}
+
+// Finish resolves the labels and returns the code.
+func (e *Emitter) Finish() *Code {
+	for _, use := range e.uses {
+		e.code.Set.Aim(&e.code.Instrs[use.instr], e.labels[use.label])
+	}
+	return &e.code
+}
+
+// A Pool numbers distinct values in order of first use, as constant and symbol
+// tables do. The zero value is empty.
+type Pool[T comparable] struct {
+	Values []T
+	index  map[T]int
+}
+
+// Index returns the number of v, adding it if it is new.
+func (p *Pool[T]) Index(v T) int {
+	i, found := p.index[v]
+	if !found {
+		if p.index == nil {
+			p.index = map[T]int{}
+		}
+		i = len(p.Values)
+		p.index[v] = i
+		p.Values = append(p.Values, v)
+	}
+	return i
+}

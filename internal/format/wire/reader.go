@@ -1,0 +1,130 @@
+// Package wire reads and writes the fields of bytecode files.
+//
+// Both directions keep their first error and carry on harmlessly after it, so
+// a decoder or encoder reads as a plain list of fields with one check at the end.
+package wire
+
+import (
+	"encoding/binary"
+	"fmt"
+)
+
+// An Error is a fault in a bytecode file, or in a module that is being verified.
+type Error struct {
+	// Section says where the fault is: "header", "constants", "function main".
+	Section string
+	// Offset counts bytes from the start of the file, or of the section if InCode.
+	Offset  int
+	InCode  bool
+	Unit    int // which piece of code, if InCode
+	Message string
+}
+
+func (e *Error) Error() string {
+	if e.InCode {
+		return fmt.Sprintf("%s, code offset %d: %s", e.Section, e.Offset, e.Message)
+	}
+	return fmt.Sprintf("%s, byte offset %d: %s", e.Section, e.Offset, e.Message)
+}
+
+// A Reader takes fields from a byte slice and never reads outside it. After an
+// error every field is zero.
+type Reader struct {
+	// Section names what is being read, for errors.
+	Section string
+
+	data   []byte
+	offset int
+	big    bool
+	err    *Error
+}
+
+// NewReader returns a reader of data whose numbers are in the given byte order.
+func NewReader(data []byte, order binary.ByteOrder) *Reader {
+	return &Reader{Section: "header", data: data, big: order == binary.BigEndian}
+}
+
+// Err returns the first error.
+func (r *Reader) Err() error {
+	if r.err == nil {
+		return nil
+	}
+	return r.err
+}
+
+// OK reports whether there has been no error. A loop over a count that came
+// from the file must check it.
+func (r *Reader) OK() bool { return r.err == nil }
+
+// Offset returns the number of bytes read.
+func (r *Reader) Offset() int { return r.offset }
+
+// Len returns the number of bytes left, or 0 after an error.
+func (r *Reader) Len() int {
+	if r.err != nil {
+		return 0
+	}
+	return len(r.data) - r.offset
+}
+
+// Failf records an error at the given offset, unless there is one already.
+func (r *Reader) Failf(offset int, format string, args ...any) {
+	if r.err == nil {
+		r.err = &Error{Section: r.Section, Offset: offset, Message: fmt.Sprintf(format, args...)}
+	}
+}
+
+// Bytes returns the next n bytes without copying them, or nil.
+func (r *Reader) Bytes(n int) []byte {
+	if r.err != nil || n < 0 || n > r.Len() {
+		r.Failf(r.offset, "truncated: needs %d bytes, but %d are left", n, r.Len())
+		return nil
+	}
+	r.offset += n
+	return r.data[r.offset-n : r.offset : r.offset]
+}
+
+// Within runs read with the reader confined to the next n bytes, and then moves past them.
+func (r *Reader) Within(n int, read func()) {
+	start, whole := r.offset, r.data
+	if r.Bytes(n); r.OK() {
+		r.offset, r.data = start, whole[:start+n]
+		read()
+		r.offset, r.data = start+n, whole
+	}
+}
+
+// Uint reads an unsigned number of size bytes.
+func (r *Reader) Uint(size int) uint64 { return Uint(r.Bytes(size), r.big) }
+
+// U8 reads one byte.
+func (r *Reader) U8() int { return int(r.Uint(1)) }
+
+// U16 reads an unsigned 16-bit number.
+func (r *Reader) U16() int { return int(r.Uint(2)) }
+
+// U32 reads an unsigned 32-bit number.
+func (r *Reader) U32() int { return int(r.Uint(4)) }
+
+// I32 reads a signed 32-bit number.
+func (r *Reader) I32() int { return int(int32(r.Uint(4))) }
+
+// End fails if any bytes are left.
+func (r *Reader) End() {
+	if n := r.Len(); n > 0 {
+		r.Failf(r.offset, "%d unexpected bytes follow the end", n)
+	}
+}
+
+// Uint returns the unsigned number that field holds.
+func Uint(field []byte, bigEndian bool) uint64 {
+	var n uint64
+	for i, c := range field {
+		if bigEndian {
+			n = n<<8 | uint64(c)
+		} else {
+			n |= uint64(c) << (8 * i)
+		}
+	}
+	return n
+}
