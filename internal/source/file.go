@@ -26,7 +26,14 @@ type File struct {
 
 	indexOnce  sync.Once
 	lineStarts []int32
+	milestones []milestone
 }
+
+// A milestone records the column of an offset far into a long line, so that
+// finding a column never means counting from the start of such a line.
+type milestone struct{ offset, column int32 }
+
+const milestoneGap = 256 // characters
 
 // NewFile decodes data as a source file.
 func NewFile(name string, data []byte) *File {
@@ -60,12 +67,24 @@ func (f *File) lines() []int32 {
 		start := 0
 		f.lineStarts = append(f.lineStarts, 0)
 		for line := range strings.Lines(f.Text) {
+			if len(line) > milestoneGap {
+				f.addMilestones(start, line)
+			}
 			if start += len(line); strings.HasSuffix(line, "\n") {
 				f.lineStarts = append(f.lineStarts, int32(start))
 			}
 		}
 	})
 	return f.lineStarts
+}
+
+func (f *File) addMilestones(start int, line string) {
+	column := int32(0)
+	for i := range line {
+		if column++; column%milestoneGap == 0 {
+			f.milestones = append(f.milestones, milestone{int32(start + i), column})
+		}
+	}
 }
 
 // A Span is a range of bytes in a file. The zero Span is nowhere.
@@ -107,14 +126,18 @@ func (s Span) LineOffset() int {
 	return int(s.Start - s.File.lines()[s.Line()-1])
 }
 
-// Position returns the place where s starts. It takes time in proportion to
-// the column.
+// Position returns the place where s starts.
 func (s Span) Position() Position {
 	if s.File == nil {
 		return Position{}
 	}
-	before := s.File.Text[int(s.Start)-s.LineOffset() : s.Start]
-	return Position{File: s.File.Name, Line: s.Line(), Column: utf8.RuneCountInString(before) + 1}
+	f, line := s.File, s.Line()
+	from := milestone{f.lines()[line-1], 1}
+	i := sort.Search(len(f.milestones), func(i int) bool { return f.milestones[i].offset > s.Start })
+	if i > 0 && f.milestones[i-1].offset > from.offset {
+		from = f.milestones[i-1]
+	}
+	return Position{File: f.Name, Line: line, Column: int(from.column) + utf8.RuneCountInString(f.Text[from.offset:s.Start])}
 }
 
 // A Position names a place as people do. Line and Column count from 1, the
