@@ -18,7 +18,7 @@ const (
 	Word                    // a name; a directive keeps its leading dot
 	Number                  // starts with a digit; has no sign
 	String
-	Punct // one of , : + - =
+	Punct // one of , : + - = ( ) [ ]
 )
 
 // A Token is one word of a line. The Text of a String is its value.
@@ -91,7 +91,7 @@ func (s *Statement) scan(f *source.File, i, end int) {
 			t.Kind, size = Number, wordLength(f.Text[i:end], true)
 		case scan.IsLetter(c) || c == '.':
 			t.Kind, size = Word, wordLength(f.Text[i:end], false)
-		case !strings.ContainsRune(",:+-=", rune(c)):
+		case !strings.ContainsRune(",:+-=()[]", rune(c)):
 			s.report.Stray(f, i)
 			s.failed = true
 			return

@@ -78,6 +78,8 @@ type Style struct {
 	Labels map[int]string
 	// Source gives the source line of an instruction when the code has no Spans.
 	Source func(offset int) source.Position
+	// Before may write directives ahead of the instruction at offset, or at the end of the code.
+	Before func(offset int)
 }
 
 // Label returns the usual name for the place at a byte offset.
@@ -86,10 +88,16 @@ func Label(offset int) string { return "L" + strconv.Itoa(offset) }
 // Code appends the instructions of one unit of code.
 func (w *Writer) Code(unit int, c *isa.Code, style Style) {
 	labels := labelsOf(c, style.Labels)
-	for i, in := range c.Instrs {
-		if name, found := labels[in.Offset]; found {
+	arrive := func(offset int) {
+		if name, found := labels[offset]; found {
 			w.Linef("%s:", name)
 		}
+		if style.Before != nil {
+			style.Before(offset)
+		}
+	}
+	for i, in := range c.Instrs {
+		arrive(in.Offset)
 		if c.Spans != nil && c.Spans[i].File != nil {
 			file, line := c.Spans[i].File, c.Spans[i].Line()
 			w.sourceLine(source.Position{File: file.Name, Line: line}, file.Line(line))
@@ -105,9 +113,7 @@ func (w *Writer) Code(unit int, c *isa.Code, style Style) {
 		line.Instr, line.Unit, line.Offset = true, unit, in.Offset
 		w.markFault(unit, in.Offset)
 	}
-	if name, found := labels[c.Size()]; found {
-		w.Linef("%s:", name)
-	}
+	arrive(c.Size())
 	w.markFault(unit, c.Size())
 }
 
