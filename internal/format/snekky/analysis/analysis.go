@@ -1,0 +1,108 @@
+// Package analysis works out from Snekky bytecode what its file does not say:
+// the blocks of each function, which function owns each slot and what the slot
+// holds, how high the operand stack is, and which loops are for loops.
+//
+// It reads only the code and the constants of a verified module, so that a
+// file from any compiler yields the same facts. Every fact holds on all runs;
+// where none can be proved, the lifter falls back to the general case. Time is
+// near-linear in the size of the code.
+package analysis
+
+import "github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+
+// A Program is a module and the facts about it. Instructions go by index.
+type Program struct {
+	*bytecode.Module
+	// Functions holds the top level and then the others, in order of address.
+	Functions []*Function
+	Variables []*Variable
+
+	options    Options
+	layout     *bytecode.Layout
+	blocks     []*Block
+	blockAt    []*Block // of each instruction, and of the end
+	jumpsTo    []int32  // how many jumps go to each instruction
+	variableAt []*Variable
+	escaped    []bool // by namespace
+	loops      map[int]*Loop
+}
+
+// Options say what must be assumed about the world outside a module.
+type Options struct {
+	// Open says that other code may read and write the top level's variables
+	// and the namespaces, as later entries at a prompt do.
+	Open bool
+}
+
+// A Function is a function literal, or the top level.
+type Function struct {
+	bytecode.Body
+	Index  int
+	Outer  *Function // nil for the top level
+	Depth  int
+	Blocks []*Block // those that control can reach, in order of address
+	// Variables lists those that the function owns.
+	Variables []*Variable
+	// Reach is the least Depth of a function, other than the top level, whose
+	// frame this one or one nested in it uses; at most its own Depth.
+	Reach int
+	// Leftovers is how many values from under the static part of the stack an
+	// instruction can come to see, or Unbounded.
+	Leftovers int
+}
+
+// IsTop reports whether f is the top level.
+func (f *Function) IsTop() bool { return f.Outer == nil }
+
+// Closed reports whether f needs no frame from outside, so that all its
+// closures are alike.
+func (f *Function) Closed() bool { return f.Reach == f.Depth }
+
+// Encloses reports whether inner is f or is nested in it.
+func (f *Function) Encloses(inner *Function) bool {
+	return f.Start <= inner.Start && inner.End <= f.End
+}
+
+// Analyse studies a verified module.
+func Analyse(m *bytecode.Module, options Options) (*Program, error) {
+	layout, err := m.Layout()
+	if err != nil {
+		return nil, err
+	}
+	p := &Program{Module: m, options: options, layout: layout}
+	for i, body := range layout.Bodies {
+		f := &Function{Body: body, Index: i}
+		if body.Parent >= 0 {
+			f.Outer = p.Functions[body.Parent]
+			f.Depth = f.Outer.Depth + 1
+		}
+		f.Reach = f.Depth
+		p.Functions = append(p.Functions, f)
+	}
+	p.findBlocks()
+	for _, f := range p.Functions {
+		p.measureStack(f)
+	}
+	p.findVariables()
+	p.findValues()
+	p.findEscapes()
+	p.placeVariables()
+	p.findLoops()
+	return p, nil
+}
+
+// FunctionAt returns the function that instruction i belongs to.
+func (p *Program) FunctionAt(i int) *Function {
+	if i == len(p.layout.BodyOf) {
+		return p.Functions[0]
+	}
+	return p.Functions[p.layout.BodyOf[i]]
+}
+
+// FunctionOf returns the function that constant k stands for, or nil.
+func (p *Program) FunctionOf(k int) *Function {
+	if p.Constants[k].Kind != bytecode.Function {
+		return nil
+	}
+	return p.Functions[p.layout.Functions[k]]
+}

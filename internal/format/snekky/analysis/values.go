@@ -1,0 +1,136 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+)
+
+// A ValueKind says what is known of a value.
+type ValueKind uint8
+
+// The kinds of knowledge.
+const (
+	Unknown   ValueKind = iota
+	Constant            // constant number Index, or for a function some closure of it
+	Namespace           // namespace number Index
+	Member              // what the member Name of namespace Index was when the program began
+)
+
+// A Value is what is known of a value before the program runs.
+type Value struct {
+	Kind  ValueKind
+	Index int
+	Name  string
+}
+
+// ValueAt returns what instruction i is sure to push.
+func (p *Program) ValueAt(i int) Value {
+	v := p.presumedAt(i)
+	if v.Kind == Member && p.escaped[v.Index] {
+		return Value{}
+	}
+	return v
+}
+
+// presumedAt is ValueAt for a program that never changes a namespace.
+func (p *Program) presumedAt(i int) Value {
+	switch p.Opcode(i) {
+	case bytecode.PushConstant:
+		return Value{Kind: Constant, Index: p.Arg(i)}
+	case bytecode.LoadBuiltIn:
+		return Value{Kind: Namespace, Index: p.Arg(i)}
+	case bytecode.Load:
+		if v := p.variableAt[i]; v != nil && v.Value.Kind != Unknown && p.defined(v, i) {
+			return v.Value
+		}
+	case bytecode.LoadIndex:
+		if name, read := p.MemberAt(i - 1); read && p.Straight(i-2, 3) && !p.Is(i-2, bytecode.LoadIndex) {
+			if target := p.presumedAt(i - 2); target.Kind == Namespace {
+				return Value{Member, target.Index, name}
+			}
+		}
+	}
+	return Value{}
+}
+
+// defined reports whether v holds its Value at instruction i: it has been given
+// it, and cannot have gone back to null.
+func (p *Program) defined(v *Variable, i int) bool {
+	first := v.Stores[0]
+	return p.precedes(v.definition, i) && (first == v.definition || p.precedes(first, v.definition) && !p.blockAt[first].InLoop)
+}
+
+// Replaces reports whether the Load at i can do without its variable, because
+// its value is known and the same in every call.
+func (p *Program) Replaces(i int) bool {
+	v := p.ValueAt(i)
+	switch v.Kind {
+	case Constant:
+		f := p.FunctionOf(v.Index)
+		return f == nil || f.Outer.IsTop()
+	case Namespace:
+		return true
+	}
+	return false
+}
+
+// findValues finds the variables that are given one known value, perhaps after
+// null, which is how a recursive function is declared.
+func (p *Program) findValues() {
+	for _, v := range p.Variables {
+		if p.isOpen(v) || len(v.Stores) > 2 {
+			continue
+		}
+		if len(v.Stores) == 2 {
+			if first := p.stored(v.Stores[0]); first.Kind != Constant || p.Constants[first.Index].Kind != bytecode.Null {
+				continue
+			}
+		}
+		v.definition = v.Stores[len(v.Stores)-1]
+		v.Value = p.stored(v.definition)
+	}
+}
+
+// stored returns what the Store at i is presumed to pop.
+func (p *Program) stored(i int) Value {
+	if p.Straight(i-1, 2) {
+		return p.presumedAt(i - 1)
+	}
+	if i == 0 || p.jumpsTo[i] != 1 {
+		return Value{}
+	}
+	// A function literal lies between its constant and what is done with that.
+	literal := p.FunctionAt(i - 1)
+	if literal.End == i && literal.Outer == p.FunctionAt(i) && p.Straight(literal.Start-2, 2) {
+		return p.presumedAt(literal.Start - 2)
+	}
+	return Value{}
+}
+
+// findEscapes finds the namespaces that the program might change: those that it
+// does anything with but read a member by name, or give a name of its own.
+func (p *Program) findEscapes() {
+	p.escaped = slices.Repeat([]bool{p.options.Open}, len(p.Dialect.Namespaces))
+	for i := range p.Code.Instrs {
+		var v Value
+		if p.Is(i, bytecode.LoadBuiltIn) {
+			v = p.presumedAt(i)
+		} else if p.Is(i, bytecode.Load) && p.variableAt[i] != nil {
+			v = p.variableAt[i].Value
+		}
+		if v.Kind != Namespace {
+			continue
+		}
+		_, read := p.MemberAt(i + 1)
+		named := p.Is(i+1, bytecode.Store) && p.Straight(i, 2) && p.variableAt[i+1].Value == v
+		if !named && (!read || !p.Straight(i, 3)) {
+			p.escaped[v.Index] = true
+		}
+	}
+	for _, v := range p.Variables {
+		if v.Value.Kind == Member && p.escaped[v.Value.Index] {
+			v.Value = Value{}
+		}
+	}
+}

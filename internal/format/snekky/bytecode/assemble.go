@@ -1,0 +1,119 @@
+package bytecode
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+var directives = strings.Fields(".format .dialect .compressed .constant .file .variable .lines .trailer")
+
+type assembler struct {
+	module  *Module
+	report  *source.Report
+	code    *listing.Assembler // nil while the dialect may still change
+	entries map[int]isa.Label  // of the function constants that name a label
+	trailer strings.Builder
+}
+
+// Assemble translates a listing.
+func Assemble(f *source.File, report *source.Report) *Module {
+	a := &assembler{module: &Module{Dialect: Snek}, report: report, entries: map[int]isa.Label{}}
+	for s := range listing.Parse(f, report) {
+		if s.Directive() == "" || s.Label.Kind != listing.End {
+			a.started().Add(s)
+		}
+		if s.Directive() != "" {
+			a.directive(s)
+			s.Done()
+		}
+	}
+	m := a.module
+	m.Code, m.Trailer = a.started().Finish(), a.trailer.String()
+	for k, entry := range a.entries {
+		m.Constants[k].Entry = int32(a.code.Offset(entry))
+	}
+	return m
+}
+
+func (a *assembler) started() *listing.Assembler {
+	if a.code == nil {
+		a.code = listing.NewAssembler(a.module.Dialect.Set, a.report)
+	}
+	return a.code
+}
+
+func (a *assembler) directive(s *listing.Statement) {
+	m := a.module
+	field := func(then string) int {
+		n := s.Int(math.MinInt32, math.MaxInt32)
+		if then != "" {
+			s.Expect(then)
+		}
+		return int(n)
+	}
+	switch s.Directive() {
+	case ".format":
+		s.Word("the name of a format")
+	case ".dialect":
+		a.dialect(s)
+	case ".compressed":
+		m.Compressed = true
+	case ".constant":
+		m.Constants = append(m.Constants, a.constant(s))
+	case ".file":
+		m.Files = append(m.Files, FileRange{field(","), field(","), s.Quoted()})
+	case ".variable":
+		m.Variables = append(m.Variables, Variable{field(","), field(","), field(","), s.Quoted()})
+	case ".lines":
+		for more := true; more; more = s.Accept(",") {
+			m.Lines = append(m.Lines, Line{field("="), field(":"), field("")})
+		}
+	case ".trailer":
+		a.trailer.WriteString(s.Quoted())
+	default:
+		s.Failf(s.Head.Span, "Unknown directive: %s", s.Head.Text).Suggest(s.Head.Text, slices.Values(directives))
+	}
+}
+
+func (a *assembler) dialect(s *listing.Statement) {
+	name := s.Word("the name of a dialect")
+	switch d := DialectNamed(name.Text); {
+	case d == nil:
+		s.Failf(name.Span, "Expected %s or %s", Snek.Name, Headerless.Name)
+	case a.code != nil:
+		s.Failf(s.Head.Span, "The dialect must come before the code and the function constants")
+	default:
+		a.module.Dialect = d
+	}
+}
+
+func (a *assembler) constant(s *listing.Statement) Constant {
+	switch {
+	case s.Peek().Kind == listing.String:
+		return StringConstant(s.Quoted())
+	case s.Accept("null"):
+		return Constant{Kind: Null}
+	case s.Accept("true"):
+		return BooleanConstant(true)
+	case s.Accept("false"):
+		return BooleanConstant(false)
+	case s.Accept("boolean"):
+		return Constant{Kind: Boolean, Bits: uint64(s.Int(0, math.MaxUint8))}
+	case !s.Accept("function"):
+		return NumberConstant(s.Float())
+	}
+	c := Constant{Kind: Function}
+	if s.Peek().Kind == listing.Word {
+		a.entries[len(a.module.Constants)] = a.started().Use(s.Word("a label"))
+	} else {
+		c.Entry = int32(s.Int(math.MinInt32, math.MaxInt32))
+	}
+	s.Expect(",")
+	c.Params = int16(s.Int(math.MinInt16, math.MaxInt16))
+	return c
+}

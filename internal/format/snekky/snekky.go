@@ -1,0 +1,30 @@
+// Package snekky is the Snekky format: a dynamically typed language with
+// closures, arrays and hashes, and its .bite files.
+package snekky
+
+import (
+	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/compile"
+)
+
+// Format describes Snekky.
+var Format = &format.Format{
+	Name:         "snekky",
+	SourceExt:    compile.Extension,
+	FileExt:      ".bite",
+	Dialects:     []string{bytecode.Snek.Name, bytecode.Headerless.Name},
+	Instructions: bytecode.Snek.Set,
+	Recognise:    bytecode.Recognise,
+	Decode: func(data []byte) (format.Module, error) {
+		m, err := bytecode.Decode(data)
+		if m == nil {
+			return nil, err
+		}
+		return module{m}, err
+	},
+	Compile:  func(in *format.Input) format.Module { return module{compile.Compile(in)} },
+	Assemble: func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },
+}
+
+type module struct{ *bytecode.Module }

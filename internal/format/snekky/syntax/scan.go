@@ -1,0 +1,77 @@
+package syntax
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/source/scan"
+)
+
+var language = &scan.Language{
+	Keywords: strings.Fields("func let mut true false null if else while for in when return break continue import"),
+	Punctuation: strings.Fields(`( ) [ ] { } , ; : . .. ... => = == != < <= > >= >< + - * / % & | ^ ~ ! << >> && ||
+		+= -= *= /= %= &= |= ^= <<= >>=`),
+	NameRune: func(r rune, _ bool) bool { return r == '$' },
+	Literal:  scanLiteral,
+}
+
+func scanLiteral(s *scan.Scanner) scan.Kind {
+	switch c := s.Byte(0); {
+	case c == '"':
+		return s.Quoted(scan.String, 1, '"', true)
+	case c == '~' && s.Byte(1) == '/':
+		return s.Quoted(scan.Regex, 2, '/', true)
+	case c == '0' && s.Byte(1) == 'x' && scan.IsHexDigit(s.Byte(2)):
+		s.Offset += 2
+		s.Skip(scan.IsHexDigit)
+		return scan.Int
+	case scan.IsDigit(c):
+		for scan.IsDigit(s.Byte(0)) || s.Byte(0) == '.' && s.Byte(1) != '.' {
+			s.Offset++
+		}
+		return scan.Float
+	}
+	return scan.EOF
+}
+
+// numberValue reads a number token. Whatever follows a second point is ignored,
+// and a number that is too large is infinite.
+func numberValue(t scan.Token) float64 {
+	text := t.Text
+	if t.Kind == scan.Int {
+		text += "p0"
+	} else if whole, rest, found := strings.Cut(text, "."); found {
+		fraction, _, _ := strings.Cut(rest, ".")
+		text = text[:len(whole)+1+len(fraction)]
+	}
+	x, _ := strconv.ParseFloat(text, 64)
+	return x
+}
+
+// Escaped returns the character that a backslash and c stand for in a string.
+func Escaped(c rune) (value byte, known bool) {
+	const letters, values = `"\/nrtbf`, "\"\\/\n\r\t\b\f"
+	if i := strings.IndexRune(letters, c); i >= 0 {
+		return values[i], true
+	}
+	return 0, false
+}
+
+// unescape rewrites each backslash and the character after it.
+func unescape(text string, write func(b *strings.Builder, c rune, offset int)) string {
+	if !strings.Contains(text, `\`) {
+		return text
+	}
+	var b strings.Builder
+	escaped := false
+	for i, c := range text {
+		switch {
+		case escaped:
+			write(&b, c, i)
+		case c != '\\':
+			b.WriteRune(c)
+		}
+		escaped = !escaped && c == '\\'
+	}
+	return b.String()
+}
