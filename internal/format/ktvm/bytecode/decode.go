@@ -1,0 +1,163 @@
+package bytecode
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/wire"
+)
+
+// The fixed parts of a .ktb file, whose layout is in docs/ktvm.md. The magic
+// number starts with a byte that cannot start text in UTF-8.
+const (
+	magic   = "\x89KTB"
+	version = 1
+
+	flagPositions = 1 << 0 // in the header
+	flagExternal  = 1 << 0 // in a function
+)
+
+// Recognise reports whether data starts as a .ktb file does.
+func Recognise(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
+
+type decoder struct {
+	*wire.Reader
+	module Module
+	// badCode is the first word that is no instruction. The rest of the file can still be read.
+	badCode error
+}
+
+// Decode reads a .ktb file. With an error it returns what it could read.
+func Decode(data []byte) (*Module, error) {
+	d := &decoder{Reader: wire.NewReader(data, binary.BigEndian)}
+	m := &d.module
+	flags := d.header()
+	d.table("int pool", func() { m.Ints = appendWhole(d, m.Ints, int64(d.Uint(8))) })
+	d.table("float pool", func() { m.Floats = appendWhole(d, m.Floats, math.Float64frombits(d.Uint(8))) })
+	d.table("functions", d.function)
+	if flags&flagPositions != 0 {
+		d.positions()
+	}
+	d.checksum(data)
+	if !d.OK() {
+		return m, d.Err()
+	}
+	return m, d.badCode
+}
+
+func (d *decoder) header() (flags int) {
+	if string(d.Bytes(len(magic))) != magic {
+		d.Failf(0, "this is not a .ktb file: it does not start with the bytes % X", magic)
+	}
+	if v := d.U16(); v != version {
+		d.Failf(d.Offset()-2, "the file has version %d, and only version %d is known", v, version)
+	}
+	flags = d.flags(2, flagPositions)
+	d.module.Entry = d.U32()
+	return flags
+}
+
+func (d *decoder) flags(size, known int) int {
+	flags := int(d.Uint(size))
+	if unknown := flags &^ known; unknown != 0 {
+		d.Failf(d.Offset()-size, "unknown flags 0x%X", unknown)
+	}
+	return flags
+}
+
+// table reads a count and then that many entries.
+func (d *decoder) table(section string, entry func()) {
+	d.Section = section
+	for n := d.U32(); n > 0 && d.OK(); n-- {
+		entry()
+	}
+}
+
+// appendWhole appends an entry unless reading it failed.
+func appendWhole[T any](d *decoder, table []T, entry T) []T {
+	if !d.OK() {
+		return table
+	}
+	return append(table, entry)
+}
+
+func (d *decoder) function() {
+	m := &d.module
+	d.Section = "function " + strconv.Itoa(len(m.Funcs))
+	f := &Func{Name: d.text(), External: d.flags(1, flagExternal) != 0, Result: d.typ(), Code: &isa.Code{Set: Set}}
+	d.table(d.Section, func() { f.Params = appendWhole(d, f.Params, Param{d.text(), d.typ()}) })
+	if m.Funcs = appendWhole(d, m.Funcs, f); f.External {
+		f.Slots = len(f.Params)
+		return
+	}
+	f.Slots = d.U32()
+	if words := d.Bytes(d.U32() * WordSize); d.OK() {
+		var err error
+		if f.Code, err = Set.Decode(words, m.Place(len(m.Funcs)-1)); d.badCode == nil {
+			d.badCode = err
+		}
+	}
+}
+
+func (d *decoder) text() string {
+	text := d.Bytes(d.U32())
+	if !utf8.Valid(text) {
+		d.Failf(d.Offset()-len(text), "a name is not valid UTF-8")
+	}
+	return string(text)
+}
+
+func (d *decoder) typ() Type {
+	t := Type(d.U8())
+	if t >= Unset {
+		d.Failf(d.Offset()-1, "unknown type %d", uint8(t))
+		return Void
+	}
+	return t
+}
+
+func (d *decoder) positions() {
+	const section = "source positions"
+	d.Section = section
+	d.module.Origin, d.module.Source = Marked, d.text()
+	for _, f := range d.module.Funcs {
+		d.table(section, func() { f.Marks = appendWhole(d, f.Marks, d.mark(f)) })
+		d.table(section, func() { f.Variables = appendWhole(d, f.Variables, d.variable(f)) })
+	}
+}
+
+func (d *decoder) mark(f *Func) Mark {
+	at := d.Offset()
+	mark := Mark{d.place(f), d.U32(), d.U32()}
+	if len(f.Marks) > 0 && mark.Offset <= f.Marks[len(f.Marks)-1].Offset {
+		d.Failf(at, "the positions of function %s are not in rising order", f.Name)
+	}
+	return mark
+}
+
+func (d *decoder) variable(f *Func) Variable {
+	return Variable{d.text(), d.U32(), d.place(f), d.place(f)}
+}
+
+// place reads the index of an instruction, or of the end of the code, and returns its offset.
+func (d *decoder) place(f *Func) int {
+	index := d.U32()
+	if index > len(f.Code.Instrs) && d.badCode == nil {
+		d.Failf(d.Offset()-4, "function %s has no instruction %d", f.Name, index)
+	}
+	return index * WordSize
+}
+
+func (d *decoder) checksum(data []byte) {
+	d.Section = "checksum"
+	end := d.Offset()
+	if stored, actual := uint32(d.U32()), crc32.ChecksumIEEE(data[:end]); stored != actual {
+		d.Failf(end, "the file is damaged: its checksum is %08X, but its bytes give %08X", stored, actual)
+	}
+	d.End()
+}

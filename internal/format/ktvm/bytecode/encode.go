@@ -1,0 +1,97 @@
+package bytecode
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format/wire"
+)
+
+type encoder struct{ *wire.Writer }
+
+// Encode writes the .ktb file, with source positions if they are asked for and known.
+func (m *Module) Encode(positions bool) ([]byte, error) {
+	positions = positions && m.Origin != Stripped
+	e := encoder{wire.NewWriter(binary.BigEndian)}
+	e.Text(magic)
+	e.Uint(2, version)
+	e.Uint(2, flagIf(positions, flagPositions))
+	e.Count(4, m.Entry, "the index of the entry point")
+	e.Count(4, len(m.Ints), "the number of int constants")
+	for _, n := range m.Ints {
+		e.Uint(8, uint64(n))
+	}
+	e.Count(4, len(m.Floats), "the number of float constants")
+	for _, x := range m.Floats {
+		e.Uint(8, math.Float64bits(x))
+	}
+	e.Count(4, len(m.Funcs), "the number of functions")
+	for _, f := range m.Funcs {
+		e.function(f)
+	}
+	if positions {
+		e.positions(m)
+	}
+	data, err := e.Result()
+	if err != nil {
+		return nil, err
+	}
+	return binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data)), nil
+}
+
+func flagIf(set bool, flag uint64) uint64 {
+	if set {
+		return flag
+	}
+	return 0
+}
+
+// text writes a name. Only a file's name can be other than UTF-8.
+func (e encoder) text(name string) {
+	name = strings.ToValidUTF8(name, "\uFFFD")
+	e.Count(4, len(name), "the length of a name")
+	e.Text(name)
+}
+
+func (e encoder) function(f *Func) {
+	e.text(f.Name)
+	e.Uint(1, flagIf(f.External, flagExternal))
+	e.Uint(1, uint64(f.Result))
+	e.Count(4, len(f.Params), "the number of parameters")
+	for _, p := range f.Params {
+		e.text(p.Name)
+		e.Uint(1, uint64(p.Type))
+	}
+	if !f.External {
+		e.Count(4, f.Slots, "the number of slots")
+		e.Count(4, len(f.Code.Instrs), "the number of instructions")
+		f.Code.Encode(e.Writer)
+	}
+}
+
+func (e encoder) positions(m *Module) {
+	e.text(m.Source)
+	for _, f := range m.Funcs {
+		marks := f.Marks
+		if m.Origin == Compiled {
+			marks = f.marksFromSpans()
+		}
+		e.Count(4, len(marks), "the number of positions")
+		for _, mark := range marks {
+			e.place(mark.Offset)
+			e.Count(4, mark.Line, "a line number")
+			e.Count(4, mark.Column, "a column number")
+		}
+		e.Count(4, len(f.Variables), "the number of variables")
+		for _, v := range f.Variables {
+			e.text(v.Name)
+			e.Count(4, v.Slot, "a slot number")
+			e.place(v.Start)
+			e.place(v.End)
+		}
+	}
+}
+
+func (e encoder) place(offset int) { e.Count(4, offset/WordSize, "the index of an instruction") }

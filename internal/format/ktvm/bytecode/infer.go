@@ -1,0 +1,237 @@
+package bytecode
+
+import (
+	"fmt"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+)
+
+// Inference revisits code only when a loop unsets a slot, which compilers
+// seldom cause and only made-up code causes often. These bound its steps, so
+// that its time is linear.
+const (
+	stepsPerFunction    = 1 << 10
+	stepsPerInstruction = 1 << 8
+)
+
+// A Typing holds the types just before each instruction of a function.
+// Instructions go by index, and the end of the code counts as one more.
+type Typing struct {
+	MaxStack int
+
+	states []state
+	stacks stackTable
+	frames frameTable
+}
+
+type state struct {
+	stack   stack
+	frame   frame
+	reached bool
+	joins   bool // a jump leads here
+	pending bool // the state has changed since the instruction was last checked
+}
+
+// Reached reports whether any path leads to instruction i. Other instructions have no types.
+func (t *Typing) Reached(i int) bool { return t.states[i].reached }
+
+// Stack returns the types on the stack before instruction i, deepest first.
+func (t *Typing) Stack(i int) []Type { return t.stacks.types(t.states[i].stack) }
+
+// Operand returns the type that lies under depth others before instruction i.
+func (t *Typing) Operand(i, depth int) Type {
+	s := t.states[i].stack
+	for range depth {
+		s = t.stacks[s].below
+	}
+	return t.stacks[s].top
+}
+
+// Slot returns the type that a slot has on every path to instruction i, or Unset.
+func (t *Typing) Slot(i, slot int) Type { return t.frames.get(t.states[i].frame, slot) }
+
+// An inference follows every path through one function. Stacks must agree where
+// paths join; a slot whose types disagree there becomes unset. So the stack at
+// an instruction never changes, its frame only loses slots, and inference ends.
+type inference struct {
+	*Typing
+	module *Module
+	fn     *Func
+	place  isa.Place
+
+	steps int
+	next  int // no instruction before this one is pending
+	in    isa.Instr
+	now   state // of the instruction being checked, as it changes it
+	err   error
+}
+
+func (m *Module) infer(index int) (*Typing, error) {
+	f := m.Funcs[index]
+	instrs := f.Code.Instrs
+	v := &inference{module: m, fn: f, place: m.Place(index), Typing: &Typing{
+		states: make([]state, len(instrs)+1), stacks: newStackTable(), frames: newFrameTable(f.Slots),
+	}}
+	for i, in := range instrs {
+		if in.HasTarget() {
+			v.states[i+in.Arg()].joins = true
+		}
+	}
+	for slot, p := range f.Params {
+		v.now.frame = v.frames.set(v.now.frame, slot, p.Type)
+	}
+	v.flowTo(0)
+	budget := stepsPerFunction + stepsPerInstruction*len(instrs)
+	for ; v.next < len(instrs) && v.err == nil; v.steps++ {
+		i := v.next
+		if v.next++; v.states[i].pending {
+			v.visit(i)
+		}
+		if v.steps+v.frames.visits > budget {
+			v.failf("inferring its types takes more than %d steps for each instruction", stepsPerInstruction)
+		}
+	}
+	return v.Typing, v.err
+}
+
+func (v *inference) failf(format string, args ...any) {
+	if v.err == nil {
+		v.err = v.place.Errorf(v.in.Offset, format, args...)
+	}
+}
+
+func (v *inference) visit(i int) {
+	v.states[i].pending = false
+	v.in, v.now = v.fn.Code.Instrs[i], v.states[i]
+	v.execute()
+	if flow := v.in.Op.Flow; flow == isa.Next || flow == isa.Branch {
+		v.flowTo(i + 1)
+	}
+	if v.in.HasTarget() {
+		v.flowTo(i + v.in.Arg())
+	}
+}
+
+// flowTo merges the current state into that of instruction i.
+func (v *inference) flowTo(i int) {
+	to, merged := &v.states[i], v.now.frame
+	switch {
+	case !to.reached:
+		to.reached, to.stack = true, v.now.stack
+	case to.stack != v.now.stack:
+		v.failf("paths join at offset %d with different stacks: %s here, and %s on another",
+			i*WordSize, v.describe(v.now.stack), v.describe(to.stack))
+	case to.joins:
+		if merged = v.frames.meet(to.frame, merged); merged == to.frame {
+			return
+		}
+	}
+	to.frame, to.pending, v.next = merged, true, min(v.next, i)
+}
+
+func (v *inference) describe(s stack) string {
+	const longest = 8
+	types := v.stacks.types(s)
+	if len(types) > longest {
+		return fmt.Sprintf("%d values ending in %v", len(types), types[len(types)-longest:])
+	}
+	return fmt.Sprint(types)
+}
+
+// execute applies the current instruction to the types in v.now.
+func (v *inference) execute() {
+	switch in := v.in; in.Op {
+	case LoadLocal:
+		v.push(v.read(in.Arg()))
+	case StoreLocal:
+		v.now.frame = v.frames.set(v.now.frame, in.Arg(), v.pop())
+	case IncLocal, DecLocal, AddLocal:
+		if t := v.read(in.Arg()); t != Int {
+			v.failf("%s needs int in slot %d, but finds %s", in.Op.Name, in.Arg(), t)
+		}
+	case Call:
+		v.call(v.module.Funcs[in.Arg()])
+	case Return, ReturnVoid:
+		v.leave()
+	case ArrayLoad:
+		v.popA(Int)
+		v.push(v.popArray().Element())
+	case ArrayStore:
+		value := v.pop()
+		v.popA(Int)
+		if array := v.popArray(); array.Element() != value {
+			v.failf("ARRAY_STORE cannot put %s into %s", value, array)
+		}
+	case Print:
+		if t := v.pop(); !t.IsScalar() {
+			v.failf("PRINT needs int, float or bool, but finds %s", t)
+		}
+	case PrintArray:
+		v.popArray()
+	case Pop:
+		v.pop()
+	default:
+		effect := EffectOf(in.Op)
+		for i := len(effect.Pops) - 1; i >= 0; i-- {
+			v.popA(effect.Pops[i])
+		}
+		v.push(effect.Pushes)
+	}
+}
+
+func (v *inference) call(callee *Func) {
+	for i := len(callee.Params) - 1; i >= 0 && v.err == nil; i-- {
+		if p, t := callee.Params[i], v.pop(); t != p.Type {
+			v.failf("CALL needs %s for parameter %s of %s, but finds %s", p.Type, p.Name, callee.Name, t)
+		}
+	}
+	v.steps += len(callee.Params)
+	v.push(callee.Result)
+}
+
+func (v *inference) leave() {
+	if result := v.fn.Result; (result == Void) != (v.in.Op == ReturnVoid) {
+		v.failf("%s in a function whose result is %s", v.in.Op.Name, result)
+	} else if result != Void {
+		v.popA(result)
+	}
+}
+
+func (v *inference) read(slot int) Type {
+	t := v.frames.get(v.now.frame, slot)
+	if t == Unset {
+		v.failf("%s reads slot %d, which is not set to one type on every path here", v.in.Op.Name, slot)
+	}
+	return t
+}
+
+func (v *inference) push(t Type) {
+	if t != Void && v.err == nil {
+		v.now.stack = v.stacks.push(v.now.stack, t)
+		v.MaxStack = max(v.MaxStack, int(v.stacks[v.now.stack].depth))
+	}
+}
+
+func (v *inference) pop() Type {
+	if v.now.stack == 0 {
+		v.failf("%s needs more values than are on the stack", v.in.Op.Name)
+	}
+	node := &v.stacks[v.now.stack]
+	v.now.stack = node.below
+	return node.top
+}
+
+func (v *inference) popA(want Type) {
+	if t := v.pop(); t != want {
+		v.failf("%s needs %s, but finds %s", v.in.Op.Name, want, t)
+	}
+}
+
+func (v *inference) popArray() Type {
+	t := v.pop()
+	if !t.IsArray() {
+		v.failf("%s needs an array, but finds %s", v.in.Op.Name, t)
+		return IntArray
+	}
+	return t
+}

@@ -1,0 +1,149 @@
+package bytecode
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/source/scan"
+)
+
+// List writes the module as text that Assemble accepts. The positions of a
+// Compiled module appear only as comments.
+func (m *Module) List(w *listing.Writer) {
+	if m.Origin == Marked {
+		w.Linef(".source %s", listing.Quote(m.Source))
+	}
+	w.Noted(".entry "+strconv.Itoa(m.Entry), m.functionNote(m.Entry))
+	if len(m.Ints)+len(m.Floats) > 0 {
+		w.Blank()
+	}
+	for i, n := range m.Ints {
+		w.Noted(".int "+strconv.FormatInt(n, 10), strconv.Itoa(i))
+	}
+	for i, x := range m.Floats {
+		w.Noted(".float "+listing.Float(x), strconv.Itoa(i))
+	}
+	typings, _ := m.Verify() // the writer has been told of any fault
+	for i, f := range m.Funcs {
+		w.Blank()
+		if f.External {
+			w.Noted(".extern "+f.Signature(), strconv.Itoa(i))
+		} else {
+			w.Noted(".func "+f.Signature(), strconv.Itoa(i))
+			depth := ""
+			if typings != nil {
+				depth = fmt.Sprintf("stack depth %d", typings[i].MaxStack)
+			}
+			w.Noted(".slots "+strconv.Itoa(f.Slots), depth)
+		}
+		m.listCode(w, i)
+	}
+}
+
+// Signature returns the function's name and types as source spells them.
+func (f *Func) Signature() string {
+	params := make([]string, len(f.Params))
+	for i, p := range f.Params {
+		params[i] = spellName(p.Name) + ": " + p.Type.String()
+	}
+	return fmt.Sprintf("%s(%s): %s", spellName(f.Name), strings.Join(params, ", "), f.Result)
+}
+
+// spellName quotes a name unless it is a word of the listing syntax.
+func spellName(name string) string {
+	plain := name != ""
+	for i := range len(name) {
+		plain = plain && (scan.IsLetter(name[i]) || i > 0 && scan.IsDigit(name[i]))
+	}
+	if plain {
+		return name
+	}
+	return listing.Quote(name)
+}
+
+func (m *Module) listCode(w *listing.Writer, index int) {
+	f := m.Funcs[index]
+	names := newSlotNames(f)
+	style := listing.Style{Note: func(in isa.Instr) string { return m.note(in, names) }}
+	if m.Origin == Marked {
+		style.Labels = map[int]string{}
+		for _, v := range f.Variables {
+			start, end := listing.Label(v.Start), listing.Label(v.End)
+			style.Labels[v.Start], style.Labels[v.End] = start, end
+			w.Linef(".variable %s, %d, %s, %s", spellName(v.Name), v.Slot, start, end)
+		}
+		marks := f.Marks
+		style.Before = func(offset int) {
+			if len(marks) > 0 && marks[0].Offset == offset {
+				w.Linef("  .at %d:%d", marks[0].Line, marks[0].Column)
+				marks = marks[1:]
+			}
+		}
+	}
+	w.Code(index, f.Code, style)
+}
+
+func (m *Module) note(in isa.Instr, names *slotNames) string {
+	switch in.Op {
+	case PushInt:
+		return m.intNote(in.Arg())
+	case PushFloat:
+		if in.Arg() < len(m.Floats) {
+			return string(AppendFloat(nil, m.Floats[in.Arg()]))
+		}
+	case PushBool:
+		return strconv.FormatBool(in.Arg() != 0)
+	case LoadLocal, StoreLocal, IncLocal, DecLocal:
+		return names.at(in)
+	case AddLocal:
+		return names.at(in) + " += " + m.intNote(int(in.Args[1]))
+	case Call:
+		return m.functionNote(in.Arg())
+	}
+	return ""
+}
+
+func (m *Module) intNote(index int) string {
+	if index >= len(m.Ints) {
+		return ""
+	}
+	return strconv.FormatInt(m.Ints[index], 10)
+}
+
+func (m *Module) functionNote(index int) string {
+	if index >= len(m.Funcs) {
+		return ""
+	}
+	return m.Funcs[index].Name
+}
+
+// slotNames names the slots of a function's instructions, taken in order.
+type slotNames struct {
+	latest   map[int]Variable
+	upcoming []Variable
+}
+
+func newSlotNames(f *Func) *slotNames {
+	n := &slotNames{latest: map[int]Variable{}, upcoming: slices.Clone(f.Variables)}
+	slices.SortStableFunc(n.upcoming, func(a, b Variable) int { return cmp.Compare(a.Start, b.Start) })
+	for slot, p := range f.Params {
+		n.latest[slot] = Variable{Name: p.Name, End: f.Code.Size()}
+	}
+	return n
+}
+
+// at counts the store just before a variable starts as one of its uses.
+func (n *slotNames) at(in isa.Instr) string {
+	for len(n.upcoming) > 0 && n.upcoming[0].Start <= in.End() {
+		n.latest[n.upcoming[0].Slot], n.upcoming = n.upcoming[0], n.upcoming[1:]
+	}
+	if v := n.latest[in.Arg()]; in.Offset < v.End {
+		return v.Name
+	}
+	return ""
+}

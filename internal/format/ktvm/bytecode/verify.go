@@ -1,0 +1,101 @@
+package bytecode
+
+import (
+	"fmt"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/wire"
+)
+
+// entryOffset is where the header holds the entry point.
+const entryOffset = 8
+
+// Verify checks that the module may run, and returns the types that it has
+// inferred for each function.
+func (m *Module) Verify() ([]*Typing, error) {
+	if err := m.verifyEntry(); err != nil {
+		return nil, err
+	}
+	named := make(map[string]int, len(m.Funcs))
+	for i, f := range m.Funcs {
+		if first, taken := named[f.Name]; taken {
+			return nil, m.Place(i).Errorf(0, "function %d has the same name", first)
+		}
+		named[f.Name] = i
+		if err := m.verifyDeclaration(i); err != nil {
+			return nil, err
+		}
+	}
+	typings := make([]*Typing, len(m.Funcs))
+	for i := range m.Funcs {
+		err := m.verifyOperands(i)
+		if err == nil {
+			typings[i], err = m.infer(i)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return typings, nil
+}
+
+func (m *Module) verifyEntry() error {
+	var problem string
+	switch {
+	case m.Entry >= len(m.Funcs):
+		problem = fmt.Sprintf("the entry point is function %d, but there are %d functions", m.Entry, len(m.Funcs))
+	case len(m.Funcs[m.Entry].Params) > 0:
+		problem = fmt.Sprintf("the entry point, %s, has parameters", m.Funcs[m.Entry].Name)
+	case m.Funcs[m.Entry].External:
+		problem = fmt.Sprintf("the entry point, %s, is external", m.Funcs[m.Entry].Name)
+	default:
+		return nil
+	}
+	return &wire.Error{Section: "header", Offset: entryOffset, Message: problem}
+}
+
+func (m *Module) verifyDeclaration(index int) error {
+	f, place := m.Funcs[index], m.Place(index)
+	if f.Slots < len(f.Params) || f.Slots > MaxSlots {
+		return place.Errorf(0, "the slot count is %d, but must be from %d, for the parameters, to %d", f.Slots, len(f.Params), MaxSlots)
+	}
+	for _, p := range f.Params {
+		if p.Type == Void {
+			return place.Errorf(0, "parameter %s is void", p.Name)
+		}
+	}
+	for _, v := range f.Variables {
+		if v.Slot >= f.Slots || v.Start > v.End {
+			return place.Errorf(v.Start, "variable %s has no such slot, or ends before it starts", v.Name)
+		}
+	}
+	return nil
+}
+
+// verifyOperands checks what every instruction refers to, whether or not it can be reached.
+func (m *Module) verifyOperands(index int) error {
+	f := m.Funcs[index]
+	for _, in := range f.Code.Instrs {
+		for i, o := range in.Op.Operands {
+			n, count, table := int(in.Args[i]), 0, ""
+			switch {
+			case o.Role == isa.Local:
+				count, table = f.Slots, "slot"
+			case o.Role == isa.Function:
+				count, table = len(m.Funcs), "function"
+			case in.Op == PushFloat:
+				count, table = len(m.Floats), "float constant"
+			case o.Role == isa.Constant:
+				count, table = len(m.Ints), "int constant"
+			case o.Role == isa.Target:
+				if to := Set.Target(in); to < 0 || to > f.Code.Size() {
+					return m.Place(index).Errorf(in.Offset, "%s %d leaves the function", in.Op.Name, n)
+				}
+			}
+			if table != "" && n >= count {
+				return m.Place(index).Errorf(in.Offset, "%s uses %s %d, but the count is %d", in.Op.Name, table, n, count)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,50 @@
+// Package ktvm is the format of kotlin-compiler-vm: a statically typed stack
+// machine with 4-byte instructions, its .lang language, and the .ktb file that
+// whelk defines for it.
+package ktvm
+
+import (
+	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
+	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+// Format describes ktvm.
+var Format = &format.Format{
+	Name:         "ktvm",
+	SourceExt:    ".lang",
+	FileExt:      ".ktb",
+	Instructions: bytecode.Set,
+	Recognise:    bytecode.Recognise,
+	Decode: func(data []byte) (format.Module, error) {
+		m, err := bytecode.Decode(data)
+		return module{m}, err
+	},
+	Compile:  func(in *format.Input) format.Module { return module{compile.Compile(in.File, nil, in.Report)} },
+	Assemble: func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },
+}
+
+// A module's units of code are its functions.
+type module struct{ code *bytecode.Module }
+
+func (m module) Encode(options format.EncodeOptions) ([]byte, error) {
+	return m.code.Encode(!options.NoDebug)
+}
+
+func (m module) Verify() error {
+	_, err := m.code.Verify()
+	return err
+}
+
+func (m module) List(w *listing.Writer) { m.code.List(w) }
+
+func (m module) Locate(unit, offset int) format.Location {
+	f := m.code.Funcs[unit]
+	if mark := f.MarkAt(offset); mark.Line > 0 {
+		return format.Location{Function: f.Name, Position: source.Position{File: m.code.Source, Line: mark.Line, Column: mark.Column}}
+	}
+	at := f.SpanAt(offset)
+	return format.Location{Function: f.Name, Position: at.Position(), Span: at}
+}
