@@ -34,6 +34,9 @@ func Assemble(f *source.File, report *source.Report) *Module {
 	}
 	m := a.module
 	m.Code, m.Trailer = a.started().Finish(), a.trailer.String()
+	if len(m.Lines) > 0 {
+		m.Code.Spans = nil // the table knows better than the listing where the code came from
+	}
 	for k, entry := range a.entries {
 		m.Constants[k].Entry = int32(a.code.Offset(entry))
 	}

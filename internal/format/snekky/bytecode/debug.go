@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"sort"
-	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/source"
@@ -119,33 +118,13 @@ func (m *Module) isMemberValue(body Body) bool {
 
 // LineTable returns the line table, which a compiled module makes from its spans.
 func (m *Module) LineTable() []Line {
-	if m.Code.Spans == nil {
+	if !m.Compiled {
 		return m.Lines
 	}
-	lines := make([]Line, 0, len(m.Code.Spans))
-	tails := map[*source.File][]int{}
+	lines := make([]Line, len(m.Code.Spans))
 	for i, span := range m.Code.Spans {
-		if span.File == nil {
-			continue
-		}
-		if _, known := tails[span.File]; !known {
-			tails[span.File] = continuationBytes(span.File.Text)
-		}
-		start, bytes := int(span.Start), span.LineOffset()
-		extra := sort.SearchInts(tails[span.File], start) - sort.SearchInts(tails[span.File], start-bytes)
-		lines = append(lines, Line{m.Code.Instrs[i].Offset, span.Line(), bytes - extra})
+		at := span.Position()
+		lines[i] = Line{m.Code.Instrs[i].Offset, at.Line, at.Column - 1}
 	}
 	return lines
-}
-
-// continuationBytes returns the offsets of the bytes that start no character.
-// They give a column without a walk along its line, which may be very long.
-func continuationBytes(text string) []int {
-	var offsets []int
-	for i := range len(text) {
-		if !utf8.RuneStart(text[i]) {
-			offsets = append(offsets, i)
-		}
-	}
-	return offsets
 }

@@ -19,7 +19,8 @@ type Module struct {
 	Dialect    *Dialect
 	Compressed bool
 	Files      []FileRange
-	// Lines is the line table of a module that was not compiled here; see LineTable.
+	// Compiled says that the spans of Code stand for the line table.
+	Compiled  bool
 	Lines     []Line
 	Variables []Variable
 	Constants []Constant

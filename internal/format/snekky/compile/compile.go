@@ -76,7 +76,7 @@ func newCompiler(in *format.Input) *compiler {
 }
 
 func (c *compiler) module() *bytecode.Module {
-	return &bytecode.Module{Dialect: dialect, Compressed: true, Files: c.files, Variables: c.variables,
+	return &bytecode.Module{Dialect: dialect, Compressed: true, Compiled: true, Files: c.files, Variables: c.variables,
 		Constants: c.constants.Values, Code: c.code.Finish()}
 }
 

@@ -1,0 +1,155 @@
+package analysis
+
+import (
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/compile"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+func analyse(t *testing.T, text string) *Program {
+	t.Helper()
+	in := &format.Input{File: source.NewFile("t.snek", []byte(text)), Report: new(source.Report)}
+	m := compile.Compile(in)
+	if in.Report.Failed() {
+		t.Fatal(in.Report.Diagnostics()[0].Render(false))
+	}
+	p, err := Analyse(m, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func (p *Program) named(name string) *Variable {
+	return p.Variables[slices.IndexFunc(p.Variables, func(v *Variable) bool { return p.SlotName(v.Slot) == name })]
+}
+
+func TestLeftovers(t *testing.T) {
+	for body, want := range map[string]int{
+		"if c { 1 } else { 2 }":                                    0,
+		"while c { if c { c() } } return 1;":                       0,
+		"while c { if c { c() } }":                                 1,
+		"while c { let x = when c { 1 => 2 3 => 4 }; }":            1,
+		"while c { c() } return {;} + {;};":                        2,
+		"while c { c() } while c { let x = if c { let y = 1; }; }": Unbounded,
+	} {
+		p := analyse(t, "func(c) {"+strings.ReplaceAll(body, "{;}", "{ let y = 1; }")+"};")
+		if got := p.Functions[1].Leftovers; got != want {
+			t.Errorf("%s: %d leftovers, want %d", body, got, want)
+		}
+	}
+}
+
+func TestSharing(t *testing.T) {
+	p := analyse(t, `let limit = 5; mut total = 0;
+		func(own, read) { mut written = own; func() { func() { written = read + limit + total; } } };`)
+	for name, want := range map[string][2]bool{
+		"limit": {false, false}, "total": {false, false}, "own": {false, false}, "read": {true, false}, "written": {true, true},
+	} {
+		if v := p.named(name); [2]bool{v.Shared, v.Foreign} != want {
+			t.Errorf("%s: shared %t, foreign %t", name, v.Shared, v.Foreign)
+		}
+	}
+	if !p.Functions[1].Closed() || p.Functions[2].Closed() {
+		t.Error("only the outermost function needs no frame")
+	}
+}
+
+func TestWhatTheLastLoadOfFIs(t *testing.T) {
+	for text, want := range map[string]ValueKind{
+		"let f = func() {}; func() { f() };":                              Constant,
+		"mut f = null; f = func() { f() };":                               Constant,
+		"mut f = null; mut g = null; g = func() { f() }; f = func() {};":  Constant,
+		"mut f = null; let g = func() { f() }; g(); f = func() {};":       Unknown,
+		"mut f = null; if 1 < 2 { f = func() {}; } f();":                  Unknown,
+		"while true { mut f = null; f = func() { f() }; }":                Unknown,
+		"let f = if true { 1 } else { func() {} }; f;":                    Unknown,
+		"mut f = 1; f = 2; f;":                                            Unknown,
+		"let f = Math.floor; f;":                                          Member,
+		"let m = Math; let {floor} = m; let f = floor; f;":                Member,
+		"Math.floor = 1; let f = Math.floor; f;":                          Unknown,
+		"let m = Math; func() { m[1] = 1; }; let f = Math.floor; f;":      Unknown,
+		"mut m = 1; m = Math; let f = Math.floor; f;":                     Unknown,
+		"mut m = null; if true { m = Math; } [m]; let f = Math.floor; f;": Unknown,
+		"Sys.println(Json); let f = Math.floor; f;":                       Member,
+	} {
+		p := analyse(t, text)
+		if loads := p.named("f").Loads; p.ValueAt(loads[len(loads)-1]).Kind != want {
+			t.Errorf("%s: want kind %d", text, want)
+		}
+	}
+}
+
+func TestLoops(t *testing.T) {
+	for text, want := range map[string]Loop{
+		"for let i in 0..9 {}":                    {Range: "inclusive"},
+		"for Range.exclusive(1, 2) {}":            {Range: "exclusive"},
+		"Range.exclusive = 1; for 0...9 {}":       {},
+		"for if true { [] } else { 0...9 } {}":    {},
+		"for let [v, i] in [] {}":                 {Unpacked: true, Names: 2},
+		"for let p in [] { let v = p[0]; p[1]; }": {},
+	} {
+		p := analyse(t, text)
+		if len(p.loops) != 3 {
+			t.Fatalf("%s: found %d parts of loops", text, len(p.loops))
+		}
+		for _, l := range p.loops {
+			if got := (Loop{Range: l.Range, Unpacked: l.Unpacked, Names: l.Names}); got != want {
+				t.Errorf("%s: got %+v, want %+v", text, got, want)
+			}
+		}
+	}
+}
+
+func TestHeaderlessLoopsAreFound(t *testing.T) {
+	data, _ := os.ReadFile("../../../../testdata/conformance/snekky/headerless_namespaces.bite")
+	m, err := bytecode.Decode(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p, _ := Analyse(m, Options{}); len(p.loops) != 3 {
+		t.Errorf("found %d parts of loops", len(p.loops))
+	}
+}
+
+func TestDominatorsAgreeWithTheirDefinition(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 500 {
+		blocks := make([]*Block, 12)
+		for i := range blocks {
+			blocks[i] = &Block{index: i}
+		}
+		for _, b := range blocks {
+			b.Next, b.Target = blocks[random.IntN(len(blocks))], blocks[random.IntN(len(blocks))]
+		}
+		numberDominators(blocks)
+		all := reachable(blocks[0], nil)
+		for x := range all {
+			around := reachable(blocks[0], x)
+			for y := range all {
+				if got := x.from <= y.from && y.to <= x.to; got == around[y] {
+					t.Fatalf("block %d dominates %d: %t", x.index, y.index, got)
+				}
+			}
+		}
+	}
+}
+
+func reachable(entry, avoided *Block) map[*Block]bool {
+	seen := map[*Block]bool{}
+	flood([]*Block{entry}, func(b *Block, revisit func(*Block)) {
+		if b != avoided && !seen[b] {
+			seen[b] = true
+			revisit(b.Next)
+			revisit(b.Target)
+		}
+	})
+	return seen
+}
