@@ -1,6 +1,10 @@
 package isa
 
-import "github.com/whelkvm/whelk/internal/source"
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/source"
+)
 
 // A Label is a place in code that may be jumped to before it is known.
 type Label int
@@ -23,6 +27,12 @@ type labelUse struct {
 
 // NewEmitter returns an emitter of empty code.
 func NewEmitter(s *Set) *Emitter { return &Emitter{code: Code{Set: s}} }
+
+// Grow makes room for n more instructions, which spares a long run of code from
+// being copied as it grows.
+func (e *Emitter) Grow(n int) {
+	e.code.Instrs, e.code.Spans = slices.Grow(e.code.Instrs, n), slices.Grow(e.code.Spans, n)
+}
 
 // Emit appends an instruction. Missing operands are zero.
 func (e *Emitter) Emit(op *Op, args ...int) {

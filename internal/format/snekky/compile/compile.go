@@ -72,7 +72,10 @@ func Compile(in *format.Input) *bytecode.Module {
 }
 
 func newCompiler(in *format.Input) *compiler {
-	return &compiler{in: in, code: isa.NewEmitter(dialect.Set), imports: map[string]*imported{}, parsed: map[string]*imported{}}
+	const bytesPerInstruction, mostReserved = 3, 1 << 21
+	code := isa.NewEmitter(dialect.Set)
+	code.Grow(min(len(in.File.Text)/bytesPerInstruction, mostReserved))
+	return &compiler{in: in, code: code, imports: map[string]*imported{}, parsed: map[string]*imported{}}
 }
 
 func (c *compiler) module() *bytecode.Module {
