@@ -210,3 +210,6 @@ func (s *Statement) Done() {
 		s.Failf(s.Peek().Span, "Expected the end of the line")
 	}
 }
+
+// Skip consumes the rest of the line.
+func (s *Statement) Skip() { s.rest = nil }

@@ -1,0 +1,133 @@
+package bytecode
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/listing"
+)
+
+// How a listing cuts bytes into lines.
+const (
+	bytesPerLine = 12
+	textPerLine  = 64
+	shortestText = 4
+	shortestGap  = 8
+)
+
+// List writes m as assembly that Assemble turns back into the same file.
+func (m *Image) List(w *listing.Writer) {
+	taken := map[string]bool{}
+	codeLabels := m.codeLabels(taken)
+	dataLabels := distinct(m.Symbols.DataLabels, taken)
+
+	m.listHeader(w, codeLabels)
+	w.Blank()
+	w.Linef(".code")
+	w.Code(0, m.Code, listing.Style{Labels: codeLabels, Note: note})
+	listBytes(w, m.undecoded, m.Code.Size(), nil)
+	if len(m.Data) > 0 {
+		w.Blank()
+		w.Linef(".data")
+		listBytes(w, m.Data, 0, dataLabels)
+	}
+	if len(m.Trailer) > 0 {
+		w.Blank()
+		w.Linef(".trailer")
+		listBytes(w, m.Trailer, 0, nil)
+	}
+}
+
+func (m *Image) codeLabels(taken map[string]bool) map[int]string {
+	names := map[int]string{m.Entry: m.NameAt(m.Entry)}
+	maps.Copy(names, m.Symbols.CodeLabels)
+	return distinct(names, taken)
+}
+
+// distinct drops the names that are taken, or that a numbered label could take.
+func distinct(names map[int]string, taken map[string]bool) map[int]string {
+	kept := map[int]string{}
+	for _, offset := range slices.Sorted(maps.Keys(names)) {
+		name := names[offset]
+		if numbered := strings.TrimRight(name, "0123456789") == "L"; !numbered && !taken[name] {
+			kept[offset], taken[name] = name, true
+		}
+	}
+	return kept
+}
+
+func (m *Image) listHeader(w *listing.Writer, labels map[int]string) {
+	if _, found := m.InstrAt(m.Entry); found && labels[m.Entry] != "" {
+		w.Linef(".entry %s", labels[m.Entry])
+	} else {
+		w.Linef(".entry %d", m.Entry)
+	}
+	if m.MemorySize > 0 && m.MemorySize >= int64(len(m.Data)) {
+		w.Linef(".memtotal %d", m.MemorySize)
+	} else {
+		w.Linef(".header memtotal = %d", m.MemorySize)
+	}
+	if m.Flags != 0 {
+		w.Linef(".header flags = %d", m.Flags)
+	}
+	if m.Reserved != 0 {
+		w.Linef(".header reserved = %d", m.Reserved)
+	}
+}
+
+func note(in isa.Instr) string {
+	if in.Op == Syscall && in.Arg() < len(Services) {
+		return Services[in.Arg()].Name
+	}
+	return ""
+}
+
+// listBytes writes data, which starts at the given offset in its section.
+func listBytes(w *listing.Writer, data []byte, origin int, labels map[int]string) {
+	stops := append(slices.Sorted(maps.Keys(labels)), len(data))
+	at := 0
+	for _, stop := range stops {
+		for at < stop {
+			directive, size := spellBytes(data[at:stop])
+			w.Noted("    "+directive, fmt.Sprintf("%04d", origin+at))
+			at += size
+		}
+		if name, found := labels[at]; found {
+			w.Linef("%s:", name)
+			delete(labels, at)
+		}
+	}
+}
+
+// spellBytes returns a directive for the first bytes of data, and how many it covers.
+func spellBytes(data []byte) (directive string, size int) {
+	if n := run(data, len(data), isZero); n >= shortestGap {
+		return fmt.Sprintf(".zero %d", n), n
+	}
+	if n := run(data, textPerLine, isText); n >= shortestText {
+		return ".ascii " + listing.Quote(string(data[:n])), n
+	}
+	var values []string
+	for i, c := range data[:min(len(data), bytesPerLine)] {
+		if run(data[i:], shortestGap, isZero) == shortestGap || run(data[i:], shortestText, isText) == shortestText {
+			break
+		}
+		values = append(values, fmt.Sprint(c))
+	}
+	return ".byte " + strings.Join(values, ", "), len(values)
+}
+
+// run counts the leading bytes of data that are in a class, up to limit.
+func run(data []byte, limit int, in func(byte) bool) int {
+	n := 0
+	for n < min(limit, len(data)) && in(data[n]) {
+		n++
+	}
+	return n
+}
+
+func isZero(c byte) bool { return c == 0 }
+func isText(c byte) bool { return ' ' <= c && c <= '~' || c == '\n' }

@@ -1,0 +1,85 @@
+package bytecode
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/whelkvm/whelk/internal/format/listing"
+)
+
+// Symbols is what a compiler or the assembler knows that the file cannot hold.
+// A decoded image has none.
+type Symbols struct {
+	// CodeLabels and DataLabels name places by offset.
+	CodeLabels, DataLabels map[int]string
+	// Slots lists the variables in each routine's frame, by the routine's offset.
+	Slots map[int][]Variable
+	// Globals lists the variables in linear memory.
+	Globals []Variable
+	// Traps says what TRAP instructions stand for, by offset.
+	Traps map[int]string
+}
+
+// A Variable is a named word: in a frame At counts words from fp, and in linear
+// memory it is an address.
+type Variable struct {
+	Name string
+	At   int
+	Type Type
+}
+
+// A Type says how to read a word.
+type Type uint8
+
+// The types of ZManLang. A string or an array is the address of a word that
+// counts the bytes or words after it.
+const (
+	Unknown Type = iota
+	Int
+	Bool
+	String
+	IntArray
+	StringArray
+)
+
+func (t Type) String() string {
+	return [...]string{"unknown", "int", "bool", "string", "int[]", "string[]"}[t]
+}
+
+// Routines is the sorted offsets at which an image's routines start.
+type Routines []int
+
+// Routines returns the entry point, every target of a CALL or a TAILCALL, and
+// the compiler's functions.
+func (m *Image) Routines() Routines {
+	starts := Routines{m.Entry}
+	for _, in := range m.Code.Instrs {
+		if in.Op == Call || in.Op == TailCall {
+			starts = append(starts, in.Arg())
+		}
+	}
+	for offset := range m.Symbols.Slots {
+		starts = append(starts, offset)
+	}
+	slices.Sort(starts)
+	return slices.Compact(starts)
+}
+
+// Around returns the start of the last routine at or before offset, or 0.
+func (r Routines) Around(offset int) int {
+	if i := sort.SearchInts(r, offset+1); i > 0 {
+		return r[i-1]
+	}
+	return 0
+}
+
+// NameAt returns what to call the code at offset.
+func (m *Image) NameAt(offset int) string {
+	if name, found := m.Symbols.CodeLabels[offset]; found {
+		return name
+	}
+	if offset == m.Entry {
+		return "entry"
+	}
+	return listing.Label(offset)
+}

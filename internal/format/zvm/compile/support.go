@@ -1,0 +1,63 @@
+package compile
+
+import (
+	_ "embed"
+	"sync"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+// A supportRoutine is assembly that goes into the images that call it.
+type supportRoutine struct {
+	name string
+	code func() *isa.Code
+}
+
+var (
+	//go:embed support/join_strings.asm
+	joinStringsText []byte
+	//go:embed support/print_array.asm
+	printArrayText []byte
+	//go:embed support/read_line.asm
+	readLineText []byte
+
+	joinStrings = newSupport("_join_strings", joinStringsText)
+	printArray  = newSupport("_print_array", printArrayText)
+	readLine    = newSupport("_read_line", readLineText)
+)
+
+func newSupport(name string, text []byte) *supportRoutine {
+	return &supportRoutine{name, sync.OnceValue(func() *isa.Code {
+		return bytecode.Assemble(source.NewFile(name, text), 0, new(source.Report)).Code
+	})}
+}
+
+func (g *generator) callSupport(r *supportRoutine) {
+	if _, called := g.support[r]; !called {
+		g.support[r] = g.NewLabel()
+	}
+	g.EmitTo(bytecode.Call, g.support[r])
+}
+
+// link appends the support routines that have been called.
+func (g *generator) link() {
+	g.At = source.Span{}
+	for _, r := range []*supportRoutine{joinStrings, printArray, readLine} {
+		label, called := g.support[r]
+		if !called {
+			continue
+		}
+		start := g.Offset()
+		g.Bind(label)
+		g.symbols.CodeLabels[start] = r.name
+		for _, in := range r.code().Instrs {
+			if in.HasTarget() {
+				g.Emit(in.Op, start+in.Arg())
+			} else {
+				g.Emit(in.Op, in.Arg())
+			}
+		}
+	}
+}
