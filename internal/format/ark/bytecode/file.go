@@ -1,0 +1,174 @@
+package bytecode
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+
+	"github.com/whelkvm/whelk/internal/format/ark/number"
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/wire"
+)
+
+const (
+	magic      = "ark\x00"
+	hashOffset = 18
+	bodyOffset = hashOffset + sha256.Size
+
+	symbolsMarker   = 1
+	constantsMarker = 2
+	pageMarker      = 3
+)
+
+type version struct{ major, minor, patch int }
+
+func (v version) String() string { return fmt.Sprintf("%d.%d.%d", v.major, v.minor, v.patch) }
+
+var currentVersion = version{3, 1, 0}
+
+// instructionSets holds the versions that can be read. Releases up to 3.5 have
+// the same container and only add opcodes, so each would be one more entry.
+var instructionSets = map[version]*isa.Set{currentVersion: Set}
+
+// Recognise reports whether data starts as an .arkc file does.
+func Recognise(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
+
+// Decode reads an .arkc file. With an error it returns what came before the fault.
+func Decode(data []byte) (*Module, error) {
+	m, r := new(Module), wire.NewReader(data, binary.BigEndian)
+	if string(r.Bytes(len(magic))) != magic {
+		r.Failf(0, "this is not an ArkScript bytecode file")
+	}
+	v := version{r.U16(), r.U16(), r.U16()}
+	set := instructionSets[v]
+	if set == nil {
+		r.Failf(len(magic), "the file is for ArkScript %s, and whelk reads only version %s", v, currentVersion)
+	}
+	m.Timestamp = r.Uint(8)
+	hash := r.Bytes(sha256.Size)
+
+	for n := openSection(r, "symbols", symbolsMarker); n > 0 && r.OK(); n-- {
+		if name := readText(r, data); r.OK() {
+			m.Symbols = append(m.Symbols, name)
+		}
+	}
+	for n := openSection(r, "constants", constantsMarker); n > 0 && r.OK(); n-- {
+		if c := readConstant(r, data); r.OK() {
+			m.Constants = append(m.Constants, c)
+		}
+	}
+	for r.Len() > 0 {
+		if err := m.readPage(r, set); err != nil {
+			return m, err
+		}
+	}
+	// The hash comes last, since any other fault says more about the damage.
+	if r.OK() && [sha256.Size]byte(hash) != sha256.Sum256(data[bodyOffset:]) {
+		r.Section = "header"
+		r.Failf(hashOffset, "the SHA-256 hash does not match the contents: the file is damaged")
+	}
+	return m, r.Err()
+}
+
+// openSection reads a marker and returns the count that follows it.
+func openSection(r *wire.Reader, name string, marker int) int {
+	r.Section = name
+	if found := r.U8(); found != marker {
+		r.Failf(r.Offset()-1, "expected the marker 0x%02X, found 0x%02X", marker, found)
+	}
+	return r.U16()
+}
+
+// readText reads up to and past a zero byte; data is the whole file.
+func readText(r *wire.Reader, data []byte) string {
+	size := bytes.IndexByte(data[r.Offset():], 0)
+	if size < 0 {
+		r.Failf(r.Offset(), "truncated: this text has no zero byte to end it")
+	}
+	text := string(r.Bytes(size))
+	r.U8()
+	return text
+}
+
+func readConstant(r *wire.Reader, data []byte) Constant {
+	start := r.Offset()
+	c := Constant{Kind: ConstantKind(r.U8())}
+	switch c.Kind {
+	case NumberConstant:
+		c.Text = readText(r, data)
+		if _, ok := number.Strtod(c.Text); !ok {
+			r.Failf(start+1, "%.40q is not a number", c.Text)
+		}
+	case StringConstant:
+		c.Text = readText(r, data)
+	case FunctionConstant:
+		if c.Page = r.U16(); r.U8() != 0 {
+			r.Failf(r.Offset()-1, "expected a zero byte after a function's page number")
+		}
+	default:
+		r.Failf(start, "unknown constant type 0x%02X", c.Kind)
+	}
+	return c
+}
+
+// readPage keeps whatever instructions there are, even of a page that is cut short.
+func (m *Module) readPage(r *wire.Reader, set *isa.Set) error {
+	place := pagePlace(len(m.Pages))
+	size := openSection(r, place.Name, pageMarker)
+	if len(m.Pages) > MaxEntries {
+		r.Failf(r.Offset(), "no constant can refer to a page beyond %d", MaxEntries)
+	}
+	if !r.OK() {
+		return r.Err()
+	}
+	data := r.Bytes(min(size, r.Len()))
+	code, err := set.Decode(data, place)
+	m.Pages = append(m.Pages, code)
+	if len(data) < size {
+		r.Failf(r.Offset(), "truncated: the page has %d of its %d bytes", len(data), size)
+		return r.Err()
+	}
+	return err
+}
+
+// Encode writes the .arkc file.
+func (m *Module) Encode() ([]byte, error) {
+	w := wire.NewWriter(binary.BigEndian)
+	w.Text(magic)
+	for _, n := range []int{currentVersion.major, currentVersion.minor, currentVersion.patch} {
+		w.Uint(2, uint64(n))
+	}
+	w.Uint(8, m.Timestamp)
+	w.Bytes(make([]byte, sha256.Size))
+
+	w.Uint(1, symbolsMarker)
+	w.Count(2, len(m.Symbols), "the number of symbols")
+	for _, name := range m.Symbols {
+		w.Text(name)
+		w.Uint(1, 0)
+	}
+	w.Uint(1, constantsMarker)
+	w.Count(2, len(m.Constants), "the number of constants")
+	for _, c := range m.Constants {
+		w.Uint(1, uint64(c.Kind))
+		if c.Kind == FunctionConstant {
+			w.Count(2, c.Page, "a function's page number")
+		} else {
+			w.Text(c.Text)
+		}
+		w.Uint(1, 0)
+	}
+	for page, code := range m.Pages {
+		w.Uint(1, pageMarker)
+		w.Count(2, code.Size(), "the size in bytes of "+pagePlace(page).Name)
+		code.Encode(w)
+	}
+
+	data, err := w.Result()
+	if err == nil {
+		hash := sha256.Sum256(data[bodyOffset:])
+		copy(data[hashOffset:], hash[:])
+	}
+	return data, err
+}

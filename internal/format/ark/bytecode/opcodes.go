@@ -1,0 +1,101 @@
+package bytecode
+
+import (
+	"encoding/binary"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+)
+
+// Set is the instruction set. Jump targets are byte offsets in their page.
+var Set = &isa.Set{Order: binary.BigEndian, Jumps: isa.FromStart}
+
+// The instructions, in the order of their codes.
+var (
+	Nop            = plain(0x00, "NOP", 0, 0, isa.Next, "does nothing")
+	LoadSymbol     = taking(0x01, "LOAD_SYMBOL", isa.Symbol, 0, 1, isa.Next, "pushes the value of the nearest binding")
+	LoadConst      = taking(0x02, "LOAD_CONST", isa.Constant, 0, 1, isa.Next, "pushes a constant; a function takes the pending scope, if any, and becomes a closure")
+	PopJumpIfTrue  = taking(0x03, "POP_JUMP_IF_TRUE", isa.Target, 1, 0, isa.Branch, "jumps if the value is exactly true")
+	Store          = taking(0x04, "STORE", isa.Symbol, 1, 0, isa.Next, "overwrites the nearest binding, which must not be constant")
+	Let            = taking(0x05, "LET", isa.Symbol, 1, 0, isa.Next, "binds a constant in the top scope, which must not have the name")
+	PopJumpIfFalse = taking(0x06, "POP_JUMP_IF_FALSE", isa.Target, 1, 0, isa.Branch, "jumps if the value is exactly false")
+	Jump           = taking(0x07, "JUMP", isa.Target, 0, 0, isa.Jump, "jumps")
+	Ret            = plain(0x08, "RET", 1, 0, isa.Stop, "returns the top of the stack; in the outermost frame, halts")
+	Halt           = plain(0x09, "HALT", 0, 0, isa.Stop, "ends the program")
+	Call           = taking(0x0A, "CALL", isa.Number, isa.Varies, 1, isa.Next, "pops a callee and then n arguments, last first, and pushes the result")
+	Capture        = taking(0x0B, "CAPTURE", isa.Symbol, 0, 0, isa.Next, "copies the nearest binding into the pending scope")
+	LoadBuiltin    = taking(0x0C, "BUILTIN", isa.Builtin, 0, 1, isa.Next, "pushes a builtin function or constant")
+	Mut            = taking(0x0D, "MUT", isa.Symbol, 1, 0, isa.Next, "binds a variable in the top scope, replacing any binding there")
+	Del            = taking(0x0E, "DEL", isa.Symbol, 0, 0, isa.Next, "makes the nearest binding undefined and mutable")
+	SaveEnv        = plain(0x0F, "SAVE_ENV", 0, 0, isa.Next, "makes the top scope itself the pending scope")
+	GetField       = taking(0x10, "GET_FIELD", isa.Symbol, 1, 1, isa.Next, "replaces a closure by its field; just before CALL, makes that a method call")
+	Plugin         = taking(0x11, "PLUGIN", isa.Constant, 0, 0, isa.Next, "fails, naming the native module that it asks for")
+	List           = taking(0x12, "LIST", isa.Number, isa.Varies, 1, isa.Next, "pops n items, first item first, and pushes their list")
+	Append         = taking(0x13, "APPEND", isa.Number, isa.Varies, 1, isa.Next, "pops a list and then n items, and pushes the longer list")
+	Concat         = taking(0x14, "CONCAT", isa.Number, isa.Varies, 1, isa.Next, "pops a list and then n more, and pushes them joined")
+
+	Add      = operator(0x20, "ADD", "+", 2, 1, "adds numbers or joins strings")
+	Sub      = operator(0x21, "SUB", "-", 2, 1, "subtracts")
+	Mul      = operator(0x22, "MUL", "*", 2, 1, "multiplies")
+	Div      = operator(0x23, "DIV", "/", 2, 1, "divides; fails on a zero divisor")
+	Gt       = operator(0x24, "GT", ">", 2, 1, "neither equal nor less")
+	Lt       = operator(0x25, "LT", "<", 2, 1, "less")
+	Le       = operator(0x26, "LE", "<=", 2, 1, "less or equal")
+	Ge       = operator(0x27, "GE", ">=", 2, 1, "not less")
+	Neq      = operator(0x28, "NEQ", "!=", 2, 1, "not equal")
+	Eq       = operator(0x29, "EQ", "=", 2, 1, "equal")
+	Len      = operator(0x2A, "LEN", "len", 1, 1, "the length of a list or string")
+	Empty    = operator(0x2B, "EMPTY", "empty?", 1, 1, "whether a list or string has no length")
+	Tail     = operator(0x2C, "TAIL", "tail", 1, 1, "a list or string without its first item")
+	Head     = operator(0x2D, "HEAD", "head", 1, 1, "the first item of a list, or nil; the first byte of a string")
+	IsNil    = operator(0x2E, "ISNIL", "nil?", 1, 1, "whether the value is nil")
+	Assert   = operator(0x2F, "ASSERT", "assert", 2, 0, "pops a message and a condition; fails if that is exactly false")
+	ToNum    = operator(0x30, "TO_NUM", "toNumber", 1, 1, "the number that a string spells, or nil")
+	ToStr    = operator(0x31, "TO_STR", "toString", 1, 1, "a value as print shows it")
+	At       = operator(0x32, "AT", "@", 2, 1, "an item of a list or string; a negative index counts from the end")
+	And      = operator(0x33, "AND_", "and", 2, 1, "whether both values are exactly true")
+	Or       = operator(0x34, "OR_", "or", 2, 1, "whether either value is exactly true")
+	Mod      = operator(0x35, "MOD", "mod", 2, 1, "the remainder, with the sign of the dividend")
+	Type     = operator(0x36, "TYPE", "type", 1, 1, "the name of a value's type")
+	HasField = operator(0x37, "HASFIELD", "hasField", 2, 1, "pops a name and a closure; whether the closure has that field")
+	Not      = operator(0x38, "NOT", "not", 1, 1, "whether the value is false, nil, zero or empty")
+)
+
+var (
+	operators = map[string]*isa.Op{}
+	spellings = map[*isa.Op]string{}
+)
+
+// Operator returns the instruction for an operator of the language, or nil.
+func Operator(spelling string) *isa.Op { return operators[spelling] }
+
+// Spelling returns the operator that compiles to op, or "".
+func Spelling(op *isa.Op) string { return spellings[op] }
+
+// Pops returns the number of values that an instruction takes from the stack.
+func Pops(in isa.Instr) int {
+	switch in.Op {
+	case List:
+		return in.Arg()
+	case Call, Append, Concat:
+		return in.Arg() + 1
+	}
+	return in.Op.Pops
+}
+
+func plain(code byte, name string, pops, pushes int, flow isa.Flow, doc string) *isa.Op {
+	op := &isa.Op{Code: code, Name: name, Pops: pops, Pushes: pushes, Flow: flow, Doc: doc}
+	Set.Ops = append(Set.Ops, op)
+	return op
+}
+
+func taking(code byte, name string, role isa.Role, pops, pushes int, flow isa.Flow, doc string) *isa.Op {
+	op := plain(code, name, pops, pushes, flow, doc)
+	op.Operands = []isa.Operand{{Role: role, Size: 2}}
+	return op
+}
+
+func operator(code byte, name, spelling string, pops, pushes int, doc string) *isa.Op {
+	op := plain(code, name, pops, pushes, isa.Next, doc)
+	operators[spelling], spellings[op] = op, spelling
+	return op
+}

@@ -1,0 +1,59 @@
+package bytecode
+
+import (
+	"fmt"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+)
+
+// Verify checks that every operand in the module refers to something.
+func (m *Module) Verify() error {
+	if len(m.Pages) == 0 {
+		return pagePlace(0).Errorf(0, "the file has no code")
+	}
+	for page, code := range m.Pages {
+		for i, in := range code.Instrs {
+			err := m.checkOperand(in)
+			if in.HasTarget() {
+				if _, found := code.TargetIndex(i); !found {
+					err = fmt.Errorf("no instruction starts at offset %d", in.Arg())
+				}
+			}
+			if err != nil {
+				return pagePlace(page).Errorf(in.Offset, "%s: %v", in.Op.Name, err)
+			}
+		}
+	}
+	return nil
+}
+
+// checkOperand checks a reference to a symbol, a builtin or a constant.
+func (m *Module) checkOperand(in isa.Instr) error {
+	if len(in.Op.Operands) == 0 {
+		return nil
+	}
+	role, n := in.Op.Operands[0].Role, in.Arg()
+	switch role {
+	case isa.Symbol:
+		return checkIndex(role.String(), n, len(m.Symbols))
+	case isa.Builtin:
+		return checkIndex(role.String(), n, int(Builtins))
+	case isa.Constant:
+		switch {
+		case n >= len(m.Constants):
+			return checkIndex(role.String(), n, len(m.Constants))
+		case in.Op == Plugin && m.Constants[n].Kind != StringConstant:
+			return fmt.Errorf("constant %d is not a string", n)
+		case m.Constants[n].Kind == FunctionConstant:
+			return checkIndex("page", m.Constants[n].Page, len(m.Pages))
+		}
+	}
+	return nil
+}
+
+func checkIndex(what string, index, count int) error {
+	if index >= count {
+		return fmt.Errorf("there is no %s %d (there are %d)", what, index, count)
+	}
+	return nil
+}

@@ -1,0 +1,215 @@
+package compile
+
+import (
+	"path"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+// A checker makes sure that each form has its proper shape, and that each name
+// is bound somewhere. Scope is dynamic, so it cannot ask for more than that.
+type checker struct {
+	report  *source.Report
+	bound   map[string]bool
+	plugins map[string]bool
+	// awaited holds the uses of names that had no binding yet.
+	awaited []*syntax.Node
+}
+
+func check(forms []*syntax.Node, report *source.Report) {
+	c := &checker{report: report, plugins: map[string]bool{},
+		bound: map[string]bool{bytecode.ArgsSymbol: true, bytecode.PlatformSymbol: true}}
+	c.expressions(forms)
+	for _, n := range c.awaited {
+		if plugin, _, _ := strings.Cut(n.Text, ":"); !c.bound[n.Text] && !c.plugins[plugin] && !c.plugins[n.Text] {
+			c.reportUnknown(n)
+		}
+	}
+}
+
+func (c *checker) errorf(n *syntax.Node, format string, args ...any) *source.Diagnostic {
+	return n.Errorf(c.report, source.SyntaxError, format, args...)
+}
+
+func (c *checker) expressions(nodes []*syntax.Node) {
+	for _, n := range nodes {
+		c.expression(n)
+	}
+}
+
+func (c *checker) expression(n *syntax.Node) {
+	switch n.Kind {
+	case syntax.Name:
+		if bytecode.Operator(n.Text) != nil {
+			n.ReportMisplacedOperator(c.report)
+		} else if _, isBuiltin := bytecode.BuiltinNamed(n.Text); !isBuiltin {
+			c.use(n)
+		}
+	case syntax.Keyword:
+		c.errorf(n, "The keyword %s can only come straight after '('", n.Text)
+	case syntax.Capture:
+		c.errorf(n, "A capture can only be in the parameter list of a fun")
+	case syntax.Spread:
+		c.errorf(n, "A spread must name a parameter of the macro that it is in")
+	case syntax.Field:
+		c.expression(n.Items[0])
+		c.use(n)
+	case syntax.Form:
+		if n.Keyword() != "" {
+			c.special(n, n.Items[1:])
+		} else if len(n.Items) > 0 {
+			c.application(n, n.Items[0], n.Items[1:])
+		}
+	}
+}
+
+func (c *checker) use(n *syntax.Node) {
+	if !c.bound[n.Text] {
+		c.awaited = append(c.awaited, n)
+	}
+}
+
+// A shape is what must follow a keyword.
+type shape struct {
+	least, most int
+	usage       string
+}
+
+var shapes = map[string]shape{
+	syntax.If:     {2, 3, "(if condition then) or (if condition then else)"},
+	syntax.While:  {2, 2, "(while condition body)"},
+	syntax.Let:    {2, 2, "(let name value)"},
+	syntax.Mut:    {2, 2, "(mut name value)"},
+	syntax.Set:    {2, 2, "(set name value)"},
+	syntax.Del:    {1, 1, "(del name)"},
+	syntax.Fun:    {2, 2, "(fun (parameters) body)"},
+	syntax.Quote:  {1, 1, "(quote expression)"},
+	syntax.Import: {1, 1, `(import "file.ark")`},
+}
+
+func (c *checker) special(n *syntax.Node, parts []*syntax.Node) {
+	keyword := n.Keyword()
+	if s, fixed := shapes[keyword]; fixed && (len(parts) < s.least || len(parts) > s.most) {
+		d := c.errorf(n, "Expected %s, but this has %s after the keyword", s.usage, syntax.Count(len(parts), "part"))
+		if len(parts) > s.most && s.most > 1 {
+			d.WithHint("to put several forms in one place, enclose them in { }")
+		}
+		if len(parts) == 0 {
+			return
+		}
+	}
+	switch keyword {
+	case syntax.Let, syntax.Mut, syntax.Set, syntax.Del:
+		c.target(keyword, parts[0])
+		c.expressions(parts[1:])
+	case syntax.Fun:
+		c.parameters(parts[0])
+		c.expressions(parts[1:])
+	case syntax.Import:
+		c.plugin(n, parts[0])
+	default:
+		c.expressions(parts)
+	}
+}
+
+func (c *checker) target(keyword string, name *syntax.Node) {
+	switch {
+	case name.Kind == syntax.Field:
+		c.errorf(name, "A field cannot be changed from outside its closure").WithHint("give the closure a method that sets it")
+	case name.Kind != syntax.Name:
+		c.errorf(name, "Expected a name after %s", keyword)
+	case keyword == syntax.Let || keyword == syntax.Mut:
+		c.bound[name.Text] = true
+	default:
+		c.use(name)
+	}
+}
+
+// parametersOf returns the items of a parameter list, which a macro may have
+// given as a block.
+func parametersOf(list *syntax.Node) []*syntax.Node {
+	if list.Origin != nil && list.Keyword() == syntax.Begin {
+		return list.Items[1:]
+	}
+	return list.Items
+}
+
+func (c *checker) parameters(list *syntax.Node) {
+	if list.Kind != syntax.Form {
+		c.errorf(list, "Expected a list of parameters in brackets")
+		return
+	}
+	for _, p := range parametersOf(list) {
+		switch {
+		case p.Kind == syntax.Name:
+			c.bound[p.Text] = true
+		case p.Kind != syntax.Capture:
+			c.errorf(p, "Expected the name of a parameter, or & and a name to capture")
+		case !c.bound[p.Text]:
+			p.Errorf(c.report, source.UnknownVariable, "Cannot capture %s: nothing before this point binds it", p.Text).Suggest(p.Text, c.knownNames)
+			c.bound[p.Text] = true
+		}
+	}
+}
+
+// plugin checks an import that is still there, and so is not of a source file.
+func (c *checker) plugin(n, name *syntax.Node) {
+	switch {
+	case name.Kind != syntax.String:
+		c.errorf(name, "Expected the name of a file, as a string")
+	case importsSource(n):
+		n.Errorf(c.report, source.ImportError, "Imports are carried out before macros, so a macro cannot choose the file")
+	default:
+		file := path.Base(name.Text)
+		c.plugins[strings.TrimSuffix(file, path.Ext(file))] = true
+	}
+}
+
+// chains reports whether an operator takes any number of operands from two up.
+func chains(op *isa.Op) bool {
+	switch op {
+	case bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.And, bytecode.Or:
+		return true
+	}
+	return false
+}
+
+// instructionFor returns the instruction that the head of a form stands for, or
+// nil if the form is a call.
+func instructionFor(head *syntax.Node) *isa.Op {
+	switch {
+	case head.Kind != syntax.Name:
+		return nil
+	case head.Text == syntax.List:
+		return bytecode.List
+	case head.Text == "append":
+		return bytecode.Append
+	case head.Text == "concat":
+		return bytecode.Concat
+	}
+	return bytecode.Operator(head.Text)
+}
+
+func (c *checker) application(n, head *syntax.Node, operands []*syntax.Node) {
+	switch op := instructionFor(head); {
+	case head.Kind == syntax.Number || head.Kind == syntax.String:
+		c.errorf(head, "A number or a string cannot be called").WithHint("the function or operator comes first, and a list is written [a b]")
+	case op == nil:
+		c.expression(head)
+	case op == bytecode.List:
+	case chains(op) || op == bytecode.Append || op == bytecode.Concat:
+		if len(operands) < 2 {
+			d := c.errorf(n, "%s takes at least 2 operands, but is given %d", head.Text, len(operands))
+			if op == bytecode.Sub {
+				d.WithHint("to negate x, write (- 0 x)")
+			}
+		}
+	case len(operands) != op.Pops:
+		c.errorf(n, "%s takes exactly %s, but is given %d", head.Text, syntax.Count(op.Pops, "operand"), len(operands))
+	}
+	c.expressions(operands)
+}

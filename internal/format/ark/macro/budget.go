@@ -1,0 +1,106 @@
+package macro
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/scan"
+)
+
+// The limits on the expansion of one program.
+const (
+	// MaxNodes is how many nodes macros may make, besides NodesPerSourceNode for
+	// each node in the source.
+	MaxNodes           = 500_000
+	NodesPerSourceNode = 16
+	// stepsPerNode sets the limit on compile-time evaluation, which takes time
+	// but keeps no memory.
+	stepsPerNode = 32
+	// bytesPerNode is how much text, or how much of a list of items, counts as one node.
+	bytesPerNode = 64
+	itemBytes    = 8
+	// stepsPerPoll is how often the context is consulted.
+	stepsPerPoll = 1 << 14
+)
+
+// A budget bounds expansion. It panics with an exhausted when any part runs out.
+type budget struct {
+	ctx          context.Context
+	limit, nodes int
+	steps, depth int
+	current      activeUse
+}
+
+// An activeUse is the innermost macro being expanded, and where it was used.
+type activeUse struct {
+	macro *definition
+	node  *syntax.Node
+}
+
+type exhausted struct {
+	at     *syntax.Node
+	reason string
+}
+
+func newBudget(ctx context.Context, sourceNodes int) budget {
+	return budget{ctx: ctx, limit: MaxNodes + NodesPerSourceNode*sourceNodes}
+}
+
+func (b *budget) inMacro() bool { return b.current.macro != nil }
+
+// spend accounts for new nodes, made for n.
+func (b *budget) spend(n *syntax.Node, nodes int) {
+	if b.nodes += nodes; b.nodes > b.limit {
+		panic(exhausted{n, fmt.Sprintf("Macros expand to more than the limit of %d nodes", b.limit)})
+	}
+}
+
+// descend enters the items of n; ascend leaves them.
+func (b *budget) descend(n *syntax.Node) {
+	b.depth++
+	b.steps++
+	switch {
+	case b.depth > scan.MaxNesting:
+		panic(exhausted{n, fmt.Sprintf("Macros nest more deeply than the limit of %d levels", scan.MaxNesting)})
+	case b.steps > stepsPerNode*b.limit:
+		panic(exhausted{n, fmt.Sprintf("Macros take more than the limit of %d steps to expand", stepsPerNode*b.limit)})
+	case b.steps%stepsPerPoll == 0 && b.ctx.Err() != nil:
+		panic(exhausted{n, fmt.Sprintf("The expansion of macros was stopped: %v", context.Cause(b.ctx))})
+	}
+}
+
+func (b *budget) ascend() { b.depth-- }
+
+// enter starts the expansion of a use of m. It returns what leave needs.
+func (b *budget) enter(m *definition, n *syntax.Node) activeUse {
+	outer := b.current
+	b.current = activeUse{m, n}
+	b.descend(n)
+	return outer
+}
+
+func (b *budget) leave(outer activeUse) {
+	b.current = outer
+	b.ascend()
+}
+
+// reportExhaustion, when deferred, turns the end of the budget into a diagnostic.
+func (e *expander) reportExhaustion() {
+	r := recover()
+	if r == nil {
+		return
+	}
+	end, ok := r.(exhausted)
+	if !ok {
+		panic(r)
+	}
+	if m := e.current.macro; m != nil {
+		e.report.Errorf(e.current.node.Place(), source.LimitExceeded, "%s", end.reason).
+			WithNote(m.name.Span, "while expanding the macro %s, defined here", m.name.Text).
+			WithHint("a macro that uses itself needs a !{if ...} that ends the recursion")
+	} else {
+		end.at.Errorf(e.report, source.LimitExceeded, "%s", end.reason)
+	}
+}

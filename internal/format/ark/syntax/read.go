@@ -1,0 +1,199 @@
+package syntax
+
+import (
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ark/number"
+	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/scan"
+)
+
+// A Program is the forms of one file.
+type Program struct {
+	Forms []*Node
+	// Nodes is the size of all the trees.
+	Nodes int
+	// Unfinished says that the file ends inside a string or a form.
+	Unfinished bool
+}
+
+// Read reads all of a file.
+func Read(f *source.File, report *source.Report) Program {
+	r := &reader{scanner: scanner{file: f, report: report, offset: f.Start}}
+	for r.items(0, false); r.more(); r.items(0, false) {
+		report.Errorf(f.Span(r.offset, r.offset+1), source.SyntaxError, "This '%c' closes nothing", r.rest()[0])
+		r.offset++
+	}
+	return Program{Forms: r.open, Nodes: r.count, Unfinished: r.unfinished}
+}
+
+type reader struct {
+	scanner
+	// open holds the items so far of all the forms that are not yet closed.
+	open []*Node
+	// depth counts the forms around the offset, and deepest the levels down to
+	// the lowest node of the expression being read.
+	depth, deepest int
+	// abandoned is set once the rest of the file has been skipped.
+	abandoned bool
+
+	// Nodes and lists of items are cut from larger blocks.
+	spareNodes []Node
+	spareItems []*Node
+	count      int
+}
+
+const largestBlock = 1024
+
+func (r *reader) node() *Node {
+	if len(r.spareNodes) == 0 {
+		r.spareNodes = make([]Node, min(r.count+16, largestBlock))
+	}
+	n := &r.spareNodes[0]
+	r.spareNodes, r.count = r.spareNodes[1:], r.count+1
+	return n
+}
+
+// keep returns a copy of items.
+func (r *reader) keep(items ...*Node) []*Node {
+	if len(r.spareItems) < len(items) {
+		r.spareItems = make([]*Node, len(items)+min(r.count, largestBlock))
+	}
+	n := copy(r.spareItems, items)
+	kept := r.spareItems[:n:n]
+	r.spareItems = r.spareItems[n:]
+	return kept
+}
+
+func isCloser(c byte) bool { return c == ')' || c == ']' || c == '}' }
+
+// items adds to r.open up to a closing bracket or the end of the file. The
+// form's own items start at index first.
+func (r *reader) items(first int, mayLeadWithOperator bool) {
+	for r.more() && !isCloser(r.rest()[0]) {
+		n := r.expression(mayLeadWithOperator && len(r.open) == first)
+		r.open = append(r.open, n)
+	}
+}
+
+// expression reads a primary and the fields that follow it.
+func (r *reader) expression(mayBeOperator bool) *Node {
+	outer := r.deepest
+	r.deepest = r.depth
+	n := r.primary()
+	switch {
+	case n.Kind == Field:
+		r.report.Errorf(n.Span, source.SyntaxError, "The field .%s follows nothing", n.Text)
+		n.Kind = Bad
+	case n.Kind == Name && !mayBeOperator && bytecode.Operator(n.Text) != nil:
+		n.ReportMisplacedOperator(r.report)
+		n.Kind = Bad
+	}
+	for r.more() && r.atField() && r.reach(r.deepest+1) {
+		field := r.node()
+		r.word(field)
+		field.Items, field.Span = r.keep(n), n.Span.To(field.Span)
+		n = field
+	}
+	r.deepest = max(r.deepest, outer)
+	return n
+}
+
+// ReportMisplacedOperator reports n as an operator where a value belongs.
+func (n *Node) ReportMisplacedOperator(report *source.Report) {
+	n.Errorf(report, source.SyntaxError, "The operator %s can only come straight after '('", n.Text).
+		WithHint("operators are not values, and no variable can have the name of one")
+}
+
+func (r *reader) atField() bool {
+	rest := r.rest()
+	if rest[0] != '.' || strings.HasPrefix(rest, "...") {
+		return false
+	}
+	_, isNumber := number.Parse(rest[:wordLength(rest)])
+	return !isNumber
+}
+
+// reach notes that the tree has a node at the given depth. If that is too deep
+// it gives up on the file, whose brackets would no longer match.
+func (r *reader) reach(depth int) bool {
+	if r.deepest = max(r.deepest, depth); depth > scan.MaxNesting {
+		r.report.Errorf(r.file.Span(r.offset, r.offset+1), source.LimitExceeded,
+			"Nested more deeply than the limit of %d levels", scan.MaxNesting)
+		r.offset, r.abandoned = len(r.file.Text), true
+	}
+	return !r.abandoned
+}
+
+func (r *reader) primary() *Node {
+	n := r.node()
+	n.Kind, n.Span = Bad, r.file.Span(r.offset, r.offset+1)
+	if !r.reach(r.depth) {
+		return n
+	}
+	r.depth++
+	switch rest := r.rest(); {
+	case rest[0] == '(':
+		r.bracketed(n, Form, "")
+	case rest[0] == '[':
+		r.bracketed(n, Form, List)
+	case rest[0] == '{':
+		r.bracketed(n, Form, Begin)
+	case rest[0] == '\'':
+		r.quotation(n)
+	case rest[0] == '!' && !strings.HasPrefix(rest, "!="):
+		r.macro(n)
+	case rest[0] == '"':
+		r.quoted(n)
+	default:
+		r.word(n)
+	}
+	r.depth--
+	return n
+}
+
+// implied returns the head that a short form stands for.
+func (r *reader) implied(word string, at source.Span) *Node {
+	n := r.node()
+	n.Kind, n.Text, n.Span = wordKind(word), word, at
+	return n
+}
+
+// bracketed reads from an opening bracket to a closing one of any shape.
+func (r *reader) bracketed(n *Node, kind Kind, head string) {
+	first := len(r.open)
+	if head != "" {
+		r.open = append(r.open, r.implied(head, n.Span))
+	}
+	r.offset++
+	r.items(first, kind == Form)
+	if r.more() {
+		r.offset++
+		n.Kind, n.Items, n.Span = kind, r.keep(r.open[first:]...), r.from(int(n.Span.Start))
+	} else if !r.unfinished && !r.abandoned {
+		r.report.Errorf(n.Span, source.SyntaxError, "This '%s' is never closed", n.Span.Text())
+		r.unfinished = true
+	}
+	r.open = r.open[:first]
+}
+
+func (r *reader) quotation(n *Node) {
+	r.offset++
+	if !r.more() || isCloser(r.rest()[0]) {
+		r.report.Errorf(n.Span, source.SyntaxError, "Expected an expression after the quote")
+		return
+	}
+	quoted := r.expression(false)
+	n.Kind, n.Items, n.Span = Form, r.keep(r.implied(Quote, n.Span), quoted), n.Span.To(quoted.Span)
+}
+
+func (r *reader) macro(n *Node) {
+	r.offset++
+	if !r.more() || r.rest()[0] != '{' {
+		r.report.Errorf(n.Span, source.SyntaxError, "Expected '{' after '!', which starts a macro").
+			WithHint("to negate a value, write (not x)")
+		return
+	}
+	r.bracketed(n, Macro, "")
+}
