@@ -186,8 +186,8 @@ func (p *Parser) Recover(starters []string, parse func()) (finished bool) {
 			panic(r)
 		}
 		p.nesting = nesting
-		if p.Tok.Span == first && p.Tok.Kind != EOF {
-			p.Next()
+		if p.Tok.Span == first && p.Tok.Kind != EOF && p.Next().Is(";") {
+			return // a stray ";" is the whole statement
 		}
 		p.skipStatement(starters, braces)
 	}()
