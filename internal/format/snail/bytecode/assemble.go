@@ -1,0 +1,141 @@
+package bytecode
+
+import (
+	"math"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+var directives = []string{".format", ".main", ".const", ".global", ".intrinsic", ".function", ".start"}
+
+type assembler struct {
+	module *Module
+	report *source.Report
+	// unit is the function that instructions go to, by way of code. It is nil before the first.
+	unit *Function
+	code *listing.Assembler
+}
+
+// Assemble reads a listing.
+func Assemble(f *source.File, report *source.Report) *Module {
+	a := &assembler{module: &Module{Main: NoMain}, report: report}
+	for s := range listing.Parse(f, report) {
+		if a.unit != nil {
+			a.code.Add(s)
+		} else if s.Label.Kind != listing.End {
+			s.Failf(s.Label.Span, "A label must follow .function or .start")
+		} else if s.Directive() == "" {
+			s.Failf(s.Head.Span, "An instruction must follow .function or .start")
+		}
+		if s.Directive() != "" {
+			a.directive(s)
+			s.Done()
+		}
+	}
+	a.finishUnit()
+	if a.module.Start == nil {
+		a.module.Start = &Function{Code: &isa.Code{Set: Instructions}}
+	}
+	return a.module
+}
+
+func (a *assembler) directive(s *listing.Statement) {
+	m := a.module
+	switch s.Directive() {
+	case ".format":
+		if name := s.Word("a format's name"); name.Text != "snail" {
+			s.Failf(name.Span, "Expected snail")
+		}
+	case ".main":
+		if m.Main != NoMain {
+			s.Failf(s.Head.Span, "A program has only one .main")
+		}
+		m.Main = int(s.Int(0, noMainMark-1))
+	case ".const":
+		m.Constants = append(m.Constants, readConstant(s))
+	case ".global":
+		m.Globals = append(m.Globals, readGlobal(s))
+	case ".intrinsic":
+		m.Intrinsics = append(m.Intrinsics, readSignature(s))
+	case ".function":
+		a.startUnit(&Function{Signature: readSignature(s), Locals: readCount(s, "locals", math.MaxUint16)})
+		m.Functions = append(m.Functions, a.unit)
+	case ".start":
+		if m.Start != nil {
+			s.Failf(s.Head.Span, "A program has only one .start")
+		}
+		m.Start = new(Function)
+		a.startUnit(m.Start)
+	default:
+		s.Failf(s.Head.Span, "Unknown directive: %s", s.Head.Text).Suggest(s.Head.Text, slices.Values(directives))
+	}
+}
+
+func (a *assembler) startUnit(fn *Function) {
+	a.finishUnit()
+	a.unit, a.code = fn, listing.NewAssembler(Instructions, a.report)
+}
+
+func (a *assembler) finishUnit() {
+	if a.unit == nil {
+		return
+	}
+	a.unit.Code = a.code.Finish()
+	// Operands that do not fit are left for Encode to report.
+	if _, misread, _ := encodeCode(a.unit.Code); misread != nil && !a.report.Failed() {
+		a.report.Errorf(a.unit.Code.SpanAt(misread.Offset), source.SemanticError, "A loader would read this %s at the other width", misread.Op.Name).
+			WithHint("follow NEW_ARRAY_WIDE, of type 1, 2 or 3, with a store; follow NEW_ARRAY with its elements and INIT_ARRAY")
+	}
+}
+
+func readConstant(s *listing.Statement) Constant {
+	at := s.Peek().Span
+	c := Constant{Type: readType(s)}
+	switch c.Type {
+	case I32:
+		c.Bits = uint32(s.Int(math.MinInt32, math.MaxInt32))
+	case Usize:
+		c.Bits = uint32(s.Int(0, math.MaxUint32))
+	case String:
+		c.Text = s.Quoted()
+	default:
+		s.Failf(at, "A constant is an i32, a usize or a string")
+	}
+	return c
+}
+
+func readGlobal(s *listing.Statement) Global {
+	g := Global{Name: s.Quoted()}
+	s.Expect(",")
+	if g.Type = readType(s); g.Type == Array {
+		g.Elem, g.Len = readType(s), uint32(s.Int(0, math.MaxUint32))
+	}
+	return g
+}
+
+func readSignature(s *listing.Statement) Signature {
+	signature := Signature{Name: s.Quoted(), Params: readCount(s, "params", math.MaxUint8)}
+	s.Expect(",")
+	s.Expect("returns")
+	signature.Result = readType(s)
+	return signature
+}
+
+func readCount(s *listing.Statement, keyword string, limit int64) int {
+	s.Expect(",")
+	s.Expect(keyword)
+	return int(s.Int(0, limit))
+}
+
+func readType(s *listing.Statement) TypeID {
+	word := s.Word("a type")
+	t := slices.Index(typeNames, word.Text)
+	if t < 0 {
+		s.Failf(word.Span, "Unknown type: %s", word.Text).Suggest(word.Text, slices.Values(typeNames))
+		return Void
+	}
+	return TypeID(t)
+}

@@ -1,0 +1,81 @@
+package bytecode
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/wire"
+)
+
+type encoder struct{ *wire.Writer }
+
+// Encode writes the file, or fails with a *wire.LimitError.
+func (m *Module) Encode() ([]byte, error) {
+	e := encoder{wire.NewWriter(binary.BigEndian)}
+	e.Text(magic)
+	e.Uint(2, version)
+	e.Uint(2, uint64(m.Main)) // NoMain becomes noMainMark
+	writeTable(e, "the number of constants", m.Constants, e.constant)
+	writeTable(e, "the number of globals", m.Globals, e.global)
+	writeTable(e, "the number of functions", m.Functions, e.function)
+	writeTable(e, "the number of intrinsics", m.Intrinsics, e.signature)
+	e.body(m.Start.Code)
+	return e.Result()
+}
+
+func writeTable[T any](e encoder, what string, entries []T, write func(T)) {
+	e.Count(2, len(entries), what)
+	for _, entry := range entries {
+		write(entry)
+	}
+}
+
+func (e encoder) constant(c Constant) {
+	e.typeID(c.Type)
+	if c.Type == String {
+		e.Count(2, len(c.Text), "the length of a string constant in bytes")
+		e.Text(c.Text)
+	} else {
+		e.Uint(4, uint64(c.Bits))
+	}
+}
+
+func (e encoder) global(g Global) {
+	e.name(g.Name)
+	e.typeID(g.Type)
+	if g.Type == Array {
+		e.typeID(g.Elem)
+		e.Uint(4, uint64(g.Len))
+	}
+}
+
+func (e encoder) function(fn *Function) {
+	e.signature(fn.Signature)
+	e.Count(2, fn.Locals, "the number of locals in "+fn.Name)
+	e.body(fn.Code)
+}
+
+func (e encoder) signature(s Signature) {
+	e.name(s.Name)
+	e.Count(1, s.Params, "the number of parameters of "+s.Name)
+	e.typeID(s.Result)
+}
+
+func (e encoder) body(code *isa.Code) {
+	data, misread, err := encodeCode(code)
+	e.Fail(err)
+	if misread != nil {
+		e.Fail(&wire.LimitError{What: "the length of an array whose NEW_ARRAY would be read at the wrong width",
+			Value: misread.Args[0], Limit: math.MaxUint16, Span: code.SpanAt(misread.Offset)})
+	}
+	e.Count(4, len(data), "the size of a body of code")
+	e.Bytes(data)
+}
+
+func (e encoder) name(name string) {
+	e.Count(1, len(name), "the length of a name in bytes")
+	e.Text(name)
+}
+
+func (e encoder) typeID(t TypeID) { e.Uint(1, uint64(t)) }

@@ -1,0 +1,77 @@
+package compile
+
+import (
+	"strconv"
+
+	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+)
+
+// A frame hands out a function's local slots. A slot is used again when its
+// scope has closed, but only for the same type.
+type frame struct {
+	fn   *bytecode.Function
+	live []*variable // in the open scopes
+	free map[bytecode.Type][]int
+}
+
+func (b *body) openScope() int { return len(b.live) }
+
+func (b *body) closeScope(scope int) {
+	for _, v := range b.live[scope:] {
+		if v.name.Text != "" {
+			b.fn.Source.Variables = append(b.fn.Source.Variables,
+				bytecode.Variable{Name: v.name.Text, Slot: v.slot, From: v.setAt, To: b.Offset()})
+		}
+		b.free[v.typ.runtime] = append(b.free[v.typ.runtime], v.slot)
+	}
+	b.live = b.live[:scope]
+}
+
+// allocate gives v a slot until the current scope closes.
+func (b *body) allocate(v *variable) {
+	if free := b.free[v.typ.runtime]; len(free) > 0 {
+		v.slot, b.free[v.typ.runtime] = free[len(free)-1], free[:len(free)-1]
+	} else {
+		v.slot = b.fn.Locals
+		b.fn.Locals++
+	}
+	b.live = append(b.live, v)
+}
+
+// temporary returns a nameless variable that lasts until the current scope
+// closes. The global code has no locals, so there it is a global; that code
+// runs only once, so nothing can overwrite it in mid-use.
+func (b *body) temporary(t *typ) *variable {
+	v := &variable{typ: t}
+	if b.fn == b.module.Start {
+		v.name.Text = bytecode.TemporaryMark + strconv.Itoa(len(b.module.Globals))
+		b.addGlobal(v)
+	} else {
+		b.allocate(v)
+	}
+	return v
+}
+
+func (b *body) load(v *variable) {
+	if v.global {
+		b.Emit(bytecode.PushGlobal, v.slot)
+	} else {
+		b.Emit(bytecode.PushLocal, v.slot)
+	}
+}
+
+func (b *body) store(v *variable) {
+	if v.global {
+		b.Emit(bytecode.StoreGlobal, v.slot)
+	} else {
+		b.Emit(bytecode.StoreLocal, v.slot)
+	}
+}
+
+// remember copies the top of the stack into a new temporary.
+func (b *body) remember(t *typ) *variable {
+	v := b.temporary(t)
+	b.Emit(bytecode.Dup)
+	b.store(v)
+	return v
+}
