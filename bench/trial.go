@@ -1,0 +1,97 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os/exec"
+	"strings"
+	"time"
+)
+
+const (
+	// enough is the total time after which a trial is not repeated.
+	enough = 2 * time.Second
+	// patienceGrain makes the limits of the Go engines round numbers.
+	patienceGrain = 100 * time.Millisecond
+	// limitKind is in whelk's message about a program that its format cannot hold.
+	limitKind = "LIMIT_EXCEEDED"
+)
+
+// A schedule says how often and how long programs run.
+type schedule struct {
+	runs            int
+	limit, patience time.Duration
+}
+
+// A trial is a command and the best of its runs.
+type trial struct {
+	command []string
+	want    string // its output; white space does not count, since ktvm cannot print any
+
+	time        time.Duration
+	firstOutput time.Duration
+	memory      memory
+	stopped     bool // at the limit, which time then is
+	tooLarge    bool // err is that the format cannot hold the program
+	err         error
+	spent       time.Duration
+}
+
+// A memory is a peak of resident memory, in bytes; 0 if it is not known.
+type memory struct {
+	bytes int64
+	bound bool // the peak may be anything up to bytes
+}
+
+func (s schedule) takeTurns(trials []*trial) {
+	for range s.runs {
+		for _, t := range trials {
+			if t.err == nil && !t.stopped && t.spent < enough {
+				t.run(s.limit)
+			}
+		}
+	}
+}
+
+// A stampedOutput keeps a program's output, and the time at which it began.
+type stampedOutput struct {
+	text  []byte
+	began time.Time
+}
+
+func (o *stampedOutput) Write(text []byte) (int, error) {
+	if o.began.IsZero() {
+		o.began = time.Now()
+	}
+	o.text = append(o.text, text...)
+	return len(text), nil
+}
+
+func (t *trial) run(limit time.Duration) {
+	ctx, cancel := context.WithTimeout(context.Background(), limit)
+	defer cancel()
+	var stdout stampedOutput
+	var stderr strings.Builder
+	cmd := exec.CommandContext(ctx, t.command[0], t.command[1:]...)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+
+	start := time.Now()
+	err := cmd.Run()
+	elapsed, isFirst := time.Since(start), t.spent == 0
+	t.spent += elapsed
+	switch got := string(stdout.text); {
+	case err != nil && ctx.Err() != nil:
+		if isFirst {
+			t.stopped, t.time, t.firstOutput = true, limit, limit
+		}
+	case err != nil:
+		t.tooLarge = strings.Contains(stderr.String(), limitKind)
+		t.err = fmt.Errorf("%w: %s", err, oneLine(stderr.String()))
+	case withoutSpace(got) != withoutSpace(t.want):
+		t.err = fmt.Errorf("printed %q, not %q", oneLine(got), oneLine(t.want))
+	case isFirst || elapsed < t.time:
+		t.time, t.firstOutput, t.memory = elapsed, stdout.began.Sub(start), peakMemory(cmd.ProcessState)
+	}
+}
+
+func withoutSpace(text string) string { return strings.Join(strings.Fields(text), "") }
