@@ -15,16 +15,6 @@ import (
 	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )
 
-func assemble(t *testing.T, text string) *bytecode.Image {
-	t.Helper()
-	report := new(source.Report)
-	m := bytecode.Assemble(source.NewFile("test.asm", []byte(text)), 0, report)
-	if report.Failed() {
-		t.Fatalf("%s\nin\n%s", report.Diagnostics()[0].Render(false), text)
-	}
-	return m
-}
-
 func encode(t *testing.T, m *bytecode.Image) []byte {
 	t.Helper()
 	file, err := m.Encode()
@@ -53,7 +43,7 @@ func TestOpcodesAreDense(t *testing.T) {
 
 func TestAssemblerMatchesTheOriginal(t *testing.T) {
 	for _, c := range zvmtest.Conformance(t, ".asm") {
-		if c.Image != nil && !bytes.Equal(encode(t, assemble(t, string(c.Program))), c.Image) {
+		if c.Image != nil && !bytes.Equal(encode(t, zvmtest.Assemble(t, string(c.Program))), c.Image) {
 			t.Errorf("%s assembles to other bytes", c.Name)
 		}
 	}
@@ -74,7 +64,7 @@ func TestData(t *testing.T) {
 		".end of it\n.byte 0B11":                    "\x03",
 		".word end - N\n.const N = 1\nend: .Zero 0": "\x03\x00\x00\x00",
 	} {
-		if got := assemble(t, ".data\n"+text).Data; string(got) != want {
+		if got := zvmtest.Assemble(t, ".data\n"+text).Data; string(got) != want {
 			t.Errorf("%q gives %q, want %q", text, got, want)
 		}
 	}
@@ -82,7 +72,7 @@ func TestData(t *testing.T) {
 
 func TestMemorySize(t *testing.T) {
 	for text, want := range map[string]int64{"HALT": 65536, ".data\n.zero 65537": 65537, ".memtotal 0x80000000 + 4": 1<<31 + 4} {
-		if got := assemble(t, text).MemorySize; got != want {
+		if got := zvmtest.Assemble(t, text).MemorySize; got != want {
 			t.Errorf("%q has %d bytes of memory, want %d", text, got, want)
 		}
 	}
@@ -97,7 +87,7 @@ func TestVerify(t *testing.T) {
 		"HALT\nTAILCALL end\nend:": "code, code offset 1: the target 6 of TAILCALL is past the last instruction",
 		"HALT\n.header memtotal = 1\n.data\n.word 0": "header, byte offset 16: linear memory is 1 bytes, too small for 4 bytes of data",
 	} {
-		m := assemble(t, text)
+		m := zvmtest.Assemble(t, text)
 		err := m.Verify()
 		if err == nil || err.Error() != want {
 			t.Errorf("%q: %v, want %s", text, err, want)
@@ -108,7 +98,7 @@ func TestVerify(t *testing.T) {
 }
 
 func TestTruncatedFileIsListedAsFarAsItGoes(t *testing.T) {
-	file := encode(t, assemble(t, "PUSHI 7\nHALT\n.data\n.word 1"))
+	file := encode(t, zvmtest.Assemble(t, "PUSHI 7\nHALT\n.data\n.word 1"))
 	for size := range len(file) {
 		m, err := bytecode.Decode(file[:size])
 		if _, ok := errors.AsType[*wire.Error](err); !ok {
@@ -142,7 +132,7 @@ func FuzzDecode(f *testing.F) {
 		if !bytes.Equal(encode(t, m), file) {
 			t.Error("encoding does not undo decoding")
 		}
-		if !bytes.Equal(encode(t, assemble(t, text)), file) {
+		if !bytes.Equal(encode(t, zvmtest.Assemble(t, text)), file) {
 			t.Errorf("this listing assembles to other bytes:\n%s", text)
 		}
 	})
@@ -159,7 +149,7 @@ func FuzzAssemble(f *testing.F) {
 		if m == nil || len(m.Code.Instrs)+len(m.Data)+len(m.Trailer) > 1<<14 {
 			return
 		}
-		if text := list(m, m.Verify()); !bytes.Equal(encode(t, assemble(t, text)), encode(t, m)) {
+		if text := list(m, m.Verify()); !bytes.Equal(encode(t, zvmtest.Assemble(t, text)), encode(t, m)) {
 			t.Errorf("this listing assembles to other bytes:\n%s", text)
 		}
 	})

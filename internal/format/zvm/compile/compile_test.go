@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/compile"
 	"github.com/whelkvm/whelk/internal/format/zvm/zvmtest"
 	"github.com/whelkvm/whelk/internal/source"
@@ -13,19 +12,6 @@ import (
 )
 
 const smallMemory = 1 << 16
-
-func build(t testing.TB, text string, memory int64) *bytecode.Image {
-	t.Helper()
-	report := new(source.Report)
-	m := compile.Compile(source.NewFile("test.zm", []byte(text)), memory, report)
-	if m == nil {
-		t.Fatal(report.Diagnostics()[0].Render(false))
-	}
-	if err := m.Verify(); err != nil {
-		t.Fatal(err)
-	}
-	return m
-}
 
 func TestDiagnostics(t *testing.T) {
 	sourcetest.Run(t, "testdata/*.zm", func(f *source.File, r *source.Report) { compile.Compile(f, 0, r) })
@@ -49,7 +35,7 @@ func TestPrograms(t *testing.T) {
 		{"the least integer has a remainder", `println(-2147483648 % -1);`, "0\n"},
 		{"a long literal", `let n := number("1"); println(` + long + `[9000]);`, "7\n"},
 	} {
-		o := zvmtest.Run(build(t, test.text, smallMemory), nil, 1e6)
+		o := zvmtest.Run(zvmtest.Compile(t, test.text, smallMemory), nil, 1e6)
 		zvmtest.Case{Name: test.name, Output: test.want}.Check(t, o)
 	}
 }
@@ -67,7 +53,7 @@ func TestTraps(t *testing.T) {
 		`println(number("2147483648"));`:        string(zvmtest.BadNumber),
 		`func f(n) := f(n + 1); println(f(0));`: string(zvmtest.Overflow),
 	} {
-		m := build(t, `print("before");`+text, smallMemory)
+		m := zvmtest.Compile(t, `print("before");`+text, smallMemory)
 		o := zvmtest.Run(m, nil, 1e6)
 		got := string(o.Ending)
 		if o.Ending == zvmtest.Trapped {
@@ -80,7 +66,7 @@ func TestTraps(t *testing.T) {
 }
 
 func TestPrintingUsesNoHeap(t *testing.T) {
-	m := build(t, `let i := 0; let a := {1}; while (i < 100) { print(i); print(a); println("i = " + text(i)); i := i + 1; }`, smallMemory)
+	m := zvmtest.Compile(t, `let i := 0; let a := {1}; while (i < 100) { print(i); print(a); println("i = " + text(i)); i := i + 1; }`, smallMemory)
 	m.MemorySize = int64(len(m.Data))
 	if o := zvmtest.Run(m, nil, 1e6); o.Ending != zvmtest.Exited {
 		t.Errorf("without a heap the run ends in %s", o.Ending)
@@ -88,7 +74,7 @@ func TestPrintingUsesNoHeap(t *testing.T) {
 }
 
 func TestInputSplitsALongLine(t *testing.T) {
-	m := build(t, `println(length(input())); println(input() + input()); println([2]);`, smallMemory)
+	m := zvmtest.Compile(t, `println(length(input())); println(input() + input()); println([2]);`, smallMemory)
 	o := zvmtest.Run(m, []byte(strings.Repeat("x", 4098)+"\nlast"), 1e6)
 	zvmtest.Case{Output: "4096\nxxlast\n[0,0]\n"}.Check(t, o)
 }
@@ -110,6 +96,16 @@ func TestLimits(t *testing.T) {
 		report := new(source.Report)
 		if compile.Compile(source.NewFile("big.zm", []byte(text)), 0, report) != nil || report.Diagnostics()[0].Kind != source.LimitExceeded {
 			t.Errorf("%.20s... is not refused for its size", text)
+		}
+	}
+}
+
+func TestRandomPrograms(t *testing.T) {
+	for seed := range uint64(200) {
+		c := zvmtest.RandomProgram(seed)
+		c.Check(t, zvmtest.Run(zvmtest.Compile(t, string(c.Program), 1<<20), nil, 1e7))
+		if t.Failed() {
+			t.Fatalf("in\n%.3000s", c.Program)
 		}
 	}
 }

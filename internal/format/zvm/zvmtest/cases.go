@@ -7,6 +7,10 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/zvm/compile"
+	"github.com/whelkvm/whelk/internal/source"
 )
 
 // The exit statuses of a program that is refused, and of one that traps.
@@ -59,7 +63,29 @@ func (c Case) Check(t testing.TB, o Outcome) {
 		status = Failed
 	}
 	if o.Ending == Unfinished || status != c.Status || o.Output != c.Output {
-		t.Errorf("%s: %s at offset %d with status %d and output\n%s\nwant status %d and output\n%s",
+		t.Errorf("%s: %s at offset %d with status %d and output\n%.500q\nwant status %d and output\n%.500q",
 			c.Name, o.Ending, o.Offset, status, o.Output, c.Status, c.Output)
 	}
+}
+
+// Assemble returns the image of a text that must be valid assembly.
+func Assemble(t testing.TB, text string) *bytecode.Image {
+	t.Helper()
+	return translate(t, bytecode.Assemble, text, 0)
+}
+
+// Compile returns the image of a text that must be valid ZManLang.
+func Compile(t testing.TB, text string, memory int64) *bytecode.Image {
+	t.Helper()
+	return translate(t, compile.Compile, text, memory)
+}
+
+func translate(t testing.TB, by func(*source.File, int64, *source.Report) *bytecode.Image, text string, memory int64) *bytecode.Image {
+	t.Helper()
+	report := new(source.Report)
+	m := by(source.NewFile("test", []byte(text)), memory, report)
+	if m == nil {
+		t.Fatalf("%s\nin\n%.4000s", report.Diagnostics()[0].Render(false), text)
+	}
+	return m
 }
