@@ -37,6 +37,7 @@ func (c *compiler) newBody(f *bytecode.Func) *body {
 // define compiles the body of a function.
 func (c *compiler) define(f *bytecode.Func, decl *syntax.Func) {
 	b := c.newBody(f)
+	b.code.Grow(2*decl.Atoms + 1) // each is pushed once, and popped once
 	b.scoped(func() {
 		for i, p := range decl.Params {
 			b.bind(p.Name, b.newSlot(), f.Params[i].Type)

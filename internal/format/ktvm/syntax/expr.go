@@ -65,6 +65,7 @@ func (p *parser) unary() Expr {
 }
 
 func (p *parser) atom() Expr {
+	p.atoms++
 	switch t := p.Tok; {
 	case t.Kind == scan.Name:
 		return p.nameOrCall()

@@ -11,6 +11,7 @@ var starters = []string{"let", "func", "if", "for", "return"}
 type parser struct {
 	*scan.Parser
 	program Program
+	atoms   int // in the current function
 }
 
 // Parse reads f, reporting every syntax error that it can tell apart.
@@ -38,7 +39,9 @@ func (p *parser) function() *Func {
 			f.Params = append(f.Params, Param{p.name("a parameter's name"), p.annotation("the parameter's type")})
 		})
 		f.Result = p.annotation("the result type")
+		p.atoms = 0
 		f.Body = p.block()
+		f.Atoms = p.atoms
 	})
 	return f
 }

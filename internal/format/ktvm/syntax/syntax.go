@@ -22,6 +22,8 @@ type Func struct {
 	Params []Param
 	Result Type
 	Body   *Block
+	// Atoms counts the names, literals and brackets that operators work on: a measure of size.
+	Atoms int
 }
 
 // A Param is one parameter of a function.
