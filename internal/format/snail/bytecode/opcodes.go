@@ -55,7 +55,7 @@ var (
 	Halt       = op(0x34, "HALT", 0, 0, isa.Stop, "end the program")
 	JmpIfTrue  = op(0x35, "JMP_IF_TRUE", 1, 0, isa.Branch, "pop, and jump unless zero", offset)
 
-	NewArray     = op(0x40, "NEW_ARRAY", 0, 1, isa.Next, "push an array of zero values", u16(isa.Number), elemType)
+	NewArray     = op(0x40, "NEW_ARRAY", 0, 1, isa.Next, "push an array of zero values, given its length and element type", u16(isa.Number), elemType)
 	NewArrayWide = op(0x40, "NEW_ARRAY_WIDE", 0, 1, isa.Next, "the same, with a longer length field", isa.Operand{Size: 4}, elemType)
 	GetArray     = op(0x41, "GET_ARRAY", 2, 1, isa.Next, "replace an array and an index with the element")
 	SetArray     = op(0x42, "SET_ARRAY", 3, 0, isa.Next, "pop an array, a value and an index, and store the element")
