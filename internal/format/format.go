@@ -8,6 +8,7 @@ package format
 
 import (
 	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/listing"
 )
 
@@ -29,6 +30,23 @@ type Format struct {
 	Compile func(in *Input) Module
 	// Assemble translates a listing, likewise.
 	Assemble func(in *Input) Module
+	// NewSession starts a read-eval-print loop. It is nil if the format has none.
+	NewSession func() Session
+}
+
+// A Session compiles entries one after another, for one machine.
+type Session interface {
+	// Incomplete reports whether text stops short of a whole entry.
+	Incomplete(text string) bool
+	// Enter compiles an entry, or reports errors and forgets it. The program is
+	// open, and its static data and function table start with those of the last
+	// one. Its entry function runs only the new code, and prints its value.
+	Enter(in *Input) (Locator, *lifter.Program)
+}
+
+// A Locator describes places in code.
+type Locator interface {
+	Locate(unit, offset int) Location
 }
 
 // A Module is a program in a format's bytecode. It is not changed once made,
@@ -45,4 +63,11 @@ type Module interface {
 	List(*listing.Writer)
 	// Locate describes a place in the code.
 	Locate(unit, offset int) Location
+}
+
+// A Lifter is a module that can run.
+type Lifter interface {
+	Module
+	// Lift verifies the module, knowing the options' hosts, and translates it.
+	Lift(lifter.Options) (*lifter.Program, error)
 }

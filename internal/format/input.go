@@ -3,6 +3,7 @@ package format
 import (
 	"context"
 
+	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -22,6 +23,8 @@ type Input struct {
 	// Memory is the size of linear memory in bytes, for a format that has
 	// one; 0 asks for the format's default.
 	Memory int64
+	// Hosts are the functions that the embedding program offers.
+	Hosts []*exchange.Function
 }
 
 // An Import is a file that Input.Open has read.

@@ -1,0 +1,112 @@
+// Package engine turns a program in the IR into one that a machine can run:
+// it optimises, plans the frames, and hands over to a back end.
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+
+	"github.com/whelkvm/whelk/internal/interp"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/layout"
+	"github.com/whelkvm/whelk/internal/native"
+	"github.com/whelkvm/whelk/internal/opt"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// A Kind is a choice of back end.
+type Kind uint8
+
+// The kinds.
+const (
+	Auto Kind = iota // native code where the system allows it, else the interpreter
+	Native
+	Interp
+)
+
+// ErrNoNative says that this system cannot run native code.
+var ErrNoNative = native.ErrUnavailable
+
+// Options choose how a program is compiled.
+type Options struct {
+	Kind Kind
+	// Unoptimised and Validate are as in package opt.
+	Unoptimised, Validate bool
+}
+
+// An Executable is a compiled program. It is safe for concurrent use.
+type Executable struct {
+	Image  *vm.Image
+	Native bool
+	entry  int
+}
+
+// Compile compiles a program, which it changes: a program serves only once.
+func Compile(ctx context.Context, p *ir.Program, o Options) (e *Executable, err error) {
+	defer explain(&err)
+	plans, err := plan(ctx, p, o)
+	if err != nil {
+		return nil, err
+	}
+	static := p.Static // a copy, so that the IR can be collected
+	e = &Executable{Image: &vm.Image{Static: &static}, entry: p.Handle(p.Entry)}
+	for _, h := range p.Hosts {
+		e.Image.Hosts = append(e.Image.Hosts, vm.Host{Call: h.Call, Args: len(h.Params)})
+	}
+	for _, plan := range plans {
+		e.Image.MaxFrame = max(e.Image.MaxFrame, plan.Frame.Size)
+	}
+	if o.Kind != Interp {
+		code, err := native.Compile(ctx, p, plans)
+		if err == nil {
+			e.Image.Code, e.Native = code, true
+			return e, nil
+		} else if o.Kind == Native || !errors.Is(err, ErrNoNative) {
+			return nil, err
+		}
+	}
+	e.Image.Code = interp.Compile(p, plans)
+	return e, nil
+}
+
+func plan(ctx context.Context, p *ir.Program, o Options) ([]*layout.Func, error) {
+	if err := opt.Run(ctx, p, opt.Options{Unoptimised: o.Unoptimised, Validate: o.Validate}); err != nil {
+		return nil, err
+	}
+	plans := make([]*layout.Func, len(p.Funcs))
+	return plans, ir.Each(ctx, p.Funcs, func(f *ir.Func) { plans[f.Index] = layout.Plan(f) })
+}
+
+// explain turns a fault in the compiler into an error.
+func explain(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
+	}
+}
+
+// Run runs the program on a machine that was made for its image.
+func (e *Executable) Run(ctx context.Context, m *vm.Machine) error {
+	return m.Run(ctx, func() { m.Call(e.entry) })
+}
+
+// ListIR optimises a program, and lists it.
+func ListIR(ctx context.Context, p *ir.Program) (lines []ir.Line, err error) {
+	defer explain(&err)
+	if _, err := plan(ctx, p, Options{}); err != nil {
+		return nil, err
+	}
+	return p.Lines(), nil
+}
+
+// ListNative compiles a program for this processor, and lists the machine code.
+func ListNative(ctx context.Context, p *ir.Program) (lines []ir.Line, err error) {
+	defer explain(&err)
+	plans, err := plan(ctx, p, Options{})
+	if err != nil {
+		return nil, err
+	}
+	p.Handle(p.Entry)
+	return native.List(ctx, p, plans)
+}

@@ -1,0 +1,139 @@
+package heap
+
+const (
+	// A word is an address if its top 16 bits are zero or at least FirstTag.
+	// All other words are numbers.
+	FirstTag = 0xFFF9
+	// AddressMask selects the address in a tagged word.
+	AddressMask = 1<<48 - 1
+
+	scanAtOnce = 4096    // bytes of a large object, so that few objects are pending
+	pollEvery  = 1 << 20 // bytes scanned
+)
+
+// A block is memory that is still to be scanned.
+type block struct{ address, size uint64 }
+
+// Collect frees every object that the roots do not reach.
+func (h *Heap) Collect() {
+	h.dropCursors()
+	for i := range h.space.pages {
+		if p := &h.space.pages[i]; p.state == smallPage || p.state == largePage {
+			p.marks = markBits{}
+		}
+	}
+	h.marking, h.live, h.pending = true, 0, h.pending[:0]
+	h.owner.MarkRoots()
+	h.drain()
+	h.sortPages()
+	h.marking, h.budget = false, max(h.live, leastBudget)
+	h.owner.Collected()
+}
+
+// Mark keeps alive whatever the words point into. It is for Owner.MarkRoots.
+func (h *Heap) Mark(words ...uint64) {
+	h.live += 8 * int64(len(words))
+	h.scan(words)
+}
+
+func (h *Heap) drain() {
+	for sincePoll := uint64(0); len(h.pending) > 0; {
+		last := len(h.pending) - 1
+		b := h.pending[last]
+		if b.size > scanAtOnce {
+			h.pending[last] = block{b.address + scanAtOnce, b.size - scanAtOnce}
+			b.size = scanAtOnce
+		} else {
+			h.pending = h.pending[:last]
+		}
+		h.scan(Words(b.address, int(b.size/8)))
+		if sincePoll += b.size; sincePoll > pollEvery {
+			sincePoll = 0
+			h.owner.Poll()
+		}
+	}
+}
+
+func (h *Heap) scan(words []uint64) {
+	pages, base := h.space.pages, h.space.base
+	for _, word := range words {
+		offset := word&AddressMask - base
+		index := offset >> pageShift
+		if index >= uint64(len(pages)) || word>>48-1 < FirstTag-1 {
+			continue
+		}
+		p := &pages[index]
+		if p.state != smallPage {
+			h.markLarge(int(index))
+			continue
+		}
+		cell := p.cellAt(offset)
+		marks, bit := &p.marks[cell/64%uint64(len(p.marks))], uint64(1)<<(cell%64)
+		start, size := cell*uint64(p.size), uint64(p.size)
+		if *marks&bit != 0 || start+size > pageSize {
+			continue
+		}
+		*marks |= bit
+		if p.class.Kind() == Scanned {
+			h.pending = append(h.pending, block{base + index<<pageShift + start, size})
+		}
+	}
+}
+
+func (p *page) cellAt(offset uint64) uint64 { return offset % pageSize * uint64(p.reciprocal) >> 32 }
+
+// headOf returns the first page of the object that covers a page.
+func (h *Heap) headOf(index int) int {
+	if p := &h.space.pages[index]; p.state == tailPage {
+		return index - int(p.size)
+	}
+	return index
+}
+
+func (h *Heap) markLarge(index int) {
+	index = h.headOf(index)
+	p := &h.space.pages[index]
+	if p.state != largePage || p.marks[0] != 0 {
+		return
+	}
+	p.marks[0] = 1
+	if p.class.Kind() == Scanned {
+		h.pending = append(h.pending, block{h.space.address(index), uint64(p.size) * pageSize})
+	}
+}
+
+// Marked reports whether the object at an address survived the collection that
+// has just ended. What lies outside the heap always does.
+func (h *Heap) Marked(address uint64) bool {
+	offset := address&AddressMask - h.space.base
+	if offset>>pageShift >= uint64(len(h.space.pages)) {
+		return true
+	}
+	p := &h.space.pages[h.headOf(int(offset>>pageShift))]
+	if p.state != smallPage {
+		return p.state == largePage
+	}
+	cell := p.cellAt(offset)
+	return p.marks[cell/64]>>(cell%64)&1 != 0
+}
+
+// sortPages frees the pages without a mark, and lists those with room.
+func (h *Heap) sortPages() {
+	for i := range h.space.pages {
+		switch p := &h.space.pages[i]; {
+		case p.state == largePage && p.marks[0] == 0:
+			h.space.release(i, int(p.size))
+		case p.state == largePage:
+			h.live += int64(p.size) * pageSize
+		case p.state == smallPage:
+			cells := p.marks.count()
+			h.live += int64(cells) * int64(p.size)
+			if cells == 0 {
+				h.space.release(i, 1)
+			} else if cells < pageSize/int(p.size) {
+				h.partial[p.class].pages = append(h.partial[p.class].pages, int32(i))
+			}
+		}
+	}
+	h.space.listFree()
+}

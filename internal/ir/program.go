@@ -1,0 +1,164 @@
+package ir
+
+import (
+	"encoding/binary"
+
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// A Program is a whole guest.
+type Program struct {
+	Funcs []*Func
+	// Table holds the functions that have a handle: those that CallIndirect and
+	// vm.Machine.Call can reach.
+	Table   []*Func
+	Globals []*Global
+	Hosts   []*Host
+	Traps   []*vm.Trap
+	Regions []RegionInfo
+	Static  vm.Static
+
+	// Entry is the function that runs the program. It has no parameters, and
+	// runs once on a machine.
+	Entry *Func
+	// Open says that Go may use any global, and call any function that has a
+	// handle, at any time. Otherwise it does so only in the hosts that say so.
+	Open bool
+
+	hostIndex map[*Host]int64
+	trapIndex map[*vm.Trap]int64
+}
+
+// A Global is a variable in the static data.
+type Global struct {
+	Name   string
+	Type   Type
+	Index  int
+	Offset int64
+	// Shared says that host functions read or write it, through its Offset.
+	// Those that write it must have AllGlobals in their Writes.
+	Shared bool
+}
+
+// Set returns a set that holds g.
+func (g *Global) Set() Regions { return GlobalSet(int64(g.Index)) }
+
+// GlobalSet returns a set that holds the global with the given index.
+func GlobalSet(index int64) Regions { return 1 << (MaxRegions + 1 + index%(63-MaxRegions)) }
+
+// A Host is Go code that a program calls.
+type Host struct {
+	Name   string
+	Params []Type // at most vm.MaxHostArgs
+	Result Type
+	// Tags, unless it is empty, has every tag that a Tagged result may have.
+	Tags Tags
+	// Writes has the regions that it may change, in objects that it did not make.
+	Writes Regions
+	// Pure says that equal arguments give equal results, that it cannot fail,
+	// and that it does nothing else.
+	Pure bool
+	// Reenters says that it may call vm.Machine.Call, and so change anything.
+	Reenters bool
+	Call     vm.HostFunc
+}
+
+// RegionInfo describes a region.
+type RegionInfo struct {
+	Name  string
+	Flags RegionFlags
+}
+
+// Internal is the region of the engine's own state.
+const Internal Region = 0
+
+// NewProgram returns an empty program.
+func NewProgram() *Program {
+	return &Program{
+		Regions:   []RegionInfo{Internal: {Name: "internal"}},
+		hostIndex: map[*Host]int64{},
+		trapIndex: map[*vm.Trap]int64{},
+	}
+}
+
+// DeclareRegion describes a region, which is from 1 to MaxRegions. A format
+// numbers its regions with constants, so that its hosts can name them.
+func (p *Program) DeclareRegion(r Region, name string, flags RegionFlags) {
+	for len(p.Regions) <= int(r) {
+		p.Regions = append(p.Regions, RegionInfo{})
+	}
+	p.Regions[r] = RegionInfo{name, flags}
+}
+
+// Has reports whether a region has all the given flags.
+func (p *Program) Has(r Region, flags RegionFlags) bool { return p.Regions[r].Flags&flags == flags }
+
+// Handle returns the number by which f is called indirectly. Giving a function
+// a handle hides its callers from the optimiser, so ask only when it is needed.
+func (p *Program) Handle(f *Func) int {
+	if f.handle == 0 {
+		p.Table = append(p.Table, f)
+		f.handle = len(p.Table)
+	}
+	return f.handle - 1
+}
+
+// HostIndex returns the number of a host in the program, adding it if need be.
+func (p *Program) HostIndex(h *Host) int64 { return intern(p.hostIndex, &p.Hosts, h) }
+
+// TrapIndex returns the number of a trap in the program, adding it if need be.
+func (p *Program) TrapIndex(t *vm.Trap) int64 { return intern(p.trapIndex, &p.Traps, t) }
+
+func intern[T comparable](indexes map[T]int64, list *[]T, item T) int64 {
+	index, found := indexes[item]
+	if !found {
+		index = int64(len(*list))
+		indexes[item], *list = index, append(*list, item)
+	}
+	return index
+}
+
+// AddData appends static data, and returns its offset, a multiple of 8. The
+// collector does not look at it.
+func (p *Program) AddData(data []byte) int64 {
+	offset := vm.DataOffset + int64(len(p.Static.Data))
+	p.Static.Data = append(append(p.Static.Data, data...), make([]byte, -len(data)&7)...)
+	return offset
+}
+
+// AddRoots appends zeroed words of static data that keep objects alive.
+func (p *Program) AddRoots(words int) int64 {
+	offset, roots := p.AddData(make([]byte, 8*words)), p.Static.Roots
+	if n := len(roots); n > 0 && roots[n-1].Offset+8*roots[n-1].Words == offset {
+		roots[n-1].Words += int64(words)
+	} else {
+		p.Static.Roots = append(roots, vm.Range{Offset: offset, Words: int64(words)})
+	}
+	return offset
+}
+
+// SetWord sets the first value of a word of static data.
+func (p *Program) SetWord(offset int64, word uint64) {
+	binary.LittleEndian.PutUint64(p.Static.Data[offset-vm.DataOffset:], word)
+}
+
+// Word returns the first value of a word of static data, before any relocation.
+func (p *Program) Word(offset int64) uint64 {
+	return binary.LittleEndian.Uint64(p.Static.Data[offset-vm.DataOffset:])
+}
+
+// SetAddress makes a word of static data start as the address of other static
+// data. The target is an offset, with a Tag's Prefix if it is to be Tagged.
+func (p *Program) SetAddress(offset int64, target uint64) {
+	p.SetWord(offset, target)
+	p.Static.Relocations = append(p.Static.Relocations, offset)
+}
+
+// NewGlobal adds a global that starts as the given bits. For one that starts as
+// an address, call SetAddress with its Offset.
+func (p *Program) NewGlobal(name string, t Type, first uint64) *Global {
+	g := &Global{Name: name, Type: t, Index: len(p.Globals), Offset: p.AddRoots(1)}
+	p.SetWord(g.Offset, first)
+	p.Globals = append(p.Globals, g)
+	return g
+}

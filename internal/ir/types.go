@@ -1,0 +1,177 @@
+package ir
+
+import (
+	"math/bits"
+
+	"github.com/whelkvm/whelk/internal/heap"
+)
+
+// A Type is the machine type of a value.
+type Type uint8
+
+// The types. The collector sees every live I64 and Tagged value.
+const (
+	Void   Type = iota
+	I32         // in a 64-bit place, the upper half is zero
+	I64         // also addresses
+	F64         //
+	Tagged      // a float, or a Tag and 48 bits in the space of the NaNs
+)
+
+var typeNames = [...]string{"void", "i32", "i64", "f64", "tagged"}
+
+func (t Type) String() string { return typeNames[t] }
+
+// IsInt reports whether t is I32 or I64.
+func (t Type) IsInt() bool { return t == I32 || t == I64 }
+
+// Bits returns the width of t.
+func (t Type) Bits() int64 {
+	if t == I32 {
+		return 32
+	}
+	return 64
+}
+
+// A Tag is the dynamic type of a Tagged value: Number, or 1 to 7, which mean
+// what a format wants them to. A Number is the bits of its float, so a NaN that
+// comes from outside must be replaced by the usual one before it is boxed.
+type Tag uint8
+
+// Number is the tag of floats.
+const Number Tag = 0
+
+// FirstBoxed is the least Tagged value that is not a Number.
+const FirstBoxed = heap.FirstTag << 48
+
+// Prefix returns the top bits of the values with a tag other than Number.
+func (t Tag) Prefix() uint64 { return (heap.FirstTag - 1 + uint64(t)) << 48 }
+
+// TagOf returns the tag of a Tagged value.
+func TagOf(value uint64) Tag {
+	if value < FirstBoxed {
+		return Number
+	}
+	return Tag(value >> 48 & 7)
+}
+
+// Tags is a set of tags.
+type Tags uint8
+
+// AnyTag is the set of all tags.
+const AnyTag Tags = 0xFF
+
+// Set returns the set that holds just t.
+func (t Tag) Set() Tags { return 1 << t }
+
+// Only returns the tag in a set of one.
+func (s Tags) Only() (tag Tag, single bool) {
+	return Tag(bits.TrailingZeros8(uint8(s))), s != 0 && s&(s-1) == 0
+}
+
+// A Cond is a way to compare two values of one type. Tagged values compare by
+// their bits.
+type Cond uint8
+
+// The conditions, each beside its opposite. With a U, integers are unsigned,
+// and floats also pass when either is NaN, as they do Ne.
+const (
+	Eq Cond = iota
+	Ne
+	Lt
+	Ge
+	Le
+	Gt
+	LtU
+	GeU
+	LeU
+	GtU
+	Is    // the first has the Tag that the second, a constant I32, is
+	IsNot //
+)
+
+var condNames = [...]string{"eq", "ne", "lt", "ge", "le", "gt", "ltu", "geu", "leu", "gtu", "is", "isnot"}
+
+func (c Cond) String() string { return condNames[c] }
+
+// Orders reports whether c is one of the inequalities.
+func (c Cond) Orders() bool { return c >= Lt && c <= GtU }
+
+// HasU reports whether c is unsigned, or passes NaN.
+func (c Cond) HasU() bool { return c >= LtU && c <= GtU }
+
+// WithU returns the inequality c with a U.
+func (c Cond) WithU() Cond {
+	if c >= Lt && c <= Gt {
+		return c + (LtU - Lt)
+	}
+	return c
+}
+
+// WithoutU returns the inequality c without its U.
+func (c Cond) WithoutU() Cond {
+	if c.HasU() {
+		return c - (LtU - Lt)
+	}
+	return c
+}
+
+// Negate returns the condition that holds just when c, on operands of type t, does not.
+func (c Cond) Negate(t Type) Cond {
+	switch c ^= 1; {
+	case t != F64:
+		return c
+	case c.HasU():
+		return c.WithoutU()
+	}
+	return c.WithU()
+}
+
+// Swap returns the condition that gives the same answer with the operands exchanged.
+func (c Cond) Swap() Cond {
+	return [...]Cond{Eq, Ne, Gt, Le, Ge, Lt, GtU, LeU, GeU, LtU}[c]
+}
+
+// A Width is how many bytes a load or a store moves.
+type Width uint8
+
+// The widths. The narrow ones load as, and store from, an I32.
+const (
+	Whole Width = iota // as many as the type has
+	U8
+	U16
+)
+
+// A Region is a class of memory. A load can only see the stores and hosts that
+// name its region, so a format declares a region for each kind of field.
+type Region uint8
+
+// MaxRegions is how many regions a program may declare.
+const MaxRegions = 31
+
+// Regions is a set of regions and of globals. Several globals may share a bit.
+type Regions uint64
+
+// Everything is the set of all regions and globals.
+const Everything = ^Regions(0)
+
+// AllGlobals is the set of all globals.
+const AllGlobals = Everything &^ (1<<(MaxRegions+1) - 1)
+
+// Set returns the set that holds just r.
+func (r Region) Set() Regions { return 1 << r }
+
+// RegionFlags say what the optimiser may assume about a region.
+type RegionFlags uint8
+
+// The flags.
+const (
+	// Immutable memory is written only as its object is made, in the block of
+	// the Alloc, or by a host before it returns the object.
+	Immutable RegionFlags = 1 << iota
+	// Safe memory may be loaded wherever the address can be computed: no guard
+	// or branch is needed to make the load valid.
+	Safe
+	// Length marks integers that are never negative, and as I64 are below 2^48.
+	Length
+)

@@ -1,0 +1,77 @@
+package layout
+
+// A Move copies from one location to another. What a location is, is up to the engine.
+type Move[L comparable] struct{ To, From L }
+
+// Sequence emits moves that are meant to happen at once, in an order that makes
+// it so. No two may have the same destination. A cycle goes through spare.
+func Sequence[L comparable](moves []Move[L], spare L, emit func(to, from L)) {
+	if len(moves) > 16 {
+		sequenceMany(moves, spare, emit)
+		return
+	}
+	for len(moves) > 0 {
+		waiting := moves[:0]
+		for i, m := range moves {
+			switch {
+			case m.To == m.From:
+			case isRead(m.To, waiting) || isRead(m.To, moves[i+1:]):
+				waiting = append(waiting, m)
+			default:
+				emit(m.To, m.From)
+			}
+		}
+		if len(waiting) == len(moves) {
+			saved := waiting[0].To
+			emit(spare, saved)
+			for i := range waiting {
+				if waiting[i].From == saved {
+					waiting[i].From = spare
+				}
+			}
+		}
+		moves = waiting
+	}
+}
+
+func isRead[L comparable](location L, moves []Move[L]) bool {
+	for _, m := range moves {
+		if m.From == location && m.To != location {
+			return true
+		}
+	}
+	return false
+}
+
+// sequenceMany takes linear time, at the price of two maps.
+func sequenceMany[L comparable](moves []Move[L], spare L, emit func(to, from L)) {
+	source, readers := make(map[L]L, len(moves)), make(map[L]int, len(moves))
+	for _, m := range moves {
+		if m.To != m.From {
+			source[m.To] = m.From
+			readers[m.From]++
+		}
+	}
+	// follow emits the move to a location that nothing reads, and then those that this frees.
+	follow := func(to, saved L) {
+		for from, found := source[to]; found && readers[to] == 0; from, found = source[to] {
+			delete(source, to)
+			if from == saved {
+				from = spare
+			}
+			emit(to, from)
+			readers[from]--
+			to = from
+		}
+	}
+	for _, m := range moves {
+		follow(m.To, spare)
+	}
+	for _, m := range moves {
+		if _, inCycle := source[m.To]; inCycle {
+			emit(spare, m.To)
+			readers[m.To] = 0
+			follow(m.To, m.To)
+		}
+	}
+}

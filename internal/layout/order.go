@@ -1,0 +1,78 @@
+package layout
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// markCold settles which blocks are cold: those that can only be reached by
+// taking the unlikely side of a branch. A side is unlikely if it leads only to
+// traps and to blocks that were marked, and the other side does not.
+func markCold(f *ir.Func) {
+	unlikely := make([]bool, len(f.Blocks))
+	for _, b := range slices.Backward(f.Blocks) {
+		unlikely[b.ID] = b.Cold || b.End().Op == ir.Trap ||
+			len(b.Succs) > 0 && !slices.ContainsFunc(b.Succs, func(e ir.Edge) bool { return !unlikely[e.Block.ID] })
+	}
+	f.Entry().Cold = false
+	for _, b := range f.Blocks[1:] {
+		b.Cold = !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool {
+			p := e.Block
+			avoided := len(p.Succs) == 2 && unlikely[b.ID] && !unlikely[p.Succs[1-e.Index].Block.ID]
+			return p.ID < b.ID && !p.Cold && !avoided
+		})
+	}
+}
+
+// orderBlocks fixes the order, and numbers the points.
+func (l *Func) orderBlocks() {
+	// members lists each loop's hot blocks, with its header standing for an
+	// inner loop. The last list is of those in no loop.
+	members := make([][]*ir.Block, len(l.Loops.All)+1)
+	add := func(loop *ir.Loop, b *ir.Block) {
+		i := len(members) - 1
+		if loop != nil {
+			i = loop.Index
+		}
+		members[i] = append(members[i], b)
+	}
+	for _, b := range l.Blocks {
+		if loop := l.Loops.Of(b); !b.Cold {
+			if add(loop, b); loop != nil && loop.Header == b {
+				add(loop.Parent, b)
+			}
+		}
+	}
+	l.Order, l.loops = make([]*ir.Block, 0, len(l.Blocks)), make([]LoopPlan, len(l.Loops.All))
+	point := l.placeAll(nil, members[len(members)-1], members, 0)
+	for _, b := range l.Blocks {
+		if b.Cold {
+			point = l.place(b, point)
+		}
+	}
+}
+
+func (l *Func) placeAll(loop *ir.Loop, blocks []*ir.Block, members [][]*ir.Block, point int32) int32 {
+	for _, b := range blocks {
+		if inner := l.Loops.Of(b); inner != loop {
+			start := point
+			point = l.placeAll(inner, members[inner.Index], members, point)
+			l.loops[inner.Index] = LoopPlan{Start: start, End: point - 1}
+		} else {
+			point = l.place(b, point)
+		}
+	}
+	return point
+}
+
+func (l *Func) place(b *ir.Block, point int32) int32 {
+	l.Order, l.blocks[b.ID].start = append(l.Order, b), point
+	for _, v := range b.Values {
+		if v.Op != ir.Phi && v.Op != ir.Param {
+			point++
+		}
+		l.values[v.ID].point = point
+	}
+	return point + 1
+}

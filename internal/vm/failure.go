@@ -1,0 +1,109 @@
+package vm
+
+import (
+	"fmt"
+
+	"github.com/whelkvm/whelk/internal/exchange"
+)
+
+// A FailureKind is a way for a run to end early.
+type FailureKind uint8
+
+// The kinds of failure.
+const (
+	Trapped       FailureKind = iota // a run-time error, or a refused permission
+	StackOverflow                    // also a run-time error
+	Exited                           // the program chose to, with a Status
+	Interrupted                      // the context is done
+	MemoryLimit
+	StepsLimit
+	OutputLimit
+	OutputError // the output could not be written
+	Internal    // a fault in whelk
+)
+
+// A Failure is why a run ended early.
+type Failure struct {
+	Kind    FailureKind
+	Message string
+	Status  int
+	Err     error // the cause, if it came from Go
+	Trace   Trace
+}
+
+func (f *Failure) Error() string { return f.Message }
+
+func (f *Failure) Unwrap() error { return f.Err }
+
+// Fail ends the run, noting where the guest is.
+func (m *Machine) Fail(f *Failure) {
+	if f.Kind != Exited {
+		f.Trace = m.Trace()
+	}
+	panic(f)
+}
+
+// Trapf ends the run with a run-time error.
+func (m *Machine) Trapf(format string, args ...any) {
+	m.Fail(&Failure{Message: fmt.Sprintf(format, args...)})
+}
+
+// Exit ends the run with the program's own status.
+func (m *Machine) Exit(status int) {
+	m.Fail(&Failure{Kind: Exited, Status: status, Message: fmt.Sprintf("exit status %d", status)})
+}
+
+func (m *Machine) raise(t *Trap) {
+	switch {
+	case t == StepLimit:
+		m.Fail(&Failure{Kind: StepsLimit, Message: fmt.Sprintf("the limit of %d steps was reached", m.config.Limits.Steps)})
+	case t.Describe != nil:
+		m.Fail(&Failure{Message: t.Describe(m, m.Context.Args[:])})
+	}
+	m.Fail(&Failure{Message: t.Message})
+}
+
+func (m *Machine) overflow() {
+	m.Fail(&Failure{Kind: StackOverflow, Message: "stack overflow: the call stack has outgrown " + Size(m.config.Limits.Stack)})
+}
+
+func (m *Machine) memoryLimit() *Failure {
+	return &Failure{Kind: MemoryLimit, Message: "the memory limit of " + Size(m.config.Limits.Memory) + " was reached"}
+}
+
+// Size spells a number of bytes in the largest unit that divides it.
+func Size(bytes int64) string {
+	unit := "bytes"
+	for _, larger := range []string{"KiB", "MiB", "GiB"} {
+		if bytes == 0 || bytes%1024 != 0 {
+			break
+		}
+		bytes, unit = bytes/1024, larger
+	}
+	return fmt.Sprintf("%d %s", bytes, unit)
+}
+
+// CallGo calls a function of the embedding program, which may call back into
+// the guest. An error or a panic becomes a run-time error.
+func (m *Machine) CallGo(f *exchange.Function, args []exchange.Value) exchange.Value {
+	m.Flush()
+	result, err := m.callGuarded(f, args)
+	if err != nil {
+		m.pollContext()
+		m.Fail(&Failure{Message: f.Name + ": " + err.Error(), Err: err})
+	}
+	return result
+}
+
+func (m *Machine) callGuarded(f *exchange.Function, args []exchange.Value) (result exchange.Value, err error) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case error:
+			err = fmt.Errorf("panic: %w", cause)
+		default:
+			err = fmt.Errorf("panic: %v", cause)
+		}
+	}()
+	return f.Call(m.ctx, args)
+}

@@ -1,0 +1,104 @@
+package vm
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Grants say what a guest may touch outside itself.
+type Grants struct {
+	Files, Net, Exec bool
+	// Dir confines Files to one folder, unless it is "".
+	Dir string
+}
+
+// RequireNet ends the run unless the guest may use the network. What names the
+// builtin that wants to.
+func (m *Machine) RequireNet(what string) {
+	m.require(m.config.Grants.Net, what, "use the network", "--allow-net")
+}
+
+// RequireExec ends the run unless the guest may start processes.
+func (m *Machine) RequireExec(what string) {
+	m.require(m.config.Grants.Exec, what, "run other programs", "--allow-exec")
+}
+
+func (m *Machine) require(granted bool, what, act, flag string) {
+	if !granted {
+		m.Fail(&Failure{Message: what + " needs permission to " + act + " (" + flag + ")", Err: fs.ErrPermission})
+	}
+}
+
+// Files is the file system as a guest sees it. Relative paths start at the
+// working directory.
+type Files interface {
+	OpenFile(name string, flag int, perm fs.FileMode) (*os.File, error)
+	Stat(name string) (fs.FileInfo, error)
+	MkdirAll(name string, perm fs.FileMode) error
+	Remove(name string) error
+	RemoveAll(name string) error
+}
+
+// Files returns the files that the guest may use, or ends the run if there are none.
+func (m *Machine) Files(what string) Files {
+	m.require(m.config.Grants.Files, what, "use files", "--allow-files")
+	if m.files == nil && m.config.Grants.Dir == "" {
+		m.files = allFiles{}
+	} else if m.files == nil {
+		dir, err := filepath.Abs(m.config.Grants.Dir)
+		var root *os.Root
+		if err == nil {
+			root, err = os.OpenRoot(dir)
+		}
+		if err != nil {
+			m.Fail(&Failure{Message: "the folder given to --allow-files cannot be opened: " + err.Error(), Err: err})
+		}
+		m.files = &folder{m, dir, root}
+	}
+	return m.files
+}
+
+func (m *Machine) closeFiles() {
+	if f, confined := m.files.(*folder); confined {
+		f.root.Close()
+	}
+}
+
+type allFiles struct{}
+
+func (allFiles) OpenFile(name string, flag int, perm fs.FileMode) (*os.File, error) {
+	return os.OpenFile(name, flag, perm)
+}
+func (allFiles) Stat(name string) (fs.FileInfo, error)        { return os.Stat(name) }
+func (allFiles) MkdirAll(name string, perm fs.FileMode) error { return os.MkdirAll(name, perm) }
+func (allFiles) Remove(name string) error                     { return os.Remove(name) }
+func (allFiles) RemoveAll(name string) error                  { return os.RemoveAll(name) }
+
+// A folder is the files under one directory. The os.Root is what stops
+// symbolic links from leading out of it.
+type folder struct {
+	m    *Machine
+	dir  string
+	root *os.Root
+}
+
+// within returns a path relative to the folder, or ends the run if it lies outside.
+func (f *folder) within(name string) string {
+	path, err := filepath.Abs(name)
+	if err == nil {
+		path, err = filepath.Rel(f.dir, path)
+	}
+	f.m.require(err == nil && filepath.IsLocal(path), "the path "+name, "leave "+f.dir, "--allow-files")
+	return path
+}
+
+func (f *folder) OpenFile(name string, flag int, perm fs.FileMode) (*os.File, error) {
+	return f.root.OpenFile(f.within(name), flag, perm)
+}
+func (f *folder) Stat(name string) (fs.FileInfo, error) { return f.root.Stat(f.within(name)) }
+func (f *folder) MkdirAll(name string, perm fs.FileMode) error {
+	return f.root.MkdirAll(f.within(name), perm)
+}
+func (f *folder) Remove(name string) error    { return f.root.Remove(f.within(name)) }
+func (f *folder) RemoveAll(name string) error { return f.root.RemoveAll(f.within(name)) }

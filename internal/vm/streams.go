@@ -1,0 +1,156 @@
+package vm
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"strconv"
+	"time"
+)
+
+type output struct {
+	buffer  []byte
+	written int64
+}
+
+// Print writes to the program's output, up to the output limit.
+func (m *Machine) Print(text []byte) { printText(m, text) }
+
+// PrintString is Print for a string.
+func (m *Machine) PrintString(text string) { printText(m, text) }
+
+// PrintInt prints a number in decimal.
+func (m *Machine) PrintInt(n int64) {
+	var digits [20]byte
+	printText(m, strconv.AppendInt(digits[:0], n, 10))
+}
+
+func printText[T string | []byte](m *Machine, text T) {
+	limit := m.config.Limits.Output
+	cut := limit > 0 && int64(len(text)) > limit-m.written
+	if cut {
+		text = text[:limit-m.written]
+	}
+	m.written += int64(len(text))
+	for {
+		old := len(m.buffer)
+		n := copy(m.buffer[old:cap(m.buffer)], text)
+		m.buffer, text = m.buffer[:old+n], text[n:]
+		if len(text) == 0 {
+			if m.config.LineBuffered && bytes.IndexByte(m.buffer[old:], '\n') >= 0 {
+				m.Flush()
+			}
+			break
+		}
+		m.Flush()
+		m.Poll()
+	}
+	if cut {
+		m.Fail(&Failure{Kind: OutputLimit, Message: "the output limit of " + Size(limit) + " was reached"})
+	}
+}
+
+// Flush writes out what has been printed. Reading and sleeping do so first.
+func (m *Machine) Flush() {
+	pending := m.buffer
+	m.buffer = m.buffer[:0]
+	if len(pending) == 0 || m.config.Stdout == nil {
+		return
+	}
+	if _, err := m.config.Stdout.Write(pending); err != nil {
+		m.pollContext()
+		m.Fail(&Failure{Kind: OutputError, Message: "the output could not be written: " + err.Error(), Err: err})
+	}
+}
+
+type input struct {
+	reader *bufio.Reader
+	// arriving is a read that was still blocked when its run was interrupted.
+	arriving chan arrival
+	unread   arrival
+}
+
+type arrival struct {
+	data []byte
+	err  error
+}
+
+// Input returns the program's input. A read that blocks can be interrupted.
+// The only error that it returns is io.EOF.
+func (m *Machine) Input() *bufio.Reader {
+	if m.reader == nil {
+		m.reader = bufio.NewReaderSize((*stdin)(m), outputBuffer)
+	}
+	return m.reader
+}
+
+// ReadLine returns the next line of input without its LF; found is false at
+// the end of the input. The line is kept, as Keep does.
+func (m *Machine) ReadLine() (line []byte, found bool) {
+	text := m.NewText()
+	for {
+		part, err := m.Input().ReadSlice('\n')
+		text.Add(part)
+		if !errors.Is(err, bufio.ErrBufferFull) {
+			return bytes.TrimSuffix(text.Bytes(), []byte{'\n'}), len(text.Bytes()) > 0
+		}
+	}
+}
+
+// A stdin is a machine as its input buffer sees it.
+type stdin Machine
+
+func (s *stdin) Read(into []byte) (int, error) {
+	m := (*Machine)(s)
+	m.Flush()
+	if m.config.Stdin == nil {
+		return 0, io.EOF
+	}
+	if len(m.unread.data) == 0 && m.unread.err == nil {
+		m.unread = m.awaitInput()
+	}
+	n := copy(into, m.unread.data)
+	if m.unread.data = m.unread.data[n:]; n > 0 {
+		return n, nil
+	}
+	err := m.unread.err
+	if m.unread.err = nil; err != nil && !errors.Is(err, io.EOF) {
+		m.Fail(&Failure{Message: "the input could not be read: " + err.Error(), Err: err})
+	}
+	return 0, err
+}
+
+// awaitInput reads in another goroutine, which never sees guest memory and so
+// may outlive the machine.
+func (m *Machine) awaitInput() arrival {
+	if m.arriving == nil {
+		arriving, source := make(chan arrival, 1), m.config.Stdin
+		m.arriving = arriving
+		go func() {
+			data := make([]byte, outputBuffer)
+			n, err := source.Read(data)
+			arriving <- arrival{data[:n], err}
+		}()
+	}
+	select {
+	case a := <-m.arriving:
+		m.arriving = nil
+		return a
+	case <-m.ctx.Done():
+		m.pollContext()
+		return arrival{}
+	}
+}
+
+// Sleep waits, unless the run is interrupted.
+func (m *Machine) Sleep(d time.Duration) {
+	m.Flush()
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+	case <-m.ctx.Done():
+		m.pollContext()
+	}
+}
