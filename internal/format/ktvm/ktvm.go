@@ -4,9 +4,13 @@
 package ktvm
 
 import (
+	"sync"
+
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
+	"github.com/whelkvm/whelk/internal/format/ktvm/lift"
+	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/listing"
 	"github.com/whelkvm/whelk/internal/source"
 )
@@ -20,22 +24,41 @@ var Format = &format.Format{
 	Recognise:    bytecode.Recognise,
 	Decode: func(data []byte) (format.Module, error) {
 		m, err := bytecode.Decode(data)
-		return module{m}, err
+		return newModule(m), err
 	},
-	Compile:  func(in *format.Input) format.Module { return module{compile.Compile(in.File, nil, in.Report)} },
-	Assemble: func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },
+	Compile: func(in *format.Input) format.Module {
+		externals := make([]*bytecode.Func, len(in.Hosts))
+		for i, host := range in.Hosts {
+			externals[i] = lift.External(host)
+		}
+		return newModule(compile.Compile(in.File, externals, in.Report))
+	},
+	Assemble: func(in *format.Input) format.Module { return newModule(bytecode.Assemble(in.File, in.Report)) },
 }
 
 // A module's units of code are its functions.
-type module struct{ code *bytecode.Module }
+type module struct {
+	code   *bytecode.Module
+	verify func() ([]*bytecode.Typing, error)
+}
+
+func newModule(m *bytecode.Module) module { return module{m, sync.OnceValues(m.Verify)} }
 
 func (m module) Encode(options format.EncodeOptions) ([]byte, error) {
 	return m.code.Encode(!options.NoDebug)
 }
 
 func (m module) Verify() error {
-	_, err := m.code.Verify()
+	_, err := m.verify()
 	return err
+}
+
+func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
+	typings, err := m.verify()
+	if err != nil {
+		return nil, err
+	}
+	return lift.Lift(m.code, typings, options)
 }
 
 func (m module) List(w *listing.Writer) { m.code.List(w) }

@@ -14,8 +14,16 @@ const (
 	stepsPerInstruction = 1 << 8
 )
 
+// Lifting handles the whole stack at each jump. These bound the sum of those
+// depths, so that its time is linear too.
+const (
+	carriedPerFunction    = 1 << 16
+	carriedPerInstruction = 1 << 4
+)
+
 // A Typing holds the types just before each instruction of a function.
-// Instructions go by index, and the end of the code counts as one more.
+// Instructions go by index, and the end of the code counts as one more. One
+// that no path leads to has no types.
 type Typing struct {
 	MaxStack int
 
@@ -32,11 +40,9 @@ type state struct {
 	pending bool // the state has changed since the instruction was last checked
 }
 
-// Reached reports whether any path leads to instruction i. Other instructions have no types.
-func (t *Typing) Reached(i int) bool { return t.states[i].reached }
-
-// Stack returns the types on the stack before instruction i, deepest first.
-func (t *Typing) Stack(i int) []Type { return t.stacks.types(t.states[i].stack) }
+// Top returns the types of at most n values on top of the stack before
+// instruction i, deepest first.
+func (t *Typing) Top(i, n int) []Type { return t.stacks.top(t.states[i].stack, n) }
 
 // Operand returns the type that lies under depth others before instruction i.
 func (t *Typing) Operand(i, depth int) Type {
@@ -91,7 +97,22 @@ func (m *Module) infer(index int) (*Typing, error) {
 			v.failf("inferring its types takes more than %d steps for each instruction", stepsPerInstruction)
 		}
 	}
+	v.limitCarried()
 	return v.Typing, v.err
+}
+
+func (v *inference) limitCarried() {
+	limit := carriedPerFunction + carriedPerInstruction*len(v.fn.Code.Instrs)
+	carried := 0
+	for i, in := range v.fn.Code.Instrs {
+		if in.HasTarget() || v.states[i].joins {
+			if carried += int(v.stacks[v.states[i].stack].depth); carried > limit {
+				v.in = in
+				v.failf("the stack depths at its jumps and their targets add up to more than the limit of %d", limit)
+				return
+			}
+		}
+	}
 }
 
 func (v *inference) failf(format string, args ...any) {
@@ -131,9 +152,9 @@ func (v *inference) flowTo(i int) {
 
 func (v *inference) describe(s stack) string {
 	const longest = 8
-	types := v.stacks.types(s)
-	if len(types) > longest {
-		return fmt.Sprintf("%d values ending in %v", len(types), types[len(types)-longest:])
+	types := v.stacks.top(s, longest)
+	if depth := v.stacks[s].depth; depth > longest {
+		return fmt.Sprintf("%d values ending in %v", depth, types)
 	}
 	return fmt.Sprint(types)
 }

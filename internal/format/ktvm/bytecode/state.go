@@ -27,11 +27,11 @@ func (t *stackTable) push(s stack, top Type) stack {
 	return (*t)[s].above[top]
 }
 
-// types lists s, deepest first.
-func (t stackTable) types(s stack) []Type {
-	types := make([]Type, t[s].depth)
-	for ; s != 0; s = t[s].below {
-		types[t[s].depth-1] = t[s].top
+// top lists at most n types from the top of s, deepest first.
+func (t stackTable) top(s stack, n int) []Type {
+	types := make([]Type, min(n, int(t[s].depth)))
+	for i := len(types) - 1; i >= 0; i-- {
+		types[i], s = t[s].top, t[s].below
 	}
 	return types
 }

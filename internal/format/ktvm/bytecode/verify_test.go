@@ -76,10 +76,10 @@ func TestInferredTypes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := typing.Stack(4); !slices.Equal(got, []bytecode.Type{bytecode.Float, bytecode.IntArray, bytecode.Int}) {
+	if got := typing.Top(4, 9); !slices.Equal(got, []bytecode.Type{bytecode.Float, bytecode.IntArray, bytecode.Int}) {
 		t.Errorf("the stack at ARRAY_LOAD is %v", got)
 	}
-	if typing.MaxStack != 3 || typing.Operand(4, 1) != bytecode.IntArray || !typing.Reached(11) || typing.Reached(12) {
+	if typing.MaxStack != 3 || typing.Operand(4, 1) != bytecode.IntArray {
 		t.Errorf("got %+v", typing)
 	}
 	for i, want := range map[int]bytecode.Type{2: bytecode.Float, 6: bytecode.Unset, 8: bytecode.Float} {
@@ -100,6 +100,15 @@ func TestInferenceGivesUpRatherThanTakeQuadraticTime(t *testing.T) {
 	}
 	if _, err := verify(t, before.String()+heads.String()+tails.String()); err == nil || !strings.Contains(err.Error(), "steps") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestDeepStacksAcrossManyJumpsAreRefused(t *testing.T) {
+	for depth, accepted := range map[int]bool{200: true, 2000: false} {
+		_, err := verify(t, strings.Repeat("LOAD_LOCAL 0|", depth)+strings.Repeat("JUMP_IF_TRUE 2|NOT|", depth-1))
+		if (err == nil) != accepted || err != nil && !strings.Contains(err.Error(), "stack depths") {
+			t.Errorf("depth %d gives %v", depth, err)
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package compile
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/isa"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
@@ -125,6 +126,10 @@ func (b *body) call(x *syntax.Call) bytecode.Type {
 	if f == nil || f.decl != nil && f.decl.Body == nil {
 		b.strayArguments(x)
 		return unknown
+	}
+	if f.External && (f.Result == unknown || slices.ContainsFunc(f.Params, func(p bytecode.Param) bool { return p.Type == unknown })) {
+		b.report.Errorf(x.Callee.At, source.UnknownType, "The embedding program's function %s uses a type that the language lacks", name).
+			WithHint("only ints, floats, bools and arrays of them can cross")
 	}
 	if b.checkArity(x, len(f.Params)) {
 		for i, p := range f.Params {

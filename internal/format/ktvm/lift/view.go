@@ -1,0 +1,128 @@
+package lift
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// A view is taken at every instruction, so its size must have a bound.
+const (
+	mostVariables = 64 // the innermost
+	mostOperands  = 64 // the topmost
+	mostElements  = 16
+)
+
+// viewer returns the function that shows a debugger the state before an instruction.
+func (b *body) viewer() func(i int) lifter.View {
+	scopes := variablesInScope(b.source)
+	return func(i int) lifter.View {
+		hidden := max(len(b.Stack)-mostOperands, 0)
+		values, operands := slices.Clone(b.Stack[hidden:]), b.typing.Top(i, mostOperands)
+		var variables []bytecode.Param
+		for _, v := range scopes[i] {
+			if t := b.typing.Slot(i, v.Slot); t != bytecode.Unset {
+				values, variables = append(values, b.load(v.Slot, t)), append(variables, bytecode.Param{Name: v.Name, Type: t})
+			}
+		}
+		return lifter.View{Values: values, Describe: describer(hidden, operands, variables)}
+	}
+}
+
+func describer(hidden int, operands []bytecode.Type, variables []bytecode.Param) vm.Describer {
+	return func(_ *vm.Machine, values []uint64) (s vm.Snapshot) {
+		if hidden > 0 {
+			s.Stack = append(s.Stack, fmt.Sprintf("(%d more)", hidden))
+		}
+		for i, t := range operands {
+			s.Stack = append(s.Stack, brief(t, values[i]))
+		}
+		for i, v := range variables {
+			s.Variables = append(s.Variables, vm.Variable{Name: v.Name, Value: brief(v.Type, values[len(operands)+i])})
+		}
+		return s
+	}
+}
+
+// brief spells a value as the program would print it, but cuts a long array short.
+func brief(t bytecode.Type, bits uint64) string {
+	if t.IsScalar() {
+		return string(appendScalar(nil, t, bits))
+	}
+	a, text := array{t, bits}, []byte("[")
+	for i := range min(a.len(), mostElements) {
+		if i > 0 {
+			text = append(text, ", "...)
+		}
+		text = appendScalar(text, t.Element(), a.get(i))
+	}
+	if a.len() > mostElements {
+		text = fmt.Appendf(text, ", ... %d in all", a.len())
+	}
+	return string(text) + "]"
+}
+
+// variablesInScope returns the variables of each instruction, outermost first,
+// without those that an inner one hides.
+func variablesInScope(f *bytecode.Func) [][]bytecode.Variable {
+	upcoming := slices.Clone(f.Variables)
+	if len(upcoming) == 0 {
+		upcoming = numberedSlots(f)
+	}
+	slices.SortStableFunc(upcoming, func(a, b bytecode.Variable) int { return cmp.Compare(a.Start, b.Start) })
+	scopes := make([][]bytecode.Variable, len(f.Code.Instrs))
+	var open, shown []bytecode.Variable
+	for i, in := range f.Code.Instrs {
+		ended := func(v bytecode.Variable) bool { return v.End <= in.Offset }
+		changed := slices.ContainsFunc(shown, ended)
+		for ; len(upcoming) > 0 && upcoming[0].Start <= in.Offset; upcoming = upcoming[1:] {
+			open, changed = append(open, upcoming[0]), true
+		}
+		if changed {
+			open = dropFromTop(open, ended)
+			shown = unhidden(open[max(len(open)-mostVariables, 0):])
+		}
+		scopes[i] = shown
+	}
+	return scopes
+}
+
+// dropFromTop removes ended variables until the top mostVariables have none.
+func dropFromTop(open []bytecode.Variable, ended func(bytecode.Variable) bool) []bytecode.Variable {
+	bottom := len(open)
+	for kept := 0; bottom > 0 && kept < mostVariables; {
+		if bottom--; !ended(open[bottom]) {
+			kept++
+		}
+	}
+	return open[:bottom+len(slices.DeleteFunc(open[bottom:], ended))]
+}
+
+func unhidden(variables []bytecode.Variable) (visible []bytecode.Variable) {
+	for i, v := range variables {
+		if !slices.ContainsFunc(variables[i+1:], func(inner bytecode.Variable) bool { return inner.Name == v.Name }) {
+			visible = append(visible, v)
+		}
+	}
+	return visible
+}
+
+// numberedSlots stands in for the variables of a function whose file names none.
+func numberedSlots(f *bytecode.Func) (variables []bytecode.Variable) {
+	for slot, p := range f.Params {
+		variables = append(variables, bytecode.Variable{Name: p.Name, Slot: slot, End: f.Code.Size()})
+	}
+	seen := map[int]bool{}
+	for _, in := range f.Code.Instrs {
+		if slot := in.Arg(); in.Op == bytecode.StoreLocal && slot >= len(f.Params) && !seen[slot] {
+			seen[slot] = true
+			variables = append(variables, bytecode.Variable{Name: "slot" + strconv.Itoa(slot), Slot: slot, End: f.Code.Size()})
+		}
+	}
+	return variables
+}
