@@ -53,7 +53,7 @@ func Compile(ctx context.Context, p *ir.Program, o Options) (e *Executable, err 
 	static := p.Static // a copy, so that the IR can be collected
 	e = &Executable{Image: &vm.Image{Static: &static}, entry: p.Handle(p.Entry)}
 	for _, h := range p.Hosts {
-		e.Image.Hosts = append(e.Image.Hosts, vm.Host{Call: h.Call, Args: len(h.Params)})
+		e.Image.Hosts = append(e.Image.Hosts, vm.Host{Call: h.Call, Args: len(h.Params), Narrow: h.Result == ir.I32})
 	}
 	for _, plan := range plans {
 		e.Image.MaxFrame = max(e.Image.MaxFrame, plan.Frame.Size)

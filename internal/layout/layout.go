@@ -36,7 +36,7 @@ type blockPlan struct {
 }
 
 type valuePlan struct {
-	point, slot          int32
+	point, slot, web     int32
 	firstUse, endUse     int32 // in Func.uses
 	firstDeath, endDeath int32 // in Func.deaths
 	resident             bool
@@ -56,18 +56,22 @@ type LoopPlan struct {
 	// Pressure is the most values that are live at once: integers, then floats.
 	Pressure [2]int
 	Calls    bool
+	// Barrier is the point of the first call that every pass makes, or else End.
+	Barrier int32
 }
 
 // Plan lays out a swept function, which must not change afterwards.
 func Plan(f *ir.Func) *Func {
 	f.Renumber()
-	l := &Func{Func: f, Loops: ir.NewLoops(f, ir.NewDominators(f)),
+	d := ir.NewDominators(f)
+	l := &Func{Func: f, Loops: ir.NewLoops(f, d),
 		blocks: make([]blockPlan, len(f.Blocks)), values: make([]valuePlan, f.NumValues())}
 	markCold(f)
 	l.orderBlocks()
 	l.listUses()
 	l.findLiveIn()
 	l.findDeaths()
+	l.findBarriers(d)
 	l.assignSlots()
 	return l
 }
@@ -81,6 +85,10 @@ func (l *Func) Start(b *ir.Block) int32 { return l.blocks[b.ID].start }
 // Slot returns the slot that v has to itself while it is live. A parameter's
 // slot is its number.
 func (l *Func) Slot(v *ir.Value) int32 { return l.values[v.ID].slot }
+
+// Web returns the ID of one value among those that phis tie to v, which would
+// best share a place with it.
+func (l *Func) Web(v *ir.Value) int32 { return l.values[v.ID].web }
 
 // Uses returns the uses of v, in order.
 func (l *Func) Uses(v *ir.Value) []Use {

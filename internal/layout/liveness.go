@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/ir"
@@ -127,6 +128,28 @@ func (l *Func) findDeaths() {
 	for _, loop := range l.Loops.All {
 		if plan := l.Loop(loop); loop.Parent != nil {
 			l.Loop(loop.Parent).include(plan.Pressure, plan.Calls)
+		}
+	}
+}
+
+func (l *Func) findBarriers(d *ir.Dominators) {
+	for _, loop := range l.Loops.All {
+		plan := l.Loop(loop)
+		if plan.Barrier = plan.End; !plan.Calls {
+			continue
+		}
+		var always *ir.Block // the last block that every pass goes through
+		for _, e := range loop.Header.Preds {
+			if latch := e.Block; l.Loops.Contains(loop, latch) && !latch.Cold {
+				always = d.Common(cmp.Or(always, latch), latch)
+			}
+		}
+		for _, b := range loop.Blocks {
+			i := slices.IndexFunc(b.Values, func(v *ir.Value) bool { return v.Op.CallsGuest() })
+			if i >= 0 && always != nil && d.Dominates(b, always) {
+				plan.Barrier = l.Point(b.Values[i])
+				break
+			}
 		}
 	}
 }

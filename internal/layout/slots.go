@@ -57,7 +57,8 @@ func (c *colouring) findWebs() {
 		}
 	}
 	for v := range c.Values {
-		if w := c.webOf(v); !v.Block.Cold {
+		w := c.webOf(v)
+		if c.values[v.ID].web = w.parent; !v.Block.Cold {
 			w.lastDef = max(w.lastDef, c.Point(v))
 		}
 	}

@@ -28,14 +28,16 @@ type Code interface {
 // MaxHostArgs is the most arguments that a host function or a trap can take.
 const MaxHostArgs = 12
 
-// A HostFunc is Go code that compiled code calls. An argument or result of 32
-// bits has zeroes above them, and a float is its bits.
+// A HostFunc is Go code that compiled code calls. An argument of 32 bits
+// has zeroes above them, and a float is its bits.
 type HostFunc func(m *Machine, args []uint64) uint64
 
 // A Host is a host function and its number of arguments.
 type Host struct {
 	Call HostFunc
 	Args int
+	// Narrow says that the result has 32 bits, so that any above them are dropped.
+	Narrow bool
 }
 
 // Static is the memory that a machine starts with. Offsets count from its Context.

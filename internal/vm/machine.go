@@ -230,7 +230,9 @@ func (m *Machine) Serve() {
 		m.Poll()
 	default:
 		host, kept := &m.hosts[request], len(m.kept)
-		c.Result = host.Call(m, c.Args[:host.Args])
+		if c.Result = host.Call(m, c.Args[:host.Args]); host.Narrow {
+			c.Result = uint64(uint32(c.Result))
+		}
 		m.kept = m.kept[:kept]
 		m.Poll()
 	}

@@ -89,6 +89,8 @@ func (m *Machine) markStack() {
 	for stop := range m.stops() {
 		if stop.Request >= 0 {
 			m.heap.Mark(stop.Args[:m.hosts[stop.Request].Args]...)
+		} else if stop.Request == RequestTrap {
+			m.heap.Mark(stop.Args[:]...)
 		}
 		for site, top := range m.frames(stop) {
 			if site != last {

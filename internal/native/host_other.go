@@ -1,0 +1,21 @@
+//go:build !amd64
+
+package native
+
+import (
+	"fmt"
+	"runtime"
+
+	"github.com/whelkvm/whelk/internal/native/target"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+func hostTarget() (target.Target, error) {
+	return nil, fmt.Errorf("%w for %s", ErrUnavailable, runtime.GOARCH)
+}
+
+// Without a target there is no Code, so these are never called.
+
+func syncInstructions([]byte) {}
+
+func run(*vm.Machine, *vm.Context, uint64, uint64) {}
