@@ -219,7 +219,8 @@ func join(m *vm.Machine, s, t String) (buffer, data uint64) {
 	size := bufferHeader + before + length + after
 	buffer = m.Alloc(int64(size), heap.Leaf)
 	data = buffer + uint64(bufferHeader+before)
-	copy(heap.Words(buffer, 3), []uint64{data, data + uint64(length), buffer + uint64(size)})
+	bounds := heap.Words(buffer, 3)
+	bounds[0], bounds[1], bounds[2] = data, data+uint64(length), buffer+uint64(size)
 	vm.Copy(m, heap.Bytes(data, length), s.Bytes())
 	vm.Copy(m, heap.Bytes(data+uint64(s.Len()), t.Len()), t.Bytes())
 	return buffer, data

@@ -7,7 +7,7 @@ import "unsafe"
 // object, the static data or the stack. Guest memory is little-endian.
 
 // Pointer returns a guest address as a pointer.
-func Pointer(address uint64) unsafe.Pointer { return unsafe.Add(nil, address) }
+func Pointer(address uint64) unsafe.Pointer { return *(*unsafe.Pointer)(unsafe.Pointer(&address)) }
 
 // AddressOf returns the address of a slice of guest memory.
 func AddressOf(memory []byte) uint64 {
