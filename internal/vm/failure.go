@@ -1,6 +1,8 @@
 package vm
 
 import (
+	"context"
+	"errors"
 	"fmt"
 
 	"github.com/whelkvm/whelk/internal/exchange"
@@ -34,6 +36,13 @@ type Failure struct {
 func (f *Failure) Error() string { return f.Message }
 
 func (f *Failure) Unwrap() error { return f.Err }
+
+// Interruption returns the failure for a context that is done. It wraps both
+// the context's error and its cause.
+func Interruption(ctx context.Context) *Failure {
+	cause := context.Cause(ctx)
+	return &Failure{Kind: Interrupted, Message: cause.Error(), Err: errors.Join(ctx.Err(), cause)}
+}
 
 // Fail ends the run, noting where the guest is.
 func (m *Machine) Fail(f *Failure) {

@@ -258,7 +258,7 @@ func (m *Machine) pollContext() {
 	m.interrupted.Store(false)
 	if m.ctx.Err() != nil {
 		m.interrupted.Store(true)
-		m.Fail(&Failure{Kind: Interrupted, Message: context.Cause(m.ctx).Error(), Err: context.Cause(m.ctx)})
+		m.Fail(Interruption(m.ctx))
 	}
 }
 

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+func newCheck() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "check [flags] FILE...",
+		Short: "Compile or verify programs without running them",
+		Long: `Compile source files and verify bytecode files, without running anything, and
+show all errors and warnings. The exit status is 0 if there is no error.
+
+With --json, stdout gets an array with an object for each diagnostic.`,
+		Example: `  whelk check *.sn
+  whelk check --json submission.lang`,
+		SuggestFor:            []string{"verify", "lint", "vet", "validate"},
+		DisableFlagsInUseLine: true,
+	}
+	c.Flags().SortFlags = false
+	asJSON := c.Flags().Bool("json", false, "write the diagnostics to stdout as JSON")
+	input := addInputFlags(c)
+	c.RunE = func(c *cobra.Command, args []string) error { return check(c, input, args, *asJSON) }
+	return c
+}
+
+func check(c *cobra.Command, input *inputFlags, args []string, asJSON bool) error {
+	governCollector(defaultMemory)
+	if c.Flags().Changed("eval") && len(args) > 0 {
+		return usagef("check takes -e or files, not both")
+	}
+	status, all := 0, []jsonDiagnostic{}
+	for i := range max(len(args), 1) {
+		r, _, err := input.first(args[i:])
+		var diagnostics []*source.Diagnostic
+		if err == nil {
+			diagnostics, err = diagnose(c.Context(), r)
+		}
+		if err != nil {
+			status = max(status, report(c, err))
+			all = append(all, jsonDiagnostic{jsonPlace: jsonPlace{File: r.Name}, Severity: "error", Kind: "INPUT_ERROR", Message: err.Error()})
+		} else if len(diagnostics) > 0 && !diagnostics[0].Warning {
+			status = max(status, load.StatusRejected)
+		}
+		if !asJSON {
+			showDiagnostics(diagnostics)
+		}
+		for _, d := range diagnostics {
+			all = append(all, toJSON(d))
+		}
+	}
+	if asJSON {
+		return errors.Join(writeJSON(all), exitWith(status))
+	}
+	return exitWith(status)
+}
+
+// diagnose returns the errors and then the warnings of a program.
+func diagnose(ctx context.Context, r load.Request) ([]*source.Diagnostic, error) {
+	p, err := verified(ctx, r)
+	if rejection, rejected := errors.AsType[*load.Rejection](err); rejected {
+		return rejection.Diagnostics, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return p.Warnings, nil
+}
+
+type jsonPlace struct {
+	File      string `json:"file"`
+	Line      int    `json:"line,omitempty"`
+	Column    int    `json:"column,omitempty"`
+	EndLine   int    `json:"endLine,omitempty"`
+	EndColumn int    `json:"endColumn,omitempty"`
+}
+
+type jsonDiagnostic struct {
+	jsonPlace
+	Severity string      `json:"severity"`
+	Kind     source.Kind `json:"kind"`
+	Message  string      `json:"message"`
+	Hint     string      `json:"hint,omitempty"`
+	Notes    []jsonNote  `json:"notes,omitempty"`
+}
+
+type jsonNote struct {
+	jsonPlace
+	Message string `json:"message"`
+}
+
+func toJSON(d *source.Diagnostic) jsonDiagnostic {
+	j := jsonDiagnostic{jsonPlace: placeOf(d.Span), Severity: "error", Kind: d.Kind, Message: d.Message, Hint: d.Hint}
+	if d.Warning {
+		j.Severity = "warning"
+	}
+	for _, note := range d.Notes {
+		j.Notes = append(j.Notes, jsonNote{placeOf(note.Span), note.Message})
+	}
+	return j
+}
+
+func placeOf(at source.Span) jsonPlace {
+	start, end := load.PositionOf(at), load.PositionOf(source.Span{File: at.File, Start: at.End, End: at.End})
+	return jsonPlace{start.File, start.Line, start.Column, end.Line, end.Column}
+}
+
+func writeJSON(diagnostics []jsonDiagnostic) error {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	if err := encoder.Encode(diagnostics); err != nil {
+		return err
+	}
+	return writeOutput(text.String())
+}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/whelkvm/whelk/internal/engine"
+	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+func newDis() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "dis [flags] FILE",
+		Short: "List a program's bytecode, IR or machine code",
+		Long: `List a program's bytecode, as text that whelk build turns back into the same file.
+A faulty file is listed as far as it decodes, with the fault marked.
+
+--ir and --native show what the bytecode becomes, after optimisation.`,
+		Example: `  whelk dis primes.slime
+  whelk dis --native primes.sn`,
+		SuggestFor:            []string{"disassemble", "disasm", "dump", "list"},
+		DisableFlagsInUseLine: true,
+	}
+	c.Flags().SortFlags = false
+	showIR := c.Flags().Bool("ir", false, "list the optimised intermediate representation")
+	showNative := c.Flags().Bool("native", false, "list the machine code for this processor")
+	input := addInputFlags(c)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		governCollector(defaultMemory)
+		if *showIR && *showNative {
+			return usagef("choose one of --ir and --native")
+		}
+		r, err := input.only(args)
+		switch {
+		case err != nil:
+			return err
+		case *showIR:
+			return listStage(c.Context(), r, engine.ListIR)
+		case *showNative:
+			return listStage(c.Context(), r, engine.ListNative)
+		}
+		return listBytecode(c.Context(), r)
+	}
+	return c
+}
+
+func listBytecode(ctx context.Context, r load.Request) error {
+	p, err := load.Read(ctx, r)
+	if p == nil {
+		return err
+	}
+	lines, fault := p.List()
+	return errors.Join(writeOutput(listing.Text(lines)), fault)
+}
+
+// listStage lists a later stage, with a comment wherever the source line changes.
+func listStage(ctx context.Context, r load.Request, list func(context.Context, *ir.Program) ([]ir.Line, error)) error {
+	p, err := load.Read(ctx, r)
+	if err != nil {
+		return err
+	}
+	lifted, err := p.Lift(load.Variant{})
+	if err != nil {
+		return err
+	}
+	lines, err := list(ctx, lifted.Program)
+	if err != nil {
+		return err
+	}
+	var b strings.Builder
+	var last source.Position
+	for _, line := range lines {
+		if line.Placed {
+			at := p.Module.Locate(int(line.Place.Unit), int(line.Place.Offset))
+			if at.Position.Column = 0; at.Position.Line > 0 && at.Position != last {
+				last = at.Position
+				b.WriteString(sourceComment(at.Position, at.Span.File))
+			}
+		}
+		b.WriteString(line.Text + "\n")
+	}
+	return writeOutput(b.String())
+}
+
+func sourceComment(at source.Position, file *source.File) string {
+	const longest = 100
+	comment := fmt.Sprintf("%s:%d", at.File, at.Line)
+	if file != nil {
+		text := file.Line(at.Line)
+		comment += "  " + strings.TrimSpace(text[:min(len(text), longest)])
+	}
+	return "    ; " + source.Printable(comment) + "\n"
+}

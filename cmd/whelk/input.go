@@ -1,0 +1,134 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+// The names of programs that have no file.
+const (
+	stdinName  = "<stdin>"
+	inlineName = "<eval>"
+)
+
+// inputFlags say where a command's program comes from, and how to read it.
+type inputFlags struct {
+	command   *cobra.Command
+	format    choice
+	code      string
+	libraries []string
+}
+
+func addInputFlags(c *cobra.Command) *inputFlags {
+	in := &inputFlags{command: c, format: choice{options: load.Names()}}
+	in.format.addTo(c, "format", "the `language` of source text, if its extension does not tell")
+	c.Flags().StringVarP(&in.code, "eval", "e", "", "take this `code` in place of FILE; needs --format")
+	c.Flags().StringArrayVarP(&in.libraries, "lib", "L", nil, "also look for imports in this `folder`; may be repeated")
+	c.Args = cobra.ArbitraryArgs
+	return in
+}
+
+// first returns the program that -e or else the first argument gives, and the other arguments.
+func (in *inputFlags) first(args []string) (r load.Request, rest []string, err error) {
+	r = load.Request{Format: in.format.value, Imports: load.Disk}
+	for _, library := range in.libraries {
+		if err := requireFolder("--lib", library); err != nil {
+			return r, nil, err
+		}
+		r.Libraries = append(r.Libraries, filepath.ToSlash(library))
+	}
+	switch {
+	case in.command.Flags().Changed("eval"):
+		r.Name, r.Data = inlineName, []byte(in.code)
+		return r, args, nil
+	case len(args) == 0:
+		return r, nil, usagef("no FILE was given")
+	}
+	r.Name, r.Data, err = readProgram(args[0])
+	return r, args[1:], err
+}
+
+// only is first, for a command that takes no other arguments.
+func (in *inputFlags) only(args []string) (load.Request, error) {
+	if len(args) > 1 || len(args) == 1 && in.command.Flags().Changed("eval") {
+		return load.Request{}, usagef("%s takes one program, and %s is a second", in.command.Name(), args[len(args)-1])
+	}
+	r, _, err := in.first(args)
+	return r, err
+}
+
+// verified returns the program of a request, if it may run.
+func verified(ctx context.Context, r load.Request) (*load.Program, error) {
+	p, err := load.Read(ctx, r)
+	if err == nil {
+		err = p.Verify(ctx)
+	}
+	return p, err
+}
+
+// readProgram reads a file, or stdin for "-".
+func readProgram(path string) (name string, data []byte, err error) {
+	name, file := stdinName, os.Stdin
+	if path != "-" {
+		name = filepath.ToSlash(path)
+		if file, err = os.Open(path); err != nil {
+			return name, nil, cannotRead(path, err)
+		}
+		defer file.Close()
+	}
+	if data, err = load.ReadAll(file); err != nil {
+		return name, nil, cannotRead(name, err)
+	}
+	return name, data, nil
+}
+
+func cannotRead(path string, err error) error {
+	c := complainf(load.StatusNoInput, "cannot read %s: %v", path, reason(err))
+	if !errors.Is(err, fs.ErrNotExist) {
+		return c
+	}
+	if near := nearestFile(path); near != "" {
+		c.hint = "did you mean " + near + "?"
+	}
+	return c
+}
+
+// nearestFile returns the program beside a missing file that was most likely meant, or "".
+func nearestFile(path string) string {
+	dir, base := filepath.Split(path)
+	entries, _ := os.ReadDir(dir + ".")
+	var programs []string
+	for _, entry := range entries {
+		if slices.Contains(load.Extensions(), strings.ToLower(filepath.Ext(entry.Name()))) {
+			programs = append(programs, entry.Name())
+		}
+	}
+	if i := slices.IndexFunc(programs, func(name string) bool { return strings.EqualFold(stem(name), stem(base)) }); i >= 0 {
+		return dir + programs[i]
+	} else if near := source.Nearest(base, slices.Values(programs)); near != "" {
+		return dir + near
+	}
+	return ""
+}
+
+func stem(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
+
+func requireFolder(flag, path string) error {
+	info, err := os.Stat(path)
+	if err != nil {
+		return complainf(load.StatusNoInput, "cannot open %s for %s: %v", path, flag, reason(err))
+	} else if !info.IsDir() {
+		return complainf(load.StatusNoInput, "%s needs a folder, and %s is a file", flag, path)
+	}
+	return nil
+}

@@ -1,0 +1,128 @@
+package whelk
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+var (
+	errClosed = errors.New("whelk: the instance is closed")
+	errBusy   = errors.New("whelk: the instance is running in another goroutine")
+)
+
+// An Instance is a program that has run, with its globals still in place.
+// It serves one goroutine at a time: a call that finds it running fails.
+type Instance struct {
+	program    *Program
+	executable *load.Executable
+	machine    *vm.Machine
+
+	// Guest code is unchecked machine code, so no misuse may let two goroutines
+	// into the machine, or free it under one.
+	mu sync.Mutex
+	// calls is the number of calls in progress. All but the innermost are
+	// waiting in a Func, and so is that one unless running is set.
+	calls           int
+	running, closed bool
+	returned        sync.Cond
+}
+
+// An instanceKey finds, in the context of a Func, the instance that called it.
+type instanceKey struct{}
+
+func newInstance(p *Program, e *load.Executable, m *vm.Machine) *Instance {
+	in := &Instance{program: p, executable: e, machine: m}
+	in.returned.L = &in.mu
+	return in
+}
+
+// Call calls a function of the guest by name. After an error the instance may
+// still be used; its globals are as the failed call left them.
+//
+// A [Func] may use Call on its caller. Such a call is part of the one that is
+// waiting for it, and shares its limits and its deadline.
+func (in *Instance) Call(ctx context.Context, name string, args ...Value) (Value, error) {
+	list, err := toGuest(List(args), 0)
+	if err != nil {
+		return nil, fmt.Errorf("whelk: calling %s: %w", name, err)
+	}
+	var result exchange.Value
+	var refusal error
+	err = in.enter(ctx, func(ctx context.Context) error {
+		return in.machine.Run(ctx, func() { result, refusal = in.executable.Call(in.machine, name, list.Items) })
+	})
+	if err != nil {
+		return nil, publish(err)
+	} else if refusal != nil {
+		return nil, fmt.Errorf("whelk: calling %s: %w", name, refusal)
+	}
+	return fromGuest(result), nil
+}
+
+// Close frees the instance's memory: at once, or when the call in progress ends.
+func (in *Instance) Close() {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if in.closed = true; in.calls == 0 {
+		in.machine.Close()
+	}
+}
+
+// enter gives run the sole use of the machine.
+func (in *Instance) enter(ctx context.Context, run func(context.Context) error) error {
+	if err := in.acquire(); err != nil {
+		return err
+	}
+	defer in.release()
+	if in.program.hasFuncs {
+		ctx = context.WithValue(ctx, instanceKey{}, in)
+	}
+	return in.program.loaded.Explain(run(ctx))
+}
+
+func (in *Instance) acquire() error {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if in.closed {
+		return errClosed
+	} else if in.running {
+		return errBusy
+	}
+	in.calls++
+	in.running = true
+	return nil
+}
+
+func (in *Instance) release() {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.calls--
+	if in.running = false; in.closed && in.calls == 0 {
+		in.machine.Close()
+	}
+	in.returned.Broadcast()
+}
+
+// lend lets others call the instance while the innermost call waits in a Func.
+func (in *Instance) lend() (calls int) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.running = false
+	return in.calls
+}
+
+// reclaim undoes lend, once any call that began since has ended.
+func (in *Instance) reclaim(calls int) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for in.calls > calls {
+		in.returned.Wait()
+	}
+	in.running = true
+}

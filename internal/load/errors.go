@@ -1,0 +1,162 @@
+package load
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// The exit statuses that are whelk's own. They follow sysexits.h.
+const (
+	StatusUsage    = 64
+	StatusRejected = 65
+	StatusNoInput  = 66
+	StatusRunTime  = 70
+	StatusNoOutput = 74
+	StatusLimit    = 75
+)
+
+// Status returns the exit status for an error of this package, or for nil.
+func Status(err error) int {
+	if f, failed := errors.AsType[*Failure](err); failed && f.Kind == vm.Exited {
+		return f.Status
+	} else if failed {
+		return endings[f.Kind].status
+	}
+	_, rejected := errors.AsType[*Rejection](err)
+	switch {
+	case err == nil:
+		return 0
+	case rejected:
+		return StatusRejected
+	case errors.Is(err, ErrUnknownFormat):
+		return StatusUsage
+	}
+	return StatusRunTime
+}
+
+// endings has the diagnostic kind and the exit status of each way to fail.
+var endings = [...]struct {
+	kind   source.Kind
+	status int
+}{
+	vm.Trapped:       {"RUNTIME_ERROR", StatusRunTime},
+	vm.StackOverflow: {"STACK_OVERFLOW", StatusRunTime},
+	vm.Interrupted:   {"INTERRUPTED", StatusLimit},
+	vm.MemoryLimit:   {"MEMORY_LIMIT", StatusLimit},
+	vm.StepsLimit:    {"STEP_LIMIT", StatusLimit},
+	vm.OutputLimit:   {"OUTPUT_LIMIT", StatusLimit},
+	vm.OutputError:   {"OUTPUT_ERROR", StatusNoOutput},
+	vm.Internal:      {source.InternalError, StatusRunTime},
+}
+
+// A Rejection says why a file cannot run: the errors, and then any warnings.
+type Rejection struct{ Diagnostics []*source.Diagnostic }
+
+// Error gives the first error in a line, and counts the others.
+func (r *Rejection) Error() string {
+	first, others := r.Diagnostics[0], 0
+	for _, d := range r.Diagnostics[1:] {
+		if !d.Warning {
+			others++
+		}
+	}
+	text := PositionOf(first.Span).String() + ": " + first.Message
+	if others > 0 {
+		text += fmt.Sprintf(" (and %d more)", others)
+	}
+	return text
+}
+
+// PositionOf is Span.Position, but gives no line in a file that has no text.
+func PositionOf(at source.Span) source.Position {
+	if at.File != nil && at.File.Text == "" {
+		return source.Position{File: at.File.Name}
+	}
+	return at.Position()
+}
+
+// A Failure is a vm.Failure with its call stack in the program's own terms.
+type Failure struct {
+	*vm.Failure
+	// Name is that of the program's file.
+	Name string
+	// Frames has the innermost call first. Trace.Omitted calls are missing from its middle.
+	Frames []Frame
+}
+
+// A Frame is one call.
+type Frame struct {
+	format.Location
+	Place vm.Place
+}
+
+// String names the function, and the source position or else the offset.
+func (f Frame) String() string {
+	if f.Position.Line == 0 {
+		return fmt.Sprintf("%s (offset %d)", f.Function, f.Place.Offset)
+	}
+	return fmt.Sprintf("%s (%s)", f.Function, f.Position)
+}
+
+// Explain turns an error of vm into a *Failure, and returns any other as it is.
+func (p *Program) Explain(err error) error { return Explain(p.Name, p.Module, err) }
+
+// Explain is Program.Explain for code that is not one module, such as a session's.
+func Explain(name string, code format.Locator, err error) error {
+	cause, failed := errors.AsType[*vm.Failure](err)
+	if !failed {
+		return err
+	}
+	f := &Failure{Failure: cause, Name: name}
+	for _, place := range cause.Trace.Places {
+		f.Frames = append(f.Frames, Frame{code.Locate(int(place.Unit), int(place.Offset)), place})
+	}
+	return f
+}
+
+func interruption(ctx context.Context) error { return &Failure{Failure: vm.Interruption(ctx)} }
+
+// Render lays f out as a diagnostic at the innermost call, with the call stack below.
+func (f *Failure) Render(colour bool) string {
+	d := source.Diagnostic{Kind: endings[f.Kind].kind, Message: f.Message, Span: wholeFile(f.Name)}
+	if errors.Is(f.Err, context.DeadlineExceeded) && f.Kind == vm.Interrupted {
+		d.Kind = "TIME_LIMIT"
+	}
+	if len(f.Frames) > 0 && f.Frames[0].Span.File != nil {
+		d.Span = f.Frames[0].Span
+	} else if len(f.Frames) > 0 && f.Frames[0].Position.Line > 0 {
+		d.Span = wholeFile(f.Frames[0].Position.String())
+	}
+	var b strings.Builder
+	b.WriteString(d.Render(colour))
+	if f.Trace.Omitted == 0 {
+		writeFrames(&b, f.Frames)
+	} else {
+		writeFrames(&b, f.Frames[:len(f.Frames)/2])
+		fmt.Fprintf(&b, "  ... %d calls left out\n", f.Trace.Omitted)
+		writeFrames(&b, f.Frames[len(f.Frames)/2:])
+	}
+	return b.String()
+}
+
+// writeFrames writes a line for each call, or for each run of calls from one place.
+func writeFrames(b *strings.Builder, frames []Frame) {
+	for len(frames) > 0 {
+		run := 1
+		for run < len(frames) && frames[run].Place == frames[0].Place {
+			run++
+		}
+		b.WriteString("  at " + source.Printable(frames[0].String()))
+		if run > 1 {
+			fmt.Fprintf(b, ", %d times", run)
+		}
+		b.WriteByte('\n')
+		frames = frames[run:]
+	}
+}

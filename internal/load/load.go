@@ -1,0 +1,183 @@
+// Package load takes a file to the point where it can run, for the embedding
+// package, the command line and the tools alike.
+//
+// Read recognises a file and turns it into a Program, which is a format's
+// module. A Program is lifted and compiled once for each Variant that is asked
+// for, and is safe for concurrent use. Whatever is wrong with a file comes back
+// as a *Rejection, and a run that ends early as a *Failure. Nothing here
+// panics, and every step returns as soon as its context is done.
+package load
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"runtime/debug"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/format/wire"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+// A Request is a file, and what its compiler may use.
+type Request struct {
+	// Name is the file's slash-separated path within Imports.
+	Name string
+	Data []byte
+	// Format names the language of a text, or is Listing. If it is "" the
+	// extension of Name decides. Bytecode is known by its content.
+	Format string
+	// Imports holds the files that may be imported; nil has none. See Disk.
+	Imports   fs.FS
+	Libraries []string
+	// Memory is as in format.Input.
+	Memory int64
+	Hosts  []*exchange.Function
+}
+
+// A Program is a module, and the executables that have been made from it.
+type Program struct {
+	Name   string
+	Format *format.Format
+	Module format.Module
+	// File is the source text or listing; nil if the program came as bytecode.
+	File     *source.File
+	Warnings []*source.Diagnostic
+
+	hosts []*exchange.Function
+	// undecoded is the fault at which decoding stopped.
+	undecoded error
+	cache
+}
+
+// Read compiles, assembles or decodes a file, without verifying it. With a
+// rejected bytecode file it returns what decodes, if anything, fit only for List.
+func Read(ctx context.Context, r Request) (*Program, error) {
+	p := &Program{Name: r.Name, hosts: r.Hosts}
+	if len(r.Data) > source.MaxSize {
+		return nil, p.reject(source.LimitExceeded, errTooLarge)
+	}
+	data := r.Data
+	if ctx.Done() != nil {
+		data = slices.Clone(data) // the work may outlive this call
+	}
+	kind, err := recognise(r.Name, data, r.Format)
+	if err != nil {
+		return nil, err
+	}
+	p.Format, p.File = kind.format, kind.text
+	if err := await(ctx, func() error { return p.translate(ctx, kind, data, &r) }); err != nil {
+		return nil, err
+	}
+	if p.undecoded != nil && p.Module == nil {
+		return nil, p.reject(source.BadBytecode, p.undecoded)
+	} else if p.undecoded != nil {
+		return p, p.reject(source.BadBytecode, p.undecoded)
+	}
+	return p, nil
+}
+
+func (p *Program) translate(ctx context.Context, kind fileKind, data []byte, r *Request) error {
+	if p.File == nil {
+		p.Module, p.undecoded = p.Format.Decode(data)
+		return nil
+	}
+	in := r.Input(ctx, p.File)
+	if kind.listing {
+		p.Module = p.Format.Assemble(in)
+	} else {
+		p.Module = p.Format.Compile(in)
+	}
+	if in.Report.Failed() {
+		return &Rejection{in.Report.Diagnostics()}
+	}
+	p.Warnings = in.Report.Diagnostics()
+	return nil
+}
+
+// Input returns what a compiler needs to translate a text for the request.
+func (r *Request) Input(ctx context.Context, text *source.File) *format.Input {
+	imports := &importer{ctx: ctx, files: r.Imports, room: source.MaxSize - len(r.Data)}
+	return &format.Input{
+		File: text, Report: new(source.Report), Context: ctx,
+		Open: imports.open, Libraries: r.Libraries, Memory: r.Memory, Hosts: r.Hosts,
+	}
+}
+
+// Verify checks that the program may run, without preparing it to.
+func (p *Program) Verify(ctx context.Context) error {
+	return await(ctx, func() error { return p.reject(source.BadBytecode, p.Module.Verify()) })
+}
+
+// Encode returns the program's bytecode file.
+func (p *Program) Encode(options format.EncodeOptions) ([]byte, error) {
+	data, err := p.Module.Encode(options)
+	return data, p.reject(source.LimitExceeded, err)
+}
+
+// List returns the program's listing. If the program is faulty it goes as far
+// as it can, marks the fault, and comes with a *Rejection.
+func (p *Program) List() (lines []listing.Line, err error) {
+	defer contain(&err)
+	fault := p.undecoded
+	if fault == nil {
+		fault = p.Module.Verify()
+	}
+	w := listing.NewWriter(p.Format.Name, fault)
+	p.Module.List(w)
+	return w.Finish(), p.reject(source.BadBytecode, fault)
+}
+
+// reject turns a fault in the module, if there is one, into a *Rejection that
+// points at the source where it can.
+func (p *Program) reject(kind source.Kind, fault error) error {
+	if fault == nil {
+		return nil
+	}
+	d := &source.Diagnostic{Kind: kind, Message: fault.Error()}
+	if limit, found := errors.AsType[*wire.LimitError](fault); found {
+		d.Kind, d.Span = source.LimitExceeded, limit.Span
+	} else if at, found := errors.AsType[*wire.Error](fault); found && at.InCode && p.File != nil {
+		d.Span = p.Module.Locate(at.Unit, at.Offset).Span
+	}
+	if d.Span.File == nil {
+		d.Span = wholeFile(p.Name)
+	}
+	return &Rejection{append([]*source.Diagnostic{d}, p.Warnings...)}
+}
+
+// wholeFile returns a span that names a file and no place in it.
+func wholeFile(name string) source.Span { return source.Span{File: &source.File{Name: name}} }
+
+// await does work that cannot be interrupted at every point. If the context
+// ends first, the work is left to finish, or to notice, in the background.
+func await(ctx context.Context, work func() error) error {
+	contained := func() (err error) {
+		defer contain(&err)
+		return work()
+	}
+	if ctx.Done() == nil {
+		return contained()
+	}
+	done := make(chan error, 1)
+	go func() { done <- contained() }()
+	select {
+	case err := <-done:
+		if ctx.Err() == nil {
+			return err
+		}
+	case <-ctx.Done():
+	}
+	return interruption(ctx)
+}
+
+// contain turns a fault in whelk into an error.
+func contain(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
+	}
+}
