@@ -238,9 +238,7 @@ func (g *generator) element(typ string, depth int) string {
 func (g *generator) index(depth int) string {
 	switch counter := g.find(func(v variable) bool { return v.counter }); {
 	case g.risk():
-		return g.expr("int", depth)
-	case g.risk():
-		return fmt.Sprintf("(%s %% %d)", g.expr("int", depth), arraySize)
+		return "(" + g.expr("int", depth) + g.pick([]string{"", fmt.Sprint(" % ", arraySize)}) + ")"
 	case counter != "" && g.oneIn(2):
 		return counter
 	}

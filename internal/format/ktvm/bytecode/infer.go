@@ -156,7 +156,7 @@ func (v *inference) describe(s stack) string {
 	if depth := v.stacks[s].depth; depth > longest {
 		return fmt.Sprintf("%d values ending in %v", depth, types)
 	}
-	return fmt.Sprint(types)
+	return fmt.Sprintf("%v", types)
 }
 
 // execute applies the current instruction to the types in v.now.

@@ -25,7 +25,7 @@ func stackEffect(op *isa.Op) string {
 		return "arguments → result"
 	}
 	effect := bytecode.EffectOf(op)
-	text := strings.Trim(fmt.Sprint(effect.Pops), "[]") + " → " + strings.TrimPrefix(effect.Pushes.String(), "void")
+	text := strings.Trim(fmt.Sprintf("%v", effect.Pops), "[]") + " → " + strings.TrimPrefix(effect.Pushes.String(), "void")
 	if strings.Contains(op.Name, "ARRAY") {
 		text = strings.Replace(text, "unset", "array", 1)
 	}

@@ -70,7 +70,7 @@ func (b *body) combine(at source.Span, left, right bytecode.Type) bytecode.Type 
 	case left == right && op != nil:
 		b.emit(at, op)
 		return bytecode.EffectOf(op).Pushes
-	case left == right && left == bytecode.Bool && equality:
+	case left == bytecode.Bool && right == bytecode.Bool && equality:
 		b.compareBools(at, symbol == "==")
 		return bytecode.Bool
 	case left != unknown && right != unknown:
