@@ -17,7 +17,11 @@ import (
 func External(host *exchange.Function) *bytecode.Func {
 	f := &bytecode.Func{Name: host.Name, Result: typeOf(host.Result), External: true, Slots: len(host.Params), Code: &isa.Code{Set: bytecode.Set}}
 	for i, t := range host.Params {
-		f.Params = append(f.Params, bytecode.Param{Name: fmt.Sprint("argument", i+1), Type: typeOf(t)})
+		p := bytecode.Param{Name: fmt.Sprint("argument", i+1), Type: typeOf(t)}
+		if t.Kind == exchange.Nil { // as a parameter, any value
+			p.Type = bytecode.Unset
+		}
+		f.Params = append(f.Params, p)
 	}
 	return f
 }
