@@ -17,11 +17,11 @@ import (
 
 const cases = "../../../testdata/conformance/snail"
 
-// caseFiles returns the contents of the conformance files with the given extension, by name.
-func caseFiles(t testing.TB, ext string) map[string][]byte {
-	paths, _ := filepath.Glob(filepath.Join(cases, "*"+ext))
+// filesIn returns the contents of the files with the given extension, by name.
+func filesIn(t testing.TB, dir, ext string) map[string][]byte {
+	paths, _ := filepath.Glob(filepath.Join(dir, "*"+ext))
 	if len(paths) == 0 {
-		t.Fatalf("no %s files in %s", ext, cases)
+		t.Fatalf("no %s files in %s", ext, dir)
 	}
 	files := map[string][]byte{}
 	for _, path := range paths {
@@ -94,7 +94,7 @@ func checkCompiled(t *testing.T, m format.Module) {
 }
 
 func TestForeignFilesSurvive(t *testing.T) {
-	files := caseFiles(t, ".slime")
+	files := filesIn(t, cases, ".slime")
 	delete(files, "error_truncated_file.slime")
 	for name, data := range files {
 		t.Run(name, func(t *testing.T) {
@@ -106,7 +106,7 @@ func TestForeignFilesSurvive(t *testing.T) {
 }
 
 func TestDamagedFiles(t *testing.T) {
-	whole := caseFiles(t, ".slime")["nested_arrays.slime"]
+	whole := filesIn(t, cases, ".slime")["nested_arrays.slime"]
 	changed := func(at int, b byte) []byte {
 		data := bytes.Clone(whole)
 		data[at] = b
@@ -173,7 +173,7 @@ func TestFileLimitsAreNamed(t *testing.T) {
 }
 
 func FuzzCompile(f *testing.F) {
-	for _, data := range caseFiles(f, ".sn") {
+	for _, data := range filesIn(f, cases, ".sn") {
 		f.Add(string(data))
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -188,7 +188,7 @@ func FuzzCompile(f *testing.F) {
 }
 
 func FuzzDecode(f *testing.F) {
-	for _, data := range caseFiles(f, ".slime") {
+	for _, data := range filesIn(f, cases, ".slime") {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -201,7 +201,7 @@ func FuzzDecode(f *testing.F) {
 }
 
 func FuzzAssemble(f *testing.F) {
-	for _, data := range caseFiles(f, ".slime") {
+	for _, data := range filesIn(f, cases, ".slime") {
 		f.Add(list(Format.Decode(data)))
 	}
 	f.Fuzz(func(t *testing.T, text string) {

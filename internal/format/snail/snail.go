@@ -7,11 +7,15 @@
 package snail
 
 import (
+	"slices"
 	"sync"
 
+	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snail/compile"
+	"github.com/whelkvm/whelk/internal/format/snail/lift"
 	"github.com/whelkvm/whelk/internal/format/snail/verify"
 )
 
@@ -24,22 +28,26 @@ var Format = &format.Format{
 	Recognise:    bytecode.Recognise,
 	Decode: func(data []byte) (format.Module, error) {
 		m, err := bytecode.Decode(data)
-		return wrap(m), err
+		return wrap(m, nil), err
 	},
-	Compile:  func(in *format.Input) format.Module { return wrap(compile.Compile(in.File, in.Report)) },
-	Assemble: func(in *format.Input) format.Module { return wrap(bytecode.Assemble(in.File, in.Report)) },
+	Compile: func(in *format.Input) format.Module {
+		return wrap(compile.Compile(in.File, in.Report, in.Hosts), in.Hosts)
+	},
+	Assemble: func(in *format.Input) format.Module { return wrap(bytecode.Assemble(in.File, in.Report), in.Hosts) },
 }
 
 type module struct {
 	*bytecode.Module
+	// verified is the module as verified with the hosts that it was made with.
 	verified func() (*verify.Program, error)
+	hosts    []*exchange.Function
 }
 
-func wrap(m *bytecode.Module) format.Module {
+func wrap(m *bytecode.Module, hosts []*exchange.Function) format.Module {
 	if m == nil {
 		return nil
 	}
-	return &module{m, sync.OnceValues(func() (*verify.Program, error) { return verify.Module(m, verify.Reachable) })}
+	return &module{m, sync.OnceValues(func() (*verify.Program, error) { return verify.Module(m, verify.Options{Hosts: hosts}) }), hosts}
 }
 
 func (m *module) Encode(format.EncodeOptions) ([]byte, error) { return m.Module.Encode() }
@@ -49,11 +57,26 @@ func (m *module) Verify() error {
 	return err
 }
 
-func (m *module) Locate(unit, offset int) format.Location {
-	fn := m.Unit(unit)
-	at := format.Location{Function: fn.Name, Span: fn.Code.SpanAt(offset)}
-	if at.Position = at.Span.Position(); fn == m.Start {
-		at.Function = m.Place(unit).Name
+func (m *module) Lift(options lifter.Options) (*lifter.Program, error) {
+	p, err := m.verifyFor(options)
+	if err != nil {
+		return nil, err
 	}
-	return at
+	return lift.Program(p, options), nil
+}
+
+func (m *module) verifyFor(options lifter.Options) (*verify.Program, error) {
+	if options.Embedded {
+		if p, err := verify.Module(m.Module, verify.Options{Hosts: options.Hosts, Open: true, Uncalled: true}); err == nil {
+			return p, nil
+		}
+	} else if slices.Equal(options.Hosts, m.hosts) {
+		return m.verified()
+	}
+	return verify.Module(m.Module, verify.Options{Hosts: options.Hosts, Open: options.Embedded})
+}
+
+func (m *module) Locate(unit, offset int) format.Location {
+	span := m.Unit(unit).Code.SpanAt(offset)
+	return format.Location{Function: m.UnitName(unit), Position: span.Position(), Span: span}
 }

@@ -92,9 +92,18 @@ type Function struct {
 
 // Source is what the compiler knew about a function and the file does not hold.
 type Source struct {
-	Params    []Type
-	Result    Type
+	Params    []*Declared
+	Result    *Declared
 	Variables []Variable
+}
+
+// A Declared is a type with the details that only source text has.
+type Declared struct {
+	Type
+	Bool bool
+	// Elem and Len describe an array.
+	Elem *Declared
+	Len  uint32
 }
 
 // A Variable gives a name to a local slot, over a range of code offsets.
@@ -122,8 +131,11 @@ func (t Type) ID() TypeID {
 	return t.Base
 }
 
-// Elem returns the type of the elements of an array.
-func (t Type) Elem() Type { return Type{t.Base, t.Dims - 1} }
+// Element returns the type of the elements of an array.
+func (t Type) Element() Type { return Type{t.Base, t.Dims - 1} }
+
+// IsReference reports whether a value of type t is a string or an array.
+func (t Type) IsReference() bool { return t.ID() >= String }
 
 // Units returns the number of code units.
 func (m *Module) Units() int { return len(m.Functions) + 1 }
@@ -142,4 +154,12 @@ func (m *Module) Place(unit int) isa.Place {
 		return isa.Place{Unit: unit, Name: "global code"}
 	}
 	return isa.Place{Unit: unit, Name: "function " + m.Functions[unit].Name}
+}
+
+// UnitName names a code unit for stack traces and profiles.
+func (m *Module) UnitName(unit int) string {
+	if unit == len(m.Functions) {
+		return m.Place(unit).Name
+	}
+	return m.Functions[unit].Name
 }

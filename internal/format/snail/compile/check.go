@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snail/syntax"
 	"github.com/whelkvm/whelk/internal/source"
@@ -17,17 +18,23 @@ type checker struct {
 	loops    int // around the current statement
 }
 
-func check(tree *syntax.File, report *source.Report) *program {
+func check(tree *syntax.File, report *source.Report, hosts []*exchange.Function) *program {
 	c := &checker{report: report, arrays: map[arrayKey]*typ{}, program: &program{
-		File:      tree,
-		callees:   map[string]*function{bytecode.Println.Name: {params: []*variable{{}}, result: voidType}},
-		types:     make([]*typ, tree.Exprs),
-		variables: make([]*variable, tree.Exprs),
+		File:       tree,
+		callees:    map[string]*function{bytecode.Println.Name: {params: []*variable{{}}, result: voidType}},
+		intrinsics: []bytecode.Intrinsic{bytecode.Println},
+		types:      make([]*typ, tree.Exprs),
+		variables:  make([]*variable, tree.Exprs),
 	}}
 	// After a syntax error, the only use of a name may be in text that was skipped.
 	wholeTree := !report.Failed()
 	for _, decl := range tree.Funcs {
 		c.declareFunction(decl)
+	}
+	for _, host := range hosts {
+		if c.callees[host.Name] == nil { // the program's own function comes first
+			c.callees[host.Name] = &function{host: host}
+		}
 	}
 	for _, let := range tree.Globals {
 		c.let(let)

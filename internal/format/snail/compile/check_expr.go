@@ -75,7 +75,7 @@ func (c *checker) expr(e syntax.Expr, want *typ) *typ {
 	case *syntax.Index:
 		t = c.index(e)
 	case *syntax.Call:
-		t = c.call(e)
+		t = c.call(e, want)
 	case *syntax.Paren:
 		if want == usizeType { // a number in brackets is not bare
 			want = nil
@@ -138,13 +138,16 @@ func (c *checker) index(e *syntax.Index) *typ {
 	return invalid
 }
 
-func (c *checker) call(e *syntax.Call) *typ {
+func (c *checker) call(e *syntax.Call, want *typ) *typ {
+	if fn := c.callees[e.Func.Text]; fn != nil && fn.host != nil {
+		return c.hostCall(e, fn, want)
+	}
 	params, result := c.callee(e)
 	for i, arg := range e.Args {
 		switch {
 		case params == nil:
 			c.expr(arg, invalid)
-		case params[i].typ == nil: // an intrinsic takes any value
+		case params[i].typ == nil: // println takes any value
 			c.value(arg)
 		default:
 			c.fit(arg, params[i].typ, passing)
@@ -167,18 +170,25 @@ func (c *checker) callee(e *syntax.Call) (params []*variable, result *typ) {
 	if fn.decl != nil && fn.decl.Broken {
 		return nil, invalid
 	}
-	if len(e.Args) != len(fn.params) {
-		noun := "arguments"
-		if len(fn.params) == 1 {
-			noun = "argument"
-		}
-		d := c.mismatch(e.Span(), "%s takes %d %s, not %d", name, len(fn.params), noun, len(e.Args))
-		if fn.decl != nil {
-			d.WithNote(fn.decl.Name.At, "declared here")
-		}
+	if !c.countArguments(e, fn, len(fn.params)) {
 		return nil, fn.result
 	}
 	return fn.params, fn.result
+}
+
+func (c *checker) countArguments(e *syntax.Call, fn *function, want int) bool {
+	if len(e.Args) == want {
+		return true
+	}
+	noun := "arguments"
+	if want == 1 {
+		noun = "argument"
+	}
+	d := c.mismatch(e.Span(), "%s takes %d %s, not %d", e.Func.Text, want, noun, len(e.Args))
+	if fn.decl != nil {
+		d.WithNote(fn.decl.Name.At, "declared here")
+	}
+	return false
 }
 
 func (c *checker) unary(e *syntax.Unary) *typ {

@@ -10,15 +10,17 @@
 package compile
 
 import (
+	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snail/syntax"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
-// Compile translates a source file. It returns nil if it reports an error.
-func Compile(f *source.File, report *source.Report) *bytecode.Module {
+// Compile translates a source file, which may call hosts as intrinsics. It
+// returns nil if it reports an error.
+func Compile(f *source.File, report *source.Report, hosts []*exchange.Function) *bytecode.Module {
 	tree := syntax.Parse(f, report)
-	checked := check(tree, report)
+	checked := check(tree, report, hosts)
 	if report.Failed() {
 		return nil
 	}
@@ -28,8 +30,9 @@ func Compile(f *source.File, report *source.Report) *bytecode.Module {
 // A program is a tree, and what the checker has learnt about it.
 type program struct {
 	*syntax.File
-	functions []*function // in the order of Funcs
-	callees   map[string]*function
+	functions  []*function // in the order of Funcs
+	callees    map[string]*function
+	intrinsics []bytecode.Intrinsic // println, and the hosts that are called
 	// These are indexed by the ID of an expression.
 	types     []*typ
 	variables []*variable // for each Name
@@ -37,8 +40,9 @@ type program struct {
 
 // A function is one that the program declares, or an intrinsic.
 type function struct {
-	decl   *syntax.Func // nil for an intrinsic
-	index  int          // in its table of the module
+	decl   *syntax.Func       // nil for an intrinsic
+	host   *exchange.Function // for an intrinsic other than println
+	index  int                // in its table of the module
 	params []*variable
 	result *typ
 	called bool
@@ -52,5 +56,5 @@ type variable struct {
 	used   bool
 	// The generator sets these.
 	slot  int
-	setAt int // the code offset from which it has a value
+	setAt int // the code offset from which it is in scope
 }

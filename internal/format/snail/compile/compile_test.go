@@ -5,12 +5,21 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )
 
+var hosts = []*exchange.Function{
+	{Name: "hostLog", Params: []exchange.Type{{Kind: exchange.String}, {Kind: exchange.Nil}}},
+	{Name: "hostSort", Params: []exchange.Type{integers}, Result: integers},
+	{Name: "hostRoot", Params: []exchange.Type{{Kind: exchange.Int}}, Result: exchange.Type{Kind: exchange.Float}},
+}
+
+var integers = exchange.Type{Kind: exchange.List, Elem: &exchange.Type{Kind: exchange.Int}}
+
 func TestDiagnostics(t *testing.T) {
-	sourcetest.Run(t, "testdata/*.sn", func(f *source.File, report *source.Report) { Compile(f, report) })
+	sourcetest.Run(t, "testdata/*.sn", func(f *source.File, report *source.Report) { Compile(f, report, hosts) })
 }
 
 func TestDepthLimits(t *testing.T) {
@@ -32,7 +41,7 @@ func TestDepthLimits(t *testing.T) {
 		"dimensions":  "let a0 = 0;" + chain.String(),
 	} {
 		var report source.Report
-		Compile(source.NewFile("t.sn", []byte("fn main() {"+body+"}")), &report)
+		Compile(source.NewFile("t.sn", []byte("fn main() {"+body+"}")), &report, nil)
 		if report.Errors() != 1 || report.Diagnostics()[0].Kind != source.LimitExceeded {
 			t.Errorf("%s: got %d errors, want one about a limit", name, report.Errors())
 		}

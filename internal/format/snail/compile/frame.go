@@ -11,7 +11,7 @@ import (
 type frame struct {
 	fn   *bytecode.Function
 	live []*variable // in the open scopes
-	free map[bytecode.Type][]int
+	free map[*typ][]int
 }
 
 func (b *body) openScope() int { return len(b.live) }
@@ -22,15 +22,15 @@ func (b *body) closeScope(scope int) {
 			b.fn.Source.Variables = append(b.fn.Source.Variables,
 				bytecode.Variable{Name: v.name.Text, Slot: v.slot, From: v.setAt, To: b.Offset()})
 		}
-		b.free[v.typ.runtime] = append(b.free[v.typ.runtime], v.slot)
+		b.free[v.typ] = append(b.free[v.typ], v.slot)
 	}
 	b.live = b.live[:scope]
 }
 
 // allocate gives v a slot until the current scope closes.
 func (b *body) allocate(v *variable) {
-	if free := b.free[v.typ.runtime]; len(free) > 0 {
-		v.slot, b.free[v.typ.runtime] = free[len(free)-1], free[:len(free)-1]
+	if free := b.free[v.typ]; len(free) > 0 {
+		v.slot, b.free[v.typ] = free[len(free)-1], free[:len(free)-1]
 	} else {
 		v.slot = b.fn.Locals
 		b.fn.Locals++

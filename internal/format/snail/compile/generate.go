@@ -24,7 +24,7 @@ type body struct {
 }
 
 func generate(p *program) *bytecode.Module {
-	m := &bytecode.Module{Main: bytecode.NoMain, Intrinsics: []bytecode.Intrinsic{bytecode.Println}}
+	m := &bytecode.Module{Main: bytecode.NoMain, Intrinsics: p.intrinsics}
 	g := &generator{program: p, module: m, makers: map[maker]int{}}
 	for _, fn := range p.functions {
 		m.Functions = append(m.Functions, newFunction(fn.decl.Name.Text, fn.params, fn.result))
@@ -43,10 +43,10 @@ func generate(p *program) *bytecode.Module {
 func newFunction(name string, params []*variable, result *typ) *bytecode.Function {
 	fn := &bytecode.Function{
 		Signature: bytecode.Signature{Name: name, Params: len(params), Result: result.id()},
-		Source:    &bytecode.Source{Result: result.runtime},
+		Source:    &bytecode.Source{Result: &result.runtime},
 	}
 	for _, p := range params {
-		fn.Source.Params = append(fn.Source.Params, p.typ.runtime)
+		fn.Source.Params = append(fn.Source.Params, &p.typ.runtime)
 	}
 	return fn
 }
@@ -62,7 +62,7 @@ func (g *generator) addGlobal(v *variable) {
 
 // build gives fn the code that write emits.
 func (g *generator) build(fn *bytecode.Function, write func(*body)) {
-	b := &body{generator: g, Emitter: isa.NewEmitter(bytecode.Instructions), frame: frame{fn: fn, free: map[bytecode.Type][]int{}}}
+	b := &body{generator: g, Emitter: isa.NewEmitter(bytecode.Instructions), frame: frame{fn: fn, free: map[*typ][]int{}}}
 	write(b)
 	b.closeScope(0)
 	fn.Code = b.Finish()
@@ -91,7 +91,6 @@ func (g *generator) function(fn *function) {
 		}
 		for i := len(fn.params) - 1; i >= 0; i-- {
 			b.store(fn.params[i])
-			fn.params[i].setAt = b.Offset()
 		}
 		if b.statements(fn.decl.Body.Stmts) {
 			return

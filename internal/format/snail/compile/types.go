@@ -16,15 +16,15 @@ type typ struct {
 	elem   *typ   // if it is one
 	length uint32
 	// runtime is the type of its values in the machine, where usize is just i32.
-	runtime bytecode.Type
+	runtime bytecode.Declared
 }
 
 var (
 	voidType   = &typ{name: "void"}
-	i32Type    = &typ{name: "i32", runtime: bytecode.Type{Base: bytecode.I32}}
+	i32Type    = &typ{name: "i32", runtime: bytecode.Declared{Type: bytecode.Type{Base: bytecode.I32}}}
 	usizeType  = &typ{name: "usize", runtime: i32Type.runtime}
-	boolType   = &typ{name: "bool", runtime: i32Type.runtime}
-	stringType = &typ{name: "string", runtime: bytecode.Type{Base: bytecode.String}}
+	boolType   = &typ{name: "bool", runtime: bytecode.Declared{Type: i32Type.runtime.Type, Bool: true}}
+	stringType = &typ{name: "string", runtime: bytecode.Declared{Type: bytecode.Type{Base: bytecode.String}}}
 	// invalid is the type of something whose fault has been reported. It fits everywhere.
 	invalid = &typ{name: "invalid"}
 
@@ -75,7 +75,8 @@ func (c *checker) arrayOf(elem *typ, length uint32, at source.Span) *typ {
 	}
 	key := arrayKey{elem, length}
 	if c.arrays[key] == nil {
-		c.arrays[key] = &typ{elem: elem, length: length, runtime: bytecode.Type{Base: elem.runtime.Base, Dims: elem.runtime.Dims + 1}}
+		machine := bytecode.Type{Base: elem.runtime.Base, Dims: elem.runtime.Dims + 1}
+		c.arrays[key] = &typ{elem: elem, length: length, runtime: bytecode.Declared{Type: machine, Elem: &elem.runtime, Len: length}}
 	}
 	return c.arrays[key]
 }

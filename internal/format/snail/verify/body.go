@@ -20,6 +20,8 @@ type Body struct {
 	depths  []int32 // before each instruction, or unreached
 	stack
 	locals webs
+	// filled marks each NEW_ARRAY whose elements are all set before any can be read.
+	filled map[int]bool
 	types  *solution
 	// firstTerm is where this body's type variables start; see cellTerm and its neighbours.
 	firstTerm term
@@ -117,8 +119,8 @@ func (b *Body) checkOperands() error {
 			}
 		}
 		if in.Op == bytecode.IntrinsicCall {
-			if s := p.Intrinsics[in.Arg()]; s.Name == bytecode.Println.Name && s != bytecode.Println {
-				return b.errorf(i, "the table of intrinsics misdescribes println, which takes one value and returns nothing")
+			if err := b.checkIntrinsic(i, p.Intrinsics[in.Arg()]); err != nil {
+				return err
 			}
 		}
 	}

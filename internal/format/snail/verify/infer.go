@@ -33,7 +33,7 @@ func infer(p *Program) error {
 		}
 	}
 	n.solveSums()
-	n.flatten()
+	n.settle()
 	for _, b := range n.bodies {
 		if err := b.checkTypes(); err != nil {
 			return err
@@ -47,21 +47,21 @@ func infer(p *Program) error {
 func (b *Body) resultTerm() term     { return b.firstTerm }
 func (b *Body) paramTerm(k int) term { return b.firstTerm + 1 + term(k) }
 func (b *Body) cellTerm(c cell) term { return b.paramTerm(b.Params) + c }
-func (b *Body) webTerm(i int) term   { return b.cellTerm(cell(len(b.below))) + b.locals.find(int32(i)) }
+func (b *Body) webTerm(i int) term   { return b.cellTerm(cell(len(b.below))) + b.locals.partition[i] }
 
 func (b *Body) terms() int { return 1 + b.Params + len(b.below) + b.End() }
 
-// prepare gives joined cells one type, and a compiled function its declared ones.
+// prepare gives joined cells one type unless nothing reads them, and a compiled function its declared ones.
 func (n *inference) prepare(b *Body) {
 	for c := range cell(len(b.below)) {
-		if !b.loose[c] {
+		if b.readers[b.joined.find(c)] > 0 {
 			n.classes[b.cellTerm(c)] = b.cellTerm(b.joined.find(c))
 		}
 	}
 	if b.Source != nil {
-		n.assume(b.resultTerm(), b.Source.Result)
+		n.assume(b.resultTerm(), b.Source.Result.Type)
 		for k, t := range b.Source.Params {
-			n.assume(b.paramTerm(k), t)
+			n.assume(b.paramTerm(k), t.Type)
 		}
 	}
 }
@@ -135,8 +135,8 @@ func (s site) equate(in isa.Instr, x []term) {
 	case bytecode.Call:
 		s.equateCall(s.program.Bodies[in.Arg()], x, result)
 	case bytecode.IntrinsicCall:
-		if kind := b.Callee(in).Result; kind != bytecode.Void {
-			s.is(result, signed(kind))
+		if callee := b.Callee(in); callee.Result != bytecode.Void {
+			s.equateHostResult(result, s.program.Host(callee).Result)
 		}
 	case bytecode.Ret:
 		if len(x) > 0 {

@@ -19,8 +19,11 @@ type stack struct {
 	below []cell // by cell
 	// joined groups the cells that share a position where paths meet.
 	joined partition
-	// loose marks the cells that were joined and are never read. They need not agree in type.
-	loose []bool
+	// readers counts, for each group, the instructions that read it, up to 2.
+	readers []uint8
+	// shared marks the groups of more than one cell, and mixed those among them
+	// whose cells differ in type, which only unread ones may.
+	shared, mixed []bool
 	// dropsLeftover says that the last RET returns the zero value, whatever is on the stack.
 	dropsLeftover bool
 }
@@ -68,7 +71,7 @@ func (b *Body) traceStack() error {
 		}
 	}
 	b.dropsLeftover = b.endsOnLeftover()
-	b.findLooseCells()
+	b.countReaders()
 	return nil
 }
 
@@ -111,21 +114,16 @@ func (b *Body) endsOnLeftover() bool {
 	return returns && leftover
 }
 
-func (b *Body) findLooseCells() {
-	looseClass := make([]bool, len(b.below))
-	for c := range cell(len(b.below)) {
-		if class := b.joined.find(c); class != c {
-			looseClass[class] = true
-		}
+func (b *Body) countReaders() {
+	b.readers, b.shared, b.mixed = make([]uint8, len(b.below)), make([]bool, len(b.below)), make([]bool, len(b.below))
+	b.joined.flatten()
+	for c, group := range b.joined {
+		b.shared[group] = b.shared[group] || group != cell(c)
 	}
 	for i := range b.reached() {
 		reads, _, _ := b.Effect(i)
 		for c := b.top[i]; reads > 0; c, reads = b.below[c], reads-1 {
-			looseClass[b.joined.find(c)] = false
+			b.readers[b.joined[c]] = min(b.readers[b.joined[c]]+1, 2)
 		}
-	}
-	b.loose = make([]bool, len(b.below))
-	for c := range b.loose {
-		b.loose[c] = looseClass[b.joined.find(cell(c))]
 	}
 }

@@ -102,11 +102,9 @@ func (s *solution) typeOf(t term) bytecode.Type {
 	return bytecode.Type{Base: s.bases[class], Dims: int(s.dims[class])}
 }
 
-// flatten points each term straight at its class, after which a solution is only read.
-func (s *solution) flatten() {
-	for t := range s.classes {
-		s.classes[t] = s.classes.find(term(t))
-	}
+// settle ends unification, and prepares for resolve.
+func (s *solution) settle() {
+	s.classes.flatten()
 	s.bases, s.dims = make([]bytecode.TypeID, len(s.classes)), make([]uint16, len(s.classes))
 }
 

@@ -5,9 +5,6 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 )
 
-// Pushed returns the type of the value that a reached instruction pushes.
-func (b *Body) Pushed(i int) bytecode.Type { return b.types.typeOf(b.cellTerm(cell(i))) }
-
 // Operand returns the type of the value k places below the top of the stack,
 // before a reached instruction that reads it.
 func (b *Body) Operand(i, k int) bytecode.Type {
@@ -15,8 +12,10 @@ func (b *Body) Operand(i, k int) bytecode.Type {
 	for range k {
 		c = b.below[c]
 	}
-	return b.types.typeOf(b.cellTerm(c))
+	return b.cellType(c)
 }
+
+func (b *Body) cellType(c cell) bytecode.Type { return b.types.typeOf(b.cellTerm(c)) }
 
 func (b *Body) tooDeep(i int) error {
 	return b.errorf(i, "an array holds itself, or has more dimensions than the limit of %d", bytecode.MaxDims)
@@ -28,6 +27,9 @@ func (b *Body) checkTypes() error {
 		if !b.types.resolve(b.cellTerm(c), 0) {
 			return b.tooDeep(min(int(c), b.End()))
 		}
+	}
+	for c, group := range b.joined {
+		b.mixed[group] = b.mixed[group] || b.cellType(cell(c)) != b.cellType(group)
 	}
 	for i, in := range b.reached() {
 		if err := b.checkInstr(i, in); err != nil {
@@ -46,7 +48,7 @@ func (b *Body) checkInstr(i int, in isa.Instr) error {
 				return err
 			}
 		}
-		if used := b.Pushed(i).ID(); used != kind {
+		if used := b.cellType(cell(i)).ID(); used != kind {
 			return b.errorf(i, "type clash: %s gives %s, which goes where %s does too", in.Op.Name, kindNames[kind], kindNames[used])
 		}
 	case bytecode.Eq, bytecode.Neq:

@@ -16,6 +16,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format/isa"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/format/wire"
@@ -33,30 +34,34 @@ type Program struct {
 	// Bodies holds each code unit, or nil for one that was not needed.
 	Bodies []*Body
 
-	budget budget
+	options Options
+	lengths map[Family]int64
+	budget  budget
 }
 
-// A Scope says which functions to verify.
-type Scope uint8
-
-// The scopes. Only Reachable decides whether a file is valid: the original
-// compiler miscompiles some functions, which is harmless while nothing calls them.
-const (
-	Reachable Scope = iota // from the global code and main
-	Everything
-)
+// Options say what surrounds a program.
+type Options struct {
+	// Hosts are the intrinsics that there are, besides println.
+	Hosts []*exchange.Function
+	// Open says that Go may call any verified function at any time.
+	Open bool
+	// Uncalled verifies the functions that the program cannot reach, too. They do
+	// not decide whether a file is valid: the original compiler miscompiles
+	// some functions, which is harmless while nothing calls them.
+	Uncalled bool
+}
 
 // Module verifies m, or fails with a *wire.Error.
-func Module(m *bytecode.Module, scope Scope) (*Program, error) {
+func Module(m *bytecode.Module, options Options) (*Program, error) {
 	if err := checkMain(m); err != nil {
 		return nil, err
 	}
-	p := &Program{Module: m, Bodies: make([]*Body, m.Units()), budget: baseBudget}
+	p := &Program{Module: m, options: options, Bodies: make([]*Body, m.Units()), budget: baseBudget}
 	p.ListingOrder = slices.ContainsFunc(m.Functions, inListingStyle) || inListingStyle(m.Start)
 	p.CallMain = m.Main != bytecode.NoMain && !slices.ContainsFunc(m.Start.Code.Instrs, func(in isa.Instr) bool {
 		return in.Op == bytecode.Call && in.Arg() == m.Main
 	})
-	for pending := roots(m, scope); len(pending) > 0; pending = pending[1:] {
+	for pending := roots(m, options.Uncalled); len(pending) > 0; pending = pending[1:] {
 		if unit := pending[0]; p.Bodies[unit] == nil {
 			b, err := newBody(p, unit)
 			if err != nil {
@@ -68,6 +73,7 @@ func Module(m *bytecode.Module, scope Scope) (*Program, error) {
 	if err := infer(p); err != nil {
 		return nil, err
 	}
+	p.findLengths()
 	return p, nil
 }
 
@@ -97,10 +103,10 @@ func inListingStyle(fn *bytecode.Function) bool {
 	return false
 }
 
-func roots(m *bytecode.Module, scope Scope) []int {
+func roots(m *bytecode.Module, all bool) []int {
 	units := []int{len(m.Functions)}
 	for i := range m.Functions {
-		if scope == Everything || i == m.Main {
+		if all || i == m.Main {
 			units = append(units, i)
 		}
 	}
@@ -139,6 +145,14 @@ func (p partition) find(i int32) int32 {
 		i = p[i]
 	}
 	return i
+}
+
+// flatten points each member straight at its class. After that the partition
+// can be read by index, from many goroutines.
+func (p partition) flatten() {
+	for i := range p {
+		p[i] = p.find(int32(i))
+	}
 }
 
 func (p partition) merge(i, j int32) { p[p.find(i)] = p.find(j) }

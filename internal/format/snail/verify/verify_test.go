@@ -30,7 +30,7 @@ func verify(t *testing.T, code string) (*Program, error) {
 	if report.Failed() {
 		t.Fatal(report.Diagnostics()[0].Render(false))
 	}
-	return Module(m, Reachable)
+	return Module(m, Options{})
 }
 
 func TestTypesOfPrintedValues(t *testing.T) {
@@ -77,16 +77,17 @@ func TestTypesOfPrintedValues(t *testing.T) {
 
 func TestFaults(t *testing.T) {
 	for code, want := range map[string]string{
-		"$i; SUB":                       "function main, code offset 3: stack underflow",
-		"$i; $i; a: SUB; JMP a":         "stack underflow",
-		"RET; PUSH_CONST 3":             "constant 3, but the table has 3",
-		"PUSH_LOCAL 2":                  "local 2",
-		"STORE_GLOBAL 2":                "global 2",
-		"CALL 1":                        "function 1",
-		"INTRINSIC_CALL 1":              "builtin 1",
-		".start; PUSH_LOCAL 0":          "global code, code offset 0",
-		"JMP 1; $i":                     "not the start of an instruction",
-		"JMP -4":                        "not the start of an instruction",
+		"$i; SUB":               "function main, code offset 3: stack underflow",
+		"$i; $i; a: SUB; JMP a": "stack underflow",
+		"RET; PUSH_CONST 3":     "constant 3, but the table has 3",
+		"PUSH_LOCAL 2":          "local 2",
+		"STORE_GLOBAL 2":        "global 2",
+		"CALL 1":                "function 1",
+		"INTRINSIC_CALL 1":      "builtin 1",
+		".start; PUSH_LOCAL 0":  "global code, code offset 0",
+		"JMP 1; $i":             "not the start of an instruction",
+		"JMP -4":                "not the start of an instruction",
+		`.intrinsic "sing", params 0, returns void; INTRINSIC_CALL 1`: "unknown intrinsic",
 		"NEW_ARRAY 1, 5":                "unknown type ID",
 		"$s; $s; SUB":                   "SUB needs an integer",
 		"$s; $i; EQ":                    "EQ needs an integer",

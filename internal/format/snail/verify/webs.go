@@ -10,7 +10,11 @@ import (
 // webs groups the instructions that use local slots into variables: a read is
 // in one web with every store that can reach it. The original compiler gives a
 // slot to each name, so one slot may be an integer here and a string there.
-type webs struct{ partition }
+type webs struct {
+	partition
+	// unset lists reads, among which is one of every web that may be read before it is stored.
+	unset []int32
+}
 
 // A block is a run of instructions that control enters only at the first.
 type block struct {
@@ -36,7 +40,7 @@ type webFinder struct {
 // package compile's does.
 func findWebs(b *Body) webs {
 	const baseAllowance = 1 << 10
-	f := &webFinder{Body: b, webs: webs{newPartition(b.End())}, allowance: budget(baseAllowance + 4*budgetPerInstr*b.End())}
+	f := &webFinder{Body: b, webs: webs{partition: newPartition(b.End())}, allowance: budget(baseAllowance + 4*budgetPerInstr*b.End())}
 	var uses []int64 // a slot above an index, so as to sort by both
 	for i, in := range b.reached() {
 		if in.Op == bytecode.PushLocal || in.Op == bytecode.StoreLocal {
@@ -53,9 +57,13 @@ func findWebs(b *Body) webs {
 			for _, i := range group {
 				f.webs.merge(i, group[0])
 			}
+			if b.Source == nil {
+				f.webs.unset = append(f.webs.unset, group[0])
+			}
 		}
 		group = group[:0]
 	}
+	f.webs.flatten()
 	return f.webs
 }
 
@@ -125,7 +133,9 @@ func (f *webFinder) traceBack(read int32) bool {
 		if !f.allowance.spend(len(b.predecessors)) {
 			return false
 		}
-		b.readAtEntry = read
+		if b.readAtEntry = read; b == &f.blocks[0] {
+			f.webs.unset = append(f.webs.unset, read)
+		}
 		for _, p := range b.predecessors {
 			if store := f.blocks[p].lastStore; sameSlot(store) {
 				f.webs.merge(read, store)

@@ -1,0 +1,105 @@
+// Package lift translates verified SnailVM code to the IR.
+//
+// Integers are I32 values. A string is the address of a dynamic.String. An array
+// is the address of its length, which takes up the room of one element, and then
+// its elements. No reference that code can read is null: where the machine has
+// a zero value, there is the address of a static empty string or array.
+//
+// The verifier has followed the operand stack already, so none is kept here:
+// each verify.Value is an IR value, or a variable if paths join to make it.
+package lift
+
+import (
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snail/verify"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A module is the state of lifting one program.
+type module struct {
+	*verify.Program
+	out     *lifter.Program
+	funcs   []*ir.Func // by unit; nil where there is no body
+	globals []*ir.Global
+	// These are offsets in the static data.
+	texts      map[string]int64
+	emptyArray int64
+
+	regions      elementRegions
+	shownGlobals []global
+}
+
+// Program lifts p.
+func Program(p *verify.Program, options lifter.Options) *lifter.Program {
+	m := &module{Program: p, out: lifter.NewProgram(options), funcs: make([]*ir.Func, p.Units()), texts: map[string]int64{}}
+	m.declareRegions()
+	m.emptyArray = m.out.AddData(make([]byte, 8))
+	for i, t := range p.GlobalTypes {
+		m.addGlobal(p.Globals[i].Name, t)
+	}
+	for unit, body := range p.Bodies {
+		if body != nil {
+			m.declare(unit, body)
+		}
+	}
+	for unit, body := range p.Bodies {
+		if body != nil {
+			m.liftFunction(unit, body)
+		}
+	}
+	m.out.Entry = m.funcs[len(p.Functions)]
+	if options.Embedded {
+		m.out.Call = m.exports().call
+	}
+	return m.out
+}
+
+func (m *module) addGlobal(name string, t bytecode.Type) {
+	g := m.out.NewGlobal(name, machineType(t), 0)
+	if t.IsReference() {
+		m.out.SetAddress(g.Offset, uint64(m.empty(t)))
+	}
+	if m.out.Options.Observe && !strings.HasPrefix(name, bytecode.TemporaryMark) {
+		g.Shared, m.shownGlobals = true, append(m.shownGlobals, global{name, g.Offset, t})
+	}
+	m.globals = append(m.globals, g)
+}
+
+func (m *module) declare(unit int, body *verify.Body) {
+	params := make([]ir.Type, len(body.ParamTypes))
+	for k, t := range body.ParamTypes {
+		params[k] = machineType(t)
+	}
+	m.funcs[unit] = m.out.Program.NewFunc(m.UnitName(unit), params, machineType(body.ResultType))
+}
+
+func machineType(t bytecode.Type) ir.Type {
+	switch {
+	case t.IsReference():
+		return ir.I64
+	case t.Base == bytecode.Void:
+		return ir.Void
+	}
+	return ir.I32
+}
+
+func (m *module) text(s string) int64 {
+	offset, added := m.texts[s]
+	if !added {
+		offset = dynamic.AddString(m.out.Program, s)
+		m.texts[s] = offset
+	}
+	return offset
+}
+
+// empty returns the offset of the zero value of a reference type.
+func (m *module) empty(t bytecode.Type) int64 {
+	if t.Dims > 0 {
+		return m.emptyArray
+	}
+	return m.text("")
+}
