@@ -72,7 +72,8 @@ func (m *Machine) raise(t *Trap) {
 	m.Fail(&Failure{Message: t.Message})
 }
 
-func (m *Machine) overflow() {
+// Overflow ends the run with a stack overflow.
+func (m *Machine) Overflow() {
 	m.Fail(&Failure{Kind: StackOverflow, Message: "stack overflow: the call stack has outgrown " + Size(m.config.Limits.Stack)})
 }
 

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"iter"
 	"sync"
 	"unsafe"
 
@@ -56,6 +57,8 @@ type Static struct {
 	MemoryMetered bool
 	// Spare is room for Data to grow into; see Machine.Extend.
 	Spare int64
+	// Unwind yields the places that one with the unit Unwound stands for.
+	Unwind func(m *Machine, from Place) iter.Seq[Place]
 }
 
 // A Range is a number of words at an offset.
@@ -119,6 +122,10 @@ var StepLimit = &Trap{Message: "step limit"}
 // A Place is a byte offset in a unit of a module's code. A negative unit is
 // code that is not the guest's own, and stays out of stack traces.
 type Place struct{ Unit, Offset int32 }
+
+// Unwound is the unit of code that keeps the guest's calls in data of its own.
+// In a stack trace, Static.Unwind supplies them.
+const Unwound = -2
 
 // A Position is a place, and the call through which it was inlined.
 type Position struct {

@@ -197,7 +197,7 @@ func (m *Machine) Call(handle int, args ...uint64) uint64 {
 	top := m.arena.stackTop()
 	if c.SP != 0 {
 		if top = c.SP - reentryCost; top < m.stackLimit {
-			m.overflow()
+			m.Overflow()
 		}
 	}
 	m.suspended = append(m.suspended, c.Stop)
@@ -217,7 +217,7 @@ func (m *Machine) Serve() {
 	switch request := c.Request; request {
 	case RequestEnter:
 		if c.SP < m.stackLimit {
-			m.overflow()
+			m.Overflow()
 		}
 		fallthrough
 	case RequestPoll:

@@ -53,13 +53,25 @@ func (m *Machine) Places() iter.Seq[Place] {
 			for site := range m.frames(stop) {
 				positions := site.Frame.Positions
 				for at := site.Position; at != 0; at = positions[at].Caller {
-					if positions[at].Unit >= 0 && !yield(positions[at].Place) {
+					if !m.yieldPlace(positions[at].Place, yield) {
 						return
 					}
 				}
 			}
 		}
 	}
+}
+
+func (m *Machine) yieldPlace(place Place, yield func(Place) bool) (more bool) {
+	if place.Unit != Unwound {
+		return place.Unit < 0 || yield(place)
+	}
+	for inner := range m.image.Static.Unwind(m, place) {
+		if !yield(inner) {
+			return false
+		}
+	}
+	return true
 }
 
 // Trace returns the guest's call stack.

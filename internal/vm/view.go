@@ -30,10 +30,15 @@ func (v *View) Snapshot(m *Machine) Snapshot { return v.describe(m, v.values) }
 
 // Observe is called by an observed program before each instruction.
 func (m *Machine) Observe(place Place, values []uint64, describe Describer) {
-	depth, sp := len(m.views), m.Context.SP
 	// Between two instructions the guest may return from one call and make
 	// another, so it is the top of a frame that tells calls apart.
-	sp += uint64(m.image.Code.Site(m.Context.PC).Frame.Size)
+	m.ObserveCall(m.Context.SP+uint64(m.image.Code.Site(m.Context.PC).Frame.Size), place, values, describe)
+}
+
+// ObserveCall is Observe for a program that keeps its own call stack. There sp
+// stands for the call, and is lower for each call inside it.
+func (m *Machine) ObserveCall(sp uint64, place Place, values []uint64, describe Describer) {
+	depth := len(m.views)
 	for depth > 0 && m.views[depth-1].sp <= sp {
 		depth--
 	}

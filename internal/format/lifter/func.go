@@ -143,13 +143,16 @@ func (f *Func) Begin(i int) {
 	if i == len(f.Code.Instrs) {
 		return
 	}
-	f.steps++
+	f.CountStep()
 	if options := &f.Program.Options; options.Observe {
 		f.observe(f.Code.Place(i), f.View(i))
 	} else if options.Sample {
 		f.Poll(1)
 	}
 }
+
+// CountStep counts an instruction, for code that interprets them and so cannot use Begin.
+func (f *Func) CountStep() { f.steps++ }
 
 // Skip says which instruction comes next, if the block is left open.
 func (f *Func) Skip(to int) { f.next = to }

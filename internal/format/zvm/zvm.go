@@ -11,8 +11,10 @@ import (
 	"sync"
 
 	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/compile"
+	"github.com/whelkvm/whelk/internal/format/zvm/lift"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -56,6 +58,13 @@ func newModule(image *bytecode.Image) format.Module {
 }
 
 func (m *module) Encode(format.EncodeOptions) ([]byte, error) { return m.Image.Encode() }
+
+func (m *module) Lift(options lifter.Options) (*lifter.Program, error) {
+	if err := m.Verify(); err != nil {
+		return nil, err
+	}
+	return lift.Lift(m.Image, options)
+}
 
 func (m *module) Locate(_, offset int) format.Location {
 	span := m.Code.SpanAt(offset)

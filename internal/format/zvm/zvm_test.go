@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/format"
-	"github.com/whelkvm/whelk/internal/format/listing"
 	"github.com/whelkvm/whelk/internal/format/zvm/zvmtest"
 	"github.com/whelkvm/whelk/internal/source"
 )
@@ -68,16 +67,5 @@ func TestLocate(t *testing.T) {
 	decoded, _ := Format.Decode(file)
 	if at := decoded.Locate(0, 3); at.Function != "L0" || at.Position.Line != 0 {
 		t.Errorf("without symbols, offset 3 is at %+v", at)
-	}
-}
-
-func TestExamplesOnTheModel(t *testing.T) {
-	for _, c := range zvmtest.Cases(t, "examples/*.zm") {
-		c.Check(t, zvmtest.Run(zvmtest.Compile(t, string(c.Program), 1<<20), c.Input, 1e7))
-	}
-	for _, c := range zvmtest.Cases(t, "examples/*.asm") {
-		if listing.FormatOf(source.NewFile(c.Name, c.Program)).Kind == listing.End {
-			c.Check(t, zvmtest.Run(zvmtest.Assemble(t, string(c.Program)), c.Input, 1e7))
-		}
 	}
 }

@@ -12,12 +12,20 @@ import (
 type Symbols struct {
 	// CodeLabels and DataLabels name places by offset.
 	CodeLabels, DataLabels map[int]string
-	// Slots lists the variables in each routine's frame, by the routine's offset.
-	Slots map[int][]Variable
+	// Functions describes the compiler's routines, by offset.
+	Functions map[int]Function
 	// Globals lists the variables in linear memory.
 	Globals []Variable
 	// Traps says what TRAP instructions stand for, by offset.
 	Traps map[int]string
+}
+
+// A Function is a compiled function, or the top level.
+type Function struct {
+	// Slots lists the variables in its frame. The first Params are its parameters.
+	Slots  []Variable
+	Params int
+	Result Type
 }
 
 // A Variable is a named word: in a frame At counts words from fp, and in linear
@@ -58,7 +66,7 @@ func (m *Image) Routines() Routines {
 			starts = append(starts, in.Arg())
 		}
 	}
-	for offset := range m.Symbols.Slots {
+	for offset := range m.Symbols.Functions {
 		starts = append(starts, offset)
 	}
 	slices.Sort(starts)
@@ -82,4 +90,12 @@ func (m *Image) NameAt(offset int) string {
 		return "entry"
 	}
 	return listing.Label(offset)
+}
+
+// Element returns the type of an array's elements.
+func (t Type) Element() Type {
+	if t == StringArray {
+		return String
+	}
+	return Int
 }

@@ -13,21 +13,25 @@
 package compile
 
 import (
+	"cmp"
+
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/syntax"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
-// DefaultMemory is the size of linear memory unless another is asked for. The
-// language frees nothing, and memory that is not touched costs nothing.
-const DefaultMemory = 256 << 20
+const (
+	// DefaultMemory is the size of linear memory for a program that allocates. The
+	// language frees nothing, and memory that is not touched costs nothing.
+	DefaultMemory = 256 << 20
+	// Any other program gets what it needs, in multiples of this.
+	memoryUnit = 64 << 10
+)
 
 // Compile translates f for a linear memory of the given size, or of the default
 // size if that is 0. It returns nil if it reports an error.
-func Compile(f *source.File, memory int64, report *source.Report) *bytecode.Image {
-	if memory == 0 {
-		memory = DefaultMemory
-	}
+func Compile(f *source.File, asked int64, report *source.Report) *bytecode.Image {
+	memory := cmp.Or(asked, DefaultMemory)
 	prog := check(syntax.Parse(f, report), report)
 	if report.Failed() {
 		return nil
@@ -42,6 +46,8 @@ func Compile(f *source.File, memory int64, report *source.Report) *bytecode.Imag
 	if report.Failed() {
 		return nil
 	}
-	m.MemorySize = memory
+	if m.MemorySize = memory; asked == 0 && layout.allocations == 0 {
+		m.MemorySize = int64(len(layout.data)+layout.reservedSize+memoryUnit-1) &^ (memoryUnit - 1)
+	}
 	return m
 }

@@ -73,6 +73,21 @@ func TestPrintingUsesNoHeap(t *testing.T) {
 	}
 }
 
+func TestDefaultMemory(t *testing.T) {
+	for text, want := range map[string]int64{
+		`println("hello");`:                  1 << 16,
+		`let a := [20000]; let b := {1};`:    2 << 16,
+		`let a := [100000000];`:              compile.DefaultMemory,
+		`let s := text(1);`:                  compile.DefaultMemory,
+		`func f(a[]) := 0;`:                  compile.DefaultMemory,
+		`while (false) { let a := {1, 2}; }`: compile.DefaultMemory,
+	} {
+		if got := zvmtest.Compile(t, text, 0).MemorySize; got != want {
+			t.Errorf("%s has %d bytes of memory, want %d", text, got, want)
+		}
+	}
+}
+
 func TestInputSplitsALongLine(t *testing.T) {
 	m := zvmtest.Compile(t, `println(length(input())); println(input() + input()); println([2]);`, smallMemory)
 	o := zvmtest.Run(m, []byte(strings.Repeat("x", 4098)+"\nlast"), 1e6)

@@ -29,7 +29,7 @@ func generate(prog *program, l *layout, report *source.Report) *bytecode.Image {
 	g := &generator{
 		Emitter: isa.NewEmitter(bytecode.Set), report: report,
 		symbols: bytecode.Symbols{CodeLabels: map[int]string{}, DataLabels: map[int]string{},
-			Slots: map[int][]bytecode.Variable{}, Traps: map[int]string{}},
+			Functions: map[int]bytecode.Function{}, Traps: map[int]string{}},
 		entries: map[*routine]isa.Label{}, support: map[*supportRoutine]isa.Label{}, frameSizes: map[int]int{},
 	}
 	for _, r := range prog.functions {
@@ -63,7 +63,8 @@ func (g *generator) routine(r *routine, body func()) {
 		g.report.Errorf(r.at, source.LimitExceeded, "%s needs %d words for its variables, and the limit is %d", r.name, g.frame.size, math.MaxInt16)
 	}
 	g.frameSizes[start] = g.frame.size
-	g.symbols.CodeLabels[start], g.symbols.Slots[start] = r.name, g.frame.variables(r)
+	g.symbols.CodeLabels[start] = r.name
+	g.symbols.Functions[start] = bytecode.Function{Slots: g.frame.variables(r), Params: len(r.params), Result: r.result.typ}
 }
 
 func (g *generator) functionBody() {

@@ -19,6 +19,9 @@ type layout struct {
 	objects  []*object
 	reserved []*object
 
+	// allocations counts the places that may use the rest of the heap.
+	allocations int
+
 	data []byte
 	// reservedSize is how many bytes the program must allocate before all else.
 	reservedSize int

@@ -32,6 +32,10 @@ func plan(prog *program, room int64) *layout {
 	for _, r := range append([]*routine{prog.top}, prog.functions...) {
 		p.current, p.inTop = r, r == prog.top
 		p.statements(r.body)
+		// A Go program that calls the function puts such an argument on the heap.
+		if slices.ContainsFunc(r.params, func(v *variable) bool { return v.typ != integer && v.typ != boolean }) {
+			p.allocations++
+		}
 	}
 	p.place(prog.top)
 	return p.layout
@@ -82,11 +86,13 @@ func (p *planner) settle(s *stmt) {
 	case !p.inTop || !sized:
 	case e.kind == zeros && size <= p.room:
 		p.room -= size
+		p.allocations--
 		e.kind, e.args, e.object = reference, nil, p.reserve(n)
 	case e.kind == array && allConstant(e.args):
 		if e.object == nil {
 			e.object = p.table(e.args)
 		}
+		p.allocations--
 		e.kind, e.args = reference, nil
 	}
 	s.variable.settled = e
@@ -102,6 +108,9 @@ func (p *planner) use(v *variable) {
 func (p *planner) expression(e *expr) {
 	for _, arg := range e.args {
 		p.expression(arg)
+	}
+	if e.allocates() {
+		p.allocations++
 	}
 	switch e.kind {
 	case literal:
@@ -127,6 +136,11 @@ func (p *planner) expression(e *expr) {
 			p.current.measured.Index(list.variable)
 		}
 	}
+}
+
+func (e *expr) allocates() bool {
+	return e.kind == zeros || e.kind == array || e.kind == concat || e.kind == input ||
+		e.kind == syscall && e.value == bytecode.SysTextI32
 }
 
 func isConstant(e *expr) bool { return e.kind == constant || e.kind == reference }

@@ -54,14 +54,8 @@ func (p *prover) prove(entry int) *Routine {
 	return p.Top
 }
 
-// proveAll analyses the given routines, and every target of a CALL.
+// proveAll analyses the given routines, and all that they call.
 func (p *prover) proveAll(starts []int) {
-	for i, in := range p.instrs {
-		if in.Op == bytecode.Call {
-			p.routineAt(p.Target(i))
-		}
-	}
-	p.finish()
 	for _, start := range starts {
 		p.routineAt(start)
 	}

@@ -45,8 +45,9 @@ type Shape struct {
 	loopEnds map[int]int
 }
 
-// Analyse finds the shape of a verified image. Services has every syscall that exists.
-func Analyse(image *bytecode.Image, services map[int]bytecode.Service) *Shape {
+// Analyse finds the shape of a verified image. Services has every syscall that
+// exists, and exported any routines that may be called from outside.
+func Analyse(image *bytecode.Image, services map[int]bytecode.Service, exported ...int) *Shape {
 	s := &Shape{Image: image, Routines: map[int]*Routine{}, instrs: image.Code.Instrs, services: services, loopEnds: map[int]int{}}
 	s.findTargets()
 	entry, _ := image.InstrAt(image.Entry)
@@ -54,10 +55,12 @@ func Analyse(image *bytecode.Image, services map[int]bytecode.Service) *Shape {
 	s.Top = p.prove(entry)
 	if !s.Top.Closed {
 		named := s.namedByValue()
+		p.proveAll(s.called())
 		p.proveAll(named)
 		s.Indirect = commonestArity(s, named)
 		s.Fragments = cut(s, named)
 	}
+	p.proveAll(exported)
 	return s
 }
 
@@ -103,10 +106,9 @@ func jumps(in isa.Instr) bool { return in.Op.Flow == isa.Jump || in.Op.Flow == i
 
 // isolated reports whether control cannot fall into instruction i.
 func (s *Shape) isolated(i int) bool {
-	for i > 0 && s.instrs[i-1].Op == bytecode.Nop { // alignment
-		if i--; s.instrs[i].Offset%maxAlignment == 0 {
-			break
-		}
+	const longestPadding = 64
+	for first := max(0, i-longestPadding); i > first && s.instrs[i-1].Op == bytecode.Nop; {
+		i--
 	}
 	if i == 0 {
 		return true
@@ -115,7 +117,15 @@ func (s *Shape) isolated(i int) bool {
 	return !continues
 }
 
-const maxAlignment = 64
+// called returns the target of every CALL.
+func (s *Shape) called() (starts []int) {
+	for i, in := range s.instrs {
+		if in.Op == bytecode.Call {
+			starts = append(starts, s.Target(i))
+		}
+	}
+	return starts
+}
 
 // namedByValue returns the likely targets of computed calls and forged returns:
 // isolated instructions whose address is in a PUSHI or in the data.

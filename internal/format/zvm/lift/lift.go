@@ -1,0 +1,124 @@
+// Package lift translates a StackVM-32 image to the IR.
+//
+// Closed routines, as package shape proves them, become functions whose frames
+// are SSA values. If any code is open, the entry function is a dispatcher over
+// the machine's real state, with the stack in memory. At each address it calls
+// the fragment or closed routine that starts there, and where there is none, or
+// its assumptions do not hold, it interprets one instruction. So the interpreter
+// alone decides what odd code means, and the rest only does the same faster.
+//
+// Closed routines use the engine's call stack, so the depth at which the stack
+// overflows is not the same for them as for open code. The specification leaves
+// that depth open.
+package lift
+
+import (
+	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/zvm/shape"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// The regions of memory.
+const (
+	linearRegion   ir.Region = 1 + iota
+	pagesRegion              // which pages of linear memory have been charged for
+	stackRegion              // the words of the stack in memory
+	registerRegion           // that stack's sp, fp, ip, address and size
+	tableRegion              // the code, and what starts at each address in it
+)
+
+// A program is an image that is being lifted.
+type program struct {
+	*lifter.Program
+	image    *bytecode.Image
+	shape    *shape.Shape
+	code     *lifter.Code
+	memory   *memory
+	syscalls map[int]syscall
+	traps    map[string]*vm.Trap
+	// machine is nil unless there is open code.
+	machine *machine
+
+	funcs   map[*shape.Routine]*ir.Func
+	pending []*shape.Routine
+}
+
+// Lift translates a verified image. It fails only if a host does not suit the machine.
+func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error) {
+	p := &program{Program: lifter.NewProgram(options), image: image, code: lifter.NewCode(image.Code, 0),
+		traps: map[string]*vm.Trap{}, funcs: map[*shape.Routine]*ir.Func{}}
+	p.DeclareRegion(linearRegion, "linear", 0)
+	p.DeclareRegion(pagesRegion, "pages", 0)
+	p.DeclareRegion(stackRegion, "stack", 0)
+	p.DeclareRegion(registerRegion, "register", ir.Safe)
+	p.DeclareRegion(tableRegion, "table", ir.Immutable)
+	p.memory = newMemory(p)
+	if err := p.defineSyscalls(); err != nil {
+		return nil, err
+	}
+	services := map[int]bytecode.Service{}
+	for number, s := range p.syscalls {
+		services[number] = s.Service
+	}
+	exported := p.exported()
+	p.shape = shape.Analyse(image, services, exported...)
+	p.unjoinGuards()
+
+	if p.shape.Top.Closed {
+		p.Entry = p.funcOf(p.shape.Top)
+	} else {
+		p.Entry = p.liftOpenCode()
+	}
+	if options.Embedded {
+		p.export(exported)
+	}
+	for ; len(p.pending) > 0; p.pending = p.pending[1:] {
+		p.liftRoutine(p.pending[0])
+	}
+	return p.Program, nil
+}
+
+// funcOf returns the function of a closed routine, whose body is lifted later.
+func (p *program) funcOf(r *shape.Routine) *ir.Func {
+	if p.funcs[r] == nil {
+		result := ir.I32
+		if r == p.shape.Top {
+			result = ir.Void
+		}
+		p.funcs[r], p.pending = p.NewFunc(p.nameOf(r.Start), words(r.Params), result), append(p.pending, r)
+	}
+	return p.funcs[r]
+}
+
+// NewFunc adds an empty function.
+func (p *program) NewFunc(name string, params []ir.Type, result ir.Type) *ir.Func {
+	return p.Program.Program.NewFunc(name, params, result)
+}
+
+func (p *program) offsetOf(i int) int { return int(p.code.Place(i).Offset) }
+
+func (p *program) nameOf(i int) string { return p.image.NameAt(p.offsetOf(i)) }
+
+// words returns the types of n words.
+func words(n int) []ir.Type {
+	types := make([]ir.Type, n)
+	for i := range types {
+		types[i] = ir.I32
+	}
+	return types
+}
+
+// A function emits the IR of one function. Its Stack holds the top words of the machine's stack.
+type function struct {
+	*lifter.Func
+	p *program
+	// below holds what guards in the present block have shown values to be less than.
+	below   map[*ir.Value]int64
+	belowIn *ir.Block
+}
+
+func (p *program) begin(f *ir.Func) *function {
+	return &function{Func: p.Program.NewFunc(f, p.code), p: p}
+}
