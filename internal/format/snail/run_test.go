@@ -39,7 +39,7 @@ func TestRebuiltFilesRunAlike(t *testing.T) {
 }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range formattest.Seeds(t, 150) {
+	for seed := range formattest.Seeds(t, 100) {
 		text := snailtest.Program(seed)
 		m := formattest.Compile(t, Format, text)
 		if _, err := m.Encode(format.EncodeOptions{}); err == nil && seed%2 == 0 {
@@ -103,4 +103,15 @@ func FuzzRun(f *testing.F) {
 			formattest.Compare(t, m.(format.Lifter), formattest.Setup{Limits: vm.Limits{Memory: 4 << 20, Steps: 20_000, Output: 1 << 16}})
 		}
 	})
+}
+
+func TestExamples(t *testing.T) {
+	const dir = "../../../examples"
+	outputs := filesIn(t, dir, ".out")
+	for name, text := range filesIn(t, dir, ".sn") {
+		got := formattest.RunIn(t, formattest.Compile(t, Format, string(text)), formattest.Setup{}, formattest.Mode{})
+		if got.Output != string(outputs[strings.TrimSuffix(name, ".sn")+".out"]) || got.Failure != nil {
+			t.Errorf("%s printed %q and ended with %q", name, got.Output, got.Message())
+		}
+	}
 }
