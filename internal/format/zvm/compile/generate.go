@@ -32,6 +32,7 @@ func generate(prog *program, l *layout, report *source.Report) *bytecode.Image {
 			Functions: map[int]bytecode.Function{}, Traps: map[int]string{}},
 		entries: map[*routine]isa.Label{}, support: map[*supportRoutine]isa.Label{}, frameSizes: map[int]int{},
 	}
+	g.Grow(prog.size)
 	for _, r := range prog.functions {
 		g.routine(r, g.functionBody)
 	}

@@ -13,11 +13,14 @@ const (
 	// shortestTemplate is the length from which a literal of constants is
 	// copied from the data, rather than built element by element.
 	shortestTemplate = 8
+	// About how many instructions an expression adds, and an array access besides.
+	usualSize, accessSize = 2, 10
 )
 
 // A planner folds constants, and notes what each routine uses in its loops.
 type planner struct {
 	*layout
+	prog *program
 	current *routine
 	inTop   bool
 	// branches and loops count the constructs around the statement in hand.
@@ -27,7 +30,7 @@ type planner struct {
 }
 
 func plan(prog *program, room int64) *layout {
-	p := &planner{layout: &layout{strings: map[string]*object{}}, room: room}
+	p := &planner{layout: &layout{strings: map[string]*object{}}, prog: prog, room: room}
 	// The top level goes first: it settles the globals that functions read.
 	for _, r := range append([]*routine{prog.top}, prog.functions...) {
 		p.current, p.inTop = r, r == prog.top
@@ -109,7 +112,7 @@ func (p *planner) expression(e *expr) {
 	for _, arg := range e.args {
 		p.expression(arg)
 	}
-	if e.allocates() {
+	if p.prog.size += usualSize; e.allocates() {
 		p.allocations++
 	}
 	switch e.kind {
@@ -129,6 +132,7 @@ func (p *planner) expression(e *expr) {
 		}
 	case length, element:
 		list := e.args[0]
+		p.prog.size += accessSize
 		n, known := knownLength(list)
 		if known && e.kind == length && (list.kind == read || list.kind == reference) {
 			e.kind, e.value, e.args = constant, int32(n), nil

@@ -12,6 +12,8 @@ const wordSize = 4
 type program struct {
 	functions []*routine
 	top       *routine
+	// size is an estimate of the number of instructions in its code.
+	size int
 }
 
 // A routine is a function or the top-level statements.
