@@ -120,7 +120,8 @@ func (p *Program) Start(ctx context.Context, v Variant, config vm.Config) (*vm.M
 			return nil, nil, err
 		}
 	}
-	v.meterMemory = p.linearMemory.Load() > config.Limits.Memory
+	// Charging for all of a linear memory that only just fits would leave no room for the heap.
+	v.meterMemory = p.linearMemory.Load() > config.Limits.Memory/2
 	e, err := p.executable(ctx, v)
 	if err != nil {
 		return nil, nil, err

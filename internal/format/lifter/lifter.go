@@ -22,7 +22,7 @@ type Options struct {
 	// Sample polls at every instruction, so that a profiler can see any of them.
 	Sample bool
 	// MeterMemory charges for linear memory as it is touched. It is asked for
-	// when all of it would not fit the memory limit.
+	// when all of it would take over half of the memory limit.
 	MeterMemory bool
 	// Embedded keeps globals and functions, for Program.Call.
 	Embedded bool
