@@ -23,11 +23,12 @@ type assembler struct {
 func Assemble(f *source.File, report *source.Report) *Module {
 	a := &assembler{module: &Module{Main: NoMain}, report: report}
 	for s := range listing.Parse(f, report) {
-		if a.unit != nil {
+		switch {
+		case a.unit != nil:
 			a.code.Add(s)
-		} else if s.Label.Kind != listing.End {
+		case s.Label.Kind != listing.End:
 			s.Failf(s.Label.Span, "A label must follow .function or .start")
-		} else if s.Directive() == "" {
+		case s.Directive() == "":
 			s.Failf(s.Head.Span, "An instruction must follow .function or .start")
 		}
 		if s.Directive() != "" {

@@ -27,7 +27,7 @@ func generate(p *program) *bytecode.Module {
 	m := &bytecode.Module{Main: bytecode.NoMain, Intrinsics: p.intrinsics}
 	g := &generator{program: p, module: m, makers: map[maker]int{}}
 	for _, fn := range p.functions {
-		m.Functions = append(m.Functions, newFunction(fn.decl.Name.Text, fn.params, fn.result))
+		m.Functions = append(m.Functions, heading(fn))
 	}
 	for _, let := range p.Globals {
 		g.addGlobal(p.variables[let.Var.ID()])
@@ -40,15 +40,16 @@ func generate(p *program) *bytecode.Module {
 	return m
 }
 
-func newFunction(name string, params []*variable, result *typ) *bytecode.Function {
-	fn := &bytecode.Function{
-		Signature: bytecode.Signature{Name: name, Params: len(params), Result: result.id()},
-		Source:    &bytecode.Source{Result: &result.runtime},
+// heading returns fn without its code.
+func heading(fn *function) *bytecode.Function {
+	declared := &bytecode.Source{Result: &fn.result.runtime}
+	for _, p := range fn.params {
+		declared.Params = append(declared.Params, &p.typ.runtime)
 	}
-	for _, p := range params {
-		fn.Source.Params = append(fn.Source.Params, &p.typ.runtime)
+	return &bytecode.Function{
+		Signature: bytecode.Signature{Name: fn.decl.Name.Text, Params: len(fn.params), Result: fn.result.id()},
+		Source:    declared,
 	}
-	return fn
 }
 
 func (g *generator) addGlobal(v *variable) {

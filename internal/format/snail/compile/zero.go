@@ -53,7 +53,7 @@ func (b *body) storeOuterArray(v *variable) {
 func (b *body) callMaker(m maker) {
 	index, exists := b.makers[m]
 	if !exists {
-		fn := newFunction("new "+m.String(), nil, m.typ)
+		fn := &bytecode.Function{Signature: bytecode.Signature{Name: "new " + m.String(), Result: bytecode.Array}}
 		index = len(b.module.Functions)
 		b.makers[m], b.module.Functions = index, append(b.module.Functions, fn)
 		b.build(fn, func(b *body) { b.makerBody(m) })

@@ -159,7 +159,7 @@ func (g *generator) arrayLoop(depth int) {
 	}
 	i, n := variable{name: g.newName("k")}, array.typ.length
 	low, high := 0, n-1
-	if g.reckless() || g.reckless() {
+	if g.IntN(500) < g.recklessness {
 		low, high = pick(g, 0, -1), pick(g, n-1, n, n)
 	}
 	shift := pick(g, 0, 0, 0, 1, -1, 5)

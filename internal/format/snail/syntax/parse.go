@@ -46,7 +46,7 @@ func (p *parser) declaration() {
 		}
 		p.let(func(let *Let) { p.file.Globals = append(p.file.Globals, let) })
 	default:
-		p.Unexpected("'fn' or 'let' (statements belong inside functions)")
+		p.Unexpected("'fn' or 'let' at the top level")
 	}
 }
 
