@@ -36,14 +36,32 @@ type Instance struct {
 // An instanceKey finds, in the context of a Func, the instance that called it.
 type instanceKey struct{}
 
-func newInstance(p *Program, e *load.Executable, m *vm.Machine) *Instance {
-	in := &Instance{program: p, executable: e, machine: m}
+func (p *Program) newInstance(ctx context.Context, config Config, embedded bool) (*Instance, error) {
+	settings, err := config.forMachine()
+	if err != nil {
+		return nil, err
+	}
+	m, executable, err := p.loaded.Start(ctx, load.Variant{Engine: p.engine, Embedded: embedded}, settings)
+	if err != nil {
+		return nil, publish(err)
+	}
+	in := &Instance{program: p, executable: executable, machine: m}
 	in.returned.L = &in.mu
-	return in
+	return in, nil
 }
 
-// Call calls a function of the guest by name. After an error the instance may
-// still be used; its globals are as the failed call left them.
+// run runs the program's top level.
+func (in *Instance) run(ctx context.Context) error {
+	err := in.enter(ctx, func(ctx context.Context) error { return in.executable.Run(ctx, in.machine) })
+	if load.Status(err) == 0 {
+		return nil
+	}
+	return publish(err)
+}
+
+// Call calls a function of the guest by name. After an error its globals are as
+// the failed call left them, and it may be called again; but running out of
+// [Time] or [Memory], which can happen at any point, closes the instance.
 //
 // A [Func] may use Call on its caller. Such a call is part of the one that is
 // waiting for it, and shares its limits and its deadline.
@@ -51,6 +69,9 @@ func (in *Instance) Call(ctx context.Context, name string, args ...Value) (Value
 	list, err := toGuest(List(args), 0)
 	if err != nil {
 		return nil, fmt.Errorf("whelk: calling %s: %w", name, err)
+	}
+	if ctx.Err() != nil { // too early to harm the instance
+		return nil, publish(in.program.loaded.Explain(vm.Interruption(ctx)))
 	}
 	var result exchange.Value
 	var refusal error
@@ -83,7 +104,11 @@ func (in *Instance) enter(ctx context.Context, run func(context.Context) error) 
 	if in.program.hasFuncs {
 		ctx = context.WithValue(ctx, instanceKey{}, in)
 	}
-	return in.program.loaded.Explain(run(ctx))
+	err := run(ctx)
+	if failure, failed := errors.AsType[*vm.Failure](err); failed && failure.Damages() {
+		in.Close()
+	}
+	return in.program.loaded.Explain(err)
 }
 
 func (in *Instance) acquire() error {

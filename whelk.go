@@ -18,9 +18,11 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
+	"runtime"
 
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/vm"
 )
 
 // A Format is a stack machine and its source language.
@@ -99,32 +101,25 @@ func Compile(ctx context.Context, name string, data []byte, options Options) (*P
 // Run runs the program from start to end, and frees all that it used. The error
 // is nil if the program ends by itself or exits with status 0.
 func (p *Program) Run(ctx context.Context, config Config) error {
-	in, err := p.start(ctx, config, p.hasFuncs)
-	if err == nil {
-		in.Close()
+	in, err := p.newInstance(ctx, config, p.hasFuncs)
+	if err != nil {
+		return err
 	}
-	return err
+	defer in.Close()
+	return in.run(ctx)
 }
 
 // Start runs the program as Run does, and keeps its globals in an instance,
 // which must be closed.
 func (p *Program) Start(ctx context.Context, config Config) (*Instance, error) {
-	return p.start(ctx, config, true)
-}
-
-func (p *Program) start(ctx context.Context, config Config, embedded bool) (*Instance, error) {
-	settings, err := config.forMachine()
+	in, err := p.newInstance(ctx, config, true)
 	if err != nil {
 		return nil, err
 	}
-	m, executable, err := p.loaded.Start(ctx, load.Variant{Engine: p.engine, Embedded: embedded}, settings)
-	if err != nil {
-		return nil, publish(err)
-	}
-	in := newInstance(p, executable, m)
-	if err := in.enter(ctx, func(ctx context.Context) error { return executable.Run(ctx, m) }); load.Status(err) != 0 {
+	runtime.AddCleanup(in, (*vm.Machine).Close, in.machine)
+	if err := in.run(ctx); err != nil {
 		in.Close()
-		return nil, publish(err)
+		return nil, err
 	}
 	return in, nil
 }

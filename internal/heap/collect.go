@@ -9,6 +9,8 @@ const (
 
 	scanAtOnce = 4096    // bytes of a large object, so that few objects are pending
 	pollEvery  = 1 << 20 // bytes scanned
+	// mostPending bounds the collector's own memory, whatever shape the objects have.
+	mostPending = 1 << 16
 )
 
 // A block is memory that is still to be scanned.
@@ -19,10 +21,10 @@ func (h *Heap) Collect() {
 	h.dropCursors()
 	for i := range h.space.pages {
 		if p := &h.space.pages[i]; p.state == smallPage || p.state == largePage {
-			p.marks = markBits{}
+			p.marks, p.deferred = markBits{}, false
 		}
 	}
-	h.marking, h.live, h.pending = true, 0, h.pending[:0]
+	h.marking, h.live, h.pending, h.deferred = true, 0, h.pending[:0], h.deferred[:0]
 	h.owner.MarkRoots()
 	h.drain()
 	h.sortPages()
@@ -37,7 +39,7 @@ func (h *Heap) Mark(words ...uint64) {
 }
 
 func (h *Heap) drain() {
-	for sincePoll := uint64(0); len(h.pending) > 0; {
+	for sincePoll := uint64(0); len(h.pending) > 0 || h.resumeDeferred(); {
 		last := len(h.pending) - 1
 		b := h.pending[last]
 		if b.size > scanAtOnce {
@@ -52,6 +54,24 @@ func (h *Heap) drain() {
 			h.owner.Poll()
 		}
 	}
+}
+
+// resumeDeferred makes pending every marked cell of one deferred page, if there is any.
+func (h *Heap) resumeDeferred() bool {
+	last := len(h.deferred) - 1
+	if last < 0 {
+		return false
+	}
+	index := int(h.deferred[last])
+	p := &h.space.pages[index]
+	h.deferred, p.deferred = h.deferred[:last], false
+	size, cells := int(p.size), pageSize/int(p.size)
+	for end := 0; end < cells; {
+		start := p.marks.next(end, cells, true)
+		end = p.marks.next(start, cells, false)
+		h.pending = append(h.pending, block{h.space.address(index) + uint64(start*size), uint64((end - start) * size)})
+	}
+	return true
 }
 
 func (h *Heap) scan(words []uint64) {
@@ -74,8 +94,12 @@ func (h *Heap) scan(words []uint64) {
 			continue
 		}
 		*marks |= bit
-		if p.class.Kind() == Scanned {
+		switch {
+		case p.class.Kind() == Leaf:
+		case len(h.pending) < mostPending:
 			h.pending = append(h.pending, block{base + index<<pageShift + start, size})
+		case !p.deferred:
+			p.deferred, h.deferred = true, append(h.deferred, int32(index))
 		}
 	}
 }

@@ -49,6 +49,8 @@ type Heap struct {
 	// partial lists, by class, the pages with free cells that no cursor has reached.
 	partial [Classes]pageList
 	pending []block // marked, and not yet scanned
+	// deferred lists the pages with marked cells for which pending had no room.
+	deferred []int32
 
 	limit, charged int64
 	budget         int64 // bytes that may be allocated before the next collection

@@ -22,8 +22,9 @@ const (
 )
 
 type page struct {
-	state pageState
-	class Class // of a large object, only the kind
+	state    pageState
+	class    Class // of a large object, only the kind
+	deferred bool  // it is in Heap.deferred
 	// size is the cell size of a small page, the page count of a large object,
 	// or a tail page's distance from the first.
 	size       uint32

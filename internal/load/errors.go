@@ -90,6 +90,9 @@ type Failure struct {
 	Frames []Frame
 }
 
+// Unwrap returns the vm.Failure.
+func (f *Failure) Unwrap() error { return f.Failure }
+
 // A Frame is one call.
 type Frame struct {
 	format.Location
@@ -141,6 +144,9 @@ func (f *Failure) Render(colour bool) string {
 		writeFrames(&b, f.Frames[:len(f.Frames)/2])
 		fmt.Fprintf(&b, "  ... %d calls left out\n", f.Trace.Omitted)
 		writeFrames(&b, f.Frames[len(f.Frames)/2:])
+	}
+	if f.Trace.Truncated {
+		b.WriteString("  ... the outer calls are left out\n")
 	}
 	return b.String()
 }

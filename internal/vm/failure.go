@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-
-	"github.com/whelkvm/whelk/internal/exchange"
 )
 
 // A FailureKind is a way for a run to end early.
@@ -37,6 +35,12 @@ func (f *Failure) Error() string { return f.Message }
 
 func (f *Failure) Unwrap() error { return f.Err }
 
+// Damages reports whether f can strike in the middle of a builtin, and so may
+// have left the guest's objects half changed.
+func (f *Failure) Damages() bool {
+	return f.Kind == Interrupted || f.Kind == MemoryLimit || f.Kind == Internal
+}
+
 // Interruption returns the failure for a context that is done. It wraps both
 // the context's error and its cause.
 func Interruption(ctx context.Context) *Failure {
@@ -46,7 +50,9 @@ func Interruption(ctx context.Context) *Failure {
 
 // Fail ends the run, noting where the guest is.
 func (m *Machine) Fail(f *Failure) {
-	if f.Kind != Exited {
+	if f.Kind == Interrupted {
+		f.Trace = m.trace(hurriedTrace)
+	} else if f.Kind != Exited {
 		f.Trace = m.Trace()
 	}
 	panic(f)
@@ -91,29 +97,4 @@ func Size(bytes int64) string {
 		bytes, unit = bytes/1024, larger
 	}
 	return fmt.Sprintf("%d %s", bytes, unit)
-}
-
-// CallGo calls a function of the embedding program, which may call back into
-// the guest. An error or a panic becomes a run-time error.
-func (m *Machine) CallGo(f *exchange.Function, args []exchange.Value) exchange.Value {
-	m.Flush()
-	result, err := m.callGuarded(f, args)
-	if err != nil {
-		m.pollContext()
-		m.Fail(&Failure{Message: f.Name + ": " + err.Error(), Err: err})
-	}
-	return result
-}
-
-func (m *Machine) callGuarded(f *exchange.Function, args []exchange.Value) (result exchange.Value, err error) {
-	defer func() {
-		switch cause := recover().(type) {
-		case nil:
-		case error:
-			err = fmt.Errorf("panic: %w", cause)
-		default:
-			err = fmt.Errorf("panic: %v", cause)
-		}
-	}()
-	return f.Call(m.ctx, args)
 }

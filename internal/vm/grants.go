@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -54,7 +55,11 @@ func (m *Machine) Files(what string) Files {
 		if err != nil {
 			m.Fail(&Failure{Message: "the folder given to --allow-files cannot be opened: " + err.Error(), Err: err})
 		}
-		m.files = &folder{m, dir, root}
+		spellings := []string{dir}
+		if resolved, err := filepath.EvalSymlinks(dir); err == nil {
+			spellings = append(spellings, resolved)
+		}
+		m.files = &folder{m, spellings, root}
 	}
 	return m.files
 }
@@ -78,27 +83,56 @@ func (allFiles) RemoveAll(name string) error                  { return os.Remove
 // A folder is the files under one directory. The os.Root is what stops
 // symbolic links from leading out of it.
 type folder struct {
-	m    *Machine
-	dir  string
-	root *os.Root
+	m *Machine
+	// spellings has the path of the folder as it was given, and with its links resolved.
+	spellings []string
+	root      *os.Root
 }
 
 // within returns a path relative to the folder, or ends the run if it lies outside.
 func (f *folder) within(name string) string {
-	path, err := filepath.Abs(name)
-	if err == nil {
-		path, err = filepath.Rel(f.dir, path)
+	if path, err := filepath.Abs(name); err == nil {
+		for _, dir := range f.spellings {
+			if inner, err := filepath.Rel(dir, path); err == nil && filepath.IsLocal(inner) {
+				return inner
+			}
+		}
 	}
-	f.m.require(err == nil && filepath.IsLocal(path), "the path "+name, "leave "+f.dir, "--allow-files")
-	return path
+	f.refuse(name)
+	return ""
+}
+
+func (f *folder) refuse(name string) {
+	f.m.require(false, "the path "+name, "leave "+f.spellings[0], "--allow-files")
+}
+
+// checked ends the run if err says that a symbolic link leads out of the folder.
+// Package os does not export that error, so it is known by asking for it.
+func (f *folder) checked(name string, err error) error {
+	if err != nil {
+		if _, escape := f.root.Lstat(".."); errors.Is(err, errors.Unwrap(escape)) {
+			f.refuse(name)
+		}
+	}
+	return err
 }
 
 func (f *folder) OpenFile(name string, flag int, perm fs.FileMode) (*os.File, error) {
-	return f.root.OpenFile(f.within(name), flag, perm)
+	file, err := f.root.OpenFile(f.within(name), flag, perm)
+	return file, f.checked(name, err)
 }
-func (f *folder) Stat(name string) (fs.FileInfo, error) { return f.root.Stat(f.within(name)) }
+
+func (f *folder) Stat(name string) (fs.FileInfo, error) {
+	info, err := f.root.Stat(f.within(name))
+	return info, f.checked(name, err)
+}
+
 func (f *folder) MkdirAll(name string, perm fs.FileMode) error {
-	return f.root.MkdirAll(f.within(name), perm)
+	return f.checked(name, f.root.MkdirAll(f.within(name), perm))
 }
-func (f *folder) Remove(name string) error    { return f.root.Remove(f.within(name)) }
-func (f *folder) RemoveAll(name string) error { return f.root.RemoveAll(f.within(name)) }
+
+func (f *folder) Remove(name string) error { return f.checked(name, f.root.Remove(f.within(name))) }
+
+func (f *folder) RemoveAll(name string) error {
+	return f.checked(name, f.root.RemoveAll(f.within(name)))
+}

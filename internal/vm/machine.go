@@ -21,9 +21,16 @@ import (
 const (
 	// defaultQuantum is the fuel between two polls: about 50 microseconds.
 	defaultQuantum = 1 << 18
-	// reentryCost is the guest stack that a call from Go back into the guest
-	// uses up, which bounds the depth of Go's own stack.
-	reentryCost = 2048
+	// A call from Go back into the guest leaves reentryGap bytes below the frame
+	// that is waiting. What it takes of Go's own stack and heap, reentryCost,
+	// counts towards the limit on the guest's stack.
+	reentryGap, reentryCost = 256, 3072
+	// maxReentries bounds Go's stack however large the guest's is, and maxRuns
+	// bounds the calls that go through the embedding program.
+	maxReentries = 200_000
+	maxRuns      = 1000
+	// No limit on memory or stack counts for more than this.
+	mostMemory = 1 << 40
 )
 
 // Limits bound what a guest may use. Memory and Stack are in bytes and must be
@@ -63,6 +70,8 @@ type Machine struct {
 	ctx         context.Context
 	interrupted atomic.Bool
 	stackLimit  uint64
+	runs        int      // the calls of Run in progress
+	ended       *Failure // how the last one to fail did
 	suspended   []Stop   // the stops that calls from Go have covered
 	kept        []uint64 // what the running host functions hold
 	locals      []State
@@ -78,6 +87,7 @@ func New(image *Image, config Config) (*Machine, error) {
 	if config.Quantum == 0 {
 		config.Quantum = defaultQuantum
 	}
+	config.Limits.Memory, config.Limits.Stack = min(config.Limits.Memory, mostMemory), min(config.Limits.Stack, mostMemory)
 	a, err := takeArena(image, config.Limits)
 	if err != nil {
 		return nil, &Failure{Kind: MemoryLimit, Message: "the system has no room for the guest's memory", Err: err}
@@ -137,33 +147,43 @@ func (m *Machine) Close() {
 }
 
 // Run calls body, which may use the machine, and flushes the output. The error
-// is a *Failure. A host function may call Run again; steps and output are
-// counted afresh for each outermost call.
+// is a *Failure. A host function may call Run again, and that run ends with
+// either context. Steps and output are counted afresh for each outermost call.
 func (m *Machine) Run(ctx context.Context, body func()) error {
 	c := m.Context
-	if c.SP == 0 {
+	outer, stop, suspended, kept, limit := m.ctx, c.Stop, len(m.suspended), len(m.kept), m.stackLimit
+	if m.runs++; m.runs == 1 {
 		c.Steps, m.written = m.stepAllowance(), 0
+	} else if outer.Done() != nil && outer.Done() != ctx.Done() {
+		var cancel context.CancelCauseFunc
+		ctx, cancel = context.WithCancelCause(ctx)
+		defer cancel(nil)
+		defer context.AfterFunc(outer, func() { cancel(context.Cause(outer)) })()
 	}
-	outer, stop, suspended, kept := m.ctx, c.Stop, len(m.suspended), len(m.kept)
-	m.ctx = ctx
-	if ctx.Done() != nil {
+	if m.ctx = ctx; ctx.Done() != nil {
 		defer context.AfterFunc(ctx, func() { m.interrupted.Store(true) })()
 	}
+	defer func() { // also if a Go function ends its goroutine
+		c.Stop, m.suspended, m.kept, m.stackLimit = stop, m.suspended[:suspended], m.kept[:kept], limit
+		m.runs--
+		if m.ctx = outer; outer.Err() != nil {
+			m.interrupted.Store(true)
+		}
+	}()
 	failure := m.catch(func() {
-		m.pollContext()
+		if m.pollContext(); m.runs > maxRuns {
+			m.Fail(&Failure{Kind: StackOverflow, Message: fmt.Sprintf("stack overflow: Go and the guest have called each other %d times", maxRuns)})
+		}
 		body()
 	})
-	c.Stop, m.suspended, m.kept = stop, m.suspended[:suspended], m.kept[:kept]
 	if unwritten := m.catch(m.Flush); unwritten != nil && (failure == nil || failure.Kind == Exited) {
 		failure = unwritten
 	}
-	if m.ctx = outer; outer.Err() != nil {
-		m.interrupted.Store(true)
+	if failure == nil {
+		return nil
 	}
-	if failure != nil {
-		return failure
-	}
-	return nil
+	m.ended = failure
+	return failure
 }
 
 func (m *Machine) catch(body func()) (failure *Failure) {
@@ -194,9 +214,10 @@ func (m *Machine) Steps() int64 { return m.stepAllowance() - max(m.Context.Steps
 // that is declared to re-enter. The result is kept, as Keep does.
 func (m *Machine) Call(handle int, args ...uint64) uint64 {
 	c := m.Context
-	top := m.arena.stackTop()
+	top, limit := m.arena.stackTop(), m.stackLimit
 	if c.SP != 0 {
-		if top = c.SP - reentryCost; top < m.stackLimit {
+		m.stackLimit += reentryCost
+		if top = c.SP - reentryGap; top < m.stackLimit || len(m.suspended) > maxReentries {
 			m.Overflow()
 		}
 	}
@@ -205,7 +226,7 @@ func (m *Machine) Call(handle int, args ...uint64) uint64 {
 	m.refuel(top)
 	result := m.image.Code.Run(m, handle, args, top)
 	last := len(m.suspended) - 1
-	c.Stop, m.suspended = m.suspended[last], m.suspended[:last]
+	c.Stop, m.suspended, m.stackLimit = m.suspended[last], m.suspended[:last], limit
 	m.Keep(result)
 	m.Poll()
 	return result

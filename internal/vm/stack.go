@@ -2,19 +2,26 @@ package vm
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/heap"
 )
 
-// A long trace keeps this many calls at each end.
-const traceEnds = 50
+const (
+	// A long trace keeps this many calls at each end.
+	traceEnds = 50
+	// An interrupted run has no time to walk more calls than this.
+	hurriedTrace = 100_000
+)
 
 // A Trace is the guest's call stack, the innermost call first.
 type Trace struct {
 	Places []Place
 	// Omitted is the number of calls left out of the middle of Places.
 	Omitted int
+	// Truncated says that Places has only the innermost calls of a great many.
+	Truncated bool
 }
 
 // stops yields the present stop and those beneath it.
@@ -75,12 +82,16 @@ func (m *Machine) yieldPlace(place Place, yield func(Place) bool) (more bool) {
 }
 
 // Trace returns the guest's call stack.
-func (m *Machine) Trace() Trace {
+func (m *Machine) Trace() Trace { return m.trace(math.MaxInt) }
+
+func (m *Machine) trace(most int) Trace {
 	var places []Place
 	omitted := 0
 	for place := range m.Places() {
 		if len(places) < 2*traceEnds {
 			places = append(places, place)
+		} else if omitted > most {
+			return Trace{Places: places[:traceEnds], Truncated: true}
 		} else {
 			places[traceEnds+omitted%traceEnds] = place
 			omitted++
@@ -89,7 +100,7 @@ func (m *Machine) Trace() Trace {
 	if oldest := traceEnds + omitted%traceEnds; omitted > 0 {
 		places = slices.Concat(places[:traceEnds], places[oldest:], places[traceEnds:oldest])
 	}
-	return Trace{places, omitted}
+	return Trace{Places: places, Omitted: omitted}
 }
 
 // markStack marks the live values of every frame, and the arguments of host calls.
@@ -108,6 +119,7 @@ func (m *Machine) markStack() {
 			if site != last {
 				last, slots = site, site.Frame.liveRoots(site.Point)
 			}
+			m.Poll()
 			for _, slot := range slots {
 				m.heap.Mark(site.read(slot, top, stop))
 			}

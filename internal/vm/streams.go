@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -64,11 +65,15 @@ func (m *Machine) Flush() {
 	}
 }
 
+const inputBuffer = 16 << 10
+
 type input struct {
 	reader *bufio.Reader
 	// arriving is a read that was still blocked when its run was interrupted.
 	arriving chan arrival
 	unread   arrival
+	// landing is where a read in another goroutine puts its bytes.
+	landing []byte
 }
 
 type arrival struct {
@@ -80,7 +85,7 @@ type arrival struct {
 // The only error that it returns is io.EOF.
 func (m *Machine) Input() *bufio.Reader {
 	if m.reader == nil {
-		m.reader = bufio.NewReaderSize((*stdin)(m), outputBuffer)
+		m.reader = bufio.NewReaderSize((*stdin)(m), inputBuffer)
 	}
 	return m.reader
 }
@@ -104,11 +109,11 @@ type stdin Machine
 func (s *stdin) Read(into []byte) (int, error) {
 	m := (*Machine)(s)
 	m.Flush()
-	if m.config.Stdin == nil {
+	if m.Poll(); m.config.Stdin == nil {
 		return 0, io.EOF
 	}
 	if len(m.unread.data) == 0 && m.unread.err == nil {
-		m.unread = m.awaitInput()
+		m.unread = m.awaitInput(into)
 	}
 	n := copy(into, m.unread.data)
 	if m.unread.data = m.unread.data[n:]; n > 0 {
@@ -121,17 +126,19 @@ func (s *stdin) Read(into []byte) (int, error) {
 	return 0, err
 }
 
-// awaitInput reads in another goroutine, which never sees guest memory and so
-// may outlive the machine.
-func (m *Machine) awaitInput() arrival {
-	if m.arriving == nil {
-		arriving, source := make(chan arrival, 1), m.config.Stdin
+// awaitInput reads once. A read that might block when it should stop is done in
+// another goroutine, which never sees guest memory and so may outlive the machine.
+func (m *Machine) awaitInput(into []byte) arrival {
+	if source := m.config.Stdin; m.arriving == nil {
+		if m.ctx.Done() == nil || inMemory(source) {
+			return readOnce(source, into)
+		}
+		if m.landing == nil {
+			m.landing = make([]byte, inputBuffer)
+		}
+		arriving, landing := make(chan arrival, 1), m.landing
 		m.arriving = arriving
-		go func() {
-			data := make([]byte, outputBuffer)
-			n, err := source.Read(data)
-			arriving <- arrival{data[:n], err}
-		}()
+		go func() { arriving <- readOnce(source, landing) }()
 	}
 	select {
 	case a := <-m.arriving:
@@ -141,6 +148,24 @@ func (m *Machine) awaitInput() arrival {
 		m.pollContext()
 		return arrival{}
 	}
+}
+
+func inMemory(r io.Reader) bool {
+	switch r.(type) {
+	case *strings.Reader, *bytes.Reader, *bytes.Buffer:
+		return true
+	}
+	return false
+}
+
+func readOnce(r io.Reader, into []byte) (a arrival) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			a = arrival{err: panicError(cause)}
+		}
+	}()
+	n, err := r.Read(into)
+	return arrival{into[:n], err}
 }
 
 // Sleep waits, unless the run is interrupted.
