@@ -20,7 +20,7 @@ const (
 // A planner folds constants, and notes what each routine uses in its loops.
 type planner struct {
 	*layout
-	prog *program
+	prog    *program
 	current *routine
 	inTop   bool
 	// branches and loops count the constructs around the statement in hand.

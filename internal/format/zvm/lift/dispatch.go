@@ -38,7 +38,7 @@ func (p *program) liftEntries() (headroom int) {
 		started[fragment.Start], headroom = true, max(headroom, fragment.Highest)
 	}
 	for _, start := range slices.Sorted(maps.Keys(p.shape.Routines)) {
-		if r := p.shape.Routines[start]; r.Closed && r.Returns && !started[start] {
+		if r := p.shape.Routines[start]; r.Closed && !started[start] {
 			p.enter(p.machine.entries, start, firstHandle+p.Handle(p.liftAdapter(r)))
 		}
 	}

@@ -31,7 +31,7 @@ func (p *program) liftFragment(fragment *shape.Fragment) *ir.Func {
 	f := p.NewFunc("open "+p.nameOf(fragment.Start), nil, ir.I32)
 	w := &fragmentWalker{walker: p.newWalker(f, fragment.Start, fragment.Heights), Fragment: fragment, slots: map[int]ir.Var{},
 		cellOrder: slices.Sorted(maps.Keys(fragment.Cells)), slotOrder: slices.Sorted(maps.Keys(fragment.Slots))}
-	w.walker.fp, w.walker.exit = -fragment.Depth, w.exit
+	w.fp, w.exit = -fragment.Depth, w.exitTo
 	w.leaves = func(to int) bool {
 		height, inside := fragment.Heights[to]
 		return !inside || height != w.height()
@@ -102,8 +102,8 @@ func (w *fragmentWalker) storeWords() {
 	w.setRegister(spRegister, w.plus(w.entered, w.height()))
 }
 
-func (w *fragmentWalker) exit(to int) {
-	if w.storeWords(); to == w.Fragment.Start {
+func (w *fragmentWalker) exitTo(to int) {
+	if w.storeWords(); to == w.start {
 		w.Jump(w.head)
 	} else {
 		w.Return(w.I32(int32(w.p.offsetOf(to))))

@@ -13,6 +13,7 @@ const (
 	// spillAllowance bounds the stores at a fragment's exits: so many for each
 	// instruction, and as many again for the first 64.
 	spillAllowance = 8
+	spareCredit    = 1 << 11
 	// searchForRet is how far past an open routine's start its RET is looked for.
 	searchForRet = 1 << 10
 )
@@ -46,30 +47,35 @@ type Fragment struct {
 type entrance struct {
 	index, depth int
 	guessed      bool
+	// once says that it is in the top level's own code, which only a loop runs twice.
+	once bool
 }
 
 // A cutter covers the open code with fragments.
 type cutter struct {
 	*Shape
-	queue   []entrance
-	started map[int]bool
+	queue []entrance
+	// started holds the entrances that have been taken, without their guesses.
+	started map[entrance]bool
 	covered []bool
-	credit  int
+	inLoop  []bool
+	// credit is how many more instructions may be copied into a second fragment.
+	credit int
 }
 
 func cut(s *Shape, named []int) (fragments []*Fragment) {
-	c := &cutter{Shape: s, started: map[int]bool{}, covered: make([]bool, len(s.instrs)), credit: s.budget()}
+	c := &cutter{Shape: s, started: map[entrance]bool{}, covered: make([]bool, len(s.instrs)), inLoop: s.findLoops(), credit: len(s.instrs) + spareCredit}
 	cover := func(e entrance) {
 		for c.queue = append(c.queue, e); len(c.queue) > 0; c.queue = c.queue[1:] {
-			if f := c.fragmentAt(c.queue[0]); f != nil {
-				fragments, c.queue = append(fragments, f), append(c.queue, f.exits...)
+			if f := c.take(c.queue[0]); f != nil {
+				fragments = append(fragments, f)
 			}
 		}
 	}
-	cover(entrance{s.Top.Start, 0, true})
+	cover(entrance{index: s.Top.Start, guessed: true, once: true})
 	for _, start := range named {
 		if !s.Routines[start].Closed {
-			cover(entrance{start, 0, s.instrs[start].Op == bytecode.Enter})
+			cover(entrance{index: start, guessed: s.instrs[start].Op == bytecode.Enter})
 		}
 	}
 	// What follows open code and is not reached may be reached by a forged return.
@@ -81,21 +87,42 @@ func cut(s *Shape, named []int) (fragments []*Fragment) {
 	return fragments
 }
 
-// fragmentAt returns a new fragment, or nil if none is needed. It is anchored
-// only if it would be of no use otherwise.
-func (c *cutter) fragmentAt(e entrance) *Fragment {
-	if e.index == len(c.instrs) || c.started[e.index] {
+// findLoops marks the instructions that lie between a backward jump and its target.
+func (s *Shape) findLoops() []bool {
+	inLoop, end := make([]bool, len(s.instrs)), -1
+	for i := range inLoop {
+		if last, starts := s.loopEnds[i]; starts {
+			end = max(end, last)
+		}
+		inLoop[i] = i <= end
+	}
+	return inLoop
+}
+
+// take follows the code from an entrance, and returns a fragment if that is
+// worth compiling. It is anchored only if it would be of no use otherwise.
+func (c *cutter) take(e entrance) *Fragment {
+	if e.index == len(c.instrs) {
 		return nil
 	}
-	c.started[e.index] = true
+	repeats := !e.once || c.inLoop[e.index]
+	key := entrance{index: e.index, once: !repeats}
+	if c.started[key] {
+		return nil
+	}
+	c.started[key] = true
 	f := c.grow(e, false)
 	if e.guessed && (f.leaves(c.instrs) || !f.apart(e.depth)) {
 		f = c.grow(e, true)
 	}
 	for i := range f.Heights {
-		if i < len(c.covered) {
-			c.covered[i] = true
+		if c.covered[i] {
+			c.credit--
 		}
+		c.covered[i] = true
+	}
+	if c.queue = append(c.queue, f.exits...); !repeats {
+		return nil
 	}
 	return f
 }
@@ -120,7 +147,7 @@ func (f *Fragment) apart(depth int) bool {
 }
 
 // A grower adds instructions to a fragment. One that starts a loop takes in the
-// whole loop and no more; any other stops where a loop starts.
+// whole loop and no more; any other stops at a loop, or on joining another.
 type grower struct {
 	*cutter
 	*Fragment
@@ -151,22 +178,22 @@ func (g *grower) flow(to, height int) {
 
 func (g *grower) admits(i int) bool {
 	spills := (len(g.exits) + len(g.Exact) + len(g.work)) * (len(g.Cells) + len(g.Slots))
-	if i == len(g.instrs) || spills > spillAllowance*(64+len(g.Heights)) || g.credit < 0 && (g.joins[i] || g.covered[i]) {
+	if i == len(g.instrs) || spills > spillAllowance*(64+len(g.Heights)) {
 		return false
 	}
+	rejoins := g.covered[i] && (g.joins[i] || g.started[entrance{index: i}])
 	if end, isLoop := g.loopEnds[g.Start]; isLoop {
-		return g.Start <= i && i <= end
+		return g.Start <= i && i <= end && (!rejoins || g.credit > 0)
 	}
 	_, startsLoop := g.loopEnds[i]
-	return !startsLoop
+	return !startsLoop && !rejoins
 }
 
 func (g *grower) exit(to, height int) {
-	g.exits = append(g.exits, entrance{to, g.Depth + height, g.from.guessed})
+	g.exits = append(g.exits, entrance{to, g.Depth + height, g.from.guessed, g.from.once})
 }
 
 func (g *grower) add(i int) {
-	g.credit--
 	in, height := g.instrs[i], g.Heights[i]
 	pops, pushes, continues, inRegisters := g.effectHere(i, height)
 	if !inRegisters {
@@ -239,15 +266,15 @@ func (g *grower) guessExits(i, height int) {
 	case bytecode.Enter:
 		g.exit(i+1, height+in.Arg())
 	case bytecode.Leave:
-		g.exits = append(g.exits, entrance{i + 1, 0, true})
+		g.exits = append(g.exits, entrance{index: i + 1, guessed: true, once: g.from.once})
 	case bytecode.Call:
-		g.exits = append(g.exits, entrance{g.Target(i), 0, true})
+		g.exits = append(g.exits, entrance{index: g.Target(i), guessed: true})
 		ahead := g.instrs[g.Target(i):min(g.Target(i)+searchForRet, len(g.instrs))]
 		if ret := slices.IndexFunc(ahead, func(in isa.Instr) bool { return in.Op == bytecode.Ret }); ret >= 0 {
 			height -= ahead[ret].Arg()
 		}
 		g.exit(i+1, height+1)
 	case bytecode.CallI:
-		g.exits = append(g.exits, entrance{index: i + 1})
+		g.exits = append(g.exits, entrance{index: i + 1, once: g.from.once})
 	}
 }

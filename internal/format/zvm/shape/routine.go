@@ -42,10 +42,10 @@ type prover struct {
 	*Shape
 	work   []visit
 	fresh  []*Routine // those that have yet to be checked against their callers
-	credit int
+	credit int        // how many more instructions it may visit
 }
 
-func newProver(s *Shape) *prover { return &prover{Shape: s, credit: s.budget()} }
+func newProver(s *Shape) *prover { return &prover{Shape: s, credit: 4*len(s.instrs) + 2*tallestFrame} }
 
 // prove analyses the code at the entry point, and all that it calls.
 func (p *prover) prove(entry int) *Routine {

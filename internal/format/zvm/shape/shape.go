@@ -12,7 +12,7 @@
 // here costs time and never changes a result.
 //
 // Places in the code are instruction indexes. Routines and fragments may share
-// code; a budget keeps the total linear.
+// code; budgets keep the total linear.
 package shape
 
 import (
@@ -85,9 +85,6 @@ func (s *Shape) Target(i int) int { return int(s.targets[i]) }
 
 // Callee returns the routine that the CALL at i calls.
 func (s *Shape) Callee(i int) *Routine { return s.Routines[s.Target(i)] }
-
-// budget returns how many instructions a pass may visit.
-func (s *Shape) budget() int { return 4*len(s.instrs) + 1<<17 }
 
 // effect returns how many words an instruction pops and pushes, and whether
 // the next instruction may follow. It does not serve calls, RET or LEAVE.
