@@ -60,7 +60,7 @@ func dialects() (names []string) {
 }
 
 func (b *buildFlags) build(ctx context.Context, args []string) error {
-	governCollector(defaultMemory)
+	governCollector(ctx, defaultMemory)
 	r, err := b.only(args)
 	if err != nil {
 		return err

@@ -33,7 +33,7 @@ A faulty file is listed as far as it decodes, with the fault marked.
 	showNative := c.Flags().Bool("native", false, "list the machine code for this processor")
 	input := addInputFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		governCollector(defaultMemory)
+		governCollector(c.Context(), defaultMemory)
 		if *showIR && *showNative {
 			return usagef("choose one of --ir and --native")
 		}

@@ -37,7 +37,7 @@ run-time error, and 75 if it reached a limit.`,
 func run(input *inputFlags, guest *guestFlags, args []string) error {
 	ctx, finish := guest.processContext()
 	defer finish()
-	governCollector(int64(guest.memory))
+	ctx = governCollector(ctx, int64(guest.memory))
 	r, args, err := input.first(args)
 	if err != nil {
 		return err

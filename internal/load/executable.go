@@ -110,6 +110,14 @@ func (p *Program) Lift(v Variant) (lifted *lifter.Program, err error) {
 	return lifted, nil
 }
 
+type overheadKey struct{}
+
+// WithOverhead returns a context under which Start, once it has compiled, asks
+// for the machine's vm.Config.Overhead. Only the owner of a process can know that.
+func WithOverhead(ctx context.Context, overhead func() int64) context.Context {
+	return context.WithValue(ctx, overheadKey{}, overhead)
+}
+
 // Start returns a machine that has not run yet, and the executable that it was
 // made for. The machine must be closed. Limits of 0 get their defaults.
 func (p *Program) Start(ctx context.Context, v Variant, config vm.Config) (*vm.Machine, *Executable, error) {
@@ -125,6 +133,9 @@ func (p *Program) Start(ctx context.Context, v Variant, config vm.Config) (*vm.M
 	e, err := p.executable(ctx, v)
 	if err != nil {
 		return nil, nil, err
+	}
+	if overhead, found := ctx.Value(overheadKey{}).(func() int64); found {
+		config.Overhead = overhead()
 	}
 	m, err := vm.New(e.Image, config)
 	return m, e, p.Explain(err)

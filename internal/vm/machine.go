@@ -40,10 +40,12 @@ type Limits struct{ Memory, Stack, Steps, Output int64 }
 // Config is what a machine is given.
 type Config struct {
 	Limits Limits
-	Grants Grants
-	Args   []string
-	Stdin  io.Reader // nil reads as empty
-	Stdout io.Writer // nil discards
+	// Overhead is memory held elsewhere that counts towards the limit.
+	Overhead int64
+	Grants   Grants
+	Args     []string
+	Stdin    io.Reader // nil reads as empty
+	Stdout   io.Writer // nil discards
 	// LineBuffered flushes the output after every line.
 	LineBuffered bool
 	// Stress collects at every allocation.
@@ -99,7 +101,10 @@ func New(image *Image, config Config) (*Machine, error) {
 	m.buffer = a.buffer[:0]
 	m.heap.Reset((*collector)(m), config.Limits.Memory)
 	m.heap.Stress = config.Stress
-	if !image.Static.MemoryMetered && m.heap.Charge(image.Static.MemorySize) != nil {
+	if !image.Static.MemoryMetered {
+		config.Overhead += image.Static.MemorySize
+	}
+	if m.heap.Charge(config.Overhead) != nil {
 		m.Close()
 		return nil, m.memoryLimit()
 	}
