@@ -23,11 +23,7 @@ var engines = []engine.Options{
 
 func run(t *testing.T, p *ir.Program, o engine.Options, config vm.Config) (string, *vm.Failure) {
 	t.Helper()
-	o.Validate = true
-	e, err := engine.Compile(t.Context(), p, o)
-	if err != nil {
-		t.Fatal(err)
-	}
+	e := compile(t, p, o)
 	var output bytes.Buffer
 	config.Stdout, config.Limits = &output, vm.Limits{Memory: 8 << 20, Stack: 1 << 20}
 	m, err := vm.New(e.Image, config)

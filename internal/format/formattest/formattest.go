@@ -15,15 +15,14 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/seeds"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/vm"
 )
@@ -225,24 +224,5 @@ func Start(t testing.TB, module format.Lifter, setup Setup, mode Mode, output *b
 	return m, executable, program
 }
 
-// Seeds yields n seeds for a generator of random programs. With WHELK_SOAK set
-// to a duration it goes on for that long, from a seed that the clock gives; with
-// WHELK_SEED it yields just that one.
-func Seeds(t testing.TB, n int) iter.Seq[uint64] {
-	return func(yield func(uint64) bool) {
-		seed, deadline := uint64(1), time.Now()
-		if soak, err := time.ParseDuration(os.Getenv("WHELK_SOAK")); err == nil {
-			seed, deadline = uint64(time.Now().UnixMicro()), deadline.Add(soak)
-		}
-		if only, err := strconv.ParseUint(os.Getenv("WHELK_SEED"), 10, 64); err == nil {
-			seed, n = only, 1
-		}
-		count := 0
-		defer func() { t.Logf("%d programs, the last from WHELK_SEED=%d", count, seed) }()
-		for ; yield(seed) && !t.Failed(); seed++ {
-			if count++; count >= n && !time.Now().Before(deadline) {
-				return
-			}
-		}
-	}
-}
+// Seeds is seeds.Take.
+func Seeds(t testing.TB, n int) iter.Seq[uint64] { return seeds.Take(t, n) }
