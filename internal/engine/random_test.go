@@ -23,6 +23,9 @@ var configs = []vm.Config{
 
 func TestRandomPrograms(t *testing.T) {
 	for seed := range seeds.Take(t, 100) {
+		if testing.Verbose() { // a fault in machine code ends the process, with no chance to report
+			t.Log("seed", seed)
+		}
 		if os.Getenv("WHELK_SEED") != "" {
 			for _, f := range irtest.Generate(seed).Funcs {
 				t.Log(f)
