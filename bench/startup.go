@@ -18,6 +18,7 @@ var shapes = []struct {
 }{
 	{"10,000 lines", language.manyFunctions, 10_000},
 	{"100,000 lines", language.manyFunctions, 100_000},
+	{"one function, 2,000 lines", language.oneFunction, 2_000}, // about the most that ArkScript can hold
 	{"one function, 10,000 lines", language.oneFunction, 10_000},
 	{"one function, 100,000 lines", language.oneFunction, 100_000},
 }
