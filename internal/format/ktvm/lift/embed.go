@@ -67,11 +67,11 @@ func (p *program) defineExternal(wrapper *ir.Func, f *bytecode.Func, host *excha
 }
 
 func callGo(m *vm.Machine, f *bytecode.Func, host *exchange.Function, words []uint64) uint64 {
-	out := exporter{m: m}
-	defer out.refund()
+	export := m.NewExport()
+	defer export.Close()
 	args := make([]exchange.Value, len(words))
 	for i, p := range f.Params {
-		args[i] = out.value(p.Type, words[i])
+		args[i] = toGo(m, export, p.Type, words[i])
 	}
 	result, err := toGuest(m, f.Result, m.CallGo(host, args))
 	if err != nil {
@@ -101,9 +101,9 @@ func (p *program) export() {
 		if err != nil {
 			return exchange.Value{}, err
 		}
-		out := exporter{m: m}
-		defer out.refund()
-		return out.value(f.Result, m.Call(f.handle, words...)), nil
+		export := m.NewExport()
+		defer export.Close()
+		return toGo(m, export, f.Result, m.Call(f.handle, words...)), nil
 	}
 }
 

@@ -3,7 +3,6 @@ package lift
 import (
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/exchange"
@@ -53,16 +52,8 @@ func toGuest(m *vm.Machine, t bytecode.Type, v exchange.Value) (uint64, error) {
 	return a.address, nil
 }
 
-// An exporter copies values out of the guest. The copies of arrays count towards
-// its memory limit until refund is called.
-type exporter struct {
-	m       *vm.Machine
-	charged int64
-}
-
-func (e *exporter) refund() { e.m.Refund(e.charged) }
-
-func (e *exporter) value(t bytecode.Type, bits uint64) exchange.Value {
+// toGo copies a value out of the guest.
+func toGo(m *vm.Machine, export *vm.Export, t bytecode.Type, bits uint64) exchange.Value {
 	switch t {
 	case bytecode.Void:
 		return exchange.Value{}
@@ -72,13 +63,10 @@ func (e *exporter) value(t bytecode.Type, bits uint64) exchange.Value {
 		return exchange.Value{Kind: kinds[t], Int: int64(bits)}
 	}
 	a := array{t, bits}
-	size := int64(a.len()) * int64(reflect.TypeFor[exchange.Value]().Size())
-	e.m.Charge(size)
-	e.charged += size
-	items := make([]exchange.Value, a.len())
+	items := export.Items(a.len(), 0)
 	for i := range items {
-		items[i] = e.value(t.Element(), a.get(i))
-		e.m.Poll()
+		items[i] = toGo(m, export, t.Element(), a.get(i))
+		m.Poll()
 	}
 	return exchange.Value{Kind: exchange.List, Items: items}
 }
