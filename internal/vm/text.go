@@ -51,6 +51,9 @@ func (t *Text) Bytes() []byte { return t.bytes }
 // Reset empties the buffer.
 func (t *Text) Reset() { t.bytes = t.bytes[:0] }
 
+// Truncate keeps only the first n bytes.
+func (t *Text) Truncate(n int) { t.bytes = t.bytes[:n] }
+
 // Extend lengthens the contents by n bytes, and returns those to be filled.
 func (t *Text) Extend(n int) []byte {
 	old := len(t.bytes)

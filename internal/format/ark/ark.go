@@ -6,6 +6,10 @@ import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/compile"
+	"github.com/whelkvm/whelk/internal/format/ark/lift"
+	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/source"
 )
 
 // Format describes ArkScript.
@@ -21,6 +25,8 @@ var Format = &format.Format{
 	},
 	Compile:  func(in *format.Input) format.Module { return wrap(compile.Compile(in)) },
 	Assemble: func(in *format.Input) format.Module { return wrap(bytecode.Assemble(in.File, in.Report)) },
+
+	NewSession: func() format.Session { return session{compile.NewSession()} },
 }
 
 // module is a format.Module whose units are pages.
@@ -35,3 +41,40 @@ func wrap(m *bytecode.Module) format.Module {
 
 // Encode writes the file, which has only one form.
 func (m module) Encode(format.EncodeOptions) ([]byte, error) { return m.Module.Encode() }
+
+// Lift verifies the module and translates it.
+func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
+	if err := m.Verify(); err != nil {
+		return nil, err
+	}
+	return lift.Lift(m.Module, options), nil
+}
+
+// session is a format.Session. Macros and imports carry over from entry to entry.
+type session struct{ compiler *compile.Session }
+
+func (session) Incomplete(text string) bool {
+	return syntax.Read(source.NewFile("", []byte(text)), new(source.Report)).Unfinished
+}
+
+func (s session) Enter(in *format.Input) (format.Locator, *lifter.Program) {
+	m, page := s.compiler.Enter(in)
+	if m == nil {
+		return nil, nil
+	}
+	return entry{m, page}, lift.LiftEntry(m, page, lifter.Options{Hosts: in.Hosts})
+}
+
+// An entry is a session's module, and the page that is now its top level.
+type entry struct {
+	module *bytecode.Module
+	page   int
+}
+
+func (e entry) Locate(page, offset int) format.Location {
+	location := e.module.Locate(page, offset)
+	if page == e.page {
+		location.Function = e.module.PageName(0)
+	}
+	return location
+}

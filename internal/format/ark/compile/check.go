@@ -4,6 +4,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/format/isa"
@@ -18,11 +19,15 @@ type checker struct {
 	plugins map[string]bool
 	// awaited holds the uses of names that had no binding yet.
 	awaited []*syntax.Node
+	// moreToCome says that a later entry may bind the names that a function uses.
+	moreToCome bool
 }
 
-func check(forms []*syntax.Node, report *source.Report) {
-	c := &checker{report: report, plugins: map[string]bool{},
-		bound: map[string]bool{bytecode.ArgsSymbol: true, bytecode.PlatformSymbol: true}}
+func (s *Session) check(in *format.Input, forms []*syntax.Node, moreToCome bool) {
+	c := &checker{report: in.Report, bound: s.bound, plugins: map[string]bool{}, moreToCome: moreToCome}
+	for _, host := range in.Hosts {
+		c.bound[host.Name] = true
+	}
 	c.expressions(forms)
 	for _, n := range c.awaited {
 		if plugin, _, _ := strings.Cut(n.Text, ":"); !c.bound[n.Text] && !c.plugins[plugin] && !c.plugins[n.Text] {
@@ -107,8 +112,11 @@ func (c *checker) special(n *syntax.Node, parts []*syntax.Node) {
 		c.target(keyword, parts[0])
 		c.expressions(parts[1:])
 	case syntax.Fun:
+		awaited := len(c.awaited)
 		c.parameters(parts[0])
-		c.expressions(parts[1:])
+		if c.expressions(parts[1:]); c.moreToCome {
+			c.awaited = c.awaited[:awaited]
+		}
 	case syntax.Import:
 		c.plugin(n, parts[0])
 	default:

@@ -8,6 +8,7 @@ package compile
 import (
 	"cmp"
 	"context"
+	"maps"
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
@@ -23,24 +24,61 @@ func Compile(in *format.Input) *bytecode.Module {
 		end := len(in.File.Text)
 		in.Report.Errorf(in.File.Span(end, end), source.SyntaxError, "The program is empty")
 	}
-	forms, complete := expand(in, program)
+	s := NewSession()
+	forms, complete := s.expand(in, program)
 	if !complete {
 		return nil
 	}
 	forms = dropUnusedGlobals(forms)
-	if check(forms, in.Report); in.Report.Failed() {
+	if s.check(in, forms, false); in.Report.Failed() {
 		return nil
 	}
-	return generate(forms, in.Report)
+	return s.generate(in, forms, false)
+}
+
+// A Session is what the compiler knows after some forms, so that more can follow.
+type Session struct {
+	included map[string]bool
+	macros   macro.Scope
+	// bound has the names that something binds.
+	bound map[string]bool
+	// module is nil until some code has been generated.
+	module *bytecode.Module
+}
+
+// NewSession returns a session with no entries.
+func NewSession() *Session {
+	return &Session{included: map[string]bool{}, bound: map[string]bool{bytecode.ArgsSymbol: true, bytecode.PlatformSymbol: true}}
+}
+
+// Enter compiles one more entry. The module extends that of the last entry, and
+// its new code starts at the given page, which returns the entry's value. After
+// an error the module is nil and the session is as it was.
+func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
+	next := Session{maps.Clone(s.included), s.macros, maps.Clone(s.bound), s.module}
+	forms, complete := next.expand(in, syntax.Read(in.File, in.Report))
+	if !complete {
+		return nil, 0
+	}
+	if next.check(in, forms, true); in.Report.Failed() {
+		return nil, 0
+	}
+	if s.module != nil {
+		page = len(s.module.Pages)
+	}
+	if next.module = next.generate(in, forms, true); next.module != nil {
+		*s = next
+	}
+	return next.module, page
 }
 
 // expand carries out imports and macros. If any text could not be read, the
 // result is not complete, and to check it would only report missing names.
-func expand(in *format.Input, program syntax.Program) (forms []*syntax.Node, complete bool) {
+func (s *Session) expand(in *format.Input, program syntax.Program) (forms []*syntax.Node, complete bool) {
 	ctx := cmp.Or(in.Context, context.Background())
-	if program = withImports(ctx, in, map[string]bool{}, program); in.Report.Failed() {
+	if program = withImports(ctx, in, s.included, program); in.Report.Failed() {
 		return nil, false
 	}
-	forms, _ = macro.Expand(ctx, program, macro.Scope{}, in.Report)
+	forms, s.macros = macro.Expand(ctx, program, s.macros, in.Report)
 	return forms, !in.Report.Failed()
 }

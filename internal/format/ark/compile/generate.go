@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/format/isa"
@@ -23,13 +24,26 @@ type generator struct {
 	overflowed bool
 }
 
-func generate(forms []*syntax.Node, report *source.Report) *bytecode.Module {
-	g := &generator{report: report, numbers: map[uint64]int{}, pages: make([]*isa.Code, 1)}
-	g.pages[0] = g.page("The top level of the program", func() source.Span {
-		g.expressions(forms)
+// generate returns the session's module with a page added for a top level, and those of its functions.
+func (s *Session) generate(in *format.Input, forms []*syntax.Node, returns bool) *bytecode.Module {
+	g := &generator{report: in.Report, numbers: map[uint64]int{}}
+	if s.module != nil {
+		for _, name := range s.module.Symbols {
+			g.symbols.Index(name)
+		}
+		for _, c := range s.module.Constants {
+			g.constants.Index(c)
+		}
+		g.pages = slices.Clone(s.module.Pages)
+	}
+	top := g.newPage().Page
+	code := g.page("The top level of the program", func() source.Span {
+		if g.expressions(forms); returns {
+			g.add(g.lastSpan(), bytecode.Ret, 0)
+		}
 		return g.lastSpan()
 	})
-	if report.Failed() {
+	if g.pages[top] = code; in.Report.Failed() {
 		return nil
 	}
 	return &bytecode.Module{Timestamp: bytecode.FixedTimestamp, Symbols: g.symbols.Values, Constants: g.constants.Values, Pages: g.pages}

@@ -171,25 +171,31 @@ func (b *bindingState) meet(other bindingState) bool {
 	return grew || shrank
 }
 
-// Presets returns the symbols that the machine binds at the start, by name.
-func (p *Program) Presets() map[string]int {
-	presets := map[string]int{}
-	for symbol, name := range slices.Backward(p.Symbols) {
-		if name == bytecode.ArgsSymbol || name == bytecode.PlatformSymbol || slices.Contains(p.Hosted, name) {
-			presets[name] = symbol
+// Presets returns the symbols that the machine binds at the start. A function
+// from Go gives way to a constant of the program's own.
+func (p *Program) Presets() (symbols []int) {
+	wanted := map[string]bool{}
+	for _, name := range p.Hosted {
+		wanted[name] = true
+	}
+	for _, in := range p.Top.code.Instrs {
+		if in.Op == bytecode.Let {
+			delete(wanted, p.Symbols[in.Arg()])
 		}
 	}
-	return presets
+	wanted[bytecode.ArgsSymbol], wanted[bytecode.PlatformSymbol] = true, true
+	for symbol, name := range p.Symbols {
+		if wanted[name] {
+			symbols, wanted[name] = append(symbols, symbol), false
+		}
+	}
+	return symbols
 }
 
 func (p *Program) presetGlobals(top *Function) {
-	presets := p.Presets()
-	for symbol, name := range p.Symbols {
-		if first, found := presets[name]; !found || first != symbol {
-			continue
-		}
+	for _, symbol := range p.Presets() {
 		v := p.local(top, symbol)
-		switch v.Preset = true; name {
+		switch v.Preset = true; p.Symbols[symbol] {
 		case bytecode.ArgsSymbol:
 			p.include(p.includeList(v.Facts, nil), String)
 		case bytecode.PlatformSymbol:

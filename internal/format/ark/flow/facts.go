@@ -59,10 +59,13 @@ type Family struct {
 	// Versioned says that shared ones may be updated too, in a way that leaves
 	// the old version stale: it must be restored before its items are read.
 	Versioned bool
+	// Exclusive says that every one that is updated has a single owner, whatever its mark says.
+	Exclusive bool
 
-	items             *Facts
-	parent            *Family
-	assigned, aliased bool // whether any meets list:setAt, or gains a second owner
+	items  *Facts
+	parent *Family
+	// aliased says that some may gain a second owner, or be used after an update.
+	aliased bool
 }
 
 func (f *Family) root() *Family {

@@ -27,13 +27,17 @@ type Options struct {
 	// General asks that nothing be assumed, as when more code may follow.
 	General bool
 	// WholeStack asks for values that nothing can consume to be kept too.
+	// Then each block is one instruction, or one method call.
 	WholeStack bool
+	// Entry is the page that is the top level. Only in a General program may it be other than 0.
+	Entry int
 }
 
 // A Program is a verified module and what is known about it.
 type Program struct {
 	*bytecode.Module
 	Options
+	Top       *Function   // the top level, which takes no arguments
 	Functions []*Function // by page
 	Names     []Name      // by symbol
 
@@ -70,6 +74,9 @@ type Function struct {
 
 // Values returns a bound on the IDs of the function's values.
 func (f *Function) Values() int { return f.values }
+
+// Local returns the local for a symbol, or nil.
+func (f *Function) Local(symbol int) *Variable { return f.locals[symbol] }
 
 // Field returns the field for a symbol, or nil.
 func (f *Function) Field(symbol int) *Variable { return f.fields[symbol] }
@@ -117,9 +124,9 @@ type Transfer struct {
 // A Step is one instruction.
 type Step struct {
 	isa.Instr
+	// Index is its place in the page. The HALT past the end of one has an index too.
+	Index int
 	Transfer
-	// Implied says that the step is the HALT past the end of a page.
-	Implied bool
 	// Operands are in the order in which they were pushed.
 	Operands []*Value
 	Result   *Value
@@ -173,22 +180,29 @@ type Value struct {
 func Analyse(m *bytecode.Module, options Options) *Program {
 	p := &Program{Module: m, Options: options, Names: make([]Name, len(m.Symbols))}
 	for page, code := range m.Pages {
-		f := &Function{Page: page, code: code}
-		if page > 0 {
-			f.Arity = bytecode.Arity(code)
-		}
-		p.Functions = append(p.Functions, f)
+		p.Functions = append(p.Functions, &Function{Page: page, Arity: bytecode.Arity(code), code: code})
 	}
+	p.Top = &Function{Page: p.Entry, code: m.Pages[p.Entry]}
 	if p.General = p.General || p.WholeStack || !p.findFields(); p.General {
-		for _, f := range p.Functions {
-			p.trace(f)
-		}
+		p.traceAll()
 		return p
 	}
+	p.Functions[0] = p.Top
 	p.solve()
 	p.placeVariables()
 	p.assignOwners()
 	return p
+}
+
+// traceAll lets every function that has a constant be called from anywhere.
+func (p *Program) traceAll() {
+	p.trace(p.Top)
+	for _, c := range p.Constants {
+		if c.Kind == bytecode.FunctionConstant && c.Page < len(p.Pages) && !p.Functions[c.Page].Called {
+			p.trace(p.Functions[c.Page])
+			p.escaped = append(p.escaped, p.Functions[c.Page])
+		}
+	}
 }
 
 // steps yields every step of the function.

@@ -74,12 +74,18 @@ func (p *Program) assignOwners() {
 			o := owners{Program: p, block: b}
 			o.follow()
 		}
+		for s := range f.steps {
+			if list := s.Updated(); list != nil && !s.InPlace {
+				list.Family().aliased = true
+			}
+		}
 	}
 	for _, f := range p.entered {
 		for s := range f.steps {
-			if s.isSetAt() {
-				family := s.Updated().Family()
-				family.Versioned = family.Versioned || family.aliased || !s.InPlace
+			if list := s.Updated(); list != nil && list.tracked() {
+				family := list.Family()
+				family.Exclusive = !family.aliased && !family.Nested
+				family.Versioned = family.Versioned || family.aliased && s.isSetAt()
 			}
 		}
 	}
@@ -289,6 +295,9 @@ func (o *owners) step(i int, s *Step) {
 		}
 	}
 	if s.Op == bytecode.Call {
+		if keepers := s.Callee().builtins & (1<<bytecode.ListFill | 1<<bytecode.ListSetAt); keepers != 0 && s.Arg() > 0 && !s.isSetAt() {
+			s.Operands[s.Arg()-1].Family().aliased = true // the builtin marks it
+		}
 		changed := o.ofCall(s, writes)
 		for _, v := range o.waiting {
 			symbol, fromVariable := v.lender()

@@ -20,6 +20,8 @@ type Name struct {
 	Scoped, Shadowed bool
 	// Guarded says that a set may meet a constant, in a cell or a field.
 	Guarded bool
+	// FieldChanges says that a field of this name may change after its closure is made.
+	FieldChanges bool
 
 	// read has what the bindings may hold, and written what may be put in them
 	// from outside. Both are nil if no function looks for the name.
@@ -32,9 +34,6 @@ type Name struct {
 	// list numbers, from 1, the names that may hold lists that are updated.
 	list int
 }
-
-// Values describes what the exposed bindings may hold.
-func (n *Name) Values() *Facts { return n.read }
 
 // effects sum up what a function may do, itself or through those that it calls.
 type effects struct {
@@ -64,7 +63,7 @@ func (p *Program) lookOutside(f *Function, s *Step) {
 	n := p.name(s.Arg())
 	f.sought = append(f.sought, s.Arg())
 	p.exchange(s, n.read, n.written)
-	if global := p.Functions[0].locals[s.Arg()]; first && global != nil {
+	if global := p.Top.locals[s.Arg()]; first && global != nil {
 		global.Exposed = true
 		p.publish(global)
 	}
@@ -141,7 +140,7 @@ func (p *Program) findContests() {
 func (p *Program) export() {
 	reachable := p.newFacts()
 	reachable.Wide = true
-	for _, v := range p.Functions[0].Locals {
+	for _, v := range p.Top.Locals {
 		v.Exposed = true
 		p.publish(v)
 		p.flow(v.Facts, reachable)
@@ -169,7 +168,9 @@ func (p *Program) placeVariables() {
 	constant, assigned := make([]bool, len(p.Names)), make([]bool, len(p.Names))
 	for _, f := range p.Functions {
 		for _, v := range f.Fields {
-			p.Names[v.Symbol].Scoped = p.Names[v.Symbol].Scoped || v.Exposed || v.lent
+			n := &p.Names[v.Symbol]
+			n.Scoped = n.Scoped || v.Exposed || v.lent
+			n.FieldChanges = n.FieldChanges || v.Assigned || n.Scoped
 		}
 		for _, v := range f.Locals {
 			constant[v.Symbol] = constant[v.Symbol] || v.Let && (v.Exposed || v.Captured)
@@ -181,14 +182,17 @@ func (p *Program) placeVariables() {
 		}
 	}
 	for symbol := range p.Names {
-		p.Names[symbol].Guarded = constant[symbol] && assigned[symbol]
+		n := &p.Names[symbol]
+		n.Guarded = constant[symbol] && assigned[symbol]
+		// A call from Go that fails restores nothing, so there the global needs a place of its own.
+		n.Scoped = n.Scoped || n.Shadowed && p.Open
 	}
 	p.timeGlobals()
 }
 
 // timeGlobals compares when the top level binds each global with when it first calls each function.
 func (p *Program) timeGlobals() {
-	top := p.Functions[0]
+	top := p.Top
 	for symbol := range p.Names {
 		if p.Names[symbol].boundAt = math.MaxInt; top.locals[symbol] != nil && top.locals[symbol].Preset {
 			p.Names[symbol].boundAt = -1

@@ -27,7 +27,7 @@ const (
 // trace finds the blocks of a function and connects each value to its consumers.
 func (p *Program) trace(f *Function) {
 	f.Called = true
-	f.findBlocks()
+	f.findBlocks(p.WholeStack)
 	if p.WholeStack {
 		f.limitWindows(-1)
 	} else if f.findNeeds() > mostWindowed {
@@ -49,7 +49,7 @@ func (p *Program) trace(f *Function) {
 }
 
 // findBlocks makes the blocks that can be reached, in the order of their code.
-func (f *Function) findBlocks() {
+func (f *Function) findBlocks(single bool) {
 	instrs := f.code.Instrs
 	starts := make([]bool, len(instrs)+2)
 	for i, in := range instrs {
@@ -57,7 +57,7 @@ func (f *Function) findBlocks() {
 			target, _ := f.code.TargetIndex(i)
 			starts[target] = true
 		}
-		starts[i+1] = starts[i+1] || in.Op.Flow == isa.Branch
+		starts[i+1] = starts[i+1] || in.Op.Flow == isa.Branch || single
 	}
 	// A method call may be a jump target too. Then each way in gets its own copy.
 	for i := range instrs {
@@ -96,7 +96,7 @@ func isMethodCall(instrs []isa.Instr, i int) bool {
 func (f *Function) fillBlock(b *Block, first int, starts []bool) (successors []int) {
 	instrs := f.code.Instrs
 	if first == len(instrs) {
-		b.Steps = []*Step{{Instr: isa.Instr{Op: bytecode.Halt, Offset: f.code.Size()}, Implied: true, function: f}}
+		b.Steps = []*Step{{Instr: isa.Instr{Op: bytecode.Halt, Offset: f.code.Size()}, Index: first, function: f}}
 		return nil
 	}
 	end := first + 1
@@ -106,7 +106,8 @@ func (f *Function) fillBlock(b *Block, first int, starts []bool) (successors []i
 	steps := make([]Step, end-first)
 	b.Steps = make([]*Step, len(steps))
 	for i := range steps {
-		steps[i].Instr, steps[i].function, b.Steps[i] = instrs[first+i], f, &steps[i]
+		steps[i].Instr, steps[i].Index, steps[i].function = instrs[first+i], first+i, f
+		b.Steps[i] = &steps[i]
 	}
 	last := instrs[end-1]
 	if last.HasTarget() {
@@ -236,6 +237,9 @@ func (t *tracer) block(b *Block) {
 		if s.Op.Pushes > 0 {
 			s.Result = t.newValue()
 			s.Result.producer, t.stack = s, append(t.stack, s.Result)
+		}
+		if t.General && s.Op == bytecode.LoadBuiltin && bytecode.Builtin(s.Arg()).IsFunction() {
+			s.Result.Facts = &Facts{Kinds: Builtin, builtins: 1 << s.Arg()}
 		}
 	}
 	for _, e := range b.Edges {

@@ -21,7 +21,7 @@ func (p *Program) solve() {
 	p.include(p.foreign, Number|String|Bool|Nil)
 	p.flow(p.foreign, p.includeList(p.foreign, nil))
 
-	p.enter(p.Functions[0])
+	p.enter(p.Top)
 	connected, admitted := 0, 0
 	for round := 0; round == 0 || p.expose(round > mostRounds); round++ {
 		for p.spread(); connected < len(p.entered) || admitted < len(p.escaped); p.spread() {

@@ -1,0 +1,152 @@
+package lift
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/ark/flow"
+	"github.com/whelkvm/whelk/internal/format/ark/scope"
+	"github.com/whelkvm/whelk/internal/format/ark/value"
+	"github.com/whelkvm/whelk/internal/heap"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// A capture is a copy of a binding.
+type capture struct{ value, constant *ir.Value }
+
+func (p *placedVariables) capture(s *flow.Step) {
+	c := capture{value: p.nearest(s, func(found place) *ir.Value { return found.value.get(p.emitter) })}
+	if p.t.flow.Names[s.Arg()].Guarded {
+		c.constant = p.nearest(s, func(found place) *ir.Value { return found.isConstant(p.emitter) })
+	}
+	if s.Field != nil {
+		p.share(operand{c.value, s.Field.Facts})
+		p.captured[s.Field] = c
+	}
+}
+
+func (p *placedVariables) function(page int) *ir.Value {
+	f := p.t.flow.Functions[page]
+	if len(f.Fields) == 0 {
+		return p.constant(value.Function(page))
+	}
+	closure := p.Alloc(p.I64(p.t.layout(f)[len(f.Fields)]), heap.Scanned)
+	p.Store(ir.Field(closure, value.PageField, fixedFields), p.I32(int32(page)))
+	for _, field := range f.Fields {
+		p.t.field(f, closure, field).set(p.emitter, p.captured[field].value, p.captured[field].constant)
+	}
+	return p.box(flow.Closure, closure)
+}
+
+// holders returns the functions that x may be a closure of which have a field,
+// and whether it is sure to be of one of those if it is a closure.
+func (t *translator) holders(x operand, symbol int) (holders []*flow.Function, all bool) {
+	all = true
+	for _, f := range t.flow.Candidates(x.Facts) {
+		if f.Field(symbol) != nil {
+			holders = append(holders, f)
+		} else if len(f.Fields) > 0 {
+			all = false
+		}
+	}
+	return holders, all
+}
+
+func (p *placedVariables) getField(s *flow.Step, x operand) *ir.Value {
+	closure, symbol := p.require(x, flow.Closure, "."+p.name(s), "a Closure"), s.Arg()
+	holders, all := p.t.holders(x, symbol)
+	offset := func(f *flow.Function) int64 { return p.t.layout(f)[f.Field(symbol).Index] }
+	load := func(e emitter, closure *ir.Value, f *flow.Function) *ir.Value {
+		return p.t.slot(symbol, closure, offset(f)).value.get(e)
+	}
+	if all && len(holders) > 0 && !slices.ContainsFunc(holders, func(f *flow.Function) bool { return offset(f) != offset(holders[0]) }) {
+		return p.refine(load(p.emitter, closure, holders[0]), s.Result.Facts)
+	}
+	search := func(e emitter, closure *ir.Value) *ir.Value {
+		return e.switchOn(e.closurePage(closure), holders, func(f *flow.Function) *ir.Value { return load(e, closure, f) }, func() *ir.Value {
+			e.MarkCold()
+			e.Trap(e.t.trapf(scope.NoField, p.name(s)))
+			return e.constant(dynamic.Nil)
+		})
+	}
+	if len(holders) <= mostInlineCases {
+		return p.refine(search(p.emitter, closure), s.Result.Facts)
+	}
+	name := fmt.Sprintf("field %d %s", symbol, describeCandidates(x.Facts))
+	routine := p.t.routine(name, []ir.Type{ir.I64}, ir.Tagged, func(e emitter) *ir.Value { return search(e, e.Func.Param(0)) })
+	return p.refine(p.Call(routine, closure), s.Result.Facts)
+}
+
+func (p *placedVariables) hasField(x, name operand) *ir.Value {
+	const hostName = "hasField"
+	if p.t.hosts[hostName] == nil {
+		type field struct {
+			page int
+			name string
+		}
+		fields := map[field]bool{}
+		for _, f := range p.t.flow.Functions {
+			for _, v := range f.Fields {
+				fields[field{f.Page, p.t.flow.Symbols[v.Symbol]}] = true
+			}
+		}
+		p.t.hosts[hostName] = newHost(hostName, ir.I32, func(_ *vm.Machine, args []uint64) uint64 {
+			return flag(fields[field{value.Page(value.Value(args[0])), dynamic.String(args[1]).View()}])
+		}, ir.Tagged, ir.I64)
+	}
+	return p.askField(p.t.hosts[hostName], x, name)
+}
+
+func (e emitter) askField(host *ir.Host, x, name operand) *ir.Value {
+	e.require(x, flow.Closure, "hasField", "a Closure")
+	return e.box(flow.Bool, e.CallHost(host, x.v, e.require(name, flow.String, "hasField", "a String")))
+}
+
+// keepHomes reads the cells of some names, and returns what puts them back.
+func (e emitter) keepHomes(fields []*flow.Variable) (restore func()) {
+	homes := make([]*ir.Value, len(fields))
+	for i, field := range fields {
+		homes[i] = e.GetGlobal(e.t.cell(field.Symbol).home)
+	}
+	return func() {
+		for i, field := range fields {
+			e.SetGlobal(e.t.cell(field.Symbol).home, homes[i])
+		}
+	}
+}
+
+// lend makes some fields of a closure the innermost bindings of their names.
+func (e emitter) lend(f *flow.Function, closure *ir.Value, fields []*flow.Variable) {
+	for _, field := range fields {
+		e.SetGlobal(e.t.cell(field.Symbol).home, e.BinaryConst(ir.Add, closure, e.t.layout(f)[field.Index]))
+	}
+}
+
+func (p *placedVariables) method(s *flow.Step, receiver operand, call func() *ir.Value) *ir.Value {
+	holders, _ := p.t.holders(receiver, p.code.Code.Instrs[s.Index-1].Arg())
+	var all []*flow.Variable
+	lent, named := map[*flow.Function][]*flow.Variable{}, map[int]bool{}
+	for _, f := range holders {
+		lent[f] = p.t.flow.Lent(s, f)
+		for _, field := range lent[f] {
+			if !named[field.Symbol] {
+				named[field.Symbol], all = true, append(all, field)
+			}
+		}
+	}
+	if len(all) == 0 {
+		return call()
+	}
+	closure, restore := p.unbox(flow.Closure, receiver.v), p.keepHomes(all)
+	lend := func(f *flow.Function) *ir.Value {
+		p.lend(f, closure, lent[f])
+		return nil
+	}
+	// GET_FIELD has made sure that it is one of the holders.
+	p.switchOn(p.closurePage(closure), holders[1:], lend, func() *ir.Value { return lend(holders[0]) })
+	result := call()
+	restore()
+	return result
+}

@@ -1,0 +1,155 @@
+package lift
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/format/ark/builtin"
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ark/flow"
+	"github.com/whelkvm/whelk/internal/format/ark/scope"
+	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/format/ark/value"
+	"github.com/whelkvm/whelk/internal/heap"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// presetValue returns what the machine binds a name to at the start.
+func (e emitter) presetValue(name string) *ir.Value {
+	switch name {
+	case bytecode.ArgsSymbol:
+		return e.box(flow.List, e.CallHost(argumentsHost))
+	case bytecode.PlatformSymbol:
+		return e.box(flow.String, e.CallHost(platformHost))
+	}
+	return e.constant(value.Builtin(bytecode.Builtins + bytecode.Builtin(slices.Index(e.t.flow.Hosted, name))))
+}
+
+// callHosted calls a function of the embedding program.
+func callHosted(m *vm.Machine, f *exchange.Function, args []value.Value) value.Value {
+	if len(args) != len(f.Params) {
+		m.Trapf("%s takes %s, but is given %d", f.Name, syntax.Count(len(f.Params), "argument"), len(args))
+	}
+	copies, err := value.Export(m, args...)
+	if err == nil {
+		var result value.Value
+		if result, err = value.Import(m, m.CallGo(f, copies)); err == nil {
+			return result
+		}
+	}
+	m.Trapf("%s: %v", f.Name, err)
+	return dynamic.Nil
+}
+
+// A gateway lets Go call the functions that the globals hold.
+type gateway struct {
+	module *bytecode.Module
+	// handle is that of a function of a callee and the address of its arguments.
+	handle int
+	// globals has each name's offset in the static data; in a General program, its symbol.
+	globals map[string]int64
+	general bool
+	scoped  []*cell
+}
+
+func (t *translator) openToGo() {
+	g := &gateway{module: t.flow.Module, globals: map[string]int64{}, general: t.flow.General}
+	for symbol, name := range slices.Backward(t.flow.Symbols) {
+		if g.general {
+			g.globals[name] = int64(symbol)
+		} else if t.flow.Top.Local(symbol) != nil {
+			g.globals[name] = t.globalOffset(t.cell(symbol))
+		}
+		if c := t.cells[symbol]; c != nil && c.home != nil {
+			g.scoped = append(g.scoped, c)
+		}
+	}
+	g.handle = t.Handle(t.routine("call from Go", []ir.Type{ir.Tagged, ir.I64}, ir.Tagged, emitter.callFromGo))
+	t.Call = g.call
+}
+
+func (e emitter) callFromGo() *ir.Value {
+	callee := operand{e.Func.Param(0), &flow.Facts{Kinds: flow.Plain | flow.Closure, Wide: true}}
+	return e.switchOn(e.pageOf(callee), e.t.flow.Candidates(callee.Facts), func(f *flow.Function) *ir.Value {
+		args := make([]*ir.Value, f.Arity)
+		for i := range args {
+			args[i] = e.Load(ir.Tagged, ir.Field(e.Func.Param(1), 8*int64(i), fixedFields))
+		}
+		return e.callPage(f, callee.v, args)
+	}, func() *ir.Value { return e.constant(dynamic.Nil) })
+}
+
+func (g *gateway) lookUp(m *vm.Machine, name string) value.Value {
+	at, found := g.globals[name]
+	if found && !g.general {
+		return value.Value(*heap.Word(m.Address(at)))
+	}
+	if b := scope.Of(m).Global(int(at)); found && b != nil {
+		return b.Value()
+	}
+	return value.Unbound
+}
+
+func (g *gateway) call(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
+	callee := g.lookUp(m, name)
+	switch t := value.TypeOf(callee); {
+	case callee == value.Unbound:
+		return exchange.Value{}, fmt.Errorf("the program has no function %s", name)
+	case t != value.FunctionType && t != value.ClosureType:
+		return exchange.Value{}, fmt.Errorf("%s is %s, not a function of the program", name, builtin.Describe(callee))
+	case bytecode.Arity(g.module.Pages[value.Page(callee)]) != len(args):
+		return exchange.Value{}, fmt.Errorf("%s", refusal(g.module, callee, len(args)))
+	}
+	packed, err := value.Import(m, exchange.Value{Kind: exchange.List, Items: args})
+	if err != nil {
+		return exchange.Value{}, err
+	}
+	unwind, returned := g.prepare(m), false
+	defer func() {
+		if !returned {
+			unwind()
+		}
+	}()
+	result := m.Call(g.handle, uint64(callee), *heap.Word(packed.Payload() + value.ItemsField))
+	returned = true
+	copies, err := value.Export(m, value.Value(result))
+	if err != nil {
+		return exchange.Value{}, err
+	}
+	return copies[0], nil
+}
+
+// prepare readies the scopes for a call. If no guest code is running they are
+// only the globals, whatever an earlier failure left. It returns what undoes
+// the bindings of a call that fails.
+func (g *gateway) prepare(m *vm.Machine) (unwind func()) {
+	outermost := m.Context.SP == 0
+	if g.general {
+		scopes := scope.Of(m)
+		if outermost {
+			scopes.Start(len(g.module.Symbols))
+		}
+		depth := scopes.Depth()
+		return func() { scopes.Leave(depth) }
+	}
+	var saved [][2]uint64 // an address and its contents
+	for _, c := range g.scoped {
+		home, global, local := m.Address(c.home.Offset), m.Address(c.globalSlot), m.Address(c.localSlot)
+		if !outermost {
+			for _, address := range []uint64{home, local, local + flagOffset} {
+				saved = append(saved, [2]uint64{address, *heap.Word(address)})
+				m.Keep(*heap.Word(address))
+			}
+		} else if *heap.Word(home) = global; value.Value(*heap.Word(global)) == value.Unbound {
+			*heap.Word(home) = 0
+		}
+	}
+	return func() {
+		for _, word := range saved {
+			*heap.Word(word[0]) = word[1]
+		}
+	}
+}

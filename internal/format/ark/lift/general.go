@@ -1,0 +1,182 @@
+package lift
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ark/flow"
+	"github.com/whelkvm/whelk/internal/format/ark/scope"
+	"github.com/whelkvm/whelk/internal/format/ark/value"
+	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/heap"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// realScopes leaves every use of a variable to package scope.
+type realScopes struct {
+	*frame
+	// The function's own scopes lie between these two depths, as I32s.
+	below, above *ir.Value
+}
+
+// scopeHost returns a host that works on the machine's scopes.
+func scopeHost(name string, result ir.Type, call func(s *scope.Scopes, args []uint64) uint64, params ...ir.Type) *ir.Host {
+	return newHost(name, result, func(m *vm.Machine, args []uint64) uint64 { return call(scope.Of(m), args) }, params...)
+}
+
+var (
+	startHost = scopeHost("start", ir.I32, func(s *scope.Scopes, args []uint64) uint64 {
+		s.Start(int(args[0]))
+		return uint64(s.Depth())
+	}, ir.I32)
+
+	// enterHost and lendHost return the depth that leaveHost must go back to.
+	enterHost = scopeHost("enter", ir.I32, func(s *scope.Scopes, args []uint64) uint64 {
+		depth := s.Depth()
+		if callee := value.Value(args[0]); callee.Tag() == value.TagClosure {
+			s.EnterClosure(callee)
+		}
+		s.Enter()
+		return uint64(depth)
+	}, ir.Tagged)
+
+	lendHost = scopeHost("lend", ir.I32, func(s *scope.Scopes, args []uint64) uint64 {
+		s.EnterClosure(value.Value(args[0]))
+		return uint64(s.Depth() - 1)
+	}, ir.Tagged)
+
+	leaveHost = scopeHost("leave", ir.Void, func(s *scope.Scopes, args []uint64) uint64 {
+		s.Leave(int(args[0]))
+		return 0
+	}, ir.I32)
+
+	depthHost = scopeHost("depth", ir.I32, func(s *scope.Scopes, _ []uint64) uint64 { return uint64(s.Depth()) })
+
+	presetHost = scopeHost("preset", ir.Void, func(s *scope.Scopes, args []uint64) uint64 {
+		if b, isNew := s.Bind(int(args[0])); isNew {
+			b.Set(value.Value(args[1]), false)
+		}
+		return 0
+	}, ir.I32, ir.Tagged)
+
+	functionHost = scopeHost("function", ir.Tagged, func(s *scope.Scopes, args []uint64) uint64 {
+		return uint64(s.Function(int(args[0])))
+	}, ir.I32)
+)
+
+func (r *realScopes) enter(self *ir.Value) {
+	if r.isTop() {
+		r.below = r.CallHost(startHost, r.I32(int32(len(r.t.flow.Symbols))))
+	} else {
+		r.below = r.CallHost(enterHost, self)
+	}
+	if r.t.Options.Observe {
+		r.above = r.CallHost(depthHost)
+	}
+}
+
+func (r *realScopes) leave() { r.CallHost(leaveHost, r.below) }
+
+func (r *realScopes) preset(symbol int, v *ir.Value) { r.CallHost(presetHost, r.I32(int32(symbol)), v) }
+
+func (r *realScopes) function(page int) *ir.Value {
+	return r.CallHost(functionHost, r.I32(int32(page)))
+}
+
+func (r *realScopes) method(_ *flow.Step, receiver operand, call func() *ir.Value) *ir.Value {
+	depth := r.CallHost(lendHost, receiver.v)
+	result := call()
+	r.CallHost(leaveHost, depth)
+	return result
+}
+
+func (r *realScopes) step(s *flow.Step, operands []operand) *ir.Value {
+	op, names := s.Op, r.t.flow.Symbols
+	if op == bytecode.HasField {
+		return r.askField(r.t.host(*scopeHost(op.Name, ir.I32, func(s *scope.Scopes, args []uint64) uint64 {
+			named := func(symbol int) bool { return names[symbol] == dynamic.String(args[1]).View() }
+			return flag(slices.ContainsFunc(slices.Collect(s.Fields(value.Value(args[0]))), named))
+		}, ir.Tagged, ir.I64)), operands[0], operands[1])
+	}
+	v := r.constant(dynamic.Nil)
+	if len(operands) > 0 {
+		v = operands[0].v
+	}
+	if op == bytecode.GetField {
+		r.require(operands[0], flow.Closure, "."+names[s.Arg()], "a Closure")
+	}
+	return r.CallHost(r.t.host(*newHost(op.Name, ir.Tagged, func(m *vm.Machine, args []uint64) uint64 {
+		result, problem := perform(scope.Of(m), op, int(args[0]), value.Value(args[1]))
+		if problem != "" {
+			m.Trapf(problem, names[args[0]])
+		}
+		return uint64(result)
+	}, ir.I32, ir.Tagged)), r.I32(int32(s.Arg())), v)
+}
+
+// perform carries out an instruction on real scopes. A problem has a place for the symbol's name.
+func perform(s *scope.Scopes, op *isa.Op, symbol int, v value.Value) (result value.Value, problem string) {
+	switch op {
+	case bytecode.SaveEnv:
+		s.SaveTop()
+		return 0, ""
+	case bytecode.GetField:
+		if b := s.Field(v, symbol); b != nil {
+			return b.Value(), ""
+		}
+		return 0, scope.NoField
+	case bytecode.Let, bytecode.Mut:
+		b, isNew := s.Bind(symbol)
+		if op == bytecode.Let && !isNew {
+			return 0, scope.AlreadyBound
+		}
+		b.Set(v, op == bytecode.Let)
+		return 0, ""
+	}
+	b := s.Nearest(symbol)
+	switch {
+	case b == nil:
+		return 0, scope.NotBound
+	case op == bytecode.LoadSymbol:
+		return b.Value(), ""
+	case op == bytecode.Capture:
+		s.Capture(symbol, b)
+	case op == bytecode.Del:
+		b.Set(value.Undefined, false)
+	case b.IsConstant():
+		return 0, scope.IsConstant
+	default:
+		b.Set(v, false)
+	}
+	return 0, ""
+}
+
+// mostShown is how many values at the top of the stack a debugger is shown.
+const mostShown = 32
+
+// view shows the state before the current step. All of the stack is real then,
+// except a method that has just been fetched.
+func (r *realScopes) view(int) lifter.View {
+	names, values := r.t.flow.Symbols, []*ir.Value{r.below, r.above, r.Get(r.stack)}
+	if r.current.Receiver != nil {
+		values = append(values, r.operand(r.current.Callee()).v)
+	}
+	return lifter.View{Values: values, Describe: func(m *vm.Machine, values []uint64) vm.Snapshot {
+		var stack []string
+		for _, method := range values[3:] {
+			stack = append(stack, value.Brief(value.Value(method)))
+		}
+		for node := values[2]; *heap.Word(node + stackRest) != node; node = *heap.Word(node + stackRest) {
+			if len(stack) == mostShown {
+				stack = append(stack, "...")
+				break
+			}
+			stack = append(stack, value.Brief(value.Value(*heap.Word(node + stackValue))))
+		}
+		slices.Reverse(stack)
+		return vm.Snapshot{Stack: stack, Variables: scope.Of(m).Variables(names, int(values[0]), int(values[1]))}
+	}}
+}
