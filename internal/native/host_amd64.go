@@ -15,6 +15,3 @@ func hostTarget() (target.Target, error) {
 	}
 	return amd64.Target{}, nil
 }
-
-// syncInstructions has nothing to do: the processor keeps its caches coherent.
-func syncInstructions([]byte) {}

@@ -1,4 +1,4 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package native
 
@@ -14,8 +14,5 @@ func hostTarget() (target.Target, error) {
 	return nil, fmt.Errorf("%w for %s", ErrUnavailable, runtime.GOARCH)
 }
 
-// Without a target there is no Code, so these are never called.
-
-func syncInstructions([]byte) {}
-
+// Without a target there is no Code, so this is never called.
 func run(*vm.Machine, *vm.Context, uint64, uint64) {}

@@ -82,12 +82,11 @@ func (l *linker) install(p *ir.Program) ([]byte, error) {
 		for i, f := range p.Table {
 			binary.LittleEndian.PutUint64(memory[l.table+8*i:], heap.AddressOf(memory)+uint64(l.parts[f.Index].offset))
 		}
-		err = virtual.MakeExecutable(memory)
+		err = virtual.MakeExecutable(memory[:l.size])
 	}
 	if err != nil {
 		return nil, errors.Join(err, virtual.Release(memory))
 	}
-	syncInstructions(memory[:l.size])
 	return memory, nil
 }
 

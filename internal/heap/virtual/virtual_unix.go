@@ -17,5 +17,9 @@ func Release(reservation []byte) error { return unix.Munmap(reservation) }
 
 // MakeExecutable turns committed memory from writable to executable.
 func MakeExecutable(code []byte) error {
-	return unix.Mprotect(code, unix.PROT_READ|unix.PROT_EXEC)
+	if err := unix.Mprotect(code, unix.PROT_READ|unix.PROT_EXEC); err != nil {
+		return err
+	}
+	syncInstructions(code)
+	return nil
 }
