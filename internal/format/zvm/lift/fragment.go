@@ -20,7 +20,7 @@ type fragmentWalker struct {
 	*walker
 	*shape.Fragment
 	head *ir.Block
-	// stack and entered are the stack's address and sp at the head.
+	// stack, entered and frame are the stack's address, sp and fp at the head.
 	stack, entered, frame *ir.Value
 	slots                 map[int]ir.Var
 	// cellOrder and slotOrder list the keys of Cells and Slots.
@@ -119,8 +119,18 @@ func (w *fragmentWalker) exitThrough(in isa.Instr) {
 	}
 }
 
+// callOpen leaves for an open routine.
+func (w *fragmentWalker) callOpen(in isa.Instr) {
+	w.Stack = append(w.Stack, w.I32(int32(in.End())), w.frame)
+	w.storeWords()
+	w.setRegister(fpRegister, w.plus(w.entered, w.height()))
+	w.Return(w.I32(int32(in.Arg())))
+}
+
 func (w *fragmentWalker) lift(i int, in isa.Instr) {
 	switch {
+	case w.Exact[i] && in.Op == bytecode.Call:
+		w.callOpen(in)
 	case w.Exact[i]:
 		w.exitThrough(in)
 	case in.Op == bytecode.CallI:

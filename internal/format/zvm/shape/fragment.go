@@ -13,7 +13,8 @@ const (
 	// spillAllowance bounds the stores at a fragment's exits: so many for each
 	// instruction, and as many again for the first 64.
 	spillAllowance = 8
-	spareCredit    = 1 << 11
+	// spareCredit is how many instructions even the smallest program may have twice.
+	spareCredit = 1 << 11
 	// searchForRet is how far past an open routine's start its RET is looked for.
 	searchForRet = 1 << 10
 )
@@ -26,7 +27,8 @@ const (
 type Fragment struct {
 	Start   int
 	Heights map[int]int
-	// Exact marks the instructions that need the stack in memory. Each is an exit.
+	// Exact marks the instructions that need the stack in memory. Each is an
+	// exit; the two words that such a CALL saves are cells.
 	Exact map[int]bool
 	// Cells holds those that it uses, and whether it writes each. Lowest and
 	// Highest bound sp, and so the cells.
@@ -199,7 +201,9 @@ func (g *grower) add(i int) {
 	if !inRegisters {
 		g.Exact[i] = true
 		g.guessExits(i, height)
-		return
+		if pops, pushes, continues = 0, bytecode.SavedWords, false; in.Op != bytecode.Call {
+			return
+		}
 	}
 	for cell := height - pops; cell < height; cell++ {
 		note(g.Cells, cell, false)
