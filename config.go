@@ -8,6 +8,8 @@ import (
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
+var errNegativeLimit = errors.New("whelk: a limit is negative")
+
 // A Config is what one run or instance is given.
 type Config struct {
 	// Args are the program's arguments, not counting its own name.
@@ -52,7 +54,7 @@ type Permissions struct {
 
 func (c *Config) forMachine() (vm.Config, error) {
 	if l := c.Limits; min(l.Memory, l.Stack, l.Steps, l.Output) < 0 {
-		return vm.Config{}, errors.New("whelk: a limit is negative")
+		return vm.Config{}, errNegativeLimit
 	}
 	p := c.Permissions
 	grants := vm.Grants{Files: p.AllFiles || p.Dir != "", Net: p.Net, Exec: p.Exec}

@@ -11,6 +11,9 @@ import (
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
+// ErrNoFunction is wrapped by the error of [Instance.Call] for a name that is no function.
+var ErrNoFunction = exchange.ErrNoFunction
+
 var (
 	errClosed = errors.New("whelk: the instance is closed")
 	errBusy   = errors.New("whelk: the instance is running in another goroutine")

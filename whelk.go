@@ -15,6 +15,7 @@
 package whelk
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
@@ -52,6 +53,8 @@ const (
 
 var engineKinds = [...]engine.Kind{Auto: engine.Auto, Native: engine.Native, Interpreter: engine.Interp}
 
+const defaultMaxSize = 16 << 20
+
 // Options say how a program is compiled.
 type Options struct {
 	// Format is the language of source text. If it is empty, the extension of
@@ -63,6 +66,10 @@ type Options struct {
 	Imports fs.FS
 	// Libraries are further folders of Imports to search.
 	Libraries []string
+	// MaxSize bounds the time and memory that compiling takes, which grow in step
+	// with it. It is the most bytes in the program and its imports, once inflated,
+	// and the most nodes that macros may add. The default is 16 MiB, the most 64 MiB.
+	MaxSize int
 	// Funcs are the Go functions that the program may call.
 	Funcs []Func
 }
@@ -80,6 +87,8 @@ type Program struct {
 func Compile(ctx context.Context, name string, data []byte, options Options) (*Program, error) {
 	if int(options.Engine) >= len(engineKinds) {
 		return nil, fmt.Errorf("whelk: there is no engine %d", options.Engine)
+	} else if options.MaxSize < 0 {
+		return nil, errNegativeLimit
 	}
 	hosts, err := hostsOf(options.Funcs)
 	if err != nil {
@@ -87,7 +96,7 @@ func Compile(ctx context.Context, name string, data []byte, options Options) (*P
 	}
 	loaded, err := load.Read(ctx, load.Request{
 		Name: name, Data: data, Format: string(options.Format),
-		Imports: options.Imports, Libraries: options.Libraries, Hosts: hosts,
+		Imports: options.Imports, Libraries: options.Libraries, MaxSize: cmp.Or(options.MaxSize, defaultMaxSize), Hosts: hosts,
 	})
 	if err == nil {
 		err = loaded.Prepare(ctx)

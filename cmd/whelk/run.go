@@ -5,6 +5,7 @@ import (
 
 	"github.com/whelkvm/whelk"
 	"github.com/whelkvm/whelk/internal/engine"
+	"github.com/whelkvm/whelk/internal/source"
 )
 
 var publicEngines = [...]whelk.Engine{engine.Auto: whelk.Auto, engine.Native: whelk.Native, engine.Interp: whelk.Interpreter}
@@ -47,7 +48,8 @@ func run(input *inputFlags, guest *guestFlags, args []string) error {
 		return err
 	}
 	program, err := whelk.Compile(ctx, r.Name, r.Data, whelk.Options{
-		Format: whelk.Format(r.Format), Engine: publicEngines[guest.engineKind()], Imports: r.Imports, Libraries: r.Libraries,
+		Format: whelk.Format(r.Format), Engine: publicEngines[guest.engineKind()],
+		Imports: r.Imports, Libraries: r.Libraries, MaxSize: source.MaxSize,
 	})
 	if err != nil {
 		return err

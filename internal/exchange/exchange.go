@@ -3,7 +3,13 @@
 // neither side ever holds the other's memory.
 package exchange
 
-import "context"
+import (
+	"context"
+	"errors"
+)
+
+// ErrNoFunction is the error for a call to a name that is no function of the guest.
+var ErrNoFunction = errors.New("the program has no such function")
 
 // MaxDepth is how deeply a value may nest and still cross.
 const MaxDepth = 1000

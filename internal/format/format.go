@@ -26,6 +26,9 @@ type Format struct {
 	// Decode reads a bytecode file. With an error, a *wire.Error, it returns
 	// what it could decode, if anything, fit only to be listed.
 	Decode func(data []byte) (Module, error)
+	// InflatesPast reports, in constant space, whether Decode would unpack more
+	// than limit bytes. It is nil if the format has no compression.
+	InflatesPast func(data []byte, limit int) bool
 	// Compile translates source text. It may return nil if it reports an error.
 	Compile func(in *Input) Module
 	// Assemble translates a listing, likewise.

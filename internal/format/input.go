@@ -20,6 +20,9 @@ type Input struct {
 	Open func(path string) (Import, error)
 	// Libraries lists further folders to search for imports.
 	Libraries []string
+	// MaxGrowth, unless it is 0, lowers a compiler's own limit on the nodes that
+	// macros and repeated imports add to a program.
+	MaxGrowth int
 	// Memory is the size of linear memory in bytes, for a format that has
 	// one; 0 asks for the format's default.
 	Memory int64

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -13,10 +12,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/vm"
 )
-
-var errTooLarge = fmt.Errorf("the program is larger than the limit of %s", vm.Size(source.MaxSize))
 
 // Disk is the operating system's files, for Request.Imports. Unlike other file
 // systems it takes absolute paths, and paths that climb.
@@ -49,11 +45,10 @@ func readBeyond(f fs.File, limit int) ([]byte, error) {
 
 // An importer reads the imports of one program, each file once.
 type importer struct {
-	ctx   context.Context
-	files fs.FS
-	// room is how many more bytes the program may have.
-	room   int
-	byPath map[string]format.Import
+	ctx           context.Context
+	files         fs.FS
+	size, maxSize int // of the program so far, in bytes
+	byPath        map[string]format.Import
 	// byStamp narrows the search for a file that was read by another path.
 	byStamp map[stamp][]readFile
 }
@@ -117,12 +112,12 @@ func (im *importer) read(name string) (*source.File, error) {
 		return nil, err
 	}
 	defer f.Close()
-	data, err := readBeyond(f, im.room)
+	data, err := readBeyond(f, im.maxSize-im.size)
 	if err != nil {
 		return nil, err
-	} else if len(data) > im.room {
-		return nil, errTooLarge
+	} else if im.size+len(data) > im.maxSize {
+		return nil, tooLarge(im.maxSize)
 	}
-	im.room -= len(data)
+	im.size += len(data)
 	return source.NewFile(name, data), nil
 }

@@ -9,6 +9,7 @@
 package load
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,6 +22,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/listing"
 	"github.com/whelkvm/whelk/internal/format/wire"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/vm"
 )
 
 // A Request is a file, and what its compiler may use.
@@ -34,6 +36,9 @@ type Request struct {
 	// Imports holds the files that may be imported; nil has none. See Disk.
 	Imports   fs.FS
 	Libraries []string
+	// MaxSize bounds the file with its imports, in bytes, and also what it
+	// inflates or expands to. It is source.MaxSize if that is less, or if it is 0.
+	MaxSize int
 	// Memory is as in format.Input.
 	Memory int64
 	Hosts  []*exchange.Function
@@ -58,8 +63,8 @@ type Program struct {
 // rejected bytecode file it returns what decodes, if anything, fit only for List.
 func Read(ctx context.Context, r Request) (*Program, error) {
 	p := &Program{Name: r.Name, hosts: r.Hosts}
-	if len(r.Data) > source.MaxSize {
-		return nil, p.reject(source.LimitExceeded, errTooLarge)
+	if len(r.Data) > r.maxSize() {
+		return nil, p.reject(source.LimitExceeded, tooLarge(r.maxSize()))
 	}
 	data := r.Data
 	if ctx.Done() != nil {
@@ -83,6 +88,9 @@ func Read(ctx context.Context, r Request) (*Program, error) {
 
 func (p *Program) translate(ctx context.Context, kind fileKind, data []byte, r *Request) error {
 	if p.File == nil {
+		if p.Format.InflatesPast != nil && p.Format.InflatesPast(data, r.maxSize()) {
+			return p.reject(source.LimitExceeded, fmt.Errorf("once inflated, %w", tooLarge(r.maxSize())))
+		}
 		p.Module, p.undecoded = p.Format.Decode(data)
 		return nil
 	}
@@ -99,12 +107,18 @@ func (p *Program) translate(ctx context.Context, kind fileKind, data []byte, r *
 	return nil
 }
 
+func (r *Request) maxSize() int { return min(cmp.Or(r.MaxSize, source.MaxSize), source.MaxSize) }
+
+func tooLarge(limit int) error {
+	return fmt.Errorf("the program is larger than the limit of %s", vm.Size(int64(limit)))
+}
+
 // Input returns what a compiler needs to translate a text for the request.
 func (r *Request) Input(ctx context.Context, text *source.File) *format.Input {
-	imports := &importer{ctx: ctx, files: r.Imports, room: source.MaxSize - len(r.Data)}
+	imports := &importer{ctx: ctx, files: r.Imports, size: len(r.Data), maxSize: r.maxSize()}
 	return &format.Input{
 		File: text, Report: new(source.Report), Context: ctx,
-		Open: imports.open, Libraries: r.Libraries, Memory: r.Memory, Hosts: r.Hosts,
+		Open: imports.open, Libraries: r.Libraries, MaxGrowth: r.MaxSize, Memory: r.Memory, Hosts: r.Hosts,
 	}
 }
 

@@ -143,7 +143,7 @@ func TestCallsFromGo(t *testing.T) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
-	if _, err := call("back", goInt(1)); fmt.Sprint(err) != "the program has no function back" {
+	if _, err := call("back", goInt(1)); fmt.Sprint(err) != "the program has no such function" {
 		t.Errorf("got %v", err)
 	}
 }

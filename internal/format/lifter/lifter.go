@@ -36,7 +36,7 @@ type Program struct {
 	Options Options
 	// Call calls a guest function by name, from within vm.Machine.Run, and maybe
 	// from within a host function. A format sets it if Options.Embedded. The
-	// error says that there is no such function, or that a value cannot cross.
+	// error is exchange.ErrNoFunction, or says that a value cannot cross.
 	Call func(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error)
 
 	probe *probe

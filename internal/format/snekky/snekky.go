@@ -16,6 +16,7 @@ var Format = &format.Format{
 	Dialects:     []string{bytecode.Snek.Name, bytecode.Headerless.Name},
 	Instructions: bytecode.Snek.Set,
 	Recognise:    bytecode.Recognise,
+	InflatesPast: bytecode.InflatesPast,
 	Decode: func(data []byte) (format.Module, error) {
 		m, err := bytecode.Decode(data)
 		if m == nil {

@@ -92,7 +92,7 @@ func TestCallsFromGo(t *testing.T) {
 		{outcome(compiled("first", list(text("x")))), "argument 1 of first: element 0: expected int, found string"},
 		{outcome(compiled("add", integer(1<<32))), "argument 1 of add: 4294967296 does not fit in 32 bits"},
 		{outcome(compiled("add")), "the number of arguments to add must be 1, not 0"},
-		{outcome(compiled("entry")), "there is no function entry"},
+		{outcome(compiled("entry")), "the program has no such function"},
 		{outcome(assembled("minus", integer(2), integer(7))), outcome(integer(-5), nil)},
 		{outcome(assembled("peek")), "peek cannot be called: it does not keep to the calling convention"},
 	} {

@@ -29,7 +29,7 @@ type importer struct {
 func withImports(ctx context.Context, in *format.Input, included map[string]bool, program syntax.Program) syntax.Program {
 	im := &importer{Input: in, ctx: ctx, included: included, nodes: program.Nodes}
 	program.Forms = im.splice(program.Forms, false)
-	program.Nodes = im.nodes
+	program.Nodes, program.MaxGrowth = im.nodes, in.MaxGrowth
 	return program
 }
 

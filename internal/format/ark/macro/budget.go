@@ -1,6 +1,7 @@
 package macro
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -44,8 +45,9 @@ type exhausted struct {
 	reason string
 }
 
-func newBudget(ctx context.Context, sourceNodes int) budget {
-	return budget{ctx: ctx, limit: MaxNodes + NodesPerSourceNode*sourceNodes}
+func newBudget(ctx context.Context, p syntax.Program) budget {
+	limit := MaxNodes + NodesPerSourceNode*p.Nodes
+	return budget{ctx: ctx, limit: min(limit, cmp.Or(p.MaxGrowth, limit))}
 }
 
 func (b *budget) inMacro() bool { return b.current.macro != nil }

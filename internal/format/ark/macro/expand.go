@@ -33,7 +33,7 @@ type Scope struct {
 func Expand(ctx context.Context, p syntax.Program, outer Scope, report *source.Report) (forms []*syntax.Node, end Scope) {
 	e := &expander{
 		Scope:  Scope{macros: map[string]*definition{}, arities: map[string]int{}},
-		budget: newBudget(ctx, p.Nodes),
+		budget: newBudget(ctx, p),
 		report: report,
 	}
 	maps.Copy(e.macros, outer.macros)

@@ -16,6 +16,8 @@ type Program struct {
 	Nodes int
 	// Unfinished says that the file ends inside a string or a form.
 	Unfinished bool
+	// MaxGrowth is as in format.Input.
+	MaxGrowth int
 }
 
 // Read reads all of a file.

@@ -95,7 +95,7 @@ func (p *program) export() {
 	p.Call = func(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
 		f, found := named[name]
 		if !found {
-			return exchange.Value{}, fmt.Errorf("the program has no function %s", name)
+			return exchange.Value{}, exchange.ErrNoFunction
 		}
 		words, err := argumentsFor(m, f.Func, args)
 		if err != nil {

@@ -41,7 +41,7 @@ func (all exports) call(m *vm.Machine, name string, args []exchange.Value) (exch
 	e, found := all[name]
 	switch {
 	case !found:
-		return exchange.Value{}, fmt.Errorf("the program has no function %s", name)
+		return exchange.Value{}, exchange.ErrNoFunction
 	case e.Body == nil:
 		return exchange.Value{}, fmt.Errorf("%s cannot be called: the program does not use it, and its unused functions fail verification", name)
 	case len(args) != e.Params:

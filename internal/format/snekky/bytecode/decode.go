@@ -65,6 +65,20 @@ func Decode(data []byte) (*Module, error) {
 	return m, cmp.Or(err, m.readBody(wire.NewReader(body, binary.LittleEndian), " (inflated)"))
 }
 
+// InflatesPast reports whether a file is compressed, and its body is larger than limit.
+func InflatesPast(data []byte, limit int) bool {
+	const bestRatio = 1032 // of deflate
+	stream, compressed := bytes.CutPrefix(bytes.TrimPrefix(data, []byte(Snek.magic)), []byte{flagCompressed})
+	if !compressed || len(stream) < limit/bestRatio {
+		return false
+	}
+	z, err := zlib.NewReader(bytes.NewReader(stream))
+	if err == nil {
+		_, err = io.CopyN(io.Discard, z, int64(limit)+1)
+	}
+	return err == nil // Decode reports any fault
+}
+
 // inflate returns the content of the zlib stream at an offset in data, or with
 // an error the part of it that is sound.
 func inflate(data []byte, offset int) ([]byte, error) {

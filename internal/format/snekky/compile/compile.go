@@ -7,6 +7,7 @@
 package compile
 
 import (
+	"cmp"
 	"path"
 	"slices"
 
@@ -94,10 +95,10 @@ func (c *compiler) again(at source.Span, compile func()) {
 	if c.abandoned {
 		return
 	}
-	if c.repeated > maxRepeated {
+	if limit := min(maxRepeated, cmp.Or(c.in.MaxGrowth, maxRepeated)); c.repeated > limit {
 		c.abandoned = true
 		c.in.Report.Errorf(at, source.LimitExceeded,
-			"Repeated imports and nested compound assignments expand past the limit of %d nodes", maxRepeated)
+			"Repeated imports and nested compound assignments expand past the limit of %d nodes", limit)
 		return
 	}
 	c.repeating++

@@ -199,7 +199,7 @@ func (p *program) export(starts []int) {
 	p.Call = func(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
 		switch e, found := exports[name]; {
 		case !found:
-			return exchange.Value{}, fmt.Errorf("there is no function %s", name)
+			return exchange.Value{}, exchange.ErrNoFunction
 		case e == nil:
 			return exchange.Value{}, fmt.Errorf("%s cannot be called: it does not keep to the calling convention", name)
 		default:
