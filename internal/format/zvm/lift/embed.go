@@ -10,6 +10,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
+	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/vm"
 )
@@ -51,9 +52,10 @@ func (p *program) hostSyscall(host *exchange.Function) (syscall, error) {
 	}
 	mem := p.memory
 	s := newSyscall(service, ir.Everything, func(m *vm.Machine, words []uint64) uint64 {
-		args := make([]exchange.Value, len(params))
+		args, room := make([]exchange.Value, len(params)), m.NewExport()
+		defer room.Close()
 		for i, t := range params {
-			args[i] = mem.export(m, words[i], t)
+			args[i] = mem.export(m, room, words[i], t)
 		}
 		value := m.CallGo(host, args)
 		if service.Pushes == 0 {
@@ -86,34 +88,19 @@ func typeOf(t exchange.Type) bytecode.Type {
 	return bytecode.Unknown
 }
 
-// valueCost is roughly what Go needs for each exported value.
-const valueCost = 96
-
-// export copies a value out of the machine. The copy must fit the memory limit.
-func (mem *memory) export(m *vm.Machine, word uint64, t bytecode.Type) exchange.Value {
-	var charged int64
-	defer func() { m.Refund(charged) }()
-	return mem.exportCharging(m, word, t, func(size int) {
-		m.Poll()
-		m.Charge(int64(size))
-		charged += int64(size)
-	})
-}
-
-func (mem *memory) exportCharging(m *vm.Machine, word uint64, t bytecode.Type, charge func(size int)) exchange.Value {
+// export copies a value out of the machine.
+func (mem *memory) export(m *vm.Machine, room *vm.Export, word uint64, t bytecode.Type) exchange.Value {
 	switch t {
 	case bytecode.Bool:
 		return exchange.Value{Kind: exchange.Bool, Int: int64(min(word, 1))}
 	case bytecode.String:
 		text := mem.object(m, word, 1)
-		charge(len(text))
-		return exchange.Value{Kind: exchange.String, Text: string(text)}
+		return exchange.Value{Kind: exchange.String, Text: room.Text(heap.String(heap.AddressOf(text), len(text)))}
 	case bytecode.IntArray, bytecode.StringArray:
 		elements := mem.object(m, word, wordSize)
-		charge(len(elements) / wordSize * valueCost)
-		items := make([]exchange.Value, len(elements)/wordSize)
+		items := room.Items(len(elements)/wordSize, 0)
 		for i := range items {
-			items[i] = mem.exportCharging(m, uint64(wordAt(elements, i)), t.Element(), charge)
+			items[i] = mem.export(m, room, uint64(wordAt(elements, i)), t.Element())
 		}
 		return exchange.Value{Kind: exchange.List, Items: items}
 	}
@@ -219,5 +206,7 @@ func (e *export) call(m *vm.Machine, mem *memory, name string, args []exchange.V
 			return exchange.Value{}, fmt.Errorf("argument %d of %s: %w", i+1, name, err)
 		}
 	}
-	return mem.export(m, m.Call(e.handle, words[len(words)-e.seen:]...), e.result), nil
+	result, room := m.Call(e.handle, words[len(words)-e.seen:]...), m.NewExport()
+	defer room.Close()
+	return mem.export(m, room, result, e.result), nil
 }
