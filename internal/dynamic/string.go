@@ -148,47 +148,64 @@ func (s String) Slice(m *vm.Machine, start, end int) String {
 // Concat returns s followed by t. Adding again and again at either end of a
 // string takes amortised time in proportion to what is added.
 func Concat(m *vm.Machine, s, t String) String {
-	length, ascii := s.Len()+t.Len(), *s.flags()&*t.flags()&ASCII
 	switch {
 	case s.Len() == 0:
 		return t
 	case t.Len() == 0:
 		return s
-	case length < shareFrom:
+	}
+	return concat(m, s, t.Bytes(), t, *t.flags())
+}
+
+// Append is Concat for bytes that are not a string yet.
+func Append(m *vm.Machine, s String, text []byte) String {
+	if len(text) == 0 {
+		return s
+	}
+	return concat(m, s, text, 0, asciiFlag(text))
+}
+
+// concat returns s followed by text, which is the bytes of t unless that is 0.
+func concat(m *vm.Machine, s String, text []byte, t String, flags byte) String {
+	length, ascii := s.Len()+len(text), *s.flags()&flags&ASCII
+	if length < shareFrom {
 		result := blank(m, length, ascii)
-		copy(result.Bytes()[copy(result.Bytes(), s.Bytes()):], t.Bytes())
+		copy(result.Bytes()[copy(result.Bytes(), s.Bytes()):], text)
 		return result
 	}
 	checkLength(m, length)
 	result := m.Alloc(sharerSize, heap.Scanned)
-	buffer, data := s.buffer(), s.data()
-	if !s.extendBy(m, t) {
-		if buffer, data = t.buffer(), t.data()-uint64(s.Len()); !t.precedeBy(m, s) {
-			buffer, data = join(m, s, t)
-		}
+	var buffer, data uint64
+	switch {
+	case s.extendBy(m, text):
+		buffer, data = s.buffer(), s.data()
+	case t.precedeBy(m, s):
+		buffer, data = t.buffer(), t.data()-uint64(s.Len())
+	default:
+		buffer, data = join(m, s, text, t.buffer() != 0)
 	}
 	*heap.Word(result + bufferField) = buffer
 	return header(result, length, data, ascii|joined)
 }
 
 func (s String) buffer() uint64 {
-	if *s.flags()&joined == 0 {
+	if s == 0 || *s.flags()&joined == 0 {
 		return 0
 	}
 	return *heap.Word(uint64(s) + bufferField)
 }
 
-// extendBy puts t just after s, if s ends what is in use and there is room.
-func (s String) extendBy(m *vm.Machine, t String) bool {
+// extendBy puts text just after s, if s ends what is in use and there is room.
+func (s String) extendBy(m *vm.Machine, text []byte) bool {
 	if s.buffer() == 0 {
 		return false
 	}
 	bounds, end := heap.Words(s.buffer(), 3), s.data()+uint64(s.Len())
-	if end != bounds[1] || end+uint64(t.Len()) > bounds[2] {
+	if end != bounds[1] || end+uint64(len(text)) > bounds[2] {
 		return false
 	}
-	vm.Copy(m, heap.Bytes(end, t.Len()), t.Bytes())
-	bounds[1] += uint64(t.Len())
+	vm.Copy(m, heap.Bytes(end, len(text)), text)
+	bounds[1] += uint64(len(text))
 	return true
 }
 
@@ -208,12 +225,12 @@ func (s String) precedeBy(m *vm.Machine, t String) bool {
 
 // join copies two strings into a new buffer. It leaves room only once a string
 // has shown that it grows: much at the end that it grew at, and some at the other.
-func join(m *vm.Machine, s, t String) (buffer, data uint64) {
-	length := s.Len() + t.Len()
+func join(m *vm.Machine, s String, text []byte, textIsJoined bool) (buffer, data uint64) {
+	length := s.Len() + len(text)
 	before, after := 0, 0
-	if s.buffer() != 0 && s.Len() >= t.Len() {
+	if s.buffer() != 0 && s.Len() >= len(text) {
 		before, after = length/8, length/2
-	} else if t.buffer() != 0 {
+	} else if textIsJoined {
 		before, after = length/2, length/8
 	}
 	size := bufferHeader + before + length + after
@@ -222,6 +239,6 @@ func join(m *vm.Machine, s, t String) (buffer, data uint64) {
 	bounds := heap.Words(buffer, 3)
 	bounds[0], bounds[1], bounds[2] = data, data+uint64(length), buffer+uint64(size)
 	vm.Copy(m, heap.Bytes(data, length), s.Bytes())
-	vm.Copy(m, heap.Bytes(data+uint64(s.Len()), t.Len()), t.Bytes())
+	vm.Copy(m, heap.Bytes(data+uint64(s.Len()), len(text)), text)
 	return buffer, data
 }

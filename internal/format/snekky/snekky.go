@@ -4,8 +4,10 @@ package snekky
 
 import (
 	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/compile"
+	"github.com/whelkvm/whelk/internal/format/snekky/lift"
 )
 
 // Format describes Snekky.
@@ -24,8 +26,13 @@ var Format = &format.Format{
 		}
 		return module{m}, err
 	},
-	Compile:  func(in *format.Input) format.Module { return module{compile.Compile(in)} },
-	Assemble: func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },
+	Compile:    func(in *format.Input) format.Module { return module{compile.Compile(in)} },
+	Assemble:   func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },
+	NewSession: func() format.Session { return new(session) },
 }
 
 type module struct{ *bytecode.Module }
+
+func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
+	return lift.Lift(m.Module, options)
+}

@@ -17,6 +17,10 @@ type Program struct {
 	Functions []*Function
 	Variables []*Variable
 
+	// Shapes lists the keys of the hash literals, in order of address.
+	Shapes [][]string
+
+	keys       map[int][]string
 	options    Options
 	layout     *bytecode.Layout
 	blocks     []*Block
@@ -30,9 +34,19 @@ type Program struct {
 // Options say what must be assumed about the world outside a module.
 type Options struct {
 	// Open says that other code may read and write the top level's variables
-	// and the namespaces, as later entries at a prompt do.
-	Open bool
+	// and the namespaces, as other entries at a prompt do. The slots below
+	// Inherited are variables of that code, and a value left at the end counts.
+	Open      bool
+	Inherited int
+	// Exposed holds the slots of the top level that other code may read.
+	Exposed map[int]bool
+	// Observed puts every variable in memory, where a debugger can find it, and
+	// leaves for loops as they are written. It is only for an open program.
+	Observed bool
 }
+
+// outlivesFailure reports whether closures may still run after a run-time error.
+func (o Options) outlivesFailure() bool { return o.Open || o.Exposed != nil }
 
 // A Function is a function literal, or the top level.
 type Function struct {
@@ -46,6 +60,9 @@ type Function struct {
 	// Reach is the least Depth of a function, other than the top level, whose
 	// frame this one or one nested in it uses; at most its own Depth.
 	Reach int
+	// Escapes says that a closure of the function may be seen by anything but a
+	// Call whose Callee is known.
+	Escapes bool
 	// Leftovers is how many values from under the static part of the stack an
 	// instruction can come to see, or Unbounded.
 	Leftovers int
@@ -87,7 +104,11 @@ func Analyse(m *bytecode.Module, options Options) (*Program, error) {
 	p.findValues()
 	p.findEscapes()
 	p.placeVariables()
-	p.findLoops()
+	p.findEscapingFunctions()
+	p.findKeys()
+	if !options.Observed {
+		p.findLoops()
+	}
 	return p, nil
 }
 

@@ -36,6 +36,14 @@ func (b *Block) Successors(yield func(*Block) bool) {
 	}
 }
 
+// BlockAt returns the block that holds instruction i.
+func (p *Program) BlockAt(i int) *Block { return p.blockAt[i] }
+
+// OnlyJumpedTo reports whether one jump is the only way to b.
+func (p *Program) OnlyJumpedTo(b *Block) bool {
+	return p.jumpsTo[b.Start] == 1 && (p.Is(b.Start-1, bytecode.Jump) || p.Is(b.Start-1, bytecode.Return))
+}
+
 // Straight reports whether the n instructions from i exist and lie in one block.
 func (p *Program) Straight(i, n int) bool {
 	return i >= 0 && i+n < len(p.blockAt) && p.blockAt[i] == p.blockAt[i+n-1]
@@ -116,6 +124,9 @@ func (p *Program) findEnablers(targets []int32) []enabler {
 			next, arrivals = int(targets[i]), 1
 		}
 		onward := in.Op.Flow == isa.Next && !p.Is(i, bytecode.Call) || in.Op.Flow == isa.Jump && next > i
+		if p.options.outlivesFailure() && (p.Is(i, bytecode.Store) || p.Is(i, bytecode.StoreIndex)) {
+			onward = false // the closure may be within reach from here on
+		}
 		if onward && p.jumpsTo[next] == arrivals && p.FunctionAt(next) == p.FunctionAt(i) {
 			lastStore[i] = lastStore[next]
 		}

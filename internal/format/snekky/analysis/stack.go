@@ -50,6 +50,9 @@ type effect struct {
 
 func (p *Program) effect(b *Block) effect {
 	e := effect{height: b.Height}
+	if b.Start == b.End && b.Height == 0 && p.options.Open {
+		e.taken = 1
+	}
 	for i := b.Start; i < b.End; i++ {
 		pops := p.Pops(i)
 		if p.Is(i, bytecode.Return) {

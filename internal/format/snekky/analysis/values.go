@@ -134,3 +134,37 @@ func (p *Program) findEscapes() {
 		}
 	}
 }
+
+// Callee returns the function that the Call at i calls unless it is given null,
+// if that is known.
+func (p *Program) Callee(i int) *Function {
+	if !p.Is(i, bytecode.Call) || !p.Is(i-1, bytecode.Load) || !p.Straight(i-1, 2) || p.variableAt[i-1] == nil {
+		return nil
+	}
+	return p.functionIn(p.variableAt[i-1].Value)
+}
+
+func (p *Program) functionIn(v Value) *Function {
+	if v.Kind != Constant {
+		return nil
+	}
+	return p.FunctionOf(v.Index)
+}
+
+// findEscapingFunctions spares those whose closures all go straight into a
+// variable that is only ever called.
+func (p *Program) findEscapingFunctions() {
+	for i := range p.Code.Instrs {
+		if _, isFunction := p.ConstantAt(i, bytecode.Function); !isFunction {
+			continue
+		}
+		f := p.FunctionOf(p.Arg(i))
+		if i != f.Start-2 || !p.Is(f.End, bytecode.Store) {
+			f.Escapes = true
+			continue
+		}
+		v := p.variableAt[f.End]
+		f.Escapes = f.Escapes || v.definition != f.End || p.functionIn(v.Value) != f || p.isExposed(v) ||
+			slices.ContainsFunc(v.Loads, func(load int) bool { return p.Callee(load+1) == nil })
+	}
+}

@@ -27,24 +27,33 @@ type Variable struct {
 func (p *Program) VariableAt(i int) *Variable { return p.variableAt[i] }
 
 // IsSet reports whether the variable that instruction i loads is sure to have been stored.
-func (p *Program) IsSet(i int) bool { return p.precedes(p.variableAt[i].Stores[0], i) }
-
-// IsFixed reports whether the variable that instruction i loads has been stored
-// and will never be again.
-func (p *Program) IsFixed(i int) bool {
-	v := p.variableAt[i]
-	return len(v.Stores) == 1 && p.IsSet(i) && !p.blockAt[v.Stores[0]].InLoop && !p.isOpen(v)
+func (p *Program) IsSet(i int) bool {
+	stores := p.variableAt[i].Stores
+	return len(stores) > 0 && p.precedes(stores[0], i)
 }
 
-func (p *Program) isOpen(v *Variable) bool { return p.options.Open && v.Owner.IsTop() }
+// MayBeUnset reports whether anything may look at v before it is stored.
+func (p *Program) MayBeUnset(v *Variable) bool {
+	return p.isOpen(v) || p.isExposed(v) || slices.ContainsFunc(v.Loads, func(i int) bool { return !p.IsSet(i) })
+}
+
+func (p *Program) isExposed(v *Variable) bool { return v.Owner.IsTop() && p.options.Exposed[v.Slot] }
+
+func (p *Program) isOpen(v *Variable) bool {
+	return p.options.Open && v.Owner.IsTop() || p.options.Observed
+}
 
 // findVariables takes two walks, since a Load may lie before the first Store.
 // Functions that are apart may use one slot number, each for its own variable.
 func (p *Program) findVariables() {
 	p.variableAt = make([]*Variable, len(p.Code.Instrs))
 	p.walkSlots(func(i int, visible map[int][]*Variable) {
-		if slot := p.Arg(i); p.Is(i, bytecode.Store) && len(visible[slot]) == 0 {
-			v := &Variable{Index: len(p.Variables), Slot: slot, Owner: p.FunctionAt(i)}
+		slot, owner := p.Arg(i), p.FunctionAt(i)
+		if slot < p.options.Inherited {
+			owner = p.Functions[0]
+		}
+		if len(visible[slot]) == 0 && (p.Is(i, bytecode.Store) || slot < p.options.Inherited) {
+			v := &Variable{Index: len(p.Variables), Slot: slot, Owner: owner}
 			p.Variables, v.Owner.Variables = append(p.Variables, v), append(v.Owner.Variables, v)
 			visible[slot] = append(visible[slot], v)
 		}
@@ -102,13 +111,16 @@ func (p *Program) placeVariables() {
 		for _, i := range v.Stores {
 			v.Foreign = use(v, i) || v.Foreign
 		}
-		v.Shared = v.Foreign
+		v.Shared = v.Foreign || p.isExposed(v)
 		for _, i := range v.Loads {
 			v.Shared = !p.Replaces(i) && use(v, i) || v.Shared
 		}
 	}
 	p.reachForConstants()
 	for _, f := range slices.Backward(p.Functions[1:]) {
+		if p.options.Observed {
+			f.Reach = 1
+		}
 		f.Outer.Reach = min(f.Outer.Reach, f.Reach)
 	}
 }

@@ -25,6 +25,8 @@ type Module struct {
 	Variables []Variable
 	Constants []Constant
 	Code      *isa.Code
+	// Globals gives the slots of the outermost scope by name, if it was compiled here.
+	Globals map[string]int
 	// Trailer is whatever follows the last section.
 	Trailer string
 
@@ -86,6 +88,10 @@ func BooleanConstant(b bool) Constant {
 
 // Float returns the value of a Number.
 func (c Constant) Float() float64 { return math.Float64frombits(c.Bits) }
+
+// HostMember returns the member of Sys that stands for a function of the
+// embedding program. No source can spell it after a dot.
+func HostMember(name string) string { return "host " + name }
 
 var codePlace = isa.Place{Name: "instructions"}
 

@@ -36,7 +36,7 @@ type compiler struct {
 	files     []bytecode.FileRange
 	variables []bytecode.Variable
 
-	names     scope.Table[variable]
+	names     *scope.Table[variable]
 	slots     int
 	declaring []*syntax.Name // the names whose initialisers are being compiled
 	function  functionState
@@ -76,11 +76,16 @@ func newCompiler(in *format.Input) *compiler {
 	const bytesPerInstruction, mostReserved = 3, 1 << 21
 	code := isa.NewEmitter(dialect.Set)
 	code.Grow(min(len(in.File.Text)/bytesPerInstruction, mostReserved))
-	return &compiler{in: in, code: code, imports: map[string]*imported{}, parsed: map[string]*imported{}}
+	return &compiler{in: in, code: code, names: new(scope.Table[variable]), imports: map[string]*imported{}, parsed: map[string]*imported{}}
 }
 
 func (c *compiler) module() *bytecode.Module {
-	return &bytecode.Module{Dialect: dialect, Compressed: true, Compiled: true, Files: c.files, Variables: c.variables,
+	globals := map[string]int{}
+	for name := range c.names.Names() {
+		v, _ := c.names.Lookup(name)
+		globals[name] = v.slot
+	}
+	return &bytecode.Module{Globals: globals, Dialect: dialect, Compressed: true, Compiled: true, Files: c.files, Variables: c.variables,
 		Constants: c.constants.Values, Code: c.code.Finish()}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
 	"github.com/whelkvm/whelk/internal/source"
@@ -62,6 +63,10 @@ func (c *compiler) load(name *syntax.Name) {
 		c.emit(name.Span, bytecode.Load, v.slot)
 	} else if namespace := slices.Index(dialect.Namespaces, name.Text); namespace >= 0 {
 		c.emit(name.Span, bytecode.LoadBuiltIn, namespace)
+	} else if slices.ContainsFunc(c.in.Hosts, func(f *exchange.Function) bool { return f.Name == name.Text }) {
+		c.emit(name.Span, bytecode.LoadBuiltIn, slices.Index(dialect.Namespaces, "Sys"))
+		c.push(name.Span, bytecode.StringConstant(bytecode.HostMember(name.Text)))
+		c.emit(name.Span, bytecode.LoadIndex, 0)
 	} else {
 		c.undefined(name)
 	}

@@ -1,9 +1,11 @@
 package syntax
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
@@ -75,3 +77,23 @@ func unescape(text string, write func(b *strings.Builder, c rune, offset int)) s
 	}
 	return b.String()
 }
+
+// Incomplete reports whether text stops inside a string or brackets, or after
+// an operator.
+func Incomplete(text string) bool {
+	s := scan.NewScanner(language, source.NewFile("", []byte(text)), new(source.Report))
+	depth, last := 0, scan.Token{}
+	for t := s.Next(); t.Kind != scan.EOF; last, t = t, s.Next() {
+		if t.Kind == scan.Symbol && strings.Contains("({[", t.Text) {
+			depth++
+		} else if t.Kind == scan.Symbol && strings.Contains(")}]", t.Text) {
+			depth--
+		}
+	}
+	if last.Kind == scan.Bad {
+		return last.Text[0] == '"'
+	}
+	return depth > 0 || depth == 0 && last.Kind == scan.Symbol && !slices.Contains(enders, last.Text)
+}
+
+var enders = strings.Fields(") ] } ; true false null break continue return")

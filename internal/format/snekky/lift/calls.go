@@ -1,0 +1,132 @@
+package lift
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+var (
+	notAClosure = tagTrap("not a closure", library.NotCallable)
+	wrongCount  = &vm.Trap{Message: "wrong number of arguments", Describe: func(_ *vm.Machine, args []uint64) string {
+		return library.WrongCount(int(args[0]), int(args[1]))
+	}}
+)
+
+// closureField loads the arity of a closure, or its number as a builtin.
+func (e emitter) closureField(closure *ir.Value, offset int64) *ir.Value {
+	return e.Load(ir.I32, ir.Address{Base: closure, Offset: offset, Region: object.Fixed, Width: ir.U16})
+}
+
+// call calls any value.
+func (e emitter) call(callee *ir.Value, args ...*ir.Value) *ir.Value {
+	e.Guard(e.Is(callee, object.TagClosure), notAClosure)
+	closure := e.address(object.TagClosure, callee)
+	e.Guard(e.CompareConst(ir.Eq, e.closureField(closure, object.ArityField), int64(len(args))), wrongCount)
+	e.p.trampoline(len(args))
+	handle := e.Load(ir.I32, ir.Field(closure, object.HandleField, object.Fixed))
+	return e.CallIndirect(ir.Tagged, handle, append([]*ir.Value{closure}, args...)...)
+}
+
+// trampoline makes the code of the builtin closures of an arity, if there are any.
+func (p *program) trampoline(arity int) {
+	hasArity := func(f *exchange.Function) bool { return len(f.Params) == arity }
+	if _, made := p.library.Trampolines[arity]; made || arity > library.MaxArgs && !slices.ContainsFunc(p.lifted.Options.Hosts, hasArity) {
+		return
+	}
+	f := p.NewFunc(fmt.Sprint("builtin/", arity), append([]ir.Type{ir.I64}, tagged(arity)...), ir.Tagged)
+	p.library.Trampolines[arity] = uint32(p.Handle(f))
+	p.define(f, func(e emitter, args []*ir.Value) *ir.Value {
+		return e.leave(library.CallBuiltin, append([]*ir.Value{e.Box(object.TagClosure, args[0])}, e.packed(args[1:])...)...)
+	})
+}
+
+// packed returns arguments as a builtin takes them.
+func (e emitter) packed(args []*ir.Value) []*ir.Value {
+	if len(args) > library.MaxArgs {
+		return []*ir.Value{e.newArray(args...)}
+	}
+	return args
+}
+
+// callBuiltin calls a builtin that takes so many arguments, as a member of self.
+// The owner is the name of its type or namespace.
+func (e emitter) callBuiltin(id library.ID, owner string, self *ir.Value, args []*ir.Value) *ir.Value {
+	b := e.p.library.Builtin(id)
+	for i, v := range args {
+		if tag, checked := library.ParamTag(b.Params[i]); checked {
+			e.require(v, tag, b.Argument(i))
+		}
+	}
+	inGo := func() *ir.Value {
+		if e.p.builtins[id] == nil {
+			e.p.builtins[id] = e.p.library.Host(id)
+		}
+		return e.CallHost(e.p.builtins[id], append([]*ir.Value{self}, e.packed(args)...)...)
+	}
+	if quick := e.intrinsic(owner+"."+b.Name, self, args); quick != nil {
+		return e.firstOf(quick, e.seldom(inGo))
+	}
+	return inGo()
+}
+
+// callMember returns target.name(args), and binds no method to do so.
+func (e emitter) callMember(target *ir.Value, name string, args []*ir.Value) *ir.Value {
+	ways := e.methodWays(target, name, args, object.TagArray, dynamic.TagString)
+	if ways == nil {
+		return e.call(e.member(target, name), args...)
+	}
+	rest := func() *ir.Value {
+		return e.Call(e.p.otherReceivers(name, len(args)), append([]*ir.Value{target}, args...)...)
+	}
+	if len(e.p.guesses[name]) > 0 {
+		return e.firstOf(append(ways, always(rest))...)
+	}
+	return e.firstOf(append(ways, e.seldom(rest))...)
+}
+
+// otherReceivers is the routine that calls a member with the name of a method
+// of arrays or strings on some other value.
+func (p *program) otherReceivers(name string, arity int) *ir.Func {
+	return p.routine(fmt.Sprint(name, "/", arity), 1+arity, ir.Tagged, func(e emitter, all []*ir.Value) *ir.Value {
+		target, args := all[0], all[1:]
+		ways := e.methodWays(target, name, args, dynamic.TagNumber, object.TagHash)
+		return e.firstOf(append(ways, always(func() *ir.Value { return e.call(e.member(target, name), args...) }))...)
+	})
+}
+
+// methodWays returns a way for each of the tags whose values have a fitting method.
+func (e emitter) methodWays(target *ir.Value, name string, args []*ir.Value, tags ...ir.Tag) (ways []way) {
+	for _, tag := range tags {
+		id := e.p.library.Method(tag, name)
+		if id == 0 || len(e.p.library.Builtin(id).Params) != len(args) {
+			continue
+		}
+		ways = append(ways, func(need needs) *ir.Value {
+			if !e.hasMethod(need, target, tag, name) {
+				return nil
+			}
+			return e.callBuiltin(id, object.TypeName(tag), target, args)
+		})
+	}
+	return ways
+}
+
+// hasMethod needs target to have a tag, and nothing that hides its method.
+func (e emitter) hasMethod(need needs, target *ir.Value, tag ir.Tag, name string) bool {
+	switch {
+	case !need(e.Is(target, tag)):
+		return false
+	case tag == object.TagArray:
+		need(e.CompareConst(ir.Eq, e.GetGlobal(e.p.overridden), 0))
+	case tag == object.TagHash:
+		need(e.Is(e.Call(e.p.entryOf(), target, e.text(name)), dynamic.TagAbsent))
+	}
+	return true
+}

@@ -1,0 +1,250 @@
+package lift
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A function lifts one function, or the top level.
+type function struct {
+	emitter
+	*unit
+	walk *lifter.Func
+	own  *analysis.Function
+	// fuses says that several instructions may be lifted as one.
+	fuses bool
+
+	frame     *ir.Value // its own, or else the one that its closure holds
+	leftovers leftovers
+	loops     map[*analysis.Loop]*loop
+	joining   []*ir.Value // the parts of a string that is still to be made
+	at        int         // the last instruction that has begun
+}
+
+func (u *unit) lift(own *analysis.Function) {
+	lifted := u.program.lifted
+	walk := lifted.NewFunc(u.codeOf(own), u.code)
+	f := &function{emitter: emitter{walk.Builder, u.program}, unit: u, walk: walk, own: own,
+		fuses: !lifted.Options.Observe, loops: map[*analysis.Loop]*loop{}}
+	walk.View = f.view
+	f.SetPlace(u.code.Place(own.Start))
+	f.openFrame()
+	f.openLeftovers()
+	f.settle(own.Blocks[0].Height)
+	walk.Walk(own.Start, f.step)
+}
+
+// take begins so many further instructions, which are lifted with this one.
+func (f *function) take(count int) {
+	for range count {
+		f.at++
+		f.walk.Begin(f.at)
+	}
+	f.walk.Skip(f.at + 1)
+}
+
+func (f *function) step(i int) {
+	if f.at = i; i == len(f.code.Instrs) {
+		f.finish()
+		return
+	}
+	if l := f.facts.LoopAt(i); l != nil {
+		f.loopPart(l)
+	} else if !f.fuses || !f.phrase(i) {
+		f.instruction(i)
+	}
+	if b := f.facts.BlockAt(f.at); f.Block != nil && f.at+1 == b.End && !f.facts.Is(f.at, bytecode.Jump) {
+		f.arriveAt(b.Next)
+	}
+}
+
+// arriveAt readies the stack for a block. There is none if control has strayed.
+func (f *function) arriveAt(b *analysis.Block) {
+	if b == nil {
+		f.Trap(f.p.trap("control passes from one function to another without a Call or a Return"))
+	} else {
+		f.settle(b.Height)
+	}
+}
+
+func (f *function) jump(to *analysis.Block) {
+	switch f.arriveAt(to); {
+	case to == nil:
+	case f.facts.OnlyJumpedTo(to) && to.Start > f.at:
+		f.code.Joins[to.Start] = false
+		f.walk.Skip(to.Start)
+	default:
+		f.walk.Goto(to.Start)
+	}
+}
+
+func (f *function) branch(taken ir.Test) {
+	to := f.facts.BlockAt(f.at).Target
+	if to != nil && to.Height == f.height() {
+		f.walk.GotoIf(taken, to.Start)
+		return
+	}
+	stack := slices.Clone(f.walk.Stack)
+	f.If(taken.Not(), nil, func() {
+		if f.arriveAt(to); to != nil {
+			f.walk.Goto(to.Start)
+		}
+	})
+	f.walk.Stack = stack
+}
+
+// finish ends the top level.
+func (f *function) finish() {
+	if f.prompt {
+		f.leave(library.Echo, f.result())
+	}
+	if f.prompt || f.queuesTasks() {
+		f.leave(library.ServeEvents)
+	}
+	f.Return()
+}
+
+func (u *unit) queuesTasks() bool {
+	for i := range u.code.Instrs {
+		if u.facts.Is(i, bytecode.LoadBuiltIn) {
+			if name := u.facts.Dialect.Namespaces[u.facts.Arg(i)]; name == "EventLoop" || name == "Http" {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (f *function) instruction(i int) {
+	opcode, count := f.facts.Opcode(i), f.facts.Pops(i)
+	if !f.lacksMany(count) && !f.supply(count) {
+		return
+	}
+	switch opcode {
+	case bytecode.PushConstant, bytecode.LoadBuiltIn:
+		f.push(f.known(f.facts.ValueAt(i)))
+	case bytecode.Pop:
+		f.pop()
+	case bytecode.Jump:
+		f.jump(f.facts.BlockAt(i).Target)
+	case bytecode.JumpFalse:
+		f.branch(f.asCondition(f.pop(), "a condition").Not())
+	case bytecode.JumpTrue:
+		f.branch(f.asCondition(f.pop(), "a condition"))
+	case bytecode.JumpPeek:
+		f.branch(f.asCondition(f.walk.Top(), "a condition"))
+	case bytecode.Negate, bytecode.BitNot, bytecode.Not:
+		f.push(f.unary(opcode, f.pop()))
+	case bytecode.Equals:
+		f.push(f.boolean(f.equal(f.popTwo())))
+	case bytecode.NotEquals:
+		f.push(f.boolean(f.equal(f.popTwo()).Not()))
+	case bytecode.ConcatString:
+		f.concat(i)
+	case bytecode.Load:
+		f.push(f.load(i))
+	case bytecode.Store:
+		f.store(f.facts.VariableAt(i), f.pop())
+	case bytecode.Call:
+		f.push(f.callTop(i))
+	case bytecode.Return:
+		f.returnResult()
+	case bytecode.Array:
+		f.push(f.gather(count))
+	case bytecode.Hash:
+		f.push(f.hashLiteral(i))
+	case bytecode.LoadIndex:
+		f.push(f.index(f.popTwo()))
+	case bytecode.StoreIndex:
+		f.storeIndex(i)
+	default:
+		left, right := f.popTwo()
+		f.push(f.numeric(numerics[opcode], left, right))
+	}
+}
+
+// known returns a constant or a namespace.
+func (f *function) known(v analysis.Value) *ir.Value {
+	if v.Kind == analysis.Namespace {
+		return f.Box(object.TagHash, f.Data(f.p.namespace(f.facts.Dialect.Namespaces[v.Index])))
+	}
+	switch c := f.facts.Constants[v.Index]; c.Kind {
+	case bytecode.Number:
+		return f.constant(dynamic.Number(c.Float()))
+	case bytecode.String:
+		return f.text(c.Text)
+	case bytecode.Function:
+		return f.closure(f.facts.FunctionOf(v.Index))
+	case bytecode.Boolean:
+		return f.constant(dynamic.Bool(c.Bits != 0))
+	}
+	return f.constant(dynamic.Nil)
+}
+
+func (f *function) returnResult() {
+	if f.own.IsTop() {
+		f.Trap(f.p.trap("Return is outside any function"))
+	} else {
+		f.Return(f.result())
+	}
+}
+
+func (f *function) hashLiteral(i int) *ir.Value {
+	keys, known := f.facts.KeysAt(i)
+	if !known || 2*len(keys) > f.height() {
+		return f.leave(library.Pair, f.gather(f.facts.Pops(i)))
+	}
+	operands, values := f.walk.PopN(2*len(keys)), make([]*ir.Value, len(keys))
+	for n := range values {
+		values[n] = operands[2*n+1]
+	}
+	return f.newHash(keys, values)
+}
+
+func (f *function) storeIndex(i int) {
+	operands := f.walk.PopN(3)
+	if key, known := f.facts.KeysAt(i); known {
+		f.setMember(operands[0], key[0], operands[2])
+	} else {
+		f.assign(operands[0], operands[1], operands[2])
+	}
+}
+
+func (f *function) callTop(i int) *ir.Value {
+	callee, count, target := f.topCallee(), f.facts.Arg(i), f.facts.Callee(i)
+	switch {
+	case target != nil:
+		return f.callDirectly(target, callee, count)
+	case count > f.height():
+		return f.leave(library.Apply, callee, f.gather(count))
+	}
+	return f.call(callee, f.popReversed(count)...)
+}
+
+func (f *function) topCallee() *ir.Value {
+	f.supply(1)
+	return f.pop()
+}
+
+func (f *function) callDirectly(target *analysis.Function, callee *ir.Value, count int) *ir.Value {
+	if f.facts.ValueAt(f.at-1).Kind == analysis.Unknown {
+		f.Guard(f.Is(callee, object.TagClosure), notAClosure)
+	}
+	if count != target.Params {
+		f.Trap(f.p.trap(library.WrongCount(target.Params, count)))
+		return callee
+	}
+	f.supply(count)
+	args := f.popReversed(count)
+	if target.Escapes || f.isBound(target) {
+		args = slices.Insert(args, 0, f.address(object.TagClosure, callee))
+	}
+	return f.Call(f.codeOf(target), args...)
+}

@@ -1,0 +1,109 @@
+package lift
+
+import (
+	"unicode/utf8"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// intrinsic returns the way to run a builtin in compiled code, or nil if there
+// is none. The types of the arguments are right.
+func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) way {
+	math := func(op ir.Op) way { return always(func() *ir.Value { return e.number(e.Unary(op, e.float(args[0]))) }) }
+	through := func(body func(a array, f *ir.Value) *ir.Value) way {
+		routine := e.p.routine(name, 2, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value { return body(e.array(args[0]), args[1]) })
+		return always(func() *ir.Value { return e.Call(routine, self, args[0]) })
+	}
+	switch name {
+	case "Math.abs":
+		return math(ir.Abs)
+	case "Math.floor":
+		return math(ir.Floor)
+	case "Math.sqrt":
+		return math(ir.Sqrt)
+	case "Array.length":
+		return always(func() *ir.Value { return e.integer(e.array(self).length()) })
+	case "Array.push":
+		return always(func() *ir.Value { return e.integer(e.array(self).push(args[0])) })
+	case "Array.pop":
+		return always(func() *ir.Value { return e.array(self).pop(library.EmptyArray("pop")) })
+	case "Array.shift":
+		return always(func() *ir.Value { return e.array(self).shift(library.EmptyArray("shift")) })
+	case "Array.map":
+		return through(array.mapped)
+	case "Array.filter":
+		return through(array.filtered)
+	case "Array.every":
+		return through(array.every)
+	case "Array.forEach":
+		return through(array.forEach)
+	case "Hash.length":
+		return always(func() *ir.Value { return e.integer(e.hash(self).count()) })
+	case "String.length":
+		return func(need needs) *ir.Value {
+			need(e.asText(self).isASCII())
+			return e.integer(e.asText(self).size())
+		}
+	case "String.charAt":
+		return func(need needs) *ir.Value { return e.character(e.asText(self).codeAt(need, args[0])) }
+	case "String.charCodeAt":
+		return func(need needs) *ir.Value { return e.integer(e.asText(self).codeAt(need, args[0])) }
+	case "String.fromCharCode":
+		return func(need needs) *ir.Value {
+			code := e.Unary(ir.FloatToInt, e.float(args[0]))
+			if !need(e.CompareConst(ir.LtU, code, utf8.RuneSelf)) {
+				return nil
+			}
+			return e.character(code)
+		}
+	}
+	return nil
+}
+
+// codeAt needs s to be ASCII, and to have a character at a position.
+func (s text) codeAt(need needs, position *ir.Value) *ir.Value {
+	i := s.Unary(ir.FloatToInt, s.float(position))
+	need(s.isASCII())
+	need(s.within(i, s.size()))
+	return s.byteAt(i)
+}
+
+// visit calls f with each element, but not with those that f adds.
+func (a array) visit(f *ir.Value, use func(element, result *ir.Value)) {
+	done := a.NewBlock()
+	a.Count(a.I32(0), a.length(), func(i *ir.Value) {
+		a.BranchIf(a.Compare(ir.GeU, i, a.length()), done)
+		element := a.get(i)
+		use(element, a.call(f, element))
+	})
+	a.Jump(done)
+	a.Start(done)
+}
+
+func (a array) mapped(f *ir.Value) *ir.Value {
+	results := a.array(a.leave(library.Roomy, a.value))
+	a.visit(f, func(_, result *ir.Value) { results.append(results.length(), result) })
+	return results.value
+}
+
+func (a array) filtered(f *ir.Value) *ir.Value {
+	chosen := a.array(a.newArray())
+	a.visit(f, func(element, result *ir.Value) {
+		a.If(a.asCondition(result, library.CallbackResult("filter")), func() { chosen.push(element) }, nil)
+	})
+	return chosen.value
+}
+
+func (a array) every(f *ir.Value) *ir.Value {
+	a.visit(f, func(_, result *ir.Value) {
+		a.If(a.asCondition(result, library.CallbackResult("every")), nil, func() { a.Return(a.constant(dynamic.False)) })
+	})
+	return a.constant(dynamic.True)
+}
+
+func (a array) forEach(f *ir.Value) *ir.Value {
+	a.visit(f, func(_, _ *ir.Value) {})
+	return a.value
+}

@@ -1,0 +1,157 @@
+// Package lift translates Snekky bytecode to the IR.
+//
+// Every value is tagged, and each instruction becomes the tag tests and the
+// arithmetic that it stands for, which the optimiser thins out. An operation is
+// a list of ways to do it, the likeliest first and in compiled code, the last
+// in the library. Longer sequences are routines: functions of the IR that a
+// program gets one copy of, and that stack traces leave out.
+//
+// A variable that only its own function uses is an SSA value. One that inner
+// functions use lives in a global, or in a frame that each call allocates.
+package lift
+
+import (
+	"fmt"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/heap"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// A program is what all the functions of a lifted program share.
+type program struct {
+	*ir.Program
+	lifted  *lifter.Program
+	library *library.Library
+	// overridden is 0 until an array may have a member that hides a method.
+	overridden *ir.Global
+
+	globals    map[int]*ir.Global // by slot
+	routines   map[string]*ir.Func
+	builtins   map[library.ID]*ir.Host
+	operations map[operation]*ir.Host
+	traps      map[string]*vm.Trap
+	tagTraps   map[requirement]*vm.Trap
+	statics
+}
+
+// An Entry is a module that is one of several in a program.
+type Entry struct {
+	Module *bytecode.Module
+	// Inherited is how many slots the entries before it have taken.
+	Inherited int
+}
+
+func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, error) {
+	if len(options.Hosts) > library.MaxHosts {
+		return nil, fmt.Errorf("a Snekky program can be given at most %d functions", library.MaxHosts)
+	}
+	lifted := lifter.NewProgram(options)
+	p := &program{
+		Program: lifted.Program, lifted: lifted, library: library.New(modules[0].Dialect == bytecode.Headerless, options.Hosts),
+		globals: map[int]*ir.Global{}, routines: map[string]*ir.Func{}, builtins: map[library.ID]*ir.Host{},
+		operations: map[operation]*ir.Host{}, traps: map[string]*vm.Trap{}, tagTraps: map[requirement]*vm.Trap{}, statics: newStatics(),
+	}
+	p.library.After = func(call vm.Place) source.Position {
+		m := modules[call.Unit]
+		return m.Position(int(call.Offset) + m.Dialect.Op(bytecode.Call).Size())
+	}
+	object.DeclareRegions(p.Program)
+	p.overridden = p.NewGlobal("overridden", ir.I32, 0)
+	return p, nil
+}
+
+// Lift verifies a module and translates it.
+func Lift(m *bytecode.Module, options lifter.Options) (*lifter.Program, error) {
+	if err := m.Verify(); err != nil {
+		return nil, err
+	}
+	p, err := newProgram([]*bytecode.Module{m}, options)
+	if err != nil {
+		return nil, err
+	}
+	assumed := analysis.Options{Open: options.Observe, Observed: options.Observe}
+	var names map[string]int
+	if options.Embedded {
+		names, assumed.Exposed = globalNames(m), map[int]bool{}
+		for _, slot := range names {
+			assumed.Exposed[slot] = true
+		}
+	}
+	if err := p.liftUnit(m, 0, assumed, false); err != nil {
+		return nil, err
+	}
+	if options.Embedded {
+		p.offer(names)
+	}
+	return p.lifted, nil
+}
+
+// Entries translates what has been typed at a prompt so far, to a program that
+// runs the last entry. Its data and handles start with those that the program
+// for fewer entries had, since lifting an entry depends only on those before it.
+func Entries(entries []Entry, hosts []*exchange.Function) (*lifter.Program, error) {
+	const spare = 64 << 20
+	var modules []*bytecode.Module
+	for _, e := range entries {
+		modules = append(modules, e.Module)
+	}
+	p, err := newProgram(modules, lifter.Options{Hosts: hosts})
+	if err != nil {
+		return nil, err
+	}
+	p.Open, p.Static.Spare = true, spare
+	for arity := range library.MaxArgs + 1 { // a later entry may call a builtin that an earlier one has bound
+		p.trampoline(arity)
+	}
+	for number, e := range entries {
+		if err := p.liftUnit(e.Module, number, analysis.Options{Open: true, Inherited: e.Inherited}, true); err != nil {
+			return nil, err
+		}
+		p.Handle(p.Entry)
+	}
+	return p.lifted, nil
+}
+
+// globalNames returns the slots that an embedding program may ask for by name.
+// In a file, which does not say where scopes end, the last of a name counts.
+func globalNames(m *bytecode.Module) map[string]int {
+	if m.Compiled {
+		return m.Globals
+	}
+	names, stored := map[string]int{}, map[int]bool{}
+	layout, _ := m.Layout()
+	for i := range m.Code.Instrs {
+		if slot := m.Arg(i); m.Is(i, bytecode.Store) && !stored[slot] {
+			if stored[slot] = true; layout.BodyOf[i] == 0 && m.SlotName(slot) != "" {
+				names[m.SlotName(slot)] = slot
+			}
+		}
+	}
+	return names
+}
+
+// offer lets the embedding program call the closures in the named variables.
+func (p *program) offer(names map[string]int) {
+	offsets, builtins := map[string]int64{}, p.library
+	for name, slot := range names {
+		if g := p.globals[slot]; g != nil {
+			g.Shared, offsets[name] = true, g.Offset
+		}
+	}
+	p.lifted.Call = func(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
+		callee := dynamic.Absent
+		if offset, found := offsets[name]; found {
+			callee = dynamic.Value(*heap.Word(m.Address(offset)))
+		}
+		return builtins.Call(m, name, callee, args)
+	}
+}

@@ -1,0 +1,193 @@
+package lift
+
+import (
+	"unicode/utf8"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A loop is the state of a for loop, in place of its iterator. The tag of its
+// subject says what it walks:
+//
+//	Array    the elements, from position up to the length as it is then
+//	Hash     the entries, from position up to end
+//	String   the bytes, likewise
+//	Null     a range: the numbers, likewise
+//	Boolean  whatever the program's own iterator gives
+type loop struct {
+	*analysis.Loop
+	subject, position, end, iterator ir.Var
+}
+
+func (f *function) loopPart(facts *analysis.Loop) {
+	l := f.loops[facts]
+	if l == nil {
+		l = &loop{facts, f.Func.NewVar(ir.Tagged), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.Tagged)}
+		f.loops[facts] = l
+	}
+	switch {
+	case f.at == l.Setup && l.Range != "":
+		f.setUpRange(l)
+	case f.at == l.Setup:
+		f.setUp(l)
+	case f.at == l.Test:
+		f.take(analysis.LoopStep - 1)
+		f.push(f.hasNext(l))
+	default:
+		f.take(analysis.LoopStep - 1)
+		f.advance(l)
+	}
+}
+
+func (f *function) setUpRange(l *loop) {
+	if f.take(analysis.RangeCall - 1); !f.supply(2) {
+		return
+	}
+	constructor := f.p.library.Builtin(f.p.builtinIn("Range", l.Range))
+	first := f.asNumber(f.pop(), constructor.Argument(0))
+	end := f.asNumber(f.pop(), constructor.Argument(1))
+	if l.Range == "inclusive" {
+		end = f.Binary(ir.Add, end, f.F64(1))
+	}
+	f.take(analysis.LoopSetup)
+	f.Set(l.position, f.Unary(ir.Wrap, first))
+	f.Set(l.end, f.Unary(ir.Wrap, end))
+}
+
+func (f *function) setUp(l *loop) {
+	if f.take(analysis.LoopSetup - 2); !f.supply(1) {
+		return
+	}
+	subject, zero, null := f.pop(), f.I32(0), f.constant(dynamic.Nil)
+	begin := func(subject, position, end, iterator *ir.Value) *ir.Value {
+		f.Set(l.subject, subject)
+		f.Set(l.position, position)
+		f.Set(l.end, end)
+		f.Set(l.iterator, iterator)
+		return nil
+	}
+	builtin := func(tag ir.Tag, end func() *ir.Value) way {
+		return func(need needs) *ir.Value {
+			if !f.hasMethod(need, subject, tag, "Iterator") {
+				return nil
+			}
+			return begin(subject, zero, end(), null)
+		}
+	}
+	f.firstOf(
+		builtin(object.TagArray, func() *ir.Value { return zero }),
+		builtin(dynamic.TagString, func() *ir.Value { return f.asText(subject).size() }),
+		builtin(object.TagHash, func() *ir.Value { return f.hash(subject).count() }),
+		func(need needs) *ir.Value {
+			if !need(f.Is(subject, object.TagHash)) {
+				return nil
+			}
+			bounds := f.Call(f.p.boundsOf(), subject)
+			need(f.Is(bounds, object.TagArray))
+			bound := func(i int32) *ir.Value { return f.Unary(ir.Wrap, f.float(f.array(bounds).get(f.I32(i)))) }
+			return begin(null, bound(0), bound(1), null)
+		},
+		f.seldom(func() *ir.Value { return begin(f.constant(dynamic.True), zero, zero, f.callOwn(subject, "Iterator")) }))
+	f.take(1)
+}
+
+// callOwn calls one of the methods of the iteration protocol the general way.
+func (e emitter) callOwn(target *ir.Value, name string) *ir.Value {
+	return e.Call(e.p.routine("protocol."+name, 1, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+		return e.call(e.member(args[0], name))
+	}), target)
+}
+
+// boundsOf is the routine that gives the bounds of a hash whose Iterator is that
+// of a range, and null for any other hash.
+func (p *program) boundsOf() *ir.Func {
+	return p.routine("boundsOf", 1, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+		member := e.Call(p.entryOf(), args[0], e.text("Iterator"))
+		return e.firstOf(func(need needs) *ir.Value {
+			need(e.Is(member, object.TagClosure))
+			closure := e.address(object.TagClosure, member)
+			need(e.CompareConst(ir.Eq, e.closureField(closure, object.BuiltinField), int64(library.RangeIterator)))
+			return e.Load(ir.Tagged, ir.Field(closure, object.BoundField, object.Fixed))
+		}, always(func() *ir.Value { return e.constant(dynamic.Nil) }))
+	})
+}
+
+func (f *function) hasNext(l *loop) *ir.Value {
+	position := f.Get(l.position)
+	before := func(end *ir.Value) *ir.Value { return f.boolean(f.Compare(ir.Lt, position, end)) }
+	if l.Range != "" {
+		return before(f.Get(l.end))
+	}
+	subject := f.Get(l.subject)
+	return f.firstOf(
+		f.when(subject, object.TagArray, func() *ir.Value { return before(f.array(subject).length()) }),
+		f.when(subject, dynamic.TagBool, func() *ir.Value {
+			f.MarkCold()
+			return f.callOwn(f.Get(l.iterator), "hasNext")
+		}),
+		always(func() *ir.Value { return before(f.Get(l.end)) }))
+}
+
+// advance pushes the next item, or gives its elements to the loop's names.
+func (f *function) advance(l *loop) {
+	position := f.Get(l.position)
+	if f.Set(l.position, f.BinaryConst(ir.Add, position, 1)); l.Range != "" {
+		f.push(f.integer(position))
+		return
+	}
+	if !l.Unpacked {
+		f.push(f.nextItem(l, position, f.newArray, func(item *ir.Value) *ir.Value { return item }))
+		return
+	}
+	names := make([]ir.Var, l.Names)
+	for n := range names {
+		names[n] = f.Func.NewVar(ir.Tagged)
+	}
+	f.nextItem(l, position, func(pair ...*ir.Value) *ir.Value {
+		for n, name := range names {
+			if f.Set(name, f.constant(dynamic.Nil)); n < len(pair) {
+				f.Set(name, pair[n])
+			}
+		}
+		return nil
+	}, func(item *ir.Value) *ir.Value {
+		for n, name := range names {
+			f.Set(name, f.indexByNumber(item, f.number(f.F64(float64(n)))))
+		}
+		return nil
+	})
+	f.take(1)
+	for _, name := range names {
+		f.take(analysis.Unpacking)
+		f.store(f.facts.VariableAt(f.at), f.Get(name))
+	}
+}
+
+// nextItem hands the item at a position to pair, as its two elements, or to single.
+func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value) *ir.Value, single func(*ir.Value) *ir.Value) *ir.Value {
+	subject := f.Get(l.subject)
+	return f.firstOf(
+		f.when(subject, object.TagArray, func() *ir.Value { return pair(f.array(subject).get(position), f.integer(position)) }),
+		f.when(subject, object.TagHash, func() *ir.Value {
+			h := f.hash(subject)
+			key := f.address(dynamic.TagString, f.Load(ir.Tagged, h.key(position)))
+			return pair(f.Load(ir.Tagged, h.entry(position)), f.Box(dynamic.TagString, key))
+		}),
+		f.when(subject, dynamic.TagString, func() *ir.Value { return single(f.nextCharacter(l, subject, position)) }),
+		f.when(subject, dynamic.TagNil, func() *ir.Value { return single(f.integer(position)) }),
+		f.seldom(func() *ir.Value { return single(f.callOwn(f.Get(l.iterator), "next")) }))
+}
+
+func (f *function) nextCharacter(l *loop, subject, position *ir.Value) *ir.Value {
+	code := f.asText(subject).byteAt(position)
+	return f.Choose(f.CompareConst(ir.LtU, code, utf8.RuneSelf), func() *ir.Value { return f.character(code) }, func() *ir.Value {
+		f.MarkCold()
+		character := f.leave(library.Character, subject, f.integer(position))
+		f.Set(l.position, f.Binary(ir.Add, position, f.asText(character).size()))
+		return character
+	})
+}

@@ -1,0 +1,137 @@
+package lift
+
+import (
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/vm"
+)
+
+// A numeric is an operator on two Numbers: arithmetic, bitwise, or with no op a comparison.
+type numeric struct {
+	operand string // for errors
+	op      ir.Op
+	bitwise bool
+	cond    ir.Cond
+}
+
+var numerics = [...]numeric{
+	bytecode.Add:                {operand: "an operand of +", op: ir.Add},
+	bytecode.Subtract:           {operand: "an operand of -", op: ir.Sub},
+	bytecode.Multiply:           {operand: "an operand of *", op: ir.Mul},
+	bytecode.Divide:             {operand: "an operand of /", op: ir.Div},
+	bytecode.Modulo:             {operand: "an operand of %", op: ir.Rem},
+	bytecode.BitAnd:             {operand: "an operand of &", op: ir.And, bitwise: true},
+	bytecode.BitOr:              {operand: "an operand of |", op: ir.Or, bitwise: true},
+	bytecode.BitXor:             {operand: "an operand of ^", op: ir.Xor, bitwise: true},
+	bytecode.BitShiftLeft:       {operand: "an operand of <<", op: ir.Shl, bitwise: true},
+	bytecode.BitShiftRight:      {operand: "an operand of >>", op: ir.Sar, bitwise: true},
+	bytecode.LessThan:           {operand: "an operand of <", cond: ir.Lt},
+	bytecode.LessThanOrEqual:    {operand: "an operand of <=", cond: ir.Le},
+	bytecode.GreaterThan:        {operand: "an operand of >", cond: ir.Gt},
+	bytecode.GreaterThanOrEqual: {operand: "an operand of >=", cond: ir.Ge},
+}
+
+func (e emitter) asNumber(v *ir.Value, what string) *ir.Value {
+	return e.float(e.require(v, dynamic.TagNumber, what))
+}
+
+func (e emitter) asCondition(v *ir.Value, what string) ir.Test {
+	return e.isTrue(e.require(v, dynamic.TagBool, what))
+}
+
+func (e emitter) numeric(n numeric, left, right *ir.Value) *ir.Value {
+	x, y := e.asNumber(left, n.operand), e.asNumber(right, n.operand)
+	switch {
+	case n.bitwise:
+		return e.integer(e.Binary(n.op, e.Unary(ir.Wrap, x), e.Unary(ir.Wrap, y)))
+	case n.op != ir.Invalid:
+		return e.number(e.Binary(n.op, x, y))
+	}
+	return e.boolean(e.Compare(n.cond, x, y))
+}
+
+func (e emitter) unary(opcode bytecode.Opcode, v *ir.Value) *ir.Value {
+	switch opcode {
+	case bytecode.Negate:
+		return e.number(e.Unary(ir.Neg, e.asNumber(v, "the operand of -")))
+	case bytecode.BitNot:
+		return e.integer(e.BinaryConst(ir.Xor, e.Unary(ir.Wrap, e.asNumber(v, "the operand of ~")), -1))
+	}
+	return e.boolean(e.asCondition(v, "the operand of !").Not())
+}
+
+// equal returns the test x == y.
+func (e emitter) equal(x, y *ir.Value) ir.Test {
+	if _, known := y.KnownTag(); known && x.Op != ir.Const {
+		x, y = y, x
+	}
+	if tag, known := x.KnownTag(); known && (tag == dynamic.TagNil || tag == dynamic.TagBool) {
+		return e.Compare(ir.Eq, y, x)
+	}
+	if wanted, isText := e.p.textOf(x); isText {
+		return e.NonZero(e.isText(y, wanted))
+	}
+	return e.NonZero(e.Choose(e.Is(x, dynamic.TagNumber), func() *ir.Value {
+		return e.Choose(e.Is(y, dynamic.TagNumber),
+			func() *ir.Value { return e.Cmp(e.Compare(ir.Eq, e.float(x), e.float(y))) },
+			func() *ir.Value { return e.I32(0) })
+	}, func() *ir.Value {
+		return e.Choose(e.Is(y, dynamic.TagNumber),
+			func() *ir.Value { return e.I32(0) },
+			func() *ir.Value { return e.Call(e.p.equalObjects(), x, y) })
+	}))
+}
+
+// equalObjects is the routine for x == y where neither is a Number.
+func (p *program) equalObjects() *ir.Func {
+	return p.routine("equalObjects", 2, ir.I32, func(e emitter, args []*ir.Value) *ir.Value {
+		x, y := args[0], args[1]
+		ways := []way{func(need needs) *ir.Value {
+			need(e.Is(x, dynamic.TagString))
+			need(e.Is(y, dynamic.TagString))
+			return e.sameText(x, y)
+		}}
+		for _, tag := range []ir.Tag{dynamic.TagNil, dynamic.TagBool} {
+			for _, v := range args {
+				ways = append(ways, e.when(v, tag, func() *ir.Value { return e.Cmp(e.Compare(ir.Eq, x, y)) }))
+			}
+		}
+		return e.firstOf(append(ways, always(func() *ir.Value { return e.Cmp(e.isTrue(e.leave(library.Equal, x, y))) }))...)
+	})
+}
+
+// concat joins the two values on top. If the result is only to be joined with
+// more, it waits, so that a chain is one call and makes one string.
+func (f *function) concat(i int) {
+	left, right := f.popTwo()
+	if f.joining == nil {
+		f.joining = []*ir.Value{left}
+	}
+	f.joining = append(f.joining, right)
+	if f.fuses && len(f.joining) < vm.MaxHostArgs && f.joinedNext(i) {
+		f.push(left)
+		return
+	}
+	f.push(f.leave(library.Concat, f.joining...))
+	f.joining = nil
+}
+
+// joinedNext reports whether the result of instruction i is the left operand of
+// a ConcatString, and nothing before that can change how a value prints.
+func (f *function) joinedNext(i int) bool {
+	const furthest = 16
+	above := 0
+	for next := i + 1; next <= i+furthest && f.facts.Straight(i, next-i+1); next++ {
+		opcode := f.facts.Opcode(next)
+		if opcode == bytecode.ConcatString {
+			return above == 1
+		}
+		if above -= f.facts.Pops(next); above < 0 || opcode == bytecode.Call || opcode == bytecode.StoreIndex {
+			return false
+		}
+		above += f.code.Instrs[next].Op.Pushes
+	}
+	return false
+}

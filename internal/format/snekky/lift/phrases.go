@@ -1,0 +1,61 @@
+package lift
+
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+)
+
+// phrase lifts the run of instructions from i as one, if it is a use of a member
+// by name whose operands are all in the static part of the stack.
+func (f *function) phrase(i int) bool {
+	switch kind := f.facts.ValueAt(i).Kind; {
+	case kind == analysis.Namespace && f.facts.Is(i+2, bytecode.LoadIndex):
+		return f.builtinPhrase(f.facts.ValueAt(i+2), 2)
+	case kind == analysis.Member && f.facts.Is(i, bytecode.Load):
+		return f.builtinPhrase(f.facts.ValueAt(i), 0)
+	}
+	name, read := f.facts.MemberAt(i)
+	if !read || !f.facts.Straight(i, 2) || f.height() == 0 {
+		return false
+	}
+	f.take(1)
+	if target := f.pop(); f.callFollows() {
+		f.take(1)
+		f.push(f.callMember(target, name, f.popReversed(f.facts.Arg(f.at))))
+	} else {
+		f.push(f.member(target, name))
+	}
+	return true
+}
+
+func (f *function) callFollows() bool {
+	return f.facts.Straight(f.at, 2) && f.facts.Is(f.at+1, bytecode.Call) && f.facts.Arg(f.at+1) <= f.height()
+}
+
+// builtinPhrase lifts this instruction and so many more, which push v, if that
+// is an original member of a namespace; and the call of it, if one follows.
+func (f *function) builtinPhrase(v analysis.Value, more int) bool {
+	if v.Kind != analysis.Member {
+		return false
+	}
+	namespace := f.facts.Dialect.Namespaces[v.Index]
+	id := f.p.builtinIn(namespace, v.Name)
+	if id == 0 && (namespace != "Math" || v.Name != library.Pi) {
+		return false
+	}
+	switch f.take(more); {
+	case id == 0:
+		f.push(f.constant(dynamic.Number(math.Pi)))
+	case f.callFollows() && f.facts.Arg(f.at+1) == len(f.p.library.Builtin(id).Params):
+		f.take(1)
+		f.push(f.callBuiltin(id, namespace, f.constant(dynamic.Nil), f.popReversed(f.facts.Arg(f.at))))
+	default:
+		f.push(f.Box(object.TagClosure, f.Data(f.p.builtinClosure(id))))
+	}
+	return true
+}

@@ -1,0 +1,136 @@
+package lift
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// statics are the objects that a program starts with, by offset. Each is made
+// when code first needs it.
+type statics struct {
+	texts      map[int64]string
+	shapes     map[string]*shape
+	guesses    map[string][]*shape // by the keys that they have
+	namespaces map[string]int64
+	closures   map[library.ID]int64
+	characters int64
+}
+
+func newStatics() statics {
+	return statics{texts: map[int64]string{}, shapes: map[string]*shape{}, guesses: map[string][]*shape{},
+		namespaces: map[string]int64{}, closures: map[library.ID]int64{}}
+}
+
+func (p *program) staticString(text string) int64 {
+	offset, found := p.library.Strings[text]
+	if !found {
+		offset = dynamic.AddString(p.Program, text)
+		p.library.Strings[text], p.texts[offset] = offset, text
+	}
+	return offset
+}
+
+// textOf returns the string that v is, if it is a constant one.
+func (p *program) textOf(v *ir.Value) (text string, known bool) {
+	if v.Op == ir.Box && v.Tag == dynamic.TagString && v.Args[0].Op == ir.Data {
+		text, known = p.texts[v.Args[0].Aux]
+	}
+	return text, known
+}
+
+// characterTable returns the addresses of the strings of one ASCII character, by code.
+func (p *program) characterTable() int64 {
+	if p.characters == 0 {
+		p.characters = p.AddData(make([]byte, 8*utf8.RuneSelf))
+		for c := range rune(utf8.RuneSelf) {
+			p.SetAddress(p.characters+8*int64(c), uint64(p.staticString(string(c))))
+		}
+	}
+	return p.characters
+}
+
+// A shape is the keys that the hashes of a literal share.
+type shape struct {
+	offset int64
+	places map[string]int
+}
+
+// shapeOf returns the shape for a list of keys, of which repeats are left out.
+func (p *program) shapeOf(keys []string) *shape {
+	var name []byte
+	for _, key := range keys {
+		name = append(strconv.AppendInt(name, p.staticString(key), 36), ' ')
+	}
+	s := p.shapes[string(name)]
+	if s != nil {
+		return s
+	}
+	s = &shape{places: map[string]int{}}
+	var distinct []string
+	for _, key := range keys {
+		if _, repeated := s.places[key]; !repeated {
+			s.places[key], distinct = len(distinct), append(distinct, key)
+			p.guesses[key] = append(p.guesses[key], s)
+		}
+	}
+	s.offset, p.shapes[string(name)] = object.AddKeys(p.Program, distinct, p.staticString), s
+	return s
+}
+
+func (p *program) staticClosure(code object.Code) int64 {
+	offset := p.AddData(make([]byte, object.ClosureSize))
+	p.SetWord(offset, code.Word())
+	return offset
+}
+
+// builtinClosure returns the closure of a member of a namespace.
+func (p *program) builtinClosure(id library.ID) int64 {
+	if p.closures[id] == 0 {
+		p.trampoline(len(p.library.Builtin(id).Params))
+		p.closures[id] = p.staticClosure(p.library.Code(id))
+	}
+	return p.closures[id]
+}
+
+// builtinIn returns a member of a namespace, or 0 if it is not a builtin.
+func (p *program) builtinIn(namespace, name string) library.ID {
+	ids := p.library.Members(namespace)
+	if i := slices.IndexFunc(ids, func(id library.ID) bool { return p.library.Builtin(id).Name == name }); i >= 0 {
+		return ids[i]
+	}
+	return 0
+}
+
+// namespace returns the hash of a namespace.
+func (p *program) namespace(name string) int64 {
+	if offset, found := p.namespaces[name]; found {
+		return offset
+	}
+	var keys []string
+	if name == "Math" {
+		keys = append(keys, library.Pi)
+	}
+	ids := p.library.Members(name)
+	for _, id := range ids {
+		keys = append(keys, p.library.Builtin(id).Name)
+	}
+	s, h := p.shapeOf(keys), p.AddRoots(object.HashHeader/8+len(keys))
+	entry := func(key string) int64 { return h + object.HashHeader + 8*int64(s.places[key]) }
+	p.SetAddress(h+object.KeysField, uint64(s.offset))
+	p.SetAddress(h+object.ValuesField, uint64(h+object.HashHeader))
+	if name == "Math" {
+		p.SetWord(entry(library.Pi), math.Float64bits(math.Pi))
+	}
+	for _, id := range ids {
+		p.SetAddress(entry(p.library.Builtin(id).Name), object.TagClosure.Prefix()|uint64(p.builtinClosure(id)))
+	}
+	p.namespaces[name] = h
+	return h
+}

@@ -1,0 +1,90 @@
+package lift
+
+import (
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// longestCompared is the length up to which compiled code compares two strings itself.
+const longestCompared = 24
+
+// A text is a value that is known to be a string.
+type text struct {
+	emitter
+	header *ir.Value
+}
+
+func (e emitter) asText(v *ir.Value) text { return text{e, e.address(dynamic.TagString, v)} }
+
+// size returns the number of bytes.
+func (s text) size() *ir.Value {
+	return s.Load(ir.I32, ir.Field(s.header, dynamic.LengthField, dynamic.StringLength))
+}
+
+func (s text) byteAt(i *ir.Value) *ir.Value {
+	data := s.Load(ir.I64, ir.Field(s.header, dynamic.DataField, dynamic.StringFields))
+	return s.Load(ir.I32, ir.Address{Base: data, Index: i, Region: dynamic.StringFields, Width: ir.U8})
+}
+
+func (s text) isASCII() ir.Test {
+	flags := s.Load(ir.I32, ir.Address{Base: s.header, Offset: dynamic.FlagsField, Region: dynamic.StringFields, Width: ir.U8})
+	return s.NonZero(s.BinaryConst(ir.And, flags, dynamic.ASCII))
+}
+
+// character returns the string for an ASCII code.
+func (e emitter) character(code *ir.Value) *ir.Value {
+	return e.Box(dynamic.TagString, e.Load(ir.I64, word(e.Data(e.p.characterTable()), code, dynamic.StringFields)))
+}
+
+func (e emitter) hashOf(s *ir.Value) *ir.Value {
+	field := ir.Field(e.asText(s).header, dynamic.HashField, dynamic.StringHash)
+	known := e.Load(ir.I32, field)
+	return e.Choose(e.NonZero(known), func() *ir.Value { return known }, func() *ir.Value {
+		e.MarkCold()
+		e.leave(library.HashString, s)
+		return e.Load(ir.I32, field)
+	})
+}
+
+// sameText returns an I32 that says whether two strings are equal.
+func (e emitter) sameText(x, y *ir.Value) *ir.Value {
+	s, t := e.asText(x), e.asText(y)
+	return e.firstOf(func(need needs) *ir.Value {
+		need(e.Compare(ir.Eq, x, y))
+		return e.I32(1)
+	}, func(need needs) *ir.Value {
+		need(e.Compare(ir.Ne, s.size(), t.size()))
+		return e.I32(0)
+	}, func(need needs) *ir.Value {
+		need(e.CompareConst(ir.Gt, s.size(), longestCompared))
+		return e.Cmp(e.isTrue(e.leave(library.Equal, x, y)))
+	}, always(func() *ir.Value {
+		differences := e.Func.NewVar(ir.I32)
+		e.Set(differences, e.I32(0))
+		e.Count(e.I32(0), s.size(), func(i *ir.Value) {
+			e.Set(differences, e.Binary(ir.Or, e.Get(differences), e.Binary(ir.Xor, s.byteAt(i), t.byteAt(i))))
+		})
+		return e.Cmp(e.CompareConst(ir.Eq, e.Get(differences), 0))
+	}))
+}
+
+// isText returns an I32 that says whether v is a certain string. Most strings
+// that are not differ in their size or their first byte.
+func (e emitter) isText(v *ir.Value, wanted string) *ir.Value {
+	return e.firstOf(func(need needs) *ir.Value {
+		if !need(e.Is(v, dynamic.TagString)) {
+			return nil
+		}
+		s := e.asText(v)
+		if need(e.CompareConst(ir.Eq, s.size(), int64(len(wanted)))); wanted != "" {
+			need(e.CompareConst(ir.Eq, s.byteAt(e.I32(0)), int64(wanted[0])))
+		}
+		if len(wanted) <= 1 {
+			return e.I32(1)
+		}
+		constant := e.text(wanted)
+		return e.Choose(e.Compare(ir.Eq, v, constant), func() *ir.Value { return e.I32(1) },
+			func() *ir.Value { return e.Call(e.p.equalObjects(), v, constant) })
+	}, always(func() *ir.Value { return e.I32(0) }))
+}

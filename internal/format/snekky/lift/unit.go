@@ -1,0 +1,123 @@
+package lift
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A unit lifts one module. A function is lifted once some code refers to it.
+type unit struct {
+	facts   *analysis.Program
+	code    *lifter.Code
+	program *program
+	// prompt says that the value left at the end is printed.
+	prompt bool
+
+	literals []literal // by function
+	homes    []home    // by variable
+	pending  []*analysis.Function
+}
+
+// A literal is what a function has become.
+type literal struct {
+	code    *ir.Func
+	closure int64 // the static closure, if it has one
+	// level counts the functions with a frame, from the outermost to this one.
+	level     int
+	frameSize int64
+}
+
+// A home is where a variable lives: in memory if it is shared, and in SSA form
+// unless another function writes it.
+type home struct {
+	global *ir.Global
+	offset int64 // in the frame
+	local  ir.Var
+}
+
+// linkField is the offset in a frame of the next frame out, if it needs one.
+const linkField = 0
+
+func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Options, prompt bool) error {
+	facts, err := analysis.Analyse(m, assumed)
+	if err != nil {
+		return err
+	}
+	u := &unit{facts: facts, code: lifter.NewCode(m.Code, number), program: p, prompt: prompt,
+		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables))}
+	for _, keys := range facts.Shapes {
+		p.shapeOf(keys)
+	}
+	u.placeGlobals()
+	for _, f := range facts.Functions[1:] {
+		u.planFrame(f)
+	}
+	p.Entry = u.codeOf(facts.Functions[0])
+	for i := 0; i < len(u.pending); i++ {
+		u.lift(u.pending[i])
+	}
+	return nil
+}
+
+func (u *unit) placeGlobals() {
+	p := u.program
+	for _, v := range u.facts.Functions[0].Variables {
+		if v.Shared && p.globals[v.Slot] == nil {
+			p.globals[v.Slot] = p.NewGlobal(u.variableName(v.Slot), ir.Tagged, uint64(dynamic.Absent))
+		}
+		u.homes[v.Index].global = p.globals[v.Slot]
+	}
+}
+
+func (u *unit) planFrame(f *analysis.Function) {
+	l := &u.literals[f.Index]
+	l.level = u.literals[f.Outer.Index].level
+	if !slices.ContainsFunc(f.Variables, func(v *analysis.Variable) bool { return v.Shared }) {
+		return
+	}
+	if l.level++; u.isBound(f) {
+		l.frameSize = 8
+	}
+	for _, v := range f.Variables {
+		if v.Shared {
+			u.homes[v.Index].offset = l.frameSize
+			l.frameSize += 8
+		}
+	}
+}
+
+// isBound reports whether the closures of f hold a frame.
+func (u *unit) isBound(f *analysis.Function) bool {
+	return !f.Closed() && u.literals[f.Outer.Index].level > 0
+}
+
+// codeOf returns the code of f. That of a function that escapes takes its closure
+// first. Any other has no closure in memory, and takes the frame that it needs.
+func (u *unit) codeOf(f *analysis.Function) *ir.Func {
+	l, p := &u.literals[f.Index], u.program
+	if l.code != nil {
+		return l.code
+	}
+	params, result := tagged(f.Params), ir.Tagged
+	if f.IsTop() {
+		result = ir.Void
+	} else if f.Escapes || u.isBound(f) {
+		params = append([]ir.Type{ir.I64}, params...)
+	}
+	l.code, u.pending = p.NewFunc(u.facts.FunctionName(f.Body), params, result), append(u.pending, f)
+	if f.Escapes {
+		p.library.Literals[uint32(p.Handle(l.code))] = library.Literal{Entry: u.code.Instrs[f.Start].Offset, Members: p.AddRoots(1)}
+	}
+	return l.code
+}
+
+func (u *unit) closureCode(f *analysis.Function) object.Code {
+	return object.Code{Handle: uint32(u.program.Handle(u.codeOf(f))), Arity: uint16(f.Params)}
+}

@@ -1,0 +1,68 @@
+// Package object lays out Snekky's arrays, hashes and closures in guest memory.
+//
+// Compiled code and the library both work on these layouts, the one through the
+// offsets and regions here and the other through the methods. A method that
+// allocates takes the machine, and so holds to its memory limit.
+package object
+
+import (
+	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// Snekky's own tags.
+const (
+	TagArray = dynamic.FirstOwnTag + iota
+	TagHash
+	TagClosure
+)
+
+// Snekky's own regions.
+const (
+	ArrayLength  = dynamic.FirstOwnRegion + iota
+	ArrayStorage // where the elements are, and the room for them
+	Elements
+	HashLayout // which Keys and values a hash has
+	KeyTables
+	Entries // the values of hashes
+	Fixed   // the fields of closures, and the links between frames
+	Frames  // the variables that functions share
+)
+
+// What changes when an array or a hash does.
+const (
+	ArrayRegions ir.Regions = 1<<ArrayLength | 1<<ArrayStorage | 1<<Elements
+	HashRegions  ir.Regions = 1<<HashLayout | 1<<KeyTables | 1<<Entries
+)
+
+// DeclareRegions declares all that Snekky code uses.
+func DeclareRegions(p *ir.Program) {
+	dynamic.DeclareRegions(p)
+	p.DeclareRegion(ArrayLength, "array.length", ir.Length)
+	p.DeclareRegion(ArrayStorage, "array.storage", 0)
+	p.DeclareRegion(Elements, "elements", 0)
+	p.DeclareRegion(HashLayout, "hash.layout", 0)
+	p.DeclareRegion(KeyTables, "keys", 0)
+	p.DeclareRegion(Entries, "entries", 0)
+	p.DeclareRegion(Fixed, "fixed", ir.Immutable)
+	p.DeclareRegion(Frames, "frames", 0)
+}
+
+var typeNames = [...]string{
+	dynamic.TagNumber: "Number", dynamic.TagNil: "Null", dynamic.TagBool: "Boolean", dynamic.TagString: "String",
+	TagArray: "Array", TagHash: "Hash", TagClosure: "Closure",
+}
+
+// TypeName returns what the language calls the values with a tag.
+func TypeName(tag ir.Tag) string { return typeNames[tag] }
+
+// OneOf names a value with a tag, in a message: "a Number".
+func OneOf(tag ir.Tag) string {
+	switch tag {
+	case dynamic.TagNil:
+		return "null"
+	case TagArray:
+		return "an Array"
+	}
+	return "a " + typeNames[tag]
+}
