@@ -1,0 +1,140 @@
+package ir_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/seeds"
+)
+
+// randomGraph returns a function that is nothing but branches, mostly to nearby blocks.
+func randomGraph(seed uint64) *ir.Func {
+	r := rand.New(rand.NewPCG(seed, 0))
+	f := ir.NewProgram().NewFunc("graph", []ir.Type{ir.I32}, ir.Void)
+	blocks, spread := 2+r.IntN(24), 2+r.IntN(12)
+	for range blocks {
+		f.NewBlock()
+	}
+	b := ir.NewBuilder(f)
+	for i, block := range f.Blocks {
+		next, far := f.Blocks[min(i+1+r.IntN(2), blocks)], f.Blocks[min(max(i+r.IntN(2*spread)-spread, 1), blocks)]
+		switch b.Start(block); {
+		case i == blocks:
+			b.Return()
+		case r.IntN(4) == 0:
+			b.Jump(next)
+		default:
+			b.Branch(b.NonZero(f.Param(0)), next, far)
+		}
+	}
+	b.Finish()
+	return f
+}
+
+// reaches reports whether a path of allowed edges leads from one block to another.
+func reaches(from, to *ir.Block, allowed func(from, to *ir.Block) bool) bool {
+	seen := []*ir.Block{from}
+	for i := 0; i < len(seen); i++ {
+		for _, e := range seen[i].Succs {
+			if allowed(seen[i], e.Block) && !slices.Contains(seen, e.Block) {
+				seen = append(seen, e.Block)
+			}
+		}
+	}
+	return slices.Contains(seen, to)
+}
+
+func avoiding(b *ir.Block) func(from, to *ir.Block) bool {
+	return func(from, to *ir.Block) bool { return from != b && to != b }
+}
+
+func dominates(a, b *ir.Block) bool { return a == b || !reaches(a.Func.Entry(), b, avoiding(a)) }
+
+// lastCommon returns the last block, other than skip, that dominates a and b.
+func lastCommon(a, b, skip *ir.Block) (found *ir.Block) {
+	for _, c := range a.Func.Blocks {
+		if c != skip && dominates(c, a) && dominates(c, b) {
+			found = c
+		}
+	}
+	return found
+}
+
+func TestDominatorsMatchTheirDefinition(t *testing.T) {
+	for seed := range seeds.Take(t, 300) {
+		f := randomGraph(seed)
+		d := ir.NewDominators(f)
+		frontiers := d.Frontiers()
+		for i, a := range f.Blocks {
+			if other := f.Blocks[7*i%len(f.Blocks)]; d.Parent(a) != lastCommon(a, a, a) || d.Common(a, other) != lastCommon(a, other, nil) {
+				t.Fatalf("b%d has the wrong parent, or the wrong block in common with b%d, in\n%s", a.ID, other.ID, f)
+			}
+			for _, b := range f.Blocks {
+				ends := (a == b || !dominates(a, b)) && slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return dominates(a, e.Block) })
+				if d.Dominates(a, b) != dominates(a, b) || slices.Contains(frontiers[a.ID], b.ID) != ends {
+					t.Fatalf("the dominance of b%d, or its frontier, is wrong at b%d in\n%s", a.ID, b.ID, f)
+				}
+			}
+		}
+	}
+}
+
+func TestWalkEntersABlockInsideItsParentAndAfterItsPredecessors(t *testing.T) {
+	for seed := range seeds.Take(t, 300) {
+		f := randomGraph(seed)
+		d, open, entered := ir.NewDominators(f), []*ir.Block{nil}, map[*ir.Block]bool{}
+		d.Walk(func(b *ir.Block) {
+			early := slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return e.Block.ID < b.ID && !entered[e.Block] })
+			if early || entered[b] || open[len(open)-1] != d.Parent(b) {
+				t.Fatalf("b%d is out of turn in\n%s", b.ID, f)
+			}
+			open, entered[b] = append(open, b), true
+		}, func(*ir.Block) { open = open[:len(open)-1] })
+		if len(entered) != len(f.Blocks) || len(open) != 1 {
+			t.Fatalf("%d blocks were entered, and %d not left, in\n%s", len(entered), len(open)-1, f)
+		}
+	}
+}
+
+func inLoop(header, b *ir.Block) bool {
+	return slices.ContainsFunc(header.Preds, func(latch ir.Edge) bool {
+		return dominates(header, latch.Block) && (b == header || reaches(b, latch.Block, avoiding(header)))
+	})
+}
+
+// irreducible reports whether a cycle is left without the edges that lead back to a dominator.
+func irreducible(f *ir.Func) bool {
+	forward := func(from, to *ir.Block) bool { return !dominates(to, from) }
+	return slices.ContainsFunc(f.Blocks, func(b *ir.Block) bool {
+		return slices.ContainsFunc(b.Succs, func(e ir.Edge) bool { return forward(b, e.Block) && reaches(e.Block, b, forward) })
+	})
+}
+
+func TestLoopsMatchTheirDefinition(t *testing.T) {
+	for seed := range seeds.Take(t, 300) {
+		f := randomGraph(seed)
+		loops := ir.NewLoops(f, ir.NewDominators(f))
+		if loops.Irreducible != irreducible(f) || f.HasCycle() != (loops.Irreducible || len(loops.All) > 0) {
+			t.Fatalf("irreducible is %t, and HasCycle %t, in\n%s", loops.Irreducible, f.HasCycle(), f)
+		}
+		for _, b := range f.Blocks {
+			var want, got []*ir.Block // the headers around b, innermost first
+			for _, header := range slices.Backward(f.Blocks) {
+				if inLoop(header, b) {
+					want = append(want, header)
+				}
+			}
+			for l := loops.Of(b); l != nil; l = l.Parent {
+				got = append(got, l.Header)
+			}
+			misplaced := slices.ContainsFunc(loops.All, func(l *ir.Loop) bool {
+				return loops.Contains(l, b) != slices.Contains(want, l.Header) || slices.Contains(l.Blocks, b) != (l == loops.Of(b))
+			})
+			if misplaced || !slices.Equal(got, want) || loops.Depth(b) != len(want) {
+				t.Fatalf("b%d is in the wrong loops in\n%s", b.ID, f)
+			}
+		}
+	}
+}
