@@ -55,6 +55,12 @@ func (Target) Disassemble(code []byte, at int, name func(int) string) (text stri
 	if distance, jumps := in.Args[0].(x86asm.Rel); jumps {
 		return strings.ToLower(in.Op.String()) + " " + name(at+in.Len+int(distance)), in.Len
 	}
+	for i, arg := range in.Args {
+		if m, isMemory := arg.(x86asm.Mem); isMemory && m.Base == 0 {
+			m.Base = x86asm.RIP // which the decoder leaves out of a VEX instruction
+			in.Args[i] = m
+		}
+	}
 	return x86asm.IntelSyntax(in, 0, nil), in.Len
 }
 
