@@ -8,25 +8,27 @@ import (
 
 // Export copies values out for Go.
 func Export(m *vm.Machine, values ...Value) ([]exchange.Value, error) {
-	e := &dynamic.Exporter{Machine: m}
+	e := m.NewExport()
 	defer e.Close()
-	e.Object = func(v Value) (exchange.Value, error) {
-		if v.Tag() != TagList {
-			return exchange.Value{}, dynamic.ErrFunction
-		}
-		items, err := exportAll(e, AsList(v).Items(m))
-		return exchange.Value{Kind: exchange.List, Items: items}, err
-	}
-	return exportAll(e, values)
+	return exportWithin(m, e, values, -1)
 }
 
-func exportAll(e *dynamic.Exporter, values []Value) (copies []exchange.Value, err error) {
-	for _, v := range values {
-		c, err := e.Export(v)
-		if err != nil {
-			return nil, err
+// exportWithin copies the items of a list that lies within depth others.
+func exportWithin(m *vm.Machine, e *vm.Export, values []Value, depth int) (copies []exchange.Value, err error) {
+	copies = e.Items(len(values), depth)
+	for i, v := range values {
+		switch v.Tag() {
+		case TagList:
+			copies[i].Kind = exchange.List
+			if copies[i].Items, err = exportWithin(m, e, AsList(v).Items(m), depth+1); err != nil {
+				return nil, err
+			}
+		case TagClosure, TagCode:
+			return nil, dynamic.ErrFunction
+		default:
+			copies[i] = dynamic.ExportScalar(e, v)
 		}
-		copies = append(copies, c)
+		m.Poll()
 	}
 	return copies, nil
 }
@@ -34,7 +36,7 @@ func exportAll(e *dynamic.Exporter, values []Value) (copies []exchange.Value, er
 // Import copies a value in from Go. The language has no maps, so one becomes a
 // list of [key value] pairs.
 func Import(m *vm.Machine, v exchange.Value) (Value, error) {
-	return importWithin(m, v, exchange.MaxDepth)
+	return importWithin(m, v, exchange.MaxDepth+1)
 }
 
 func importWithin(m *vm.Machine, v exchange.Value, depth int) (Value, error) {
