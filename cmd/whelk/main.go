@@ -107,6 +107,9 @@ func unknownCommand(root *cobra.Command, word string) error {
 			}
 		}
 	}
+	if file := nearestFile(word); file != "" && meant[word] == "" {
+		return cannotRead(word, fs.ErrNotExist)
+	}
 	e := usagef("there is no command or file named %s", word)
 	if near := nearest(word, slices.Sorted(maps.Keys(meant))); near != "" {
 		e.hint = "did you mean whelk " + meant[near] + "?"

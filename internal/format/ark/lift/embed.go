@@ -97,7 +97,7 @@ func (g *gateway) call(m *vm.Machine, name string, args []exchange.Value) (excha
 	callee := g.lookUp(m, name)
 	switch t := value.TypeOf(callee); {
 	case callee == value.Unbound:
-		return exchange.Value{}, fmt.Errorf("the program has no function %s", name)
+		return exchange.Value{}, exchange.ErrNoFunction
 	case t != value.FunctionType && t != value.ClosureType:
 		return exchange.Value{}, fmt.Errorf("%s is %s, not a function of the program", name, builtin.Describe(callee))
 	case bytecode.Arity(g.module.Pages[value.Page(callee)]) != len(args):

@@ -40,7 +40,7 @@ func embedderBuiltin(f *exchange.Function) Builtin {
 func (l *Library) Call(m *vm.Machine, name string, callee value, given []exchange.Value) (exchange.Value, error) {
 	r := l.on(m)
 	if callee.Tag() != object.TagClosure {
-		return exchange.Value{}, fmt.Errorf("there is no function %s", name)
+		return exchange.Value{}, exchange.ErrNoFunction
 	}
 	if params := int(object.AsClosure(callee).Code().Arity); params != len(given) {
 		return exchange.Value{}, fmt.Errorf("%s: %s", name, WrongCount(params, len(given)))

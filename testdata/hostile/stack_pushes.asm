@@ -1,0 +1,2 @@
+again:  PUSHI 1
+        JMP again
