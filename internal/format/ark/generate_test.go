@@ -50,7 +50,7 @@ var grammar = map[string][]string{
 		"(set cube (list:setAt cube 0 (list:setAt (@ cube 0) 0 (append (@ (@ cube 0) 0) <n>))))", "(set cube [<g> <g>])", "(set %g (@ cube 0))",
 		"(print <l> <l> <n>)", "(print <g> <n>)", "(print <v> <v>)", "(<o>.put <n>)", "(<o>.swap <l>)", "<call n>", "<call l>", "<v>",
 		"(if <b> <do>)", "(if <b> <do> <do>)", "{<do> <do>}", "<loop>", "<loop>", "(del %v)", "(set %v (if <b> <v>))"},
-	"risk": {"(let %n <n>)", "(let %l <l>)", "(del %l)", "(assert <b> <s>)", "(@ <v> <n>)", "(+ <v> <v>)", "(<v> <l>)", "<v>.l0", "(print late)", "(mut late <l>)"},
+	"risk": {"(let %n <n>)", "(let %l <l>)", "(del %l)", "(assert <b> <s>)", "(@ <v> <n>)", "(+ <v> <v>)", "({<v>} <l>)", "{<v>}.l0", "(print late)", "(mut late <l>)"},
 }
 
 // objects defines two kinds of closure whose methods have the same names.

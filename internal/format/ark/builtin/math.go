@@ -5,15 +5,16 @@ import (
 
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ark/elementary"
 	"github.com/whelkvm/whelk/internal/format/ark/value"
 )
 
 var mathFunctions = [bytecode.Builtins]func(float64) float64{
-	bytecode.Exp: math.Exp, bytecode.Ln: math.Log,
+	bytecode.Exp: elementary.Exp, bytecode.Ln: elementary.Ln,
 	bytecode.Ceil: math.Ceil, bytecode.Floor: math.Floor, bytecode.Round: math.Round,
-	bytecode.Cos: math.Cos, bytecode.Sin: math.Sin, bytecode.Tan: math.Tan,
-	bytecode.Arccos: math.Acos, bytecode.Arcsin: math.Asin, bytecode.Arctan: math.Atan,
-	bytecode.Cosh: math.Cosh, bytecode.Sinh: math.Sinh, bytecode.Tanh: math.Tanh,
+	bytecode.Cos: elementary.Cos, bytecode.Sin: elementary.Sin, bytecode.Tan: elementary.Tan,
+	bytecode.Arccos: elementary.Acos, bytecode.Arcsin: elementary.Asin, bytecode.Arctan: elementary.Atan,
+	bytecode.Cosh: elementary.Cosh, bytecode.Sinh: elementary.Sinh, bytecode.Tanh: elementary.Tanh,
 	bytecode.Acosh: math.Acosh, bytecode.Asinh: math.Asinh, bytecode.Atanh: math.Atanh,
 }
 

@@ -1,0 +1,223 @@
+// Package elementary has exponentials, logarithms and trigonometry that round
+// correctly in all but the rarest cases.
+//
+// ArkScript prints sixteen digits or more, and its library takes square roots by
+// way of math:exp and math:ln, so the last bit shows. The C libraries that the
+// original uses nearly always get it right, and Go's often does not.
+//
+// Each function splits its argument into a multiple of a small step, whose result
+// is in a table, and a remainder, for which a short series is enough. The inverse
+// functions improve Go's answer by one step of Newton's method.
+package elementary
+
+import (
+	"math"
+	"sync"
+)
+
+// A pair is a number held as the sum of a float and a much smaller one.
+type pair struct{ hi, lo float64 }
+
+func sum(a, b float64) pair {
+	s := a + b
+	fromB := s - a
+	return pair{s, (a - (s - fromB)) + (b - fromB)}
+}
+
+func product(a, b float64) pair {
+	p := float64(a * b) // the conversion forbids a fused multiply-add
+	return pair{p, math.FMA(a, b, -p)}
+}
+
+func (a pair) neg() pair { return pair{-a.hi, -a.lo} }
+
+func (a pair) add(b pair) pair {
+	s := sum(a.hi, b.hi)
+	return sum(s.hi, s.lo+a.lo+b.lo)
+}
+
+func (a pair) mul(b pair) pair {
+	p := product(a.hi, b.hi)
+	return pair{p.hi, p.lo + a.hi*b.lo + a.lo*b.hi}
+}
+
+func (a pair) div(b pair) pair {
+	q := a.hi / b.hi
+	return sum(q, a.add(b.mul(pair{-q, 0})).hi/b.hi)
+}
+
+// powerSeries sums every second or every term of the series for e^x, from the
+// term of the given degree on. For every second term the signs alternate.
+func powerSeries(x pair, degree, stride int) (total pair) {
+	term := pair{1, 0}
+	for n := 0; n < 20; n++ {
+		if n >= degree && (n-degree)%stride == 0 {
+			if total = total.add(term); stride == 2 {
+				term = term.neg()
+			}
+		}
+		term = term.mul(x).div(pair{float64(n + 1), 0})
+	}
+	return total
+}
+
+// steps is how many table entries there are for each doubling, and for each half turn.
+const steps = 128
+
+var (
+	exponentStep = pair{0x1.62e42fefa39efp-8, 0x1.abc9e3b39803fp-63} // ln 2 / steps
+	angleStep    = pair{0x1.921fb54442d18p-6, 0x1.1a62633145c07p-60} // pi / steps
+)
+
+// angleStepRest is what even a pair leaves out.
+const angleStepRest = -0x1.f1976b7ed8fbcp-116
+
+var powersOfTwo = sync.OnceValue(func() *[steps]pair {
+	table, ratio := &[steps]pair{{1, 0}}, powerSeries(exponentStep, 0, 1)
+	for i := 1; i < steps; i++ {
+		table[i] = table[i-1].mul(ratio).add(pair{})
+	}
+	return table
+})
+
+// sines covers a whole turn.
+var sines = sync.OnceValue(func() *[2 * steps]pair {
+	table := new([2 * steps]pair)
+	stepCos, stepSin := powerSeries(angleStep, 0, 2), powerSeries(angleStep, 1, 2)
+	sin, cos := pair{}, pair{1, 0}
+	for i := 0; i <= steps/4; i++ {
+		for at, y := range map[int]pair{i: sin, steps/2 - i: cos} {
+			table[at], table[steps-at] = y, y
+			table[steps+at], table[(2*steps-at)%(2*steps)] = y.neg(), y.neg()
+		}
+		sin, cos = sin.mul(stepCos).add(cos.mul(stepSin)), cos.mul(stepCos).add(sin.mul(stepSin).neg())
+	}
+	return table
+})
+
+// Outside these bounds Go's own functions are used: they deal with overflow and
+// with NaN, and are exact for tiny arguments.
+const (
+	tiny            = 0x1p-27
+	largestExponent = 700
+	largestAngle    = 1 << 30
+)
+
+func within(x, largest float64) bool { return math.Abs(x) >= tiny && math.Abs(x) <= largest }
+
+func exp(x float64) pair {
+	k := math.RoundToEven(x * (steps / math.Ln2))
+	r, small := math.FMA(-k, exponentStep.hi, x), -k*exponentStep.lo
+	small += r*small + r*r*(1./2+r*(1./6+r*(1./24+r*(1./120+r*(1./720)))))
+	base := powersOfTwo()[int(k)&(steps-1)]
+	y := base.add(base.mul(pair{r, small}))
+	scale := math.Float64frombits(uint64(1023+int(k)>>7) << 52)
+	return pair{y.hi * scale, y.lo * scale}
+}
+
+// Exp returns e to the power of x.
+func Exp(x float64) float64 {
+	if math.Abs(x) <= largestExponent {
+		return exp(x).hi
+	}
+	return math.Exp(x)
+}
+
+// Ln returns the natural logarithm of x.
+func Ln(x float64) float64 {
+	y := math.Log(x)
+	if !within(y, largestExponent-100) {
+		return y
+	}
+	ratio := exp(-y).mul(pair{x, 0})
+	return y + (ratio.hi - 1 + ratio.lo)
+}
+
+// Sinh returns the hyperbolic sine of x.
+func Sinh(x float64) float64 {
+	if !within(x, largestExponent) {
+		return math.Sinh(x)
+	}
+	return exp(x).add(exp(-x).neg()).hi / 2
+}
+
+// Cosh returns the hyperbolic cosine of x.
+func Cosh(x float64) float64 {
+	if !within(x, largestExponent) {
+		return math.Cosh(x)
+	}
+	return exp(x).add(exp(-x)).hi / 2
+}
+
+// Tanh returns the hyperbolic tangent of x.
+func Tanh(x float64) float64 {
+	if !within(x, largestExponent/2) {
+		return math.Tanh(x)
+	}
+	y := exp(2 * x)
+	return y.add(pair{-1, 0}).div(y.add(pair{1, 0})).hi
+}
+
+// sin returns the sine of x plus a number of quarter turns.
+func sin(x float64, quarters int) pair {
+	k := math.RoundToEven(x * (steps / math.Pi))
+	r := pair{math.FMA(-k, angleStep.hi, x), -k * angleStepRest}.add(product(-k, angleStep.lo))
+	table, at, r2 := sines(), int(k)+quarters*steps/2, r.hi*r.hi
+	s, c := table[at&(2*steps-1)], table[(at+steps/2)&(2*steps-1)]
+	r.lo -= r.hi * r2 * (1./6 - r2*(1./120-r2*(1./5040)))
+	turned := c.mul(r)
+	turned.lo -= s.hi * r2 * (1./2 - r2*(1./24-r2*(1./720-r2*(1./40320))))
+	return s.add(turned)
+}
+
+// Sin returns the sine of x.
+func Sin(x float64) float64 {
+	if !within(x, largestAngle) {
+		return math.Sin(x)
+	}
+	return sin(x, 0).hi
+}
+
+// Cos returns the cosine of x.
+func Cos(x float64) float64 {
+	if !within(x, largestAngle) {
+		return math.Cos(x)
+	}
+	return sin(x, 1).hi
+}
+
+// Tan returns the tangent of x.
+func Tan(x float64) float64 {
+	if !within(x, largestAngle) {
+		return math.Tan(x)
+	}
+	return sin(x, 0).div(sin(x, 1)).hi
+}
+
+// Asin returns the angle whose sine is x.
+func Asin(x float64) float64 {
+	y := math.Asin(x)
+	if !within(x, 1-0x1p-53) {
+		return y
+	}
+	return y - sin(y, 0).add(pair{-x, 0}).hi/math.Cos(y)
+}
+
+// Acos returns the angle whose cosine is x.
+func Acos(x float64) float64 {
+	y := math.Acos(x)
+	if !(math.Abs(x) < 1) {
+		return y
+	}
+	return y + sin(y, 1).add(pair{-x, 0}).hi/math.Sin(y)
+}
+
+// Atan returns the angle whose tangent is x.
+func Atan(x float64) float64 {
+	y := math.Atan(x)
+	if !within(x, 1/tiny) {
+		return y
+	}
+	s, c := sin(y, 0), sin(y, 1)
+	return y + c.mul(pair{x, 0}).add(s.neg()).hi/(c.hi+x*s.hi)
+}
