@@ -164,10 +164,10 @@ func sin(x float64, quarters int) pair {
 	r := pair{math.FMA(-k, angleStep.hi, x), -k * angleStepRest}.add(product(-k, angleStep.lo))
 	table, at, r2 := sines(), int(k)+quarters*steps/2, r.hi*r.hi
 	s, c := table[at&(2*steps-1)], table[(at+steps/2)&(2*steps-1)]
-	r.lo -= r.hi * r2 * (1./6 - r2*(1./120-r2*(1./5040)))
-	turned := c.mul(r)
-	turned.lo -= s.hi * r2 * (1./2 - r2*(1./24-r2*(1./720-r2*(1./40320))))
-	return s.add(turned)
+	sinR, cosRLess1 := r, r.mul(pair{-r.hi / 2, -r.lo / 2})
+	sinR.lo -= r.hi * r2 * (1./6 - r2*(1./120-r2*(1./5040)))
+	cosRLess1.lo += r2 * r2 * (1./24 - r2*(1./720-r2*(1./40320)))
+	return s.add(c.mul(sinR)).add(s.mul(cosRLess1))
 }
 
 // Sin returns the sine of x.
