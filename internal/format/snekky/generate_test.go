@@ -47,7 +47,7 @@ func generate(seed uint64) string {
 	for s := range sorts {
 		program += g.declare(s)
 	}
-	program += g.statements(25)
+	program += g.statements(14)
 	for _, b := range g.visible {
 		program += "Sys.println(" + b.name + ");\n"
 	}

@@ -1,10 +1,8 @@
 package library
 
 import (
-	"errors"
 	"fmt"
 	"strings"
-	"unsafe"
 
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/exchange"
@@ -14,20 +12,15 @@ import (
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
-var (
-	errTooDeep = fmt.Errorf("a value that is cyclic, or nested more than %d deep, cannot pass between Snekky and Go", exchange.MaxDepth)
-	errClosure = errors.New("a Closure cannot pass to Go")
-)
-
 func embedderBuiltin(f *exchange.Function) Builtin {
 	return Builtin{bytecode.HostMember(f.Name), strings.Repeat("v", len(f.Params)), anything, ir.Everything, func(r *runtime, _ value, a args) value {
 		given := a[0]
 		if len(f.Params) <= MaxArgs {
 			given = object.ArrayOf(r.m, a[:len(f.Params)]...).Value()
 		}
-		out := &exporter{runtime: r}
-		defer out.refund()
-		list, err := out.export(given, -1)
+		out := r.m.NewExport()
+		defer out.Close()
+		list, err := export(out, given, -1)
 		r.check(f.Name, err)
 		result, err := r.receiveValue(r.m.CallGo(f, list.Items), 0)
 		r.check(f.Name, err)
@@ -54,80 +47,45 @@ func (l *Library) Call(m *vm.Machine, name string, callee value, given []exchang
 	if m.Context.SP == 0 {
 		r.serveEvents()
 	}
-	out := &exporter{runtime: r}
-	defer out.refund()
-	return out.export(result, 0)
+	out := m.NewExport()
+	defer out.Close()
+	return export(out, result, 0)
 }
 
-// An exporter copies values for Go. It charges for the copies, since one array
-// that is shared many times over becomes many.
-type exporter struct {
-	*runtime
-	charged int64
-}
-
-func (e *exporter) charge(size int) {
-	e.m.Charge(int64(size))
-	e.charged += int64(size)
-	e.m.Poll()
-}
-
-func (e *exporter) refund() { e.m.Refund(e.charged) }
-
-func (e *exporter) exportText(s value) string {
-	e.charge(s.AsString().Len())
-	return strings.Clone(s.AsString().View())
-}
-
-func (e *exporter) export(v value, depth int) (out exchange.Value, err error) {
+func export(e *vm.Export, v value, depth int) (out exchange.Value, err error) {
 	var items []value
 	switch v.Tag() {
 	case dynamic.TagNumber:
-		out.Kind, out.Float = exchange.Float, v.Float()
+		return exchange.Value{Kind: exchange.Float, Float: v.Float()}, nil
 	case dynamic.TagBool:
-		out.Kind, out.Int = exchange.Bool, int64(v.Payload())
+		return exchange.Value{Kind: exchange.Bool, Int: int64(v.Payload())}, nil
 	case dynamic.TagString:
-		out.Kind, out.Text = exchange.String, e.exportText(v)
+		return exchange.Value{Kind: exchange.String, Text: e.Text(v.AsString().View())}, nil
+	case object.TagClosure:
+		return out, dynamic.ErrFunction
 	case object.TagArray:
 		out.Kind, items = exchange.List, fields(v)
 	case object.TagHash:
 		out.Kind, items = exchange.Map, object.AsHash(v).Values()
-		e.charge(len(items) * int(unsafe.Sizeof("")))
-		for _, key := range object.AsHash(v).Keys().List() {
-			out.Keys = append(out.Keys, e.exportText(key))
-		}
-	case object.TagClosure:
-		return out, errClosure
-	}
-	if len(items) == 0 {
+	default:
 		return out, nil
 	}
-	if depth >= exchange.MaxDepth {
-		return out, errTooDeep
-	}
-	e.charge(len(items) * int(unsafe.Sizeof(out)))
-	out.Items = make([]exchange.Value, len(items))
+	out.Items = e.Items(len(items), depth)
 	for i := 0; i < len(items) && err == nil; i++ {
-		out.Items[i], err = e.export(items[i], depth+1)
+		if out.Kind == exchange.Map {
+			out.Keys = append(out.Keys, e.Text(object.AsHash(v).Keys().List()[i].AsString().View()))
+		}
+		out.Items[i], err = export(e, items[i], depth+1)
 	}
 	return out, err
 }
 
 func (r *runtime) receiveValue(v exchange.Value, depth int) (value, error) {
-	switch v.Kind {
-	case exchange.Nil:
-		return dynamic.Nil, nil
-	case exchange.Bool:
-		return dynamic.Bool(v.Int != 0), nil
-	case exchange.Int:
-		return dynamic.Number(float64(v.Int)), nil
-	case exchange.Float:
-		return dynamic.Number(v.Float), nil
-	case exchange.String:
-		return dynamic.StringOf(r.m, v.Text).Value(), nil
+	if v.Kind != exchange.List && v.Kind != exchange.Map {
+		return dynamic.ImportScalar(r.m, v), nil
 	}
 	if depth >= exchange.MaxDepth {
-		return 0, errTooDeep
+		return 0, dynamic.ErrTooDeep
 	}
 	items := object.NewArray(r.m, len(v.Items))
 	scope := r.m.Scope()

@@ -56,7 +56,7 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) way {
 			if !need(e.CompareConst(ir.LtU, code, utf8.RuneSelf)) {
 				return nil
 			}
-			return e.character(code)
+			return e.character(e.Unary(ir.Trunc, code))
 		}
 	}
 	return nil

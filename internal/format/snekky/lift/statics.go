@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/snekky/library"
@@ -20,7 +19,7 @@ type statics struct {
 	guesses    map[string][]*shape // by the keys that they have
 	namespaces map[string]int64
 	closures   map[library.ID]int64
-	characters int64
+	characters dynamic.ByteStrings
 }
 
 func newStatics() statics {
@@ -45,13 +44,10 @@ func (p *program) textOf(v *ir.Value) (text string, known bool) {
 	return text, known
 }
 
-// characterTable returns the addresses of the strings of one ASCII character, by code.
-func (p *program) characterTable() int64 {
+// characterTable returns the strings of one ASCII character.
+func (p *program) characterTable() dynamic.ByteStrings {
 	if p.characters == 0 {
-		p.characters = p.AddData(make([]byte, 8*utf8.RuneSelf))
-		for c := range rune(utf8.RuneSelf) {
-			p.SetAddress(p.characters+8*int64(c), uint64(p.staticString(string(c))))
-		}
+		p.characters = dynamic.AddByteStrings(p.Program, true)
 	}
 	return p.characters
 }

@@ -18,14 +18,9 @@ type text struct {
 func (e emitter) asText(v *ir.Value) text { return text{e, e.address(dynamic.TagString, v)} }
 
 // size returns the number of bytes.
-func (s text) size() *ir.Value {
-	return s.Load(ir.I32, ir.Field(s.header, dynamic.LengthField, dynamic.StringLength))
-}
+func (s text) size() *ir.Value { return dynamic.EmitLength(s.Builder, s.header) }
 
-func (s text) byteAt(i *ir.Value) *ir.Value {
-	data := s.Load(ir.I64, ir.Field(s.header, dynamic.DataField, dynamic.StringFields))
-	return s.Load(ir.I32, ir.Address{Base: data, Index: i, Region: dynamic.StringFields, Width: ir.U8})
-}
+func (s text) byteAt(i *ir.Value) *ir.Value { return dynamic.EmitByte(s.Builder, s.header, i) }
 
 func (s text) isASCII() ir.Test {
 	flags := s.Load(ir.I32, ir.Address{Base: s.header, Offset: dynamic.FlagsField, Region: dynamic.StringFields, Width: ir.U8})
@@ -34,7 +29,7 @@ func (s text) isASCII() ir.Test {
 
 // character returns the string for an ASCII code.
 func (e emitter) character(code *ir.Value) *ir.Value {
-	return e.Box(dynamic.TagString, e.Load(ir.I64, word(e.Data(e.p.characterTable()), code, dynamic.StringFields)))
+	return e.Box(dynamic.TagString, e.p.characterTable().Emit(e.Builder, code))
 }
 
 func (e emitter) hashOf(s *ir.Value) *ir.Value {

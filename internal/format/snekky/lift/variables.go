@@ -98,6 +98,8 @@ func (f *function) load(i int) *ir.Value {
 func (u *unit) variableName(slot int) string {
 	if name := u.facts.SlotName(slot); name != "" {
 		return name
+	} else if g := u.program.globals[slot]; g != nil {
+		return g.Name // as an earlier entry has it
 	}
 	return fmt.Sprint("slot ", slot)
 }
