@@ -38,9 +38,15 @@ type constant struct {
 
 // NewFunc adds a function with an empty entry block.
 func (p *Program) NewFunc(name string, params []Type, result Type) *Func {
-	f := &Func{Program: p, Name: name, Index: len(p.Funcs), Params: slices.Clone(params), Result: result,
+	f := p.NewLooseFunc(name, params, result)
+	f.Index, p.Funcs = len(p.Funcs), append(p.Funcs, f)
+	return f
+}
+
+// NewLooseFunc is NewFunc for a function that is never called, only copied from.
+func (p *Program) NewLooseFunc(name string, params []Type, result Type) *Func {
+	f := &Func{Program: p, Name: name, Index: -1, Params: slices.Clone(params), Result: result,
 		Positions: make([]vm.Position, 1, 8), constants: map[constant]*Value{}}
-	p.Funcs = append(p.Funcs, f)
 	entry := f.NewBlock()
 	for i, t := range params {
 		entry.Append(f.NewValue(Param, t)).Aux = int64(i)

@@ -72,6 +72,10 @@ const (
 	Trap // raises trap number Aux
 )
 
+// NonNegative is the Aux of a DivU or a RemU whose operands both lack the top bit,
+// wherever its result is used.
+const NonNegative = 1
+
 type opFlags uint8
 
 const (

@@ -2,6 +2,7 @@ package ir
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/vm"
 )
@@ -161,4 +162,31 @@ func (p *Program) NewGlobal(name string, t Type, first uint64) *Global {
 	p.SetWord(g.Offset, first)
 	p.Globals = append(p.Globals, g)
 	return g
+}
+
+// Keep removes the functions that are not wanted. None that is left may call them.
+func (p *Program) Keep(wanted func(*Func) bool) {
+	old := p.Funcs
+	p.Funcs = slices.DeleteFunc(slices.Clone(old), func(f *Func) bool { return !wanted(f) })
+	if len(p.Funcs) == len(old) {
+		return
+	}
+	for i, f := range p.Funcs {
+		f.Index = i
+	}
+	for _, f := range p.Funcs {
+		for v := range f.Values {
+			if v.Op == Call {
+				v.Aux = int64(old[v.Aux].Index)
+			}
+		}
+	}
+}
+
+// DropTable takes away all handles, from a program that cannot use them.
+func (p *Program) DropTable() {
+	for _, f := range p.Table {
+		f.handle = 0
+	}
+	p.Table = nil
 }

@@ -66,7 +66,9 @@ func Plan(f *ir.Func) *Func {
 	d := ir.NewDominators(f)
 	l := &Func{Func: f, Loops: ir.NewLoops(f, d),
 		blocks: make([]blockPlan, len(f.Blocks)), values: make([]valuePlan, f.NumValues())}
-	markCold(f)
+	for id, cold := range f.ColdBlocks() {
+		f.Blocks[id].Cold = cold
+	}
 	l.orderBlocks()
 	l.listUses()
 	l.findLiveIn()

@@ -1,29 +1,6 @@
 package layout
 
-import (
-	"slices"
-
-	"github.com/whelkvm/whelk/internal/ir"
-)
-
-// markCold settles which blocks are cold: those that can only be reached by
-// taking the unlikely side of a branch. A side is unlikely if it leads only to
-// traps and to blocks that were marked, and the other side does not.
-func markCold(f *ir.Func) {
-	unlikely := make([]bool, len(f.Blocks))
-	for _, b := range slices.Backward(f.Blocks) {
-		unlikely[b.ID] = b.Cold || b.End().Op == ir.Trap ||
-			len(b.Succs) > 0 && !slices.ContainsFunc(b.Succs, func(e ir.Edge) bool { return !unlikely[e.Block.ID] })
-	}
-	f.Entry().Cold = false
-	for _, b := range f.Blocks[1:] {
-		b.Cold = !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool {
-			p := e.Block
-			avoided := len(p.Succs) == 2 && unlikely[b.ID] && !unlikely[p.Succs[1-e.Index].Block.ID]
-			return p.ID < b.ID && !p.Cold && !avoided
-		})
-	}
-}
+import "github.com/whelkvm/whelk/internal/ir"
 
 // orderBlocks fixes the order, and numbers the points.
 func (l *Func) orderBlocks() {

@@ -34,8 +34,8 @@ func declareHosts(p *ir.Program) {
 }
 
 // placeMemory gives linear memory its offset, now that the static data is complete.
-func placeMemory(f *ir.Func) {
-	if f.Program.Static.MemorySize == 0 && !f.Uses(ir.Memory) {
+func placeMemory(_ *optimiser, f *ir.Func) {
+	if !f.Uses(ir.Memory) {
 		return
 	}
 	memory := f.Floating(ir.Data, ir.I64, f.Program.Static.MemoryOffset())
@@ -48,14 +48,18 @@ func placeMemory(f *ir.Func) {
 	}
 }
 
-// lower removes the operations that the engines lack.
-func lower(f *ir.Func) {
+// lowerGlobals turns the uses of globals into loads and stores.
+func lowerGlobals(_ *optimiser, f *ir.Func) {
 	for v := range f.Values {
 		if v.Op == ir.GetGlobal || v.Op == ir.SetGlobal {
 			address := []*ir.Value{f.Floating(ir.Data, ir.I64, f.Program.Globals[v.Aux].Offset), f.Const(ir.I32, 0)}
 			v.Reset(v.Op-ir.GetGlobal+ir.Load, append(address, v.Args...)...)
 		}
 	}
+}
+
+// lowerFloats gives the two operations that processors lack a fast way and a slow one.
+func lowerFloats(_ *optimiser, f *ir.Func) {
 	expand(f, func(v *ir.Value) bool { return v.Op == ir.Wrap || v.Op == ir.Rem && v.Type == ir.F64 },
 		func(b *ir.Builder, v *ir.Value) *ir.Value {
 			if v.Op == ir.Wrap {
@@ -116,12 +120,10 @@ func exactInverse(y *ir.Value) (inverse float64, exact bool) {
 }
 
 // lowerAllocs makes small objects of a known size without leaving compiled code.
-func lowerAllocs(f *ir.Func) {
-	if runsOnce(f) && !f.HasCycle() {
-		return
-	}
+func lowerAllocs(o *optimiser, f *ir.Func) {
+	repeats, cyclic := o.funcs[f.Index].repeats, cyclicBlocks(f)
 	expand(f, func(v *ir.Value) bool {
-		return v.Op == ir.Alloc && v.Args[0].Op == ir.Const && v.Args[0].Bits() <= heap.MaxSmall
+		return isSmallAlloc(v) && (repeats || cyclic[v.Block.ID])
 	}, func(b *ir.Builder, v *ir.Value) *ir.Value {
 		class := heap.ClassOf(v.Args[0].Aux, heap.Kind(v.Aux))
 		cursor := b.Data(vm.CursorsOffset + 16*int64(class))
@@ -135,6 +137,3 @@ func lowerAllocs(f *ir.Func) {
 		})
 	})
 }
-
-// runsOnce reports whether f is an entry function that nothing else calls.
-func runsOnce(f *ir.Func) bool { return f == f.Program.Entry && !f.HasHandle() }

@@ -1,4 +1,9 @@
 // Package opt optimises the IR, and lowers it to what the engines run.
+//
+// The passes are in one table. Each takes swept functions and leaves them
+// swept, and takes time about in proportion to their size. None changes what a
+// program prints, how it fails, or its stack traces; they change only how much
+// time, stack and memory it needs. Nothing here depends on the engine.
 package opt
 
 import (
@@ -8,6 +13,46 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
+// A pass works on each function, perhaps on several at once, or on the whole program.
+type pass struct {
+	name    string
+	each    func(*optimiser, *ir.Func)
+	whole   func(*optimiser) error
+	when    func(*optimiser, *ir.Func) bool // nil means every function
+	lowers  bool                            // the engines cannot do without it
+	dynamic bool                            // it is only for programs with tagged values
+}
+
+var passes = []pass{
+	{name: "memory", each: placeMemory, lowers: true},
+	{name: "calls", whole: studyCalls},
+	{name: "simplify", each: simplify},
+	{name: "thread", each: threadJumps},
+	{name: "globals", whole: settleGlobals},
+	{name: "tags", whole: inferTags, dynamic: true},
+	{name: "calls", whole: studyCalls},
+	{name: "arguments", whole: propagateArguments},
+	{name: "inline", whole: inlineCalls},
+	{name: "calls", whole: studyCalls},
+	{name: "globals", whole: settleGlobals},
+	{name: "arguments", whole: propagateArguments},
+	{name: "promote", each: promoteGlobals, when: hasLoops},
+	{name: "tags", whole: inferTags, dynamic: true},
+	{name: "thread", each: threadJumps, when: isHot},
+	{name: "version", each: versionLoops, when: hasLoops},
+	{name: "peel", each: peelLoops, when: hasLoops},
+	{name: "tags", whole: inferTags, dynamic: true},
+	{name: "ranges", each: applyRanges, when: isHot},
+	{name: "floats", each: lowerFloats, lowers: true},
+	{name: "hoist", each: hoistInvariants, when: hasLoops},
+	{name: "selects", each: makeSelects, when: isHot},
+	{name: "rotate", each: rotateLoops, when: hasLoops},
+	{name: "sink", each: sinkValues, when: isHot},
+	{name: "allocations", each: lowerAllocs, when: isHot},
+	{name: "addresses", each: lowerGlobals, lowers: true},
+	{name: "polls", each: addPolls, lowers: true},
+}
+
 // Options choose how much is done.
 type Options struct {
 	// Unoptimised runs only the passes that the engines cannot do without.
@@ -16,22 +61,81 @@ type Options struct {
 	Validate bool
 }
 
+// An optimiser is what the passes know about a program.
+type optimiser struct {
+	ctx     context.Context
+	program *ir.Program
+	funcs   []summary // by index
+	// relocated has the offsets of the static words that hold addresses.
+	relocated map[int64]bool
+	// initialised says of each global that its first value is never read.
+	initialised []bool
+	dynamic     bool
+	size        int // in values, when the calls were last studied
+}
+
 // Run rewrites a program.
-func Run(ctx context.Context, p *ir.Program, o Options) error {
-	declareHosts(p)
-	if o.Validate {
-		if err := p.Validate(); err != nil {
-			return fmt.Errorf("as lifted: %w", err)
+func Run(ctx context.Context, p *ir.Program, options Options) error {
+	o := newOptimiser(ctx, p)
+	check := func(stage string) error {
+		if !options.Validate {
+			return nil
+		} else if err := p.Validate(); err != nil {
+			return fmt.Errorf("%s: %w", stage, err)
+		}
+		return nil
+	}
+	if err := check("as lifted"); err != nil {
+		return err
+	}
+	for _, pass := range passes {
+		if options.Unoptimised && !pass.lowers || pass.dynamic && !o.dynamic {
+			continue
+		}
+		if err := o.run(pass); err != nil {
+			return err
+		}
+		if err := check("after the pass " + pass.name); err != nil {
+			return err
 		}
 	}
-	for _, f := range p.Funcs {
-		placeMemory(f)
-		lower(f)
-		lowerAllocs(f)
-		addPolls(f)
+	return nil
+}
+
+func newOptimiser(ctx context.Context, p *ir.Program) *optimiser {
+	declareHosts(p)
+	o := &optimiser{ctx: ctx, program: p, relocated: make(map[int64]bool, len(p.Static.Relocations)), initialised: make([]bool, len(p.Globals))}
+	for _, offset := range p.Static.Relocations {
+		o.relocated[offset] = true
 	}
-	if o.Validate {
-		return p.Validate()
+	return o
+}
+
+func (o *optimiser) run(p pass) error {
+	if p.whole != nil {
+		return p.whole(o)
 	}
-	return ctx.Err()
+	return o.each(func(f *ir.Func) {
+		if p.when == nil || p.when(o, f) {
+			p.each(o, f)
+		}
+	})
+}
+
+func (o *optimiser) each(work func(*ir.Func)) error { return ir.Each(o.ctx, o.program.Funcs, work) }
+
+func hasLoops(_ *optimiser, f *ir.Func) bool { return f.HasCycle() }
+
+// isHot reports whether any code in f may run many times.
+func isHot(o *optimiser, f *ir.Func) bool { return o.funcs[f.Index].repeats || f.HasCycle() }
+
+// simplify folds and numbers values, and clears away what that leaves unused.
+func simplify(o *optimiser, f *ir.Func) {
+	for range 3 {
+		reshaped := numberValues(o, f)
+		removeDead(f)
+		if tidied := tidyBlocks(f); !reshaped && !tidied || !isHot(o, f) {
+			return
+		}
+	}
 }

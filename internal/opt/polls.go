@@ -12,7 +12,7 @@ const smallLeaf = 200
 // addPolls makes sure that no long run of code goes without a poll, and that no
 // function calls another before it has checked the stack. A unit of fuel pays
 // for about one value.
-func addPolls(f *ir.Func) {
+func addPolls(_ *optimiser, f *ir.Func) {
 	// before[i] is the size of the blocks ahead of block i.
 	before := make([]int64, len(f.Blocks)+1)
 	for i, b := range f.Blocks {

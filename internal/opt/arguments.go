@@ -1,0 +1,102 @@
+package opt
+
+import "github.com/whelkvm/whelk/internal/ir"
+
+// A constant is a value that means the same in any function: bits, the address
+// of static data, or such an address in a box.
+type constant struct {
+	op  ir.Op // Invalid if the value is not constant
+	t   ir.Type
+	tag ir.Tag
+	aux int64
+}
+
+func constantOf(v *ir.Value) constant {
+	if v.Op == ir.Box && v.Args[0].Op == ir.Data {
+		return constant{ir.Box, v.Type, v.Tag, v.Args[0].Aux}
+	} else if v.Op.Floats() {
+		return constant{v.Op, v.Type, 0, v.Aux}
+	}
+	return constant{}
+}
+
+// assign makes v, which is neither a phi nor a parameter, have the constant's value.
+func (c constant) assign(v *ir.Value) {
+	f := v.Block.Func
+	if c.op != ir.Box {
+		v.Replace(f.Floating(c.op, c.t, c.aux))
+		return
+	}
+	v.Reset(ir.Box, f.Floating(ir.Data, ir.I64, c.aux))
+	v.Tag = c.tag
+}
+
+// propagateArguments finds the parameters that every call gives the same
+// constant, puts that in their place, and drops those that are not used.
+func propagateArguments(o *optimiser) error {
+	p := o.program
+	calls := make([][]*ir.Value, len(p.Funcs))
+	for _, f := range p.Funcs {
+		for v := range f.Values {
+			if v.Op == ir.Call {
+				calls[v.Aux] = append(calls[v.Aux], v)
+			}
+		}
+	}
+	changed := make([]bool, len(p.Funcs))
+	groups := o.callGroups()
+	for i := range groups { // callers first, so that constants pass down a chain of calls
+		for _, f := range groups[len(groups)-1-i] {
+			if !f.HasHandle() && len(calls[f.Index]) > 0 && isHot(o, f) {
+				changed[f.Index] = specialise(f, calls[f.Index])
+			}
+		}
+	}
+	return o.simplifyChanged(changed)
+}
+
+func (o *optimiser) simplifyChanged(changed []bool) error {
+	return o.each(func(f *ir.Func) {
+		if changed[f.Index] {
+			f.Sweep()
+			simplify(o, f)
+		}
+	})
+}
+
+func specialise(f *ir.Func, calls []*ir.Value) (changed bool) {
+	entry := f.Entry()
+	for i := len(f.Params) - 1; i >= 0; i-- {
+		param := f.Param(i)
+		c := commonArgument(param, calls)
+		if c.op == ir.Invalid {
+			continue
+		}
+		for _, call := range calls {
+			call.Args = append(call.Args[:i], call.Args[i+1:]...)
+		}
+		// The parameter moves behind the others, and becomes an ordinary value.
+		last := len(f.Params) - 1
+		copy(entry.Values[i:], entry.Values[i+1:last+1])
+		entry.Values[last], f.Params = param, append(f.Params[:i], f.Params[i+1:]...)
+		for j := i; j < last; j++ {
+			entry.Values[j].Aux = int64(j)
+		}
+		c.assign(param)
+		changed = true
+	}
+	return changed
+}
+
+func commonArgument(param *ir.Value, calls []*ir.Value) (common constant) {
+	for _, call := range calls {
+		if arg := call.Args[param.Aux].Resolve(); arg != param {
+			c := constantOf(arg)
+			if c.op == ir.Invalid || common.op != ir.Invalid && c != common {
+				return constant{}
+			}
+			common = c
+		}
+	}
+	return common
+}

@@ -1,0 +1,211 @@
+package opt
+
+import "github.com/whelkvm/whelk/internal/ir"
+
+// tidyBlocks removes needless phis, branches and jumps. It reports whether it
+// removed a phi or a branch, which may let more be folded.
+func tidyBlocks(f *ir.Func) (simpler bool) {
+	changed := false
+	for _, b := range f.Blocks {
+		for phi := range b.Phis {
+			if only := onlyArgument(phi); only != nil {
+				phi.Replace(only)
+				simpler = true
+			}
+		}
+	}
+	for _, b := range f.Blocks[1:] {
+		changed = bypass(b) || changed
+	}
+	for _, b := range f.Blocks {
+		if len(b.Succs) == 2 && sameWay(b.Succs[0], b.Succs[1]) {
+			b.Decide(true)
+			simpler = true
+		}
+		for len(b.Succs) == 1 && len(b.Succs[0].Block.Preds) == 1 && b.Succs[0].Block != b {
+			absorb(b, b.Succs[0].Block)
+			changed = true
+		}
+	}
+	if changed || simpler {
+		f.Sweep()
+	}
+	return simpler
+}
+
+// onlyArgument returns the one value that a phi can have, or nil.
+func onlyArgument(phi *ir.Value) (only *ir.Value) {
+	phi.ResolveArgs()
+	for _, arg := range phi.Args {
+		if arg != phi && arg != only {
+			if only != nil {
+				return nil
+			}
+			only = arg
+		}
+	}
+	return only
+}
+
+// bypass sends the predecessors of an empty block straight to its successor.
+func bypass(b *ir.Block) bool {
+	if len(b.Values) != 1 || len(b.Succs) != 1 {
+		return false
+	}
+	out := b.Succs[0]
+	if out.Block == b || b.Cold && !out.Block.Cold || len(out.Block.Preds) == 1 {
+		return false
+	}
+	for len(b.Preds) > 0 {
+		in := b.Preds[len(b.Preds)-1]
+		in.Block.Redirect(in.Index, out.Block)
+		for phi := range out.Block.Phis {
+			phi.Args = append(phi.Args, phi.Args[out.Index])
+		}
+	}
+	b.Unlink()
+	return true
+}
+
+// sameWay reports whether two edges lead to one block with the same values.
+func sameWay(a, b ir.Edge) bool {
+	if a.Block != b.Block {
+		return false
+	}
+	for phi := range a.Block.Phis {
+		if phi.Args[a.Index].Resolve() != phi.Args[b.Index].Resolve() {
+			return false
+		}
+	}
+	return true
+}
+
+// absorb joins a block to its only predecessor, which jumps to it.
+func absorb(b, next *ir.Block) {
+	for phi := range next.Phis {
+		phi.Replace(phi.Args[0])
+	}
+	b.Values = b.Values[:len(b.Values)-1]
+	for _, v := range next.Values {
+		b.Append(v)
+	}
+	b.TakeSuccs(next)
+	next.Values, next.Preds = nil, nil
+}
+
+// gather leads some of the edges into a block through a new block, and returns that.
+func gather(b *ir.Block, wanted func(from *ir.Block) bool) *ir.Block {
+	f := b.Func
+	front := f.NewBlock()
+	var merged []*ir.Value
+	for phi := range b.Phis {
+		merged = append(merged, front.Append(f.NewValue(ir.Phi, phi.Type)))
+	}
+	for i := len(b.Preds) - 1; i >= 0; i-- {
+		if in := b.Preds[i]; wanted(in.Block) {
+			n := 0
+			for phi := range b.Phis {
+				merged[n].Args = append(merged[n].Args, phi.Args[i])
+				n++
+			}
+			in.Block.Redirect(in.Index, front)
+		}
+	}
+	front.Append(f.NewValue(ir.Jump, ir.Void))
+	front.Link(b)
+	for phi := range b.Phis {
+		if arg := merged[0]; len(arg.Args) == 1 {
+			arg.Replace(arg.Args[0])
+		}
+		phi.Args, merged = append(phi.Args, merged[0].Resolve()), merged[1:]
+	}
+	return front
+}
+
+// A nest is the loops of a function, each with a preheader: a block that only
+// jumps to the header, and is the only way in.
+type nest struct {
+	*ir.Loops
+	dominators *ir.Dominators
+	cold       []bool // by block ID
+}
+
+func newNest(f *ir.Func) nest {
+	d := ir.NewDominators(f)
+	n, added := nest{Loops: ir.NewLoops(f, d), dominators: d}, false
+	for _, l := range n.All {
+		if n.preheader(l) == nil {
+			gather(l.Header, func(from *ir.Block) bool { return !n.Contains(l, from) })
+			added = true
+		}
+	}
+	if added {
+		f.Sweep()
+		n.dominators = ir.NewDominators(f)
+		n.Loops = ir.NewLoops(f, n.dominators)
+	}
+	n.cold = f.ColdBlocks()
+	return n
+}
+
+func (n nest) preheader(l *ir.Loop) (only *ir.Block) {
+	for _, e := range l.Header.Preds {
+		if !n.Contains(l, e.Block) {
+			if only != nil || len(e.Block.Succs) != 1 {
+				return nil
+			}
+			only = e.Block
+		}
+	}
+	return only
+}
+
+// allBlocks appends the blocks of a loop and of its inner loops, the header first.
+func allBlocks(blocks []*ir.Block, l *ir.Loop) []*ir.Block {
+	blocks = append(blocks, l.Blocks...)
+	for _, inner := range l.Children {
+		blocks = allBlocks(blocks, inner)
+	}
+	return blocks
+}
+
+func sizeOf(blocks []*ir.Block) (size int) {
+	for _, b := range blocks {
+		size += len(b.Values)
+	}
+	return size
+}
+
+// loopWrites returns what each loop may change, by index.
+func (o *optimiser) loopWrites(loops *ir.Loops, counts func(*ir.Value) bool) []ir.Regions {
+	writes := make([]ir.Regions, len(loops.All))
+	for _, l := range loops.All {
+		for _, b := range l.Blocks {
+			for _, v := range b.Values {
+				if counts == nil || counts(v) {
+					writes[l.Index] |= o.writes(v)
+				}
+			}
+		}
+		if l.Parent != nil {
+			writes[l.Parent.Index] |= writes[l.Index]
+		}
+	}
+	return writes
+}
+
+// visitReads goes through the values of a block, calling read for each argument
+// and then done. The terminator also reads for the phis of the successors.
+func visitReads(b *ir.Block, read func(arg **ir.Value), done func(v *ir.Value)) {
+	for _, v := range b.Values {
+		for i := 0; i < len(v.Args) && v.Op != ir.Phi; i++ {
+			read(&v.Args[i])
+		}
+		for i := 0; i < len(b.Succs) && v.Op.Ends(); i++ {
+			for phi := range b.Succs[i].Block.Phis {
+				read(&phi.Args[b.Succs[i].Index])
+			}
+		}
+		done(v)
+	}
+}

@@ -1,0 +1,65 @@
+package opt
+
+import "github.com/whelkvm/whelk/internal/ir"
+
+// removeDead deletes the values that nothing with an effect depends on. A store
+// into a small new object counts only if something else uses the object, so one
+// whose loads have all been forwarded is never made.
+func removeDead(f *ir.Func) {
+	live := make([]bool, f.NumValues())
+	var (
+		work   []*ir.Value
+		stores map[*ir.Value][]*ir.Value
+	)
+	keep := func(v *ir.Value) {
+		if !live[v.ID] {
+			live[v.ID], work = true, append(work, v)
+		}
+	}
+	for v := range f.Values {
+		if v.Op == ir.Store && isSmallAlloc(v.Args[0]) && !live[v.Args[0].ID] {
+			if stores == nil {
+				stores = map[*ir.Value][]*ir.Value{}
+			}
+			stores[v.Args[0]] = append(stores[v.Args[0]], v)
+		} else if isNeeded(v) {
+			keep(v)
+		}
+		for len(work) > 0 {
+			user := work[len(work)-1]
+			work = work[:len(work)-1]
+			for _, arg := range user.Args {
+				keep(arg)
+			}
+			if user.Op == ir.Alloc {
+				for _, store := range stores[user] {
+					keep(store)
+				}
+			}
+		}
+	}
+	for _, b := range f.Blocks {
+		kept := 0
+		for i, v := range b.Values {
+			if live[v.ID] {
+				if kept != i {
+					b.Values[kept] = v
+				}
+				kept++
+			}
+		}
+		b.Values = b.Values[:kept]
+	}
+}
+
+func isNeeded(v *ir.Value) bool {
+	switch v.Op {
+	case ir.Param:
+		return true
+	case ir.Alloc:
+		return !isSmallAlloc(v) // it may reach the memory limit
+	case ir.CallHost:
+		return !v.Host().Pure
+	}
+	return v.Op.HasEffect()
+}

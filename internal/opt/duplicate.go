@@ -1,0 +1,116 @@
+package opt
+
+import "github.com/whelkvm/whelk/internal/ir"
+
+// A duplicator copies blocks within a function. A value that is used outside
+// its region then has two definitions, so such uses first become reads of a
+// variable, and finish puts the function back in SSA form.
+type duplicator struct {
+	f      *ir.Func
+	values []*ir.Value // the latest copies, by ID of the original
+	blocks []*ir.Block
+}
+
+// newDuplicator prepares for copies of the regions. Region numbers are by block
+// ID; blocks that will not be copied have 0.
+func newDuplicator(f *ir.Func, regions []int32) *duplicator {
+	vars := make([]ir.Var, f.NumValues()) // one more than the variable
+	read := func(arg *ir.Value, at *ir.Block) *ir.Value {
+		if arg.Block == nil || regions[arg.Block.ID] == 0 || regions[arg.Block.ID] == regions[at.ID] {
+			return nil
+		} else if vars[arg.ID] == 0 {
+			vars[arg.ID] = f.NewVar(arg.Type) + 1
+		}
+		get := f.NewGet(vars[arg.ID] - 1)
+		get.Block = at
+		return get
+	}
+	var out []*ir.Value
+	for _, b := range f.Blocks {
+		out = out[:0]
+		visitReads(b, func(arg **ir.Value) {
+			if get := read(*arg, b); get != nil {
+				*arg, out = get, append(out, get)
+			}
+		}, func(v *ir.Value) { out = append(out, v) })
+		if len(out) > len(b.Values) {
+			b.Values = append(b.Values[:0], out...)
+		}
+	}
+	for _, b := range f.Blocks {
+		for i, n := 0, len(b.Values); i < n-1 && regions[b.ID] != 0; i++ {
+			if v := b.Values[i]; int(v.ID) < len(vars) && vars[v.ID] != 0 {
+				b.AppendBeforeEnd(f.NewSet(vars[v.ID]-1, v))
+			}
+		}
+	}
+	return &duplicator{f: f}
+}
+
+// duplicate copies blocks, and returns the copy of the first, which is the only
+// way in. The given edges to the first lead to its copy instead. Edges from the
+// copies to the first lead to the original, unless closed.
+func (d *duplicator) duplicate(blocks []*ir.Block, closed bool, entries ...ir.Edge) *ir.Block {
+	f, head := d.f, blocks[0]
+	d.values = append(d.values, make([]*ir.Value, f.NumValues()-len(d.values))...)
+	d.blocks = append(d.blocks, make([]*ir.Block, len(f.Blocks)-len(d.blocks))...)
+	for _, b := range blocks {
+		twin := f.NewBlock()
+		twin.Cold, d.blocks[b.ID] = b.Cold, twin
+		for _, v := range b.Values {
+			if d.values[v.ID] = twin.Append(f.Clone(v)); v.Op == ir.Phi {
+				d.values[v.ID].Args = d.values[v.ID].Args[:0]
+			}
+		}
+	}
+	for _, b := range blocks {
+		for _, v := range d.blocks[b.ID].Values {
+			for i := 0; i < len(v.Args) && v.Op != ir.Phi; i++ {
+				v.Args[i] = d.copyOf(v.Args[i])
+			}
+		}
+		for _, e := range b.Succs {
+			to := e.Block
+			if twin := d.blocks[to.ID]; twin != nil && (to != head || closed) {
+				to = twin
+			}
+			d.blocks[b.ID].Link(to)
+			addPhiArgs(to, e, d.copyOf)
+		}
+	}
+	entry := d.blocks[head.ID]
+	for _, from := range entries {
+		addPhiArgs(entry, from.Block.Succs[from.Index], func(v *ir.Value) *ir.Value { return v })
+		from.Block.Redirect(from.Index, entry)
+	}
+	for _, b := range blocks {
+		d.blocks[b.ID] = nil
+		for _, v := range b.Values {
+			d.values[v.ID] = nil
+		}
+	}
+	return entry
+}
+
+func (d *duplicator) copyOf(v *ir.Value) *ir.Value {
+	if int(v.ID) < len(d.values) && d.values[v.ID] != nil {
+		return d.values[v.ID]
+	}
+	return v
+}
+
+// addPhiArgs gives each phi of a block the argument that its like has on another edge.
+func addPhiArgs(to *ir.Block, like ir.Edge, translate func(*ir.Value) *ir.Value) {
+	for i, phi := range to.Values {
+		if phi.Op != ir.Phi {
+			return
+		}
+		phi.Args = append(phi.Args, translate(like.Block.Values[i].Args[like.Index]))
+	}
+}
+
+// finish restores SSA form, and simplifies what the copies have made plain.
+func (d *duplicator) finish(o *optimiser) {
+	d.f.PromoteVars()
+	simplify(o, d.f)
+}

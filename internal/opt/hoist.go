@@ -1,0 +1,40 @@
+package opt
+
+import "github.com/whelkvm/whelk/internal/ir"
+
+// hoistInvariants moves out of loops what may be computed anywhere and is the
+// same on every pass. What must stay behind a guard is left to peeling.
+func hoistInvariants(o *optimiser, f *ir.Func) {
+	n := newNest(f)
+	writes, moved := o.loopWrites(n.Loops, nil), false
+	for _, l := range n.All {
+		preheader := n.preheader(l)
+		for _, b := range l.Blocks {
+			if n.cold[b.ID] && !n.cold[l.Header.ID] {
+				continue
+			}
+			for _, v := range b.Values {
+				if o.isMovable(v) && o.reads(v)&writes[l.Index] == 0 && n.argsOutside(l, v) {
+					preheader.AppendBeforeEnd(v)
+					moved = true
+				}
+			}
+		}
+	}
+	if f.Sweep(); moved {
+		simplify(o, f)
+	}
+}
+
+func (o *optimiser) isMovable(v *ir.Value) bool {
+	return v.IsPure() || v.Op == ir.GetGlobal || v.Op == ir.Load && o.program.Has(v.Region, ir.Safe)
+}
+
+func (n nest) argsOutside(l *ir.Loop, v *ir.Value) bool {
+	for _, arg := range v.Args {
+		if n.Contains(l, arg.Block) {
+			return false
+		}
+	}
+	return true
+}

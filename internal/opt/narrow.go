@@ -1,0 +1,213 @@
+package opt
+
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A rewriter applies ranges, on the last walk of a ranging. Its changes wait for
+// the end of the walk, which must see the function as the earlier walks did.
+//
+// A float that is always whole gets a twin, which computes the same as an I64,
+// and becomes a conversion of that. Indexing, remainders and comparisons use the
+// twin, and often leave the conversion unused.
+type rewriter struct {
+	*ranging
+	twins    []*ir.Value // by ID
+	phis     []*ir.Value // those with twins
+	before   map[*ir.Value][]*ir.Value
+	edits    []func()
+	outcomes []outcome
+}
+
+func (w *rewriter) visit(v *ir.Value) {
+	switch {
+	case v.Op.Tests():
+		w.visitTest(v)
+	case v.Type == ir.F64 && w.defined[v.ID].isWhole():
+		w.makeTwin(v)
+	case v.Op == ir.Load || v.Op == ir.Store:
+		w.visitIndex(v)
+	case v.Type.IsInt() && v.Op >= ir.Add && v.Op <= ir.Wrap:
+		w.visitInt(v)
+	}
+}
+
+func (w *rewriter) reset(v *ir.Value, op ir.Op, args ...*ir.Value) {
+	w.edits = append(w.edits, func() { v.Reset(op, args...) })
+}
+
+// insert returns a new value that will come just before another.
+func (w *rewriter) insert(at *ir.Value, op ir.Op, t ir.Type, args ...*ir.Value) *ir.Value {
+	if w.before == nil {
+		w.before = map[*ir.Value][]*ir.Value{}
+	}
+	v := w.f.NewValue(op, t, args...)
+	v.Block, v.Pos, w.before[at] = at.Block, at.Pos, append(w.before[at], v)
+	return v
+}
+
+// twinOf returns the integer that a float is, or nil.
+func (w *rewriter) twinOf(v *ir.Value) *ir.Value {
+	if v.Op != ir.Const {
+		return w.twins[v.ID]
+	} else if r := constantRange(v); r.isWhole() {
+		return w.f.Const(ir.I64, r.lo)
+	}
+	return nil
+}
+
+func (w *rewriter) makeTwin(v *ir.Value) {
+	var twin *ir.Value
+	switch x := v.Args[0]; {
+	case v.Op == ir.Phi:
+		twin, w.phis = w.insert(v, ir.Phi, ir.I64, v.Args...), append(w.phis, v)
+	case v.Op == ir.IntToFloat && x.Type == ir.I64:
+		twin = x
+	case v.Op == ir.IntToFloat && w.of(x).lo >= 0:
+		twin = w.insert(v, ir.ZeroExt, ir.I64, x)
+	case v.Op == ir.IntToFloat:
+		twin = w.insert(v, ir.SignExt, ir.I64, x)
+	case v.Op == ir.Floor && !w.of(x).isWhole():
+		dividend, divisor := w.quotient(v)
+		by := w.f.Const(ir.I64, divisor.lo)
+		if divisor.lo != divisor.hi {
+			by = w.integer(v, x.Args[1])
+		}
+		twin = w.unsigned(w.insert(v, ir.DivU, ir.I64, w.integer(v, dividend), by))
+	case v.Op == ir.Floor || v.Op == ir.Ceil:
+		twin = w.integer(v, x)
+	case v.Op == ir.Neg:
+		twin = w.insert(v, ir.Neg, ir.I64, w.integer(v, x))
+	case v.Op == ir.Rem:
+		twin = w.unsigned(w.insert(v, ir.RemU, ir.I64, w.integer(v, x), w.integer(v, v.Args[1])))
+	default:
+		twin = w.insert(v, v.Op, ir.I64, w.integer(v, x), w.integer(v, v.Args[1]))
+	}
+	if w.twins[v.ID] = twin; v.Op != ir.IntToFloat && v.Op != ir.Phi {
+		w.reset(v, ir.IntToFloat, twin)
+	}
+}
+
+// integer returns a float that is known to be whole as an I64.
+func (w *rewriter) integer(at, v *ir.Value) *ir.Value {
+	if twin := w.twinOf(v); twin != nil {
+		return twin
+	}
+	return w.insert(at, ir.FloatToInt, ir.I64, v)
+}
+
+// unsigned marks a division whose operands are not negative.
+func (w *rewriter) unsigned(v *ir.Value) *ir.Value {
+	v.Aux = ir.NonNegative
+	return v
+}
+
+func (w *rewriter) visitInt(v *ir.Value) {
+	x, y := v.Args[0], v.Args[len(v.Args)-1]
+	a, b := w.of(x), w.of(y)
+	switch {
+	case (v.Op == ir.FloatToInt || v.Op == ir.Wrap) && w.twinOf(x) == nil:
+	case v.Op == ir.FloatToInt:
+		w.reset(v, ir.Copy, w.twinOf(x))
+	case v.Op == ir.Wrap:
+		w.reset(v, ir.Trunc, w.twinOf(x))
+	case v.Op == ir.SignExt && a.lo >= 0:
+		w.reset(v, ir.ZeroExt, x)
+	case v.Op.Divides() && a.lo >= 0 && b.lo >= 0 && v.Aux != ir.NonNegative:
+		op := ir.DivU + (v.Op-ir.Div)%2
+		if op == ir.RemU && a.hi < b.lo {
+			w.edits = append(w.edits, func() { v.Replace(x) })
+		} else {
+			w.edits = append(w.edits, func() { v.Op, v.Aux = op, ir.NonNegative })
+		}
+	}
+}
+
+// visitIndex moves an I32 index's arithmetic into the address, where it cannot wrap.
+func (w *rewriter) visitIndex(v *ir.Value) {
+	for index := v.Args[1]; index.Type == ir.I32 && index.Op >= ir.Add && index.Op <= ir.Shl; index = index.Args[0] {
+		c, constant := constantOperand(index, index.Op)
+		from, inner := w.of(index.Args[0]), index.Args[0]
+		if !constant || from.lo < 0 || !intRange(index.Op, ir.I32, from, interval{c, c}).within(interval{0, math.MaxInt32}) {
+			return
+		}
+		shift := index.Op == ir.Shl
+		if !shift && index.Op != ir.Add {
+			return
+		}
+		w.edits = append(w.edits, func() {
+			if v.Args[1] != index {
+				return
+			} else if shift && c >= 0 && c <= int64(3-v.Scale) {
+				v.Args[1], v.Scale = inner, v.Scale+uint8(c)
+			} else if !shift && addOffset(v, c, v.Scale) {
+				v.Args[1] = inner
+			}
+		})
+	}
+}
+
+func (w *rewriter) visitTest(v *ir.Value) {
+	t := v.Test()
+	if t.A.Type == ir.Tagged {
+		return
+	}
+	a, b := w.of(t.A), w.of(t.B)
+	if t.A.Type == ir.F64 {
+		x, y := w.twinOf(t.A), w.twinOf(t.B)
+		if x == nil || y == nil {
+			return
+		} else if !showsOperands(v) {
+			w.edits = append(w.edits, func() { v.SetTest(ir.Test{Cond: t.Cond.WithoutU(), A: x, B: y}) })
+		}
+	} else if a.lo >= 0 && b.lo >= 0 {
+		if result, known := w.facts.decideOrder(t, lessSigned|moreSigned); known {
+			w.outcomes = append(w.outcomes, outcome{v, result})
+			return
+		}
+	} else if t.Cond.HasU() {
+		return
+	}
+	if result, known := a.compare(t.Cond.WithoutU(), b); known {
+		w.outcomes = append(w.outcomes, outcome{v, result})
+	}
+}
+
+// finish makes the changes, and reports whether there were any.
+func (w *rewriter) finish() bool {
+	for _, phi := range w.phis {
+		twin := w.twins[phi.ID]
+		for i, arg := range phi.Args {
+			twin.Args[i] = w.integer(phi.Block.Preds[i].Block.End(), arg)
+		}
+	}
+	for _, phi := range w.phis {
+		first := phi.Block.Values[phi.Block.Start()]
+		w.reset(phi, ir.Copy, w.insert(first, ir.IntToFloat, ir.F64, w.twins[phi.ID]))
+	}
+	w.place()
+	for _, edit := range w.edits {
+		edit()
+	}
+	for _, o := range w.outcomes {
+		applyOutcome(o.value, o.outcome)
+	}
+	return len(w.edits)+len(w.outcomes)+len(w.before) > 0
+}
+
+// place puts the new values in their blocks.
+func (w *rewriter) place() {
+	if len(w.before) == 0 {
+		return
+	}
+	var out []*ir.Value
+	for _, b := range w.f.Blocks {
+		out = out[:0]
+		for _, v := range b.Values {
+			out = append(append(out, w.before[v]...), v)
+		}
+		b.Values = append(b.Values[:0], out...)
+	}
+}

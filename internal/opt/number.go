@@ -1,0 +1,232 @@
+package opt
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A numbering walks the dominator tree. It folds each value, replaces it with an
+// equal one that dominates it, and settles the tests that earlier ones imply.
+type numbering struct {
+	*optimiser
+	f          *ir.Func
+	dominators *ir.Dominators
+	facts      *facts
+	// constants has, by ID, the values that tests have shown to be constant.
+	constants scoped[*ir.Value]
+	memory    memory
+	table     []numbered // open addressing
+	entries   int
+
+	block    *ir.Block
+	out      []*ir.Value
+	pos      int32
+	reshaped bool
+}
+
+// A numbered is a value that later ones may reuse, or a store that stands for a load.
+type numbered struct {
+	value *ir.Value
+	state int32 // of the memory that it read
+	hash  uint32
+}
+
+// numberValues reports whether it has removed any edges.
+func numberValues(o *optimiser, f *ir.Func) bool {
+	n := &numbering{optimiser: o, f: f, dominators: ir.NewDominators(f), facts: newFacts(),
+		table: make([]numbered, 1<<bits.Len(uint(f.Size()+8)))}
+	n.memory = newMemory(o, f, n.dominators)
+	n.dominators.Walk(n.enter, func(*ir.Block) {
+		n.facts.close()
+		n.constants.close()
+		n.memory.states.close()
+	})
+	f.Sweep()
+	return n.reshaped
+}
+
+func (n *numbering) enter(b *ir.Block) {
+	n.facts.open()
+	n.constants.open()
+	n.memory.enter(b)
+	if b.ID != 0 && !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return !n.dominators.Dominates(b, e.Block) }) {
+		b.Unlink()
+		return
+	}
+	if t, found := entryTest(b); found {
+		n.learn(t)
+	}
+	n.block, n.out = b, n.out[:0]
+	for _, v := range b.Values {
+		n.pos = v.Pos
+		if n.visit(v); v.Op == ir.Trap {
+			break
+		}
+	}
+	b.Values = append(b.Values[:0], n.out...)
+}
+
+func (n *numbering) learn(t ir.Test) {
+	if n.facts.learn(t); t.Cond == ir.Eq && t.B.Op == ir.Const && t.A.Type != ir.F64 {
+		n.constants.set(t.A.ID, t.B)
+	}
+}
+
+// visit adds v to the block, unless it is replaced or deleted.
+func (n *numbering) visit(v *ir.Value) {
+	if v.Op == ir.Phi {
+		n.visitPhi(v)
+		return
+	}
+	v.ResolveArgs()
+	for i, arg := range v.Args {
+		if constant := n.constants.get(arg.ID); constant != nil {
+			v.Args[i] = constant
+		} else if arg.Op == ir.Cmp {
+			if outcome, known := n.facts.decide(arg.Test()); known {
+				v.Args[i] = n.truth(outcome)
+			}
+		}
+	}
+	if v.Op.Tests() {
+		n.visitTest(v)
+	}
+	if v.Op != ir.Copy && v.Op != ir.Invalid {
+		if simpler := n.fold(v); simpler != nil {
+			v.Replace(simpler)
+		} else if equal := n.findEqual(v); equal != nil {
+			v.Replace(equal)
+		} else {
+			n.out = append(n.out, v)
+		}
+	}
+}
+
+func (n *numbering) visitPhi(phi *ir.Value) {
+	if only := onlyArgument(phi); only != nil {
+		phi.Replace(only)
+		return
+	}
+	for _, other := range n.out[max(0, len(n.out)-8):] {
+		if slices.Equal(other.Args, phi.Args) && other.Type == phi.Type {
+			phi.Replace(other)
+			return
+		}
+	}
+	n.out = append(n.out, phi)
+}
+
+func (n *numbering) visitTest(v *ir.Value) {
+	t := n.foldTest(v.Test())
+	if outcome, known := n.facts.decide(t); known {
+		n.reshaped = settle(v, outcome) || n.reshaped
+		return
+	}
+	if !showsOperands(v) {
+		v.SetTest(t)
+	}
+	if v.Op == ir.Guard {
+		n.learn(t)
+	}
+}
+
+// showsOperands reports whether v is a guard whose message depends on its operands.
+func showsOperands(v *ir.Value) bool { return v.Op == ir.Guard && v.Raises().Describe != nil }
+
+func (n *numbering) truth(outcome bool) *ir.Value {
+	if outcome {
+		return n.f.Const(ir.I32, 1)
+	}
+	return n.f.Const(ir.I32, 0)
+}
+
+// emit adds a new value ahead of the one in hand.
+func (n *numbering) emit(v *ir.Value) *ir.Value {
+	v.Block, v.Pos = n.block, n.pos
+	n.visit(v)
+	return v.Resolve()
+}
+
+func (n *numbering) op(op ir.Op, t ir.Type, args ...*ir.Value) *ir.Value {
+	return n.emit(n.f.NewValue(op, t, args...))
+}
+
+// findEqual returns an earlier value that v must equal, or else remembers v.
+func (n *numbering) findEqual(v *ir.Value) *ir.Value {
+	switch {
+	case v.Op == ir.Load || v.Op == ir.GetGlobal:
+		return n.findLoad(v)
+	case v.Op == ir.Store || v.Op == ir.SetGlobal:
+		n.noteStore(v)
+	case v.IsPure() || v.Op.Divides() || v.Op == ir.CallHost && v.Host().Pure || v.Op == ir.Call && !n.funcs[v.Aux].impure:
+		slot := n.lookUp(v, 0)
+		if n.isAvailable(slot) {
+			return slot.value
+		}
+		n.remember(slot, v, 0)
+	default:
+		n.memory.clobber(n.writes(v))
+	}
+	return nil
+}
+
+func (n *numbering) isAvailable(slot *numbered) bool {
+	return slot.value != nil && n.dominators.Dominates(slot.value.Block, n.block)
+}
+
+// signature returns what tells v from other values: a store has that of the load that it answers.
+func signature(v *ir.Value) (op ir.Op, t ir.Type, args []*ir.Value) {
+	if v.Op == ir.Store || v.Op == ir.SetGlobal {
+		last := len(v.Args) - 1
+		return v.Op - 1, v.Args[last].Type, v.Args[:last]
+	}
+	return v.Op, v.Type, v.Args
+}
+
+func hashOf(v *ir.Value, state int32) uint32 {
+	const mixer = 0x9E3779B97F4A7C15
+	op, _, args := signature(v)
+	hash := (uint64(op) | uint64(v.Cond)<<8 | uint64(state)<<16 + uint64(v.Aux)*mixer) * mixer
+	for _, arg := range args {
+		hash = (hash ^ hash>>29 + uint64(arg.ID)) * mixer
+	}
+	return uint32(hash >> 32)
+}
+
+// lookUp returns the entry of the table that has v's equal, or where v belongs.
+// An equal that does not dominate v can dominate nothing that is still to come.
+func (n *numbering) lookUp(v *ir.Value, state int32) *numbered {
+	op, t, args := signature(v)
+	hash := hashOf(v, state)
+	for i := int(hash); ; i++ {
+		slot := &n.table[i&(len(n.table)-1)]
+		w := slot.value
+		if w == nil {
+			return slot
+		} else if slot.hash != hash || slot.state != state {
+			continue
+		}
+		if wOp, wType, wArgs := signature(w); wOp == op && wType == t && slices.Equal(wArgs, args) && w.Aux == v.Aux &&
+			w.Cond == v.Cond && w.Tag == v.Tag && w.Scale == v.Scale && w.Width == v.Width && w.Region == v.Region {
+			return slot
+		}
+	}
+}
+
+func (n *numbering) remember(slot *numbered, v *ir.Value, state int32) {
+	if slot.value == nil {
+		n.entries++
+	}
+	if *slot = (numbered{v, state, hashOf(v, state)}); 4*n.entries < 3*len(n.table) {
+		return
+	}
+	old := n.table
+	n.table = make([]numbered, 2*len(old))
+	for _, entry := range old {
+		if entry.value != nil {
+			*n.lookUp(entry.value, entry.state) = entry
+		}
+	}
+}

@@ -1,0 +1,67 @@
+package opt
+
+import "github.com/whelkvm/whelk/internal/ir"
+
+// promoteGlobals keeps a global in a variable through a loop that both reads
+// and writes it, unless a call there may write it too. The writes still go to
+// memory, so callees and traps see them, but no pass of the loop waits for them.
+func promoteGlobals(o *optimiser, f *ir.Func) {
+	var written ir.Regions
+	for v := range f.Values {
+		if v.Op == ir.SetGlobal {
+			written |= o.writes(v)
+		}
+	}
+	if written == 0 {
+		return
+	}
+	n := newNest(f)
+	direct := o.loopWrites(n.Loops, func(v *ir.Value) bool { return v.Op == ir.SetGlobal })
+	byCalls := o.loopWrites(n.Loops, func(v *ir.Value) bool { return v.Op != ir.SetGlobal })
+
+	type promotion struct {
+		loop   *ir.Loop
+		global int64
+	}
+	vars := map[promotion]ir.Var{}
+	// variable returns the variable for a global in the outermost loop that suits.
+	variable := func(v *ir.Value) (x ir.Var, found bool) {
+		var outermost *ir.Loop
+		set := ir.GlobalSet(v.Aux)
+		for l := n.Of(v.Block); l != nil && byCalls[l.Index]&set == 0; l = l.Parent {
+			outermost = l
+		}
+		if outermost == nil || direct[outermost.Index]&set == 0 {
+			return 0, false
+		}
+		if x, found = vars[promotion{outermost, v.Aux}]; !found {
+			t := o.program.Globals[v.Aux].Type
+			x = f.NewVar(t)
+			first := n.preheader(outermost).AppendBeforeEnd(f.NewValue(ir.GetGlobal, t))
+			first.Block.AppendBeforeEnd(f.NewSet(x, first))
+			first.Aux, vars[promotion{outermost, v.Aux}] = v.Aux, x
+		}
+		return x, true
+	}
+	for _, b := range f.Blocks {
+		if n.Of(b) == nil {
+			continue
+		}
+		values := b.Values
+		b.Values = make([]*ir.Value, 0, len(values))
+		for _, v := range values {
+			if b.Append(v); v.Op != ir.GetGlobal && v.Op != ir.SetGlobal {
+				continue
+			}
+			if x, found := variable(v); found && v.Op == ir.GetGlobal {
+				v.Op, v.Aux = ir.GetVar, int64(x)
+			} else if found {
+				b.Append(f.NewSet(x, v.Args[0]))
+			}
+		}
+	}
+	if len(vars) > 0 {
+		f.PromoteVars()
+		simplify(o, f)
+	}
+}

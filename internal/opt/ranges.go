@@ -1,0 +1,289 @@
+package opt
+
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+const (
+	// For this many walks a loop's phi grows only as far as was seen; then it leaps.
+	patientWalks = 2
+	// After this many, the phis that are still growing could be anything.
+	mostWalks = 8
+	// A function larger than this gets one walk, with nothing assumed of its loops.
+	rangedFunc = 20000
+)
+
+// A ranging finds an interval for each integer and each whole float. A walk of
+// the dominator tree narrows them by the tests that it passes. It starts by
+// assuming that no loop changes anything, and walks again, assuming more, until
+// what comes round each back edge is what it had assumed.
+type ranging struct {
+	*optimiser
+	f          *ir.Func
+	dominators *ir.Dominators
+	facts      *facts // only on the last walk
+	defined    []interval
+	narrowed   scoped[bound]
+	// arriving has, by ID, the hull of a phi's arguments on forward edges, and returning that on the others.
+	arriving, returning, assumed []bound
+	hopeless                     bool
+	rewriter                     *rewriter
+}
+
+// A bound is an interval, or none.
+type bound struct {
+	interval
+	set bool
+}
+
+func (b bound) hull(other interval) bound {
+	if b.set {
+		other = other.hull(b.interval)
+	}
+	return bound{other, true}
+}
+
+// applyRanges removes the tests that ranges settle, and picks cheaper operations.
+func applyRanges(o *optimiser, f *ir.Func) {
+	f.Renumber()
+	n := f.NumValues()
+	r := &ranging{optimiser: o, f: f, dominators: ir.NewDominators(f), defined: make([]interval, n),
+		narrowed: newScoped[bound](n), arriving: make([]bound, n), returning: make([]bound, n), assumed: make([]bound, n)}
+	r.hopeless = n > rangedFunc || o.size > 10*rangedFunc
+	for walks := 1; f.HasCycle() && !r.hopeless; walks++ {
+		if r.walk(); !r.widen(walks) {
+			break
+		}
+		r.hopeless = walks == 2*mostWalks
+	}
+	// What came round the back edges is true, and may be less than was assumed.
+	r.assumed, r.returning = r.returning, r.assumed
+	r.facts, r.rewriter = newFacts(), &rewriter{ranging: r, twins: make([]*ir.Value, n)}
+	if r.walk(); r.rewriter.finish() {
+		f.Sweep()
+		simplify(o, f)
+	}
+}
+
+func (r *ranging) walk() {
+	clear(r.arriving)
+	clear(r.returning)
+	r.dominators.Walk(r.enter, func(*ir.Block) { r.close() })
+}
+
+func (r *ranging) open() {
+	if r.narrowed.open(); r.facts != nil {
+		r.facts.open()
+	}
+}
+
+func (r *ranging) close() {
+	if r.narrowed.close(); r.facts != nil {
+		r.facts.close()
+	}
+}
+
+func isRanged(v *ir.Value) bool { return v.Type != ir.Void && v.Type != ir.Tagged }
+
+func (r *ranging) enter(b *ir.Block) {
+	r.open()
+	if t, found := entryTest(b); found {
+		r.learn(t)
+	}
+	for _, v := range b.Values {
+		if isRanged(v) {
+			r.defined[v.ID] = r.compute(v).as(v.Type)
+		}
+		if r.rewriter != nil {
+			r.rewriter.visit(v)
+		}
+		if v.Op == ir.Guard {
+			r.learn(v.Test())
+		}
+	}
+	for i, e := range b.Succs {
+		if e.Block.Values[0].Op != ir.Phi {
+			continue
+		}
+		r.open()
+		if t, found := edgeTest(ir.Edge{Block: b, Index: i}); found {
+			r.learn(t)
+		}
+		hulls := r.arriving
+		if e.Block.ID <= b.ID {
+			hulls = r.returning
+		}
+		for phi := range e.Block.Phis {
+			if isRanged(phi) {
+				hulls[phi.ID] = hulls[phi.ID].hull(r.of(phi.Args[e.Index]))
+			}
+		}
+		r.close()
+	}
+}
+
+// widen assumes more of each phi that came round larger than it was, and reports whether any did.
+func (r *ranging) widen(walks int) (again bool) {
+	for _, b := range r.f.Blocks {
+		for phi := range b.Phis {
+			had, got := r.defined[phi.ID], r.returning[phi.ID]
+			if !got.set || got.within(had) {
+				continue
+			}
+			next := had.hull(got.interval)
+			if walks >= mostWalks {
+				next = everything
+			} else if walks > patientWalks {
+				next = leap(had, next, phi.Type)
+			}
+			r.assumed[phi.ID], again = r.assumed[phi.ID].hull(next), true
+		}
+	}
+	return again
+}
+
+// leap moves each end of a range that has grown to the next limit that matters.
+func leap(had, next interval, t ir.Type) interval {
+	limit := fullRange(t)
+	if t == ir.F64 && next.within(interval{-exact / 2, exact / 2}) {
+		limit = interval{-exact / 2, exact / 2}
+	}
+	if next.hi > had.hi {
+		next.hi = limit.hi
+	}
+	switch {
+	case next.lo == had.lo:
+	case next.lo >= 0:
+		next.lo = 0
+	case next.lo == -1:
+	default:
+		next.lo = limit.lo
+	}
+	return next
+}
+
+// of returns the range of v at the current point.
+func (r *ranging) of(v *ir.Value) interval {
+	if v.Op == ir.Const {
+		return constantRange(v)
+	} else if v.Op.Floats() {
+		return everything
+	} else if b := r.narrowed.get(v.ID); b.set {
+		return b.interval
+	}
+	return r.defined[v.ID]
+}
+
+func (r *ranging) learn(t ir.Test) {
+	if t.A.Type == ir.Tagged {
+		return
+	}
+	if r.facts != nil {
+		r.facts.learn(t)
+	}
+	a, b := r.of(t.A), r.of(t.B)
+	if t.A.Type == ir.F64 {
+		if t.Cond = t.Cond.WithoutU(); !a.isWhole() || !b.isWhole() {
+			return
+		}
+	}
+	r.narrow(t.A, a.assuming(t.Cond, b))
+	r.narrow(t.B, b.assuming(t.Cond.Swap(), a))
+}
+
+// narrow records the range of v from here on, and what follows for the value that v was made from.
+func (r *ranging) narrow(v *ir.Value, to interval) {
+	if v.Op.Floats() || to == r.of(v) {
+		return
+	}
+	r.narrowed.set(v.ID, bound{to, true})
+	if len(v.Args) == 0 || !isRanged(v.Args[0]) {
+		return
+	}
+	from := r.of(v.Args[0])
+	switch {
+	case v.Op == ir.SignExt, v.Op == ir.ZeroExt && (from.lo >= 0 || to.hi <= math.MaxInt32),
+		(v.Op == ir.FloatToInt || v.Op == ir.IntToFloat) && from.isWhole():
+		r.narrow(v.Args[0], from.meet(to))
+	case v.Op == ir.Add && v.Args[1].Op == ir.Const:
+		step := r.of(v.Args[1])
+		if back := to.add(step.neg()); step.isWhole() && (v.Type != ir.F64 || from.add(step).isWhole()) && back.within(fullRange(v.Type)) {
+			r.narrowed.set(v.Args[0].ID, bound{from.meet(back), true})
+		}
+	}
+}
+
+func (r *ranging) compute(v *ir.Value) interval {
+	switch v.Op {
+	case ir.Phi:
+		return r.phiRange(v)
+	case ir.Cmp:
+		return interval{0, 1}
+	case ir.Select:
+		return r.of(v.Args[2]).hull(r.of(v.Args[3]))
+	case ir.Load:
+		return r.loadRange(v)
+	case ir.Floor:
+		if dividend, divisor := r.quotient(v); dividend != nil {
+			return divisionRange(ir.Div, r.of(dividend), divisor)
+		}
+		return r.of(v.Args[0])
+	case ir.Ceil, ir.SignExt, ir.Trunc, ir.IntToFloat, ir.FloatToInt, ir.Wrap:
+		return r.of(v.Args[0])
+	case ir.ZeroExt:
+		if from := r.of(v.Args[0]); from.lo >= 0 {
+			return from
+		}
+		return interval{0, math.MaxUint32}
+	}
+	if v.Op < ir.Add || v.Op > ir.Neg {
+		return everything
+	}
+	a, b := r.of(v.Args[0]), r.of(v.Args[len(v.Args)-1])
+	if v.Type == ir.F64 {
+		return floatRange(v.Op, a, b)
+	}
+	return intRange(v.Op, v.Type, a, b)
+}
+
+func (r *ranging) phiRange(phi *ir.Value) interval {
+	if r.hopeless {
+		for _, e := range phi.Block.Preds {
+			if e.Block.ID >= phi.Block.ID {
+				return everything
+			}
+		}
+	} else if assumed := r.assumed[phi.ID]; assumed.set {
+		return assumed.hull(r.arriving[phi.ID].interval).interval
+	}
+	return r.arriving[phi.ID].interval
+}
+
+func (r *ranging) loadRange(v *ir.Value) interval {
+	switch {
+	case v.Width != ir.Whole:
+		return interval{0, 1<<(8*int(v.Width)) - 1}
+	case v.Type.IsInt() && r.program.Has(v.Region, ir.Length):
+		return interval{0, min(fullRange(v.Type).hi, 1<<48)}
+	}
+	return everything
+}
+
+// quotient recognises the floor of a division of whole numbers. The rounding of
+// the division cannot reach the next integer while the dividend is below 2^52.
+func (r *ranging) quotient(floor *ir.Value) (dividend *ir.Value, divisor interval) {
+	switch x := floor.Args[0]; {
+	case x.Op == ir.Div:
+		dividend, divisor = x.Args[0], r.of(x.Args[1])
+	case x.Op == ir.Mul:
+		if inverse, exact := exactInverse(x.Args[1]); exact && inverse >= 1 && inverse < 1<<52 {
+			dividend, divisor = x.Args[0], interval{int64(inverse), int64(inverse)}
+		}
+	}
+	if dividend == nil || !r.of(dividend).within(interval{0, exact / 2}) || !divisor.within(interval{1, exact / 2}) {
+		return nil, divisor
+	}
+	return dividend, divisor
+}

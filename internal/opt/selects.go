@@ -1,0 +1,79 @@
+package opt
+
+import "github.com/whelkvm/whelk/internal/ir"
+
+// A branch is removed if its arms and its selects cost no more than this.
+const selectBudget = 7
+
+// makeSelects computes both arms of a short branch, and chooses between the
+// results: a few wasted instructions cost less than a wrong prediction.
+func makeSelects(o *optimiser, f *ir.Func) {
+	for range 2 {
+		changed := false
+		for _, b := range f.Blocks {
+			if len(b.Succs) == 2 && b.End().Cond < ir.Is {
+				changed = flatten(b) || changed
+			}
+		}
+		if !changed {
+			return
+		}
+		f.Sweep()
+		simplify(o, f)
+	}
+}
+
+// arm follows an edge through a block that does little, and returns the edge after it.
+func arm(e ir.Edge) (body []*ir.Value, out ir.Edge) {
+	if b := e.Block; len(b.Preds) == 1 && len(b.Succs) == 1 && !b.Cold {
+		return b.Values[:len(b.Values)-1], b.Succs[0]
+	}
+	return nil, e
+}
+
+func speculationCost(v *ir.Value) int {
+	switch {
+	case !v.IsPure() || v.Type == ir.F64:
+		return selectBudget + 1
+	case v.Op.Divides() && !isPowerOfTwo(v.Args[1].Aux):
+		return 5
+	}
+	return 1
+}
+
+func flatten(b *ir.Block) bool {
+	yes, yesOut := arm(b.Succs[0])
+	no, noOut := arm(b.Succs[1])
+	join, cost := yesOut.Block, 0
+	if join != noOut.Block || len(yes)+len(no) > selectBudget {
+		return false
+	}
+	for _, body := range [][]*ir.Value{yes, no} {
+		for _, v := range body {
+			cost += speculationCost(v)
+		}
+	}
+	for phi := range join.Phis {
+		if phi.Args[yesOut.Index] == phi.Args[noOut.Index] {
+			continue
+		} else if cost += 2; phi.Type == ir.F64 {
+			return false
+		}
+	}
+	if cost > selectBudget {
+		return false
+	}
+	for _, body := range [][]*ir.Value{yes, no} {
+		for _, v := range body {
+			b.AppendBeforeEnd(v)
+		}
+	}
+	t := b.End().Test()
+	for phi := range join.Phis {
+		choice := b.Func.NewValue(ir.Select, phi.Type, t.A, t.B, phi.Args[yesOut.Index], phi.Args[noOut.Index])
+		choice.Cond, choice.Pos = t.Cond, b.End().Pos
+		phi.Args[yesOut.Index] = b.AppendBeforeEnd(choice)
+	}
+	b.Decide(true)
+	return true
+}

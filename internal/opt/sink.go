@@ -1,0 +1,125 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// sinkValues moves pure values down to where they are needed, so that a path
+// does not pay for what only another uses: above all, for boxing the arguments
+// of a slow path. Nothing moves into a loop.
+func sinkValues(_ *optimiser, f *ir.Func) {
+	d := ir.NewDominators(f)
+	s := &sinker{f: f, dominators: d, loops: ir.NewLoops(f, d), cold: f.ColdBlocks(), arrivals: make([][]*ir.Value, len(f.Blocks))}
+	reuseBoxes(f)
+	s.copyIntoColdBlocks()
+	removeDead(f)
+	s.needed = make([]*ir.Block, f.NumValues())
+	for _, b := range f.Blocks {
+		for phi := range b.Phis {
+			for i, arg := range phi.Args {
+				s.need(arg, b.Preds[i].Block)
+			}
+		}
+	}
+	for _, b := range slices.Backward(f.Blocks) {
+		for _, v := range slices.Backward(b.Values[b.Start():]) {
+			if v.IsPure() {
+				s.move(v)
+			}
+			for _, arg := range v.Args {
+				s.need(arg, v.Block)
+			}
+		}
+	}
+	for id, values := range s.arrivals {
+		slices.Reverse(values)
+		f.Blocks[id].Insert(f.Blocks[id].Start(), values...)
+	}
+	f.Sweep()
+	tidyBlocks(f)
+}
+
+type sinker struct {
+	f          *ir.Func
+	dominators *ir.Dominators
+	loops      *ir.Loops
+	cold       []bool
+	needed     []*ir.Block   // by value ID, the block that dominates all its uses so far
+	arrivals   [][]*ir.Value // by block ID, last first
+}
+
+// reuseBoxes takes the value that was unboxed in place of boxing it again. Until
+// now the box has been kept for what it says about the tag.
+func reuseBoxes(f *ir.Func) {
+	for v := range f.Values {
+		for i, arg := range v.Args {
+			if arg.Op == ir.Box && arg.Args[0].Op == ir.Unbox && arg.Args[0].Tag == arg.Tag && arg.Args[0].Block == arg.Block {
+				v.Args[i] = arg.Args[0].Args[0]
+			}
+		}
+	}
+}
+
+// copyIntoColdBlocks gives each cold use of a hot conversion its own copy.
+func (s *sinker) copyIntoColdBlocks() {
+	var (
+		out    []*ir.Value
+		copyOf func(v *ir.Value, b *ir.Block) *ir.Value
+	)
+	copyOf = func(v *ir.Value, b *ir.Block) *ir.Value {
+		if v.Op != ir.Box && v.Op != ir.IntToFloat || s.cold[v.Block.ID] {
+			return v
+		}
+		twin := s.f.Clone(v)
+		twin.Args[0], twin.Block = copyOf(v.Args[0], b), b
+		out = append(out, twin)
+		return twin
+	}
+	for _, b := range s.f.Blocks {
+		for i, e := range b.Succs {
+			if !s.cold[b.ID] && s.cold[e.Block.ID] && len(e.Block.Preds) > 1 && e.Block.Start() > 0 {
+				b.SplitEdge(i)
+			}
+		}
+	}
+	if len(s.f.Blocks) > len(s.cold) {
+		s.f.SortBlocks()
+		s.dominators, s.cold, s.arrivals = ir.NewDominators(s.f), s.f.ColdBlocks(), make([][]*ir.Value, len(s.f.Blocks))
+		s.loops = ir.NewLoops(s.f, s.dominators)
+	}
+	for _, b := range s.f.Blocks {
+		if !s.cold[b.ID] {
+			continue
+		}
+		out = out[:0]
+		visitReads(b, func(arg **ir.Value) { *arg = copyOf(*arg, b) }, func(v *ir.Value) { out = append(out, v) })
+		b.Values = append(b.Values[:0], out...)
+	}
+}
+
+func (s *sinker) need(v *ir.Value, at *ir.Block) {
+	if so := s.needed[v.ID]; so == nil {
+		s.needed[v.ID] = at
+	} else if v.Block != nil && so != v.Block {
+		s.needed[v.ID] = s.dominators.Common(so, at)
+	}
+}
+
+func (s *sinker) move(v *ir.Value) {
+	to := s.needed[v.ID]
+	for s.loops.Of(to) != nil && !s.loops.Contains(s.loops.Of(to), v.Block) {
+		to = s.dominators.Parent(s.loops.Of(to).Header)
+	}
+	// Two operands take more registers on the way down than their result does.
+	operands := 0
+	for _, arg := range v.Args {
+		if !arg.Op.Floats() {
+			operands++
+		}
+	}
+	if to != v.Block && (operands <= 1 || s.cold[to.ID] && !s.cold[v.Block.ID]) && !s.loops.Irreducible {
+		v.Block, s.arrivals[to.ID] = to, append(s.arrivals[to.ID], v)
+	}
+}

@@ -1,0 +1,39 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// versionLoops takes the slow paths out of a loop. Where a slow path rejoins the
+// fast one, all that the fast path had checked and loaded is forgotten. So the
+// hot blocks are copied into a loop of their own, and a slow path leaves that
+// for the original code, which finishes the pass and then enters it afresh.
+func versionLoops(o *optimiser, f *ir.Func) {
+	n := newNest(f)
+	var bodies [][]*ir.Block
+	regions := make([]int32, len(f.Blocks))
+	for _, l := range o.innerLoops(f, n) {
+		all := allBlocks(nil, l)
+		hot := slices.DeleteFunc(slices.Clone(all), func(b *ir.Block) bool { return n.cold[b.ID] })
+		goesRound := slices.ContainsFunc(l.Header.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) && !n.cold[e.Block.ID] })
+		if len(hot) == len(all) || !goesRound || n.Irreducible {
+			continue
+		}
+		bodies = append(bodies, hot)
+		for _, b := range all {
+			regions[b.ID] = b.ID // control can cross between the versions at any block
+		}
+	}
+	if len(bodies) == 0 {
+		return
+	}
+	d := newDuplicator(f, regions)
+	for _, hot := range bodies {
+		entries, first := slices.Clone(hot[0].Preds), int32(len(f.Blocks))
+		header, end := d.duplicate(hot, true, entries...), int32(len(f.Blocks))
+		gather(header, func(from *ir.Block) bool { return from.ID < first || from.ID >= end })
+	}
+	d.finish(o)
+}
