@@ -105,7 +105,8 @@ func (n *numbering) visit(v *ir.Value) {
 }
 
 func (n *numbering) visitPhi(phi *ir.Value) {
-	if only := onlyArgument(phi); only != nil {
+	// A later value can be the only one in a cycle that has been cut off. That must not become a cycle of copies.
+	if only := onlyArgument(phi); only != nil && (only.Block == nil || only.Block.ID < n.block.ID) {
 		phi.Replace(only)
 		return
 	}
