@@ -208,7 +208,7 @@ func (g *generator) statement() string {
 	return g.expand("Sys.println(#a);", "Sys.println(#n);", "#l[#n & 1] = #n;", "#l[0] += #n;", "#r.x += #n;", "#r[#s >< 1] = #n;",
 		"if #b #B else #B", "if #b #V", "when #n { 1 => #V 2 => #n; }", "#l.label = #s;",
 		"{ let l = #l; l.unshift(#n); Sys.println([l.push(#n), l.shift(), l.pop()]); }",
-		"[#n, #n, #n].forEach(#f).sort(func(a, b) { (a & 7) - (b & 7) });")
+		"{ let l = [#n, #n].concat([5, 3, 9].forEach(#f)); l.sort(func(a, b) { (a & 7) - (b & 7) }); Sys.println(l); }")
 }
 
 func (g *generator) loop() string {

@@ -146,8 +146,8 @@ func every(r *runtime, self value, a args) value {
 // sortElements is a bottom-up merge sort of a copy, so that a function that is
 // inconsistent, or changes the array, can do no harm.
 func sortElements(r *runtime, self value, a args) value {
-	from := object.ArrayOf(r.m, fields(self)...).Elements()
-	to := object.NewArray(r.m, len(from)).Elements()
+	room := r.sortRoom(self).Elements()
+	from, to := room[:len(room)/2], room[len(room)/2:]
 	scope := r.m.Scope()
 	before := func(x, y value) bool {
 		r.m.Drop(scope)
@@ -159,8 +159,18 @@ func sortElements(r *runtime, self value, a args) value {
 			merge(to[start:end], from[start:middle], from[middle:end], before)
 		}
 	}
-	object.AsArray(self).Pad(r.m, len(from))
-	vm.Copy(r.m, fields(self), from)
+	return r.takeSorted(self, from)
+}
+
+func (r *runtime) sortRoom(self value) object.Array {
+	room := object.NewArray(r.m, 2*len(fields(self)))
+	vm.Copy(r.m, room.Elements(), fields(self))
+	return room
+}
+
+func (r *runtime) takeSorted(self value, sorted []value) value {
+	object.AsArray(self).Pad(r.m, len(sorted))
+	vm.Copy(r.m, fields(self), sorted)
 	return dynamic.Nil
 }
 

@@ -20,6 +20,8 @@ const (
 	HashString                     // s: gives s its hash
 	Grow                           // array: makes room for one more element
 	Roomy                          // array: an empty array with room for as many elements
+	SortRoom                       // array: a copy of the elements, and room for as many more
+	TakeSorted                     // array, room, start: copies the elements back from an index in that
 	Character                      // s, offset: the character that starts at a byte of s
 	Gather                         // array, count: pops so many values, into an array in that order
 	Pair                           // array: a hash of the values and keys that Gather gave
@@ -54,7 +56,12 @@ var operations = [...]struct {
 		a.Reserve(r.m, a.Len()+1)
 		return 0
 	}},
-	Roomy: {"roomy", anArray, 0, func(r *runtime, w []uint64) value { return r.roomy(value(w[0])).Value() }},
+	Roomy:    {"roomy", anArray, 0, func(r *runtime, w []uint64) value { return r.roomy(value(w[0])).Value() }},
+	SortRoom: {"sortRoom", anArray, 0, func(r *runtime, w []uint64) value { return r.sortRoom(value(w[0])).Value() }},
+	TakeSorted: {"takeSorted", 0, object.ArrayRegions, func(r *runtime, w []uint64) value {
+		room := fields(value(w[1]))
+		return r.takeSorted(value(w[0]), room[whole(value(w[2])):][:len(room)/2])
+	}},
 	Character: {"character", aString, 0, func(r *runtime, w []uint64) value {
 		return r.characterAt(value(w[0]).AsString(), whole(value(w[1]))).Value()
 	}},

@@ -3,7 +3,6 @@ package lift
 import (
 	"unicode/utf8"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/snekky/library"
 	"github.com/whelkvm/whelk/internal/ir"
 )
@@ -39,6 +38,8 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) way {
 		return through(array.every)
 	case "Array.forEach":
 		return through(array.forEach)
+	case "Array.sort":
+		return through(array.sorted)
 	case "Hash.length":
 		return always(func() *ir.Value { return e.integer(e.hash(self).count()) })
 	case "String.length":
@@ -68,42 +69,4 @@ func (s text) codeAt(need needs, position *ir.Value) *ir.Value {
 	need(s.isASCII())
 	need(s.within(i, s.size()))
 	return s.byteAt(i)
-}
-
-// visit calls f with each element, but not with those that f adds.
-func (a array) visit(f *ir.Value, use func(element, result *ir.Value)) {
-	done := a.NewBlock()
-	a.Count(a.I32(0), a.length(), func(i *ir.Value) {
-		a.BranchIf(a.Compare(ir.GeU, i, a.length()), done)
-		element := a.get(i)
-		use(element, a.call(f, element))
-	})
-	a.Jump(done)
-	a.Start(done)
-}
-
-func (a array) mapped(f *ir.Value) *ir.Value {
-	results := a.array(a.leave(library.Roomy, a.value))
-	a.visit(f, func(_, result *ir.Value) { results.append(results.length(), result) })
-	return results.value
-}
-
-func (a array) filtered(f *ir.Value) *ir.Value {
-	chosen := a.array(a.newArray())
-	a.visit(f, func(element, result *ir.Value) {
-		a.If(a.asCondition(result, library.CallbackResult("filter")), func() { chosen.push(element) }, nil)
-	})
-	return chosen.value
-}
-
-func (a array) every(f *ir.Value) *ir.Value {
-	a.visit(f, func(_, result *ir.Value) {
-		a.If(a.asCondition(result, library.CallbackResult("every")), nil, func() { a.Return(a.constant(dynamic.False)) })
-	})
-	return a.constant(dynamic.True)
-}
-
-func (a array) forEach(f *ir.Value) *ir.Value {
-	a.visit(f, func(_, _ *ir.Value) {})
-	return a.value
 }
