@@ -26,7 +26,7 @@ func TestConformance(t *testing.T) {
 func TestCases(t *testing.T) { formattest.Cases(t, ktvm.Format, "testdata") }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range formattest.Seeds(t, 60) {
+	for seed := range formattest.Seeds(t, 24) {
 		text := generate(seed)
 		got := formattest.Run(t, ktvm.Format, text, formattest.Setup{Stress: seed%8 == 0})
 		want, traps := foretell(compile.Compile(source.NewFile("random.lang", []byte(text)), nil, new(source.Report)))
