@@ -1,12 +1,85 @@
 package ark_test
 
 import (
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/format/ark"
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ark/std"
 	"github.com/whelkvm/whelk/internal/format/formattest"
 )
 
 func TestConformance(t *testing.T) {
 	formattest.Cases(t, ark.Format, "../../../testdata/conformance/ark")
+}
+
+func TestExamples(t *testing.T) { formattest.Cases(t, ark.Format, "../../../examples") }
+
+// Each line of a file is a program, then " ==> " and what it prints, or " !!> "
+// and part of its run-time error. A line that is only an import applies to those after it.
+func TestBehaviour(t *testing.T) {
+	for _, name := range []string{"operators", "scopes", "builtins", "library"} {
+		data, err := os.ReadFile("testdata/" + name + ".txt")
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			imports := ""
+			for line := range strings.Lines(string(data)) {
+				line = strings.TrimSuffix(line, "\n")
+				if program, want, found := strings.Cut(line, " ==> "); found {
+					if got := formattest.Run(t, ark.Format, imports+program, formattest.Setup{Stress: true}); got.Failure != nil || strings.TrimSpace(got.Output) != want {
+						t.Errorf("%s\nprinted %q and ended with %q", line, got.Output, got.Message())
+					}
+				} else if program, want, found := strings.Cut(line, " !!> "); found {
+					if got := formattest.Run(t, ark.Format, imports+program, formattest.Setup{}); got.Status() != 70 || !strings.Contains(got.Message(), want) {
+						t.Errorf("%s\nended with %q", line, got.Message())
+					}
+				} else if strings.HasPrefix(line, "(import") {
+					imports = line
+				} else if line != "" && line[0] != '#' {
+					t.Errorf("%s expects nothing", line)
+				}
+			}
+		})
+	}
+}
+
+func TestManual(t *testing.T) {
+	data, err := os.ReadFile("../../../docs/ark.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	manual := string(data)
+	var wanted []string
+	for _, op := range bytecode.Set.Ops {
+		operand := ""
+		for _, o := range op.Operands {
+			operand = o.Role.String()
+		}
+		wanted = append(wanted, fmt.Sprintf("| %02X | `%s` | %s | %s |\n", op.Code, op.Name, operand, op.Doc))
+	}
+	for b := range bytecode.Builtins {
+		wanted = append(wanted, "`"+b.String())
+	}
+	for _, file := range std.Names() {
+		for _, definition := range regexp.MustCompile(`(?m)^\(let (\S+)`).FindAllStringSubmatch(std.Open(file).Text, -1) {
+			wanted = append(wanted, "`"+definition[1])
+		}
+	}
+	for _, text := range wanted {
+		if !strings.Contains(manual, text) {
+			t.Errorf("the manual lacks %s", text)
+		}
+	}
+	for _, sample := range regexp.MustCompile("(?s)```ark\n(.*?)```\n```output\n(.*?)```").FindAllStringSubmatch(manual, -1) {
+		if got := formattest.Run(t, ark.Format, sample[1], formattest.Setup{}); got.Output != sample[2] {
+			t.Errorf("%s\nprinted\n%s%s", sample[1], got.Output, got.Message())
+		}
+	}
 }
