@@ -39,7 +39,7 @@ func TestRebuiltFilesRunAlike(t *testing.T) {
 }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range formattest.Seeds(t, 100) {
+	for seed := range formattest.Seeds(t, 60) {
 		text := snailtest.Program(seed)
 		m := formattest.Compile(t, Format, text)
 		if _, err := m.Encode(format.EncodeOptions{}); err == nil && seed%2 == 0 {

@@ -3,7 +3,6 @@ package lift
 import (
 	"fmt"
 	"math"
-	"unsafe"
 
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/exchange"
@@ -59,9 +58,9 @@ func (all exports) call(m *vm.Machine, name string, args []exchange.Value) (exch
 		}
 	}
 	result := value{m.Call(e.handle, words...), e.ResultType}
-	out := copier{m: m}
-	defer out.refund()
-	return out.toGo(result, e.Source != nil && holdsBools(e.Source.Result))
+	out := m.NewExport()
+	defer out.Close()
+	return toGo(out, result, e.Source != nil && holdsBools(e.Source.Result), 0), nil
 }
 
 func holdsBools(t *bytecode.Declared) bool {
@@ -114,46 +113,24 @@ func listToGuest(m *vm.Machine, items []exchange.Value, elem bytecode.Type, decl
 	return a.address, nil
 }
 
-// A copier copies values out of the guest. Shared rows are copied each time, so
-// the copies count towards the memory limit until they are refunded.
-type copier struct {
-	m       *vm.Machine
-	charged int64
-}
-
-func (c *copier) charge(size int) {
-	c.m.Charge(int64(size))
-	c.charged += int64(size)
-	c.m.Poll()
-}
-
-func (c *copier) refund() { c.m.Refund(c.charged) }
-
-// toGo gives integers as bools if asked.
-func (c *copier) toGo(v value, bools bool) (exchange.Value, error) {
+// toGo copies v, which lies within depth arrays, out of the guest. It gives integers as bools if asked.
+func toGo(out *vm.Export, v value, bools bool, depth int) exchange.Value {
 	switch {
-	case v.Dims > exchange.MaxDepth:
-		return exchange.Value{}, fmt.Errorf("an array of more than %d dimensions cannot be passed to Go", exchange.MaxDepth)
 	case v.Dims > 0:
-		return c.listToGo(v.array(), bools)
+		a := v.array()
+		items := out.Items(a.length(), depth)
+		for i := range items {
+			items[i] = toGo(out, a.at(i), bools, depth+1)
+		}
+		return exchange.Value{Kind: exchange.List, Items: items}
 	case v.Base == bytecode.Void:
-		return exchange.Value{}, nil
+		return exchange.Value{}
 	case v.Base == bytecode.String:
-		c.charge(len(v.text()))
-		return exchange.Value{Kind: exchange.String, Text: string(v.text())}, nil
+		return exchange.Value{Kind: exchange.String, Text: out.Text(dynamic.String(v.bits).View())}
 	case bools:
-		return exchange.Value{Kind: exchange.Bool, Int: int64(min(uint32(v.bits), 1))}, nil
+		return exchange.Value{Kind: exchange.Bool, Int: int64(min(uint32(v.bits), 1))}
 	}
-	return exchange.Value{Kind: exchange.Int, Int: v.integer()}, nil
-}
-
-func (c *copier) listToGo(a array, bools bool) (list exchange.Value, err error) {
-	c.charge(a.length() * int(unsafe.Sizeof(list)))
-	list = exchange.Value{Kind: exchange.List, Items: make([]exchange.Value, a.length())}
-	for i := 0; i < a.length() && err == nil; i++ {
-		list.Items[i], err = c.toGo(a.at(i), bools)
-	}
-	return list, err
+	return exchange.Value{Kind: exchange.Int, Int: v.integer()}
 }
 
 // callGo passes the arguments in one object, as there may be more than a host can take.
@@ -180,12 +157,12 @@ type goCall struct {
 }
 
 func (c *goCall) call(m *vm.Machine, block []uint64) uint64 {
-	out := copier{m: m}
-	defer out.refund()
+	out := m.NewExport()
+	defer out.Close()
 	args := make([]exchange.Value, len(c.args))
 	for k, bits := range heap.Words(block[0], len(args)) {
 		var err error
-		if args[k], err = out.argument(value{bits, c.args[k]}, &c.host.Params[k]); err != nil {
+		if args[k], err = argumentToGo(out, value{bits, c.args[k]}, &c.host.Params[k]); err != nil {
 			m.Trapf("argument %d of %s: %v", k+1, c.host.Name, err)
 		}
 	}
@@ -200,17 +177,17 @@ func (c *goCall) call(m *vm.Machine, block []uint64) uint64 {
 	return bits
 }
 
-// argument copies v for a parameter. Only a file, never source, can pass the wrong type.
-func (c *copier) argument(v value, param *exchange.Type) (exchange.Value, error) {
+// argumentToGo copies v for a parameter. Only a file, never source, can pass the wrong type.
+func argumentToGo(out *vm.Export, v value, param *exchange.Type) (exchange.Value, error) {
 	t := v.Type
 	for ; param != nil && param.Kind == exchange.List && t.Dims > 0; param = param.Elem {
 		t = t.Element()
 	}
 	switch {
 	case param == nil || param.Kind == exchange.Nil, param.Kind == exchange.String && t.ID() == bytecode.String:
-		return c.toGo(v, false)
+		return toGo(out, v, false, 0), nil
 	case (param.Kind == exchange.Int || param.Kind == exchange.Bool) && !t.IsReference():
-		return c.toGo(v, param.Kind == exchange.Bool)
+		return toGo(out, v, param.Kind == exchange.Bool, 0), nil
 	}
 	return exchange.Value{}, fmt.Errorf("got %s, want %s", t.ID(), param.Kind)
 }
