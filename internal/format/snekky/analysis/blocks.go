@@ -18,8 +18,8 @@ type Block struct {
 	// Height is the number of values on top of the stack that are there on every
 	// path to the block, or -1 if there is no path. Those under them are leftovers.
 	Height int
-	// InLoop says that the block may run more than once in a call.
-	InLoop bool
+	// Loops counts the loops around the block. With none it runs at most once in a call.
+	Loops int
 
 	index    int
 	enables  []*Block // entries of the functions that may run once this block has
@@ -82,7 +82,7 @@ func (p *Program) findBlocks() {
 		b.enables = append(b.enables, p.blockAt[e.function.Start])
 	}
 	for _, f := range p.Functions {
-		markLoops(f.Blocks)
+		countLoops(f.Blocks)
 	}
 	numberDominators(p.blocks)
 }
@@ -140,14 +140,15 @@ func (p *Program) findEnablers(targets []int32) []enabler {
 	return enablers
 }
 
-// markLoops marks the blocks that lie between a backward jump and its target.
-func markLoops(blocks []*Block) {
-	var lowest *Block
+// countLoops takes a loop to run from the target of a backward jump to the last such jump.
+func countLoops(blocks []*Block) {
+	heads := map[*Block]bool{}
 	for _, b := range slices.Backward(blocks) {
-		if b.Target != nil && (lowest == nil || b.Target.Start < lowest.Start) {
-			lowest = b.Target
+		if b.Target != nil && b.Target.Start <= b.Start {
+			heads[b.Target] = true
 		}
-		b.InLoop = lowest != nil && lowest.Start <= b.Start
+		b.Loops = len(heads)
+		delete(heads, b)
 	}
 }
 

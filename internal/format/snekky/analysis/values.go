@@ -58,7 +58,7 @@ func (p *Program) presumedAt(i int) Value {
 // it, and cannot have gone back to null.
 func (p *Program) defined(v *Variable, i int) bool {
 	first := v.Stores[0]
-	return p.precedes(v.definition, i) && (first == v.definition || p.precedes(first, v.definition) && !p.blockAt[first].InLoop)
+	return p.precedes(v.definition, i) && (first == v.definition || p.precedes(first, v.definition) && p.blockAt[first].Loops == 0)
 }
 
 // Replaces reports whether the Load at i can do without its variable, because

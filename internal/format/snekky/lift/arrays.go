@@ -43,15 +43,19 @@ func (e emitter) within(i, length *ir.Value) ir.Test {
 }
 
 func (e emitter) newArray(elements ...*ir.Value) *ir.Value {
-	header := e.Alloc(e.I64(int64(object.ArrayHeader+8*len(elements))), heap.Scanned)
+	return e.arrayOf(len(elements), func(i int) *ir.Value { return elements[i] })
+}
+
+func (e emitter) arrayOf(length int, element func(i int) *ir.Value) *ir.Value {
+	header := e.Alloc(e.I64(int64(object.ArrayHeader+8*length)), heap.Scanned)
 	a := array{e, e.Box(object.TagArray, header), header}
-	if len(elements) > 0 {
-		data, count := e.BinaryConst(ir.Add, header, object.ArrayHeader), e.I32(int32(len(elements)))
+	if length > 0 {
+		data, count := e.BinaryConst(ir.Add, header, object.ArrayHeader), e.I32(int32(length))
 		e.Store(a.dataField(), data)
 		e.Store(a.lengthField(), count)
 		e.Store(a.capacityField(), count)
-		for i, v := range elements {
-			e.Store(ir.Field(data, 8*int64(i), object.Elements), v)
+		for i := range length {
+			e.Store(ir.Field(data, 8*int64(i), object.Elements), element(i))
 		}
 	}
 	return a.value
@@ -102,6 +106,9 @@ func (a array) shift(empty string) *ir.Value {
 
 // index returns target[key].
 func (e emitter) index(target, key *ir.Value) *ir.Value {
+	if e.brief {
+		return e.outline("index", ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value { return e.index(a[0], a[1]) }, target, key)
+	}
 	return e.Choose(e.Is(key, dynamic.TagNumber),
 		func() *ir.Value { return e.indexByNumber(target, key) },
 		func() *ir.Value { return e.Call(e.p.lookUp(), target, key) })
@@ -120,6 +127,13 @@ func (e emitter) indexByNumber(target, key *ir.Value) *ir.Value {
 
 // assign does target[key] = v.
 func (e emitter) assign(target, key, v *ir.Value) {
+	if _, known := key.KnownTag(); e.brief && !known {
+		e.outline("assign", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
+			e.assign(a[0], a[1], a[2])
+			return nil
+		}, target, key, v)
+		return
+	}
 	e.If(e.Is(key, dynamic.TagNumber), func() { e.assignByNumber(target, key, v) }, func() {
 		e.noteOverride(target)
 		e.Call(e.p.enter(), target, key, v)
@@ -136,6 +150,13 @@ func (e emitter) noteOverride(target *ir.Value) {
 }
 
 func (e emitter) assignByNumber(target, key, v *ir.Value) {
+	if e.brief {
+		e.outline("assignByNumber", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
+			e.assignByNumber(a[0], a[1], a[2])
+			return nil
+		}, target, key, v)
+		return
+	}
 	e.Guard(e.Is(target, object.TagArray), notAnArray)
 	a, i := e.array(target), e.Unary(ir.FloatToInt, e.float(key))
 	length := a.length()

@@ -3,6 +3,7 @@ package lift
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/exchange"
@@ -81,6 +82,10 @@ func (e emitter) callMember(target *ir.Value, name string, args []*ir.Value) *ir
 	ways := e.methodWays(target, name, args, object.TagArray, dynamic.TagString)
 	if ways == nil {
 		return e.call(e.member(target, name), args...)
+	} else if e.brief {
+		return e.outline("method."+name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value {
+			return e.callMember(a[0], name, a[1:])
+		}, append([]*ir.Value{target}, args...)...)
 	}
 	rest := func() *ir.Value {
 		return e.Call(e.p.otherReceivers(name, len(args)), append([]*ir.Value{target}, args...)...)

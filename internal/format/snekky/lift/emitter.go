@@ -14,6 +14,8 @@ import (
 type emitter struct {
 	*ir.Builder
 	p *program
+	// brief asks for calls of routines in place of longer, faster code.
+	brief bool
 }
 
 func (e emitter) constant(v dynamic.Value) *ir.Value { return e.Tagged(uint64(v)) }
@@ -90,8 +92,13 @@ func (p *program) routine(name string, params int, result ir.Type, build func(e 
 	return p.routines[name]
 }
 
+// outline calls a routine.
+func (e emitter) outline(name string, result ir.Type, build func(e emitter, args []*ir.Value) *ir.Value, args ...*ir.Value) *ir.Value {
+	return e.Call(e.p.routine(name, len(args), result, build), args...)
+}
+
 func (p *program) define(f *ir.Func, build func(e emitter, args []*ir.Value) *ir.Value) {
-	e := emitter{ir.NewBuilder(f), p}
+	e := emitter{Builder: ir.NewBuilder(f), p: p}
 	if v := build(e, slices.Clone(f.Entry().Values)); f.Result == ir.Void {
 		e.Return()
 	} else {

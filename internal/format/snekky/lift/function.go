@@ -22,6 +22,7 @@ type function struct {
 	fuses bool
 
 	frame     *ir.Value // its own, or else the one that its closure holds
+	parked    parking
 	leftovers leftovers
 	loops     map[*analysis.Loop]*loop
 	joining   []*ir.Value // the parts of a string that is still to be made
@@ -31,12 +32,12 @@ type function struct {
 func (u *unit) lift(own *analysis.Function) {
 	lifted := u.program.lifted
 	walk := lifted.NewFunc(u.codeOf(own), u.code)
-	f := &function{emitter: emitter{walk.Builder, u.program}, unit: u, walk: walk, own: own,
+	f := &function{emitter: emitter{Builder: walk.Builder, p: u.program}, unit: u, walk: walk, own: own,
 		fuses: !lifted.Options.Observe, loops: map[*analysis.Loop]*loop{}}
 	walk.View = f.view
 	f.SetPlace(u.code.Place(own.Start))
 	f.openFrame()
-	f.openLeftovers()
+	f.openStack()
 	f.settle(own.Blocks[0].Height)
 	walk.Walk(own.Start, f.step)
 }
@@ -51,6 +52,9 @@ func (f *function) take(count int) {
 }
 
 func (f *function) step(i int) {
+	if b := f.facts.BlockAt(i); i == b.Start {
+		f.parked.count, f.brief = parkedAt(b.Height), heat(b) < f.leastHeat
+	}
 	if f.at = i; i == len(f.code.Instrs) {
 		f.finish()
 		return
@@ -88,16 +92,17 @@ func (f *function) jump(to *analysis.Block) {
 func (f *function) branch(taken ir.Test) {
 	to := f.facts.BlockAt(f.at).Target
 	if to != nil && to.Height == f.height() {
+		f.settle(to.Height)
 		f.walk.GotoIf(taken, to.Start)
 		return
 	}
-	stack := slices.Clone(f.walk.Stack)
+	stack, parked := slices.Clone(f.walk.Stack), f.parked
 	f.If(taken.Not(), nil, func() {
 		if f.arriveAt(to); to != nil {
 			f.walk.Goto(to.Start)
 		}
 	})
-	f.walk.Stack = stack
+	f.walk.Stack, f.parked = stack, parked
 }
 
 // finish ends the top level.
@@ -139,7 +144,7 @@ func (f *function) instruction(i int) {
 	case bytecode.JumpTrue:
 		f.branch(f.asCondition(f.pop(), "a condition"))
 	case bytecode.JumpPeek:
-		f.branch(f.asCondition(f.walk.Top(), "a condition"))
+		f.branch(f.asCondition(f.top(), "a condition"))
 	case bytecode.Negate, bytecode.BitNot, bytecode.Not:
 		f.push(f.unary(opcode, f.pop()))
 	case bytecode.Equals:
@@ -201,19 +206,19 @@ func (f *function) hashLiteral(i int) *ir.Value {
 	if !known || 2*len(keys) > f.height() {
 		return f.leave(library.Pair, f.gather(f.facts.Pops(i)))
 	}
-	operands, values := f.walk.PopN(2*len(keys)), make([]*ir.Value, len(keys))
-	for n := range values {
-		values[n] = operands[2*n+1]
+	values := make([]*ir.Value, len(keys))
+	for n := range slices.Backward(values) {
+		_, values[n] = f.popTwo()
 	}
 	return f.newHash(keys, values)
 }
 
 func (f *function) storeIndex(i int) {
-	operands := f.walk.PopN(3)
-	if key, known := f.facts.KeysAt(i); known {
-		f.setMember(operands[0], key[0], operands[2])
+	key, v := f.popTwo()
+	if name, known := f.facts.KeysAt(i); known {
+		f.setMember(f.pop(), name[0], v)
 	} else {
-		f.assign(operands[0], operands[1], operands[2])
+		f.assign(f.pop(), key, v)
 	}
 }
 

@@ -61,7 +61,7 @@ func (e emitter) newHash(keys []string, values []*ir.Value) *ir.Value {
 // of the literals with that key, and otherwise searches.
 func (e emitter) guess(target *ir.Value, name string, use func(ir.Address) *ir.Value, search func() *ir.Value) *ir.Value {
 	shapes := e.p.guesses[name]
-	if len(shapes) == 0 || len(shapes) > mostGuesses {
+	if e.brief || len(shapes) == 0 || len(shapes) > mostGuesses {
 		return search()
 	}
 	var ways []way

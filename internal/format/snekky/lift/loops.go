@@ -20,13 +20,16 @@ import (
 //	Boolean  whatever the program's own iterator gives
 type loop struct {
 	*analysis.Loop
+	// brief leaves all but arrays to their iterators.
+	brief                            bool
 	subject, position, end, iterator ir.Var
 }
 
 func (f *function) loopPart(facts *analysis.Loop) {
 	l := f.loops[facts]
 	if l == nil {
-		l = &loop{facts, f.Func.NewVar(ir.Tagged), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.Tagged)}
+		l = &loop{facts, heat(f.facts.BlockAt(facts.Test)) < f.leastHeat,
+			f.Func.NewVar(ir.Tagged), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.Tagged)}
 		f.loops[facts] = l
 	}
 	switch {
@@ -78,21 +81,31 @@ func (f *function) setUp(l *loop) {
 			return begin(subject, zero, end(), null)
 		}
 	}
-	f.firstOf(
+	ofRange := func(need needs) *ir.Value {
+		if !need(f.Is(subject, object.TagHash)) {
+			return nil
+		}
+		bounds := f.Call(f.p.boundsOf(), subject)
+		need(f.Is(bounds, object.TagArray))
+		bound := func(i int32) *ir.Value { return f.Unary(ir.Wrap, f.float(f.array(bounds).get(f.I32(i)))) }
+		return begin(null, bound(0), bound(1), null)
+	}
+	f.firstOf(l.ways(
 		builtin(object.TagArray, func() *ir.Value { return zero }),
 		builtin(dynamic.TagString, func() *ir.Value { return f.asText(subject).size() }),
 		builtin(object.TagHash, func() *ir.Value { return f.hash(subject).count() }),
-		func(need needs) *ir.Value {
-			if !need(f.Is(subject, object.TagHash)) {
-				return nil
-			}
-			bounds := f.Call(f.p.boundsOf(), subject)
-			need(f.Is(bounds, object.TagArray))
-			bound := func(i int32) *ir.Value { return f.Unary(ir.Wrap, f.float(f.array(bounds).get(f.I32(i)))) }
-			return begin(null, bound(0), bound(1), null)
-		},
-		f.seldom(func() *ir.Value { return begin(f.constant(dynamic.True), zero, zero, f.callOwn(subject, "Iterator")) }))
+		ofRange,
+		f.seldom(func() *ir.Value { return begin(f.constant(dynamic.True), zero, zero, f.callOwn(subject, "Iterator")) }))...)
 	f.take(1)
+}
+
+// ways returns those that the loop uses, of a list that starts with the way for
+// arrays and ends with that for iterators.
+func (l *loop) ways(all ...way) []way {
+	if l.brief {
+		return []way{all[0], all[len(all)-1]}
+	}
+	return all
 }
 
 // callOwn calls one of the methods of the iteration protocol the general way.
@@ -123,13 +136,13 @@ func (f *function) hasNext(l *loop) *ir.Value {
 		return before(f.Get(l.end))
 	}
 	subject := f.Get(l.subject)
-	return f.firstOf(
+	return f.firstOf(l.ways(
 		f.when(subject, object.TagArray, func() *ir.Value { return before(f.array(subject).length()) }),
-		f.when(subject, dynamic.TagBool, func() *ir.Value {
-			f.MarkCold()
-			return f.callOwn(f.Get(l.iterator), "hasNext")
-		}),
-		always(func() *ir.Value { return before(f.Get(l.end)) }))
+		func(need needs) *ir.Value {
+			need(f.Is(subject, dynamic.TagBool).Not())
+			return before(f.Get(l.end))
+		},
+		f.seldom(func() *ir.Value { return f.callOwn(f.Get(l.iterator), "hasNext") }))...)
 }
 
 // advance pushes the next item, or gives its elements to the loop's names.
@@ -156,7 +169,7 @@ func (f *function) advance(l *loop) {
 		return nil
 	}, func(item *ir.Value) *ir.Value {
 		for n, name := range names {
-			f.Set(name, f.indexByNumber(item, f.number(f.F64(float64(n)))))
+			f.Set(name, f.index(item, f.number(f.F64(float64(n)))))
 		}
 		return nil
 	})
@@ -170,7 +183,7 @@ func (f *function) advance(l *loop) {
 // nextItem hands the item at a position to pair, as its two elements, or to single.
 func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value) *ir.Value, single func(*ir.Value) *ir.Value) *ir.Value {
 	subject := f.Get(l.subject)
-	return f.firstOf(
+	return f.firstOf(l.ways(
 		f.when(subject, object.TagArray, func() *ir.Value { return pair(f.array(subject).get(position), f.integer(position)) }),
 		f.when(subject, object.TagHash, func() *ir.Value {
 			h := f.hash(subject)
@@ -179,7 +192,7 @@ func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value)
 		}),
 		f.when(subject, dynamic.TagString, func() *ir.Value { return single(f.nextCharacter(l, subject, position)) }),
 		f.when(subject, dynamic.TagNil, func() *ir.Value { return single(f.integer(position)) }),
-		f.seldom(func() *ir.Value { return single(f.callOwn(f.Get(l.iterator), "next")) }))
+		f.seldom(func() *ir.Value { return single(f.callOwn(f.Get(l.iterator), "next")) }))...)
 }
 
 func (f *function) nextCharacter(l *loop, subject, position *ir.Value) *ir.Value {

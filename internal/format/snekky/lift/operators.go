@@ -67,8 +67,16 @@ func (e emitter) equal(x, y *ir.Value) ir.Test {
 	if _, known := y.KnownTag(); known && x.Op != ir.Const {
 		x, y = y, x
 	}
-	if tag, known := x.KnownTag(); known && (tag == dynamic.TagNil || tag == dynamic.TagBool) {
+	switch tag, known := x.KnownTag(); {
+	case known && (tag == dynamic.TagNil || tag == dynamic.TagBool):
 		return e.Compare(ir.Eq, y, x)
+	case e.brief && known && tag == dynamic.TagNumber:
+		if y.Op == ir.Box && y.Tag == dynamic.TagNumber {
+			return e.Compare(ir.Eq, e.float(y), e.float(x))
+		}
+		return e.Compare(ir.Eq, e.Bitcast(ir.F64, y), e.float(x)) // whatever is no Number is a NaN
+	case e.brief:
+		return e.NonZero(e.outline("equal", ir.I32, func(e emitter, a []*ir.Value) *ir.Value { return e.Cmp(e.equal(a[0], a[1])) }, x, y))
 	}
 	if wanted, isText := e.p.textOf(x); isText {
 		return e.NonZero(e.isText(y, wanted))

@@ -6,6 +6,8 @@ import (
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
 	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -17,9 +19,49 @@ type leftovers struct {
 	all    *ir.Value
 }
 
+// parkedAtOnce is the unit in which the bottom of a tall stack, as a long
+// literal makes, waits in memory. Otherwise every join would handle all of it.
+const parkedAtOnce = 32
+
+// A parking is the bottom of the static part of the stack.
+type parking struct {
+	memory *ir.Value
+	count  int
+}
+
+func parkedAt(height int) int { return max(height/parkedAtOnce-1, 0) * parkedAtOnce }
+
+func (f *function) parkedPlace(depth int) ir.Address {
+	return ir.Field(f.parked.memory, 8*int64(depth), object.Frames)
+}
+
+// park leaves so many values parked.
+func (f *function) park(count int) {
+	for p := &f.parked; p.count < count; p.count++ {
+		f.Store(f.parkedPlace(p.count), f.walk.Stack[0])
+		f.walk.Stack = f.walk.Stack[1:]
+	}
+	var fetched []*ir.Value
+	for depth := count; depth < f.parked.count; depth++ {
+		fetched = append(fetched, f.Load(ir.Tagged, f.parkedPlace(depth)))
+	}
+	f.walk.Stack, f.parked.count = slices.Insert(f.walk.Stack, 0, fetched...), count
+}
+
+func (f *function) height() int      { return f.parked.count + len(f.walk.Stack) }
 func (f *function) push(v *ir.Value) { f.walk.Push(v) }
-func (f *function) pop() *ir.Value   { return f.walk.Pop() }
-func (f *function) height() int      { return len(f.walk.Stack) }
+
+func (f *function) top() *ir.Value {
+	if len(f.walk.Stack) == 0 {
+		f.park(f.parked.count - 1)
+	}
+	return f.walk.Top()
+}
+
+func (f *function) pop() *ir.Value {
+	f.top()
+	return f.walk.Pop()
+}
 
 func (f *function) popTwo() (left, right *ir.Value) {
 	right = f.pop()
@@ -27,12 +69,18 @@ func (f *function) popTwo() (left, right *ir.Value) {
 }
 
 func (f *function) popReversed(count int) []*ir.Value {
-	values := f.walk.PopN(count)
-	slices.Reverse(values)
+	values := make([]*ir.Value, count)
+	for i := range values {
+		values[i] = f.pop()
+	}
 	return values
 }
 
-func (f *function) openLeftovers() {
+func (f *function) openStack() {
+	tallest := slices.MaxFunc(f.own.Blocks, func(a, b *analysis.Block) int { return a.Height - b.Height })
+	if room := parkedAt(tallest.Height); room > 0 {
+		f.parked.memory = f.Alloc(f.I64(8*int64(room)), heap.Scanned)
+	}
 	if f.own.Leftovers == analysis.Unbounded {
 		f.leftovers.all = f.newArray()
 		return
@@ -47,6 +95,9 @@ func (f *function) openLeftovers() {
 // settle leaves so many values in the static part of the stack.
 func (f *function) settle(height int) {
 	newest, extra := f.leftovers.newest, f.height()-height
+	if extra > 0 {
+		f.park(0)
+	}
 	for _, v := range f.walk.Stack[:extra] {
 		if f.leftovers.all != nil {
 			f.array(f.leftovers.all).push(v)
@@ -59,6 +110,7 @@ func (f *function) settle(height int) {
 		}
 	}
 	f.walk.Stack = slices.Delete(f.walk.Stack, 0, extra)
+	f.park(parkedAt(height))
 }
 
 // supply makes sure that the static part of the stack has so many values. It
@@ -70,6 +122,7 @@ func (f *function) supply(count int) bool {
 		return false
 	}
 	for f.height() < count {
+		f.park(0)
 		var v *ir.Value
 		if f.leftovers.all != nil {
 			v = f.array(f.leftovers.all).pop(library.MissingOperand)
@@ -95,7 +148,7 @@ func (f *function) lacksMany(count int) bool {
 // gather pops any number of values into an array, the uppermost first.
 func (f *function) gather(count int) *ir.Value {
 	if count <= f.height() {
-		return f.newArray(f.popReversed(count)...)
+		return f.arrayOf(count, func(int) *ir.Value { return f.pop() })
 	}
 	f.settle(0)
 	return f.leave(library.Gather, f.leftovers.all, f.number(f.F64(float64(count))))
@@ -106,7 +159,7 @@ func (f *function) result() *ir.Value {
 	null := func() *ir.Value { return f.constant(dynamic.Nil) }
 	switch {
 	case f.height() > 0:
-		return f.walk.Top()
+		return f.top()
 	case f.leftovers.all != nil:
 		all := f.array(f.leftovers.all)
 		return f.Choose(f.NonZero(all.length()), func() *ir.Value { return all.pop(library.MissingOperand) }, null)

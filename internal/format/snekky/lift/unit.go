@@ -19,6 +19,8 @@ type unit struct {
 	program *program
 	// prompt says that the value left at the end is printed.
 	prompt bool
+	// leastHeat is that of the blocks that are worth long code.
+	leastHeat int
 
 	literals []literal // by function
 	homes    []home    // by variable
@@ -50,7 +52,7 @@ func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Opti
 	if err != nil {
 		return err
 	}
-	u := &unit{facts: facts, code: lifter.NewCode(m.Code, number), program: p, prompt: prompt,
+	u := &unit{facts: facts, code: lifter.NewCode(m.Code, number), program: p, prompt: prompt, leastHeat: leastHeat(facts),
 		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables))}
 	for _, keys := range facts.Shapes {
 		p.shapeOf(keys)
@@ -64,6 +66,33 @@ func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Opti
 		u.lift(u.pending[i])
 	}
 	return nil
+}
+
+// hottest is the heat of a block in three loops of a function, or in more.
+const hottest = 7
+
+// heat guesses how often a block runs: once if it is 0.
+func heat(b *analysis.Block) int {
+	if b.Function.IsTop() {
+		return min(2*b.Loops, hottest)
+	}
+	return min(2*b.Loops+1, hottest)
+}
+
+// leastHeat spends a budget on the hottest blocks, so that a large program still starts soon.
+func leastHeat(facts *analysis.Program) int {
+	const budget = 8000 // instructions
+	var sizes [hottest + 1]int
+	for _, f := range facts.Functions {
+		for _, b := range f.Blocks {
+			sizes[heat(b)] += b.End - b.Start
+		}
+	}
+	least, spent := hottest+1, 0
+	for ; least > 1 && spent+sizes[least-1] <= budget; least-- {
+		spent += sizes[least-1]
+	}
+	return least
 }
 
 func (u *unit) placeGlobals() {

@@ -11,6 +11,8 @@ import (
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
+const mostParkedShown = 2 * parkedAtOnce
+
 // view shows the frame, through which every variable of an observed program can
 // be found, and then the operand stack with the leftovers that can still matter.
 func (f *function) view(int) lifter.View {
@@ -20,6 +22,9 @@ func (f *function) view(int) lifter.View {
 	}
 	for _, x := range slices.Backward(f.leftovers.newest) {
 		values = append(values, f.Get(x))
+	}
+	for depth := max(f.parked.count-mostParkedShown, 0); depth < f.parked.count; depth++ {
+		values = append(values, f.Load(ir.Tagged, f.parkedPlace(depth)))
 	}
 	u, own := f.unit, f.own
 	return lifter.View{Values: append(values, f.walk.Stack...), Describe: func(m *vm.Machine, values []uint64) vm.Snapshot {
