@@ -46,6 +46,7 @@ var passes = []pass{
 	{name: "floats", each: lowerFloats, lowers: true},
 	{name: "hoist", each: hoistInvariants, when: hasLoops},
 	{name: "selects", each: makeSelects, when: isHot},
+	{name: "carry", each: carryStores, when: hasLoops},
 	{name: "rotate", each: rotateLoops, when: hasLoops},
 	{name: "sink", each: sinkValues, when: isHot},
 	{name: "allocations", each: lowerAllocs, when: isHot},

@@ -28,6 +28,18 @@ func (o *optimiser) innerLoops(f *ir.Func, n nest) (loops []*ir.Loop) {
 	return loops
 }
 
+// prepareCopies makes each loop a region, and returns the edge into each.
+func (n nest) prepareCopies(loops []*ir.Loop, regions []int32) []ir.Edge {
+	entries := make([]ir.Edge, len(loops))
+	for i, l := range loops {
+		entries[i].Block = n.preheader(l)
+		for _, b := range allBlocks(nil, l) {
+			regions[b.ID] = int32(i + 1)
+		}
+	}
+	return entries
+}
+
 // peelLoops copies the first pass of a loop ahead of it. Numbering then finds
 // in the loop proper that its invariant guards have held and its invariant loads
 // have been made, while a trap on the first pass still comes in its turn.
@@ -38,13 +50,7 @@ func peelLoops(o *optimiser, f *ir.Func) {
 	if len(loops) == 0 {
 		return
 	}
-	entries := make([]ir.Edge, len(loops))
-	for i, l := range loops {
-		entries[i].Block = n.preheader(l)
-		for _, b := range allBlocks(nil, l) {
-			regions[b.ID] = int32(i + 1)
-		}
-	}
+	entries := n.prepareCopies(loops, regions)
 	d := newDuplicator(f, regions)
 	for i, l := range loops {
 		d.duplicate(allBlocks(nil, l), false, entries[i])

@@ -14,7 +14,7 @@ const smallLeaf = 200
 // for about one value.
 func addPolls(_ *optimiser, f *ir.Func) {
 	// before[i] is the size of the blocks ahead of block i.
-	before := make([]int64, len(f.Blocks)+1)
+	before, cold := make([]int64, len(f.Blocks)+1), f.ColdBlocks()
 	for i, b := range f.Blocks {
 		before[i+1] = before[i] + int64(len(b.Values))
 	}
@@ -23,12 +23,24 @@ func addPolls(_ *optimiser, f *ir.Func) {
 		insertPoll(b, ir.Enter, min(before[len(f.Blocks)], mostFuel))
 	}
 	for _, b := range f.Blocks {
-		latch := int32(-1)
+		last, seldom := int32(-1), true
 		for _, e := range b.Preds {
-			latch = max(latch, e.Block.ID)
+			if e.Block.ID >= b.ID {
+				last, seldom = max(last, e.Block.ID), seldom && cold[e.Block.ID] && !cold[b.ID]
+			}
 		}
-		if latch >= b.ID {
-			insertPoll(b, ir.Poll, min(before[latch+1]-before[b.ID], mostFuel))
+		if last < 0 {
+			continue
+		}
+		fuel := min(max(before[last+1]-before[b.ID], 1), mostFuel)
+		if !seldom {
+			insertPoll(b, ir.Poll, fuel)
+			continue
+		}
+		for _, e := range b.Preds { // only slow paths go round, so only they need pay
+			if e.Block.ID >= b.ID {
+				insertPoll(e.Block, ir.Poll, fuel)
+			}
 		}
 	}
 }

@@ -9,7 +9,7 @@ const selectBudget = 7
 // results: a few wasted instructions cost less than a wrong prediction.
 func makeSelects(o *optimiser, f *ir.Func) {
 	for range 2 {
-		changed := false
+		changed := mergeStores(f)
 		for _, b := range f.Blocks {
 			if len(b.Succs) == 2 && b.End().Cond < ir.Is {
 				changed = flatten(b) || changed

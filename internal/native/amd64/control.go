@@ -10,7 +10,18 @@ const (
 	call = 0xE8
 )
 
-type assembler struct{ encoder }
+type assembler struct {
+	encoder
+	outOfLine []func() // emit the rare cases of instructions, after the function
+}
+
+// Finish implements target.Assembler.
+func (a *assembler) Finish() (target.Object, bool) {
+	for _, emit := range a.outOfLine {
+		emit()
+	}
+	return a.encoder.Finish()
+}
 
 func number(r target.Reg) gpr { return gpr(r % target.FirstFloat) }
 

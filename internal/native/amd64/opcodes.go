@@ -6,6 +6,7 @@ type alu gpr
 const (
 	add alu = 0
 	or  alu = 1
+	sbb alu = 3
 	and alu = 4
 	sub alu = 5
 	xor alu = 6
@@ -14,7 +15,8 @@ const (
 
 // The instructions that share an opcode, by the number in the register field.
 const (
-	negField, imulField, divField, idivField gpr = 3, 5, 6, 7
+	negField, mulField, imulField            gpr = 3, 4, 5
+	divField, idivField                      gpr = 6, 7
 	shlField, shrField, sarField             gpr = 4, 5, 7
 	popField, callField, jmpField, pushField gpr = 0, 2, 4, 6
 )

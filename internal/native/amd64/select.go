@@ -21,7 +21,7 @@ func (a *assembler) Accepts(v *ir.Value, i int, kind target.Kind) bool {
 	case v.Op == ir.Shl || v.Op == ir.Shr || v.Op == ir.Sar:
 		return i == 1 && kind == target.Constant
 	case v.Op.Divides() && v.Type != ir.F64:
-		return true
+		return i == 1 || divisionOf(v) == byInstruction
 	case v.Op == ir.Select:
 		return i >= 1
 	case len(v.Args) == 1:
@@ -46,7 +46,7 @@ func acceptsInAccess(v *ir.Value, i int) bool {
 
 // Clobbers implements target.Assembler.
 func (a *assembler) Clobbers(v *ir.Value) target.Regs {
-	if v.Op == ir.MulHi || v.Op.Divides() && v.Type != ir.F64 {
+	if v.Op == ir.MulHi || v.Op.Divides() && v.Type != ir.F64 && (divisionOf(v) == byInstruction || divisionOf(v) == byHighProduct) {
 		return target.Reg(rdx).Set()
 	}
 	return 0
@@ -69,6 +69,8 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.convert(v, result, args[0])
 	case v.Type == ir.F64:
 		a.computeFloat(v.Op, r, args)
+	case v.Op.Divides():
+		a.divide(v, r, args[0], args[1])
 	case v.Op == ir.Neg:
 		a.load(true, r, a.operand(args[0]))
 		a.op(unaryGroup, v.Type == ir.I64, negField, reg(r), 0)
@@ -176,8 +178,6 @@ func (a *assembler) computeFloat(op ir.Op, r gpr, args []target.Location) {
 
 func (a *assembler) computeInt(op ir.Op, wide bool, r gpr, x, y target.Location) {
 	switch op {
-	case ir.Div, ir.Rem, ir.DivU, ir.RemU:
-		a.divide(op, wide, r, x, y)
 	case ir.MulHi:
 		a.Move(target.In(rax), y)
 		a.op(unaryGroup, true, imulField, a.operand(x), 0)
@@ -241,39 +241,5 @@ func (a *assembler) shiftBy(op ir.Op, wide bool, r, x gpr, count target.Location
 	} else {
 		a.load(true, r, reg(x))
 		a.shift([...]gpr{shlField, shrField, sarField}[op-ir.Shl], wide, r, n)
-	}
-}
-
-func (a *assembler) divide(op ir.Op, wide bool, r gpr, x, y target.Location) {
-	divisor := a.operand(y)
-	a.Move(target.In(rax), x)
-	signed := func() {
-		if wide {
-			a.bytes(0x48)
-		}
-		a.bytes(0x99) // extends the sign into RDX
-		a.op(unaryGroup, wide, idivField, divisor, 0)
-	}
-	switch {
-	case op == ir.DivU || op == ir.RemU:
-		a.alu(xor, false, rdx, reg(rdx))
-		a.op(unaryGroup, wide, divField, divisor, 0)
-	case y.Kind == target.Constant && y.Value.Aux != -1:
-		signed()
-	default: // dividing the least integer by -1 would fault
-		done := a.NewLabel()
-		a.aluImmediate(cmp, wide, divisor, -1)
-		a.skip(notEqual, func() {
-			a.op(unaryGroup, wide, negField, reg(rax), 0)
-			a.alu(xor, false, rdx, reg(rdx))
-			a.jump(always, done)
-		})
-		signed()
-		a.Bind(done)
-	}
-	if op == ir.Rem || op == ir.RemU {
-		a.load(true, r, reg(rdx))
-	} else {
-		a.load(true, r, reg(rax))
 	}
 }

@@ -1,0 +1,104 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A carry is a store whose value the next pass of its loop loads again.
+type carry struct {
+	store *ir.Value
+	loads []*ir.Value
+}
+
+// carryStores passes in a register what one pass of a loop stores and the next
+// loads, as in a[i] = a[i-1] + x. Otherwise each pass waits for the last one's
+// store to come back from memory. The first pass is peeled, to start the chain.
+func carryStores(o *optimiser, f *ir.Func) {
+	n := newNest(f)
+	regions := make([]int32, len(f.Blocks))
+	carries := map[*ir.Loop]carry{}
+	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
+		carries[l] = o.findCarry(n, l)
+		return len(carries[l].loads) == 0
+	})
+	if len(loops) == 0 {
+		return
+	}
+	entries := n.prepareCopies(loops, regions)
+	d := newDuplicator(f, regions)
+	for i, l := range loops {
+		store := carries[l].store
+		x := f.NewVar(store.Args[2].Type)
+		store.Block.AppendBeforeEnd(f.NewSet(x, store.Args[2]))
+		d.duplicate(l.Blocks, false, entries[i])
+		last := f.NewGet(x)
+		l.Header.Insert(l.Header.Start(), last)
+		for _, load := range carries[l].loads {
+			load.Replace(last)
+		}
+	}
+	d.finish(o)
+}
+
+// findCarry looks at a loop with one way round, and at a store that every pass
+// makes, which is all that writes its region.
+func (o *optimiser) findCarry(n nest, l *ir.Loop) carry {
+	if len(l.Children) > 0 || len(l.Header.Preds) != 2 {
+		return carry{}
+	}
+	back := slices.IndexFunc(l.Header.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
+	var (
+		accesses    []*ir.Value
+		once, twice ir.Regions
+	)
+	for _, b := range l.Blocks {
+		for _, v := range b.Values {
+			if v.Op == ir.Load || v.Op == ir.Store {
+				accesses = append(accesses, v)
+			}
+			once, twice = once|o.writes(v), twice|once&o.writes(v)
+		}
+	}
+	for i, store := range accesses {
+		if store.Op != ir.Store || store.Width != ir.Whole || o.writes(store)&^twice == 0 || n.Contains(l, store.Args[0].Block) ||
+			!n.dominators.Dominates(store.Block, l.Header.Preds[back].Block) {
+			continue
+		}
+		c := carry{store: store}
+		for _, load := range accesses[:i] { // a load that comes later in the order cannot run before the store
+			if load.Op == ir.Load && readsLastStore(load, store, l.Header, back) {
+				c.loads = append(c.loads, load)
+			}
+		}
+		if len(c.loads) > 0 {
+			return c
+		}
+	}
+	return carry{}
+}
+
+// splitIndex returns an index as a value plus a constant.
+func splitIndex(index *ir.Value) (*ir.Value, int64) {
+	if c, found := constantOperand(index, ir.Add); found && c > -nearOffset && c < nearOffset {
+		return index.Args[0], c
+	}
+	return index, 0
+}
+
+// readsLastStore reports whether a load has the address that a store had one pass earlier.
+func readsLastStore(load, store *ir.Value, header *ir.Block, back int) bool {
+	counter, ahead := splitIndex(load.Args[1])
+	stored, storedAhead := splitIndex(store.Args[1])
+	if counter.Op != ir.Phi || counter.Block != header || stored != counter {
+		return false
+	}
+	from, step := splitIndex(counter.Args[back])
+	moved := *load
+	moved.Args = []*ir.Value{load.Args[0], store.Args[1]}
+	// Had an I32 index wrapped, the two addresses would be a whole turn apart. Only
+	// with no scale can one object be that large.
+	return from == counter && sameArray(&moved, store) && (load.Scale > 0 || counter.Type == ir.I64) &&
+		load.Aux+(ahead+step)<<load.Scale == store.Aux+storedAhead<<store.Scale
+}
