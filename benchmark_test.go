@@ -7,6 +7,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -119,8 +120,11 @@ func BenchmarkCollectBesideASpinningGuest(b *testing.B) {
 		go func() { ended <- p.Run(ctx, whelk.Config{}) }()
 		time.Sleep(10 * time.Millisecond)
 		for b.Loop() {
-			runtime.GC()
+			awaitCollection()
 		}
+		var stats debug.GCStats
+		debug.ReadGCStats(&stats)
+		b.ReportMetric(slices.Max(stats.Pause[:min(b.N, len(stats.Pause))]).Seconds()*1000, "ms-worst-pause")
 		cancel()
 		wantLimit(b, <-ended, whelk.Time)
 	})

@@ -68,6 +68,17 @@ func TestStepsAreTheSameOnEveryEngine(t *testing.T) {
 	}
 }
 
+var garbage []byte
+
+// awaitCollection makes garbage until Go has collected it. Unlike runtime.GC it
+// does not yield for every span that it sweeps.
+func awaitCollection() {
+	var before, now runtime.MemStats
+	for runtime.ReadMemStats(&before); now.NumGC <= before.NumGC; runtime.ReadMemStats(&now) {
+		garbage = make([]byte, max(len(garbage), 4<<20))
+	}
+}
+
 // With one processor, only a guest that yields lets the collector finish and the context end.
 func TestASpinningGuestLetsGoRun(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
@@ -75,7 +86,7 @@ func TestASpinningGuestLetsGoRun(t *testing.T) {
 		in := g.start(t, whelk.Config{})
 		ctx, cancel := context.WithCancelCause(t.Context())
 		time.AfterFunc(5*time.Millisecond, func() {
-			runtime.GC()
+			awaitCollection()
 			cancel(io.EOF)
 		})
 		_, err := in.Call(ctx, "spin")

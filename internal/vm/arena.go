@@ -18,7 +18,10 @@ const (
 )
 
 // A shape is the sizes of the parts of an arena, in the order of their addresses.
-type shape struct{ staticSize, redZone, stackSize, heapSize int64 }
+type shape struct {
+	staticSize, redZone, stackSize, heapSize int64
+	dense                                    bool // the static part is worth huge pages
+}
 
 // An arena is all the memory of one machine, in one reservation. Mapping memory
 // costs more than a short run does, so arenas are used again.
@@ -27,6 +30,7 @@ type arena struct {
 	memory, static, stack []byte
 	heap                  *heap.Heap
 	buffer                []byte
+	soiled                int64  // how much of static is left for the next machine to zero
 	lowWater              uint64 // below it, only the red zone's depth of stack was touched
 }
 
@@ -48,7 +52,9 @@ func takeArena(image *Image, limits Limits) (*arena, error) {
 		stackSize:  virtual.RoundUp(limits.Stack),
 		heapSize:   heap.Reservation(limits.Memory),
 	}
+	s.dense = s.staticSize > 2*hugeFrom && image.Static.Spare == 0 && !image.Static.MemoryMetered
 	if a := takeIdle(s); a != nil {
+		clear(a.static[:a.soiled])
 		return a, nil
 	}
 	memory, err := reserve(s)
@@ -63,7 +69,7 @@ func takeArena(image *Image, limits Limits) (*arena, error) {
 	a := &arena{shape: s, memory: memory, static: memory[:s.staticSize], stack: memory[s.staticSize:heapStart]}
 	a.heap, a.lowWater = heap.New(memory[heapStart:], &a.context().Cursors), a.stackTop()
 	a.buffer = make([]byte, 0, outputBuffer)
-	if s.staticSize > 2*hugeFrom && image.Static.Spare == 0 && !image.Static.MemoryMetered {
+	if s.dense {
 		virtual.PreferHugePages(a.static[hugeFrom:])
 	}
 	return a, nil
@@ -96,16 +102,16 @@ func (a *arena) context() *Context { return (*Context)(heap.Pointer(heap.Address
 
 func (a *arena) stackTop() uint64 { return heap.AddressOf(a.stack) + uint64(len(a.stack)) }
 
-// giveBack wipes the arena and leaves it for another machine.
+// slowToWipe reports whether giving the arena back may take milliseconds.
+func (a *arena) slowToWipe() bool {
+	return a.heap.Used()+int64(a.stackTop()-a.lowWater) > 32<<20
+}
+
+// giveBack frees most of the arena's pages, and leaves it for another machine.
 func (a *arena) giveBack(s *Static) {
-	if a.staticSize > hugeFrom && s.MemorySize > 64*hugeFrom || s.MemoryMetered {
-		_ = virtual.Release(a.memory) // nothing can be done about a failure
-		return
-	}
 	a.heap.Reset(nil, 0)
 	used := min(a.staticSize, s.MemoryOffset()+s.MemorySize+s.Spare)
-	clear(a.static[:min(used, keepResident)])
-	if used > keepResident {
+	if a.soiled = min(used, keepResident); used > keepResident {
 		virtual.Discard(a.static[keepResident:])
 	}
 	// A guest never reads a slot that it has not written, so the stack need not be zero.

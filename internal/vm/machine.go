@@ -136,7 +136,8 @@ func (m *Machine) Extend(image *Image) error {
 	return nil
 }
 
-// Close frees all that the machine holds.
+// Close frees all that the machine holds. After an interruption it does not wait
+// for the system to take back a large heap.
 func (m *Machine) Close() {
 	if m.arena == nil {
 		return
@@ -147,7 +148,11 @@ func (m *Machine) Close() {
 		}
 	}
 	m.closeFiles()
-	m.arena.giveBack(m.image.Static)
+	if hurried := m.ended != nil && m.ended.Kind == Interrupted; hurried && m.arena.slowToWipe() {
+		go m.arena.giveBack(m.image.Static)
+	} else {
+		m.arena.giveBack(m.image.Static)
+	}
 	m.arena, m.heap, m.Context, m.buffer = nil, nil, nil, nil
 }
 
