@@ -1,6 +1,7 @@
 package irtest
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/ir"
@@ -52,10 +53,25 @@ func (g *generator) callTo(f *function) *ir.Value {
 	switch way := g.IntN(10); {
 	case way == 0:
 		return g.CallIndirect(f.Result, g.handle(f), args...)
+	case way >= 8:
+		return g.Call(relay(f.Func), args...)
 	case way <= 2 && len(args) <= vm.MaxHostArgs && (way == 1 || g.self.Name == "main"):
 		return g.CallHost(g.reenterHost(f, f.result <= nodes && !g.oneIn(3)), args...)
 	}
 	return g.Call(f.Func, args...)
+}
+
+// relay returns a function that only calls f. Through it, recursion becomes mutual.
+func relay(f *ir.Func) *ir.Func {
+	r := f.Program.NewFunc(fmt.Sprint("relay", len(f.Program.Funcs)), f.Params, f.Result)
+	b := ir.NewBuilder(r)
+	b.SetPlace(vm.Place{Unit: int32(r.Index)})
+	if result := b.Call(f, slices.Clone(r.Entry().Values)...); f.Result == ir.Void {
+		b.Return()
+	} else {
+		b.Return(result)
+	}
+	return r
 }
 
 func (g *generator) arguments(f *function) (args []*ir.Value) {

@@ -35,8 +35,6 @@ func (g *generator) boxed(s sort) *ir.Value {
 		return g.value(numbers)
 	case content == int32s:
 		return g.Box(pick(g, flagTag, countTag), g.value(int32s))
-	case content == nodes && g.oneIn(4):
-		return g.Box(nodeTag, g.Data(g.staticObject(nodes)))
 	case content == nodes:
 		return g.Box(nodeTag, g.newNode(nodes))
 	case g.oneIn(8):

@@ -29,12 +29,12 @@ func (g *generator) compound(s sort) *ir.Value {
 	switch s {
 	case int32s, int64s:
 		return favour[way](g, "integer", g.arithmetic, g.arithmetic, g.bitwise, g.shift, g.division, g.offset,
-			g.negation, g.resized, g.fromFloat, g.truth, g.rawValue, g.payload, g.lengthValue)(s)
+			g.clamped, g.negation, g.resized, g.fromFloat, g.truth, g.rawValue, g.payload, g.lengthValue)(s)
 	case floats:
 		return favour[way](g, "float", g.arithmetic, g.arithmetic, g.division, g.rounding, g.negation,
 			g.fromInteger, g.wholeValue, g.fromBits, g.rawValue, g.payload)(s)
 	case wholes:
-		return favour[way](g, "whole", g.arithmetic, g.offset, g.wholeDivision, g.negation, g.fromInteger, g.wholeBitwise, g.payload)(s)
+		return favour[way](g, "whole", g.arithmetic, g.offset, g.wholeDivision, g.clamped, g.negation, g.fromInteger, g.wholeBitwise, g.payload)(s)
 	case values, numbers:
 		return favour[way](g, "tagged", g.boxed, g.dynamicArithmetic, g.enclosed)(s)
 	case nodes:
@@ -68,6 +68,8 @@ func (g *generator) constant(s sort) *ir.Value {
 		return g.I64(0)
 	case s >= nodes:
 		return g.Data(g.staticObject(s))
+	case s == values && g.oneIn(6):
+		return g.Box(nodeTag, g.Data(g.staticObject(nodes)))
 	}
 	return g.Func.Const(s.irType(), int64(g.bits(s)))
 }
@@ -164,10 +166,29 @@ func (g *generator) resized(s sort) *ir.Value {
 }
 
 func (g *generator) truth(s sort) *ir.Value {
-	if s == int64s {
-		return g.Unary(ir.ZeroExt, g.Cmp(g.test()))
+	holds := func() *ir.Value { return g.Cmp(g.test()) }
+	var x *ir.Value
+	switch one := g.Int32N(2); g.IntN(6) {
+	case 0:
+		x = g.Choose(g.test(), holds, func() *ir.Value { return g.I32(one) })
+	case 1:
+		x = g.Select(g.test(), g.I32(one), g.I32(1-one))
+	case 2:
+		x = g.Binary(pick(g, ir.Sub, ir.Xor, ir.And), g.I32(1), holds())
+	default:
+		x = holds()
 	}
-	return g.Cmp(g.test())
+	return g.convert(x, s.irType())
+}
+
+// clamped has a range that the optimiser can see, and is often at one end of it.
+func (g *generator) clamped(s sort) *ir.Value {
+	x, t := g.value(intSort(s.irType())), s.irType()
+	for _, c := range []ir.Cond{ir.Lt, ir.Gt} {
+		inner, limit := x, g.constant(intSort(t))
+		x = g.Choose(g.Compare(c, inner, limit), func() *ir.Value { return limit }, func() *ir.Value { return inner })
+	}
+	return g.convert(x, t)
 }
 
 func (g *generator) fromFloat(s sort) *ir.Value {
@@ -228,6 +249,8 @@ func (g *generator) freshTest() ir.Test {
 	switch s := favour(g, "test", int32s, int32s, int64s, floats, wholes, values); {
 	case s == values:
 		return g.taggedTest()
+	case s == int32s && g.depth <= g.nesting && g.oneIn(5):
+		return g.CompareConst(pick(g, ir.Ne, ir.Eq), g.truth(s), pick[int64](g, 0, 0, 1, 2))
 	case s <= int64s && g.oneIn(6):
 		bit := g.BinaryConst(ir.And, g.value(s), 1<<g.Int64N(s.irType().Bits()))
 		return g.CompareConst(pick(g, ir.Eq, ir.Ne), bit, 0)

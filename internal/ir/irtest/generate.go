@@ -37,8 +37,8 @@ type generator struct {
 
 type global struct {
 	*ir.Global
-	sort     sort
-	constant bool
+	sort    sort
+	settled bool // only the entry sets it
 }
 
 type function struct {
@@ -131,12 +131,8 @@ func (g *generator) arraySort() sort {
 }
 
 func (g *generator) addGlobal(name string, s sort) {
-	x := global{g.program.NewGlobal(name, s.irType(), 0), s, g.oneIn(4)}
-	if s < nodes {
-		g.program.SetWord(x.Offset, g.bits(s))
-	} else {
-		g.program.SetAddress(x.Offset, uint64(g.staticObject(s)))
-	}
+	x := global{g.program.NewGlobal(name, s.irType(), 0), s, favour(g, "settled", false, true)}
+	g.setStatic(x.Offset, s)
 	g.globals = append(g.globals, x)
 }
 
@@ -204,8 +200,12 @@ func (g *generator) addFunction(name string, locals, statements int) {
 // addEntry adds the function that calls all the others, and then shows what they have left.
 func (g *generator) addEntry() {
 	g.begin("main", &function{})
+	g.initialiseGlobals()
 	g.declareLocals(1 + g.IntN(8))
 	for _, f := range g.funcs {
+		if g.oneIn(4) {
+			g.initialiseGlobals()
+		}
 		for range 1 + g.IntN(2) {
 			if result := g.callTo(f); f.result != nothing {
 				g.print([]sort{f.result}, result)
@@ -223,6 +223,17 @@ func (g *generator) addEntry() {
 	g.Return()
 	g.Finish()
 	g.program.Entry = g.self.Func
+}
+
+func (g *generator) initialiseGlobals() {
+	for _, x := range g.globals {
+		set := func() { g.SetGlobal(x.Global, pick[way](g, g.constant, g.leaf)(x.sort)) }
+		if way := g.IntN(8); way == 0 {
+			g.If(g.test(), set, nil)
+		} else if way < 4 {
+			set()
+		}
+	}
 }
 
 // step gives what follows a place of its own, and counts its cost.

@@ -37,7 +37,7 @@ func show(s sort, bits uint64, depth int) string {
 	}
 	var parts []string
 	if s == nodes {
-		for _, f := range []field{keyField, countField, itemField, nextField} {
+		for _, f := range nodeFields {
 			parts = append(parts, show(f.sort, *heap.Word(bits + uint64(f.offset)), depth-1))
 		}
 		return "{" + strings.Join(parts, " ") + "}"

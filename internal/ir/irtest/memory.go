@@ -27,12 +27,16 @@ func (g *generator) rawAddress(s sort) ir.Address {
 		at.Base = g.Select(g.test(), g.Memory(), g.Data(g.rawData))
 	case 1:
 		at.Base = g.Binary(ir.Add, at.Base, g.BinaryConst(ir.And, g.value(int64s), 15))
+		at.Base = g.BinaryConst(ir.Add, at.Base, g.Int64N(8))
 	}
 	if g.oneIn(4) {
 		return at
 	}
 	index := pick(g, int32s, int64s)
-	if at.Index = g.BinaryConst(ir.And, g.value(index), pick[int64](g, 1, 3, 31)); g.oneIn(3) {
+	if at.Index = g.BinaryConst(ir.And, g.value(index), pick[int64](g, 1, 3, 7)); g.oneIn(2) {
+		at.Index = g.BinaryConst(ir.Shl, g.BinaryConst(ir.Add, at.Index, g.Int64N(2)), g.Int64N(3))
+	}
+	if g.oneIn(3) {
 		// The index and the offset are each far out, and make up for each other.
 		far := pick[int64](g, 8, 256, 4096, 1<<15, 1<<24, 1<<29, 1<<30-32)
 		if index == int64s && g.oneIn(2) {
@@ -64,12 +68,25 @@ func (g *generator) storeRaw() {
 	}
 }
 
+// setStatic gives a word of static data its first value.
+func (g *generator) setStatic(offset int64, s sort) {
+	switch {
+	case s >= nodes:
+		g.program.SetAddress(offset, uint64(g.staticObject(s)))
+	case s == values && g.oneIn(3):
+		g.program.SetAddress(offset, nodeTag.Prefix()|uint64(g.staticObject(nodes)))
+	default:
+		g.program.SetWord(offset, g.bits(s))
+	}
+}
+
 // staticObject adds a node or an array to the static data.
 func (g *generator) staticObject(s sort) int64 {
 	p := g.program
 	if s == nodes {
 		node := p.AddRoots(nodeSize / 8)
-		p.SetWord(node+keyField.offset, g.bits(int64s))
+		g.setStatic(node+keyField.offset, int64s)
+		g.setStatic(node+ownerField.offset, values)
 		return node
 	}
 	length := g.IntN(maxLength + 1)
@@ -83,7 +100,7 @@ func (g *generator) staticObject(s sort) int64 {
 }
 
 func (g *generator) newNode(sort) *ir.Value {
-	fields := []field{keyField, countField, itemField, nextField}[:1+g.IntN(4)]
+	fields := nodeFields[:1+g.IntN(len(nodeFields))]
 	var contents []*ir.Value
 	for _, f := range fields {
 		contents = append(contents, g.leaf(f.sort))
@@ -97,8 +114,8 @@ func (g *generator) newNode(sort) *ir.Value {
 }
 
 func (g *generator) fieldValue(s sort) *ir.Value {
-	for _, f := range []field{keyField, countField, itemField, nextField} {
-		if f.sort == s {
+	for _, f := range nodeFields {
+		if f.sort == s && (f != itemField || g.oneIn(2)) {
 			node := g.value(nodes)
 			return g.checked(g.NonZero(node), s, func() *ir.Value { return g.Load(s.irType(), f.of(node)) })
 		}

@@ -56,7 +56,7 @@ const (
 	rawRegion ir.Region = 1 + iota
 	lengthRegion
 	usedRegion
-	keyRegion
+	fixedRegion
 	countRegion
 	itemRegion
 	nextRegion
@@ -67,7 +67,7 @@ func declareRegions(p *ir.Program) {
 	p.DeclareRegion(rawRegion, "raw", 0)
 	p.DeclareRegion(lengthRegion, "length", ir.Immutable|ir.Safe|ir.Length)
 	p.DeclareRegion(usedRegion, "used", ir.Safe|ir.Length)
-	p.DeclareRegion(keyRegion, "key", ir.Immutable)
+	p.DeclareRegion(fixedRegion, "fixed", ir.Immutable)
 	p.DeclareRegion(countRegion, "count", 0)
 	p.DeclareRegion(itemRegion, "item", 0)
 	p.DeclareRegion(nextRegion, "next", 0)
@@ -110,13 +110,16 @@ type field struct {
 	region ir.Region
 }
 
-const nodeSize = 32
+const nodeSize = 40
 
 var (
-	keyField   = field{int64s, 0, keyRegion}
+	keyField   = field{int64s, 0, fixedRegion}
 	countField = field{int32s, 8, countRegion}
 	itemField  = field{values, 16, itemRegion}
 	nextField  = field{nodes, 24, nextRegion}
+	ownerField = field{values, 32, fixedRegion}
+
+	nodeFields = []field{keyField, countField, itemField, nextField, ownerField}
 )
 
 func (f field) of(node *ir.Value) ir.Address { return ir.Field(node, f.offset, f.region) }

@@ -92,7 +92,8 @@ func (g *generator) accumulate(s sort, x *ir.Value) {
 		}
 		return g.Binary(op, old, x)
 	}
-	switch variables, globals := g.assignable(s), g.globalsOf(s); {
+	globals := slices.DeleteFunc(g.globalsOf(s), func(x global) bool { return x.settled })
+	switch variables := g.assignable(s); {
 	case s == values || len(variables)+len(globals) == 0:
 		g.print([]sort{s}, x)
 	case len(variables) == 0 || len(globals) > 0 && g.oneIn(3):
@@ -122,7 +123,7 @@ func (g *generator) setGlobal() {
 	if len(g.globals) == 0 {
 		return
 	}
-	if x := pick(g, g.globals...); !x.constant || g.self.Name == "main" && g.level == 1 {
+	if x := pick(g, g.globals...); !x.settled || g.self.Name == "main" {
 		g.SetGlobal(x.Global, g.value(x.sort))
 	}
 }
