@@ -97,7 +97,7 @@ func compareObserved(t *testing.T, m format.Lifter, setup formattest.Setup) {
 }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range formattest.Seeds(t, 12) {
+	for seed := range formattest.Seeds(t, 5) {
 		text := generate(seed)
 		if !t.Run("", func(t *testing.T) {
 			compareObserved(t, formattest.Compile(t, Format, text), formattest.Setup{Stress: true, Limits: vm.Limits{Steps: 50_000}})

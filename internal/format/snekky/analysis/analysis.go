@@ -109,6 +109,7 @@ func Analyse(m *bytecode.Module, options Options) (*Program, error) {
 	if !options.Observed {
 		p.findLoops()
 	}
+	p.findNumbers()
 	return p, nil
 }
 

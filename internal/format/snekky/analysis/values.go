@@ -168,3 +168,25 @@ func (p *Program) findEscapingFunctions() {
 			slices.ContainsFunc(v.Loads, func(load int) bool { return p.Callee(load+1) == nil })
 	}
 }
+
+// findNumbers finds the variables that are given only the results of arithmetic.
+// The optimiser would find them too, but from a good deal more code.
+func (p *Program) findNumbers() {
+	for _, v := range p.Variables {
+		v.Numeric = !p.MayBeUnset(v) && !slices.ContainsFunc(v.Stores, func(i int) bool { return !p.Straight(i-1, 2) || !p.givesNumber(i-1) })
+	}
+}
+
+func (p *Program) givesNumber(i int) bool {
+	switch opcode := p.Opcode(i); opcode {
+	case bytecode.PushConstant:
+		return p.Constants[p.Arg(i)].Kind == bytecode.Number
+	case bytecode.Load:
+		return p.variableAt[i] != nil && p.variableAt[i].Numeric
+	case bytecode.Call:
+		l := p.loops[i+1-LoopStep]
+		return l != nil && l.Range != "" && l.Advance == i+1-LoopStep
+	default:
+		return opcode >= bytecode.Add && opcode <= bytecode.Modulo || opcode == bytecode.Negate
+	}
+}

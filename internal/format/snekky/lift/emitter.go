@@ -21,9 +21,19 @@ type emitter struct {
 func (e emitter) constant(v dynamic.Value) *ir.Value { return e.Tagged(uint64(v)) }
 func (e emitter) number(x *ir.Value) *ir.Value       { return e.Box(dynamic.TagNumber, x) }
 func (e emitter) integer(n *ir.Value) *ir.Value      { return e.number(e.Unary(ir.IntToFloat, n)) }
-func (e emitter) boolean(t ir.Test) *ir.Value        { return e.Box(dynamic.TagBool, e.Cmp(t)) }
 func (e emitter) float(v *ir.Value) *ir.Value        { return e.Unbox(dynamic.TagNumber, ir.F64, v) }
 func (e emitter) isTrue(v *ir.Value) ir.Test         { return e.NonZero(e.Unbox(dynamic.TagBool, ir.I32, v)) }
+
+// boxed tags an F64 as a Number and an I32 as a Boolean.
+func (e emitter) boxed(v *ir.Value) *ir.Value {
+	switch v.Type {
+	case ir.F64:
+		return e.number(v)
+	case ir.I32:
+		return e.Box(dynamic.TagBool, v)
+	}
+	return v
+}
 
 func (e emitter) address(tag ir.Tag, v *ir.Value) *ir.Value { return e.Unbox(tag, ir.I64, v) }
 

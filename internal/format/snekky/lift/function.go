@@ -136,27 +136,27 @@ func (f *function) instruction(i int) {
 	case bytecode.PushConstant, bytecode.LoadBuiltIn:
 		f.push(f.known(f.facts.ValueAt(i)))
 	case bytecode.Pop:
-		f.pop()
+		f.operand()
 	case bytecode.Jump:
 		f.jump(f.facts.BlockAt(i).Target)
 	case bytecode.JumpFalse:
-		f.branch(f.asCondition(f.pop(), "a condition").Not())
+		f.branch(f.asCondition(f.operand(), "a condition").Not())
 	case bytecode.JumpTrue:
-		f.branch(f.asCondition(f.pop(), "a condition"))
+		f.branch(f.asCondition(f.operand(), "a condition"))
 	case bytecode.JumpPeek:
 		f.branch(f.asCondition(f.top(), "a condition"))
 	case bytecode.Negate, bytecode.BitNot, bytecode.Not:
-		f.push(f.unary(opcode, f.pop()))
+		f.push(f.unary(opcode, f.operand()))
 	case bytecode.Equals:
-		f.push(f.boolean(f.equal(f.popTwo())))
+		f.push(f.Cmp(f.equal(f.popTwo())))
 	case bytecode.NotEquals:
-		f.push(f.boolean(f.equal(f.popTwo()).Not()))
+		f.push(f.Cmp(f.equal(f.popTwo()).Not()))
 	case bytecode.ConcatString:
 		f.concat(i)
 	case bytecode.Load:
 		f.push(f.load(i))
 	case bytecode.Store:
-		f.store(f.facts.VariableAt(i), f.pop())
+		f.store(f.facts.VariableAt(i), f.operand())
 	case bytecode.Call:
 		f.push(f.callTop(i))
 	case bytecode.Return:
@@ -170,8 +170,8 @@ func (f *function) instruction(i int) {
 	case bytecode.StoreIndex:
 		f.storeIndex(i)
 	default:
-		left, right := f.popTwo()
-		f.push(f.numeric(numerics[opcode], left, right))
+		right := f.operand()
+		f.push(f.numeric(numerics[opcode], f.operand(), right))
 	}
 }
 
@@ -182,7 +182,7 @@ func (f *function) known(v analysis.Value) *ir.Value {
 	}
 	switch c := f.facts.Constants[v.Index]; c.Kind {
 	case bytecode.Number:
-		return f.constant(dynamic.Number(c.Float()))
+		return f.F64(dynamic.Number(c.Float()).Float())
 	case bytecode.String:
 		return f.text(c.Text)
 	case bytecode.Function:

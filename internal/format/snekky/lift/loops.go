@@ -51,8 +51,8 @@ func (f *function) setUpRange(l *loop) {
 		return
 	}
 	constructor := f.p.library.Builtin(f.p.builtinIn("Range", l.Range))
-	first := f.asNumber(f.pop(), constructor.Argument(0))
-	end := f.asNumber(f.pop(), constructor.Argument(1))
+	first := f.asNumber(f.operand(), constructor.Argument(0))
+	end := f.asNumber(f.operand(), constructor.Argument(1))
 	if l.Range == "inclusive" {
 		end = f.Binary(ir.Add, end, f.F64(1))
 	}
@@ -131,7 +131,7 @@ func (p *program) boundsOf() *ir.Func {
 
 func (f *function) hasNext(l *loop) *ir.Value {
 	position := f.Get(l.position)
-	before := func(end *ir.Value) *ir.Value { return f.boolean(f.Compare(ir.Lt, position, end)) }
+	before := func(end *ir.Value) *ir.Value { return f.Cmp(f.Compare(ir.Lt, position, end)) }
 	if l.Range != "" {
 		return before(f.Get(l.end))
 	}
@@ -142,14 +142,16 @@ func (f *function) hasNext(l *loop) *ir.Value {
 			need(f.Is(subject, dynamic.TagBool).Not())
 			return before(f.Get(l.end))
 		},
-		f.seldom(func() *ir.Value { return f.callOwn(f.Get(l.iterator), "hasNext") }))...)
+		f.seldom(func() *ir.Value {
+			return f.Cmp(f.asCondition(f.callOwn(f.Get(l.iterator), "hasNext"), "the result of hasNext"))
+		}))...)
 }
 
 // advance pushes the next item, or gives its elements to the loop's names.
 func (f *function) advance(l *loop) {
 	position := f.Get(l.position)
 	if f.Set(l.position, f.BinaryConst(ir.Add, position, 1)); l.Range != "" {
-		f.push(f.integer(position))
+		f.push(f.Unary(ir.IntToFloat, position))
 		return
 	}
 	if !l.Unpacked {
@@ -169,7 +171,11 @@ func (f *function) advance(l *loop) {
 		return nil
 	}, func(item *ir.Value) *ir.Value {
 		for n, name := range names {
-			f.Set(name, f.index(item, f.number(f.F64(float64(n)))))
+			if tag, known := item.KnownTag(); known && tag != object.TagArray {
+				f.Set(name, f.constant(dynamic.Nil))
+			} else {
+				f.Set(name, f.index(item, f.number(f.F64(float64(n)))))
+			}
 		}
 		return nil
 	})
@@ -197,10 +203,12 @@ func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value)
 
 func (f *function) nextCharacter(l *loop, subject, position *ir.Value) *ir.Value {
 	code := f.asText(subject).byteAt(position)
-	return f.Choose(f.CompareConst(ir.LtU, code, utf8.RuneSelf), func() *ir.Value { return f.character(code) }, func() *ir.Value {
+	return f.Box(dynamic.TagString, f.Choose(f.CompareConst(ir.LtU, code, utf8.RuneSelf), func() *ir.Value {
+		return f.asText(f.character(code)).header
+	}, func() *ir.Value {
 		f.MarkCold()
-		character := f.leave(library.Character, subject, f.integer(position))
-		f.Set(l.position, f.Binary(ir.Add, position, f.asText(character).size()))
-		return character
-	})
+		character := f.asText(f.leave(library.Character, subject, f.integer(position)))
+		f.Set(l.position, f.Binary(ir.Add, position, character.size()))
+		return character.header
+	}))
 }

@@ -34,32 +34,39 @@ var numerics = [...]numeric{
 }
 
 func (e emitter) asNumber(v *ir.Value, what string) *ir.Value {
-	return e.float(e.require(v, dynamic.TagNumber, what))
+	if v.Type == ir.F64 {
+		return v
+	}
+	return e.float(e.require(e.boxed(v), dynamic.TagNumber, what))
 }
 
 func (e emitter) asCondition(v *ir.Value, what string) ir.Test {
-	return e.isTrue(e.require(v, dynamic.TagBool, what))
+	if v.Type == ir.I32 {
+		return e.NonZero(v)
+	}
+	return e.isTrue(e.require(e.boxed(v), dynamic.TagBool, what))
 }
 
+// numeric takes and gives values that need not be boxed, as unary does.
 func (e emitter) numeric(n numeric, left, right *ir.Value) *ir.Value {
 	x, y := e.asNumber(left, n.operand), e.asNumber(right, n.operand)
 	switch {
 	case n.bitwise:
-		return e.integer(e.Binary(n.op, e.Unary(ir.Wrap, x), e.Unary(ir.Wrap, y)))
+		return e.Unary(ir.IntToFloat, e.Binary(n.op, e.Unary(ir.Wrap, x), e.Unary(ir.Wrap, y)))
 	case n.op != ir.Invalid:
-		return e.number(e.Binary(n.op, x, y))
+		return e.Binary(n.op, x, y)
 	}
-	return e.boolean(e.Compare(n.cond, x, y))
+	return e.Cmp(e.Compare(n.cond, x, y))
 }
 
 func (e emitter) unary(opcode bytecode.Opcode, v *ir.Value) *ir.Value {
 	switch opcode {
 	case bytecode.Negate:
-		return e.number(e.Unary(ir.Neg, e.asNumber(v, "the operand of -")))
+		return e.Unary(ir.Neg, e.asNumber(v, "the operand of -"))
 	case bytecode.BitNot:
-		return e.integer(e.BinaryConst(ir.Xor, e.Unary(ir.Wrap, e.asNumber(v, "the operand of ~")), -1))
+		return e.Unary(ir.IntToFloat, e.BinaryConst(ir.Xor, e.Unary(ir.Wrap, e.asNumber(v, "the operand of ~")), -1))
 	}
-	return e.boolean(e.asCondition(v, "the operand of !").Not())
+	return e.Cmp(e.asCondition(v, "the operand of !").Not())
 }
 
 // equal returns the test x == y.

@@ -51,16 +51,26 @@ func (f *function) park(count int) {
 func (f *function) height() int      { return f.parked.count + len(f.walk.Stack) }
 func (f *function) push(v *ir.Value) { f.walk.Push(v) }
 
-func (f *function) top() *ir.Value {
+// operand pops a value as it is. Within a block the stack may hold a Number as
+// an F64 and a Boolean as an I32, which spares boxing what is unboxed at once.
+func (f *function) operand() *ir.Value {
 	if len(f.walk.Stack) == 0 {
 		f.park(f.parked.count - 1)
 	}
+	return f.walk.Pop()
+}
+
+func (f *function) pop() *ir.Value { return f.boxed(f.operand()) }
+
+func (f *function) top() *ir.Value {
+	f.push(f.pop())
 	return f.walk.Top()
 }
 
-func (f *function) pop() *ir.Value {
-	f.top()
-	return f.walk.Pop()
+func (f *function) boxStack() {
+	for i, v := range f.walk.Stack {
+		f.walk.Stack[i] = f.boxed(v)
+	}
 }
 
 func (f *function) popTwo() (left, right *ir.Value) {
@@ -95,7 +105,7 @@ func (f *function) openStack() {
 // settle leaves so many values in the static part of the stack.
 func (f *function) settle(height int) {
 	newest, extra := f.leftovers.newest, f.height()-height
-	if extra > 0 {
+	if f.boxStack(); extra > 0 {
 		f.park(0)
 	}
 	for _, v := range f.walk.Stack[:extra] {

@@ -29,7 +29,9 @@ func (f *function) openFrame() {
 		}
 	}
 	for _, v := range f.own.Variables {
-		if !v.Foreign {
+		if v.Numeric && !v.Foreign {
+			f.homes[v.Index].local = f.Func.NewVar(ir.F64)
+		} else if !v.Foreign {
 			f.homes[v.Index].local = f.Func.NewVar(ir.Tagged)
 		}
 		if f.facts.MayBeUnset(v) && (!v.Foreign || !f.own.IsTop()) {
@@ -62,15 +64,25 @@ func (f *function) inFrame(v *analysis.Variable) ir.Address {
 }
 
 func (f *function) store(v *analysis.Variable, value *ir.Value) {
-	h := f.homes[v.Index]
-	if !v.Foreign {
-		f.Set(h.local, value)
+	if value = f.asHeld(v, value); !v.Foreign {
+		f.Set(f.homes[v.Index].local, value)
 	}
-	if h.global != nil {
-		f.SetGlobal(h.global, value)
+	if g := f.homes[v.Index].global; g != nil {
+		f.SetGlobal(g, f.boxed(value))
 	} else if v.Shared {
-		f.Store(f.inFrame(v), value)
+		f.Store(f.inFrame(v), f.boxed(value))
 	}
+}
+
+// asHeld returns a value of v as an F64 if v holds only Numbers, and otherwise boxed.
+func (e emitter) asHeld(v *analysis.Variable, value *ir.Value) *ir.Value {
+	switch {
+	case !v.Numeric:
+		return e.boxed(value)
+	case value.Type == ir.Tagged:
+		return e.float(value)
+	}
+	return value
 }
 
 // load returns the value that the Load at i pushes.
@@ -91,8 +103,9 @@ func (f *function) load(i int) *ir.Value {
 	}
 	if v == nil || !f.facts.IsSet(i) {
 		f.Guard(f.Is(value, dynamic.TagAbsent).Not(), f.p.trap(f.variableName(f.facts.Arg(i))+" is read before it is given a value"))
+		return value
 	}
-	return value
+	return f.asHeld(v, value)
 }
 
 func (u *unit) variableName(slot int) string {

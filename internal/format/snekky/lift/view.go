@@ -16,6 +16,7 @@ const mostParkedShown = 2 * parkedAtOnce
 // view shows the frame, through which every variable of an observed program can
 // be found, and then the operand stack with the leftovers that can still matter.
 func (f *function) view(int) lifter.View {
+	f.boxStack()
 	values := []*ir.Value{f.frame}
 	if f.frame == nil {
 		values[0] = f.I64(0)
