@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
 	"time"
 
+	"github.com/whelkvm/whelk/internal/heap/virtual"
 	"github.com/whelkvm/whelk/internal/load"
 	"github.com/whelkvm/whelk/internal/vm"
 )
@@ -21,8 +23,10 @@ const (
 	runningMargin     = 16 << 20 // for the garbage of builtins
 	// Nearly all that a compiler allocates is still in use when it is done, so
 	// collecting a heap smaller than this only costs time.
-	collectFrom = 96 << 20
-	checkEvery  = 2 * time.Millisecond
+	collectFrom = 160 << 20
+	// A compilation that has passed primeFrom is likely to want primedSize more.
+	primeFrom, primedSize = 10 << 20, 96 << 20
+	checkEvery            = 2 * time.Millisecond
 )
 
 // A governor keeps Go's heap within the bounds above. It works from a timer, so
@@ -33,6 +37,7 @@ type governor struct {
 	mu      sync.Mutex
 	timer   *time.Timer
 	holding bool  // the collector is off
+	primed  bool  // see primeHeap
 	checked bool  // the timer has fired
 	running bool  // the guest has started
 	excess  int64 // what Go then held beyond runningAllowance
@@ -63,7 +68,19 @@ func (g *governor) check() {
 	} else if g.holding && held > min(collectFrom, ceiling/2) {
 		g.collectBefore(ceiling / 8 * 7)
 	}
+	if !g.primed && g.holding && held > primeFrom && g.limit >= 16*primedSize {
+		g.primed = true
+		primeHeap()
+	}
 	g.timer.Reset(checkEvery)
+}
+
+// primeHeap leaves a stretch of huge pages free in Go's heap. Faulting in small
+// pages one by one is otherwise a third of the time that a large compilation takes.
+func primeHeap() {
+	stretch := make([]byte, primedSize)
+	virtual.PreferHugePages(stretch)
+	runtime.GC()
 }
 
 func (g *governor) collectBefore(held int64) {
