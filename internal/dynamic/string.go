@@ -1,7 +1,6 @@
 package dynamic
 
 import (
-	"bytes"
 	"encoding/binary"
 	"hash/maphash"
 	"math"
@@ -65,7 +64,9 @@ func (s String) View() string { return heap.String(s.data(), s.Len()) }
 func (s String) IsASCII() bool { return *s.flags()&ASCII != 0 }
 
 // Equal reports whether two strings have the same bytes.
-func (s String) Equal(t String) bool { return s == t || bytes.Equal(s.Bytes(), t.Bytes()) }
+func (s String) Equal(m *vm.Machine, t String) bool {
+	return s == t || s.Len() == t.Len() && vm.Compare(m, s.Bytes(), t.Bytes()) == 0
+}
 
 // The seed differs from process to process, so a guest cannot choose keys that collide.
 var seed = maphash.MakeSeed()
@@ -89,6 +90,15 @@ func asciiFlag[T string | []byte](text T) byte {
 		}
 	}
 	return ASCII
+}
+
+// scanASCII is asciiFlag for a guest's bytes, of any length: it can be interrupted.
+func scanASCII(m *vm.Machine, text []byte) byte {
+	const atOnce = 1 << 20
+	for ; len(text) > atOnce && asciiFlag(text[:atOnce]) != 0; m.Poll() {
+		text = text[atOnce:]
+	}
+	return asciiFlag(text)
 }
 
 // AddString puts a string in a program's static data, and returns its offset.
@@ -124,7 +134,7 @@ func blank(m *vm.Machine, length int, flags byte) String {
 
 // NewString returns a string with a copy of the bytes.
 func NewString(m *vm.Machine, text []byte) String {
-	s := blank(m, len(text), asciiFlag(text))
+	s := blank(m, len(text), scanASCII(m, text))
 	vm.Copy(m, s.Bytes(), text)
 	return s
 }
@@ -162,7 +172,7 @@ func Append(m *vm.Machine, s String, text []byte) String {
 	if len(text) == 0 {
 		return s
 	}
-	return concat(m, s, text, 0, asciiFlag(text))
+	return concat(m, s, text, 0, scanASCII(m, text))
 }
 
 // concat returns s followed by text, which is the bytes of t unless that is 0.

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // Grants say what a guest may touch outside itself.
@@ -34,6 +35,7 @@ func (m *Machine) require(granted bool, what, act, flag string) {
 // Files is the file system as a guest sees it. Relative paths start at the
 // working directory.
 type Files interface {
+	// OpenFile does not wait for the other end of a named pipe, since nothing could interrupt that.
 	OpenFile(name string, flag int, perm fs.FileMode) (*os.File, error)
 	Stat(name string) (fs.FileInfo, error)
 	MkdirAll(name string, perm fs.FileMode) error
@@ -73,7 +75,7 @@ func (m *Machine) closeFiles() {
 type allFiles struct{}
 
 func (allFiles) OpenFile(name string, flag int, perm fs.FileMode) (*os.File, error) {
-	return os.OpenFile(name, flag, perm)
+	return os.OpenFile(name, flag|syscall.O_NONBLOCK, perm)
 }
 func (allFiles) Stat(name string) (fs.FileInfo, error)        { return os.Stat(name) }
 func (allFiles) MkdirAll(name string, perm fs.FileMode) error { return os.MkdirAll(name, perm) }
@@ -118,7 +120,7 @@ func (f *folder) checked(name string, err error) error {
 }
 
 func (f *folder) OpenFile(name string, flag int, perm fs.FileMode) (*os.File, error) {
-	file, err := f.root.OpenFile(f.within(name), flag, perm)
+	file, err := f.root.OpenFile(f.within(name), flag|syscall.O_NONBLOCK, perm)
 	return file, f.checked(name, err)
 }
 

@@ -1,30 +1,42 @@
 package vm
 
 import (
+	"bytes"
 	"strconv"
 
 	"github.com/whelkvm/whelk/internal/heap"
 )
 
-// copyAtOnce is how many bytes are copied between two polls.
-const copyAtOnce = 4 << 20
+// stride is how many elements are copied or compared between two polls. These
+// polls are real calls: Go can preempt neither an inlined Poll nor its own
+// assembly, and with one processor the context would never get to end.
+const stride = 1 << 19
 
 // Copy is the built-in copy for slices of any length: it can be interrupted.
 func Copy[T ~byte | ~uint32 | ~uint64](m *Machine, to, from []T) {
 	n := min(len(to), len(from))
-	if n <= copyAtOnce/8 {
+	if n <= stride {
 		copy(to, from)
 		return
 	}
 	backwards := heap.Overtakes(to, from)
-	for done := 0; done < n; done += copyAtOnce / 8 {
-		start, end := done, min(done+copyAtOnce/8, n)
+	for done := 0; done < n; done += stride {
+		start, end := done, min(done+stride, n)
 		if backwards {
 			start, end = n-end, n-start
 		}
 		copy(to[start:end], from[start:end])
-		m.Poll()
+		m.pollContext()
 	}
+}
+
+// Compare is bytes.Compare for slices of any length: it can be interrupted.
+func Compare(m *Machine, a, b []byte) int {
+	for min(len(a), len(b)) > stride && bytes.Equal(a[:stride], b[:stride]) {
+		a, b = a[stride:], b[stride:]
+		m.pollContext()
+	}
+	return bytes.Compare(a, b)
 }
 
 // A Text is a buffer for building strings within a host function. When it is

@@ -184,7 +184,7 @@ func TestTextSurvivesCollections(t *testing.T) {
 func TestCopyOfOverlappingSlices(t *testing.T) {
 	m := start(t, Static{}, Config{})
 	for _, c := range [][2]int{{0, 3}, {3, 0}} {
-		got := make([]uint32, copyAtOnce/2)
+		got := make([]uint32, 4*stride)
 		for i := range got {
 			got[i] = uint32(i)
 		}
@@ -194,6 +194,19 @@ func TestCopyOfOverlappingSlices(t *testing.T) {
 			t.Errorf("the copy to %d from %d is wrong", c[0], c[1])
 		}
 	}
+}
+
+func TestCompareOfLongSlices(t *testing.T) {
+	m, zeroes := start(t, Static{}, Config{}), make([]byte, 3*stride)
+	for _, at := range []int{0, stride - 1, stride, len(zeroes) - 1} {
+		other := slices.Clone(zeroes)
+		other[at] = 1
+		if Compare(m, zeroes, other) != -1 || Compare(m, other, zeroes) != 1 || Compare(m, zeroes[:at], other[:at]) != 0 || Compare(m, zeroes[:at], other) != -1 {
+			t.Errorf("a difference at %d is missed", at)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	wantFailure(t, m.Run(ctx, func() { cancel(); Compare(m, zeroes, zeroes) }), Interrupted, "")
 }
 
 func TestExportsCountUntilClosed(t *testing.T) {

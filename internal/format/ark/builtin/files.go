@@ -7,7 +7,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/ark/value"
@@ -16,10 +15,9 @@ import (
 
 func (c call) files() vm.Files { return c.Files(c.builtin.String()) }
 
-// open opens the path in the first argument. It does not wait for the other end
-// of a named pipe, since nothing could interrupt that.
+// open opens the path in the first argument.
 func (c call) open(flag int) *os.File {
-	f, err := c.files().OpenFile(c.systemText(0), flag|syscall.O_NONBLOCK, 0o666)
+	f, err := c.files().OpenFile(c.systemText(0), flag, 0o666)
 	c.must(err)
 	return f
 }

@@ -1,7 +1,6 @@
 package value
 
 import (
-	"bytes"
 	"cmp"
 
 	"github.com/whelkvm/whelk/internal/dynamic"
@@ -18,7 +17,7 @@ func Compare(m *vm.Machine, a, b Value) int { return compare(m, a, b, false) }
 // compare finds the first difference. For equality any will do, whatever its sign.
 func compare(m *vm.Machine, a, b Value, equality bool) int {
 	if a.Tag() != TagList || b.Tag() != TagList {
-		return compareShallow(a, b, equality)
+		return compareShallow(m, a, b, equality)
 	}
 	defer m.Drop(m.Scope())
 	var outer trail
@@ -34,14 +33,14 @@ func compare(m *vm.Machine, a, b Value, equality bool) int {
 		if at.index++; a.Tag() == TagList && b.Tag() == TagList {
 			outer.push(m, at)
 			at = cursor{AsList(a), AsList(b), 0}
-		} else if order := compareShallow(a, b, equality); order != 0 {
+		} else if order := compareShallow(m, a, b, equality); order != 0 {
 			return order
 		}
 	}
 }
 
 // compareShallow compares values that are not both lists.
-func compareShallow(a, b Value, equality bool) int {
+func compareShallow(m *vm.Machine, a, b Value, equality bool) int {
 	switch t := TypeOf(a); {
 	case t != TypeOf(b):
 		return cmp.Compare(t, TypeOf(b))
@@ -53,7 +52,7 @@ func compareShallow(a, b Value, equality bool) int {
 		}
 		return 0
 	case t == StringType:
-		return bytes.Compare(a.AsString().Bytes(), b.AsString().Bytes())
+		return vm.Compare(m, a.AsString().Bytes(), b.AsString().Bytes())
 	case t == ClosureType && equality:
 		return cmp.Compare(Scope(a), Scope(b))
 	case t == ClosureType:

@@ -119,8 +119,8 @@ func (v value) toString(m *vm.Machine) dynamic.String {
 }
 
 var textsDiffer = &ir.Host{Name: "differ", Params: []ir.Type{ir.I64, ir.I64}, Result: ir.I32, Pure: true,
-	Call: func(_ *vm.Machine, args []uint64) uint64 {
-		if dynamic.String(args[0]).Equal(dynamic.String(args[1])) {
+	Call: func(m *vm.Machine, args []uint64) uint64 {
+		if dynamic.String(args[0]).Equal(m, dynamic.String(args[1])) {
 			return 0
 		}
 		return 1

@@ -135,7 +135,7 @@ func (r *runtime) equal(x, y value, depth int) bool {
 	case dynamic.TagNumber:
 		return x.Float() == y.Float()
 	case dynamic.TagString:
-		return x.AsString().Equal(y.AsString())
+		return x.AsString().Equal(r.m, y.AsString())
 	case object.TagArray:
 		return r.equalArrays(fields(x), fields(y), r.descend(depth, "compare"))
 	case object.TagHash:

@@ -157,7 +157,7 @@ func (k Keys) find(key dynamic.String) (place int, found bool) {
 		switch slot := slots[i&(len(slots)-1)]; {
 		case slot == 0:
 			return 0, false
-		case uint32(slot>>32) == hash && k.List()[uint32(slot)].AsString().Equal(key):
+		case uint32(slot>>32) == hash && k.List()[uint32(slot)].AsString().View() == key.View():
 			return int(uint32(slot)), true
 		}
 	}
