@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/ark/value"
@@ -17,6 +18,10 @@ func listReverse(c call) value.Value {
 func (c call) gather(items []value.Value, count, from, step int) value.Value {
 	result := value.NewList(c.Machine, count, 0)
 	gathered := result.Items(c.Machine)
+	if step == 1 {
+		value.CopyItems(c.Machine, gathered, items[from:from+count], 0)
+		return result.Value()
+	}
 	for i := range gathered {
 		gathered[i] = items[from+i*step]
 		value.Share(gathered[i])
@@ -83,7 +88,9 @@ func listSort(c call) value.Value {
 		return sorted.Value()
 	}
 	slices.SortFunc(items, func(a, b value.Value) int {
-		c.Poll()
+		if c.Poll(); a.Tag() == dynamic.TagString && b.Tag() == dynamic.TagString {
+			return strings.Compare(a.AsString().View(), b.AsString().View())
+		}
 		return value.Compare(c.Machine, a, b)
 	})
 	return sorted.Value()

@@ -37,8 +37,12 @@ func strFormat(c call) value.Value {
 
 func addFormatted(m *vm.Machine, text *vm.Text, v value.Value) {
 	if x := v.Float(); v.Tag() == dynamic.TagNumber && x == math.Trunc(x) && !math.IsInf(x, 0) {
-		var room [24]byte
-		text.Add(strconv.AppendFloat(room[:0], x, 'f', 1, 64))
+		if math.Abs(x) < 1<<53 {
+			value.AddText(m, text, v)
+			text.AddString(".0")
+		} else {
+			text.AddString(strconv.FormatFloat(x, 'f', 1, 64))
+		}
 	} else {
 		value.AddText(m, text, v)
 	}

@@ -7,7 +7,7 @@
 //
 // Each function splits its argument into a multiple of a small step, whose result
 // is in a table, and a remainder, for which a short series is enough. The inverse
-// functions improve Go's answer by one step of Newton's method.
+// trigonometric functions improve Go's answer by one step of Newton's method.
 package elementary
 
 import (
@@ -99,7 +99,7 @@ var sines = sync.OnceValue(func() *[2 * steps]pair {
 // with NaN, and are exact for tiny arguments.
 const (
 	tiny            = 0x1p-27
-	largestExponent = 700
+	largestExponent = 650
 	largestAngle    = 1 << 30
 )
 
@@ -110,27 +110,49 @@ func exp(x float64) pair {
 	r, small := math.FMA(-k, exponentStep.hi, x), -k*exponentStep.lo
 	small += r*small + r*r*(1./2+r*(1./6+r*(1./24+r*(1./120+r*(1./720)))))
 	base := powersOfTwo()[int(k)&(steps-1)]
-	y := base.add(base.mul(pair{r, small}))
-	scale := math.Float64frombits(uint64(1023+int(k)>>7) << 52)
+	growth, scale := product(base.hi, r), doublings(int(k))
+	y := sum(base.hi, growth.hi)
+	y.lo += growth.lo + base.lo + base.lo*r + base.hi*small
 	return pair{y.hi * scale, y.lo * scale}
 }
+
+// doublings returns the power of two for the whole doublings in a number of steps.
+func doublings(k int) float64 { return math.Float64frombits(uint64(1023+k>>7) << 52) }
 
 // Exp returns e to the power of x.
 func Exp(x float64) float64 {
 	if math.Abs(x) <= largestExponent {
-		return exp(x).hi
+		y := exp(x)
+		return y.hi + y.lo
 	}
 	return math.Exp(x)
 }
 
+// nearestSteps gives, for the first eight bits of a float's fraction, about how
+// many steps there are in its logarithm. Next to a power of two it is exact, so
+// that nothing cancels.
+var nearestSteps = sync.OnceValue(func() *[256]uint8 {
+	table := new([256]uint8)
+	for i := 1; i < len(table); i++ {
+		table[i] = uint8(math.Round(steps * math.Log2(1+(float64(i)+0.5)/256)))
+	}
+	return table
+})
+
 // Ln returns the natural logarithm of x.
 func Ln(x float64) float64 {
-	y := math.Log(x)
-	if !within(y, largestExponent-100) {
-		return y
+	if !(x > 0x1p-1000 && x < 0x1p1000) {
+		return math.Log(x)
 	}
-	ratio := exp(-y).mul(pair{x, 0})
-	return y + (ratio.hi - 1 + ratio.lo)
+	bits := math.Float64bits(x)
+	k := (int(bits>>52)-1023)*steps + int(nearestSteps()[uint8(bits>>44)])
+	ratio := powersOfTwo()[-k&(steps-1)].mul(pair{x * doublings(-k), 0})
+	r := sum(ratio.hi-1, ratio.lo)
+	square := r.hi * r.hi
+	r.lo += square*(-1./2+r.hi*(1./3)+square*(-1./4+r.hi*(1./5)+square*(-1./6+r.hi*(1./7)+square*(-1./8)))) - r.hi*r.lo
+	whole := exponentStep.mul(pair{float64(k), 0})
+	y := sum(whole.hi, r.hi)
+	return y.hi + (y.lo + whole.lo + r.lo)
 }
 
 // Sinh returns the hyperbolic sine of x.

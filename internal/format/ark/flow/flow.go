@@ -150,6 +150,7 @@ type Step struct {
 	Within  *Step
 
 	function *Function
+	block    *Block
 	queued   bool
 }
 
@@ -169,6 +170,9 @@ type Value struct {
 	*Facts
 	// Missing says that this is the nil that an empty stack yields.
 	Missing bool
+
+	// Consumer is the step that takes the value, if that is in the block that made it.
+	Consumer *Step
 
 	producer *Step
 	used     bool

@@ -228,9 +228,14 @@ func (t *tracer) block(b *Block) {
 	t.stack, t.real = append(t.stack[:0], b.window...), b.need == unbounded
 	for i, s := range b.Steps {
 		pops := bytecode.Pops(s.Instr)
+		s.block = b
 		s.Operands = t.top(pops, &s.Transfer)
 		t.stack = t.stack[:max(len(t.stack)-pops, 0)]
-		markUsed(s.Operands)
+		for _, v := range s.Operands {
+			if v.used = true; v.producer != nil && v.producer.block == b {
+				v.Consumer = s
+			}
+		}
 		if s.Op == bytecode.Call && i > 0 && b.Steps[i-1].Op == bytecode.GetField {
 			s.Receiver = b.Steps[i-1].Operands[0]
 		}

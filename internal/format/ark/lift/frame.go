@@ -26,6 +26,7 @@ type frame struct {
 	blocks    []*ir.Block
 	values    []*ir.Value // by ID
 	merges    map[*flow.Value]ir.Var
+	parts     map[*flow.Value][]*ir.Value
 	stack     ir.Var
 	current   *flow.Step
 }
@@ -49,7 +50,8 @@ func (t *translator) liftPage(function *flow.Function, into *ir.Func) {
 	code := t.Program.NewFunc(into, &lifter.Code{Code: t.flow.Pages[function.Page], Unit: function.Page})
 	f := &frame{
 		emitter: emitter{code.Builder, t}, code: code, function: function,
-		values: make([]*ir.Value, function.Values()), merges: map[*flow.Value]ir.Var{}, stack: into.NewVar(ir.I64),
+		values: make([]*ir.Value, function.Values()),
+		merges: map[*flow.Value]ir.Var{}, parts: map[*flow.Value][]*ir.Value{}, stack: into.NewVar(ir.I64),
 	}
 	if t.flow.General {
 		scopes := &realScopes{frame: f}
@@ -222,6 +224,9 @@ func (f *frame) end(result []operand) {
 
 // step lifts an instruction that goes on to the next, and returns what it pushes.
 func (f *frame) step(s *flow.Step, operands []operand) *ir.Value {
+	if joinsStrings(s) || spellsNumber(s) {
+		return f.joinParts(s)
+	}
 	switch s.Op {
 	case bytecode.Nop, bytecode.Jump:
 		return nil

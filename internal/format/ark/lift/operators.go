@@ -159,9 +159,8 @@ func (e emitter) equalObjects() *ir.Value {
 		e.Return(e.Call(e.t.equalStrings(), e.unbox(flow.String, x), e.unbox(flow.String, y)))
 	})
 	ifBoth(value.TagList, func() {
-		changing := &flow.Family{Updated: true}
-		length := e.length(list{e.unbox(flow.List, x), changing})
-		e.returnIf(e.Compare(ir.Ne, length, e.length(list{e.unbox(flow.List, y), changing})), e.I32(0))
+		length := e.length(anyList(e.unbox(flow.List, x)))
+		e.returnIf(e.Compare(ir.Ne, length, e.length(anyList(e.unbox(flow.List, y)))), e.I32(0))
 		e.returnIf(e.CompareConst(ir.Eq, length, 0), e.I32(1))
 		e.Return(e.CallHost(equalHost, x, y))
 	})

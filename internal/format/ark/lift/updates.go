@@ -21,6 +21,9 @@ func traits(family *flow.Family) (t value.Traits) {
 	if !family.Items().May(flow.String | flow.List | flow.Closure) {
 		t |= value.Flat
 	}
+	if !family.Items().Family().Nested {
+		t |= value.Settled
+	}
 	if family.Versioned {
 		t |= value.Versioned
 	}
@@ -118,7 +121,7 @@ func (f *frame) setAt(s *flow.Step, x, position, item operand) *ir.Value {
 		f.Store(l.item(f.Load(ir.I64, l.startField()), index), item.v)
 		return l.address
 	}, func() *ir.Value {
-		return f.CallHost(setAtHost, l.address, index, item.v, f.I32(int32(traits(l.Family))))
+		return f.Call(f.t.setAtElsewhere(traits(l.Family)), l.address, index, item.v)
 	}))
 }
 
@@ -165,7 +168,7 @@ func (e emitter) appendItem(l list, item, last *ir.Value) *ir.Value {
 		e.Store(l.lengthField(), e.BinaryConst(ir.Add, length, 1))
 		return l.address
 	}, func() *ir.Value {
-		return e.CallHost(appendHost, l.address, item, e.withTraits(l, last))
+		return e.Call(e.t.appendElsewhere(traits(l.Family)), l.address, item, last)
 	})
 }
 

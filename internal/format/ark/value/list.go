@@ -84,6 +84,9 @@ const (
 	Last Traits = 1 << iota
 	// Flat says that no item of these lists is ever an address.
 	Flat
+	// Settled says that no item is changed in place while it is one, so that it
+	// need not be marked when it is copied.
+	Settled
 	// Versioned says that all who read these lists can deal with a stale one.
 	Versioned
 )
@@ -130,7 +133,7 @@ func grown(length int) int {
 // CopyItems copies items that stay in their old list too.
 func CopyItems(m *vm.Machine, to, from []Value, t Traits) {
 	vm.Copy(m, to, from)
-	if t&Flat != 0 {
+	if t&Settled != 0 {
 		return
 	}
 	for i, item := range from {

@@ -40,6 +40,27 @@ func ToString(m *vm.Machine, v Value) dynamic.String {
 	return dynamic.NewString(m, appendScalar(room[:0], v))
 }
 
+// Join returns a string made of parts, which are strings and numbers. Short
+// parts after the first are gathered, so that they are added in one step.
+func Join(m *vm.Machine, parts []Value) dynamic.String {
+	var room [256]byte
+	joined, gathered := ToString(m, parts[0]), room[:0]
+	for _, part := range parts[1:] {
+		if len(gathered) > len(room)/2 {
+			joined, gathered = dynamic.Append(m, joined, gathered), room[:0]
+		}
+		switch s := part.AsString(); {
+		case part.Tag() != dynamic.TagString:
+			gathered = number.Append(gathered, part.Float())
+		case len(parts) > 2 && s.Len() <= len(room)/4:
+			gathered = append(gathered, s.Bytes()...)
+		default:
+			joined, gathered = dynamic.Concat(m, dynamic.Append(m, joined, gathered), s), room[:0]
+		}
+	}
+	return dynamic.Append(m, joined, gathered)
+}
+
 // scalarRoom is enough for any value but a string or a list.
 const scalarRoom = 48
 
