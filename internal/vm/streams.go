@@ -15,7 +15,10 @@ type output struct {
 	written int64
 }
 
-// Print writes to the program's output, up to the output limit.
+// Print writes to the program's output, up to the output limit. It is not
+// inlined, because the caller's buffer would then move to Go's heap.
+//
+//go:noinline
 func (m *Machine) Print(text []byte) { printText(m, text) }
 
 // PrintString is Print for a string.

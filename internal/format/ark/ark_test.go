@@ -11,6 +11,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/std"
 	"github.com/whelkvm/whelk/internal/format/formattest"
+	"github.com/whelkvm/whelk/internal/format/lifter"
 )
 
 func TestConformance(t *testing.T) {
@@ -80,6 +81,30 @@ func TestManual(t *testing.T) {
 	for _, sample := range regexp.MustCompile("(?s)```ark\n(.*?)```\n```output\n(.*?)```").FindAllStringSubmatch(manual, -1) {
 		if got := formattest.Run(t, ark.Format, sample[1], formattest.Setup{}); got.Output != sample[2] {
 			t.Errorf("%s\nprinted\n%s%s", sample[1], got.Output, got.Message())
+		}
+	}
+}
+
+// BenchmarkTranslate takes 10,000 lines from source to the IR.
+func BenchmarkTranslate(b *testing.B) {
+	const function = `(let fN (fun (a b) {
+		(mut s 0)
+		(mut l [1 2 N])
+		(while (< s a) {
+			(set l (list:setAt l (mod s 3) (+ b s)))
+			(if (= 0 (mod s 2)) (set b (+ b (@ l 1))) (set b (- b N)))
+			(set s (+ s 1))})
+		(+ b (len l))}))
+	(print (fN 5 N))
+	`
+	var text strings.Builder
+	for i := range 1000 {
+		text.WriteString(strings.ReplaceAll(function, "N", fmt.Sprint(i)) + "\n")
+	}
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := formattest.Compile(b, ark.Format, text.String()).Lift(lifter.Options{}); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

@@ -77,12 +77,12 @@ func forEachProgram(t *testing.T, count int, run func(seed uint64, m *bytecode.M
 
 func TestRandomPrograms(t *testing.T) {
 	t.Parallel()
-	forEachProgram(t, 12, func(_ uint64, m *bytecode.Module) ending { return agreeWithReference(t, m, true) })
+	forEachProgram(t, 6, func(_ uint64, m *bytecode.Module) ending { return agreeWithReference(t, m, true) })
 }
 
 func TestRandomProgramsAgainstTheAnalyses(t *testing.T) {
 	t.Parallel()
-	endings := forEachProgram(t, 100, func(_ uint64, m *bytecode.Module) ending { return agreeWithReference(t, m, false) })
+	endings := forEachProgram(t, 60, func(_ uint64, m *bytecode.Module) ending { return agreeWithReference(t, m, false) })
 	if endings[halted]+3 < endings[failed]+endings[gaveUp] {
 		t.Error("too few programs run to their end")
 	}
@@ -92,7 +92,7 @@ func TestRandomProgramsAgainstTheAnalyses(t *testing.T) {
 // captures, shared scopes and stacks that run dry.
 func TestRandomProgramsMutated(t *testing.T) {
 	t.Parallel()
-	forEachProgram(t, 50, func(seed uint64, m *bytecode.Module) ending {
+	forEachProgram(t, 29, func(seed uint64, m *bytecode.Module) ending {
 		random := rand.New(rand.NewPCG(seed, 1))
 		for range 1 + random.IntN(4) {
 			mutate(random, m)

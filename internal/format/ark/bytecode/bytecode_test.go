@@ -154,6 +154,14 @@ func TestVerifyMarksTheFaultInTheListing(t *testing.T) {
 	}
 }
 
+func TestVerifyBoundsTheWork(t *testing.T) {
+	for want, code := range map[string]string{"more values than": strings.Repeat("LIST 65535\n", 3), "limit is 65535": strings.Repeat("CALL 0\n", 22000)} {
+		if err := assemble(t, ".page\n"+code).Verify(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
 func TestNumbersKeepTheirExactValue(t *testing.T) {
 	for want, x := range map[string]float64{"1.500000": 1.5, "3.000000": 3, "1e-07": 1e-7, "0.1234567": 0.1234567, "-2.000000": -2} {
 		if c := Numeric(x); c.Text != want || c.Number() != x {

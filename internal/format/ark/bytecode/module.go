@@ -6,7 +6,7 @@
 //
 // The depth of the operand stack is not a property of an instruction here:
 // nothing is ever discarded, and an empty stack yields nil. So Verify checks
-// only that operands refer to things that exist.
+// little more than that operands refer to things that exist.
 package bytecode
 
 import (

@@ -6,14 +6,28 @@ import (
 	"github.com/whelkvm/whelk/internal/format/isa"
 )
 
+// An empty stack yields nil, so three bytes can ask for a list of 65,535 items.
+// These bound how much of that there may be, to keep translation linear.
+const (
+	operandsPerInstruction = 4
+	spareOperands          = 1 << 17
+)
+
 // Verify checks that every operand in the module refers to something.
 func (m *Module) Verify() error {
 	if len(m.Pages) == 0 {
 		return pagePlace(0).Errorf(0, "the file has no code")
 	}
+	operands := spareOperands
 	for page, code := range m.Pages {
+		if code.Size() > MaxEntries {
+			return pagePlace(page).Errorf(0, "the page has %d bytes, and the format's limit is %d", code.Size(), MaxEntries)
+		}
 		for i, in := range code.Instrs {
 			err := m.checkOperand(in)
+			if operands += operandsPerInstruction - Pops(in); operands < 0 {
+				err = fmt.Errorf("the code takes over %d more values than it can have pushed", spareOperands)
+			}
 			if in.HasTarget() {
 				if _, found := code.TargetIndex(i); !found {
 					err = fmt.Errorf("no instruction starts at offset %d", in.Arg())

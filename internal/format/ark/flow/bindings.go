@@ -214,6 +214,13 @@ func (p *Program) connectVariable(f *Function, s *Step) {
 		p.flow(s.Operands[0].Facts, s.Local.Facts)
 		return
 	}
+	if s.Op == bytecode.LoadSymbol {
+		if s.Bound == Always {
+			s.Result.Facts = s.Local.Facts
+			return
+		}
+		s.Result.Facts = p.newFacts()
+	}
 	if s.Bound != Never {
 		s.Local.Uncertain = s.Local.Uncertain || s.Bound == Sometimes
 		p.access(s, s.Local)

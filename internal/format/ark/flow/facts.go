@@ -37,12 +37,12 @@ type Facts struct {
 	Kinds Kinds
 	// Wide says that a function or closure here may be any that has escaped.
 	// Otherwise it is one of Functions.
-	Wide      bool
-	queued    bool
-	constant  int32 // one more than the index of the only number, or 0 for none so far, or -1 for several
-	builtins  uint64
-	Functions []*Function
-	family    *Family
+	Wide          bool
+	queued, final bool
+	constant      int32 // one more than the index of the only number, or 0 for none so far, or -1 for several
+	builtins      uint64
+	Functions     []*Function
+	family        *Family
 
 	targets  []*Facts
 	watchers []*Step
@@ -120,10 +120,13 @@ func (p *Program) Candidates(f *Facts) []*Function {
 
 // A solver spreads facts until nothing changes.
 type solver struct {
-	changed []*Facts
-	stale   []*Step
-	linked  map[[2]*Facts]struct{}
-	spare   []Facts
+	changed     []*Facts
+	stale       []*Step
+	linked      map[[2]*Facts]struct{}
+	spare       []Facts
+	spareValues []Value
+	// fixed has the facts that never grow, and that many values share.
+	fixed map[fixedKey]*Facts
 	// unknown describes every value of a General program.
 	unknown *Facts
 	// foreign describes what comes from Go.
@@ -155,15 +158,43 @@ func (p *Program) newFacts() *Facts {
 	return f
 }
 
+type fixedKey struct {
+	kinds  Kinds
+	number int // of a constant or a builtin, or -1
+}
+
+// fixedFacts returns facts that nothing flows into. Describe fills them in the first time.
+func (p *Program) fixedFacts(kinds Kinds, number int, describe func(*Facts)) *Facts {
+	key := fixedKey{kinds, number}
+	if p.fixed[key] == nil {
+		p.fixed[key] = &Facts{Kinds: kinds, final: true}
+		describe(p.fixed[key])
+	}
+	return p.fixed[key]
+}
+
+// anyOf describes any value of kinds that are not lists or callable.
+func (p *Program) anyOf(kinds Kinds) *Facts {
+	return p.fixedFacts(kinds, -1, func(f *Facts) {
+		if kinds&Number != 0 {
+			f.constant = -1
+		}
+	})
+}
+
 // flow makes all that is ever in one place reach another.
 func (p *Program) flow(from, to *Facts) {
-	from.targets = append(from.targets, to)
+	if !from.final {
+		from.targets = append(from.targets, to)
+	}
 	p.join(to, from)
 }
 
 // link is flow for places that may have been connected already.
 func (p *Program) link(from, to *Facts) {
-	if _, done := p.linked[[2]*Facts{from, to}]; !done {
+	if from.final {
+		p.join(to, from)
+	} else if _, done := p.linked[[2]*Facts{from, to}]; !done {
 		p.linked[[2]*Facts{from, to}] = struct{}{}
 		p.flow(from, to)
 	}
@@ -171,11 +202,7 @@ func (p *Program) link(from, to *Facts) {
 
 // include adds kinds about which nothing more is known, and which are not lists or callable.
 func (p *Program) include(to *Facts, kinds Kinds) {
-	more := Facts{Kinds: kinds}
-	if kinds&Number != 0 {
-		more.constant = -1
-	}
-	p.join(to, &more)
+	p.join(to, p.anyOf(kinds))
 }
 
 // includeList adds the lists of a family, or of a new one if that is nil. It

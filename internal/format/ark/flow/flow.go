@@ -14,6 +14,8 @@
 package flow
 
 import (
+	"cmp"
+
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/isa"
 )
@@ -90,7 +92,8 @@ type Block struct {
 	// Merges are the values that differ with the way in.
 	Merges []*Value
 
-	preds []*Block
+	function *Function
+	preds    []*Block
 	// need is how many of the values on the stack at the start may be consumed,
 	// and window holds them, unless need is unbounded.
 	need   int
@@ -110,48 +113,58 @@ type Edge struct {
 }
 
 // A Transfer is what must be done to values before a step or an edge uses them.
-type Transfer struct {
-	// Fetch is to be popped from the real stack. That exists only where no
-	// bound holds for how many values will be consumed.
-	Fetch []*Value
-	// Share is to be marked as shared, where it is a list.
-	Share []*Value
+// Few have anything to do, so the zero value takes little room.
+type Transfer struct{ work *transferWork }
 
+type transferWork struct {
+	fetch, share []*Value
 	// lastUses are borrowed from variables that will not be read again.
 	lastUses []*Value
 }
 
+var noWork transferWork
+
+func (t Transfer) read() *transferWork { return cmp.Or(t.work, &noWork) }
+
+func (t *Transfer) write() *transferWork {
+	if t.work == nil {
+		t.work = new(transferWork)
+	}
+	return t.work
+}
+
+// Fetch returns what to pop from the real stack. That exists only where no
+// bound holds for how many values will be consumed.
+func (t Transfer) Fetch() []*Value { return t.read().fetch }
+
+// Share returns what to mark as shared, where it is a list.
+func (t Transfer) Share() []*Value { return t.read().share }
+
 // A Step is one instruction.
 type Step struct {
-	isa.Instr
-	// Index is its place in the page. The HALT past the end of one has an index too.
-	Index int
+	*isa.Instr
 	Transfer
 	// Operands are in the order in which they were pushed.
 	Operands []*Value
 	Result   *Value
-	// ShareResult says to mark the result as shared, if it is a list.
-	ShareResult bool
-
-	// Local is the function's own binding of the symbol operand, if it has one
-	// anywhere, and Bound says whether that exists yet.
+	// Local is the function's own binding of the symbol operand, if it has one anywhere.
 	Local *Variable
-	Bound Certainty
 	// Field is what a CAPTURE fills.
 	Field *Variable
+	// Within is a later step that is about to replace an item of a list with this
+	// step's result. This one is in place only if it updates that very item.
+	Within *Step
+	block  *Block
 
-	// Receiver is the closure whose method a CALL calls.
-	Receiver *Value
-
-	// InPlace says that nothing uses the list that this step updates again. If
-	// the list is an item of another, that holds only if the later step Within,
-	// also in place, is about to replace that very item.
+	// Index is the place in the page. The HALT past the end of one has an index too.
+	Index uint16
+	// Bound says whether Local exists yet.
+	Bound Certainty
+	// InPlace says that nothing uses the list that this step updates again.
 	InPlace bool
-	Within  *Step
-
-	function *Function
-	block    *Block
-	queued   bool
+	// ShareResult says to mark the result as shared, if it is a list.
+	ShareResult      bool
+	isMethod, queued bool
 }
 
 // A Certainty is the answer to a question about all the paths to a step.
@@ -166,16 +179,15 @@ const (
 
 // A Value is something on the operand stack.
 type Value struct {
-	ID int
 	*Facts
-	// Missing says that this is the nil that an empty stack yields.
-	Missing bool
-
 	// Consumer is the step that takes the value, if that is in the block that made it.
 	Consumer *Step
-
 	producer *Step
-	used     bool
+
+	ID int32
+	// Missing says that this is the nil that an empty stack yields.
+	Missing bool
+	used    bool
 	// onLoan says that a parameter is borrowed; marked, that the producer shares its result.
 	onLoan, marked bool
 }
@@ -183,6 +195,7 @@ type Value struct {
 // Analyse studies a module that has been verified.
 func Analyse(m *bytecode.Module, options Options) *Program {
 	p := &Program{Module: m, Options: options, Names: make([]Name, len(m.Symbols))}
+	p.fixed = map[fixedKey]*Facts{}
 	for page, code := range m.Pages {
 		p.Functions = append(p.Functions, &Function{Page: page, Arity: bytecode.Arity(code), code: code})
 	}
@@ -232,4 +245,12 @@ func (s *Step) Builtin() (bytecode.Builtin, bool) {
 		return 0, false
 	}
 	return s.Callee().Builtin()
+}
+
+// Receiver returns the closure whose method a CALL calls, or nil.
+func (s *Step) Receiver() *Value {
+	if !s.isMethod {
+		return nil
+	}
+	return s.Callee().producer.Operands[0]
 }

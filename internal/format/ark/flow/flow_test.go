@@ -52,7 +52,7 @@ func TestOnlyWhatACalleeLooksForIsExposed(t *testing.T) {
 		`(let unused (fun () x)) (mut x 1) (print x)`:                                    "",
 	}, func(p *Program, s *Step) string {
 		if s.binds() && s.Local.Exposed {
-			return p.PageName(s.function.Page) + "." + p.Symbols[s.Arg()]
+			return p.PageName(s.block.function.Page) + "." + p.Symbols[s.Arg()]
 		}
 		return ""
 	})
@@ -81,7 +81,7 @@ func TestOnlyALoopThatConsumesNeedsARealStack(t *testing.T) {
 		`(while true (print (if false 1)))`:                   "",
 		`(while true (mut x (if false 1)))`:                   "MUT",
 	}, func(_ *Program, s *Step) string {
-		if len(s.Fetch) > 0 {
+		if len(s.Fetch()) > 0 {
 			return s.Op.Name
 		}
 		return ""

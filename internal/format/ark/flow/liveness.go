@@ -60,12 +60,12 @@ func (l *liveness) findVisible(f *Function) {
 func (l *liveness) through(b *Block) set {
 	live := newSet(len(l.index))
 	for _, e := range b.Edges {
-		e.lastUses = l.dead(slices.Concat(e.Merged, e.Spill), l.atStart[e.To.Index], e.lastUses)
+		l.noteDead(slices.Concat(e.Merged, e.Spill), l.atStart[e.To.Index], &e.Transfer)
 		live.unite(l.atStart[e.To.Index])
 	}
 	for _, s := range slices.Backward(b.Steps) {
 		l.before(s, live)
-		s.lastUses = l.dead(s.Operands, live, s.lastUses)
+		l.noteDead(s.Operands, live, &s.Transfer)
 		if l.Open && s.Op != bytecode.Store && s.Op != bytecode.Jump && s.Op != bytecode.LoadBuiltin {
 			live.unite(l.outliving) // Go may look at the globals after the step fails
 		}
@@ -96,15 +96,16 @@ func (l *liveness) before(s *Step, live set) {
 	}
 }
 
-// dead returns those values that were loaded from a variable of the function's
-// own that is not live. It reuses the memory of an earlier answer.
-func (l *liveness) dead(values []*Value, live set, earlier []*Value) []*Value {
-	dead := earlier[:0]
+// noteDead records, in place of any earlier answer, those values that were
+// loaded from a variable that owns its list and is not live.
+func (l *liveness) noteDead(values []*Value, live set, at *Transfer) {
+	if at.work != nil {
+		at.work.lastUses = nil
+	}
 	for _, v := range values {
 		if load := v.producer; load != nil && load.Op == bytecode.LoadSymbol && v.tracked() &&
 			!live.has(l.index[load.Arg()]) && (load.Local == nil || !load.Local.onLoan) {
-			dead = append(dead, v)
+			at.write().lastUses = append(at.read().lastUses, v)
 		}
 	}
-	return dead
 }

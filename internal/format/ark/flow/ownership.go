@@ -101,7 +101,7 @@ func (b *Block) delayUpdates() {
 			for from > max(0, at-furthest) && b.Steps[from] != inner && b.Steps[from].onlyReads() {
 				from--
 			}
-			if from < 0 || b.Steps[from] != inner || !inner.isSetAt() || len(inner.Fetch) > 0 {
+			if from < 0 || b.Steps[from] != inner || !inner.isSetAt() || len(inner.Fetch()) > 0 {
 				break
 			}
 			copy(b.Steps[from:], b.Steps[from+1:at])
@@ -115,7 +115,7 @@ func (s *Step) onlyReads() bool {
 	switch s.Op {
 	case bytecode.LoadSymbol, bytecode.LoadConst, bytecode.LoadBuiltin, bytecode.At, bytecode.Head, bytecode.Len,
 		bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod:
-		return len(s.Fetch) == 0
+		return len(s.Fetch()) == 0
 	}
 	return false
 }
@@ -136,7 +136,7 @@ func (b *Block) findUpdates(f *Function) {
 // itemUpdateBefore recognises (list:setAt rows i (update (@ rows i) ...)) by its
 // last step, and returns the index of the inner update, or -1.
 func (b *Block) itemUpdateBefore(i int) int {
-	if i < 2 || !b.Steps[i].isSetAt() || b.Steps[i-1].Op != bytecode.LoadBuiltin || len(b.Steps[i].Fetch) > 0 {
+	if i < 2 || !b.Steps[i].isSetAt() || b.Steps[i-1].Op != bytecode.LoadBuiltin || len(b.Steps[i].Fetch()) > 0 {
 		return -1
 	}
 	if inner := b.Steps[i-2]; inner.Result == b.Steps[i].Operands[2] && inner.Updated() != nil && inner.Updated().isItem() {
@@ -276,7 +276,7 @@ func (o *owners) follow() {
 			return !slices.Contains(e.stack, v) && !slices.Contains(e.Spill, v)
 		})
 		e.kept(func(v *Value) {
-			if !o.moves(v, e.lastUses) {
+			if !o.moves(v, e.Transfer) {
 				e.share(v)
 			}
 		})
@@ -308,7 +308,7 @@ func (o *owners) step(i int, s *Step) {
 		}
 	}
 	o.kept(s, func(v *Value) {
-		switch moves := o.moves(v, s.lastUses); {
+		switch moves := o.moves(v, s.Transfer); {
 		case v == s.Updated():
 			s.InPlace = moves && v.tracked()
 		case !moves || o.Open && s.Op == bytecode.Let && s.Local.Exposed && v.tracked():
@@ -327,12 +327,12 @@ func (o *owners) givesAway(call *Step, v *Value) (given bool) {
 }
 
 // moves reports whether v can get a new owner without being marked.
-func (o *owners) moves(v *Value, lastUses []*Value) bool {
+func (o *owners) moves(v *Value, at Transfer) bool {
 	if !v.isBorrowed() {
 		return true
 	}
 	symbol, _ := v.lender()
-	return slices.Contains(lastUses, v) && !slices.ContainsFunc(o.waiting, func(other *Value) bool {
+	return slices.Contains(at.read().lastUses, v) && !slices.ContainsFunc(o.waiting, func(other *Value) bool {
 		lender, fromVariable := other.lender()
 		return other != v && fromVariable && lender == symbol
 	})
@@ -353,5 +353,5 @@ func (o *owners) updateItemsWithin(i int) {
 }
 
 func (t *Transfer) share(v *Value) {
-	t.Share, v.Family().aliased = append(t.Share, v), true
+	t.write().share, v.Family().aliased = append(t.Share(), v), true
 }

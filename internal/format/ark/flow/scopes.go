@@ -109,7 +109,7 @@ func (p *Program) expose(assume bool) (more bool) {
 	var byWideMethods digest
 	for _, s := range p.methodCalls {
 		byMethod := p.ofCall(s, seeks)
-		if lend(s.Receiver.Functions, &byMethod); s.Receiver.Wide {
+		if lend(s.Receiver().Functions, &byMethod); s.Receiver().Wide {
 			byWideMethods.unite(&byMethod)
 		}
 	}

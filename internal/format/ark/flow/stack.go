@@ -18,10 +18,10 @@ const (
 	unbounded = math.MaxInt32
 	// mostRaises is how often a block's need may grow before that is put down to a loop.
 	mostRaises = 16
-	// mostWindowed bounds the total size of a function's windows. Beyond it,
+	// windowedPerStep bounds the total size of a function's windows. Beyond it,
 	// those larger than smallWindow give way to the real stack.
-	mostWindowed = 1 << 18
-	smallWindow  = 16
+	windowedPerStep = 64
+	smallWindow     = 16
 )
 
 // trace finds the blocks of a function and connects each value to its consumers.
@@ -30,12 +30,12 @@ func (p *Program) trace(f *Function) {
 	f.findBlocks(p.WholeStack)
 	if p.WholeStack {
 		f.limitWindows(-1)
-	} else if f.findNeeds() > mostWindowed {
+	} else if f.findNeeds() > windowedPerStep*len(f.code.Instrs) {
 		f.limitWindows(smallWindow)
 	}
 	t := tracer{Program: p, f: f, arrivals: make([][]*Edge, len(f.Blocks))}
 	for range f.Arity {
-		f.Params = append(f.Params, t.newValue())
+		f.Params = append(f.Params, t.newPlace())
 	}
 	t.stack = slices.Clone(f.Params)
 	slices.Reverse(t.stack)
@@ -67,7 +67,7 @@ func (f *Function) findBlocks(single bool) {
 	blocks, work := make([]*Block, len(instrs)+1), []int(nil)
 	blockAt := func(i int) *Block {
 		if blocks[i] == nil {
-			blocks[i], work = new(Block), append(work, i)
+			blocks[i], work = &Block{function: f}, append(work, i)
 		}
 		return blocks[i]
 	}
@@ -96,7 +96,7 @@ func isMethodCall(instrs []isa.Instr, i int) bool {
 func (f *Function) fillBlock(b *Block, first int, starts []bool) (successors []int) {
 	instrs := f.code.Instrs
 	if first == len(instrs) {
-		b.Steps = []*Step{{Instr: isa.Instr{Op: bytecode.Halt, Offset: f.code.Size()}, Index: first, function: f}}
+		b.Steps = []*Step{{Instr: &isa.Instr{Op: bytecode.Halt, Offset: f.code.Size()}, Index: uint16(first), block: b}}
 		return nil
 	}
 	end := first + 1
@@ -106,7 +106,7 @@ func (f *Function) fillBlock(b *Block, first int, starts []bool) (successors []i
 	steps := make([]Step, end-first)
 	b.Steps = make([]*Step, len(steps))
 	for i := range steps {
-		steps[i].Instr, steps[i].Index, steps[i].function = instrs[first+i], first+i, f
+		steps[i].Instr, steps[i].Index, steps[i].block = &instrs[first+i], uint16(first+i), b
 		b.Steps[i] = &steps[i]
 	}
 	last := instrs[end-1]
@@ -150,7 +150,7 @@ func (b *Block) needAtStart() (need int) {
 		return need
 	}
 	for _, s := range slices.Backward(b.Steps) {
-		need = bytecode.Pops(s.Instr) + max(need-s.Op.Pushes, 0)
+		need = bytecode.Pops(*s.Instr) + max(need-s.Op.Pushes, 0)
 	}
 	return need
 }
@@ -194,17 +194,24 @@ type tracer struct {
 	real bool
 	// arrivals holds the edges so far into each block.
 	arrivals [][]*Edge
-	spare    []Value
 }
 
 func (t *tracer) newValue() *Value {
-	if len(t.spare) == 0 {
-		t.spare = make([]Value, min(t.f.values+8, 256))
+	if len(t.spareValues) == 0 {
+		t.spareValues = make([]Value, 256)
 	}
-	v := &t.spare[0]
-	t.spare = t.spare[1:]
-	v.ID, v.Facts = t.f.values, t.newFacts()
+	v := &t.spareValues[0]
+	t.spareValues = t.spareValues[1:]
+	v.ID = int32(t.f.values)
 	t.f.values++
+	return v
+}
+
+// newPlace returns a value that facts can flow into. The results of steps get
+// their facts later, and most share them.
+func (t *tracer) newPlace() *Value {
+	v := t.newValue()
+	v.Facts = t.newFacts()
 	return v
 }
 
@@ -213,9 +220,9 @@ func (t *tracer) top(n int, transfer *Transfer) []*Value {
 	if lack := n - len(t.stack); lack > 0 {
 		under := make([]*Value, lack, n)
 		for i := range under {
-			v := t.newValue()
+			v := t.newPlace()
 			if under[lack-1-i], v.Missing = v, !t.real; t.real {
-				transfer.Fetch = append(transfer.Fetch, v)
+				transfer.write().fetch = append(transfer.Fetch(), v)
 			}
 		}
 		return append(under, t.stack...)
@@ -227,8 +234,7 @@ func (t *tracer) block(b *Block) {
 	t.enter(b)
 	t.stack, t.real = append(t.stack[:0], b.window...), b.need == unbounded
 	for i, s := range b.Steps {
-		pops := bytecode.Pops(s.Instr)
-		s.block = b
+		pops := bytecode.Pops(*s.Instr)
 		s.Operands = t.top(pops, &s.Transfer)
 		t.stack = t.stack[:max(len(t.stack)-pops, 0)]
 		for _, v := range s.Operands {
@@ -236,15 +242,15 @@ func (t *tracer) block(b *Block) {
 				v.Consumer = s
 			}
 		}
-		if s.Op == bytecode.Call && i > 0 && b.Steps[i-1].Op == bytecode.GetField {
-			s.Receiver = b.Steps[i-1].Operands[0]
-		}
+		s.isMethod = s.Op == bytecode.Call && i > 0 && b.Steps[i-1].Op == bytecode.GetField
 		if s.Op.Pushes > 0 {
 			s.Result = t.newValue()
 			s.Result.producer, t.stack = s, append(t.stack, s.Result)
 		}
 		if t.General && s.Op == bytecode.LoadBuiltin && bytecode.Builtin(s.Arg()).IsFunction() {
-			s.Result.Facts = &Facts{Kinds: Builtin, builtins: 1 << s.Arg()}
+			s.Result.Facts = t.builtinFacts(bytecode.Builtin(s.Arg()))
+		} else if t.General && s.Result != nil {
+			s.Result.Facts = t.newFacts()
 		}
 	}
 	for _, e := range b.Edges {
@@ -282,7 +288,7 @@ func (t *tracer) enter(b *Block) {
 		if allKnown && !slices.ContainsFunc(arrivals, func(e *Edge) bool { return e.stack[i] != arrivals[0].stack[i] }) {
 			b.window[i] = arrivals[0].stack[i]
 		} else {
-			b.window[i] = t.newValue()
+			b.window[i] = t.newPlace()
 			b.Merges = append(b.Merges, b.window[i])
 		}
 	}

@@ -66,7 +66,7 @@ func (p *Program) connect(f *Function) {
 
 // supply describes the values that no step of the function has just pushed.
 func (p *Program) supply(f *Function, t Transfer, used []*Value) {
-	for _, v := range t.Fetch {
+	for _, v := range t.Fetch() {
 		p.flow(f.spilt, v.Facts)
 	}
 	for _, v := range used {
@@ -91,61 +91,63 @@ func (p *Program) connectStep(f *Function, s *Step) {
 	case bytecode.LoadSymbol, bytecode.Store, bytecode.Let, bytecode.Mut, bytecode.Del, bytecode.Capture:
 		p.connectVariable(f, s)
 	case bytecode.LoadConst:
-		p.join(s.Result.Facts, p.constantFacts(s.Arg()))
+		s.Result.Facts = p.constantFacts(s.Arg())
 	case bytecode.LoadBuiltin:
-		p.includeBuiltin(s.Result.Facts, bytecode.Builtin(s.Arg()))
+		s.Result.Facts = p.builtinFacts(bytecode.Builtin(s.Arg()))
 	case bytecode.Ret:
 		p.flow(s.Operands[0].Facts, f.result)
 	case bytecode.List:
+		s.Result.Facts = p.newFacts()
 		items := p.includeList(s.Result.Facts, nil)
 		for _, v := range s.Operands {
 			p.flow(v.Facts, items)
 		}
 	case bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.Len:
-		p.include(s.Result.Facts, Number)
+		s.Result.Facts = p.anyOf(Number)
 	case bytecode.ToNum:
-		p.include(s.Result.Facts, Number|Nil)
+		s.Result.Facts = p.anyOf(Number | Nil)
 	case bytecode.ToStr, bytecode.Type:
-		p.include(s.Result.Facts, String)
+		s.Result.Facts = p.anyOf(String)
 	case bytecode.Add, bytecode.At, bytecode.Head, bytecode.Tail, bytecode.Append, bytecode.Concat, bytecode.GetField, bytecode.Call:
-		if s.Receiver != nil {
+		if s.Result.Facts = p.newFacts(); s.isMethod {
 			p.methodCalls = append(p.methodCalls, s)
 		}
 		for _, v := range s.Operands {
-			v.watchers = append(v.watchers, s)
+			if !v.final {
+				v.watchers = append(v.watchers, s)
+			}
 		}
 		p.review(s)
 	default:
 		if s.Result != nil {
-			p.include(s.Result.Facts, Bool)
+			s.Result.Facts = p.anyOf(Bool)
 		}
 	}
 }
 
 func (p *Program) constantFacts(index int) *Facts {
-	c := p.Constants[index]
+	c, kind := p.Constants[index], Plain
 	switch {
 	case c.Kind == bytecode.NumberConstant:
-		return &Facts{Kinds: Number, constant: int32(index + 1)}
+		return p.fixedFacts(Number, index, func(f *Facts) { f.constant = int32(index + 1) })
 	case c.Kind == bytecode.StringConstant:
-		return &Facts{Kinds: String}
+		return p.anyOf(String)
 	case len(p.Functions[c.Page].Fields) > 0:
-		return &Facts{Kinds: Closure, Functions: p.Functions[c.Page : c.Page+1]}
+		kind = Closure
 	}
-	return &Facts{Kinds: Plain, Functions: p.Functions[c.Page : c.Page+1]}
+	return p.fixedFacts(kind, index, func(f *Facts) { f.Functions = p.Functions[c.Page : c.Page+1] })
 }
 
-func (p *Program) includeBuiltin(to *Facts, b bytecode.Builtin) {
+func (p *Program) builtinFacts(b bytecode.Builtin) *Facts {
 	switch {
 	case b.IsFunction():
-		p.join(to, &Facts{Kinds: Builtin, builtins: 1 << b})
+		return p.fixedFacts(Builtin, int(b), func(f *Facts) { f.builtins = 1 << b })
 	case b == bytecode.Nil:
-		p.include(to, Nil)
+		return p.anyOf(Nil)
 	case b == bytecode.True || b == bytecode.False:
-		p.include(to, Bool)
-	default:
-		p.include(to, Number)
+		return p.anyOf(Bool)
 	}
+	return p.anyOf(Number)
 }
 
 // deduce describes the result of a step from what is known so far of its operands.
@@ -251,11 +253,11 @@ func (p *Program) targets(s *Step, yield func(*Function)) {
 }
 
 func (p *Program) deduceCall(s *Step) {
-	p.targets(s, func(f *Function) { p.call(s.function, f, s.Arguments(), s.Result.Facts) })
+	p.targets(s, func(f *Function) { p.call(s.block.function, f, s.Arguments(), s.Result.Facts) })
 	builtins := s.Callee().builtins
 	if builtins&hosted != 0 {
 		p.link(p.foreign, s.Result.Facts)
-		s.function.reenters = true
+		s.block.function.reenters = true
 	}
 	for builtins &^= hosted; builtins != 0; builtins &= builtins - 1 {
 		p.deduceBuiltin(bytecode.Builtin(bits.TrailingZeros64(builtins)), s.Arguments(), s.Result.Facts)

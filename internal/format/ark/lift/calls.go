@@ -24,8 +24,8 @@ func (f *frame) call(s *flow.Step, callee operand, args []operand) *ir.Value {
 		return f.callBuiltin(s, b, args)
 	}
 	call := func() *ir.Value { return f.refine(f.callValue(callee, valuesOf(args)), s.Result.Facts) }
-	if s.Receiver != nil {
-		return f.variables.method(s, f.operand(s.Receiver), call)
+	if s.Receiver() != nil {
+		return f.variables.method(s, f.operand(s.Receiver()), call)
 	}
 	return call()
 }

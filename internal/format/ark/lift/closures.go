@@ -2,6 +2,7 @@ package lift
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/dynamic"
@@ -71,12 +72,7 @@ func (p *placedVariables) getField(s *flow.Step, x operand) *ir.Value {
 			return e.constant(dynamic.Nil)
 		})
 	}
-	if len(holders) <= mostInlineCases {
-		return p.refine(search(p.emitter, closure), s.Result.Facts)
-	}
-	name := fmt.Sprintf("field %d %s", symbol, describeCandidates(x.Facts))
-	routine := p.t.routine(name, []ir.Type{ir.I64}, ir.Tagged, func(e emitter) *ir.Value { return search(e, e.Func.Param(0)) })
-	return p.refine(p.Call(routine, closure), s.Result.Facts)
+	return p.refine(p.byClosure(fmt.Sprint("field ", symbol), x, len(holders), ir.Tagged, search), s.Result.Facts)
 }
 
 func (p *placedVariables) hasField(x, name operand) *ir.Value {
@@ -125,7 +121,8 @@ func (e emitter) lend(f *flow.Function, closure *ir.Value, fields []*flow.Variab
 }
 
 func (p *placedVariables) method(s *flow.Step, receiver operand, call func() *ir.Value) *ir.Value {
-	holders, _ := p.t.holders(receiver, p.code.Code.Instrs[s.Index-1].Arg())
+	method := p.code.Code.Instrs[s.Index-1].Arg()
+	holders, _ := p.t.holders(receiver, method)
 	var all []*flow.Variable
 	lent, named := map[*flow.Function][]*flow.Variable{}, map[int]bool{}
 	for _, f := range holders {
@@ -139,14 +136,28 @@ func (p *placedVariables) method(s *flow.Step, receiver operand, call func() *ir
 	if len(all) == 0 {
 		return call()
 	}
-	closure, restore := p.unbox(flow.Closure, receiver.v), p.keepHomes(all)
-	lend := func(f *flow.Function) *ir.Value {
-		p.lend(f, closure, lent[f])
-		return nil
+	lend := func(e emitter, closure *ir.Value) *ir.Value {
+		arm := func(f *flow.Function) *ir.Value {
+			e.lend(f, closure, lent[f])
+			return closure
+		}
+		// GET_FIELD has made sure that it is one of the holders.
+		return e.switchOn(e.closurePage(closure), holders[1:], arm, func() *ir.Value { return arm(holders[0]) })
 	}
-	// GET_FIELD has made sure that it is one of the holders.
-	p.switchOn(p.closurePage(closure), holders[1:], lend, func() *ir.Value { return lend(holders[0]) })
+	restore := p.keepHomes(all)
+	name := fmt.Sprint("lend ", method, " ", slices.Sorted(maps.Keys(named)))
+	p.byClosure(name, receiver, len(holders), ir.I64, lend)
 	result := call()
 	restore()
 	return result
+}
+
+// byClosure emits a switch on the page of a closure: in place if it has few cases, else in a routine.
+func (e emitter) byClosure(name string, x operand, cases int, result ir.Type, emit func(e emitter, closure *ir.Value) *ir.Value) *ir.Value {
+	closure := e.unbox(flow.Closure, x.v)
+	if cases <= mostInlineCases {
+		return emit(e, closure)
+	}
+	name += " " + describeCandidates(x.Facts)
+	return e.Call(e.t.routine(name, []ir.Type{ir.I64}, result, func(e emitter) *ir.Value { return emit(e, e.Func.Param(0)) }), closure)
 }

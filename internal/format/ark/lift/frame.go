@@ -103,14 +103,14 @@ func (f *frame) operand(v *flow.Value) operand {
 
 func (f *frame) block(b *flow.Block) {
 	f.Start(f.blocks[b.Index])
-	f.SetPlace(f.code.Code.Place(b.Steps[0].Index))
+	f.SetPlace(f.code.Code.Place(int(b.Steps[0].Index)))
 	for _, v := range b.Merges {
 		f.values[v.ID] = f.Get(f.merges[v])
 	}
 	var operands []operand
 	for _, s := range b.Steps {
 		f.current = s
-		f.code.Begin(s.Index)
+		f.code.Begin(int(s.Index))
 		f.transfer(&s.Transfer)
 		operands = operands[:0]
 		for _, v := range s.Operands {
@@ -134,12 +134,12 @@ func (f *frame) block(b *flow.Block) {
 }
 
 func (f *frame) transfer(t *flow.Transfer) {
-	for _, v := range t.Fetch {
+	for _, v := range t.Fetch() {
 		top := f.Get(f.stack)
 		f.values[v.ID] = f.Load(ir.Tagged, ir.Field(top, stackValue, fixedFields))
 		f.Set(f.stack, f.Load(ir.I64, ir.Field(top, stackRest, fixedFields)))
 	}
-	for _, v := range t.Share {
+	for _, v := range t.Share() {
 		f.share(f.operand(v))
 	}
 }
@@ -162,7 +162,7 @@ func (f *frame) follow(e *flow.Edge) {
 func (f *frame) conditionalJump(s *flow.Step, condition operand, edges []*flow.Edge) {
 	var ways [2]*ir.Block
 	for i, e := range edges {
-		if ways[i] = f.blocks[e.To.Index]; len(e.Fetch)+len(e.Merged)+len(e.Spill) > 0 {
+		if ways[i] = f.blocks[e.To.Index]; len(e.Fetch())+len(e.Merged)+len(e.Spill) > 0 {
 			ways[i] = f.NewBlock()
 		}
 	}

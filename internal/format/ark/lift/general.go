@@ -161,7 +161,7 @@ const mostShown = 32
 // except a method that has just been fetched.
 func (r *realScopes) view(int) lifter.View {
 	names, values := r.t.flow.Symbols, []*ir.Value{r.below, r.above, r.Get(r.stack)}
-	if r.current.Receiver != nil {
+	if r.current.Receiver() != nil {
 		values = append(values, r.operand(r.current.Callee()).v)
 	}
 	return lifter.View{Values: values, Describe: func(m *vm.Machine, values []uint64) vm.Snapshot {
