@@ -12,6 +12,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/heap/virtual"
 	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
@@ -28,6 +29,12 @@ const (
 	primeFrom, primedSize = 10 << 20, 96 << 20
 	checkEvery            = 2 * time.Millisecond
 )
+
+// largestProgram returns the size of a file whose few copies, which are made
+// before a governor can step in, leave room within a memory limit.
+func largestProgram(memoryLimit int64) int {
+	return int(min(source.MaxSize, memoryLimit/8+compilerAllowance/8))
+}
 
 // A governor keeps Go's heap within the bounds above. It works from a timer, so
 // a program that is over in a moment pays next to nothing for it.

@@ -27,10 +27,11 @@ type inputFlags struct {
 	format    choice
 	code      string
 	libraries []string
+	maxSize   int // as in load.Request
 }
 
 func addInputFlags(c *cobra.Command) *inputFlags {
-	in := &inputFlags{command: c, format: choice{options: load.Names()}}
+	in := &inputFlags{command: c, maxSize: source.MaxSize, format: choice{options: load.Names()}}
 	in.format.addTo(c, "format", "the `language` of source text, if its extension does not tell")
 	c.Flags().StringVarP(&in.code, "eval", "e", "", "take this `code` in place of FILE; needs --format")
 	c.Flags().StringArrayVarP(&in.libraries, "lib", "L", nil, "also look for imports in this `folder`; may be repeated")
@@ -40,7 +41,7 @@ func addInputFlags(c *cobra.Command) *inputFlags {
 
 // first returns the program that -e or else the first argument gives, and the other arguments.
 func (in *inputFlags) first(args []string) (r load.Request, rest []string, err error) {
-	r = load.Request{Format: in.format.value, Imports: load.Disk}
+	r = load.Request{Format: in.format.value, Imports: load.Disk, MaxSize: in.maxSize}
 	for _, library := range in.libraries {
 		if err := requireFolder("--lib", library); err != nil {
 			return r, nil, err
@@ -54,7 +55,7 @@ func (in *inputFlags) first(args []string) (r load.Request, rest []string, err e
 	case len(args) == 0:
 		return r, nil, usagef("no FILE was given")
 	}
-	r.Name, r.Data, err = readProgram(args[0])
+	r.Name, r.Data, err = in.read(args[0])
 	return r, args[1:], err
 }
 
@@ -76,8 +77,8 @@ func verified(ctx context.Context, r load.Request) (*load.Program, error) {
 	return p, err
 }
 
-// readProgram reads a file, or stdin for "-".
-func readProgram(path string) (name string, data []byte, err error) {
+// read reads a file, or stdin for "-".
+func (in *inputFlags) read(path string) (name string, data []byte, err error) {
 	name, file := stdinName, os.Stdin
 	if path != "-" {
 		name = filepath.ToSlash(path)
@@ -86,8 +87,10 @@ func readProgram(path string) (name string, data []byte, err error) {
 		}
 		defer file.Close()
 	}
-	if data, err = load.ReadAll(file); err != nil {
+	if data, err = load.ReadBeyond(file, in.maxSize); err != nil {
 		return name, nil, cannotRead(name, err)
+	} else if len(data) > in.maxSize && in.maxSize < source.MaxSize {
+		return name, nil, complainf(load.StatusLimit, "%s is too large to compile within the memory limit", name)
 	}
 	return name, data, nil
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/whelkvm/whelk"
 	"github.com/whelkvm/whelk/internal/engine"
-	"github.com/whelkvm/whelk/internal/source"
 )
 
 var publicEngines = [...]whelk.Engine{engine.Auto: whelk.Auto, engine.Native: whelk.Native, engine.Interp: whelk.Interpreter}
@@ -39,6 +38,7 @@ func run(input *inputFlags, guest *guestFlags, args []string) error {
 	ctx, finish := guest.processContext()
 	defer finish()
 	ctx = governCollector(ctx, int64(guest.memory))
+	input.maxSize = largestProgram(int64(guest.memory))
 	r, args, err := input.first(args)
 	if err != nil {
 		return err
@@ -49,7 +49,7 @@ func run(input *inputFlags, guest *guestFlags, args []string) error {
 	}
 	program, err := whelk.Compile(ctx, r.Name, r.Data, whelk.Options{
 		Format: whelk.Format(r.Format), Engine: publicEngines[guest.engineKind()],
-		Imports: r.Imports, Libraries: r.Libraries, MaxSize: source.MaxSize,
+		Imports: r.Imports, Libraries: r.Libraries, MaxSize: r.MaxSize,
 	})
 	if err != nil {
 		return err

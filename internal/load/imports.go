@@ -30,11 +30,8 @@ func (disk) Open(name string) (fs.File, error) {
 
 func (disk) Stat(name string) (fs.FileInfo, error) { return os.Stat(filepath.FromSlash(name)) }
 
-// ReadAll reads a program, stopping once it is clear that Read will refuse it.
-func ReadAll(f fs.File) ([]byte, error) { return readBeyond(f, source.MaxSize) }
-
-// readBeyond reads a file up to one byte past a limit.
-func readBeyond(f fs.File, limit int) ([]byte, error) {
+// ReadBeyond reads a file up to one byte past a limit, which is enough for Read to refuse it.
+func ReadBeyond(f fs.File, limit int) ([]byte, error) {
 	var data bytes.Buffer
 	if info, err := f.Stat(); err == nil {
 		data.Grow(int(max(0, min(info.Size(), int64(limit)))) + 1 + bytes.MinRead)
@@ -112,7 +109,7 @@ func (im *importer) read(name string) (*source.File, error) {
 		return nil, err
 	}
 	defer f.Close()
-	data, err := readBeyond(f, im.maxSize-im.size)
+	data, err := ReadBeyond(f, im.maxSize-im.size)
 	if err != nil {
 		return nil, err
 	} else if im.size+len(data) > im.maxSize {

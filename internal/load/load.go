@@ -66,16 +66,15 @@ func Read(ctx context.Context, r Request) (*Program, error) {
 	if len(r.Data) > r.maxSize() {
 		return nil, p.reject(source.LimitExceeded, tooLarge(r.maxSize()))
 	}
-	data := r.Data
-	if ctx.Done() != nil {
-		data = slices.Clone(data) // the work may outlive this call
-	}
-	kind, err := recognise(r.Name, data, r.Format)
+	kind, err := recognise(r.Name, r.Data, r.Format)
 	if err != nil {
 		return nil, err
 	}
+	if kind.text == nil {
+		r.Data = slices.Clone(r.Data) // the work and the module may outlive this call
+	}
 	p.Format, p.File = kind.format, kind.text
-	if err := await(ctx, func() error { return p.translate(ctx, kind, data, &r) }); err != nil {
+	if err := await(ctx, func() error { return p.translate(ctx, kind, &r) }); err != nil {
 		return nil, err
 	}
 	if p.undecoded != nil && p.Module == nil {
@@ -86,12 +85,12 @@ func Read(ctx context.Context, r Request) (*Program, error) {
 	return p, nil
 }
 
-func (p *Program) translate(ctx context.Context, kind fileKind, data []byte, r *Request) error {
+func (p *Program) translate(ctx context.Context, kind fileKind, r *Request) error {
 	if p.File == nil {
-		if p.Format.InflatesPast != nil && p.Format.InflatesPast(data, r.maxSize()) {
+		if p.Format.InflatesPast != nil && p.Format.InflatesPast(r.Data, r.maxSize()) {
 			return p.reject(source.LimitExceeded, fmt.Errorf("once inflated, %w", tooLarge(r.maxSize())))
 		}
-		p.Module, p.undecoded = p.Format.Decode(data)
+		p.Module, p.undecoded = p.Format.Decode(r.Data)
 		return nil
 	}
 	in := r.Input(ctx, p.File)
