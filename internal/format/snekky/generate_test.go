@@ -85,7 +85,7 @@ var leaves = [sorts][]string{
 	boolean:  {"true", "false"},
 	text:     {`""`, `"x"`, `"y"`, `"length"`, `"a longer piece of text, to be cut"`, `"naïve ☃"`},
 	list:     {"[1, 2, 3]", "[0.5]", "[9, 8, 7, 6, 5, 4, 3, 2, 1]"},
-	record:   {"({x: 1, y: 2})", "({y: 3, z: 0, x: 4})"},
+	record:   {"({x: 1, y: 2})", "({y: 3, z: 0, x: 4})", `Json.decode("{\"y\": 5, \"x\": 6}")`},
 	function: {"Math.abs", "Math.floor", "(func(n) { n + 1 })"},
 	anything: {"null", "[]", "({})"},
 }

@@ -73,7 +73,12 @@ func (r *runtime) Close() {
 func integer(n int) value { return value(math.Float64bits(float64(n))) }
 
 // whole returns a Number as positions and sizes take it.
-func whole(v value) int { return int(ir.WrapFloat(v.Float())) }
+func whole(v value) int {
+	if n := int32(v.Float()); float64(n) == v.Float() {
+		return int(n)
+	}
+	return int(ir.WrapFloat(v.Float()))
+}
 
 // intern returns a string, which is the program's own constant if it has an
 // equal one, so that comparing the two is quick.

@@ -72,7 +72,7 @@ func mathematical(name string, f func(float64) float64) Builtin {
 
 var mathMembers = []Builtin{
 	mathematical("abs", math.Abs), mathematical("floor", math.Floor), mathematical("sqrt", math.Sqrt),
-	{"pow", "nn", aNumber, 0, func(_ *runtime, _ value, a args) value { return dynamic.Number(math.Pow(a[0].Float(), a[1].Float())) }},
+	{"pow", "nn", aNumber, 0, func(_ *runtime, _ value, a args) value { return dynamic.Number(power(a[0].Float(), a[1].Float())) }},
 	{"random", "", aNumber, 0, func(*runtime, value, args) value { return dynamic.Number(rand.Float64()) }},
 }
 

@@ -111,7 +111,21 @@ func (e emitter) index(target, key *ir.Value) *ir.Value {
 	}
 	return e.Choose(e.Is(key, dynamic.TagNumber),
 		func() *ir.Value { return e.indexByNumber(target, key) },
-		func() *ir.Value { return e.Call(e.p.lookUp(), target, key) })
+		func() *ir.Value {
+			return e.firstOf(e.inHash(target, func() *ir.Value { return e.lookUp(target, key) }),
+				e.seldom(func() *ir.Value { return e.leave(library.Index, target, key) }))
+		})
+}
+
+// inHash is the way for a computed key of a hash, which is seldom taken in a
+// program that makes no hash itself.
+func (e emitter) inHash(target *ir.Value, emit func() *ir.Value) way {
+	return e.when(target, object.TagHash, func() *ir.Value {
+		if _, known := target.KnownTag(); !known && !e.p.makesHashes {
+			e.MarkCold()
+		}
+		return emit()
+	})
 }
 
 func (e emitter) indexByNumber(target, key *ir.Value) *ir.Value {
@@ -135,8 +149,14 @@ func (e emitter) assign(target, key, v *ir.Value) {
 		return
 	}
 	e.If(e.Is(key, dynamic.TagNumber), func() { e.assignByNumber(target, key, v) }, func() {
-		e.noteOverride(target)
-		e.Call(e.p.enter(), target, key, v)
+		e.firstOf(e.inHash(target, func() *ir.Value {
+			e.enter(target, key, v)
+			return nil
+		}), e.seldom(func() *ir.Value {
+			e.noteOverride(target)
+			e.leave(library.AssignMember, target, key, v)
+			return nil
+		}))
 	})
 }
 

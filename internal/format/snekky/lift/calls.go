@@ -87,23 +87,21 @@ func (e emitter) callMember(target *ir.Value, name string, args []*ir.Value) *ir
 			return e.callMember(a[0], name, a[1:])
 		}, append([]*ir.Value{target}, args...)...)
 	}
-	rest := func() *ir.Value {
-		return e.Call(e.p.otherReceivers(name, len(args)), append([]*ir.Value{target}, args...)...)
-	}
+	rest := func() *ir.Value { return e.callOnOthers(target, name, args) }
 	if len(e.p.guesses[name]) > 0 {
 		return e.firstOf(append(ways, always(rest))...)
 	}
 	return e.firstOf(append(ways, e.seldom(rest))...)
 }
 
-// otherReceivers is the routine that calls a member with the name of a method
-// of arrays or strings on some other value.
-func (p *program) otherReceivers(name string, arity int) *ir.Func {
-	return p.routine(fmt.Sprint(name, "/", arity), 1+arity, ir.Tagged, func(e emitter, all []*ir.Value) *ir.Value {
+// callOnOthers calls a member that is named as a method of arrays or strings is,
+// on some other value.
+func (e emitter) callOnOthers(target *ir.Value, name string, args []*ir.Value) *ir.Value {
+	return e.outline(name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, all []*ir.Value) *ir.Value {
 		target, args := all[0], all[1:]
 		ways := e.methodWays(target, name, args, dynamic.TagNumber, object.TagHash)
 		return e.firstOf(append(ways, always(func() *ir.Value { return e.call(e.member(target, name), args...) }))...)
-	})
+	}, append([]*ir.Value{target}, args...)...)
 }
 
 // methodWays returns a way for each of the tags whose values have a fitting method.
@@ -131,7 +129,7 @@ func (e emitter) hasMethod(need needs, target *ir.Value, tag ir.Tag, name string
 	case tag == object.TagArray:
 		need(e.CompareConst(ir.Eq, e.GetGlobal(e.p.overridden), 0))
 	case tag == object.TagHash:
-		need(e.Is(e.Call(e.p.entryOf(), target, e.text(name)), dynamic.TagAbsent))
+		need(e.Is(e.entryOf(target, name), dynamic.TagAbsent))
 	}
 	return true
 }

@@ -92,19 +92,17 @@ func (e emitter) leave(o library.Operation, operands ...*ir.Value) *ir.Value {
 	return e.CallHost(e.p.operations[key], operands...)
 }
 
-// routine returns the function with a name, which build makes the first time.
-// Its parameters are tagged.
-func (p *program) routine(name string, params int, result ir.Type, build func(e emitter, args []*ir.Value) *ir.Value) *ir.Func {
-	if p.routines[name] == nil {
-		p.routines[name] = p.NewFunc(name, tagged(params), result)
-		p.define(p.routines[name], build)
-	}
-	return p.routines[name]
-}
-
-// outline calls a routine.
+// outline calls the routine with a name, which build makes the first time.
 func (e emitter) outline(name string, result ir.Type, build func(e emitter, args []*ir.Value) *ir.Value, args ...*ir.Value) *ir.Value {
-	return e.Call(e.p.routine(name, len(args), result, build), args...)
+	if e.p.routines[name] == nil {
+		params := make([]ir.Type, len(args))
+		for i, arg := range args {
+			params[i] = arg.Type
+		}
+		e.p.routines[name] = e.p.NewFunc(name, params, result)
+		e.p.define(e.p.routines[name], build)
+	}
+	return e.Call(e.p.routines[name], args...)
 }
 
 func (p *program) define(f *ir.Func, build func(e emitter, args []*ir.Value) *ir.Value) {

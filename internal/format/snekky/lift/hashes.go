@@ -1,6 +1,8 @@
 package lift
 
 import (
+	"strconv"
+
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/snekky/library"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
@@ -57,32 +59,53 @@ func (e emitter) newHash(keys []string, values []*ir.Value) *ir.Value {
 	return e.Box(object.TagHash, header)
 }
 
-// guess uses an entry by name at a fixed offset, if target has the shape of one
-// of the literals with that key, and otherwise searches.
-func (e emitter) guess(target *ir.Value, name string, use func(ir.Address) *ir.Value, search func() *ir.Value) *ir.Value {
-	shapes := e.p.guesses[name]
-	if e.brief || len(shapes) == 0 || len(shapes) > mostGuesses {
+// guess uses an entry by name without a search if it can. Few literals with that
+// key mean a test for each one's shape; otherwise the key is looked for at the
+// place where this code last found it, which search is to note at hint.
+func (e emitter) guess(target *ir.Value, name string, use func(ir.Address) *ir.Value, search func(hint ...*ir.Value) *ir.Value) *ir.Value {
+	if e.brief {
 		return search()
 	}
-	var ways []way
-	for _, s := range shapes {
-		ways = append(ways, func(need needs) *ir.Value {
-			if !need(e.Is(target, object.TagHash)) {
-				return nil
-			}
-			h := e.hash(target)
-			need(e.Compare(ir.Eq, h.keys, e.Data(s.offset)))
-			return use(shapedEntry(h.header, s.places[name]))
-		})
+	if shapes := e.p.guesses[name]; len(shapes) > 0 && len(shapes) <= mostGuesses {
+		var ways []way
+		for _, s := range shapes {
+			ways = append(ways, e.ifHash(target, func(h hash, need needs) *ir.Value {
+				need(e.Compare(ir.Eq, h.keys, e.Data(s.offset)))
+				return use(shapedEntry(h.header, s.places[name]))
+			}))
+		}
+		return e.firstOf(append(ways, e.seldom(func() *ir.Value { return search() }))...)
 	}
-	return e.firstOf(append(ways, e.seldom(search))...)
+	hint := e.Data(e.p.AddData(make([]byte, 4)))
+	return e.firstOf(e.ifHash(target, func(h hash, need needs) *ir.Value {
+		place := e.Load(ir.I32, ir.Field(hint, 0, object.Hints))
+		need(e.Compare(ir.LtU, place, h.count()))
+		need(e.Compare(ir.Eq, e.Load(ir.Tagged, h.key(place)), e.text(name)))
+		return use(h.entry(place))
+	}), e.seldom(func() *ir.Value { return search(hint) }))
+}
+
+func (e emitter) ifHash(target *ir.Value, emit func(h hash, need needs) *ir.Value) way {
+	return func(need needs) *ir.Value {
+		if !need(e.Is(target, object.TagHash)) {
+			return nil
+		}
+		return emit(e.hash(target), need)
+	}
+}
+
+// note stores a place at a hint, if there is one.
+func (e emitter) note(place *ir.Value, hint []*ir.Value) {
+	for _, at := range hint {
+		e.Store(ir.Field(at, 0, object.Hints), place)
+	}
 }
 
 // member returns target.name.
 func (e emitter) member(target *ir.Value, name string) *ir.Value {
 	return e.guess(target, name,
 		func(at ir.Address) *ir.Value { return e.Load(ir.Tagged, at) },
-		func() *ir.Value { return e.Call(e.p.lookUp(), target, e.text(name)) })
+		func(hint ...*ir.Value) *ir.Value { return e.lookUp(target, e.text(name), hint...) })
 }
 
 // setMember does target.name = v.
@@ -90,11 +113,11 @@ func (e emitter) setMember(target *ir.Value, name string, v *ir.Value) {
 	e.guess(target, name, func(at ir.Address) *ir.Value {
 		e.Store(at, v)
 		return nil
-	}, func() *ir.Value {
+	}, func(hint ...*ir.Value) *ir.Value {
 		if e.p.library.Method(object.TagArray, name) != 0 {
 			e.noteOverride(target)
 		}
-		e.Call(e.p.enter(), target, e.text(name), v)
+		e.enter(target, e.text(name), v, hint...)
 		return nil
 	})
 }
@@ -130,42 +153,46 @@ func (h hash) search(key *ir.Value, found func(place *ir.Value)) vacancy {
 	return vacancy{at, code}
 }
 
-// lookUp is the routine for target[key] where the key is no Number.
-func (p *program) lookUp() *ir.Func {
-	return p.routine("lookUp", 2, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+// lookUp returns target[key] where the key is no Number.
+func (e emitter) lookUp(target, key *ir.Value, hint ...*ir.Value) *ir.Value {
+	return e.outline("lookUp/"+strconv.Itoa(len(hint)), ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
 		target, key := args[0], args[1]
 		return e.firstOf(func(need needs) *ir.Value {
 			need(e.Is(target, object.TagHash))
 			need(e.Is(key, dynamic.TagString))
 			h := e.hash(target)
-			missing := h.search(key, func(place *ir.Value) { e.Return(e.Load(ir.Tagged, h.entry(place))) })
+			missing := h.search(key, func(place *ir.Value) {
+				e.note(place, args[2:])
+				e.Return(e.Load(ir.Tagged, h.entry(place)))
+			})
 			need(e.CompareConst(ir.Eq, e.Load(ir.I64, h.keysField(object.MethodsField)), 0))
-			for _, method := range p.library.Methods(object.TagHash) {
+			for _, method := range e.p.library.Methods(object.TagHash) {
 				need(e.Compare(ir.Ne, missing.hash, e.I32(int32(dynamic.HashOf(method.Name)))))
 			}
 			return e.constant(dynamic.Nil)
 		}, e.seldom(func() *ir.Value { return e.leave(library.Index, target, key) }))
-	})
+	}, append([]*ir.Value{target, key}, hint...)...)
 }
 
-// entryOf is the routine that gives the entry of a hash for a string, or Absent.
-func (p *program) entryOf() *ir.Func {
-	return p.routine("entryOf", 2, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+// entryOf returns the entry of a hash by name, or Absent.
+func (e emitter) entryOf(target *ir.Value, name string) *ir.Value {
+	return e.outline("entryOf", ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
 		h := e.hash(args[0])
 		h.search(args[1], func(place *ir.Value) { e.Return(e.Load(ir.Tagged, h.entry(place))) })
 		return e.constant(dynamic.Absent)
-	})
+	}, target, e.text(name))
 }
 
-// enter is the routine for target[key] = v where the key is no Number.
-func (p *program) enter() *ir.Func {
-	return p.routine("enter", 3, ir.Void, func(e emitter, args []*ir.Value) *ir.Value {
+// enter does target[key] = v where the key is no Number.
+func (e emitter) enter(target, key, v *ir.Value, hint ...*ir.Value) {
+	e.outline("enter/"+strconv.Itoa(len(hint)), ir.Void, func(e emitter, args []*ir.Value) *ir.Value {
 		target, key, v := args[0], args[1], args[2]
 		return e.firstOf(func(need needs) *ir.Value {
 			need(e.Is(target, object.TagHash))
 			need(e.Is(key, dynamic.TagString))
 			h := e.hash(target)
 			free := h.search(key, func(place *ir.Value) {
+				e.note(place, args[3:])
 				e.Store(h.entry(place), v)
 				e.Return()
 			})
@@ -180,5 +207,5 @@ func (p *program) enter() *ir.Func {
 			e.leave(library.AssignMember, target, key, v)
 			return nil
 		}))
-	})
+	}, append([]*ir.Value{target, key, v}, hint...)...)
 }

@@ -12,8 +12,8 @@ import (
 func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) way {
 	math := func(op ir.Op) way { return always(func() *ir.Value { return e.number(e.Unary(op, e.float(args[0]))) }) }
 	through := func(body func(a array, f *ir.Value) *ir.Value) way {
-		routine := e.p.routine(name, 2, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value { return body(e.array(args[0]), args[1]) })
-		return always(func() *ir.Value { return e.Call(routine, self, args[0]) })
+		build := func(e emitter, args []*ir.Value) *ir.Value { return body(e.array(args[0]), args[1]) }
+		return always(func() *ir.Value { return e.outline(name, ir.Tagged, build, self, args[0]) })
 	}
 	switch name {
 	case "Math.abs":

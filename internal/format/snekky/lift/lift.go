@@ -32,7 +32,8 @@ type program struct {
 	lifted  *lifter.Program
 	library *library.Library
 	// overridden is 0 until an array may have a member that hides a method.
-	overridden *ir.Global
+	overridden  *ir.Global
+	makesHashes bool
 
 	globals    map[int]*ir.Global // by slot
 	routines   map[string]*ir.Func

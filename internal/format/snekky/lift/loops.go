@@ -85,7 +85,7 @@ func (f *function) setUp(l *loop) {
 		if !need(f.Is(subject, object.TagHash)) {
 			return nil
 		}
-		bounds := f.Call(f.p.boundsOf(), subject)
+		bounds := f.boundsOf(subject)
 		need(f.Is(bounds, object.TagArray))
 		bound := func(i int32) *ir.Value { return f.Unary(ir.Wrap, f.float(f.array(bounds).get(f.I32(i)))) }
 		return begin(null, bound(0), bound(1), null)
@@ -110,23 +110,23 @@ func (l *loop) ways(all ...way) []way {
 
 // callOwn calls one of the methods of the iteration protocol the general way.
 func (e emitter) callOwn(target *ir.Value, name string) *ir.Value {
-	return e.Call(e.p.routine("protocol."+name, 1, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+	return e.outline("protocol."+name, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
 		return e.call(e.member(args[0], name))
-	}), target)
+	}, target)
 }
 
-// boundsOf is the routine that gives the bounds of a hash whose Iterator is that
-// of a range, and null for any other hash.
-func (p *program) boundsOf() *ir.Func {
-	return p.routine("boundsOf", 1, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
-		member := e.Call(p.entryOf(), args[0], e.text("Iterator"))
+// boundsOf returns the bounds of a hash whose Iterator is that of a range, and
+// null for any other hash.
+func (e emitter) boundsOf(subject *ir.Value) *ir.Value {
+	return e.outline("boundsOf", ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+		member := e.entryOf(args[0], "Iterator")
 		return e.firstOf(func(need needs) *ir.Value {
 			need(e.Is(member, object.TagClosure))
 			closure := e.address(object.TagClosure, member)
 			need(e.CompareConst(ir.Eq, e.closureField(closure, object.BuiltinField), int64(library.RangeIterator)))
 			return e.Load(ir.Tagged, ir.Field(closure, object.BoundField, object.Fixed))
 		}, always(func() *ir.Value { return e.constant(dynamic.Nil) }))
-	})
+	}, subject)
 }
 
 func (f *function) hasNext(l *loop) *ir.Value {

@@ -88,20 +88,36 @@ func (e emitter) equal(x, y *ir.Value) ir.Test {
 	if wanted, isText := e.p.textOf(x); isText {
 		return e.NonZero(e.isText(y, wanted))
 	}
-	return e.NonZero(e.Choose(e.Is(x, dynamic.TagNumber), func() *ir.Value {
-		return e.Choose(e.Is(y, dynamic.TagNumber),
-			func() *ir.Value { return e.Cmp(e.Compare(ir.Eq, e.float(x), e.float(y))) },
-			func() *ir.Value { return e.I32(0) })
-	}, func() *ir.Value {
-		return e.Choose(e.Is(y, dynamic.TagNumber),
-			func() *ir.Value { return e.I32(0) },
-			func() *ir.Value { return e.Call(e.p.equalObjects(), x, y) })
-	}))
+	return e.NonZero(e.equalAny(x, y))
 }
 
-// equalObjects is the routine for x == y where neither is a Number.
-func (p *program) equalObjects() *ir.Func {
-	return p.routine("equalObjects", 2, ir.I32, func(e emitter, args []*ir.Value) *ir.Value {
+// equalAny settles numbers and most strings in line, without a loop or a call.
+func (e emitter) equalAny(x, y *ir.Value) *ir.Value {
+	no := func() *ir.Value { return e.I32(0) }
+	inFull := func() *ir.Value {
+		e.MarkCold()
+		return e.equalObjects(x, y)
+	}
+	return e.firstOf(
+		e.when(x, dynamic.TagNumber, func() *ir.Value {
+			return e.Choose(e.Is(y, dynamic.TagNumber), func() *ir.Value { return e.Cmp(e.Compare(ir.Eq, e.float(x), e.float(y))) }, no)
+		}),
+		e.when(x, dynamic.TagString, func() *ir.Value {
+			return e.firstOf(func(need needs) *ir.Value {
+				if !need(e.Is(y, dynamic.TagString)) {
+					return nil
+				}
+				return e.Choose(e.Compare(ir.Eq, x, y), func() *ir.Value { return e.I32(1) }, func() *ir.Value {
+					return e.Choose(e.startAlike(x, y), inFull, no)
+				})
+			}, always(no))
+		}),
+		e.seldom(func() *ir.Value { return e.equalObjects(x, y) }))
+}
+
+// equalObjects returns an I32 for x == y where x is no Number.
+func (e emitter) equalObjects(x, y *ir.Value) *ir.Value {
+	return e.outline("equalObjects", ir.I32, func(e emitter, args []*ir.Value) *ir.Value {
 		x, y := args[0], args[1]
 		ways := []way{func(need needs) *ir.Value {
 			need(e.Is(x, dynamic.TagString))
@@ -114,7 +130,7 @@ func (p *program) equalObjects() *ir.Func {
 			}
 		}
 		return e.firstOf(append(ways, always(func() *ir.Value { return e.Cmp(e.isTrue(e.leave(library.Equal, x, y))) }))...)
-	})
+	}, x, y)
 }
 
 // concat joins the two values on top. If the result is only to be joined with

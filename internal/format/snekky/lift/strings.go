@@ -64,6 +64,14 @@ func (e emitter) sameText(x, y *ir.Value) *ir.Value {
 	}))
 }
 
+// startAlike returns the test that two strings have one size and one first byte.
+// The empty string has a zero there.
+func (e emitter) startAlike(x, y *ir.Value) ir.Test {
+	s, t, first := e.asText(x), e.asText(y), e.I32(0)
+	differences := e.Binary(ir.Or, e.Binary(ir.Xor, s.size(), t.size()), e.Binary(ir.Xor, s.byteAt(first), t.byteAt(first)))
+	return e.CompareConst(ir.Eq, differences, 0)
+}
+
 // isText returns an I32 that says whether v is a certain string. Most strings
 // that are not differ in their size or their first byte.
 func (e emitter) isText(v *ir.Value, wanted string) *ir.Value {
@@ -80,6 +88,9 @@ func (e emitter) isText(v *ir.Value, wanted string) *ir.Value {
 		}
 		constant := e.text(wanted)
 		return e.Choose(e.Compare(ir.Eq, v, constant), func() *ir.Value { return e.I32(1) },
-			func() *ir.Value { return e.Call(e.p.equalObjects(), v, constant) })
+			func() *ir.Value {
+				e.MarkCold()
+				return e.equalObjects(v, constant)
+			})
 	}, always(func() *ir.Value { return e.I32(0) }))
 }

@@ -56,6 +56,7 @@ func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Opti
 		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables))}
 	for _, keys := range facts.Shapes {
 		p.shapeOf(keys)
+		p.makesHashes = true
 	}
 	u.placeGlobals()
 	for _, f := range facts.Functions[1:] {

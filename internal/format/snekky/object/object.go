@@ -25,6 +25,7 @@ const (
 	HashLayout // which Keys and values a hash has
 	KeyTables
 	Entries // the values of hashes
+	Hints   // where code last found a key
 	Fixed   // the fields of closures, and the links between frames
 	Frames  // the variables that functions share
 )
@@ -44,6 +45,7 @@ func DeclareRegions(p *ir.Program) {
 	p.DeclareRegion(HashLayout, "hash.layout", 0)
 	p.DeclareRegion(KeyTables, "keys", 0)
 	p.DeclareRegion(Entries, "entries", 0)
+	p.DeclareRegion(Hints, "hints", 0)
 	p.DeclareRegion(Fixed, "fixed", ir.Immutable)
 	p.DeclareRegion(Frames, "frames", 0)
 }
