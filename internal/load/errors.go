@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/format"
@@ -125,16 +126,17 @@ func Explain(name string, code format.Locator, err error) error {
 
 func interruption(ctx context.Context) error { return &Failure{Failure: vm.Interruption(ctx)} }
 
-// Render lays f out as a diagnostic at the innermost call, with the call stack below.
+// Render lays f out as a diagnostic at the innermost call that has a source
+// position, with the call stack below.
 func (f *Failure) Render(colour bool) string {
 	d := source.Diagnostic{Kind: endings[f.Kind].kind, Message: f.Message, Span: wholeFile(f.Name)}
 	if errors.Is(f.Err, context.DeadlineExceeded) && f.Kind == vm.Interrupted {
 		d.Kind = "TIME_LIMIT"
 	}
-	if len(f.Frames) > 0 && f.Frames[0].Span.File != nil {
-		d.Span = f.Frames[0].Span
-	} else if len(f.Frames) > 0 && f.Frames[0].Position.Line > 0 {
-		d.Span = wholeFile(f.Frames[0].Position.String())
+	if i := slices.IndexFunc(f.Frames, func(call Frame) bool { return call.Position.Line > 0 }); i >= 0 {
+		if d.Span = f.Frames[i].Span; d.Span.File == nil {
+			d.Span = wholeFile(f.Frames[i].Position.String())
+		}
 	}
 	var b strings.Builder
 	b.WriteString(d.Render(colour))

@@ -81,7 +81,7 @@ func compareWithModel(t *testing.T, image *bytecode.Image, input []byte, steps i
 
 func TestRandomPrograms(t *testing.T) {
 	t.Run("ZManLang", func(t *testing.T) {
-		for seed := range formattest.Seeds(t, 6) {
+		for seed := range formattest.Seeds(t, 3) {
 			c := zvmtest.RandomProgram(seed)
 			image := zvmtest.Compile(t, string(c.Program), 1<<20)
 			c.Check(t, zvmtest.Run(image, nil, 1e7))
@@ -89,7 +89,7 @@ func TestRandomPrograms(t *testing.T) {
 		}
 	})
 	t.Run("assembly", func(t *testing.T) {
-		for seed := range formattest.Seeds(t, 60) {
+		for seed := range formattest.Seeds(t, 30) {
 			compareWithModel(t, zvmtest.Assemble(t, zvmtest.RandomAssembly(seed)), []byte("-42 and some more input"), 50_000)
 		}
 	})

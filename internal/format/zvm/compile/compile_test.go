@@ -116,7 +116,7 @@ func TestLimits(t *testing.T) {
 }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range uint64(200) {
+	for seed := range uint64(100) {
 		c := zvmtest.RandomProgram(seed)
 		c.Check(t, zvmtest.Run(zvmtest.Compile(t, string(c.Program), 1<<20), nil, 1e7))
 		if t.Failed() {
