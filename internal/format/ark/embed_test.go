@@ -117,7 +117,6 @@ func TestSessionKeepsItsState(t *testing.T) {
 			executable, err := engine.Compile(t.Context(), program.Program, engine.Options{Unoptimised: true, Validate: true})
 			if err == nil && m == nil {
 				m, err = vm.New(executable.Image, vm.Config{Stdout: &output, Stress: true, Limits: vm.Limits{Memory: 8 << 20, Stack: 1 << 20}})
-				defer m.Close()
 			} else if err == nil {
 				err = m.Extend(executable.Image)
 			}
@@ -132,6 +131,7 @@ func TestSessionKeepsItsState(t *testing.T) {
 			t.Errorf("%s gave %q, want %q", c[0], got, c[1])
 		}
 	}
+	m.Close()
 	for text, want := range map[string]bool{"(print": true, `"open`: true, "{[1]": true, "(print 1)": false, "1)": false, "# (": false} {
 		if session.Incomplete(text) != want {
 			t.Errorf("Incomplete(%q) is not %t", text, want)

@@ -20,7 +20,7 @@ import (
 var grammar = map[string][]string{
 	"n": {"%n", "%n", "0", "1", "2", "7", "-3", "0.5", "(len %l)", "(head %l)", "",
 		"(+ <n> <n>)", "(- <n> <n>)", "(mod (* <n> <n>) 97)", "(/ <n> 2)", "(math:floor <n>)", "(len <l>)", "(len <s>)",
-		"(@ $l (mod <n> (len $l)))", "(@ <l> 0)", "(@ <l> -1)", "(head <l>)", "(@ (@ %g 0) 0)", "<o>.n0", "(list:find <l> <n>)",
+		"(@ $l (mod <n> (len $l)))", "(@ <l> 0)", "(@ <l> -1)", "(head <l>)", "(len (tail <l>))", "(@ (tail (append <l> 1 2)) (* 0 (len <l>)))", "(@ (@ %g 0) 0)", "<o>.n0", "(list:find <l> <n>)",
 		"(if <b> <n> <n>)", "{<do> <n>}", "{<n> <do> <n>}", "<call n>", "(<o>.count)", "(<o>)", "{<n> (if <b> <n>)}"},
 	"i": {"0", "(mod (len %l) (len $l))", "(- (len $l) 1)", "", "(mod (len <l>) (len $l))"},
 	"l": {"%l", "%l", "%l", "[1 2 3]", "(list:fill 40 4)", "",

@@ -77,11 +77,12 @@ func Assemble(f *source.File, report *source.Report) *Module {
 		if s.Directive() == ".page" {
 			pages = append(pages, listing.NewAssembler(Set, report))
 		}
-		if len(pages) > 0 {
+		switch {
+		case len(pages) > 0:
 			pages[len(pages)-1].Add(s)
-		} else if s.Label.Kind != listing.End {
+		case s.Label.Kind != listing.End:
 			s.Failf(s.Label.Span, "A label must follow a .page line")
-		} else if s.Directive() == "" {
+		case s.Directive() == "":
 			s.Failf(s.Head.Span, "An instruction must follow a .page line")
 		}
 		if s.Directive() != "" {

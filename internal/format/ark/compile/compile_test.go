@@ -119,6 +119,13 @@ func TestFaultInAMacroPointsAtUseAndDefinition(t *testing.T) {
 	}
 }
 
+func TestStringsInALegacyEncodingAreKeptWithAWarning(t *testing.T) {
+	in := inputOf("(print \"caf\xE9\") # \xE9")
+	if m, found := Compile(in), in.Report.Diagnostics(); m.Constants[0].Text != "caf\xE9" || len(found) != 1 || !found[0].Warning {
+		t.Errorf("got %q and %d diagnostics", m.Constants[0].Text, len(found))
+	}
+}
+
 func TestExpansionStopsWithItsContext(t *testing.T) {
 	in := inputOf("!{wide (n) !{if (> n 0) {(wide (- n 1)) (wide (- n 1))}}} (wide 12)")
 	ctx, cancel := context.WithCancel(t.Context())

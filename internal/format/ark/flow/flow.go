@@ -162,6 +162,8 @@ type Step struct {
 	Bound Certainty
 	// InPlace says that nothing uses the list that this step updates again.
 	InPlace bool
+	// Fleeting says that the result of a TAIL is only read, before anything can change.
+	Fleeting bool
 	// ShareResult says to mark the result as shared, if it is a list.
 	ShareResult      bool
 	isMethod, queued bool

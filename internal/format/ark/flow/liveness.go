@@ -105,7 +105,8 @@ func (l *liveness) noteDead(values []*Value, live set, at *Transfer) {
 	for _, v := range values {
 		if load := v.producer; load != nil && load.Op == bytecode.LoadSymbol && v.tracked() &&
 			!live.has(l.index[load.Arg()]) && (load.Local == nil || !load.Local.onLoan) {
-			at.write().lastUses = append(at.read().lastUses, v)
+			work := at.write()
+			work.lastUses = append(work.lastUses, v)
 		}
 	}
 }

@@ -154,12 +154,12 @@ func (e emitter) ifAll(tests []func() ir.Test, usual, otherwise func() *ir.Value
 	var failed *ir.Block
 	for _, emit := range tests {
 		test := emit()
-		outcome, known := test.Known()
-		if known && outcome {
+		switch outcome, known := test.Known(); {
+		case known && outcome:
 			continue
-		} else if known && failed == nil {
+		case known && failed == nil:
 			return otherwise()
-		} else if failed == nil {
+		case failed == nil:
 			failed = e.NewBlock()
 			failed.Cold = true
 		}

@@ -66,9 +66,9 @@ func Lift(m *bytecode.Module, options lifter.Options) *lifter.Program {
 	return newTranslator(m, options, flow.Options{}).translate()
 }
 
-// LiftEntry translates one entry of a session, whose top level is a page of the
+// Entry translates one entry of a session, whose top level is a page of the
 // module. Its static data starts with that of any module that this one extends.
-func LiftEntry(m *bytecode.Module, page int, options lifter.Options) *lifter.Program {
+func Entry(m *bytecode.Module, page int, options lifter.Options) *lifter.Program {
 	options.Embedded = true
 	t := newTranslator(m, options, flow.Options{General: true, Entry: page})
 	t.echo, t.Static.Spare = true, sessionRoom

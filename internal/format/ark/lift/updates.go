@@ -178,12 +178,12 @@ func (f *frame) tail(s *flow.Step, x operand) *ir.Value {
 		length := f.length(l)
 		return f.box(flow.List, f.Choose(f.CompareConst(ir.Gt, length, 1), func() *ir.Value {
 			if !s.InPlace {
-				return f.sliceOff(l, length)
+				return f.sliceOff(l, length, l.changes() && !s.Fleeting)
 			}
 			return f.ifAll([]func() ir.Test{
 				func() ir.Test { return f.NonZero(f.isLastUse(s)) },
 				func() ir.Test { return f.isUnshared(l) },
-			}, func() *ir.Value { return f.dropFirst(l, length) }, func() *ir.Value { return f.sliceOff(l, length) })
+			}, func() *ir.Value { return f.dropFirst(l, length) }, func() *ir.Value { return f.sliceOff(l, length, true) })
 		}, func() *ir.Value { return f.Data(f.t.emptyList) }))
 	}, func(text *ir.Value) *ir.Value {
 		return f.box(flow.String, f.CallHost(stringTailHost, text))
@@ -203,10 +203,10 @@ func (e emitter) dropFirst(l list, length *ir.Value) *ir.Value {
 }
 
 // sliceOff is the tail of a list of two items or more, as a new list that
-// overlaps it and takes over its room.
-func (e emitter) sliceOff(l list, length *ir.Value) *ir.Value {
+// overlaps it. If either may yet be updated, it marks l and takes over its room.
+func (e emitter) sliceOff(l list, length *ir.Value, mayBeUpdated bool) *ir.Value {
 	start, capacity := e.BinaryConst(ir.Add, e.start(l), 8), e.I32(sharing)
-	if l.changes() {
+	if mayBeUpdated {
 		capacity = e.BinaryConst(ir.Or, e.BinaryConst(ir.Sub, e.Load(ir.I32, l.capacityField()), 1), sharing)
 		e.Store(l.capacityField(), e.BinaryConst(ir.Or, length, sharing))
 	}

@@ -135,24 +135,24 @@ func (e *expander) inspectLiteral(n *syntax.Node, operands []*syntax.Node) *synt
 	return nil
 }
 
-// failf reports a fault in n, and returns a node to stand in for it.
-func (e *expander) failf(n *syntax.Node, format string, args ...any) *syntax.Node {
+// fail reports a fault in n, and returns a node to stand in for it.
+func (e *expander) fail(n *syntax.Node, message string) *syntax.Node {
 	if n.Kind != syntax.Bad {
-		n.Errorf(e.report, Error, format, args...)
+		n.Errorf(e.report, Error, "%s", message)
 	}
 	return &syntax.Node{Kind: syntax.Bad, Span: n.Span, Origin: n.Origin}
 }
 
 func (e *expander) joinName(n *syntax.Node, parts []*syntax.Node) *syntax.Node {
 	if len(parts) < 2 {
-		return e.failf(n, "symcat takes a name and at least one more part")
+		return e.fail(n, "symcat takes a name and at least one more part")
 	}
 	stem := parts[0]
 	if stem.StartsWith(symcat) {
 		stem = e.evaluate(stem)
 	}
 	if stem.Kind != syntax.Name {
-		return e.failf(stem, "The first part of symcat must be a name")
+		return e.fail(stem, "The first part of symcat must be a name")
 	}
 	e.spend(n, 1+len(stem.Text)/bytesPerNode)
 	name := []byte(stem.Text)
@@ -166,7 +166,7 @@ func (e *expander) joinName(n *syntax.Node, parts []*syntax.Node) *syntax.Node {
 		case part.Kind == syntax.Bad:
 			return part
 		default:
-			return e.failf(written, "A part of symcat must be a name, a string or a number that is known at compile time")
+			return e.fail(written, "A part of symcat must be a name, a string or a number that is known at compile time")
 		}
 	}
 	e.spend(n, len(parts))
@@ -175,7 +175,7 @@ func (e *expander) joinName(n *syntax.Node, parts []*syntax.Node) *syntax.Node {
 
 func (e *expander) countParams(n *syntax.Node, operands []*syntax.Node) *syntax.Node {
 	if len(operands) != 1 {
-		return e.failf(n, "argcount takes the name of one function")
+		return e.fail(n, "argcount takes the name of one function")
 	}
 	f := e.evaluate(operands[0])
 	if f.StartsWith(syntax.Fun) && len(f.Items) > 1 && f.Items[1].Kind == syntax.Form {
@@ -184,5 +184,5 @@ func (e *expander) countParams(n *syntax.Node, operands []*syntax.Node) *syntax.
 	if count, known := e.arities[f.Text]; known && f.Kind == syntax.Name {
 		return numberAt(n, float64(count))
 	}
-	return e.failf(operands[0], "argcount needs a name that let, mut or set has already bound to a fun")
+	return e.fail(operands[0], "argcount needs a name that let, mut or set has already bound to a fun")
 }

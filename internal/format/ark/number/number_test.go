@@ -7,7 +7,7 @@ import (
 
 func TestParseTakesWhatStrtodTakes(t *testing.T) {
 	for text, want := range map[string]float64{
-		"1": 1, "-2": -2, "+3": 3, ".5": 0.5, "2.": 2, "1e3": 1000, "25E-2": 0.25, " \t12": 12,
+		"1": 1, "-2": -2, "+3": 3, ".5": 0.5, "2.": 2, "1e3": 1000, "25E-2": 0.25, "\t\n12": 12,
 		"0x1F": 31, "0X.8": 0.5, "0x1.8p1": 3, "-inf": math.Inf(-1), "-Infinity": math.Inf(-1),
 		"-1e999": math.Inf(-1), "1e-999": 0, "-0": math.Copysign(0, -1), "007": 7,
 	} {

@@ -130,6 +130,10 @@ func (s *scanner) quoted(n *Node) {
 		default:
 			s.offset++
 			n.Kind, n.Text, n.Span = String, string(unescaped)+n.Text, s.from(start)
+			if !utf8.ValidString(n.Span.Text()) {
+				s.report.Warnf(n.Span, source.EncodingError, "This string is not UTF-8, and its bytes are kept as they are").
+					WithHint("if the file is in a legacy encoding, save it as UTF-8")
+			}
 			return
 		}
 	}
