@@ -35,6 +35,13 @@ type Line struct {
 	Unit, Offset int
 }
 
+// Parts splits the line of an instruction into its text and what Style.Note said of it.
+func (l Line) Parts() (text, note string) {
+	text, comment, _ := strings.Cut(l.Text, " ; ")
+	_, note, _ = strings.Cut(comment, "  ") // after the offset
+	return strings.TrimSpace(text), note
+}
+
 // A Writer builds a listing.
 type Writer struct {
 	Lines []Line
