@@ -36,7 +36,7 @@ func start(t *testing.T, observe func(*Run) bool) *Run {
 
 func TestAFailureLeavesTheCallsAsTheyWere(t *testing.T) {
 	r := start(t, func(*Run) bool { return true })
-	if err := r.Execute(t.Context()); load.Status(err) != load.StatusRunTime || r.Depth() != 2 {
+	if err := r.Execute(t.Context()); load.Status(err) != load.StatusRunTime || r.Depth() != 3 {
 		t.Fatalf("%v at depth %d", err, r.Depth())
 	}
 	inner, outer := r.Instruction(0), r.Instruction(1)
