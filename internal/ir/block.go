@@ -24,7 +24,7 @@ type Edge struct {
 // NewBlock adds an empty block.
 func (f *Func) NewBlock() *Block {
 	if len(f.blockPool) == 0 {
-		f.blockPool = make([]Block, min(2+len(f.Blocks)/2, 128))
+		f.blockPool = make([]Block, min(2+len(f.Blocks)/4, 128))
 	}
 	b := &f.blockPool[0]
 	f.blockPool = f.blockPool[1:]

@@ -77,7 +77,7 @@ func (f *Func) Size() (n int) {
 // NewValue returns a value that is in no block yet.
 func (f *Func) NewValue(op Op, t Type, args ...*Value) *Value {
 	if len(f.valuePool) == 0 {
-		f.valuePool = make([]Value, min(16+f.values/2, 512))
+		f.valuePool = make([]Value, min(16+f.values/4, 512))
 	}
 	v := &f.valuePool[0]
 	f.valuePool = f.valuePool[1:]
@@ -96,7 +96,7 @@ func (f *Func) Clone(v *Value) *Value {
 
 func (f *Func) newArgs(n int) []*Value {
 	if len(f.argPool) < n {
-		f.argPool = make([]*Value, max(n, int(min(32+f.values, 1024))))
+		f.argPool = make([]*Value, max(n, int(min(32+f.values/2, 1024))))
 	}
 	args := f.argPool[:n:n]
 	f.argPool = f.argPool[n:]

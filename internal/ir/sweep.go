@@ -33,8 +33,8 @@ func (f *Func) SortBlocks() {
 		left  int
 	}
 	seen := make([]bool, len(f.Blocks))
-	order := make([]*Block, 0, len(f.Blocks))
-	stack := append(make([]visit, 0, 32), visit{f.Entry(), len(f.Entry().Succs)})
+	order := make([]*Block, 0, 64) // on Go's stack, for most functions
+	stack := append(make([]visit, 0, 64), visit{f.Entry(), len(f.Entry().Succs)})
 	seen[0] = true
 	for len(stack) > 0 {
 		top := &stack[len(stack)-1]
@@ -57,7 +57,7 @@ func (f *Func) SortBlocks() {
 	for i, b := range order {
 		b.ID = int32(i)
 	}
-	f.Blocks = order
+	f.Blocks = append(f.Blocks[:0], order...)
 }
 
 // Renumber makes the IDs of a swept function's values dense again, and forgets

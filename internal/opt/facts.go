@@ -93,6 +93,14 @@ type facts struct {
 
 func newFacts() *facts { return &facts{pairs: map[uint64]int32{}} }
 
+// forgetPairs readies facts that have all been undone for another function.
+func (k *facts) forgetPairs() {
+	if len(k.pairs) > 64 {
+		k.pairs = map[uint64]int32{} // clearing would cost its full size every time
+	}
+	clear(k.pairs)
+}
+
 func (k *facts) open() {
 	k.tags.open()
 	k.orders.open()

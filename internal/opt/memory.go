@@ -35,9 +35,10 @@ type memoryState struct {
 	previous int32
 }
 
-func newMemory(o *optimiser, f *ir.Func, d *ir.Dominators) memory {
-	m := memory{dominators: d, states: newScoped[int32](64), history: make([]memoryState, 1, 16),
-		writes: make([]ir.Regions, len(f.Blocks)), between: make([]ir.Regions, len(f.Blocks))}
+// reset prepares for a walk of a function.
+func (m *memory) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
+	*m = memory{dominators: d, states: m.states, history: append(m.history[:0], memoryState{}),
+		writes: zeroed(m.writes, len(f.Blocks)), between: zeroed(m.between, len(f.Blocks))}
 	for v := range f.Values {
 		if v.Op >= ir.Load {
 			m.read |= o.reads(v)
@@ -53,7 +54,6 @@ func newMemory(o *optimiser, f *ir.Func, d *ir.Dominators) memory {
 			m.between[b.ID] = m.writtenBefore(b)
 		}
 	}
-	return m
 }
 
 func (m *memory) writtenBefore(b *ir.Block) (written ir.Regions) {

@@ -35,9 +35,16 @@ type numbered struct {
 
 // numberValues reports whether it has removed any edges.
 func numberValues(o *optimiser, f *ir.Func) bool {
-	n := &numbering{optimiser: o, f: f, dominators: ir.NewDominators(f), facts: newFacts(),
-		table: make([]numbered, 1<<bits.Len(uint(f.Size()+8)))}
-	n.memory = newMemory(o, f, n.dominators)
+	n, _ := o.numberings.Get().(*numbering)
+	if n == nil {
+		n = &numbering{optimiser: o, facts: newFacts()}
+	}
+	// The walk leaves the scoped tables empty, so the next function can have them.
+	defer o.numberings.Put(n)
+	n.f, n.dominators, n.reshaped, n.entries = f, ir.NewDominators(f), false, 0
+	n.table = zeroed(n.table, 1<<bits.Len(uint(f.Size()+8)))
+	n.facts.forgetPairs()
+	n.memory.reset(o, f, n.dominators)
 	n.dominators.Walk(n.enter, func(*ir.Block) {
 		n.facts.close()
 		n.constants.close()
@@ -45,6 +52,15 @@ func numberValues(o *optimiser, f *ir.Func) bool {
 	})
 	f.Sweep()
 	return n.reshaped
+}
+
+// zeroed returns n zero elements, in the old slice if it has room.
+func zeroed[T numbered | ir.Regions](old []T, n int) []T {
+	if n > cap(old) {
+		return make([]T, n)
+	}
+	clear(old[:n])
+	return old[:n]
 }
 
 func (n *numbering) enter(b *ir.Block) {

@@ -9,6 +9,8 @@ package opt
 import (
 	"context"
 	"fmt"
+	"slices"
+	"sync"
 
 	"github.com/whelkvm/whelk/internal/ir"
 )
@@ -48,6 +50,7 @@ var passes = []pass{
 	{name: "selects", each: makeSelects, when: isHot},
 	{name: "carry", each: carryStores, when: hasLoops},
 	{name: "rotate", each: rotateLoops, when: hasLoops},
+	{name: "unroll", each: unrollLoops, when: hasLoops},
 	{name: "sink", each: sinkValues, when: isHot},
 	{name: "allocations", each: lowerAllocs, when: isHot},
 	{name: "addresses", each: lowerGlobals, lowers: true},
@@ -71,6 +74,7 @@ type optimiser struct {
 	relocated map[int64]bool
 	// initialised says of each global that its first value is never read.
 	initialised []bool
+	numberings  sync.Pool // of *numbering
 	dynamic     bool
 	size        int // in values, when the calls were last studied
 }
@@ -125,10 +129,36 @@ func (o *optimiser) run(p pass) error {
 
 func (o *optimiser) each(work func(*ir.Func)) error { return ir.Each(o.ctx, o.program.Funcs, work) }
 
-func hasLoops(_ *optimiser, f *ir.Func) bool { return f.HasCycle() }
+// Work on loops grows with the square of their depth, so a function that nests
+// them more deeply than this gets only the passes that cold code does.
+const deepestLoop = 40
+
+func hasLoops(_ *optimiser, f *ir.Func) bool { return f.HasCycle() && !isTooDeep(f) }
 
 // isHot reports whether any code in f may run many times.
-func isHot(o *optimiser, f *ir.Func) bool { return o.funcs[f.Index].repeats || f.HasCycle() }
+func isHot(o *optimiser, f *ir.Func) bool {
+	return (o.funcs[f.Index].repeats || f.HasCycle()) && !isTooDeep(f)
+}
+
+func isTooDeep(f *ir.Func) bool {
+	if len(f.Blocks) < 4*deepestLoop {
+		return false
+	}
+	// open has the headers, by ID, of the loops that reach this far.
+	var open []int32
+	for _, b := range slices.Backward(f.Blocks) {
+		for _, e := range b.Succs {
+			if e.Block.ID <= b.ID && !slices.Contains(open, e.Block.ID) {
+				open = append(open, e.Block.ID)
+			}
+		}
+		if len(open) > deepestLoop {
+			return true
+		}
+		open = slices.DeleteFunc(open, func(header int32) bool { return header == b.ID })
+	}
+	return false
+}
 
 // simplify folds and numbers values, and clears away what that leaves unused.
 func simplify(o *optimiser, f *ir.Func) {

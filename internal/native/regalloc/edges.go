@@ -122,8 +122,8 @@ func (a *allocator) isHeader(b *ir.Block) bool {
 
 // decide settles the entry of a block, on the first edge to it.
 func (a *allocator) decide(e ir.Edge) {
-	if cap(a.bindings)-len(a.bindings) < int(target.NoReg) {
-		a.bindings = make([]binding, 0, min(2*int(target.NoReg)+4*len(a.Blocks), 2048))
+	if cap(a.bindings) > 1024 && cap(a.bindings)-len(a.bindings) < int(target.NoReg) {
+		a.bindings = make([]binding, 0, cap(a.bindings)) // growing would copy what earlier entries hold
 	}
 	start := len(a.bindings)
 	if a.isHeader(e.Block) {
