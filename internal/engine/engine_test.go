@@ -17,9 +17,12 @@ var printHost = &ir.Host{Name: "print", Params: []ir.Type{ir.I64}, Call: func(m 
 	return 0
 }}
 
-var engines = []engine.Options{
-	{Kind: engine.Interp, Unoptimised: true}, {Kind: engine.Interp}, {Kind: engine.Auto, Unoptimised: true}, {Kind: engine.Auto},
-}
+var (
+	engines = []engine.Options{
+		{Kind: engine.Interp, Unoptimised: true}, {Kind: engine.Auto, Unoptimised: true}, {Kind: engine.Interp}, {Kind: engine.Auto},
+	}
+	unoptimised = engines[:2]
+)
 
 func run(t *testing.T, p *ir.Program, o engine.Options, config vm.Config) (string, *vm.Failure) {
 	t.Helper()

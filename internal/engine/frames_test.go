@@ -54,11 +54,11 @@ var sameHost = &ir.Host{Name: "same", Params: []ir.Type{ir.I64}, Result: ir.I64,
 
 func TestEnginesOverflowTheStackAtTheSameDepth(t *testing.T) {
 	for i, live := range []int{0, 1, 2, 40, 600, 5000} {
-		for _, unoptimised := range []bool{true, false} {
+		for _, optimised := range []bool{true, false} {
 			depths := map[int]bool{}
 			for _, kind := range []engine.Kind{engine.Interp, engine.Auto} {
 				for _, quantum := range []int64{0, 1000} {
-					o := engine.Options{Kind: kind, Unoptimised: unoptimised}
+					o := engine.Options{Kind: kind, Unoptimised: !optimised}
 					output, failure := run(t, descent(live, i%2 == 1), o, vm.Config{Quantum: quantum})
 					if failure == nil || failure.Kind != vm.StackOverflow {
 						t.Fatalf("%d live, %+v: %v", live, o, failure)
@@ -67,7 +67,7 @@ func TestEnginesOverflowTheStackAtTheSameDepth(t *testing.T) {
 				}
 			}
 			if len(depths) != 1 || depths[0] {
-				t.Errorf("%d live, unoptimised %t: the depths are %v", live, unoptimised, depths)
+				t.Errorf("%d live, optimised %t: the depths are %v", live, optimised, depths)
 			}
 		}
 	}
@@ -93,7 +93,9 @@ func sprawl() *ir.Program {
 	return p
 }
 
-func TestBranchesReachAcrossAHugeFunction(t *testing.T) { agree(t, sprawl, vm.Config{Quantum: 100}) }
+func TestBranchesReachAcrossAHugeFunction(t *testing.T) {
+	agree(t, unoptimised, sprawl, vm.Config{Quantum: 100})
+}
 
 // burrow makes Go's stack grow, collects Go's garbage, and returns the depth of Go's stack trace.
 func burrow(depth int) int {

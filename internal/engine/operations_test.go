@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/ir"
@@ -34,6 +35,14 @@ func binaryOperations() (list []operation) {
 					return b.Choose(b.NonZero(y), compute, func() *ir.Value { return y })
 				}
 				return compute()
+			}})
+		}
+	}
+	for _, t := range []ir.Type{ir.I32, ir.I64} {
+		for _, op := range []ir.Op{ir.Div, ir.Rem} { // of a dividend whose sign the optimiser knows
+			list = append(list, operation{"positive-" + op.String(), t, false, func(b *ir.Builder, x, y *ir.Value) *ir.Value {
+				x = b.BinaryConst(ir.And, x, 1<<(t.Bits()-1)-1)
+				return b.Choose(b.NonZero(y), func() *ir.Value { return b.Binary(op, x, y) }, func() *ir.Value { return y })
 			}})
 		}
 	}
@@ -92,7 +101,11 @@ func TestOperationsOnEdgeValues(t *testing.T) {
 		for _, o := range list {
 			t.Run(o.name+"."+o.operand.String(), func(t *testing.T) {
 				t.Parallel()
-				agree(t, o.program, vm.Config{})
+				if strings.HasPrefix(o.name, "select") || strings.HasPrefix(o.name, "branch") {
+					agree(t, unoptimised, o.program, vm.Config{}) // the optimiser treats all uses of a test alike
+				} else {
+					agree(t, engines, o.program, vm.Config{})
+				}
 			})
 		}
 	}

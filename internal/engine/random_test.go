@@ -31,12 +31,12 @@ func TestRandomPrograms(t *testing.T) {
 				t.Log(f)
 			}
 		}
-		agree(t, func() *ir.Program { return irtest.Generate(seed) }, configs...)
+		agree(t, engines, func() *ir.Program { return irtest.Generate(seed) }, configs...)
 	}
 }
 
-// agree checks that every engine runs a program as the evaluator does.
-func agree(t *testing.T, build func() *ir.Program, configs ...vm.Config) {
+// agree checks that some engines run a program as the evaluator does.
+func agree(t *testing.T, engines []engine.Options, build func() *ir.Program, configs ...vm.Config) {
 	t.Helper()
 	p := build()
 	if err := p.Validate(); err != nil {

@@ -19,26 +19,10 @@ const (
 	byHighProduct          // which destroys RDX, as the instruction does
 )
 
-func isSigned(v *ir.Value) bool { return v.Op == ir.Div || v.Op == ir.Rem }
-
-func isRemainder(v *ir.Value) bool { return v.Op == ir.Rem || v.Op == ir.RemU }
-
-// magnitude returns the size of a constant divisor, or 0 if it is out of the ordinary.
-func magnitude(v *ir.Value) uint64 {
-	d := v.Args[1].Aux
-	if isSigned(v) {
-		d = max(d, -d)
-	}
-	if v.Args[1].Op != ir.Const || d < 2 || v.Type == ir.I32 && d > math.MaxInt32 {
-		return 0
-	}
-	return uint64(d)
-}
-
 func divisionOf(v *ir.Value) division {
-	d, small := magnitude(v), isSigned(v) || v.Aux == ir.NonNegative
+	d, small := target.Magnitude(v), target.IsSigned(v) || v.Aux == ir.NonNegative
 	switch power := d&(d-1) == 0; {
-	case power && d != 0 && d <= math.MaxInt32 && isSigned(v):
+	case power && d != 0 && d <= math.MaxInt32 && target.IsSigned(v):
 		return byShift
 	case power || !small && v.Type == ir.I64:
 		return byInstruction
@@ -54,32 +38,32 @@ func (a *assembler) divide(v *ir.Value, r gpr, x, y target.Location) {
 		a.load(true, r, reg(a.divideByInstruction(v, x, y)))
 		return
 	}
-	d, dividend, quotient := magnitude(v), number(x.Reg), gpr(rax)
+	d, dividend, quotient := target.Magnitude(v), number(x.Reg), gpr(rax)
 	switch way {
 	case byShift: // a negative dividend must round up
 		a.op(lea, wide, rax, mem(dividend, int32(d-1)), 0)
 		a.op(test, wide, dividend, reg(dividend), 0)
 		a.op(cmov(atLeast), wide, rax, reg(dividend), 0)
-		if isRemainder(v) {
+		if target.IsRemainder(v) {
 			a.aluImmediate(and, wide, reg(rax), -int32(d))
 			a.subtractFrom(wide, r, dividend, rax)
 			return
 		}
 		a.shift(sarField, wide, rax, byte(bits.TrailingZeros64(d)))
 	case byProduct:
-		a.quotientByProduct(isSigned(v), dividend, d)
+		a.quotientByProduct(target.IsSigned(v), dividend, d)
 	default:
 		a.quotientByHighProduct(v, dividend, d)
 		quotient = rdx
 	}
 	switch {
-	case isRemainder(v) && d <= math.MaxInt32:
+	case target.IsRemainder(v) && d <= math.MaxInt32:
 		a.withImmediate(ir.Mul, wide, rax, quotient, int32(d))
 		a.subtractFrom(wide, r, dividend, rax)
-	case isRemainder(v):
+	case target.IsRemainder(v):
 		a.withOperand(ir.Mul, wide, rax, quotient, a.constant(d))
 		a.subtractFrom(wide, r, dividend, rax)
-	case isSigned(v) && y.Value.Aux < 0:
+	case target.IsSigned(v) && y.Value.Aux < 0:
 		a.op(unaryGroup, wide, negField, reg(quotient), 0)
 		fallthrough
 	default:
@@ -92,20 +76,9 @@ func (a *assembler) subtractFrom(wide bool, r, x, y gpr) {
 	a.alu(sub, wide, r, reg(y))
 }
 
-// reciprocal returns 2^(width-1+shift) / d, rounded up, which has width bits.
-// With it the quotient is exact for dividends of width-1 bits and a sign.
-func reciprocal(d uint64, width int) (m uint64, shift int) {
-	shift = bits.Len64(d - 1)
-	if width == 32 {
-		return 1<<(31+shift)/d + 1, shift
-	}
-	m, _ = bits.Div64(1<<(shift-1), 0, d)
-	return m + 1, shift
-}
-
 // quotientByProduct leaves the quotient in EAX.
 func (a *assembler) quotientByProduct(signed bool, x gpr, d uint64) {
-	m, shift := reciprocal(d, 32)
+	m, shift := target.Reciprocal(d, 32)
 	if !signed {
 		a.loadBits(rax, m)
 		a.op(imul, true, rax, reg(x), 0)
@@ -121,12 +94,12 @@ func (a *assembler) quotientByProduct(signed bool, x gpr, d uint64) {
 
 // quotientByHighProduct leaves the quotient in RDX.
 func (a *assembler) quotientByHighProduct(v *ir.Value, x gpr, d uint64) {
-	m, shift := reciprocal(d, 64)
+	m, shift := target.Reciprocal(d, 64)
 	if v.Type == ir.I32 {
 		m, shift = math.MaxUint64/d+1, 1
 	}
 	a.loadBits(rax, m)
-	if !isSigned(v) {
+	if !target.IsSigned(v) {
 		if a.op(unaryGroup, true, mulField, reg(x), 0); shift > 1 {
 			a.shift(shrField, true, rdx, byte(shift-1))
 		}
@@ -152,7 +125,7 @@ func (a *assembler) divideByInstruction(v *ir.Value, x, y target.Location) gpr {
 		a.op(unaryGroup, wide, idivField, divisor, 0)
 	}
 	switch {
-	case !isSigned(v):
+	case !target.IsSigned(v):
 		a.alu(xor, false, rdx, reg(rdx))
 		a.op(unaryGroup, wide, divField, divisor, 0)
 	case y.Kind == target.Constant && y.Value.Aux != -1:
@@ -170,7 +143,7 @@ func (a *assembler) divideByInstruction(v *ir.Value, x, y target.Location) gpr {
 			a.jump(always, done)
 		})
 	}
-	if isRemainder(v) {
+	if target.IsRemainder(v) {
 		return rdx
 	}
 	return rax

@@ -89,6 +89,18 @@ func (e *encoder) bitfield(op opcode, wide bool, d, n gpr, rotation, top uint32)
 	e.rri(op, wide, d, n, rotation<<6|top)
 }
 
+func topBit(wide bool) uint8 {
+	if wide {
+		return 63
+	}
+	return 31
+}
+
+// shiftRight brings in the sign with sbfm, or zeroes with ubfm.
+func (e *encoder) shiftRight(op opcode, wide bool, d, n gpr, count int) {
+	e.bitfield(op, wide, d, n, uint32(count), uint32(topBit(wide)))
+}
+
 // halvesOf returns how many of the four halfwords of k are not zero.
 func halvesOf(k uint64) (n int) {
 	for ; k != 0; k >>= 16 {

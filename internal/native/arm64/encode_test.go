@@ -65,6 +65,8 @@ func TestInstructionsOnRegisters(t *testing.T) {
 			expect(t, func(e *encoder) { e.rr(op, false, d, n) }, format, d, n)
 		}
 		expect(t, func(e *encoder) { e.rrri(smulh, true, d, n, m, uint8(zero)) }, "smulh x%d, x%d, x%d", d, n, m)
+		expect(t, func(e *encoder) { e.rrri(umulh, true, d, n, m, uint8(zero)) }, "umulh x%d, x%d, x%d", d, n, m)
+		expect(t, func(e *encoder) { e.rrri(addShiftedRight, true, d, n, m, 63) }, "add x%d, x%d, x%d, lsr #63", d, n, m)
 		expect(t, func(e *encoder) { e.rr(fcvtzs, true, d, n) }, "fcvtzs x%d, d%d", d, n)
 		expect(t, func(e *encoder) { e.rrr(fcmp, false, 0, n, m) }, "fcmp d%d, d%d", n, m)
 		expect(t, func(e *encoder) { e.rr(fcmpZero, false, 0, n) }, "fcmp d%d, #0", n)

@@ -8,6 +8,7 @@ const (
 	// On registers, of which the second may be shifted left.
 	add, sub, adds, subs opcode = 0x0B000000, 0x4B000000, 0x2B000000, 0x6B000000
 	and, orr, eor        opcode = 0x0A000000, 0x2A000000, 0x4A000000
+	addShiftedRight      opcode = 0x0B400000
 	addExtended          opcode = 0x0B206000 // the form that can name the stack pointer
 
 	// These turn add, sub, adds or subs, and and, orr or eor, into the form with an immediate.
@@ -17,7 +18,8 @@ const (
 
 	udiv, sdiv        opcode = 0x1AC00800, 0x1AC00C00
 	lslv, lsrv, asrv  opcode = 0x1AC02000, 0x1AC02400, 0x1AC02800
-	madd, msub, smulh opcode = 0x1B000000, 0x1B008000, 0x1B400000
+	madd, msub        opcode = 0x1B000000, 0x1B008000
+	smulh, umulh      opcode = 0x1B400000, 0x1BC00000
 	sbfm, ubfm        opcode = 0x13000000, 0x53000000
 	movn, movz, movk  opcode = 0x12800000, 0x52800000, 0x72800000
 	csel, csinc, ccmn opcode = 0x1A800000, 0x1A800400, 0x3A400800

@@ -47,6 +47,8 @@ func isImmediate(v, k *ir.Value) bool {
 		return found
 	case ir.Shl, ir.Shr, ir.Sar:
 		return true
+	case ir.Div, ir.Rem, ir.DivU, ir.RemU:
+		return avoidsDivider(v)
 	case ir.Mul:
 		return bits.OnesCount64(k.Bits()-1) == 1
 	}
@@ -89,6 +91,8 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.rrr(floatOpcodes[v.Op], false, d, n, number(args[1].Reg))
 	case v.Op == ir.Neg:
 		a.rrr(sub, wide, d, zero, n)
+	case args[1].Kind == target.Constant && v.Op.Divides():
+		a.divideByConstant(v, d, n)
 	case args[1].Kind == target.Constant:
 		a.withImmediate(v.Op, d, n, args[1].Value)
 	default:
@@ -173,9 +177,9 @@ func (a *assembler) withImmediate(op ir.Op, d, n gpr, k *ir.Value) {
 	case ir.Shl:
 		a.bitfield(ubfm, wide, d, n, -count&top, top-count)
 	case ir.Shr:
-		a.bitfield(ubfm, wide, d, n, count, top)
+		a.shiftRight(ubfm, wide, d, n, int(count))
 	case ir.Sar:
-		a.bitfield(sbfm, wide, d, n, count, top)
+		a.shiftRight(sbfm, wide, d, n, int(count))
 	default:
 		immediate, _ := bitmask(wide, k.Bits())
 		a.rri(intOpcodes[op]^logicalImmediate, wide, d, n, immediate)
