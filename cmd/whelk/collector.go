@@ -58,8 +58,8 @@ func governCollector(ctx context.Context, memoryLimit int64) context.Context {
 	debug.SetGCPercent(-1)
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.timer = time.AfterFunc(2*checkEvery, g.check)
-	return load.WithOverhead(ctx, g.handOver)
+	g.timer = time.AfterFunc(4*checkEvery, g.check)
+	return load.AsOwner(ctx, g.handOver)
 }
 
 func (g *governor) check() {

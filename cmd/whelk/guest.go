@@ -21,6 +21,9 @@ const (
 	everywhere = "*"
 	// patience is how long a run may take to stop, before the process ends without it.
 	patience = 250 * time.Millisecond
+	// Catching a signal takes threads that would slow every start, so until
+	// listenAfter has passed Ctrl-C simply kills.
+	listenAfter = 20 * time.Millisecond
 )
 
 var errInterrupted = errors.New("interrupted")
@@ -93,37 +96,39 @@ func (g *guestFlags) withTimeout(ctx context.Context) (context.Context, context.
 func (g *guestFlags) processContext() (context.Context, context.CancelFunc) {
 	ctx, interrupt := context.WithCancelCause(context.Background())
 	ctx, cancel := g.withTimeout(ctx)
-	finished := make(chan struct{})
-	go func() {
-		select {
-		case <-awaitInterrupt(ctx):
+	listening := time.AfterFunc(listenAfter, func() {
+		if awaitInterrupt(ctx) {
 			interrupt(errInterrupted)
-		case <-ctx.Done():
 		}
+	})
+	finished := make(chan struct{})
+	unwatch := context.AfterFunc(ctx, func() {
 		select {
 		case <-finished:
 		case <-time.After(patience):
 			abandon(context.Cause(ctx))
 		}
-	}()
+	})
 	return ctx, func() {
+		listening.Stop()
+		unwatch()
 		close(finished)
 		cancel()
 	}
 }
 
-// awaitInterrupt returns a channel for Ctrl-C. Catching a signal takes threads
-// that would slow every start, so for the first moment Ctrl-C simply kills.
-func awaitInterrupt(ctx context.Context) <-chan os.Signal {
+// awaitInterrupt reports whether Ctrl-C comes before the context ends.
+func awaitInterrupt(ctx context.Context) bool {
 	interrupts := make(chan os.Signal, 1)
-	select {
-	case <-time.After(5 * time.Millisecond):
-		if !signal.Ignored(os.Interrupt) {
-			signal.Notify(interrupts, os.Interrupt)
-		}
-	case <-ctx.Done():
+	if !signal.Ignored(os.Interrupt) {
+		signal.Notify(interrupts, os.Interrupt)
 	}
-	return interrupts
+	select {
+	case <-interrupts:
+		return true
+	case <-ctx.Done():
+		return false
+	}
 }
 
 // abandon ends the process for a reason that the command could not act on.

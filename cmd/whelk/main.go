@@ -1,7 +1,7 @@
 // Command whelk compiles, verifies, runs and explains programs for five stack
 // machines.
 //
-// Each command has a file of its own, and a line in newRoot. A command returns
+// Each command has a file of its own, and a line in otherCommands. A command returns
 // an error and leaves it to report to choose the message and the exit status.
 // Only a guest, or the listing or report that was asked for, writes to stdout.
 package main
@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	_ "github.com/whelkvm/whelk/cmd/whelk/internal/warm"
 	"github.com/whelkvm/whelk/internal/load"
 	"github.com/whelkvm/whelk/internal/source"
 )
@@ -26,9 +27,26 @@ func main() { os.Exit(execute(os.Args[1:])) }
 
 func execute(args []string) int {
 	root := newRoot()
+	if runsAProgram(args) { // setting up the other commands would only delay it
+		root.CompletionOptions.DisableDefaultCmd = true
+	} else {
+		root.AddCommand(otherCommands()...)
+	}
 	root.SetArgs(args)
 	command, err := root.ExecuteC()
 	return report(command, err)
+}
+
+func runsAProgram(args []string) bool {
+	return len(args) > 0 && (args[0] == "run" || strings.Contains(args[0], ".") && !strings.HasPrefix(args[0], "-"))
+}
+
+func otherCommands() []*cobra.Command {
+	return []*cobra.Command{
+		newBuild(),
+		newCheck(),
+		newDis(),
+	}
 }
 
 func newRoot() *cobra.Command {
@@ -65,12 +83,7 @@ func newRoot() *cobra.Command {
 	root.Flags().BoolP("version", "v", false, "show the version")
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(
-		newRun(),
-		newBuild(),
-		newCheck(),
-		newDis(),
-	)
+	root.AddCommand(newRun())
 	root.SetHelpCommand(newHelp())
 	return root
 }

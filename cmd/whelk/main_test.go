@@ -8,12 +8,14 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/cobra"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"whelk": main}) }
@@ -54,7 +56,7 @@ func exitCode(err error) int {
 
 func TestEveryCommandHasAnExample(t *testing.T) {
 	root := newRoot()
-	for _, c := range append(root.Commands(), root) {
+	for _, c := range slices.Concat(root.Commands(), otherCommands(), []*cobra.Command{root, newHelp()}) {
 		if !strings.Contains(c.Example, c.CommandPath()) || c.Short == "" {
 			t.Errorf("%s lacks a summary or an example", c.CommandPath())
 		}
