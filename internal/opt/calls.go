@@ -112,15 +112,14 @@ func (o *optimiser) summarise(f *ir.Func) (looped []*ir.Func) {
 	return looped
 }
 
-// cyclicBlocks returns, by ID, the blocks that may be in a cycle: those that a
-// backward edge spans. It errs towards too many.
+// cyclicBlocks returns, by ID, the blocks that may be in a cycle.
 func cyclicBlocks(f *ir.Func) []bool {
-	cyclic, first := make([]bool, len(f.Blocks)), int32(len(f.Blocks))
-	for _, b := range slices.Backward(f.Blocks) {
-		for _, e := range b.Succs {
-			first = min(first, e.Block.ID)
+	cyclic := make([]bool, len(f.Blocks))
+	if f.HasCycle() {
+		loops := ir.NewLoops(f, ir.NewDominators(f))
+		for id, b := range f.Blocks[1:] {
+			cyclic[id+1] = loops.Irreducible || loops.Of(b) != nil
 		}
-		cyclic[b.ID] = first <= b.ID
 	}
 	return cyclic
 }

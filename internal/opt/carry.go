@@ -79,14 +79,6 @@ func (o *optimiser) findCarry(n nest, l *ir.Loop) carry {
 	return carry{}
 }
 
-// splitIndex returns an index as a value plus a constant.
-func splitIndex(index *ir.Value) (*ir.Value, int64) {
-	if c, found := constantOperand(index, ir.Add); found && c > -nearOffset && c < nearOffset {
-		return index.Args[0], c
-	}
-	return index, 0
-}
-
 // readsLastStore reports whether a load has the address that a store had one pass earlier.
 func readsLastStore(load, store *ir.Value, header *ir.Block, back int) bool {
 	counter, ahead := splitIndex(load.Args[1])

@@ -9,6 +9,8 @@ type duplicator struct {
 	f      *ir.Func
 	values []*ir.Value // the latest copies, by ID of the original
 	blocks []*ir.Block
+	// edit, if set, may change a copy once it is in place, by way of copyOf.
+	edit func()
 }
 
 // newDuplicator prepares for copies of the regions. Region numbers are by block
@@ -82,6 +84,9 @@ func (d *duplicator) duplicate(blocks []*ir.Block, closed bool, entries ...ir.Ed
 	for _, from := range entries {
 		addPhiArgs(entry, from.Block.Succs[from.Index], func(v *ir.Value) *ir.Value { return v })
 		from.Block.Redirect(from.Index, entry)
+	}
+	if d.edit != nil {
+		d.edit()
 	}
 	for _, b := range blocks {
 		d.blocks[b.ID] = nil

@@ -47,6 +47,7 @@ var passes = []pass{
 	{name: "ranges", each: applyRanges, when: isHot},
 	{name: "floats", each: lowerFloats, lowers: true},
 	{name: "hoist", each: hoistInvariants, when: hasLoops},
+	{name: "predicate", each: predicateLoops, when: hasLoops},
 	{name: "selects", each: makeSelects, when: isHot},
 	{name: "carry", each: carryStores, when: hasLoops},
 	{name: "rotate", each: rotateLoops, when: hasLoops},
@@ -141,23 +142,16 @@ func isHot(o *optimiser, f *ir.Func) bool {
 }
 
 func isTooDeep(f *ir.Func) bool {
-	if len(f.Blocks) < 4*deepestLoop {
-		return false
-	}
-	// open has the headers, by ID, of the loops that reach this far.
-	var open []int32
-	for _, b := range slices.Backward(f.Blocks) {
+	backEdges := 0
+	for _, b := range f.Blocks {
 		for _, e := range b.Succs {
-			if e.Block.ID <= b.ID && !slices.Contains(open, e.Block.ID) {
-				open = append(open, e.Block.ID)
+			if e.Block.ID <= b.ID {
+				backEdges++
 			}
 		}
-		if len(open) > deepestLoop {
-			return true
-		}
-		open = slices.DeleteFunc(open, func(header int32) bool { return header == b.ID })
 	}
-	return false
+	return backEdges > deepestLoop &&
+		slices.ContainsFunc(ir.NewLoops(f, ir.NewDominators(f)).All, func(l *ir.Loop) bool { return l.Depth > deepestLoop })
 }
 
 // simplify folds and numbers values, and clears away what that leaves unused.

@@ -1,0 +1,62 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A counter is a phi that a loop moves by a constant step, and tests on every pass.
+type counter struct {
+	phi, first *ir.Value
+	step       int64
+	// The loop goes on only while phi + ahead has not passed limit, which is invariant.
+	limit *ir.Value
+	ahead int64
+	// tested is where the loop goes on after that test.
+	tested ir.Edge
+}
+
+// findCounter looks at a loop with one way round.
+func (n nest) findCounter(l *ir.Loop) (c counter, found bool) {
+	if len(l.Header.Preds) != 2 {
+		return c, false
+	}
+	back := slices.IndexFunc(l.Header.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
+	for _, b := range l.Blocks {
+		stay := slices.IndexFunc(b.Succs, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
+		if len(b.Succs) != 2 || n.Contains(l, b.Succs[1-stay].Block) || !n.dominators.Dominates(b, l.Header.Preds[back].Block) {
+			continue
+		}
+		t, _ := edgeTest(ir.Edge{Block: b, Index: stay})
+		if t.Cond < ir.Lt || t.Cond > ir.Gt || !t.A.Type.IsInt() {
+			continue
+		} else if n.Contains(l, t.B.Block) {
+			t = t.Swapped()
+		}
+		phi, ahead := splitIndex(t.A)
+		if phi.Op != ir.Phi || phi.Block != l.Header || n.Contains(l, t.B.Block) {
+			continue
+		}
+		from, step := splitIndex(phi.Args[back])
+		if from != phi || step == 0 || (step > 0) != (t.Cond == ir.Lt || t.Cond == ir.Le) {
+			continue
+		}
+		switch t.Cond {
+		case ir.Lt:
+			ahead++
+		case ir.Gt:
+			ahead--
+		}
+		return counter{phi, phi.Args[1-back], step, t.B, ahead, b.Succs[stay]}, true
+	}
+	return c, false
+}
+
+// splitIndex returns an integer as a value plus a modest constant.
+func splitIndex(index *ir.Value) (*ir.Value, int64) {
+	if c, found := constantOperand(index, ir.Add); found && c > -nearOffset && c < nearOffset {
+		return index.Args[0], c
+	}
+	return index, 0
+}

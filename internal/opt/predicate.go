@@ -1,0 +1,219 @@
+package opt
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+const (
+	// A loop is copied if it has at most this many values for each check that goes.
+	valuesPerCheck = 16
+	// A run of fewer passes does not repay the tests ahead of it.
+	fewestPasses = 8
+	// A factor is held to this many bits, so that a product can still be added to.
+	factorBits = 26
+)
+
+// A prediction is a loop, and the checks in it that compare an invariant with a
+// linear function of its counter.
+type prediction struct {
+	nest
+	loop *ir.Loop
+	counter
+	checks []check
+}
+
+// A check is a guard, or a branch to a slow path, whose test has the linear side first.
+type check struct {
+	value   *ir.Value
+	test    ir.Test
+	outcome bool
+}
+
+// predicateLoops makes a loop's bounds checks once, ahead of it. If each holds
+// for the counter's first and last values it holds for all between, and a copy
+// of the loop without them runs. Otherwise the original does, and fails in its turn.
+func predicateLoops(o *optimiser, f *ir.Func) {
+	n := newNest(f)
+	var predictions []*prediction
+	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
+		p := newPrediction(n, l)
+		if p != nil {
+			predictions = append(predictions, p)
+		}
+		return p == nil
+	})
+	if len(loops) == 0 {
+		return
+	}
+	regions := make([]int32, len(f.Blocks))
+	entries := n.prepareCopies(loops, regions)
+	// The tests come first, so that their uses of earlier loops' values are seen by the duplicator.
+	for i, p := range predictions {
+		entries[i] = p.emitTests(entries[i].Block)
+	}
+	d := newDuplicator(f, append(regions, make([]int32, len(f.Blocks)-len(regions))...))
+	for i, p := range predictions {
+		d.edit = func() {
+			for _, c := range p.checks {
+				settle(d.copyOf(c.value), c.outcome)
+			}
+		}
+		d.duplicate(p.loop.Blocks, true, entries[i])
+	}
+	d.finish(o)
+}
+
+func newPrediction(n nest, l *ir.Loop) *prediction {
+	c, counted := n.findCounter(l)
+	if !counted || len(l.Children) > 0 {
+		return nil
+	}
+	p := &prediction{nest: n, loop: l, counter: c}
+	for _, b := range l.Blocks {
+		for _, v := range b.Values {
+			if v.Op.CallsGuest() {
+				return nil
+			} else if v.Op == ir.Guard {
+				p.consider(check{v, v.Test(), true})
+			}
+		}
+		for i, e := range b.Succs {
+			t, tests := edgeTest(ir.Edge{Block: b, Index: i})
+			if tests && e != c.tested && n.Contains(l, e.Block) && !n.cold[e.Block.ID] && n.cold[b.Succs[1-i].Block.ID] {
+				p.consider(check{b.End(), t, i == 0})
+			}
+		}
+	}
+	if len(p.checks)*valuesPerCheck < sizeOf(l.Blocks) {
+		return nil
+	}
+	return p
+}
+
+func (p *prediction) consider(c check) {
+	if !c.test.Cond.Orders() || !c.test.A.Type.IsInt() || p.cold[c.value.Block.ID] {
+		return
+	}
+	if p.Contains(p.loop, c.test.B.Block) {
+		c.test = c.test.Swapped()
+	}
+	width, linear := p.width(c.test.A, 0)
+	if linear && width < 62 && !p.Contains(p.loop, c.test.B.Block) && c.test.Cond != ir.GtU && c.test.Cond != ir.GeU {
+		p.checks = append(p.checks, c)
+	}
+}
+
+// width reports whether v is linear in the counter, and returns how many bits
+// its exact value may need if all that it is made from fits in an I32.
+func (p *prediction) width(v *ir.Value, depth int) (width int, linear bool) {
+	switch {
+	case v.Op == ir.Const:
+		return bits.Len64(uint64(max(v.Aux, ^v.Aux))) + 1, true
+	case v == p.phi || !p.Contains(p.loop, v.Block):
+		return 31, true
+	case depth == 6 || v.Op != ir.Add && v.Op != ir.Sub && v.Op != ir.Mul && v.Op != ir.Shl:
+		return 0, false
+	}
+	a, linearA := p.width(v.Args[0], depth+1)
+	b, linearB := p.width(v.Args[1], depth+1)
+	switch count, constant := constantOperand(v, ir.Shl); {
+	case v.Op == ir.Shl:
+		return a + int(count), linearA && constant && count >= 0 && count < 31
+	case v.Op == ir.Mul:
+		squared := p.Contains(p.loop, v.Args[0].Block) && p.Contains(p.loop, v.Args[1].Block)
+		return min(a, factorBits) + min(b, factorBits), linearA && linearB && !squared
+	}
+	return max(a, b) + 1, linearA && linearB
+}
+
+// emitTests puts the tests in a preheader. It returns the edge that is taken if they all pass.
+func (p *prediction) emitTests(preheader *ir.Block) ir.Edge {
+	f := preheader.Func
+	original := preheader.SplitEdge(0)
+	e := &predictor{prediction: p, Builder: ir.NewBuilder(f), otherwise: original}
+	preheader.Unlink()
+	preheader.Values = preheader.Values[:len(preheader.Values)-1]
+	e.Start(preheader)
+
+	first, last := e.exact(p.first, nil), e.BinaryConst(ir.Sub, e.exact(p.limit, nil), p.ahead)
+	beyond := e.BinaryConst(ir.Add, last, p.step)
+	if distance := e.Binary(ir.Sub, last, first); p.step > 0 {
+		e.require(e.CompareConst(ir.Ge, distance, (fewestPasses-1)*p.step))
+	} else {
+		e.require(e.CompareConst(ir.Le, distance, (fewestPasses-1)*p.step))
+	}
+	// Neither the counter nor what is tested may wrap.
+	e.requireBits(beyond, 31)
+	e.requireBits(e.BinaryConst(ir.Add, beyond, p.ahead), 31)
+	e.requireBits(e.BinaryConst(ir.Add, first, p.ahead-sign(p.step)), 31)
+	for _, c := range p.checks {
+		end := beyond
+		if after := p.tested.Block; len(after.Preds) == 1 && p.dominators.Dominates(after, c.value.Block) {
+			end = last
+		}
+		e.requireAt(c.test, first)
+		e.requireAt(c.test, end)
+	}
+	passed := e.Block
+	e.Jump(p.loop.Header)
+	addPhiArgs(p.loop.Header, original.Succs[0], func(v *ir.Value) *ir.Value { return v })
+	return ir.Edge{Block: passed}
+}
+
+func sign(n int64) int64 { return min(max(n, -1), 1) }
+
+// A predictor computes in I64, exactly, what a loop computes with wrapping. Where
+// the exact result fits the loop's type, the two agree.
+type predictor struct {
+	*prediction
+	*ir.Builder
+	otherwise *ir.Block
+}
+
+func (e *predictor) require(t ir.Test) {
+	next := e.NewBlock()
+	e.Branch(t, next, e.otherwise)
+	e.Start(next)
+}
+
+// requireBits requires that x is from -2^n up to, but not including, 2^n.
+func (e *predictor) requireBits(x *ir.Value, n int) {
+	e.require(e.CompareConst(ir.LtU, e.BinaryConst(ir.Add, x, 1<<n), 2<<n))
+}
+
+func (e *predictor) requireAt(t ir.Test, count *ir.Value) {
+	x, bound := e.exact(t.A, count), t.B
+	switch {
+	case bound.Type == ir.I64 && t.Cond.HasU():
+		e.require(e.CompareConst(ir.LeU, bound, math.MaxInt64))
+	case t.Cond.HasU():
+		bound = e.Unary(ir.ZeroExt, bound)
+	case bound.Type == ir.I32:
+		bound = e.Unary(ir.SignExt, bound)
+		e.requireBits(x, 31)
+	}
+	e.require(e.Compare(t.Cond, x, bound))
+}
+
+// exact returns a linear value for one value of the counter.
+func (e *predictor) exact(v, count *ir.Value) *ir.Value {
+	switch {
+	case v == e.phi:
+		return count
+	case e.Contains(e.loop, v.Block):
+		x, y := e.exact(v.Args[0], count), e.exact(v.Args[1], count)
+		if v.Op == ir.Mul {
+			e.requireBits(x, factorBits)
+			e.requireBits(y, factorBits)
+		}
+		return e.Binary(v.Op, x, y)
+	case v.Type == ir.I32:
+		return e.Unary(ir.SignExt, v)
+	}
+	e.requireBits(v, 31)
+	return v
+}
