@@ -1,0 +1,131 @@
+package whelk_test
+
+import (
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+const module = "github.com/whelkvm/whelk"
+
+var (
+	formatNames = []string{"snail", "ktvm", "zvm", "snekky", "ark"}
+	// machineFolders hold what decides how code runs. A format may not know them.
+	machineFolders = []string{"internal/opt", "internal/layout", "internal/interp", "internal/native", "internal/engine"}
+	// engineFolders may not know any format.
+	engineFolders = append([]string{"internal/ir", "internal/vm", "internal/heap", "internal/dynamic"}, machineFolders...)
+	// unsafeFolders may import unsafe.
+	unsafeFolders = []string{"internal/heap", "internal/vm", "internal/dynamic", "internal/interp", "internal/native", "cmd/whelk/internal/warm"}
+)
+
+func within(folder string, parents ...string) bool {
+	return slices.ContainsFunc(parents, func(parent string) bool { return folder == parent || strings.HasPrefix(folder, parent+"/") })
+}
+
+// formatOf returns the format that a folder belongs to, or "".
+func formatOf(folder string) string {
+	for _, name := range formatNames {
+		if within(folder, "internal/format/"+name) {
+			return name
+		}
+	}
+	return ""
+}
+
+// objection says why a folder may not import a package, or returns "".
+func objection(from, to string) string {
+	folder, own := strings.CutPrefix(to, module+"/")
+	switch {
+	case to == "C":
+		return "there is no cgo"
+	case to == "unsafe" && !within(from, unsafeFolders...):
+		return "unsafe stays in the few packages that need it"
+	case !own:
+	case formatOf(folder) != "" && formatOf(folder) != formatOf(from) && from != "internal/load":
+		return "only the list of formats names one, and no format names another"
+	case within(from, "internal/format") && from != "internal/format/formattest" && within(folder, machineFolders...):
+		return "a format knows nothing of how code runs"
+	case within(from, engineFolders...) && within(folder, "internal/format", "internal/load"):
+		return "the engine knows nothing of formats"
+	case strings.HasSuffix(folder, "test") && !strings.HasSuffix(from, "test"):
+		return "the product does not import what is for tests"
+	}
+	return ""
+}
+
+// productImports returns what the files of each folder import, on any system, leaving out tests.
+func productImports(t *testing.T) map[string][]string {
+	imports := map[string][]string{}
+	err := fs.WalkDir(os.DirFS("."), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && (name == "bench" || entry.Name() == "testdata" || name != "." && entry.Name()[0] == '.'):
+			return fs.SkipDir
+		case !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go"):
+			return nil
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.ImportsOnly)
+		if err != nil {
+			return err
+		}
+		for _, spec := range file.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value)
+			imports[path.Dir(name)] = append(imports[path.Dir(name)], imported)
+		}
+		return nil
+	})
+	if err != nil || len(imports["internal/opt"]) == 0 {
+		t.Fatalf("the tree was not read: %v", err)
+	}
+	return imports
+}
+
+func TestImportsGoTheRightWay(t *testing.T) {
+	for from, list := range productImports(t) {
+		for _, to := range list {
+			if why := objection(from, to); why != "" {
+				t.Errorf("%s imports %s, but %s", from, to, why)
+			}
+		}
+	}
+}
+
+func TestTheImportRulesBite(t *testing.T) {
+	for _, pair := range [][2]string{
+		{"internal/format/ark/lift", module + "/internal/format/snekky/object"},
+		{"internal/format/zvm/lift", module + "/internal/native/amd64"},
+		{"internal/opt", module + "/internal/format/isa"},
+		{"internal/debug", module + "/internal/format/zvm"},
+		{"internal/engine", module + "/internal/ir/irtest"},
+		{"internal/source", "unsafe"},
+		{"internal/native", "C"},
+	} {
+		if objection(pair[0], pair[1]) == "" {
+			t.Errorf("%s may import %s", pair[0], pair[1])
+		}
+	}
+}
+
+func TestThePackageNeedsOnlyGoAndItsExtensions(t *testing.T) {
+	imports, seen := productImports(t), map[string]bool{}
+	for work := []string{"."}; len(work) > 0; work = work[1:] {
+		for _, to := range imports[work[0]] {
+			host, _, _ := strings.Cut(to, "/")
+			if folder, own := strings.CutPrefix(to, module+"/"); own && !seen[folder] {
+				seen[folder], work = true, append(work, folder)
+			} else if !own && strings.Contains(host, ".") && !strings.HasPrefix(to, "golang.org/x/") {
+				t.Errorf("%s imports %s", work[0], to)
+			}
+		}
+	}
+	if !seen["internal/native/arm64"] {
+		t.Error("the search did not reach the back ends")
+	}
+}
