@@ -34,6 +34,8 @@ type Variable struct {
 	Name string
 	At   int
 	Type Type
+	// Sized says that this parameter is followed by one more word, its length.
+	Sized bool
 }
 
 // A Type says how to read a word.

@@ -135,6 +135,7 @@ func (c *checker) equality(e *expr, negated bool) *expr {
 func (c *checker) index(e *syntax.Index) *expr {
 	list := c.expression(e.Array)
 	t := c.needArray(list)
+	measure(list)
 	i := c.expression(e.Index)
 	c.need(i, integer, "an index")
 	return &expr{kind: element, typ: t, args: []*expr{list, i}, at: e.Span}
@@ -198,6 +199,9 @@ func (c *checker) callFunction(callee *routine, args []*expr, at source.Span) *e
 	for i, arg := range args {
 		param := callee.params[i]
 		c.flow(arg, &param.cell, "parameter ", param.name)
+		if param.sized {
+			measure(arg)
+		}
 		if t := arg.currentType(); t == param.typ && (t == str || isArray(t)) {
 			c.addresses = append(c.addresses, argument{arg, param})
 		}
@@ -209,6 +213,7 @@ func (c *checker) callFunction(callee *routine, args []*expr, at source.Span) *e
 
 func (c *checker) length(e *expr) {
 	e.kind, e.typ = length, integer
+	measure(e.args[0])
 	switch arg := e.args[0]; arg.currentType() {
 	case unknown:
 		c.report.Errorf(arg.at, source.UnknownType, "The type of this is not known yet, and length takes a string or an array").
@@ -216,6 +221,13 @@ func (c *checker) length(e *expr) {
 		settle(arg, faulty)
 	case integer, boolean:
 		c.mismatch(arg, "string or an array", "the argument of length")
+	}
+}
+
+// measure notes that the length of e is needed.
+func measure(e *expr) {
+	if e.kind == read {
+		e.variable.sized = true
 	}
 }
 

@@ -28,6 +28,8 @@ func TestPrograms(t *testing.T) {
 		{"a function sees the top level's loop", `let i := 0; func f() := i; while (i < 3) { print(f()); i := i + 1; }`, "012"},
 		{"a loop sees a function's store", `let i := 0; func f() { i := i + 1; } while (i < 3) { f(); print(i); }`, "123"},
 		{"a length follows its variable", `func f(a[]) { while (length(a) < 3) { a := [length(a) + 1]; print(a); } } f({});`, "[0][0,0][0,0,0]"},
+		{"a length is passed with its array", `func f(n, a[], s) { if (n) { return f(0, {n, n, n}, s + "!"); } return a[2] + length(s + ""); } println(f(4, {}, "a"));`, "6\n"},
+		{"many parameters leave no room for lengths", `func f(` + strings.Repeat("a[], ", 200) + `b[]) := a[1] + b[0]; println(f(` + strings.Repeat("{1, 2}, ", 200) + `{3}));`, "5\n"},
 		{"pieces are worked out before any is printed", `func f() { print("1"); return 2; } println("<" + text(f()) + ">");`, "1<2>\n"},
 		{"the first of two parameters wins", `func f(a, a) := a; println(f(1, 2));`, "1\n"},
 		{"a function may be called input", `func input() := 4; println(input());`, "4\n"},

@@ -75,17 +75,10 @@ func (g *generator) functionBody() {
 		g.Emit(bytecode.Load32)
 		g.hold(v)
 	}
-	for _, v := range r.params {
-		if slot, measured := g.frame.lengths[v]; measured {
-			g.Emit(bytecode.LdFP, g.frame.slots[v])
-			g.Emit(bytecode.Load32)
-			g.Emit(bytecode.StFP, slot)
-		}
-	}
 	g.statements(r.body)
 	if len(r.body) == 0 || r.body[len(r.body)-1].kind != leave {
 		g.push(0)
-		g.Emit(bytecode.Ret, len(r.params))
+		g.Emit(bytecode.Ret, g.frame.args)
 	}
 }
 
@@ -126,7 +119,7 @@ func (g *generator) statement(s *stmt) {
 		g.output(s)
 	case leave:
 		g.expression(s.value)
-		g.Emit(bytecode.Ret, len(g.current.params))
+		g.Emit(bytecode.Ret, g.frame.args)
 	case choose:
 		g.choose(s)
 	case repeat:

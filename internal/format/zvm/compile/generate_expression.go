@@ -60,8 +60,15 @@ func (g *generator) expression(e *expr) {
 
 // application evaluates the arguments of e in order, and then applies it.
 func (g *generator) application(e *expr) {
-	for _, arg := range e.args {
+	for i, arg := range e.args {
 		g.expression(arg)
+		switch {
+		case e.kind != call || !e.callee.passesLength(i):
+		case isSteady(arg):
+			g.length(arg)
+		default:
+			g.emit(bytecode.Dup, bytecode.Load32)
+		}
 	}
 	switch e.kind {
 	case operate:

@@ -136,9 +136,20 @@ func (p *planner) expression(e *expr) {
 		n, known := knownLength(list)
 		if known && e.kind == length && (list.kind == read || list.kind == reference) {
 			e.kind, e.value, e.args = constant, int32(n), nil
-		} else if !known && list.kind == read && p.loops > 0 {
-			p.current.measured.Index(list.variable)
 		}
+		p.useLength(list)
+	case call:
+		for i, arg := range e.args {
+			if e.callee.passesLength(i) {
+				p.useLength(arg)
+			}
+		}
+	}
+}
+
+func (p *planner) useLength(list *expr) {
+	if _, known := knownLength(list); !known && list.kind == read && p.loops > 0 {
+		p.current.measured.Index(list.variable)
 	}
 }
 

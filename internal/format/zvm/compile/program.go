@@ -1,6 +1,8 @@
 package compile
 
 import (
+	"math"
+
 	"github.com/whelkvm/whelk/internal/format/isa"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/source"
@@ -30,6 +32,12 @@ type routine struct {
 	looped, measured isa.Pool[*variable]
 }
 
+// passesLength reports whether a word with its length follows parameter i. So
+// it is a value that an optimiser can follow, and not a load that it must repeat.
+func (r *routine) passesLength(i int) bool {
+	return r.params[i].sized && 2*len(r.params) <= math.MaxUint8
+}
+
 // A variable is a parameter, a local or a global.
 type variable struct {
 	cell
@@ -41,6 +49,8 @@ type variable struct {
 	assignments int // its declaration included
 	// shared says that a function uses this global, and volatile that one assigns it.
 	shared, volatile bool
+	// sized says that the code needs its length. If it is a parameter, callers pass that too.
+	sized bool
 	// settled is the value of a variable that is assigned once, before any use.
 	settled *expr
 	// address is its place in linear memory, or 0 if it has none.

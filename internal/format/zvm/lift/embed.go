@@ -163,8 +163,8 @@ func (p *program) exported() (starts []int) {
 // An export is a routine that Go may call.
 type export struct {
 	handle int
-	params []bytecode.Type
-	// seen is how many of the last parameters it uses.
+	params []bytecode.Variable
+	// seen is how many of the last words of its arguments it uses.
 	seen   int
 	result bytecode.Type
 }
@@ -177,9 +177,9 @@ func (p *program) export(starts []int) {
 		if exports[name] = nil; !r.Closed || !r.Returns && !compiled {
 			continue
 		}
-		e := &export{p.Handle(p.funcOf(r)), make([]bytecode.Type, max(r.Params, declared.Params)), r.Params, declared.Result}
-		for i := range declared.Params {
-			e.params[i] = declared.Slots[i].Type
+		e := &export{p.Handle(p.funcOf(r)), make([]bytecode.Variable, r.Params), r.Params, declared.Result}
+		if compiled {
+			e.params = declared.Slots[:declared.Params]
 		}
 		exports[name] = e
 	}
@@ -199,11 +199,14 @@ func (e *export) call(m *vm.Machine, mem *memory, name string, args []exchange.V
 	if len(args) != len(e.params) {
 		return exchange.Value{}, fmt.Errorf("the number of arguments to %s must be %d, not %d", name, len(e.params), len(args))
 	}
-	words := make([]uint64, len(args))
+	var words []uint64
 	for i, arg := range args {
-		var err error
-		if words[i], err = mem.adopt(m, arg, e.params[i]); err != nil {
+		word, err := mem.adopt(m, arg, e.params[i].Type)
+		if err != nil {
 			return exchange.Value{}, fmt.Errorf("argument %d of %s: %w", i+1, name, err)
+		}
+		if words = append(words, word); e.params[i].Sized {
+			words = append(words, uint64(max(len(arg.Text), len(arg.Items))))
 		}
 	}
 	result, room := m.Call(e.handle, words[len(words)-e.seen:]...), m.NewExport()
