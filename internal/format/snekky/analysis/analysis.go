@@ -75,11 +75,6 @@ func (f *Function) IsTop() bool { return f.Outer == nil }
 // closures are alike.
 func (f *Function) Closed() bool { return f.Reach == f.Depth }
 
-// Encloses reports whether inner is f or is nested in it.
-func (f *Function) Encloses(inner *Function) bool {
-	return f.Start <= inner.Start && inner.End <= f.End
-}
-
 // Analyse studies a verified module.
 func Analyse(m *bytecode.Module, options Options) (*Program, error) {
 	layout, err := m.Layout()

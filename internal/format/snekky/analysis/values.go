@@ -136,9 +136,10 @@ func (p *Program) findEscapes() {
 }
 
 // Callee returns the function that the Call at i calls unless it is given null,
-// if that is known.
+// if that is known and the arguments are not very many.
 func (p *Program) Callee(i int) *Function {
-	if !p.Is(i, bytecode.Call) || !p.Is(i-1, bytecode.Load) || !p.Straight(i-1, 2) || p.variableAt[i-1] == nil {
+	const mostArguments = 32
+	if !p.Is(i, bytecode.Call) || p.Arg(i) > mostArguments || !p.Is(i-1, bytecode.Load) || !p.Straight(i-1, 2) || p.variableAt[i-1] == nil {
 		return nil
 	}
 	return p.functionIn(p.variableAt[i-1].Value)

@@ -124,8 +124,9 @@ func TestVerifyMarksFaults(t *testing.T) {
 	for text, want := range map[string]string{
 		"Constant 0":     "no constant 0",
 		"LoadBuiltIn 13": "no namespace 13",
-		"Call -1":        "negative operand",
-		"Jump 1":         "no instruction starts",
+		".constant function f, 32767 / .constant function g, 32767 / Jump a / f: Return / a: Jump b / g: Return / b:": "more parameters",
+		"Call -1": "negative operand",
+		"Jump 1":  "no instruction starts",
 		".constant function f, 0 / Pop / f: Return":                                                             "no Jump to its end",
 		".constant function f, -1 / Jump e / f: Return / e:":                                                    "-1 parameters",
 		".constant function f, 0 / .constant function f, 1 / Jump e / f: Return / e:":                           "both 0 and 1",

@@ -25,6 +25,10 @@ type Layout struct {
 	Functions []int32
 }
 
+// mostUnusedParams keeps the work of compiling in proportion to the size of a
+// file, in which a function may declare thousands of parameters in a few bytes.
+const mostUnusedParams = 50_000
+
 // Verify checks the operands and the layout of the functions. Stack heights are
 // left alone, since they are not a static property of this machine.
 func (m *Module) Verify() error {
@@ -36,6 +40,12 @@ func (m *Module) Verify() error {
 	layout, err := m.Layout()
 	if err != nil {
 		return err
+	}
+	unused := -len(m.Code.Instrs)
+	for _, body := range layout.Bodies {
+		if unused += body.Params; unused > mostUnusedParams {
+			return codePlace.Errorf(m.Code.Instrs[body.Start].Offset, "the functions have over %d more parameters than the code has instructions", mostUnusedParams)
+		}
 	}
 	for i, in := range m.Code.Instrs {
 		if _, isFunction := m.ConstantAt(i, Function); !isFunction {

@@ -117,6 +117,33 @@ func (p *program) define(f *ir.Func, build func(e emitter, args []*ir.Value) *ir
 
 func tagged(count int) []ir.Type { return slices.Repeat([]ir.Type{ir.Tagged}, count) }
 
+// passes goes to a block unless a test holds. It returns false, and leaves no
+// block open, if the test never does.
+func (e emitter) passes(t ir.Test, otherwise *ir.Block) bool {
+	outcome, known := t.Known()
+	if !known {
+		next := e.NewBlock()
+		e.Branch(t, next, otherwise)
+		e.Start(next)
+	} else if !outcome {
+		e.Jump(otherwise)
+	}
+	return outcome || !known
+}
+
+// decide turns code that ends by going to one of two blocks into a test. A
+// branch on that is easily threaded back to them.
+func (e emitter) decide(branch func(yes, no *ir.Block)) ir.Test {
+	yes, no, done := e.NewBlock(), e.NewBlock(), e.NewBlock()
+	branch(yes, no)
+	for _, b := range []*ir.Block{yes, no} {
+		e.Start(b)
+		e.Jump(done)
+	}
+	e.Start(done)
+	return e.NonZero(e.Emit(e.Func.NewValue(ir.Phi, ir.I32, e.I32(1), e.I32(0))))
+}
+
 // A way is one way to carry out an operation. It says what it needs, and then
 // gives the result, if there is one.
 type way func(need needs) *ir.Value
@@ -142,14 +169,7 @@ func (e emitter) firstOf(ways ...way) *ir.Value {
 	}
 	need := func(t ir.Test) bool {
 		outcome, known := t.Known()
-		if known && !outcome {
-			e.Jump(newBlock(&otherwise))
-		} else if !known {
-			next := e.NewBlock()
-			e.Branch(t, next, newBlock(&otherwise))
-			e.Start(next)
-		}
-		return outcome || !known
+		return known && outcome || e.passes(t, newBlock(&otherwise))
 	}
 	for _, w := range ways {
 		result := w(need)

@@ -86,33 +86,35 @@ func (e emitter) equal(x, y *ir.Value) ir.Test {
 		return e.NonZero(e.outline("equal", ir.I32, func(e emitter, a []*ir.Value) *ir.Value { return e.Cmp(e.equal(a[0], a[1])) }, x, y))
 	}
 	if wanted, isText := e.p.textOf(x); isText {
-		return e.NonZero(e.isText(y, wanted))
+		return e.decide(func(yes, no *ir.Block) { e.branchOnText(y, wanted, yes, no) })
 	}
-	return e.NonZero(e.equalAny(x, y))
+	return e.decide(func(yes, no *ir.Block) { e.branchOnEqual(x, y, yes, no) })
 }
 
-// equalAny settles numbers and most strings in line, without a loop or a call.
-func (e emitter) equalAny(x, y *ir.Value) *ir.Value {
-	no := func() *ir.Value { return e.I32(0) }
-	inFull := func() *ir.Value {
-		e.MarkCold()
-		return e.equalObjects(x, y)
+// branchOnEqual settles numbers and most strings in line, without a loop or a call.
+func (e emitter) branchOnEqual(x, y *ir.Value, yes, no *ir.Block) {
+	both := func(tag ir.Tag, compare func()) way {
+		return e.when(x, tag, func() *ir.Value {
+			if e.passes(e.Is(y, tag), no) {
+				compare()
+			}
+			return nil
+		})
 	}
-	return e.firstOf(
-		e.when(x, dynamic.TagNumber, func() *ir.Value {
-			return e.Choose(e.Is(y, dynamic.TagNumber), func() *ir.Value { return e.Cmp(e.Compare(ir.Eq, e.float(x), e.float(y))) }, no)
+	e.firstOf(
+		both(dynamic.TagNumber, func() { e.Branch(e.Compare(ir.Eq, e.float(x), e.float(y)), yes, no) }),
+		both(dynamic.TagString, func() {
+			if !e.passes(e.Compare(ir.Ne, x, y), yes) {
+				return
+			}
+			e.passes(e.startAlike(x, y), no)
+			e.MarkCold()
+			e.Branch(e.NonZero(e.equalObjects(x, y)), yes, no)
 		}),
-		e.when(x, dynamic.TagString, func() *ir.Value {
-			return e.firstOf(func(need needs) *ir.Value {
-				if !need(e.Is(y, dynamic.TagString)) {
-					return nil
-				}
-				return e.Choose(e.Compare(ir.Eq, x, y), func() *ir.Value { return e.I32(1) }, func() *ir.Value {
-					return e.Choose(e.startAlike(x, y), inFull, no)
-				})
-			}, always(no))
-		}),
-		e.seldom(func() *ir.Value { return e.equalObjects(x, y) }))
+		e.seldom(func() *ir.Value {
+			e.Branch(e.NonZero(e.equalObjects(x, y)), yes, no)
+			return nil
+		}))
 }
 
 // equalObjects returns an I32 for x == y where x is no Number.

@@ -72,25 +72,20 @@ func (e emitter) startAlike(x, y *ir.Value) ir.Test {
 	return e.CompareConst(ir.Eq, differences, 0)
 }
 
-// isText returns an I32 that says whether v is a certain string. Most strings
-// that are not differ in their size or their first byte.
-func (e emitter) isText(v *ir.Value, wanted string) *ir.Value {
-	return e.firstOf(func(need needs) *ir.Value {
-		if !need(e.Is(v, dynamic.TagString)) {
-			return nil
-		}
-		s := e.asText(v)
-		if need(e.CompareConst(ir.Eq, s.size(), int64(len(wanted)))); wanted != "" {
-			need(e.CompareConst(ir.Eq, s.byteAt(e.I32(0)), int64(wanted[0])))
-		}
-		if len(wanted) <= 1 {
-			return e.I32(1)
-		}
-		constant := e.text(wanted)
-		return e.Choose(e.Compare(ir.Eq, v, constant), func() *ir.Value { return e.I32(1) },
-			func() *ir.Value {
-				e.MarkCold()
-				return e.equalObjects(v, constant)
-			})
-	}, always(func() *ir.Value { return e.I32(0) }))
+// branchOnText tests whether v is a certain string. Most strings that are not
+// differ in their size or their first byte.
+func (e emitter) branchOnText(v *ir.Value, wanted string, yes, no *ir.Block) {
+	if !e.passes(e.Is(v, dynamic.TagString), no) {
+		return
+	}
+	s, constant := e.asText(v), e.text(wanted)
+	if e.passes(e.CompareConst(ir.Eq, s.size(), int64(len(wanted))), no); wanted != "" {
+		e.passes(e.CompareConst(ir.Eq, s.byteAt(e.I32(0)), int64(wanted[0])), no)
+	}
+	if len(wanted) <= 1 {
+		e.Jump(yes)
+	} else if e.passes(e.Compare(ir.Ne, v, constant), yes) {
+		e.MarkCold()
+		e.Branch(e.NonZero(e.equalObjects(v, constant)), yes, no)
+	}
 }
