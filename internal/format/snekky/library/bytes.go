@@ -130,9 +130,10 @@ func (l layout) decode(data []byte) value {
 // encode writes a number in little-endian order, and wraps an integer.
 func (l layout) encode(data []byte, n value) {
 	bits := uint64(whole(n))
-	if l == float64Layout {
+	switch l {
+	case float64Layout:
 		bits = uint64(dynamic.Number(n.Float()))
-	} else if l == float32Layout {
+	case float32Layout:
 		bits = uint64(math.Float32bits(float32(dynamic.Number(n.Float()).Float())))
 	}
 	for i := range data {

@@ -44,7 +44,7 @@ var operations = [...]struct {
 	Index: {"index", anything, 0, func(r *runtime, w []uint64) value { return r.index(value(w[0]), value(w[1])) }},
 
 	AssignElement: {"assignElement", 0, object.ArrayRegions, assign},
-	AssignMember:  {"assignMember", 0, object.HashRegions, assign},
+	AssignMember:  {"assignMember", 0, object.HashRegions | 1<<object.ArrayStorage, assign},
 
 	Equal: {"equal", aBoolean, 0, func(r *runtime, w []uint64) value { return dynamic.Bool(r.equal(value(w[0]), value(w[1]), 0)) }},
 	HashString: {"hashString", 0, 1 << dynamic.StringHash, func(_ *runtime, w []uint64) value {

@@ -217,16 +217,13 @@ func (r *runtime) callBuiltin(c object.Closure, a args) value {
 	return b.run(r, c.Bound(), a)
 }
 
-// membersOf returns the place of the members that have been given to an array
-// or a function literal, or nil for other values.
-func (r *runtime) membersOf(v value) *object.Hash {
-	switch {
-	case v.Tag() == object.TagArray:
-		return object.AsArray(v).Members()
-	case v.Tag() == object.TagClosure && object.AsClosure(v).Code().Builtin == 0:
-		return (*object.Hash)(heap.Word(r.m.Address(r.Literals[object.AsClosure(v).Code().Handle].Members)))
+// literalMembers returns the place of the members that the closures of a
+// function literal share, or nil for any other value.
+func (r *runtime) literalMembers(v value) *object.Hash {
+	if v.Tag() != object.TagClosure || object.AsClosure(v).Code().Builtin != 0 {
+		return nil
 	}
-	return nil
+	return (*object.Hash)(heap.Word(r.m.Address(r.Literals[object.AsClosure(v).Code().Handle].Members)))
 }
 
 func (r *runtime) index(target, key value) value {
@@ -243,11 +240,14 @@ func (r *runtime) index(target, key value) value {
 
 func (r *runtime) member(target value, name dynamic.String) value {
 	var places [2]object.Hash
-	if members := r.membersOf(target); members != nil {
+	switch members := r.literalMembers(target); {
+	case members != nil:
 		places[0] = *members
-	} else if target.Tag() == object.TagHash {
+	case target.Tag() == object.TagArray:
+		places[0] = object.AsArray(target).Members()
+	case target.Tag() == object.TagHash:
 		places = [2]object.Hash{object.AsHash(target), object.AsHash(target).Methods()}
-	} else if target.Tag() == object.TagClosure {
+	case target.Tag() == object.TagClosure:
 		return dynamic.Nil
 	}
 	for _, h := range places {
@@ -280,13 +280,20 @@ func (r *runtime) assign(target, key, v value) {
 }
 
 func (r *runtime) setMember(target value, name dynamic.String, v value) {
-	if target.Tag() == object.TagHash {
-		object.AsHash(target).Set(r.m, name, v)
-	} else if members := r.membersOf(target); members != nil {
+	switch members := r.literalMembers(target); {
+	case members != nil:
 		if *members == 0 {
 			*members = r.newHash()
 		}
 		members.Set(r.m, name, v)
+	case target.Tag() == object.TagArray:
+		a := object.AsArray(target)
+		if a.Members() == 0 {
+			a.SetMembers(r.m, r.newHash())
+		}
+		a.Members().Set(r.m, name, v)
+	case target.Tag() == object.TagHash:
+		object.AsHash(target).Set(r.m, name, v)
 	}
 }
 

@@ -64,7 +64,7 @@ func (e emitter) arrayOf(length int, element func(i int) *ir.Value) *ir.Value {
 // push returns the new length.
 func (a array) push(v *ir.Value) *ir.Value {
 	length := a.length()
-	a.If(a.Compare(ir.LtU, length, a.capacity()), nil, func() {
+	a.If(a.Compare(ir.Lt, length, a.capacity()), nil, func() {
 		a.MarkCold()
 		a.leave(library.Grow, a.value)
 	})
@@ -184,7 +184,7 @@ func (e emitter) assignByNumber(target, key, v *ir.Value) {
 		e.MarkCold()
 		e.firstOf(func(need needs) *ir.Value {
 			need(e.Compare(ir.Eq, i, e.Unary(ir.ZeroExt, length)))
-			need(e.Compare(ir.LtU, length, a.capacity()))
+			need(e.Compare(ir.Lt, length, a.capacity()))
 			a.append(length, v)
 			return nil
 		}, always(func() *ir.Value {

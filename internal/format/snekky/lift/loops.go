@@ -66,19 +66,18 @@ func (f *function) setUp(l *loop) {
 		return
 	}
 	subject, zero, null := f.pop(), f.I32(0), f.constant(dynamic.Nil)
-	begin := func(subject, position, end, iterator *ir.Value) *ir.Value {
+	begin := func(subject, position, end, iterator *ir.Value) {
 		f.Set(l.subject, subject)
 		f.Set(l.position, position)
 		f.Set(l.end, end)
 		f.Set(l.iterator, iterator)
-		return nil
 	}
 	builtin := func(tag ir.Tag, end func() *ir.Value) way {
 		return func(need needs) *ir.Value {
-			if !f.hasMethod(need, subject, tag, "Iterator") {
-				return nil
+			if f.hasMethod(need, subject, tag, "Iterator") {
+				begin(subject, zero, end(), null)
 			}
-			return begin(subject, zero, end(), null)
+			return nil
 		}
 	}
 	ofRange := func(need needs) *ir.Value {
@@ -88,14 +87,18 @@ func (f *function) setUp(l *loop) {
 		bounds := f.boundsOf(subject)
 		need(f.Is(bounds, object.TagArray))
 		bound := func(i int32) *ir.Value { return f.Unary(ir.Wrap, f.float(f.array(bounds).get(f.I32(i)))) }
-		return begin(null, bound(0), bound(1), null)
+		begin(null, bound(0), bound(1), null)
+		return nil
 	}
 	f.firstOf(l.ways(
 		builtin(object.TagArray, func() *ir.Value { return zero }),
 		builtin(dynamic.TagString, func() *ir.Value { return f.asText(subject).size() }),
 		builtin(object.TagHash, func() *ir.Value { return f.hash(subject).count() }),
 		ofRange,
-		f.seldom(func() *ir.Value { return begin(f.constant(dynamic.True), zero, zero, f.callOwn(subject, "Iterator")) }))...)
+		f.seldom(func() *ir.Value {
+			begin(f.constant(dynamic.True), zero, zero, f.callOwn(subject, "Iterator"))
+			return nil
+		}))...)
 	f.take(1)
 }
 

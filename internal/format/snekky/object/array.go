@@ -1,8 +1,6 @@
 package object
 
 import (
-	"math"
-
 	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/vm"
@@ -13,16 +11,18 @@ import (
 //
 // Shift moves the start of the elements up and leaves Vacant behind, which
 // Unshift can take back. The word before the first place is never Vacant.
+// The word after the last holds the named members of an array that has any.
 type Array uint64
 
 // The fields of an array, by offset.
 const (
 	DataField     = 0  // the address of element 0
 	LengthField   = 8  // u32
-	CapacityField = 12 // u32, counted from element 0
-	membersField  = 16 // a Hash, or 0
-	ArrayHeader   = 24
+	CapacityField = 12 // i32, counted from element 0; hasMembers makes it negative
+	ArrayHeader   = 16
 )
+
+const hasMembers = 1 << 31
 
 // Vacant marks free room before the first element.
 const Vacant = dynamic.Absent | 1
@@ -43,12 +43,22 @@ func (a Array) Len() int { return int(*a.length()) }
 // Elements returns the elements, until the array next changes its length.
 func (a Array) Elements() []dynamic.Value { return dynamic.Values(*a.data(), a.Len()) }
 
-// Members returns the place of the array's named members.
-func (a Array) Members() *Hash { return (*Hash)(heap.Word(uint64(a) + membersField)) }
+func (a Array) room() int { return int(*a.capacity() &^ hasMembers) }
+
+// Members returns the array's named members, or 0.
+func (a Array) Members() Hash {
+	if *a.capacity()&hasMembers == 0 {
+		return 0
+	}
+	return Hash(*heap.Word(*a.data() + uint64(8*a.room())))
+}
+
+// SetMembers gives the array a hash of named members.
+func (a Array) SetMembers(m *vm.Machine, members Hash) { a.move(m, 0, a.Len(), members) }
 
 func checkCount(m *vm.Machine, count int) {
-	if count > math.MaxInt32 {
-		m.Fail(&vm.Failure{Kind: vm.MemoryLimit, Message: "an array cannot have more than 2147483647 elements"})
+	if count > 1<<30 {
+		m.Fail(&vm.Failure{Kind: vm.MemoryLimit, Message: "an array or a hash cannot have more than 1073741824 items"})
 	}
 }
 
@@ -77,30 +87,35 @@ func ArrayOf(m *vm.Machine, elements ...dynamic.Value) Array {
 }
 
 // move gives the elements a new home, with room before and after them.
-func (a Array) move(m *vm.Machine, before, capacity int) {
+func (a Array) move(m *vm.Machine, before, capacity int, members Hash) {
 	defer m.Drop(m.Scope())
-	old, room := a.Elements(), m.Alloc(int64(8*(1+before+capacity)), heap.Scanned)+8
-	inline := *a.data() == uint64(a)+ArrayHeader
-	Fill(m, dynamic.Values(room, before), Vacant)
-	vm.Copy(m, dynamic.Values(room+uint64(8*before), len(old)), old)
-	*a.data(), *a.capacity() = room+uint64(8*before), uint32(capacity)
-	if inline {
+	words, flags := 1+before+capacity, uint32(0)
+	if members != 0 {
+		words, flags = words+1, hasMembers
+	}
+	address := m.Alloc(int64(8*words), heap.Scanned)
+	old, home := a.Elements(), dynamic.Values(address, words)
+	home[words-1] = dynamic.Value(members)
+	Fill(m, home[1:1+before], Vacant)
+	vm.Copy(m, home[1+before:], old)
+	if *a.data() == uint64(a)+ArrayHeader {
 		Fill(m, old, 0) // they would stay alive as long as the header
 	}
+	*a.data(), *a.capacity() = address+uint64(8*(1+before)), uint32(capacity)|flags
 }
 
 // Reserve makes room for so many elements.
 func (a Array) Reserve(m *vm.Machine, count int) {
 	const doubleBelow = 1 << 16
-	if count <= int(*a.capacity()) {
+	if count <= a.room() {
 		return
 	}
 	checkCount(m, count)
 	ample := max(2*a.Len()+1, 5)
 	if a.Len() >= doubleBelow {
-		ample = min(a.Len()+a.Len()/2, math.MaxInt32)
+		ample = a.Len() + a.Len()/2
 	}
-	a.move(m, 0, max(count, ample))
+	a.move(m, 0, max(count, ample), a.Members())
 }
 
 // Pad lengthens the array with nulls, unless it has so many elements already.
@@ -138,8 +153,8 @@ func (a Array) Shift() (v dynamic.Value) {
 // Unshift puts an element before the others.
 func (a Array) Unshift(m *vm.Machine, v dynamic.Value) {
 	checkCount(m, a.Len()+1)
-	if *a.capacity() == 0 || dynamic.Value(*heap.Word(*a.data() - 8)) != Vacant {
-		a.move(m, a.Len()/2+2, a.Len()+a.Len()/4+1)
+	if a.room() == 0 || dynamic.Value(*heap.Word(*a.data() - 8)) != Vacant {
+		a.move(m, a.Len()/2+2, a.Len()+a.Len()/4+1, a.Members())
 	}
 	*a.data(), *a.length(), *a.capacity() = *a.data()-8, *a.length()+1, *a.capacity()+1
 	a.Elements()[0] = v

@@ -111,7 +111,7 @@ func (h Hash) SetMethods(m *vm.Machine, methods Hash) {
 // own moves the keys and values to one new object with room for count entries.
 func (h Hash) own(m *vm.Machine, count int) {
 	defer m.Drop(m.Scope())
-	checkCount(m, 4*count)
+	checkCount(m, count)
 	old, room := h.Keys(), roomFor(max(count, 4))
 	k := Keys(m.Alloc(int64(keysSize(room)+8*room), heap.Scanned))
 	values := uint64(k) + uint64(keysSize(room))

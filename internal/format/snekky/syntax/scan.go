@@ -84,9 +84,10 @@ func Incomplete(text string) bool {
 	s := scan.NewScanner(language, source.NewFile("", []byte(text)), new(source.Report))
 	depth, last := 0, scan.Token{}
 	for t := s.Next(); t.Kind != scan.EOF; last, t = t, s.Next() {
-		if t.Kind == scan.Symbol && strings.Contains("({[", t.Text) {
+		switch t.Text {
+		case "(", "[", "{":
 			depth++
-		} else if t.Kind == scan.Symbol && strings.Contains(")}]", t.Text) {
+		case ")", "]", "}":
 			depth--
 		}
 	}
