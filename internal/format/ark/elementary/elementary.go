@@ -24,8 +24,15 @@ func sum(a, b float64) pair {
 	return pair{s, (a - (s - fromB)) + (b - fromB)}
 }
 
+// times rounds a product before it is added to anything. Go may otherwise fuse
+// the two steps, and does on some processors only.
+func times(a, b float64) float64 { return float64(a * b) }
+
+// cubic returns a + bx + cx² + dx³.
+func cubic(x, a, b, c, d float64) float64 { return a + times(x, b+times(x, c+times(x, d))) }
+
 func product(a, b float64) pair {
-	p := float64(a * b) // the conversion forbids a fused multiply-add
+	p := times(a, b)
 	return pair{p, math.FMA(a, b, -p)}
 }
 
@@ -38,7 +45,7 @@ func (a pair) add(b pair) pair {
 
 func (a pair) mul(b pair) pair {
 	p := product(a.hi, b.hi)
-	return pair{p.hi, p.lo + a.hi*b.lo + a.lo*b.hi}
+	return pair{p.hi, p.lo + times(a.hi, b.lo) + times(a.lo, b.hi)}
 }
 
 func (a pair) div(b pair) pair {
@@ -107,13 +114,13 @@ func within(x, largest float64) bool { return math.Abs(x) >= tiny && math.Abs(x)
 
 func exp(x float64) pair {
 	k := math.RoundToEven(x * (steps / math.Ln2))
-	r, small := math.FMA(-k, exponentStep.hi, x), -k*exponentStep.lo
-	small += r*small + r*r*(1./2+r*(1./6+r*(1./24+r*(1./120+r*(1./720)))))
+	r, small := math.FMA(-k, exponentStep.hi, x), times(-k, exponentStep.lo)
+	small += times(r, small) + times(r*r, 1./2+times(r, cubic(r, 1./6, 1./24, 1./120, 1./720)))
 	base := powersOfTwo()[int(k)&(steps-1)]
 	growth, scale := product(base.hi, r), doublings(int(k))
 	y := sum(base.hi, growth.hi)
-	y.lo += growth.lo + base.lo + base.lo*r + base.hi*small
-	return pair{y.hi * scale, y.lo * scale}
+	y.lo += growth.lo + base.lo + times(base.lo, r) + times(base.hi, small)
+	return pair{times(y.hi, scale), times(y.lo, scale)}
 }
 
 // doublings returns the power of two for the whole doublings in a number of steps.
@@ -134,7 +141,7 @@ func Exp(x float64) float64 {
 var nearestSteps = sync.OnceValue(func() *[256]uint8 {
 	table := new([256]uint8)
 	for i := 1; i < len(table); i++ {
-		table[i] = uint8(math.Round(steps * math.Log2(1+(float64(i)+0.5)/256)))
+		table[i] = uint8(math.Round(steps * math.Log2((float64(i)+256.5)/256)))
 	}
 	return table
 })
@@ -149,7 +156,7 @@ func Ln(x float64) float64 {
 	ratio := powersOfTwo()[-k&(steps-1)].mul(pair{x * doublings(-k), 0})
 	r := sum(ratio.hi-1, ratio.lo)
 	square := r.hi * r.hi
-	r.lo += square*(-1./2+r.hi*(1./3)+square*(-1./4+r.hi*(1./5)+square*(-1./6+r.hi*(1./7)+square*(-1./8)))) - r.hi*r.lo
+	r.lo += times(square, cubic(square, times(r.hi, 1./3)-1./2, times(r.hi, 1./5)-1./4, times(r.hi, 1./7)-1./6, -1./8)) - times(r.hi, r.lo)
 	whole := exponentStep.mul(pair{float64(k), 0})
 	y := sum(whole.hi, r.hi)
 	return y.hi + (y.lo + whole.lo + r.lo)
@@ -183,12 +190,12 @@ func Tanh(x float64) float64 {
 // sin returns the sine of x plus a number of quarter turns.
 func sin(x float64, quarters int) pair {
 	k := math.RoundToEven(x * (steps / math.Pi))
-	r := pair{math.FMA(-k, angleStep.hi, x), -k * angleStepRest}.add(product(-k, angleStep.lo))
+	r := pair{math.FMA(-k, angleStep.hi, x), times(-k, angleStepRest)}.add(product(-k, angleStep.lo))
 	table, at, r2 := sines(), int(k)+quarters*steps/2, r.hi*r.hi
 	s, c := table[at&(2*steps-1)], table[(at+steps/2)&(2*steps-1)]
 	sinR, cosRLess1 := r, r.mul(pair{-r.hi / 2, -r.lo / 2})
-	sinR.lo -= r.hi * r2 * (1./6 - r2*(1./120-r2*(1./5040)))
-	cosRLess1.lo += r2 * r2 * (1./24 - r2*(1./720-r2*(1./40320)))
+	sinR.lo -= times(r.hi*r2, cubic(-r2, 1./6, 1./120, 1./5040, 0))
+	cosRLess1.lo += times(r2*r2, cubic(-r2, 1./24, 1./720, 1./40320, 0))
 	return s.add(c.mul(sinR)).add(s.mul(cosRLess1))
 }
 
@@ -241,5 +248,5 @@ func Atan(x float64) float64 {
 		return y
 	}
 	s, c := sin(y, 0), sin(y, 1)
-	return y + c.mul(pair{x, 0}).add(s.neg()).hi/(c.hi+x*s.hi)
+	return y + c.mul(pair{x, 0}).add(s.neg()).hi/(c.hi+times(x, s.hi))
 }
