@@ -57,7 +57,7 @@ func inlineCalls(o *optimiser) error {
 }
 
 func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
-	if len(o.funcs[f.Index].callees) == 0 {
+	if len(o.funcs[f.Index].callees) == 0 || isUnwieldy(f) {
 		return
 	}
 	loops, cold := ir.NewLoops(f, ir.NewDominators(f)), f.ColdBlocks()

@@ -39,11 +39,11 @@ var passes = []pass{
 	{name: "globals", whole: settleGlobals},
 	{name: "arguments", whole: propagateArguments},
 	{name: "promote", each: promoteGlobals, when: hasLoops},
-	{name: "tags", whole: inferTags, dynamic: true},
+	{name: "tags", whole: refineTags, dynamic: true},
 	{name: "thread", each: threadJumps, when: isHot},
 	{name: "version", each: versionLoops, when: hasLoops},
 	{name: "peel", each: peelLoops, when: hasLoops},
-	{name: "tags", whole: inferTags, dynamic: true},
+	{name: "tags", whole: refineTags, dynamic: true},
 	{name: "ranges", each: applyRanges, when: isHot},
 	{name: "floats", each: lowerFloats, lowers: true},
 	{name: "hoist", each: hoistInvariants, when: hasLoops},
@@ -130,20 +130,27 @@ func (o *optimiser) run(p pass) error {
 
 func (o *optimiser) each(work func(*ir.Func)) error { return ir.Each(o.ctx, o.program.Funcs, work) }
 
-// Work on loops grows with the square of their depth, so a function that nests
-// them more deeply than this gets only the passes that cold code does.
-const deepestLoop = 40
+// A function with more values than this gets only the passes that cold code
+// does. So does one that nests loops more deeply, since work on them grows with
+// the square of their depth.
+const (
+	largestFunc = 25000
+	deepestLoop = 40
+)
 
-func hasLoops(_ *optimiser, f *ir.Func) bool { return f.HasCycle() && !isTooDeep(f) }
+func hasLoops(_ *optimiser, f *ir.Func) bool { return f.HasCycle() && !isUnwieldy(f) }
 
 // isHot reports whether any code in f may run many times.
 func isHot(o *optimiser, f *ir.Func) bool {
-	return (o.funcs[f.Index].repeats || f.HasCycle()) && !isTooDeep(f)
+	return (o.funcs[f.Index].repeats || f.HasCycle()) && !isUnwieldy(f)
 }
 
-func isTooDeep(f *ir.Func) bool {
-	backEdges := 0
+func isUnwieldy(f *ir.Func) bool {
+	size, backEdges := 0, 0
 	for _, b := range f.Blocks {
+		if size += len(b.Values); size > largestFunc {
+			return true
+		}
 		for _, e := range b.Succs {
 			if e.Block.ID <= b.ID {
 				backEdges++

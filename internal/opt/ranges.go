@@ -11,8 +11,8 @@ const (
 	patientWalks = 2
 	// After this many, the phis that are still growing could be anything.
 	mostWalks = 8
-	// A function larger than this gets one walk, with nothing assumed of its loops.
-	rangedFunc = 20000
+	// In a program larger than this a function gets one walk, with nothing assumed of its loops.
+	rangedProgram = 200_000
 )
 
 // A ranging finds an interval for each integer and each whole float. A walk of
@@ -51,7 +51,7 @@ func applyRanges(o *optimiser, f *ir.Func) {
 	n := f.NumValues()
 	r := &ranging{optimiser: o, f: f, dominators: ir.NewDominators(f), defined: make([]interval, n),
 		narrowed: newScoped[bound](n), arriving: make([]bound, n), returning: make([]bound, n), assumed: make([]bound, n)}
-	r.hopeless = n > rangedFunc || o.size > 10*rangedFunc
+	r.hopeless = o.size > rangedProgram
 	for walks := 1; f.HasCycle() && !r.hopeless; walks++ {
 		if r.walk(); !r.widen(walks) {
 			break

@@ -63,6 +63,14 @@ func inferTags(o *optimiser) error {
 	return in.apply()
 }
 
+// refineTags infers the tags again, unless the program is too large to have had much inlined or peeled.
+func refineTags(o *optimiser) error {
+	if o.size > 3*copyingProgram {
+		return nil
+	}
+	return inferTags(o)
+}
+
 func (in *inference) result(f *ir.Func) node { return in.bases[f.Index] }
 
 func (in *inference) block(b *ir.Block) node { return in.bases[b.Func.Index] + 1 + 3*node(b.ID) }

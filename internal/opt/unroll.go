@@ -14,7 +14,9 @@ const unrolledLoop = 16
 func unrollLoops(o *optimiser, f *ir.Func) {
 	for range 2 {
 		n := newNest(f)
-		loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool { return !gainsByUnrolling(l) })
+		loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
+			return !gainsByUnrolling(l) || o.size > roomyProgram && l.Depth == 1
+		})
 		if len(loops) == 0 {
 			return
 		}
