@@ -19,9 +19,9 @@ type leftovers struct {
 	all    *ir.Value
 }
 
-// parkedAtOnce is the unit in which the bottom of a tall stack, as a long
-// literal makes, waits in memory. Otherwise every join would handle all of it.
-const parkedAtOnce = 32
+// tall is the height from which the stack, as a long literal makes it, waits in
+// memory between blocks. Otherwise every join would handle all of it.
+const tall = 32
 
 // A parking is the bottom of the static part of the stack.
 type parking struct {
@@ -29,7 +29,12 @@ type parking struct {
 	count  int
 }
 
-func parkedAt(height int) int { return max(height/parkedAtOnce-1, 0) * parkedAtOnce }
+func parkedAt(height int) int {
+	if height < tall {
+		return 0
+	}
+	return height
+}
 
 func (f *function) parkedPlace(depth int) ir.Address {
 	return ir.Field(f.parked.memory, 8*int64(depth), object.Frames)

@@ -11,8 +11,6 @@ import (
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
-const mostParkedShown = 2 * parkedAtOnce
-
 // view shows the frame, through which every variable of an observed program can
 // be found, and then the operand stack with the leftovers that can still matter.
 func (f *function) view(int) lifter.View {
@@ -24,7 +22,7 @@ func (f *function) view(int) lifter.View {
 	for _, x := range slices.Backward(f.leftovers.newest) {
 		values = append(values, f.Get(x))
 	}
-	for depth := max(f.parked.count-mostParkedShown, 0); depth < f.parked.count; depth++ {
+	for depth := max(f.parked.count-tall, 0); depth < f.parked.count; depth++ {
 		values = append(values, f.Load(ir.Tagged, f.parkedPlace(depth)))
 	}
 	u, own := f.unit, f.own
