@@ -109,10 +109,18 @@ func (b *buildFlags) destination(args []string, f *format.Format) (string, error
 	case inFolder:
 		output = filepath.Join(output, stem(filepath.Base(args[0]))+f.FileExt)
 	}
-	if fromFile && os.SameFile(statOrNil(args[0]), statOrNil(output)) {
-		return "", usagef("the output %s would overwrite the input: name another with -o", output)
+	if fromFile {
+		return output, requireOther(output, args[0])
 	}
 	return output, nil
+}
+
+// requireOther refuses an output that is the same file as the input.
+func requireOther(output, input string) error {
+	if os.SameFile(statOrNil(input), statOrNil(output)) {
+		return usagef("the output %s would overwrite the input: name another with -o", output)
+	}
+	return nil
 }
 
 func statOrNil(path string) fs.FileInfo {

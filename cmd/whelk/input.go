@@ -26,7 +26,7 @@ type inputFlags struct {
 	command   *cobra.Command
 	format    choice
 	code      string
-	libraries []string
+	libraries *[]string
 	maxSize   int // as in load.Request
 }
 
@@ -34,21 +34,32 @@ func addInputFlags(c *cobra.Command) *inputFlags {
 	in := &inputFlags{command: c, maxSize: source.MaxSize, format: choice{options: load.Names()}}
 	in.format.addTo(c, "format", "the `language` of source text, if its extension does not tell")
 	c.Flags().StringVarP(&in.code, "eval", "e", "", "take this `code` in place of FILE; needs --format")
-	c.Flags().StringArrayVarP(&in.libraries, "lib", "L", nil, "also look for imports in this `folder`; may be repeated")
+	in.libraries = addLibraryFlag(c)
 	c.Args = cobra.ArbitraryArgs
 	return in
 }
 
-// first returns the program that -e or else the first argument gives, and the other arguments.
-func (in *inputFlags) first(args []string) (r load.Request, rest []string, err error) {
-	r = load.Request{Format: in.format.value, Imports: load.Disk, MaxSize: in.maxSize}
-	for _, library := range in.libraries {
+func addLibraryFlag(c *cobra.Command) *[]string {
+	return c.Flags().StringArrayP("lib", "L", nil, "also look for imports in this `folder`; may be repeated")
+}
+
+// request returns a request that has all but its file.
+func (in *inputFlags) request() (load.Request, error) {
+	r := load.Request{Format: in.format.value, Imports: load.Disk, MaxSize: in.maxSize}
+	for _, library := range *in.libraries {
 		if err := requireFolder("--lib", library); err != nil {
-			return r, nil, err
+			return r, err
 		}
 		r.Libraries = append(r.Libraries, filepath.ToSlash(library))
 	}
-	switch {
+	return r, nil
+}
+
+// first returns the program that -e or else the first argument gives, and the other arguments.
+func (in *inputFlags) first(args []string) (r load.Request, rest []string, err error) {
+	switch r, err = in.request(); {
+	case err != nil:
+		return r, nil, err
 	case in.command.Flags().Changed("eval"):
 		r.Name, r.Data = inlineName, []byte(in.code)
 		return r, args, nil

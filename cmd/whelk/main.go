@@ -46,6 +46,11 @@ func otherCommands() []*cobra.Command {
 		newBuild(),
 		newCheck(),
 		newDis(),
+		newTest(),
+		newDebug(),
+		newTrace(),
+		newProfile(),
+		newRepl(),
 	}
 }
 

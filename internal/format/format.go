@@ -43,7 +43,8 @@ type Session interface {
 	Incomplete(text string) bool
 	// Enter compiles an entry, or reports errors and forgets it. The program is
 	// open, and its static data and function table start with those of the last
-	// one. Its entry function runs only the new code, and prints its value.
+	// one. Its entry function runs only the new code, and prints its value. It
+	// counts its steps.
 	Enter(in *Input) (Locator, *lifter.Program)
 }
 

@@ -135,7 +135,7 @@ func (p *Program) Encode(options format.EncodeOptions) ([]byte, error) {
 // List returns the program's listing. If the program is faulty it goes as far
 // as it can, marks the fault, and comes with a *Rejection.
 func (p *Program) List() (lines []listing.Line, err error) {
-	defer contain(&err)
+	defer Contain(&err)
 	fault := p.undecoded
 	if fault == nil {
 		fault = p.Module.Verify()
@@ -173,7 +173,7 @@ func await(ctx context.Context, work func() error) error {
 	do := func() {
 		var err error
 		defer func() { done <- err }()
-		defer contain(&err)
+		defer Contain(&err)
 		err = work()
 	}
 	if _, timed := ctx.Deadline(); ctx.Done() == nil || !timed && ctx.Value(ownerKey{}) != nil {
@@ -191,8 +191,8 @@ func await(ctx context.Context, work func() error) error {
 	return interruption(ctx)
 }
 
-// contain turns a fault in whelk into an error.
-func contain(err *error) {
+// Contain, when deferred, turns a fault in whelk into an error.
+func Contain(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
 	}

@@ -29,6 +29,9 @@ type Failure struct {
 	Status  int
 	Err     error // the cause, if it came from Go
 	Trace   Trace
+	// Waiting says that an interruption found the guest asleep or waiting for
+	// input, and so not in the middle of changing an object.
+	Waiting bool
 }
 
 func (f *Failure) Error() string { return f.Message }

@@ -52,8 +52,9 @@ type Config struct {
 	Stress bool
 	// Probe is called before each instruction of a program that was lifted to be observed.
 	Probe func(m *Machine)
-	// Watch is called at every poll and after every host call.
-	Watch func(m *Machine)
+	// Stopped is called before every poll, allocation and host call that Go
+	// serves, and Watch after it. Watch may lower Context.Fuel and Context.Steps.
+	Stopped, Watch func(m *Machine)
 	// Quantum is the fuel between two polls; 0 gives the default.
 	Quantum int64
 }
@@ -244,6 +245,9 @@ func (m *Machine) Call(handle int, args ...uint64) uint64 {
 
 // Serve carries out the request of compiled code that has stopped.
 func (m *Machine) Serve() {
+	if m.config.Stopped != nil {
+		m.config.Stopped(m)
+	}
 	c := m.Context
 	switch request := c.Request; request {
 	case RequestEnter:

@@ -148,7 +148,7 @@ func (m *Machine) awaitInput(into []byte) arrival {
 		m.arriving = nil
 		return a
 	case <-m.ctx.Done():
-		m.pollContext()
+		m.stopWaiting()
 		return arrival{}
 	}
 }
@@ -179,6 +179,13 @@ func (m *Machine) Sleep(d time.Duration) {
 	select {
 	case <-timer.C:
 	case <-m.ctx.Done():
-		m.pollContext()
+		m.stopWaiting()
 	}
+}
+
+// stopWaiting ends a run whose context has cut a wait short.
+func (m *Machine) stopWaiting() {
+	f := Interruption(m.ctx)
+	f.Waiting = true
+	m.Fail(f)
 }

@@ -62,7 +62,7 @@ func (s session) Enter(in *format.Input) (format.Locator, *lifter.Program) {
 	if m == nil {
 		return nil, nil
 	}
-	return entry{m, page}, lift.Entry(m, page, lifter.Options{Hosts: in.Hosts})
+	return entry{m, page}, lift.Entry(m, page, lifter.Options{Steps: true, Hosts: in.Hosts})
 }
 
 // An entry is a session's module, and the page that is now its top level.

@@ -147,7 +147,7 @@ func (f *Func) Begin(i int) {
 	if options := &f.Program.Options; options.Observe {
 		f.observe(f.Code.Place(i), f.View(i))
 	} else if options.Sample {
-		f.Poll(1)
+		f.Poll(SampleFuel)
 	}
 }
 

@@ -30,6 +30,10 @@ type Options struct {
 	Hosts []*exchange.Function
 }
 
+// SampleFuel is what each instruction burns under Options.Sample. It dwarfs
+// what loops and calls burn, which would otherwise draw the samples to them.
+const SampleFuel = 256
+
 // A Program is a lifted module.
 type Program struct {
 	*ir.Program

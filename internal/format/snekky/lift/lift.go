@@ -105,7 +105,7 @@ func Entries(entries []Entry, hosts []*exchange.Function) (*lifter.Program, erro
 	for _, e := range entries {
 		modules = append(modules, e.Module)
 	}
-	p, err := newProgram(modules, lifter.Options{Hosts: hosts})
+	p, err := newProgram(modules, lifter.Options{Steps: true, Hosts: hosts})
 	if err != nil {
 		return nil, err
 	}

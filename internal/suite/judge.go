@@ -1,0 +1,73 @@
+package suite
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+
+	"github.com/rogpeppe/go-internal/diff"
+
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+// How much of a difference is worked out, and shown.
+const (
+	mostCompared = 1 << 20 // bytes
+	mostLines    = 40
+	longestLine  = 200
+)
+
+func judge(want, got outcome) Result {
+	var reasons []string
+	detail := excerpt(got.messages)
+	if got.status != want.status {
+		reasons = append(reasons, fmt.Sprintf("status %d, expected %d", got.status, want.status))
+	}
+	if !bytes.Equal(got.output, want.output) {
+		line, text := difference(want.output, got.output)
+		reasons, detail = append(reasons, fmt.Sprintf("the output differs at line %d", line)), excerpt(text)+detail
+	}
+	if reasons == nil {
+		return Result{Verdict: Passed}
+	}
+	return Result{Verdict: Failed, Reason: strings.Join(reasons, "; "), Detail: detail}
+}
+
+// difference returns the first line at which two outputs differ, and a unified
+// diff. Of long outputs it compares only a stretch from that line on.
+func difference(want, got []byte) (line int, text string) {
+	same := 0
+	for same < min(len(want), len(got)) && want[same] == got[same] {
+		same++
+	}
+	line = bytes.Count(want[:same], []byte{'\n'}) + 1
+	from := ""
+	if max(len(want), len(got)) > mostCompared {
+		start := max(bytes.LastIndexByte(want[:same], '\n')+1, same-longestLine/2)
+		want, got = want[start:min(len(want), start+mostCompared)], got[start:min(len(got), start+mostCompared)]
+		from = fmt.Sprint(" from line ", line)
+	}
+	_, text, _ = strings.Cut(string(diff.Diff("expected"+from, want, "actual"+from, got)), "\n")
+	return line, text
+}
+
+// excerpt returns the first lines of a text, fit to print, with white space at their ends made visible.
+func excerpt(text string) string {
+	var b strings.Builder
+	shown := 0
+	for line := range strings.Lines(text) {
+		if shown++; shown > mostLines {
+			return b.String() + "...\n"
+		}
+		line = strings.TrimSuffix(line, "\n")
+		if len(line) > longestLine {
+			line = line[:longestLine] + "..."
+		}
+		if line != "" && (line[0] == '+' || line[0] == '-') {
+			body := strings.TrimRight(line, " \t\r")
+			line = body + strings.NewReplacer(" ", "·", "\t", `\t`, "\r", `\r`).Replace(line[len(body):])
+		}
+		b.WriteString(source.Printable(line) + "\n")
+	}
+	return b.String()
+}
