@@ -17,7 +17,7 @@ func newDebug() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "debug [flags] FILE [ARG...]",
 		Short: "Step through a program, with breakpoints",
-		Long: `Pause a program at its first instruction, and take commands from stdin.
+		Long: `Pause a program at its start, and take commands from stdin.
 After a run-time error the program's state can still be inspected.
 
 Ctrl-C or --timeout pauses a running program, and an empty line repeats a step.`,

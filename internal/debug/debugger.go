@@ -59,11 +59,13 @@ const (
 	quit
 )
 
-// Debug pauses the program at its first instruction, and takes commands until
+// Debug pauses the program at its first line or instruction, and takes commands until
 // there are no more. It returns the exit status of the last run, if that ended.
 func (d *Debugger) Debug() (status int, err error) {
 	d.Console.Complete = d.complete
-	d.motion = motion{times: 1, reached: anyInstruction, byInstruction: !d.Code.hasLines()}
+	if d.motion = (motion{times: 1, reached: anyInstruction}); d.Code.hasLines() {
+		d.motion.reached = anyLine
+	}
 	for d.next != quit {
 		if err := d.runOnce(); err != nil {
 			return 0, err
@@ -115,12 +117,14 @@ func (d *Debugger) observe(r *Run) bool {
 		return true
 	}
 	r.Machine.Flush()
-	if d.endTurn(); hit != nil {
-		d.say("Breakpoint %d", hit.number)
+	d.endTurn()
+	reason := ""
+	if hit != nil {
+		reason = fmt.Sprintf("Breakpoint %d, ", hit.number)
 	} else if asked != nil {
 		d.say("Paused: %v", asked)
 	}
-	d.showCall()
+	d.showCall(reason)
 	if d.converse(); d.next == resume {
 		d.beginTurn()
 	}
@@ -150,7 +154,7 @@ func (d *Debugger) showEnd(err error) {
 	d.Report(err)
 	d.say("The program cannot go on, but its state can be inspected.")
 	if d.motion.byInstruction = true; d.run.Depth() > 0 {
-		d.showCall()
+		d.showCall("")
 	}
 }
 

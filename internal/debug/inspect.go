@@ -18,9 +18,9 @@ const (
 )
 
 // showCall says where the selected call is.
-func (d *Debugger) showCall() {
+func (d *Debugger) showCall(prefix string) {
 	in := d.here()
-	d.say("%s", in.Frame)
+	d.say("%s%s", prefix, in.Frame)
 	if in.Span.File != nil {
 		d.say("%5d  %s", in.Position.Line, SourceLine(in.Location))
 	}
@@ -58,7 +58,7 @@ func (d *Debugger) frame(argument string) error {
 		return fmt.Errorf("the calls are numbered from 0 to %d", d.run.Depth()-1)
 	}
 	d.selected = call
-	d.showCall()
+	d.showCall("")
 	return nil
 }
 
@@ -73,7 +73,7 @@ func selecting(direction int) func(*Debugger, string) error {
 			return errors.New("there is no call beyond this one")
 		}
 		d.selected = call
-		d.showCall()
+		d.showCall("")
 		return nil
 	}
 }

@@ -24,6 +24,9 @@ import (
 const (
 	// mostBetweenPolls is a number of instructions.
 	mostBetweenPolls = 4000
+	// longestStretch is more than those can take. Whatever the clock shows beyond
+	// it, the system has given to other processes.
+	longestStretch = 500 * time.Microsecond
 	// A sample stands for at least 1/resolution of the run so far, so that
 	// their number grows with the logarithm of its length.
 	resolution = 2000
@@ -87,16 +90,18 @@ func (s *sampler) lap() time.Duration {
 	return s.clock - last
 }
 
-func (s *sampler) stopped(*vm.Machine) { s.inGuest += s.lap() }
+func (s *sampler) stopped(*vm.Machine) { s.inGuest += min(s.lap(), longestStretch) }
 
 func (s *sampler) resuming(m *vm.Machine) {
-	owed := &s.inGo
+	owed, served := &s.inGo, s.lap()
 	if c := m.Context; c.Request == vm.RequestPoll || c.Request == vm.RequestEnter {
-		owed, c.Fuel = &s.inGuest, rand.Int64N(c.Fuel+1)
+		owed, served, c.Fuel = &s.inGuest, 0, rand.Int64N(c.Fuel+1)
 	}
-	if *owed += s.lap(); *owed > s.period {
+	if *owed += served; *owed > s.period {
 		s.add(m.Trace().Places, *owed)
-		*owed, s.period = 0, max(s.clock/resolution, min(thrift*s.lap(), 2*s.period+time.Microsecond))
+		// One slow sample must not put off the next for long.
+		affordable := min(thrift*s.lap(), 2*s.period+time.Microsecond)
+		*owed, s.period = 0, max(s.clock/resolution, affordable)
 	}
 }
 

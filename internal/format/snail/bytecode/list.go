@@ -2,6 +2,7 @@ package bytecode
 
 import (
 	"fmt"
+	"sort"
 	"strconv"
 
 	"github.com/whelkvm/whelk/internal/format/isa"
@@ -26,15 +27,35 @@ func (m *Module) List(w *listing.Writer) {
 	for i, s := range m.Intrinsics {
 		w.Noted(".intrinsic "+spell(s), strconv.Itoa(i))
 	}
-	style := listing.Style{Note: m.Note}
 	for i, fn := range m.Functions {
 		w.Blank()
 		w.Noted(fmt.Sprintf(".function %s, locals %d", spell(fn.Signature), fn.Locals), strconv.Itoa(i))
-		w.Code(i, fn.Code, style)
+		w.Code(i, fn.Code, m.style(fn.Source))
 	}
 	w.Blank()
 	w.Linef(".start")
-	w.Code(len(m.Functions), m.Start.Code, style)
+	w.Code(len(m.Functions), m.Start.Code, m.style(m.Start.Source))
+}
+
+// style also names the local variables, if their source is known.
+func (m *Module) style(known *Source) listing.Style {
+	bySlot := map[int][]Variable{} // in the order in which their scopes end
+	if known != nil {
+		for _, v := range known.Variables {
+			bySlot[v.Slot] = append(bySlot[v.Slot], v)
+		}
+	}
+	return listing.Style{Note: func(in isa.Instr) string {
+		if len(in.Op.Operands) == 0 || in.Op.Operands[0].Role != isa.Local {
+			return m.Note(in)
+		}
+		holders := bySlot[in.Arg()]
+		next := sort.Search(len(holders), func(i int) bool { return holders[i].To > in.Offset })
+		if next < len(holders) && holders[next].From <= in.End() {
+			return holders[next].Name
+		}
+		return ""
+	}}
 }
 
 func spell(s Signature) string {

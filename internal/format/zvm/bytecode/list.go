@@ -27,7 +27,7 @@ func (m *Image) List(w *listing.Writer) {
 	m.listHeader(w, codeLabels)
 	w.Blank()
 	w.Linef(".code")
-	w.Code(0, m.Code, listing.Style{Labels: codeLabels, Note: note})
+	w.Code(0, m.Code, m.style(codeLabels))
 	listBytes(w, m.undecoded, m.Code.Size(), nil)
 	if len(m.Data) > 0 {
 		w.Blank()
@@ -78,11 +78,25 @@ func (m *Image) listHeader(w *listing.Writer, labels map[int]string) {
 	}
 }
 
-func note(in isa.Instr) string {
-	if in.Op == Syscall && in.Arg() < len(Services) {
-		return Services[in.Arg()].Name
+// style names the syscalls, and the slots of each compiled function.
+func (m *Image) style(labels map[int]string) listing.Style {
+	var slots map[int]string
+	enter := func(offset int) {
+		if f, starts := m.Symbols.Functions[offset]; starts {
+			slots = map[int]string{}
+			for _, v := range f.Slots {
+				slots[v.At] = v.Name
+			}
+		}
 	}
-	return ""
+	return listing.Style{Labels: labels, Before: enter, Note: func(in isa.Instr) string {
+		if in.Op == Syscall && in.Arg() < len(Services) {
+			return Services[in.Arg()].Name
+		} else if in.Op == Ldfp || in.Op == Stfp {
+			return slots[in.Arg()]
+		}
+		return ""
+	}}
 }
 
 // listBytes writes data, which starts at the given offset in its section.
