@@ -92,7 +92,7 @@ func (m *Image) style(labels map[int]string) listing.Style {
 	return listing.Style{Labels: labels, Before: enter, Note: func(in isa.Instr) string {
 		if in.Op == Syscall && in.Arg() < len(Services) {
 			return Services[in.Arg()].Name
-		} else if in.Op == Ldfp || in.Op == Stfp {
+		} else if in.Op == LdFP || in.Op == StFP {
 			return slots[in.Arg()]
 		}
 		return ""
