@@ -15,3 +15,24 @@ func TestMemoryAsLargeAsTheLimitLeavesRoomForTheStack(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// BenchmarkRun measures a whole run of a small program that is already compiled.
+func BenchmarkRun(b *testing.B) {
+	for name, text := range map[string]string{
+		"static.zm": `println("hello");`,
+		"heap.zm":   `let s := "n = " + text(42); println(s);`,
+		"open.asm":  "CALL f\nf: LDFP -1\nSYSCALL 2\nHALT",
+	} {
+		program, err := whelk.Compile(b.Context(), name, []byte(text), whelk.Options{})
+		if err != nil {
+			b.Fatal(err)
+		}
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if err := program.Run(b.Context(), whelk.Config{}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
