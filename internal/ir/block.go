@@ -153,3 +153,11 @@ func (b *Block) SplitEdge(i int) *Block {
 	b.Succs[i], to.Block.Preds[to.Index] = Edge{middle, 0}, Edge{middle, 0}
 	return middle
 }
+
+// SwapSuccs exchanges the two successors. The caller negates the branch's test.
+func (b *Block) SwapSuccs() {
+	b.Succs[0], b.Succs[1] = b.Succs[1], b.Succs[0]
+	for i, e := range b.Succs {
+		e.Block.Preds[e.Index].Index = i
+	}
+}

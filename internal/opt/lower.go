@@ -27,10 +27,11 @@ func fmod(x, y float64) float64 {
 	return math.Mod(x, y)
 }
 
-// declareHosts adds the hosts that lowering calls, before functions are worked on in parallel.
+// declareHosts adds the hosts that passes call, before functions are worked on in parallel.
 func declareHosts(p *ir.Program) {
-	p.HostIndex(fmodHost)
-	p.HostIndex(wrapHost)
+	for _, h := range []*ir.Host{fmodHost, wrapHost, fillHost, copyHost} {
+		p.HostIndex(h)
+	}
 }
 
 // placeMemory gives linear memory its offset, now that the static data is complete.

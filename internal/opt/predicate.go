@@ -1,7 +1,6 @@
 package opt
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
@@ -10,11 +9,13 @@ import (
 
 const (
 	// A loop is copied if it has at most this many values for each check that goes.
-	valuesPerCheck = 16
+	valuesPerCheck = 12
 	// A run of fewer passes does not repay the tests ahead of it.
 	fewestPasses = 8
 	// A factor is held to this many bits, so that a product can still be added to.
 	factorBits = 26
+	// The counter and I64 invariants are held to this many, which suits an immediate.
+	leafBits = 29
 )
 
 // A prediction is a loop, and the checks in it that compare an invariant with a
@@ -132,24 +133,9 @@ func (p *prediction) width(v *ir.Value, depth int) (width int, linear bool) {
 
 // emitTests puts the tests in a preheader. It returns the edge that is taken if they all pass.
 func (p *prediction) emitTests(preheader *ir.Block) ir.Edge {
-	f := preheader.Func
-	original := preheader.SplitEdge(0)
-	e := &predictor{prediction: p, Builder: ir.NewBuilder(f), otherwise: original}
-	preheader.Unlink()
-	preheader.Values = preheader.Values[:len(preheader.Values)-1]
-	e.Start(preheader)
-
-	first, last := e.exact(p.first, nil), e.BinaryConst(ir.Sub, e.exact(p.limit, nil), p.ahead)
+	e := p.divert(preheader)
+	first, last := e.bounds(fewestPasses)
 	beyond := e.BinaryConst(ir.Add, last, p.step)
-	if distance := e.Binary(ir.Sub, last, first); p.step > 0 {
-		e.require(e.CompareConst(ir.Ge, distance, (fewestPasses-1)*p.step))
-	} else {
-		e.require(e.CompareConst(ir.Le, distance, (fewestPasses-1)*p.step))
-	}
-	// Neither the counter nor what is tested may wrap.
-	e.requireBits(beyond, 31)
-	e.requireBits(e.BinaryConst(ir.Add, beyond, p.ahead), 31)
-	e.requireBits(e.BinaryConst(ir.Add, first, p.ahead-sign(p.step)), 31)
 	for _, c := range p.checks {
 		end := beyond
 		if after := p.tested.Block; len(after.Preds) == 1 && p.dominators.Dominates(after, c.value.Block) {
@@ -160,60 +146,6 @@ func (p *prediction) emitTests(preheader *ir.Block) ir.Edge {
 	}
 	passed := e.Block
 	e.Jump(p.loop.Header)
-	addPhiArgs(p.loop.Header, original.Succs[0], func(v *ir.Value) *ir.Value { return v })
+	addPhiArgs(p.loop.Header, e.otherwise.Succs[0], func(v *ir.Value) *ir.Value { return v })
 	return ir.Edge{Block: passed}
-}
-
-func sign(n int64) int64 { return min(max(n, -1), 1) }
-
-// A predictor computes in I64, exactly, what a loop computes with wrapping. Where
-// the exact result fits the loop's type, the two agree.
-type predictor struct {
-	*prediction
-	*ir.Builder
-	otherwise *ir.Block
-}
-
-func (e *predictor) require(t ir.Test) {
-	next := e.NewBlock()
-	e.Branch(t, next, e.otherwise)
-	e.Start(next)
-}
-
-// requireBits requires that x is from -2^n up to, but not including, 2^n.
-func (e *predictor) requireBits(x *ir.Value, n int) {
-	e.require(e.CompareConst(ir.LtU, e.BinaryConst(ir.Add, x, 1<<n), 2<<n))
-}
-
-func (e *predictor) requireAt(t ir.Test, count *ir.Value) {
-	x, bound := e.exact(t.A, count), t.B
-	switch {
-	case bound.Type == ir.I64 && t.Cond.HasU():
-		e.require(e.CompareConst(ir.LeU, bound, math.MaxInt64))
-	case t.Cond.HasU():
-		bound = e.Unary(ir.ZeroExt, bound)
-	case bound.Type == ir.I32:
-		bound = e.Unary(ir.SignExt, bound)
-		e.requireBits(x, 31)
-	}
-	e.require(e.Compare(t.Cond, x, bound))
-}
-
-// exact returns a linear value for one value of the counter.
-func (e *predictor) exact(v, count *ir.Value) *ir.Value {
-	switch {
-	case v == e.phi:
-		return count
-	case e.Contains(e.loop, v.Block):
-		x, y := e.exact(v.Args[0], count), e.exact(v.Args[1], count)
-		if v.Op == ir.Mul {
-			e.requireBits(x, factorBits)
-			e.requireBits(y, factorBits)
-		}
-		return e.Binary(v.Op, x, y)
-	case v.Type == ir.I32:
-		return e.Unary(ir.SignExt, v)
-	}
-	e.requireBits(v, 31)
-	return v
 }

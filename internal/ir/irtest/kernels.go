@@ -97,3 +97,33 @@ func (g *generator) storeEither(a array, index *ir.Value) {
 	}
 	g.If(g.test(), arm, arm)
 }
+
+// sweep fills raw memory, or copies within it, in a loop that may be long enough to be done in bulk.
+func (g *generator) sweep() {
+	s, t := pick(g, int32s, int32s, int64s), pick(g, ir.I32, ir.I64)
+	width, scale := ir.Whole, uint8(2+s.irType()-ir.I32)
+	if s == int32s {
+		scale = uint8(g.IntN(3))
+		width = [...]ir.Width{ir.U8, ir.U16, ir.Whole}[scale]
+	}
+	count := (rawSize-16)>>scale - g.Int64N(2)*g.Int64N(16)
+	place := func() func(i *ir.Value) ir.Address {
+		at, shifted := ir.Address{Base: pick(g, g.Memory(), g.Data(g.rawData)), Region: rawRegion, Width: width, Offset: g.Int64N(17)}, g.oneIn(3)
+		return func(i *ir.Value) ir.Address {
+			if at.Index, at.Scale = i, scale; shifted {
+				at.Index, at.Scale = g.BinaryConst(ir.Shl, i, int64(scale)), 0
+			}
+			return at
+		}
+	}
+	to, from, x, fills := place(), place(), g.leaf(s), g.oneIn(2)
+	first := g.BinaryConst(ir.And, g.leaf(intSort(t)), g.Int64N(4))
+	g.self.cost += 4 * int(count) * g.weight
+	g.Count(first, g.number(t, count), func(i *ir.Value) {
+		if !fills {
+			x = g.Load(s.irType(), from(i))
+		}
+		g.Store(to(i), x)
+	})
+	g.print([]sort{s}, g.Load(s.irType(), to(g.number(t, pick(g, 0, 3, count/2, count-2, count-1)))))
+}

@@ -42,7 +42,7 @@ func (g *generator) statement() {
 	switch {
 	case g.level <= maxLevel && g.oneIn(1+g.level):
 		favour(g, "compound", g.conditional, g.conditional, g.shortCircuit, g.multiway, g.countedLoop, g.countedLoop,
-			g.arrayLoop, g.arrayLoop, g.kernel, g.kernel, g.wildLoop, g.listLoop, g.tangle)()
+			g.arrayLoop, g.arrayLoop, g.kernel, g.kernel, g.sweep, g.wildLoop, g.listLoop, g.tangle)()
 	case g.oneIn(3):
 		g.assign()
 	default:

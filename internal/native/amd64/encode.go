@@ -52,6 +52,14 @@ type encoder struct {
 	poolIndex   map[uint64]int32
 	poolUses    []fixup
 	relocations []target.Relocation
+	flags       flags
+}
+
+// A flags says that the instruction that ends at an offset has set the zero flag by a register.
+type flags struct {
+	end  int
+	reg  gpr
+	wide bool
 }
 
 // A fixup is a 32-bit distance from the end of an instruction to something not yet placed.
@@ -182,7 +190,7 @@ func (e *encoder) NewLabel() target.Label {
 }
 
 // Bind implements target.Assembler.
-func (e *encoder) Bind(l target.Label) { e.labels[l] = int32(len(e.code)) }
+func (e *encoder) Bind(l target.Label) { e.labels[l], e.flags = int32(len(e.code)), flags{} }
 
 // A cc is a condition on the flags. Each is beside its opposite.
 type cc byte

@@ -206,6 +206,7 @@ func (a *assembler) withImmediate(op ir.Op, wide bool, r, x gpr, n int32) {
 	default:
 		a.load(true, r, reg(x))
 		a.aluImmediate(alus[op], wide, reg(r), n)
+		a.flags = flags{len(a.code), r, wide}
 	}
 }
 
@@ -228,6 +229,7 @@ func (a *assembler) withOperand(op ir.Op, wide bool, r, x gpr, y operand) {
 		a.op(imul, wide, r, y, 0)
 	} else {
 		a.alu(alus[op], wide, r, y)
+		a.flags = flags{len(a.code), r, wide}
 	}
 }
 

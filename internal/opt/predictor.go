@@ -1,0 +1,83 @@
+package opt
+
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+// A predictor computes in I64, exactly, what a loop computes with wrapping. Where
+// the exact result fits the loop's type, the two agree.
+type predictor struct {
+	*prediction
+	*ir.Builder
+	otherwise *ir.Block
+}
+
+// divert opens a preheader for tests. Where one fails, the loop is entered as before.
+func (p *prediction) divert(preheader *ir.Block) *predictor {
+	e := &predictor{prediction: p, Builder: ir.NewBuilder(preheader.Func), otherwise: preheader.SplitEdge(0)}
+	preheader.Unlink()
+	preheader.Values = preheader.Values[:len(preheader.Values)-1]
+	e.Start(preheader)
+	return e
+}
+
+// bounds requires some number of passes, and returns the counter's first value
+// and the furthest that passes the loop's test.
+func (e *predictor) bounds(passes int64) (first, last *ir.Value) {
+	first, last = e.exact(e.first, nil), e.BinaryConst(ir.Sub, e.exact(e.limit, nil), e.ahead)
+	if distance := e.Binary(ir.Sub, last, first); e.step > 0 {
+		e.require(e.CompareConst(ir.Ge, distance, (passes-1)*e.step))
+	} else {
+		e.require(e.CompareConst(ir.Le, distance, (passes-1)*e.step))
+	}
+	// Neither the counter nor what is tested may wrap. The constants are too small to make them.
+	e.requireBits(first, leafBits)
+	e.requireBits(last, leafBits)
+	return first, last
+}
+
+func (e *predictor) require(t ir.Test) {
+	next := e.NewBlock()
+	e.Branch(t, next, e.otherwise)
+	e.Start(next)
+}
+
+// requireBits requires that x is from -2^n up to, but not including, 2^n.
+func (e *predictor) requireBits(x *ir.Value, n int) {
+	e.require(e.CompareConst(ir.LtU, e.BinaryConst(ir.Add, x, 1<<n), 2<<n))
+}
+
+func (e *predictor) requireAt(t ir.Test, count *ir.Value) {
+	x, bound := e.exact(t.A, count), t.B
+	switch {
+	case bound.Type == ir.I64 && t.Cond.HasU():
+		e.require(e.CompareConst(ir.LeU, bound, math.MaxInt64))
+	case t.Cond.HasU():
+		bound = e.Unary(ir.ZeroExt, bound)
+	case bound.Type == ir.I32:
+		bound = e.Unary(ir.SignExt, bound)
+		e.requireBits(x, 31)
+	}
+	e.require(e.Compare(t.Cond, x, bound))
+}
+
+// exact returns a linear value for one value of the counter.
+func (e *predictor) exact(v, count *ir.Value) *ir.Value {
+	switch {
+	case v == e.phi:
+		return count
+	case e.Contains(e.loop, v.Block):
+		x, y := e.exact(v.Args[0], count), e.exact(v.Args[1], count)
+		if v.Op == ir.Mul {
+			e.requireBits(x, factorBits)
+			e.requireBits(y, factorBits)
+		}
+		return e.Binary(v.Op, x, y)
+	case v.Type == ir.I32:
+		return e.Unary(ir.SignExt, v)
+	}
+	e.requireBits(v, leafBits)
+	return v
+}
