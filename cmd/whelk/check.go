@@ -37,7 +37,7 @@ func check(c *cobra.Command, input *inputFlags, args []string, asJSON bool) erro
 	if c.Flags().Changed("eval") && len(args) > 0 {
 		return usagef("check takes -e or files, not both")
 	}
-	status, all := 0, []jsonDiagnostic{}
+	status, all := 0, []load.Problem{}
 	for i := range max(len(args), 1) {
 		r, _, err := input.first(args[i:])
 		var diagnostics []*source.Diagnostic
@@ -46,7 +46,7 @@ func check(c *cobra.Command, input *inputFlags, args []string, asJSON bool) erro
 		}
 		if err != nil {
 			status = max(status, report(c, err))
-			all = append(all, jsonDiagnostic{jsonPlace: jsonPlace{File: r.Name}, Severity: "error", Kind: "INPUT_ERROR", Message: err.Error()})
+			all = append(all, load.Problem{Extent: load.Extent{File: r.Name}, Severity: "error", Kind: "INPUT_ERROR", Message: err.Error()})
 		} else if len(diagnostics) > 0 && !diagnostics[0].Warning {
 			status = max(status, load.StatusRejected)
 		}
@@ -54,7 +54,7 @@ func check(c *cobra.Command, input *inputFlags, args []string, asJSON bool) erro
 			showDiagnostics(diagnostics)
 		}
 		for _, d := range diagnostics {
-			all = append(all, toJSON(d))
+			all = append(all, load.ProblemOf(d))
 		}
 	}
 	if asJSON {
@@ -74,45 +74,7 @@ func diagnose(ctx context.Context, r load.Request) ([]*source.Diagnostic, error)
 	return p.Warnings, nil
 }
 
-type jsonPlace struct {
-	File      string `json:"file"`
-	Line      int    `json:"line,omitempty"`
-	Column    int    `json:"column,omitempty"`
-	EndLine   int    `json:"endLine,omitempty"`
-	EndColumn int    `json:"endColumn,omitempty"`
-}
-
-type jsonDiagnostic struct {
-	jsonPlace
-	Severity string      `json:"severity"`
-	Kind     source.Kind `json:"kind"`
-	Message  string      `json:"message"`
-	Hint     string      `json:"hint,omitempty"`
-	Notes    []jsonNote  `json:"notes,omitempty"`
-}
-
-type jsonNote struct {
-	jsonPlace
-	Message string `json:"message"`
-}
-
-func toJSON(d *source.Diagnostic) jsonDiagnostic {
-	j := jsonDiagnostic{jsonPlace: placeOf(d.Span), Severity: "error", Kind: d.Kind, Message: d.Message, Hint: d.Hint}
-	if d.Warning {
-		j.Severity = "warning"
-	}
-	for _, note := range d.Notes {
-		j.Notes = append(j.Notes, jsonNote{placeOf(note.Span), note.Message})
-	}
-	return j
-}
-
-func placeOf(at source.Span) jsonPlace {
-	start, end := load.PositionOf(at), load.PositionOf(source.Span{File: at.File, Start: at.End, End: at.End})
-	return jsonPlace{start.File, start.Line, start.Column, end.Line, end.Column}
-}
-
-func writeJSON(diagnostics []jsonDiagnostic) error {
+func writeJSON(diagnostics []load.Problem) error {
 	var text strings.Builder
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)

@@ -1,0 +1,45 @@
+// Long lists of rows, of which only those in view are in the document.
+
+export const rowHeight = 20;
+const spare = 12; // rows drawn beyond each edge
+
+export class Rows {
+  #scroller;
+  #layer;
+  #draw;
+  count = 0;
+
+  // draw(index) makes the element for a row.
+  constructor(scroller, layer, draw) {
+    [this.#scroller, this.#layer, this.#draw] = [scroller, layer, draw];
+    scroller.addEventListener("scroll", () => this.redraw());
+    new ResizeObserver(() => this.redraw()).observe(scroller);
+  }
+
+  get inView() {
+    return Math.floor(this.#scroller.clientHeight / rowHeight);
+  }
+
+  redraw() {
+    const top = Math.floor(this.#scroller.scrollTop / rowHeight);
+    const drawn = [];
+    for (let index = Math.max(top - spare, 0); index < Math.min(top + this.inView + spare, this.count); index++) {
+      const row = this.#draw(index);
+      row.classList.add("row");
+      row.style.top = `${index * rowHeight}px`;
+      drawn.push(row);
+    }
+    this.#layer.replaceChildren(...drawn);
+  }
+
+  isVisible(index) {
+    const offset = index * rowHeight - this.#scroller.scrollTop;
+    return offset >= 0 && offset + rowHeight <= this.#scroller.clientHeight;
+  }
+
+  // Scrolls to a row that is out of view, leaving room for what follows it.
+  reveal(index) {
+    if (index < 0 || this.isVisible(index)) return;
+    this.#scroller.scrollTop = (index - Math.floor(this.inView / 3)) * rowHeight;
+  }
+}
