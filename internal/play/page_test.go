@@ -33,7 +33,7 @@ func tryEveryLanguage(b tab) {
 		output, keyword, local := "12\n21\n6\n3\n12\n3\n", "while", "b84"
 		switch extension {
 		case ".lang":
-			keyword = "for"
+			output, keyword = strings.ReplaceAll(output, "\n", ""), "for"
 		case ".asm":
 			output, keyword, local = "42", "MUL", ""
 		}
@@ -132,16 +132,18 @@ func tryStepping(b tab) {
 	}
 	b.press(kb.ArrowRight + kb.ArrowRight)
 	b.expect("#stack li", "84|12")
-	b.expect("#calls li", "gcdstart.sn:4|mainstart.sn:13")
-	b.press(kb.ArrowRight)
-	b.expect("#stack .changed", "12")
+	b.expect("#calls li", "gcdline 4|mainline 13")
+	b.expect("#stack .changed", "84")
+	b.press(kb.ArrowRight + kb.ArrowRight)
+	b.expect("#variables dl div", "rest12")
+	b.press(kb.ArrowLeft)
 	b.press(kb.ArrowLeft)
 	b.expect("#stack li", "84|12")
 	b.click("#out")
 	b.expect("#calls li:first-child", "main")
 	b.click("#over")
 	b.expect("#output pre", "12\n")
-	b.press(kb.ArrowUp)
+	b.press(kb.ArrowUp + kb.ArrowUp)
 	if got := b.text("#output pre"); got != "" {
 		b.Errorf("going back left the output %q", got)
 	}

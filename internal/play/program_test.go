@@ -93,12 +93,12 @@ func TestProgramsAreConfined(t *testing.T) {
 		{"a.lang", `func main(): void { let a: int[] = int[100000000]; printArray(a); }`, "memory limit of 256 MiB"},
 		{"a.sn", strings.Repeat(" ", mostProgramBytes+1), "limit of 512 KiB"},
 	} {
-		r := request{Name: c.name, Text: c.text}
-		for _, e := range []*ending{new(ask[result](t, "run", r).Ending), ask[stretch](t, "trace", r).Ending} {
-			if e == nil || e.Status == 0 || !strings.Contains(e.Report, c.want) {
-				t.Errorf("%.60s ended with %+v, want %q", c.text, e, c.want)
-			}
+		if e := ask[result](t, "run", request{Name: c.name, Text: c.text}).Ending; e.Status == 0 || !strings.Contains(e.Report, c.want) {
+			t.Errorf("%.60s ended with %+v, want %q", c.text, e, c.want)
 		}
+	}
+	if e := ask[stretch](t, "trace", request{Name: "a.ark", Text: `(io:readFile "beside.ark")`}).Ending; e == nil || !strings.Contains(e.Report, "--allow-files") {
+		t.Errorf("a traced program that reads a file ended with %+v", e)
 	}
 }
 

@@ -10,11 +10,13 @@ export function indentOnKeys(area) {
     if (event.key === "Tab" && !escaped) {
       event.preventDefault();
       shift(area, event.shiftKey);
-    } else if (event.key === "Enter") {
-      event.preventDefault();
-      breakLine(area);
     }
     escaped = event.key === "Escape";
+  });
+  area.addEventListener("beforeinput", (event) => {
+    if (event.inputType !== "insertLineBreak") return;
+    event.preventDefault();
+    breakLine(area);
   });
   area.addEventListener("focus", () => (escaped = true));
   area.addEventListener("click", () => (escaped = false));

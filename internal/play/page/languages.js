@@ -55,7 +55,8 @@ while (n < 60) {
   {
     extension: ".snek", title: "Snekky", grammar: grammars.snekky,
     starter: `// Choose a line to see what it becomes.
-let gcd = func(a, b) {
+mut gcd = null;
+gcd = func(a, b) {
     if b == 0 { return a; }
     return gcd(b, a % b);
 };

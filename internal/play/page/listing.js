@@ -34,6 +34,7 @@ export class Listing {
     const { style } = find(".rows", this.#pane);
     style.height = `${this.#rows.length * rowHeight}px`;
     style.width = `calc(${widest}ch + 24px)`;
+    this.#box.dataset.empty = stage.rows ? "" : stage.fault ?? "Nothing until the program compiles.";
     this.mark({}, "");
   }
 
@@ -46,11 +47,13 @@ export class Listing {
       else if (this.#isRelated(row)) related.push(index);
     });
     const marked = exact.length > 0 ? exact : related;
-    if (this.#rows[this.#cursor] !== origin) {
-      const inView = marked.find((index) => this.#view.isVisible(index));
-      this.#cursor = inView ?? marked[0] ?? -1;
+    if (this.#rows[this.#cursor] === origin) {
+      this.#view.reveal(this.#cursor);
+    } else {
+      const [first, last] = runAround(marked.find((index) => this.#view.isVisible(index)) ?? marked[0] ?? -1, new Set(marked));
+      this.#cursor = first;
+      this.#view.reveal(first, last);
     }
-    this.#view.reveal(this.#cursor);
     this.#view.redraw();
     this.#box.setAttribute("aria-activedescendant", this.#cursor < 0 ? "" : this.#rowId(this.#cursor));
     find(".detail", this.#pane).textContent = this.#summary(exact.length + related.length);
@@ -63,8 +66,7 @@ export class Listing {
   #rowId = (index) => `${this.#pane.id}-${index}`;
 
   #summary(marked) {
-    const { fault, omitted } = this.#stage;
-    if (fault) return fault;
+    const { omitted } = this.#stage;
     if (omitted) return `the last ${counted(omitted, "row")} did not fit`;
     if (!this.#origin.line || this.#rows.length === 0) return "";
     return `${marked > 0 ? numeral(marked) : "nothing"} from line ${this.#origin.line}`;
@@ -89,6 +91,14 @@ export class Listing {
     this.#cursor = index;
     this.#onChoose(this.#rows[index] ?? {});
   }
+}
+
+// Returns the ends of the run of marked rows that an index is in.
+function runAround(index, marked) {
+  let [first, last] = [index, index];
+  while (marked.has(first - 1)) first--;
+  while (marked.has(last + 1)) last++;
+  return [first, last];
 }
 
 // Listings are laid out for a terminal. A pane is narrower.

@@ -42,7 +42,9 @@ function choose(origin) {
 }
 
 function stepped(step) {
-  mark(step?.site ?? {}, "current");
+  // In library code, the editor shows the line that called it.
+  const line = step?.calls.find((call) => call.line)?.line;
+  mark({ line, instruction: step?.site.instruction }, "current");
   showFailure(step?.ending?.problem);
 }
 
@@ -82,7 +84,7 @@ const compile = reporting(async () => {
   const { name, text, file } = shelf.current;
   compilation = await compiler.post({ name, text, file });
   const { bytecode, problems = [] } = compilation;
-  if (bytecode.rows) stages.show(compilation);
+  if (bytecode.rows || !stages.stale) stages.show(compilation);
   stages.mark(...marked);
   listProblems(problems, name, (place) => editor.goTo(place));
   showFailure(failure);

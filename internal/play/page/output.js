@@ -7,6 +7,7 @@ export function showOutput({ bytes = new Uint8Array(), report = "", status = "" 
   const text = new TextDecoder().decode(bytes);
   if (pane.firstChild.textContent !== text) pane.firstChild.textContent = text;
   pane.lastChild.textContent = report;
+  pane.dataset.empty = status ? "" : "Press Run, or Step to follow the program an instruction at a time.";
   pane.scrollTop = pane.scrollHeight;
   find("#output .detail").textContent = status;
 }

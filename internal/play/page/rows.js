@@ -37,9 +37,10 @@ export class Rows {
     return offset >= 0 && offset + rowHeight <= this.#scroller.clientHeight;
   }
 
-  // Scrolls to a row that is out of view, leaving room for what follows it.
-  reveal(index) {
-    if (index < 0 || this.isVisible(index)) return;
-    this.#scroller.scrollTop = (index - Math.floor(this.inView / 3)) * rowHeight;
+  // Scrolls to some rows, unless they are all in view. The first matters most.
+  reveal(first, last = first) {
+    if (first < 0 || (this.isVisible(first) && this.isVisible(last))) return;
+    const above = Math.max(Math.floor((this.inView - (last - first)) / 3), 1);
+    this.#scroller.scrollTop = (first - above) * rowHeight;
   }
 }

@@ -30,7 +30,7 @@ export class Stages {
   }
 
   show(compilation) {
-    for (const [id, listing] of this.#listings) listing.show(compilation[id] ?? {});
+    for (const [id, listing] of this.#listings) listing.show(compilation[id] ?? { rows: [] });
     this.setStale(false);
   }
 

@@ -13,8 +13,10 @@ export function drawState(step, last) {
   find("#variables .body").replaceChildren(...(scopes.length > 0 ? scopes : [element("p", "aside", "none")]));
 }
 
+const placeOf = ({ line, where }) => (line ? `line ${line}` : where);
+
 function drawCalls({ calls, depth }) {
-  const items = calls.map((call) => element("li", "", element("span", "", call.function), element("span", "aside", call.where)));
+  const items = calls.map((call) => element("li", "", element("span", "", call.function), element("span", "aside", placeOf(call))));
   if (depth > calls.length) items.push(element("li", "aside", counted(depth - calls.length, "outer call")));
   find("#calls .body").replaceChildren(...items);
 }

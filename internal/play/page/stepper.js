@@ -8,12 +8,13 @@ import { drawState } from "./state.js";
 
 const sameLine = (a, b) => a.depth === b.depth && a.site.where === b.site.where;
 
-// Each move has a key, a direction, and a test for the step at which it stops.
+// Each move has a key, a direction, and a test for the step at which it stops,
+// which also sees the step that it set out from and the one before.
 // Moves by line pass over library code, unless the program has no source.
 const moves = [
   { id: "back", key: "ArrowLeft", direction: -1, stops: () => true },
   { id: "forward", key: "ArrowRight", direction: 1, stops: () => true },
-  { id: "line-back", key: "ArrowUp", direction: -1, byLine: true, stops: (step, from) => !sameLine(step, from) },
+  { id: "line-back", key: "ArrowUp", direction: -1, byLine: true, stops: (step, _, before) => !before || !sameLine(step, before) },
   { id: "line-forward", key: "ArrowDown", direction: 1, byLine: true, stops: (step, from) => !sameLine(step, from) },
   { id: "over", key: "Shift+ArrowDown", direction: 1, byLine: true, stops: (step, from) => step.depth <= from.depth && !sameLine(step, from) },
   { id: "out", key: "Shift+ArrowUp", direction: 1, stops: (step, from) => step.depth < from.depth },
@@ -81,10 +82,12 @@ export class Stepper {
     document.body.classList.toggle("stepping", shown);
   }
 
-  #move({ direction, byLine, stops }) {
+  #move({ id, direction, byLine, stops }) {
     const from = this.#step;
     const passed = (step) => byLine && this.#hasSource && !step.site.line;
-    return this.#travel(from.index + direction, direction, (step) => !passed(step) && stops(step, from));
+    const arrives = (step) => !passed(step) && stops(step, from, this.#recording.peek(step.index - 1));
+    const leavesProgram = id === "out" && from.depth === 1;
+    return this.#travel(leavesProgram ? this.#recording.total - 1 : from.index + direction, direction, arrives);
   }
 
   // Goes from an index to the first step that passes a test, or else to the end of the run.
