@@ -51,6 +51,7 @@ func otherCommands() []*cobra.Command {
 		newTrace(),
 		newProfile(),
 		newRepl(),
+		newPlay(),
 	}
 }
 
