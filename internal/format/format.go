@@ -67,11 +67,6 @@ type Module interface {
 	List(*listing.Writer)
 	// Locate describes a place in the code.
 	Locate(unit, offset int) Location
-}
-
-// A Lifter is a module that can run.
-type Lifter interface {
-	Module
 	// Lift verifies the module, knowing the options' hosts, and translates it.
 	Lift(lifter.Options) (*lifter.Program, error)
 }

@@ -133,7 +133,7 @@ func (p *Program) AddRoots(words int) int64 {
 	if n := len(roots); n > 0 && roots[n-1].Offset+8*roots[n-1].Words == offset {
 		roots[n-1].Words += int64(words)
 	} else {
-		p.Static.Roots = append(roots, vm.Range{Offset: offset, Words: int64(words)})
+		p.Static.Roots = append(p.Static.Roots, vm.Range{Offset: offset, Words: int64(words)})
 	}
 	return offset
 }

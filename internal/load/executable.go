@@ -3,13 +3,11 @@ package load
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"sync"
 	"sync/atomic"
 
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/exchange"
-	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/vm"
@@ -92,14 +90,7 @@ func (p *Program) Lift(v Variant) (lifted *lifter.Program, err error) {
 	if spare := p.spare.Swap(nil); spare != nil && spare.variant == v {
 		return spare.program, nil
 	}
-	module, runs := p.Module.(format.Lifter)
-	if !runs {
-		if err := p.Module.Verify(); err != nil {
-			return nil, p.reject(source.BadBytecode, err)
-		}
-		return nil, fmt.Errorf("%s programs cannot be run", p.Format.Name)
-	}
-	lifted, err = module.Lift(lifter.Options{
+	lifted, err = p.Module.Lift(lifter.Options{
 		Steps: v.Steps, Observe: v.Observe, Sample: v.Sample, MeterMemory: v.meterMemory, Embedded: v.Embedded, Hosts: p.hosts,
 	})
 	if err != nil {

@@ -86,7 +86,7 @@ func compareEngines(t *testing.T, text string) bool {
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
 	defer cancel()
-	result := formattest.Compare(impatient{t, ctx}, p.Module.(format.Lifter), formattest.Setup{
+	result := formattest.Compare(impatient{t, ctx}, p.Module, formattest.Setup{
 		Stdin: "12\nword\n", Stress: true, Limits: vm.Limits{Steps: 3000, Memory: 8 << 20, Stack: 1 << 20, Output: 1 << 16},
 	})
 	if result.Failure != nil {

@@ -93,8 +93,8 @@ func absorb(b, next *ir.Block) {
 	next.Values, next.Preds = nil, nil
 }
 
-// gather leads some of the edges into a block through a new block, and returns that.
-func gather(b *ir.Block, wanted func(from *ir.Block) bool) *ir.Block {
+// gather leads some of the edges into a block through a new block.
+func gather(b *ir.Block, wanted func(from *ir.Block) bool) {
 	f := b.Func
 	front := f.NewBlock()
 	var merged []*ir.Value
@@ -119,7 +119,6 @@ func gather(b *ir.Block, wanted func(from *ir.Block) bool) *ir.Block {
 		}
 		phi.Args, merged = append(phi.Args, merged[0].Resolve()), merged[1:]
 	}
-	return front
 }
 
 // A nest is the loops of a function, each with a preheader: a block that only

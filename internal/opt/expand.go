@@ -8,8 +8,8 @@ import (
 
 // expand replaces each value that wanted picks with the code that emit builds
 // for it, which may branch, and gives the value's result, if any. It sweeps.
-func expand(f *ir.Func, wanted func(*ir.Value) bool, emit func(b *ir.Builder, v *ir.Value) *ir.Value) (changed bool) {
-	b := ir.NewBuilder(f)
+func expand(f *ir.Func, wanted func(*ir.Value) bool, emit func(b *ir.Builder, v *ir.Value) *ir.Value) {
+	b, changed := ir.NewBuilder(f), false
 	for _, block := range f.Blocks {
 		first := slices.IndexFunc(block.Values, wanted)
 		if first < 0 {
@@ -41,5 +41,4 @@ func expand(f *ir.Func, wanted func(*ir.Value) bool, emit func(b *ir.Builder, v 
 	if changed {
 		f.Sweep()
 	}
-	return changed
 }

@@ -20,9 +20,10 @@ func settleGlobals(o *optimiser) error {
 	usages := make([]usage, len(p.Globals))
 	for _, f := range p.Funcs {
 		for v := range f.Values {
-			if v.Op == ir.GetGlobal {
+			switch v.Op {
+			case ir.GetGlobal:
 				usages[v.Aux].reads = append(usages[v.Aux].reads, v)
-			} else if v.Op == ir.SetGlobal {
+			case ir.SetGlobal:
 				usages[v.Aux].writes = append(usages[v.Aux].writes, v)
 			}
 		}

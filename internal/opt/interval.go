@@ -94,11 +94,12 @@ func intRange(op ir.Op, t ir.Type, a, b interval) interval {
 	case ir.Div, ir.DivU, ir.Rem, ir.RemU:
 		return divisionRange(op, a, b)
 	case ir.And:
-		if a.lo >= 0 && b.lo >= 0 {
+		switch {
+		case a.lo >= 0 && b.lo >= 0:
 			return interval{0, min(a.hi, b.hi)}
-		} else if b.lo >= 0 {
+		case b.lo >= 0:
 			return interval{0, b.hi}
-		} else if a.lo >= 0 {
+		case a.lo >= 0:
 			return interval{0, a.hi}
 		}
 	case ir.Or, ir.Xor:

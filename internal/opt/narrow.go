@@ -138,11 +138,11 @@ func (w *rewriter) visitIndex(v *ir.Value) {
 			return
 		}
 		w.edits = append(w.edits, func() {
-			if v.Args[1] != index {
-				return
-			} else if shift && c >= 0 && c <= int64(3-v.Scale) {
+			switch {
+			case v.Args[1] != index: // the step before this one did not fit
+			case shift && c >= 0 && c <= int64(3-v.Scale):
 				v.Args[1], v.Scale = inner, v.Scale+uint8(c)
-			} else if !shift && addOffset(v, c, v.Scale) {
+			case !shift && addOffset(v, c, v.Scale):
 				v.Args[1] = inner
 			}
 		})
@@ -155,19 +155,20 @@ func (w *rewriter) visitTest(v *ir.Value) {
 		return
 	}
 	a, b := w.of(t.A), w.of(t.B)
-	if t.A.Type == ir.F64 {
+	switch {
+	case t.A.Type == ir.F64:
 		x, y := w.twinOf(t.A), w.twinOf(t.B)
 		if x == nil || y == nil {
 			return
 		} else if !showsOperands(v) {
 			w.edits = append(w.edits, func() { v.SetTest(ir.Test{Cond: t.Cond.WithoutU(), A: x, B: y}) })
 		}
-	} else if a.lo >= 0 && b.lo >= 0 {
+	case a.lo >= 0 && b.lo >= 0:
 		if result, known := w.facts.decideOrder(t, lessSigned|moreSigned); known {
 			w.outcomes = append(w.outcomes, outcome{v, result})
 			return
 		}
-	} else if t.Cond.HasU() {
+	case t.Cond.HasU():
 		return
 	}
 	if result, known := a.compare(t.Cond.WithoutU(), b); known {

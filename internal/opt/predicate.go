@@ -121,10 +121,11 @@ func (p *prediction) width(v *ir.Value, depth int) (width int, linear bool) {
 	}
 	a, linearA := p.width(v.Args[0], depth+1)
 	b, linearB := p.width(v.Args[1], depth+1)
-	switch count, constant := constantOperand(v, ir.Shl); {
-	case v.Op == ir.Shl:
+	switch v.Op {
+	case ir.Shl:
+		count, constant := constantOperand(v, ir.Shl)
 		return a + int(count), linearA && constant && count >= 0 && count < 31
-	case v.Op == ir.Mul:
+	case ir.Mul:
 		squared := p.Contains(p.loop, v.Args[0].Block) && p.Contains(p.loop, v.Args[1].Block)
 		return min(a, factorBits) + min(b, factorBits), linearA && linearB && !squared
 	}

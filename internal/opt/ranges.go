@@ -274,10 +274,10 @@ func (r *ranging) loadRange(v *ir.Value) interval {
 // quotient recognises the floor of a division of whole numbers. The rounding of
 // the division cannot reach the next integer while the dividend is below 2^52.
 func (r *ranging) quotient(floor *ir.Value) (dividend *ir.Value, divisor interval) {
-	switch x := floor.Args[0]; {
-	case x.Op == ir.Div:
+	switch x := floor.Args[0]; x.Op {
+	case ir.Div:
 		dividend, divisor = x.Args[0], r.of(x.Args[1])
-	case x.Op == ir.Mul:
+	case ir.Mul:
 		if inverse, exact := exactInverse(x.Args[1]); exact && inverse >= 1 && inverse < 1<<52 {
 			dividend, divisor = x.Args[0], interval{int64(inverse), int64(inverse)}
 		}

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/engine"
-	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/compile"
@@ -38,7 +37,7 @@ func agreeWithReference(t *testing.T, m *bytecode.Module, everyWay bool) ending 
 	if err != nil {
 		t.Fatal(err)
 	}
-	module := decoded.(format.Lifter)
+	module := decoded
 	run := func(options lifter.Options) formattest.Result {
 		plainly := engine.Options{Kind: engine.Interp, Unoptimised: true}
 		return formattest.RunIn(t, module, formattest.Setup{}, formattest.Mode{Engine: plainly, Lift: options, Stress: everyWay})

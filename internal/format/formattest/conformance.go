@@ -74,7 +74,7 @@ func runCase(t *testing.T, f *format.Format, path, want string) {
 }
 
 // load returns the module in a file, or why it is rejected.
-func load(t *testing.T, f *format.Format, path string) (lifted format.Lifter, problem string) {
+func load(t *testing.T, f *format.Format, path string) (lifted format.Module, problem string) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
@@ -98,5 +98,5 @@ func load(t *testing.T, f *format.Format, path string) (lifted format.Lifter, pr
 	if err != nil {
 		return nil, err.Error()
 	}
-	return module.(format.Lifter), ""
+	return module, ""
 }

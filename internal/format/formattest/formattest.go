@@ -97,7 +97,7 @@ func Input(t testing.TB, dir, name string, text []byte) *format.Input {
 }
 
 // Compile compiles source text, which must have no errors.
-func Compile(t testing.TB, f *format.Format, text string, hosts ...*exchange.Function) format.Lifter {
+func Compile(t testing.TB, f *format.Format, text string, hosts ...*exchange.Function) format.Module {
 	t.Helper()
 	in := Input(t, "", "test"+f.SourceExt, []byte(text))
 	in.Hosts = hosts
@@ -105,7 +105,7 @@ func Compile(t testing.TB, f *format.Format, text string, hosts ...*exchange.Fun
 	if in.Report.Failed() {
 		t.Fatalf("%s\nin\n%s", in.Report.Diagnostics()[0].Render(false), text)
 	}
-	return module.(format.Lifter)
+	return module
 }
 
 // Run compiles source text and runs it as Compare does.
@@ -121,7 +121,7 @@ func Run(t testing.TB, f *format.Format, text string, setup Setup) Result {
 
 // Compare runs a module in every mode, fails the test if they disagree, and
 // returns the reference's result.
-func Compare(t testing.TB, module format.Lifter, setup Setup) Result {
+func Compare(t testing.TB, module format.Module, setup Setup) Result {
 	t.Helper()
 	counted, plain := lifter.Options{Steps: true}, lifter.Options{}
 	interp, best := engine.Options{Kind: engine.Interp}, engine.Options{Kind: engine.Auto}
@@ -179,7 +179,7 @@ func firstDifference(want, got string) string {
 }
 
 // RunIn runs a module in one mode. An observed run takes every snapshot.
-func RunIn(t testing.TB, module format.Lifter, setup Setup, mode Mode) Result {
+func RunIn(t testing.TB, module format.Module, setup Setup, mode Mode) Result {
 	t.Helper()
 	var output bytes.Buffer
 	m, executable, _ := Start(t, module, setup, mode, &output)
@@ -196,7 +196,7 @@ func RunIn(t testing.TB, module format.Lifter, setup Setup, mode Mode) Result {
 }
 
 // Start compiles a module, and returns a machine for it that has not run yet.
-func Start(t testing.TB, module format.Lifter, setup Setup, mode Mode, output *bytes.Buffer) (*vm.Machine, *engine.Executable, *lifter.Program) {
+func Start(t testing.TB, module format.Module, setup Setup, mode Mode, output *bytes.Buffer) (*vm.Machine, *engine.Executable, *lifter.Program) {
 	t.Helper()
 	limits := setup.Limits
 	limits.Memory, limits.Stack = cmp.Or(limits.Memory, 1<<30), cmp.Or(limits.Stack, 64<<20)

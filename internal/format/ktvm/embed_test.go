@@ -61,7 +61,7 @@ func TestGoFunctions(t *testing.T) {
 			print(real(`+strings.Repeat("true, ", 19)+`own()));
 			wrong(true);
 		}`, hosts...)
-	for _, module := range []format.Lifter{compiled, rebuilt(t, compiled, format.EncodeOptions{})} {
+	for _, module := range []format.Module{compiled, rebuilt(t, compiled, format.EncodeOptions{})} {
 		got := formattest.Compare(t, module, formattest.Setup{Hosts: hosts, Stress: true})
 		if got.Output != "[false, true][true, true]7.0" || got.Message() != "the result of wrong must be int, but is bool" {
 			t.Errorf("printed %s and ended with %q", got.Output, got.Message())

@@ -46,7 +46,7 @@ func encode(t testing.TB, m format.Module, options format.EncodeOptions) []byte 
 }
 
 // rebuilt returns a module as it comes back from its file, by way of a listing.
-func rebuilt(t testing.TB, m format.Module, options format.EncodeOptions) format.Lifter {
+func rebuilt(t testing.TB, m format.Module, options format.EncodeOptions) format.Module {
 	t.Helper()
 	data := encode(t, m, options)
 	decoded, err := ktvm.Format.Decode(data)
@@ -59,7 +59,7 @@ func rebuilt(t testing.TB, m format.Module, options format.EncodeOptions) format
 	if assembled := ktvm.Format.Assemble(in); in.Report.Failed() || !bytes.Equal(encode(t, assembled, options), data) {
 		t.Fatalf("this listing does not give its file back:\n%s", in.File.Text)
 	}
-	return decoded.(format.Lifter)
+	return decoded
 }
 
 func TestTrapsSayWhatAndWhereAlsoFromAFile(t *testing.T) {
@@ -72,7 +72,7 @@ func TestTrapsSayWhatAndWhereAlsoFromAFile(t *testing.T) {
 		"if (n == 1) return 1; ": "f has reached its end without returning a value; f test.lang:3:1",
 	} {
 		compiled := formattest.Compile(t, ktvm.Format, "func f(n: int, a: int[]): int {\n"+statement+"\n}\nfunc main(): void { f(0, int[2]); }")
-		for _, module := range []format.Lifter{compiled, rebuilt(t, compiled, format.EncodeOptions{})} {
+		for _, module := range []format.Module{compiled, rebuilt(t, compiled, format.EncodeOptions{})} {
 			failure := formattest.Compare(t, module, formattest.Setup{}).Failure
 			got := failure.Message
 			for _, place := range failure.Trace.Places {
@@ -94,7 +94,7 @@ func TestLargeArraysReachTheMemoryLimit(t *testing.T) {
 }
 
 // viewAtTrap runs a module under observation, and describes its innermost call when it traps.
-func viewAtTrap(t *testing.T, module format.Lifter) string {
+func viewAtTrap(t *testing.T, module format.Module) string {
 	mode := formattest.Mode{Engine: engine.Options{Kind: engine.Interp}, Lift: lifter.Options{Observe: true}}
 	m, executable, _ := formattest.Start(t, module, formattest.Setup{}, mode, new(bytes.Buffer))
 	defer m.Close()
@@ -162,7 +162,7 @@ func FuzzVerifiedCode(f *testing.F) {
 			return
 		}
 		if module, err := ktvm.Format.Decode(data); err == nil && module.Verify() == nil {
-			formattest.Compare(t, module.(format.Lifter), formattest.Setup{Limits: vm.Limits{Steps: 100_000, Memory: 8 << 20, Output: 1 << 20}})
+			formattest.Compare(t, module, formattest.Setup{Limits: vm.Limits{Steps: 100_000, Memory: 8 << 20, Output: 1 << 20}})
 		}
 	})
 }

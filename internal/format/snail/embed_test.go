@@ -49,7 +49,7 @@ func TestIntrinsicsFromGo(t *testing.T) {
 		println(huge());
 	}`, setup.Hosts...)
 	file := rebuilt(t, m)
-	for _, m := range []format.Lifter{m, file} {
+	for _, m := range []format.Module{m, file} {
 		result := formattest.Compare(t, m, setup)
 		if result.Output != "[a, b]\n" || result.Message() != "the result of huge: 2147483648 is out of range for i32" {
 			t.Errorf("printed %q and ended with %q", result.Output, result.Message())
@@ -69,7 +69,7 @@ func TestIntrinsicsFromGo(t *testing.T) {
 }
 
 // instance runs a module's entry, and returns a way to call its functions afterwards.
-func instance(t *testing.T, m format.Lifter, hosts ...*exchange.Function) func(string, ...exchange.Value) (exchange.Value, error) {
+func instance(t *testing.T, m format.Module, hosts ...*exchange.Function) func(string, ...exchange.Value) (exchange.Value, error) {
 	setup := formattest.Setup{Hosts: hosts, Limits: vm.Limits{Memory: 4 << 20}}
 	machine, executable, program := formattest.Start(t, m, setup, formattest.Mode{Lift: lifter.Options{Embedded: true}, Stress: true}, new(bytes.Buffer))
 	t.Cleanup(machine.Close)
@@ -139,7 +139,7 @@ func TestCallsIntoFiles(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := instance(t, m.(format.Lifter))("bad"); err == nil || !strings.Contains(err.Error(), "cannot be called") {
+	if _, err := instance(t, m)("bad"); err == nil || !strings.Contains(err.Error(), "cannot be called") {
 		t.Errorf("a miscompiled function gave %v", err)
 	}
 }

@@ -16,20 +16,20 @@ func TestConformance(t *testing.T) { formattest.Cases(t, Format, cases) }
 func TestPrograms(t *testing.T) { formattest.Cases(t, Format, "testdata") }
 
 // rebuilt returns m as another tool would get it: without what only the compiler knows.
-func rebuilt(t *testing.T, m format.Module) format.Lifter {
+func rebuilt(t *testing.T, m format.Module) format.Module {
 	t.Helper()
 	data, err := m.Encode(format.EncodeOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return checkRoundTrips(t, data).(format.Lifter)
+	return checkRoundTrips(t, data)
 }
 
 func TestRebuiltFilesRunAlike(t *testing.T) {
 	for _, dir := range []string{cases, "testdata"} {
 		for name, text := range filesIn(t, dir, ".sn") {
 			if m, err := translate(Format.Compile, string(text)); err == nil {
-				want := formattest.RunIn(t, m.(format.Lifter), formattest.Setup{}, formattest.Mode{})
+				want := formattest.RunIn(t, m, formattest.Setup{}, formattest.Mode{})
 				if got := formattest.Compare(t, rebuilt(t, m), formattest.Setup{}); got.Output != want.Output || got.Message() != want.Message() {
 					t.Errorf("%s: from its file it gives %q and %q", name, got.Output, got.Message())
 				}
@@ -100,7 +100,7 @@ func FuzzRun(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if m, err := Format.Decode(data); err == nil && m.Verify() == nil {
-			formattest.Compare(t, m.(format.Lifter), formattest.Setup{Limits: vm.Limits{Memory: 4 << 20, Steps: 20_000, Output: 1 << 16}})
+			formattest.Compare(t, m, formattest.Setup{Limits: vm.Limits{Memory: 4 << 20, Steps: 20_000, Output: 1 << 16}})
 		}
 	})
 }

@@ -15,7 +15,7 @@ import (
 // stateAtTrap runs a module until it fails, and describes the innermost call.
 func stateAtTrap(t *testing.T, m format.Module) string {
 	t.Helper()
-	program, err := m.(format.Lifter).Lift(lifter.Options{Observe: true})
+	program, err := m.Lift(lifter.Options{Observe: true})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/vm"
 )
@@ -72,7 +71,7 @@ func TestOddBytecodeFailsWhenItRuns(t *testing.T) {
 		".constant function f, 0 / Constant 0 / Jump e / f: Array 0 / e: Call 0": "from one function to another",
 	} {
 		m := Format.Assemble(formattest.Input(t, "", "t.asm", []byte(strings.ReplaceAll(text, " / ", "\n"))))
-		if got := formattest.Compare(t, m.(format.Lifter), formattest.Setup{}); !strings.Contains(got.Message(), want) {
+		if got := formattest.Compare(t, m, formattest.Setup{}); !strings.Contains(got.Message(), want) {
 			t.Errorf("%s ended with %q, want %q", text, got.Message(), want)
 		}
 	}

@@ -39,13 +39,13 @@ func expectOutput(t *testing.T, text string, setup formattest.Setup, want string
 	}
 }
 
-func decode(t *testing.T, data []byte) format.Lifter {
+func decode(t *testing.T, data []byte) format.Module {
 	t.Helper()
 	m, err := Format.Decode(data)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return m.(format.Lifter)
+	return m
 }
 
 func TestBusyQueueDoesNotStarveTimers(t *testing.T) {
@@ -84,7 +84,7 @@ func TestTranslatedFilesRunAlike(t *testing.T) {
 
 // compareObserved runs a module with each instruction lifted by itself and
 // nothing assumed, which checks the analyses as the other modes check the engines.
-func compareObserved(t *testing.T, m format.Lifter, setup formattest.Setup) {
+func compareObserved(t *testing.T, m format.Module, setup formattest.Setup) {
 	t.Helper()
 	want := formattest.Compare(t, m, setup)
 	if want.Status() == 75 || want.Failure != nil && want.Failure.Kind == vm.StackOverflow {
@@ -111,7 +111,7 @@ func TestRandomPrograms(t *testing.T) {
 func FuzzRun(f *testing.F) {
 	paths, _ := filepath.Glob("testdata/*.snek")
 	more, _ := filepath.Glob(conformance + "/[cdflw]*.snek")
-	var modules []format.Lifter
+	var modules []format.Module
 	for i, path := range append(paths, more...) {
 		if text, _ := os.ReadFile(path); !bytes.Contains(text, []byte("EventLoop")) {
 			modules = append(modules, formattest.Compile(f, Format, string(text)))

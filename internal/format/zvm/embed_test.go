@@ -55,7 +55,7 @@ func TestUnfitHostsAreRefused(t *testing.T) {
 }
 
 // instance runs a module, and returns a way to call its functions.
-func instance(t *testing.T, module format.Lifter) func(name string, args ...exchange.Value) (exchange.Value, error) {
+func instance(t *testing.T, module format.Module) func(name string, args ...exchange.Value) (exchange.Value, error) {
 	m, executable, program := formattest.Start(t, module, formattest.Setup{}, formattest.Mode{Lift: lifter.Options{Embedded: true}}, new(bytes.Buffer))
 	t.Cleanup(m.Close)
 	if err := executable.Run(t.Context(), m); err != nil && !strings.Contains(err.Error(), "status 0") {
@@ -103,7 +103,7 @@ func TestCallsFromGo(t *testing.T) {
 }
 
 // lastViews returns the calls of an observed program as it traps.
-func lastViews(t *testing.T, module format.Lifter) (calls []string) {
+func lastViews(t *testing.T, module format.Module) (calls []string) {
 	m, executable, _ := formattest.Start(t, module, formattest.Setup{}, formattest.Mode{Lift: lifter.Options{Observe: true}}, new(bytes.Buffer))
 	defer m.Close()
 	if executable.Run(t.Context(), m) == nil {
@@ -122,7 +122,7 @@ func lastViews(t *testing.T, module format.Lifter) (calls []string) {
 
 func TestViews(t *testing.T) {
 	for _, test := range []struct {
-		module format.Lifter
+		module format.Module
 		want   []string
 	}{
 		{formattest.Compile(t, Format, `let names := {"a", "b"}; func f(n) { let odd := n % 2 = 1; return 7 / n; } f(0);`),

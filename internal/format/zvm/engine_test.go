@@ -15,12 +15,10 @@ import (
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
-func lifterOf(image *bytecode.Image) format.Lifter { return newModule(image).(format.Lifter) }
-
 // assemble takes assembly that may have "/" between its lines.
-func assemble(t testing.TB, text string) format.Lifter {
+func assemble(t testing.TB, text string) format.Module {
 	t.Helper()
-	return lifterOf(zvmtest.Assemble(t, strings.ReplaceAll(text, "/", "\n")))
+	return newModule(zvmtest.Assemble(t, strings.ReplaceAll(text, "/", "\n")))
 }
 
 func TestConformance(t *testing.T) { formattest.Cases(t, Format, "../../../testdata/conformance/zvm") }
@@ -34,7 +32,7 @@ func TestExamples(t *testing.T) {
 		if listing.FormatOf(source.NewFile(c.Name, c.Program)).Kind != listing.End {
 			continue
 		}
-		if got := formattest.Compare(t, load(c, translate).(format.Lifter), formattest.Setup{}); got.Output != c.Output || got.Status() != 0 {
+		if got := formattest.Compare(t, load(c, translate), formattest.Setup{}); got.Output != c.Output || got.Status() != 0 {
 			t.Errorf("%s printed %q (%s)", c.Name, got.Output, got.Message())
 		}
 	}
@@ -54,7 +52,7 @@ func compareWithModel(t *testing.T, image *bytecode.Image, input []byte, steps i
 	if want.Ending == zvmtest.Unfinished || want.Ending == zvmtest.Overflow {
 		return
 	}
-	module, setup := lifterOf(image), formattest.Setup{Stdin: string(input), Limits: vm.Limits{Steps: 2 * int64(steps)}}
+	module, setup := newModule(image), formattest.Setup{Stdin: string(input), Limits: vm.Limits{Steps: 2 * int64(steps)}}
 	counted := formattest.Compare(t, module, setup)
 	if want.Ending == zvmtest.Exited && counted.Steps != int64(want.Steps) {
 		t.Errorf("took %d steps, want %d", counted.Steps, want.Steps)

@@ -104,14 +104,13 @@ func (a *assembler) compare(c ir.Cond, t ir.Type, x, y target.Location) cc {
 		return a.compareTag(a.operand(x), ir.Tag(y.Value.Aux)) ^ cc(c-ir.Is)
 	}
 	wide, r := t != ir.I32, number(x.Reg)
-	if n, fits := immediate(y); fits && n == 0 && c <= ir.Ne && a.flags == (flags{len(a.code), r, wide}) {
-		return intConditions[c]
-	} else if fits && n == 0 {
-		a.op(test, wide, r, reg(r), 0)
-	} else if fits {
-		a.aluImmediate(cmp, wide, reg(r), n)
-	} else {
+	switch n, fits := immediate(y); {
+	case !fits:
 		a.alu(cmp, wide, r, a.operand(y))
+	case n != 0:
+		a.aluImmediate(cmp, wide, reg(r), n)
+	case c > ir.Ne || a.flags != flags{len(a.code), r, wide}:
+		a.op(test, wide, r, reg(r), 0)
 	}
 	return intConditions[c]
 }

@@ -39,7 +39,8 @@ func (s Regs) Has(r Reg) bool { return s&r.Set() != 0 }
 
 // All yields the registers in the set.
 func (s Regs) All(yield func(Reg) bool) {
-	for ; s != 0 && yield(Reg(bits.TrailingZeros64(uint64(s)))); s &= s - 1 {
+	for s != 0 && yield(Reg(bits.TrailingZeros64(uint64(s)))) {
+		s &= s - 1
 	}
 }
 
