@@ -2,6 +2,7 @@ package play
 
 import (
 	"context"
+	"encoding/base64"
 	"fmt"
 	"net/http/httptest"
 	"os"
@@ -130,9 +131,9 @@ func (b tab) write(extension, text string) {
 func (b tab) drop(name string, file []byte) {
 	b.Helper()
 	b.eval(`(function (dataTransfer) {
-		dataTransfer.items.add(new File([new Uint8Array(%s)], %q));
+		dataTransfer.items.add(new File([Uint8Array.from(atob(%q), (c) => c.charCodeAt(0))], %q));
 		document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-	})(new DataTransfer())`, strings.ReplaceAll(fmt.Sprint(file), " ", ","), name)
+	})(new DataTransfer())`, base64.StdEncoding.EncodeToString(file), name)
 }
 
 func (b tab) look(width, height int64, scheme string) {

@@ -1,6 +1,7 @@
 package play
 
 import (
+	"path"
 	"strings"
 	"testing"
 
@@ -87,6 +88,12 @@ func tryEditing(b tab) {
 	b.expect("#editor .text", "println(7)")
 	b.click("#revert")
 	b.expect("#editor .text", "fn gcd")
+
+	b.set("#editor textarea", strings.Repeat("\n", 5000)+"\t"+strings.Repeat("x ", 100))
+	b.press("end")
+	b.expect("#editor .text", "x end")
+	b.expect("#problems .place", "5001:")
+	b.screenshot("scrolled")
 }
 
 func tryProblems(b tab) {
@@ -163,6 +170,16 @@ func tryALongRun(b tab) {
 	b.expect("#position", "step 5,001 of")
 	b.press(kb.ArrowLeft)
 	b.expect("#position", "step 5,000 of")
+
+	b.write(".sn", "fn spin(times: i32) {\n    for (let n = 0; n < times; n += 1) {}\n}\nfn main() {\n    spin(40000);\n    spin(9000000);\n}")
+	b.click("#step")
+	b.expect("#position", "step 1 of 1,000,000+")
+	b.press(kb.ArrowDown)
+	b.expect("#editor .current", "spin(40000)")
+	b.click("#over")
+	b.expect("#editor .current", "spin(9000000)")
+	b.click("#over")
+	b.expect("#output .detail", "the recording stops here")
 }
 
 func tryFiles(b tab) {
@@ -190,7 +207,7 @@ func tryANarrowWindow(b tab) {
 		scheme, program string
 	}{{360, "dark", "life.zm"}, {390, "light", "maze.ark"}, {820, "dark", "calculator.snek"}} {
 		b.look(c.width, 800, c.scheme)
-		b.set("#language", c.program[strings.Index(c.program, "."):])
+		b.set("#language", path.Ext(c.program))
 		b.set("#program", c.program)
 		b.click("#step")
 		b.expect("#position", "step 1 of")

@@ -18,8 +18,10 @@ type request struct {
 	Text  string `json:"text"`
 	File  []byte `json:"file"`
 	Input string `json:"input"`
-	// From is the first step to record, counted from 0.
-	From int64 `json:"from"`
+	// From is the first step to record, counted from 0. If Depth is positive,
+	// recording then waits until no more than that many calls are in progress.
+	From  int64 `json:"from"`
+	Depth int   `json:"depth"`
 }
 
 func (r *request) read(ctx context.Context) (*load.Program, error) {

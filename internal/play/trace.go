@@ -17,6 +17,8 @@ import (
 // One step is much like the next, so steps are indices into Lists, whose items
 // are indices into Sites or Texts.
 type stretch struct {
+	// From is the index in the run of the first step.
+	From  int64    `json:"from"`
 	Steps []step   `json:"steps,omitempty"`
 	Lists [][]int  `json:"lists,omitempty"`
 	Sites []site   `json:"sites,omitempty"`
@@ -51,7 +53,7 @@ type site struct {
 // A recorder makes a stretch.
 type recorder struct {
 	stretch
-	from   int64
+	asked  *request
 	output bytes.Buffer
 	size   int // about that of the JSON so far
 
@@ -60,7 +62,7 @@ type recorder struct {
 }
 
 func trace(ctx context.Context, r *request) stretch {
-	rec := &recorder{from: r.From, sites: map[*debug.Instruction]int{}, texts: map[string]int{}, lists: map[string]int{}}
+	rec := &recorder{asked: r, sites: map[*debug.Instruction]int{}, texts: map[string]int{}, lists: map[string]int{}}
 	p, err := r.read(ctx)
 	var code *debug.Code
 	if err == nil {
@@ -87,10 +89,17 @@ func (rec *recorder) follow(ctx context.Context, code *debug.Code, config vm.Con
 
 func (rec *recorder) observe(run *debug.Run) (goOn bool) {
 	full := len(rec.Steps) == stretchSteps || rec.size > mostTraceBytes
-	if run.Steps > mostSteps || full && rec.from > 0 {
+	if run.Steps > mostSteps || full && rec.asked.From > 0 {
 		return false
 	}
-	if rec.Seen = run.Steps; !full && run.Steps > rec.from {
+	rec.Seen = run.Steps
+	if len(rec.Steps) == 0 {
+		if run.Steps <= rec.asked.From || rec.asked.Depth > 0 && run.Depth() > rec.asked.Depth {
+			return true
+		}
+		rec.From = run.Steps - 1
+	}
+	if !full {
 		rec.record(run)
 	}
 	return true

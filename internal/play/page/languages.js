@@ -84,7 +84,7 @@ while n < 60 {
   },
   {
     extension: ".asm", title: "Assembly", grammar: grammars.listing,
-    starter: `; The first line names the machine: any of the five.
+    starter: `; The .format line names the machine: any of the five.
 .format zvm
 .const PRINT = 2
 

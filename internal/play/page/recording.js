@@ -36,6 +36,12 @@ export class Recording {
     return unpack(stretch, index);
   }
 
+  // Returns the first index from this one at which at most `depth` calls are in progress, or else the last.
+  async afterCalls(index, depth) {
+    const { from, steps } = await this.#fetch(index, depth);
+    return Math.min(steps.length > 0 ? from : Infinity, this.total - 1);
+  }
+
   // Returns the state before a step if that needs no request.
   peek(index) {
     const stretch = this.#holding(index);
@@ -44,9 +50,9 @@ export class Recording {
 
   #holding = (index) => this.#stretches.find(({ from, steps }) => from <= index && index < from + steps.length);
 
-  async #fetch(from) {
-    const reply = await this.#channel.post({ ...this.#request, from });
-    const stretch = { steps: [], ...reply, from, output: decodeBytes(reply.output) };
+  async #fetch(from, depth) {
+    const reply = await this.#channel.post({ ...this.#request, from, depth });
+    const stretch = { steps: [], ...reply, output: decodeBytes(reply.output) };
     this.#stretches = [stretch, ...this.#stretches].slice(0, keptStretches);
     return stretch;
   }

@@ -8,7 +8,8 @@ export function drawState(step, last) {
   drawStack(step, sameCall ? last : undefined);
   const scopes = [
     ...drawScope("Local", step.locals, sameCall ? last.locals : undefined),
-    ...drawScope("Global", step.globals, last?.globals),
+    // The latest first, so that a program's own come before those of its libraries.
+    ...drawScope("Global", step.globals.toReversed(), last?.globals),
   ];
   find("#variables .body").replaceChildren(...(scopes.length > 0 ? scopes : [element("p", "aside", "none")]));
 }

@@ -11,13 +11,14 @@ const sameLine = (a, b) => a.depth === b.depth && a.site.where === b.site.where;
 // Each move has a key, a direction, and a test for the step at which it stops,
 // which also sees the step that it set out from and the one before.
 // Moves by line pass over library code, unless the program has no source.
+// A move that rises stops only that many calls further out, or more.
 const moves = [
   { id: "back", key: "ArrowLeft", direction: -1, stops: () => true },
   { id: "forward", key: "ArrowRight", direction: 1, stops: () => true },
   { id: "line-back", key: "ArrowUp", direction: -1, byLine: true, stops: (step, _, before) => !before || !sameLine(step, before) },
   { id: "line-forward", key: "ArrowDown", direction: 1, byLine: true, stops: (step, from) => !sameLine(step, from) },
-  { id: "over", key: "Shift+ArrowDown", direction: 1, byLine: true, stops: (step, from) => step.depth <= from.depth && !sameLine(step, from) },
-  { id: "out", key: "Shift+ArrowUp", direction: 1, stops: (step, from) => step.depth < from.depth },
+  { id: "over", key: "Shift+ArrowDown", direction: 1, byLine: true, rises: 0, stops: (step, from) => !sameLine(step, from) },
+  { id: "out", key: "Shift+ArrowUp", direction: 1, rises: 1, stops: () => true },
 ];
 
 export class Stepper {
@@ -82,29 +83,30 @@ export class Stepper {
     document.body.classList.toggle("stepping", shown);
   }
 
-  #move({ id, direction, byLine, stops }) {
+  #move({ direction, byLine, rises, stops }) {
     const from = this.#step;
     const passed = (step) => byLine && this.#hasSource && !step.site.line;
     const arrives = (step) => !passed(step) && stops(step, from, this.#recording.peek(step.index - 1));
-    const leavesProgram = id === "out" && from.depth === 1;
-    return this.#travel(leavesProgram ? this.#recording.total - 1 : from.index + direction, direction, arrives);
+    const depth = rises === undefined ? Infinity : from.depth - rises;
+    return this.#travel(depth === 0 ? this.#recording.total - 1 : from.index + direction, direction, arrives, depth);
   }
 
-  // Goes from an index to the first step that passes a test, or else to the end of the run.
-  async #travel(index, direction, stops) {
+  // Goes from an index to the first step within a depth that passes a test, or else to the end of the run.
+  async #travel(index, direction, stops, depth = Infinity) {
     const [journey, recording] = [++this.#journeys, this.#recording];
     let step = this.#step;
     for (; index >= 0 && index < recording.total; index += direction) {
-      step = recording.peek(index) ?? (await this.#waitFor(index));
+      step = recording.peek(index) ?? (await this.#waitFor(recording, index, depth));
       if (journey !== this.#journeys) return;
-      if (stops(step)) break;
+      if (step.depth <= depth && stops(step)) break;
+      index = step.index;
     }
     this.#show(step);
   }
 
-  #waitFor(index) {
+  async #waitFor(recording, index, depth) {
     find("#position").textContent = `going to ${numeral(index + 1)}…`;
-    return this.#recording.at(index);
+    return recording.at(depth > 0 && depth < Infinity ? await recording.afterCalls(index, depth) : index);
   }
 
   #show(step) {
