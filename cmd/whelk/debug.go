@@ -20,15 +20,14 @@ func newDebug() *cobra.Command {
 		Long: `Pause a program at its start, and take commands from stdin.
 After a run-time error the program's state can still be inspected.
 
-Ctrl-C or --timeout pauses a running program, and an empty line repeats a step.`,
+Ctrl-C or --timeout pauses a running program, and an empty line repeats a step.
+
+Commands:
+` + debug.Help(),
 		Example: `  whelk debug primes.sn
   printf 'break 12\ncontinue\nlocals\nbacktrace\n' | whelk debug --input=moves.txt game.bite`,
 		SuggestFor: []string{"debugger", "dbg", "step"},
 	}
-	c.SetHelpFunc(func(c *cobra.Command, args []string) { // so that only help pays for the list
-		c.Long += "\n\nCommands:\n" + debug.Help()
-		c.Root().HelpFunc()(c, args)
-	})
 	input := c.Flags().String("input", "", "the program reads this `file` (default the terminal, or nothing if commands are piped)")
 	tool := addToolFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error { return runDebugger(c, tool, args, *input) }

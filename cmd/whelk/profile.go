@@ -50,8 +50,8 @@ func runProfile(tool toolFlags, args []string, output string, top int) error {
 	}
 	fmt.Fprint(os.Stderr, "\n", samples.Report(code, top))
 	if output != "" {
-		if err := saveMade(output, samples.Pprof); err != nil {
-			return err
+		if err := replaceFile(output, samples.Pprof()); err != nil {
+			return cannotWrite(output, err)
 		}
 	}
 	return err

@@ -5,6 +5,7 @@ package main
 import (
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -118,4 +119,20 @@ func TestTheDebuggerOnATerminal(t *testing.T) {
 	term.press(keyCtrlC, "Paused: interrupted", "(while true", prompt)
 	term.press(keyUp+keyUp+"\r", "count = ", prompt)
 	term.leave()
+}
+
+func TestProgressOnATerminal(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	for name, text := range map[string]string{"a.ark": "(print 1)", "a.out": "2\n", "b.ark": "(while true {})", "b.out": ""} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	term := openTerminal(t, dir, "test", "--timeout=1m", dir)
+	term.press("", "[0/2]", "FAIL", "[1/2] 1 failed")
+	term.press(keyCtrlC, "interrupted after 0 passed, 1 failed")
+	if err := term.command.Wait(); exitCode(err) != statusInterrupted {
+		t.Error(err)
+	}
 }

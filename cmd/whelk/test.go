@@ -98,8 +98,8 @@ func (t *testFlags) test(ctx context.Context, paths []string) error {
 		return &complaint{load.StatusNoInput, "there are no cases to run", "a case is a program with a .out file beside it, which --update can write"}
 	}
 	if t.junit != "" {
-		if err := saveMade(t.junit, func() ([]byte, error) { return suite.JUnit(results) }); err != nil {
-			return err
+		if err := replaceFile(t.junit, suite.JUnit(results)); err != nil {
+			return cannotWrite(t.junit, err)
 		}
 	}
 	return cmp.Or(writeOutput(tally.String()+"\n"), exitWith(min(tally[suite.Failed], statusCasesFailed)))

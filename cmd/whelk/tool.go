@@ -37,15 +37,3 @@ func (t toolFlags) load(ctx context.Context, args []string) (code *debug.Code, c
 	}
 	return code, config, err
 }
-
-// saveMade replaces a file with what a function makes.
-func saveMade(path string, contents func() ([]byte, error)) error {
-	data, err := contents()
-	if err == nil {
-		err = replaceFile(path, data)
-	}
-	if err != nil {
-		return cannotWrite(path, err)
-	}
-	return nil
-}

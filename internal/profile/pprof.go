@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
-	"errors"
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/load"
@@ -43,7 +42,7 @@ type encoder struct {
 }
 
 // Pprof returns the profile as a file that go tool pprof opens.
-func (p *Profile) Pprof() ([]byte, error) {
+func (p *Profile) Pprof() []byte {
 	e := &encoder{strings: map[string]int64{}, functions: map[[2]string]int64{}, locations: map[*load.Frame]int64{}}
 	e.text("")
 	for _, kind := range [][2]string{{"samples", "count"}, {"time", "nanoseconds"}} {
@@ -61,9 +60,9 @@ func (p *Profile) Pprof() ([]byte, error) {
 	}
 	var file bytes.Buffer
 	packer := gzip.NewWriter(&file)
-	_, err := packer.Write(e.profile.number(profileTime, p.Started.UnixNano()).number(profileDuration, whole))
-	err = errors.Join(err, packer.Close())
-	return file.Bytes(), err
+	_, _ = packer.Write(e.profile.number(profileTime, p.Started.UnixNano()).number(profileDuration, whole)) // a buffer takes all
+	packer.Close()
+	return file.Bytes()
 }
 
 func (e *encoder) add(field int, inner message) { e.profile = e.profile.bytes(field, inner) }

@@ -20,11 +20,7 @@ func profileOf(t *testing.T, name, text string) *pprof.Profile {
 	if err != nil {
 		t.Fatal(err)
 	}
-	file, err := p.Pprof()
-	if err != nil {
-		t.Fatal(err)
-	}
-	parsed, err := pprof.ParseData(file)
+	parsed, err := pprof.ParseData(p.Pprof())
 	if err != nil {
 		t.Fatal(err)
 	}

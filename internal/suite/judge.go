@@ -5,16 +5,13 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/rogpeppe/go-internal/diff"
-
 	"github.com/whelkvm/whelk/internal/source"
 )
 
-// How much of a difference is worked out, and shown.
+// How much of a diff or of a program's messages is shown.
 const (
-	mostCompared = 1 << 20 // bytes
-	mostLines    = 40
-	longestLine  = 200
+	mostLines   = 40
+	longestLine = 200
 )
 
 func judge(want, got outcome) Result {
@@ -31,24 +28,6 @@ func judge(want, got outcome) Result {
 		return Result{Verdict: Passed}
 	}
 	return Result{Verdict: Failed, Reason: strings.Join(reasons, "; "), Detail: detail}
-}
-
-// difference returns the first line at which two outputs differ, and a unified
-// diff. Of long outputs it compares only a stretch from that line on.
-func difference(want, got []byte) (line int, text string) {
-	same := 0
-	for same < min(len(want), len(got)) && want[same] == got[same] {
-		same++
-	}
-	line = bytes.Count(want[:same], []byte{'\n'}) + 1
-	from := ""
-	if max(len(want), len(got)) > mostCompared {
-		start := max(bytes.LastIndexByte(want[:same], '\n')+1, same-longestLine/2)
-		want, got = want[start:min(len(want), start+mostCompared)], got[start:min(len(got), start+mostCompared)]
-		from = fmt.Sprint(" from line ", line)
-	}
-	_, text, _ = strings.Cut(string(diff.Diff("expected"+from, want, "actual"+from, got)), "\n")
-	return line, text
 }
 
 // excerpt returns the first lines of a text, fit to print, with white space at their ends made visible.

@@ -1,11 +1,11 @@
 package suite
 
 import (
-	"encoding/xml"
 	"fmt"
 	"path/filepath"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/source"
 )
@@ -37,67 +37,61 @@ func (t Tally) String() string {
 	return text
 }
 
-type junitCounts struct {
-	Tests    int     `xml:"tests,attr"`
-	Failures int     `xml:"failures,attr"`
-	Errors   int     `xml:"errors,attr"`
-	Skipped  int     `xml:"skipped,attr"`
-	Time     seconds `xml:"time,attr"`
-}
-
-type junitSuite struct {
-	Name string `xml:"name,attr"`
-	junitCounts
-	Cases []junitCase `xml:"testcase"`
-}
-
-type junitCase struct {
-	Name    string     `xml:"name,attr"`
-	Class   string     `xml:"classname,attr"`
-	Time    seconds    `xml:"time,attr"`
-	Failure *junitNote `xml:"failure"`
-	Skipped *junitNote `xml:"skipped"`
-}
-
-type junitNote struct {
-	Message string `xml:"message,attr"`
-	Text    string `xml:",chardata"`
-}
-
-type seconds time.Duration
-
-func (s seconds) MarshalText() ([]byte, error) {
-	return fmt.Appendf(nil, "%.3f", time.Duration(s).Seconds()), nil
-}
-
 // JUnit returns the results as JUnit XML, with a test suite for each folder.
-func JUnit(results []Result) ([]byte, error) {
-	var report struct {
-		XMLName xml.Name      `xml:"testsuites"`
-		Suites  []*junitSuite `xml:"testsuite"`
-	}
-	suites := map[string]*junitSuite{}
+// Package xml would add to the start of every process that links it.
+func JUnit(results []Result) []byte {
+	var folders []string
+	within := map[string][]Result{}
 	for _, r := range results {
 		folder := filepath.ToSlash(filepath.Dir(r.Name))
-		if suites[folder] == nil {
-			suites[folder] = &junitSuite{Name: folder}
-			report.Suites = append(report.Suites, suites[folder])
+		if within[folder] == nil {
+			folders = append(folders, folder)
 		}
-		suites[folder].add(r)
+		within[folder] = append(within[folder], r)
 	}
-	text, err := xml.MarshalIndent(report, "", "  ")
-	return []byte(xml.Header + string(text) + "\n"), err
+	text := []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n<testsuites>\n")
+	for _, folder := range folders {
+		text = appendSuite(text, escape(folder), within[folder])
+	}
+	return append(text, "</testsuites>\n"...)
 }
 
-func (s *junitSuite) add(r Result) {
-	c := junitCase{Name: filepath.Base(r.Name), Class: s.Name, Time: seconds(r.Time)}
-	switch r.Verdict {
-	case Failed:
-		c.Failure = &junitNote{r.Reason, r.Detail}
-		s.Failures++
-	case Skipped:
-		c.Skipped = &junitNote{Message: r.Reason}
-		s.Skipped++
+func appendSuite(text []byte, name string, results []Result) []byte {
+	var (
+		tally Tally
+		spent time.Duration
+	)
+	for _, r := range results {
+		tally[r.Verdict]++
+		spent += r.Time
 	}
-	s.Cases, s.Tests, s.Time = append(s.Cases, c), s.Tests+1, s.Time+c.Time
+	text = fmt.Appendf(text, `  <testsuite name="%s" tests="%d" failures="%d" errors="0" skipped="%d" time="%.3f">`+"\n",
+		name, len(results), tally[Failed], tally[Skipped], spent.Seconds())
+	for _, r := range results {
+		text = fmt.Appendf(text, `    <testcase name="%s" classname="%s" time="%.3f">`, escape(filepath.Base(r.Name)), name, r.Time.Seconds())
+		switch r.Verdict {
+		case Failed:
+			text = fmt.Appendf(text, `<failure message="%s">%s</failure>`, escape(r.Reason), escape(r.Detail))
+		case Skipped:
+			text = fmt.Appendf(text, `<skipped message="%s"/>`, escape(r.Reason))
+		}
+		text = append(text, "</testcase>\n"...)
+	}
+	return append(text, "  </testsuite>\n"...)
+}
+
+// escape makes any bytes fit for an attribute or an element.
+func escape(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		switch {
+		case strings.ContainsRune("<>&\"\t\n\r", r):
+			fmt.Fprintf(&b, "&#%d;", r)
+		case r < ' ' || r == 0xFFFE || r == 0xFFFF: // XML has no way to write these
+			b.WriteRune(utf8.RuneError)
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
 }

@@ -153,7 +153,7 @@ func (r *runtime) serveEvents() {
 		return
 	}
 	e.serving = true
-	defer func() { e.serving = false }()
+	defer r.endEvents()
 	for scope := r.m.Scope(); e.queue.Len() > 0 || len(e.timers) > 0; r.expire() {
 		var now time.Time // one reading for all the timers that start together
 		for range e.queue.Len() {
@@ -164,6 +164,15 @@ func (r *runtime) serveEvents() {
 			r.m.Poll()
 		}
 	}
+}
+
+// endEvents drops what a failure has left waiting, or else an interval that was
+// interrupted at a prompt would start again after every entry.
+func (r *runtime) endEvents() {
+	for len(r.events.timers) > 0 {
+		r.stopTimer(len(r.events.timers) - 1)
+	}
+	r.events.queue, r.events.serving = 0, false
 }
 
 // perform returns the time, or the zero time if the guest has run since it was read.
