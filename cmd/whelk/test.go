@@ -90,11 +90,12 @@ func (t *testFlags) test(ctx context.Context, paths []string) error {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
 	defer stop()
 	results, tally, err := t.follow(ctx, runner, cases)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	} else if ctx.Err() != nil {
+	case ctx.Err() != nil:
 		return complainf(statusInterrupted, "interrupted after %s", tally)
-	} else if tally[suite.Skipped] == len(results) {
+	case tally[suite.Skipped] == len(results):
 		return &complaint{load.StatusNoInput, "there are no cases to run", "a case is a program with a .out file beside it, which --update can write"}
 	}
 	if t.junit != "" {

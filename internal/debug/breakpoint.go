@@ -107,11 +107,12 @@ func (c *Code) fileNamed(name string, here *Instruction) (string, error) {
 			files[in.Position.File] = true
 		}
 	}
-	if name == "" && files[c.Program.Name] {
+	switch {
+	case name == "" && files[c.Program.Name]:
 		return c.Program.Name, nil
-	} else if name == "" && here != nil && here.Position.Line > 0 {
+	case name == "" && here != nil && here.Position.Line > 0:
 		return here.Position.File, nil
-	} else if files[name] {
+	case files[name]:
 		return name, nil
 	}
 	paths := slices.Sorted(maps.Keys(files))

@@ -170,14 +170,15 @@ func (d *Debugger) list(argument string) error {
 		return d.dis(argument)
 	}
 	here := d.here()
-	file, line := d.Code.Program.File, 1
-	if n, isNumber := parseNumber(argument); isNumber {
-		line = n
-	} else if in, err := d.subject(argument); err != nil {
-		return err
-	} else if in.Span.File == nil {
-		return d.dis(argument)
-	} else {
+	file := d.Code.Program.File
+	line, isNumber := parseNumber(argument)
+	if !isNumber {
+		in, err := d.subject(argument)
+		if err != nil {
+			return err
+		} else if in.Span.File == nil {
+			return d.dis(argument)
+		}
 		file, line = in.Span.File, in.Position.Line
 	}
 	last := strings.Count(strings.TrimSuffix(file.Text, "\n"), "\n") + 1

@@ -68,11 +68,12 @@ type finder map[string]*Case
 
 func (f finder) search(root string) error {
 	info, err := os.Stat(root)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	} else if !info.IsDir() && rank(root) < 0 {
+	case !info.IsDir() && rank(root) < 0:
 		return &fs.PathError{Op: "test", Path: root, Err: errors.New("it is neither a folder nor a program")}
-	} else if !info.IsDir() {
+	case !info.IsDir():
 		f.add(root, true)
 		return nil
 	}
