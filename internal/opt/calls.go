@@ -25,6 +25,7 @@ type summary struct {
 func studyCalls(o *optimiser) error {
 	p := o.program
 	reached := o.reach()
+	o.newCalls.Store(false)
 	p.Keep(func(f *ir.Func) bool { return reached[f] })
 	o.funcs = make([]summary, len(p.Funcs))
 	looped := make([][]*ir.Func, len(p.Funcs))

@@ -253,4 +253,5 @@ func (n *numbering) foldCallee(v *ir.Value) {
 		}
 	}
 	v.Op, v.Aux, v.Args = ir.Call, int64(callee.Index), v.Args[:last]
+	n.newCalls.Store(true)
 }

@@ -19,9 +19,21 @@ const (
 	roomyProgram = 12000
 )
 
-// inlineCalls works from the leaves of the call graph up, so each callee is as
-// small as it will get.
+// inlineCalls goes round again while inlining reveals the callees of indirect
+// calls, as it does when a closure is made and called by inlined functions.
 func inlineCalls(o *optimiser) error {
+	for round := 1; ; round++ {
+		if err := o.inlineRound(round == 1); err != nil || !o.newCalls.Load() || round == 3 || o.size > roomyProgram {
+			return err
+		} else if err := studyCalls(o); err != nil {
+			return err
+		}
+	}
+}
+
+// inlineRound works from the leaves of the call graph up, so each callee is as
+// small as it will get.
+func (o *optimiser) inlineRound(recursion bool) error {
 	var levels [][]*ir.Func
 	level, total := make([]int, len(o.funcs)), 0
 	for _, group := range o.callGroups() {
@@ -42,7 +54,7 @@ func inlineCalls(o *optimiser) error {
 		err := ir.Each(o.ctx, funcs, func(f *ir.Func) {
 			budget := (callerGrowth + 2*f.Size()) * roomyProgram / max(total, roomyProgram)
 			o.inlineInto(f, sizes, budget)
-			if total < roomyProgram {
+			if recursion && total < roomyProgram {
 				o.inlineSelf(f)
 			}
 		})

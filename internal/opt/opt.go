@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/whelkvm/whelk/internal/ir"
 )
@@ -77,7 +78,8 @@ type optimiser struct {
 	relocated map[int64]bool
 	// initialised says of each global that its first value is never read.
 	initialised []bool
-	numberings  sync.Pool // of *numbering
+	newCalls    atomic.Bool // an indirect call has become direct since calls were last studied
+	numberings  sync.Pool   // of *numbering
 	dynamic     bool
 	size        int // in values, when the calls were last studied
 }
