@@ -59,7 +59,7 @@ func governCollector(ctx context.Context, memoryLimit int64) context.Context {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.timer = time.AfterFunc(4*checkEvery, g.check)
-	return load.AsOwner(ctx, g.handOver)
+	return load.WithOverhead(ctx, g.handOver)
 }
 
 func (g *governor) check() {

@@ -101,13 +101,12 @@ func (p *Program) Lift(v Variant) (lifted *lifter.Program, err error) {
 	return lifted, nil
 }
 
-type ownerKey struct{}
+type overheadKey struct{}
 
-// AsOwner returns a context for a caller that has the process to itself, and
-// can end it. Once Start has compiled it asks that caller for vm.Config.Overhead.
-// And without a deadline work stays in the caller's goroutine, which is quicker.
-func AsOwner(ctx context.Context, overhead func() int64) context.Context {
-	return context.WithValue(ctx, ownerKey{}, overhead)
+// WithOverhead returns a context under which Start, once it has compiled, asks
+// for the machine's vm.Config.Overhead. Only the owner of a process can know that.
+func WithOverhead(ctx context.Context, overhead func() int64) context.Context {
+	return context.WithValue(ctx, overheadKey{}, overhead)
 }
 
 // Start returns a machine that has not run yet, and the executable that it was
@@ -126,7 +125,7 @@ func (p *Program) Start(ctx context.Context, v Variant, config vm.Config) (*vm.M
 	if err != nil {
 		return nil, nil, err
 	}
-	if overhead, found := ctx.Value(ownerKey{}).(func() int64); found {
+	if overhead, found := ctx.Value(overheadKey{}).(func() int64); found {
 		config.Overhead = overhead()
 	}
 	m, err := vm.New(e.Image, config)

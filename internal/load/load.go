@@ -169,18 +169,15 @@ func wholeFile(name string) source.Span { return source.Span{File: &source.File{
 // await does work that cannot be interrupted at every point. If the context
 // ends first, the work is left to finish, or to notice, in the background.
 func await(ctx context.Context, work func() error) error {
-	done := make(chan error, 1)
-	do := func() {
-		var err error
-		defer func() { done <- err }()
+	contained := func() (err error) {
 		defer Contain(&err)
-		err = work()
+		return work()
 	}
-	if _, timed := ctx.Deadline(); ctx.Done() == nil || !timed && ctx.Value(ownerKey{}) != nil {
-		do()
-	} else {
-		go do()
+	if ctx.Done() == nil {
+		return contained()
 	}
+	done := make(chan error, 1)
+	go func() { done <- contained() }()
 	select {
 	case err := <-done:
 		if ctx.Err() == nil {

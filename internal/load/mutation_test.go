@@ -3,6 +3,7 @@ package load
 import (
 	"context"
 	"encoding/binary"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -16,6 +17,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/format/isa"
 	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/seeds"
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
@@ -27,26 +29,48 @@ import (
 // the fuzzer's own input, it does not change when a compiler does.
 func FuzzMutatedBytecode(f *testing.F) {
 	originals := originals(f)
-	for i := 0; i < len(originals); i += 4 {
-		f.Add(uint16(i), binary.BigEndian.AppendUint64(nil, uint64(i+1)*0x9E3779B97F4A7C15))
+	for i := 0; i < len(originals); i += 40 {
+		f.Add(uint16(i), []byte{0, 0, 0, 0})
 	}
-	f.Fuzz(func(t *testing.T, choice uint16, edits []byte) {
-		m := originals[int(choice)%len(originals)]
-		m.lines = slices.Clone(m.lines)
-		for edit := range slices.Chunk(edits[:min(len(edits)/4*4, 64)], 4) {
-			m.edit(edit[0], int(binary.LittleEndian.Uint16(edit[1:])), int(edit[3]))
+	f.Fuzz(func(t *testing.T, choice uint16, edits []byte) { tryMutant(t, originals[int(choice)%len(originals)], edits) })
+}
+
+// TestRandomMutants is the same without the fuzzer's guidance, and many times quicker.
+func TestRandomMutants(t *testing.T) {
+	originals, ran := originals(t), 0
+	for seed := range seeds.Take(t, 150) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		var edits []byte
+		for range 1 + random.IntN(4) {
+			edits = binary.LittleEndian.AppendUint32(edits, random.Uint32())
 		}
-		text := listing.Text(m.lines)
-		if path := os.Getenv("WHELK_LAST"); path != "" { // for a crash that leaves no report
-			_ = os.WriteFile(path, []byte(text), 0o666)
-		}
-		defer func() {
-			if t.Failed() {
-				t.Logf("the listing:\n%s", text)
+		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
+			if tryMutant(t, originals[random.IntN(len(originals))], edits) {
+				ran++
 			}
-		}()
-		compareEngines(t, text)
-	})
+		})
+	}
+	if t.Logf("%d mutants passed the verifiers", ran); ran == 0 {
+		t.Fail()
+	}
+}
+
+// tryMutant makes an edit for every four bytes, and reports whether the result could run.
+func tryMutant(t *testing.T, m mutant, edits []byte) bool {
+	m.lines = slices.Clone(m.lines)
+	for edit := range slices.Chunk(edits[:min(len(edits)/4*4, 64)], 4) {
+		m.edit(edit[0], int(binary.LittleEndian.Uint16(edit[1:])), int(edit[3]))
+	}
+	text := listing.Text(m.lines)
+	if path := os.Getenv("WHELK_LAST"); path != "" { // for a crash that leaves no report
+		_ = os.WriteFile(path, []byte(text), 0o666)
+	}
+	defer func() {
+		if t.Failed() {
+			t.Logf("the listing:\n%s", text)
+		}
+	}()
+	return compareEngines(t, text)
 }
 
 func TestFindings(t *testing.T) {
@@ -126,7 +150,7 @@ type mutant struct {
 }
 
 // originals returns the listings of the shorter conformance cases.
-func originals(f *testing.F) (all []mutant) {
+func originals(f testing.TB) (all []mutant) {
 	paths, _ := filepath.Glob("../../testdata/conformance/*/*")
 	for _, path := range paths {
 		data, err := os.ReadFile(path)
