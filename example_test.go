@@ -30,12 +30,12 @@ func Example() {
 }
 
 func ExampleLimits() {
-	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
-	defer cancel()
-	program, err := whelk.Compile(ctx, "hog.ark", []byte(`(mut s "x") (while true (set s (+ s s)))`), whelk.Options{})
+	program, err := whelk.Compile(context.Background(), "hog.ark", []byte(`(mut s "x") (while true (set s (+ s s)))`), whelk.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
+	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
+	defer cancel()
 	err = program.Run(ctx, whelk.Config{Limits: whelk.Limits{Memory: 16 << 20}})
 	if limit, reached := errors.AsType[*whelk.LimitError](err); reached {
 		fmt.Println("out of", limit.Resource)

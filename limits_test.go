@@ -102,7 +102,7 @@ func TestHostilePrograms(t *testing.T) {
 		stopper, _, _ := strings.Cut(g.name, "_")
 		blocked, unblock := io.Pipe()
 		defer unblock.Close()
-		timeout, config := time.Minute, whelk.Config{Stdin: blocked, Limits: whelk.Limits{Memory: 4 << 20, Output: 1 << 20}}
+		timeout, config := 20*time.Second, whelk.Config{Stdin: blocked, Limits: whelk.Limits{Memory: 4 << 20, Output: 1 << 20}}
 		if stopper == "time" {
 			timeout, config.Limits = 30*time.Millisecond, whelk.Limits{}
 		}

@@ -1,8 +1,8 @@
 package heap
 
 const (
-	// A word is an address if its top 16 bits are zero or at least FirstTag.
-	// All other words are numbers.
+	// FirstTag is the lowest tag. A word is an address if its top 16 bits are
+	// zero or a tag, and all other words are numbers.
 	FirstTag = 0xFFF9
 	// AddressMask selects the address in a tagged word.
 	AddressMask = 1<<48 - 1

@@ -25,14 +25,16 @@ import (
 // whatever the verifier still accepts on every engine. It edits listings, since
 // checksums and compression would undo nearly any change to a file's bytes.
 //
-// A failure prints the edited listing. Keep that in testdata/findings: unlike
-// the fuzzer's own input, it does not change when a compiler does.
+// A failure prints the edited listing. Keep that as a seed of FuzzRead: unlike
+// this target's own input, it does not change when a compiler does.
 func FuzzMutatedBytecode(f *testing.F) {
 	originals := originals(f)
 	for i := 0; i < len(originals); i += 40 {
 		f.Add(uint16(i), []byte{0, 0, 0, 0})
 	}
-	f.Fuzz(func(t *testing.T, choice uint16, edits []byte) { tryMutant(t, originals[int(choice)%len(originals)], edits) })
+	f.Fuzz(func(t *testing.T, choice uint16, edits []byte) {
+		tryMutant(t, originals[int(choice)%len(originals)], edits)
+	})
 }
 
 // TestRandomMutants is the same without the fuzzer's guidance, and many times quicker.
@@ -71,20 +73,6 @@ func tryMutant(t *testing.T, m mutant, edits []byte) bool {
 		}
 	}()
 	return compareEngines(t, text)
-}
-
-func TestFindings(t *testing.T) {
-	paths, _ := filepath.Glob("testdata/findings/*.asm")
-	for _, path := range paths {
-		t.Run(filepath.Base(path), func(t *testing.T) {
-			text, err := os.ReadFile(path)
-			if err != nil {
-				t.Fatal(err)
-			} else if !compareEngines(t, string(text)) && !strings.HasPrefix(filepath.Base(path), "rejected") {
-				t.Error("it no longer runs")
-			}
-		})
-	}
 }
 
 // unrepeatable finds the builtins whose results differ from run to run.

@@ -88,11 +88,12 @@ func (m *Machine) trace(most int) Trace {
 	var places []Place
 	omitted := 0
 	for place := range m.Places() {
-		if len(places) < 2*traceEnds {
+		switch {
+		case len(places) < 2*traceEnds:
 			places = append(places, place)
-		} else if omitted > most {
+		case omitted > most:
 			return Trace{Places: places[:traceEnds], Truncated: true}
-		} else {
+		default:
 			places[traceEnds+omitted%traceEnds] = place
 			omitted++
 		}
