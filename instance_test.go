@@ -212,3 +212,25 @@ func TestSharingAnInstanceFailsSafely(t *testing.T) {
 		}
 	})
 }
+
+func TestFuncWithLists(t *testing.T) {
+	ints := whelk.ListOf(whelk.IntType)
+	reverse := whelk.Func{Name: "reverse", Params: []whelk.Type{ints}, Result: ints,
+		Call: func(_ context.Context, _ *whelk.Instance, args []whelk.Value) (whelk.Value, error) {
+			list := args[0].(whelk.List)
+			return whelk.List{list[1], list[0]}, nil
+		}}
+	for name, source := range map[string]string{
+		"lists.sn":   `fn main() { let r: [i32; 2] = reverse([1, 2]); println(r); }`,
+		"lists.snek": `Sys.println(reverse([1, 2]));`,
+	} {
+		var out strings.Builder
+		program, err := whelk.Compile(t.Context(), name, []byte(source), whelk.Options{Funcs: []whelk.Func{reverse}})
+		if err == nil {
+			err = program.Run(t.Context(), whelk.Config{Stdout: &out})
+		}
+		if err != nil || out.String() != "[2, 1]\n" {
+			t.Errorf("%s printed %q, %v", name, &out, err)
+		}
+	}
+}
