@@ -53,7 +53,7 @@ func TestSampleRun(t *testing.T) {
 func TestSampleCalls(t *testing.T) {
 	ctx, name := t.Context(), "shop.sn"
 	source := []byte(`fn price(item: string, count: i32) -> i32 { return count * rate(item); }`)
-	lookUp := func(_ context.Context, item string) (int, error) { return len(item), nil }
+	lookUp := func(ctx context.Context, item string) (int, error) { return len(item), ctx.Err() }
 	rate := whelk.Func{
 		Name:   "rate",
 		Params: []whelk.Type{whelk.StringType},

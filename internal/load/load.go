@@ -188,7 +188,7 @@ func await(ctx context.Context, work func() error) error {
 	return interruption(ctx)
 }
 
-// Contain, when deferred, turns a fault in whelk into an error.
+// Contain turns a fault in whelk into an error. It must be deferred.
 func Contain(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
