@@ -112,6 +112,19 @@ func AddString(p *ir.Program, text string) int64 {
 	return offset
 }
 
+// StaticStrings has the offsets of the strings in one program's static data.
+type StaticStrings map[string]int64
+
+// Offset returns where a string is, adding it the first time.
+func (s StaticStrings) Offset(p *ir.Program, text string) int64 {
+	offset, found := s[text]
+	if !found {
+		offset = AddString(p, text)
+		s[text] = offset
+	}
+	return offset
+}
+
 func checkLength(m *vm.Machine, length int) {
 	if length > math.MaxInt32 {
 		m.Fail(&vm.Failure{Kind: vm.MemoryLimit, Message: "a string cannot be longer than 2 GiB"})

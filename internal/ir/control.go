@@ -12,11 +12,6 @@ func (b *Builder) NewBlock() *Block {
 // Start opens a block.
 func (b *Builder) Start(block *Block) { b.Block = block }
 
-// Reachable reports whether a block is open, and has a way in so far.
-func (b *Builder) Reachable() bool {
-	return b.Block != nil && (len(b.Block.Preds) > 0 || b.Block.ID == 0)
-}
-
 // MarkCold says that the open block seldom runs.
 func (b *Builder) MarkCold() {
 	if b.Block != nil {

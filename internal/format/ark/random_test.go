@@ -12,6 +12,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/format/isa"
 	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/seeds"
 )
 
 func compileText(t testing.TB, text string) *bytecode.Module {
@@ -67,7 +68,7 @@ func forEachProgram(t *testing.T, count int, run func(seed uint64, m *bytecode.M
 			t.Log(text)
 		}
 	}()
-	for seed := range formattest.Seeds(t, count) {
+	for seed := range seeds.Take(t, count) {
 		text = generate(seed)
 		endings[run(seed, compileText(t, text))]++
 	}

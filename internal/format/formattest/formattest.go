@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"iter"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -22,7 +21,6 @@ import (
 	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/lifter"
-	"github.com/whelkvm/whelk/internal/seeds"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/vm"
 )
@@ -223,6 +221,3 @@ func Start(t testing.TB, module format.Module, setup Setup, mode Mode, output *b
 	}
 	return m, executable, program
 }
-
-// Seeds is seeds.Take.
-func Seeds(t testing.TB, n int) iter.Seq[uint64] { return seeds.Take(t, n) }

@@ -15,6 +15,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
 	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/seeds"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/vm"
 )
@@ -26,7 +27,7 @@ func TestConformance(t *testing.T) {
 func TestCases(t *testing.T) { formattest.Cases(t, ktvm.Format, "testdata") }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range formattest.Seeds(t, 24) {
+	for seed := range seeds.Take(t, 24) {
 		text := generate(seed)
 		got := formattest.Run(t, ktvm.Format, text, formattest.Setup{Stress: seed%8 == 0})
 		want, traps := foretell(compile.Compile(source.NewFile("random.lang", []byte(text)), nil, new(source.Report)))

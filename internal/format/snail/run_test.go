@@ -8,6 +8,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/format/snail/snailtest"
+	"github.com/whelkvm/whelk/internal/seeds"
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
@@ -39,7 +40,7 @@ func TestRebuiltFilesRunAlike(t *testing.T) {
 }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range formattest.Seeds(t, 60) {
+	for seed := range seeds.Take(t, 60) {
 		text := snailtest.Program(seed)
 		m := formattest.Compile(t, Format, text)
 		if _, err := m.Encode(format.EncodeOptions{}); err == nil && seed%2 == 0 {

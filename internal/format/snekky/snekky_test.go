@@ -11,6 +11,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/seeds"
 	"github.com/whelkvm/whelk/internal/vm"
 )
 
@@ -97,7 +98,7 @@ func compareObserved(t *testing.T, m format.Module, setup formattest.Setup) {
 }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range formattest.Seeds(t, 5) {
+	for seed := range seeds.Take(t, 5) {
 		text := generate(seed)
 		if !t.Run("", func(t *testing.T) {
 			compareObserved(t, formattest.Compile(t, Format, text), formattest.Setup{Stress: true, Limits: vm.Limits{Steps: 50_000}})

@@ -11,6 +11,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/listing"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/zvmtest"
+	"github.com/whelkvm/whelk/internal/seeds"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/vm"
 )
@@ -79,7 +80,7 @@ func compareWithModel(t *testing.T, image *bytecode.Image, input []byte, steps i
 
 func TestRandomPrograms(t *testing.T) {
 	t.Run("ZManLang", func(t *testing.T) {
-		for seed := range formattest.Seeds(t, 3) {
+		for seed := range seeds.Take(t, 3) {
 			c := zvmtest.RandomProgram(seed)
 			image := zvmtest.Compile(t, string(c.Program), 1<<20)
 			c.Check(t, zvmtest.Run(image, nil, 1e7))
@@ -87,7 +88,7 @@ func TestRandomPrograms(t *testing.T) {
 		}
 	})
 	t.Run("assembly", func(t *testing.T) {
-		for seed := range formattest.Seeds(t, 30) {
+		for seed := range seeds.Take(t, 30) {
 			compareWithModel(t, zvmtest.Assemble(t, zvmtest.RandomAssembly(seed)), []byte("-42 and some more input"), 50_000)
 		}
 	})

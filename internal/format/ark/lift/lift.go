@@ -48,7 +48,7 @@ type translator struct {
 	echo  bool
 	pages []*ir.Func
 
-	texts       map[string]int64
+	texts       dynamic.StaticStrings
 	emptyList   int64
 	stackBottom int64
 	byteStrings dynamic.ByteStrings
@@ -92,7 +92,7 @@ func newTranslator(m *bytecode.Module, options lifter.Options, analysis flow.Opt
 	}
 	t := &translator{
 		Program: lifter.NewProgram(options), flow: flow.Analyse(m, analysis), pages: make([]*ir.Func, len(m.Pages)),
-		texts: map[string]int64{}, cells: map[int]*cell{}, layouts: map[*flow.Function][]int64{}, fieldRegions: map[int]ir.Region{},
+		texts: dynamic.StaticStrings{}, cells: map[int]*cell{}, layouts: map[*flow.Function][]int64{}, fieldRegions: map[int]ir.Region{},
 		routines: map[string]*ir.Func{}, hosts: map[string]*ir.Host{}, traps: map[[2]string]*vm.Trap{},
 	}
 	t.declareRegions()
@@ -159,14 +159,7 @@ func (t *translator) parameters(f *flow.Function) []ir.Type {
 }
 
 // text returns the offset of a string in the static data.
-func (t *translator) text(s string) int64 {
-	offset, found := t.texts[s]
-	if !found {
-		offset = dynamic.AddString(t.Program.Program, s)
-		t.texts[s] = offset
-	}
-	return offset
-}
+func (t *translator) text(s string) int64 { return t.texts.Offset(t.Program.Program, s) }
 
 func (t *translator) byteTable() dynamic.ByteStrings {
 	if t.byteStrings == 0 {

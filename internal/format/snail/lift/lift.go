@@ -26,7 +26,7 @@ type module struct {
 	funcs   []*ir.Func // by unit; nil where there is no body
 	globals []*ir.Global
 	// These are offsets in the static data.
-	texts      map[string]int64
+	texts      dynamic.StaticStrings
 	emptyArray int64
 
 	regions      elementRegions
@@ -35,7 +35,7 @@ type module struct {
 
 // Program lifts p.
 func Program(p *verify.Program, options lifter.Options) *lifter.Program {
-	m := &module{Program: p, out: lifter.NewProgram(options), funcs: make([]*ir.Func, p.Units()), texts: map[string]int64{}}
+	m := &module{Program: p, out: lifter.NewProgram(options), funcs: make([]*ir.Func, p.Units()), texts: dynamic.StaticStrings{}}
 	m.declareRegions()
 	m.emptyArray = m.out.AddData(make([]byte, 8))
 	for i, t := range p.GlobalTypes {
@@ -87,14 +87,7 @@ func machineType(t bytecode.Type) ir.Type {
 	return ir.I32
 }
 
-func (m *module) text(s string) int64 {
-	offset, added := m.texts[s]
-	if !added {
-		offset = dynamic.AddString(m.out.Program, s)
-		m.texts[s] = offset
-	}
-	return offset
-}
+func (m *module) text(s string) int64 { return m.texts.Offset(m.out.Program, s) }
 
 // empty returns the offset of the zero value of a reference type.
 func (m *module) empty(t bytecode.Type) int64 {
