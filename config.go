@@ -5,7 +5,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 var errNegativeLimit = errors.New("whelk: a limit is negative")

@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/vm"
 )
 
 // A Position is a place in a file. Line and Column count from 1, the latter in

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
 )
 
 // A Func is a Go function that a guest can call: as an intrinsic in Snail, a

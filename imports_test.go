@@ -16,12 +16,12 @@ const module = "github.com/whelkvm/whelk"
 
 var (
 	formatNames = []string{"snail", "ktvm", "zvm", "snekky", "ark"}
-	// machineFolders hold what decides how code runs. A format may not know them.
-	machineFolders = []string{"internal/opt", "internal/layout", "internal/interp", "internal/native", "internal/engine"}
 	// engineFolders may not know any format.
-	engineFolders = append([]string{"internal/ir", "internal/vm", "internal/heap", "internal/dynamic"}, machineFolders...)
+	engineFolders = []string{"internal/ir", "internal/runtime", "internal/engine"}
+	// sharedFolders hold the parts that every format is built from.
+	sharedFolders = []string{"internal/source", "internal/bytecode", "internal/lift"}
 	// unsafeFolders may import unsafe.
-	unsafeFolders = []string{"internal/heap", "internal/vm", "internal/dynamic", "internal/interp", "internal/native", "cmd/whelk/internal/warm"}
+	unsafeFolders = []string{"internal/runtime/heap", "internal/runtime/vm", "internal/runtime/dynamic", "internal/engine/interp", "internal/engine/native", "cmd/whelk/internal/warm"}
 )
 
 func within(folder string, parents ...string) bool {
@@ -49,10 +49,12 @@ func objection(from, to string) string {
 	case !own:
 	case formatOf(folder) != "" && formatOf(folder) != formatOf(from) && from != "internal/load":
 		return "only the list of formats names one, and no format names another"
-	case within(from, "internal/format") && from != "internal/format/formattest" && within(folder, machineFolders...):
+	case (within(from, "internal/format") || within(from, sharedFolders...)) && from != "internal/format/formattest" && within(folder, "internal/engine"):
 		return "a format knows nothing of how code runs"
-	case within(from, engineFolders...) && within(folder, "internal/format", "internal/load"):
+	case within(from, engineFolders...) && within(folder, "internal/format", "internal/load", "internal/bytecode", "internal/lift"):
 		return "the engine knows nothing of formats"
+	case within(folder, "internal/tool") && !within(from, "internal/tool", "cmd"):
+		return "only the command and other tools use a tool"
 	case strings.HasSuffix(folder, "test") && !strings.HasSuffix(from, "test"):
 		return "the product does not import what is for tests"
 	}
@@ -81,7 +83,7 @@ func productImports(t *testing.T) map[string][]string {
 		}
 		return nil
 	})
-	if err != nil || len(imports["internal/opt"]) == 0 {
+	if err != nil || len(imports["internal/engine/opt"]) == 0 {
 		t.Fatalf("the tree was not read: %v", err)
 	}
 	return imports
@@ -100,12 +102,14 @@ func TestImportsGoTheRightWay(t *testing.T) {
 func TestTheImportRulesBite(t *testing.T) {
 	for _, pair := range [][2]string{
 		{"internal/format/ark/lift", module + "/internal/format/snekky/object"},
-		{"internal/format/zvm/lift", module + "/internal/native/amd64"},
-		{"internal/opt", module + "/internal/format/isa"},
-		{"internal/debug", module + "/internal/format/zvm"},
+		{"internal/format/zvm/lift", module + "/internal/engine/native/amd64"},
+		{"internal/engine/opt", module + "/internal/bytecode/isa"},
+		{"internal/tool/debug", module + "/internal/format/zvm"},
 		{"internal/engine", module + "/internal/ir/irtest"},
+		{"internal/lift/lifter", module + "/internal/engine/opt"},
+		{"internal/load", module + "/internal/tool/debug"},
 		{"internal/source", "unsafe"},
-		{"internal/native", "C"},
+		{"internal/engine/native", "C"},
 	} {
 		if objection(pair[0], pair[1]) == "" {
 			t.Errorf("%s may import %s", pair[0], pair[1])
@@ -125,7 +129,7 @@ func TestThePackageNeedsOnlyGoAndItsExtensions(t *testing.T) {
 			}
 		}
 	}
-	if !seen["internal/native/arm64"] {
+	if !seen["internal/engine/native/arm64"] {
 		t.Error("the search did not reach the back ends")
 	}
 }

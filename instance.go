@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/load"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // ErrNoFunction is wrapped by the error of [Instance.Call] for a name that is no function.

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
 )
 
 // A Value passes between Go and a guest, by copying. It is a [Bool], [Int],

@@ -10,10 +10,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/whelkvm/whelk/internal/heap/virtual"
 	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/runtime/heap/virtual"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/vm"
 )
 
 // The process may hold the memory limit, the stack limit, and 64 MiB of its own.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/whelkvm/whelk/internal/console"
-	"github.com/whelkvm/whelk/internal/debug"
+	"github.com/whelkvm/whelk/internal/tool/console"
+	"github.com/whelkvm/whelk/internal/tool/debug"
 )
 
 func newDebug() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/whelkvm/whelk/internal/load"
-	"github.com/whelkvm/whelk/internal/play"
+	"github.com/whelkvm/whelk/internal/tool/play"
 )
 
 // usualPort is tried first, because a browser keeps the page's drafts by port.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/whelkvm/whelk/internal/profile"
+	"github.com/whelkvm/whelk/internal/tool/profile"
 )
 
 func newProfile() *cobra.Command {

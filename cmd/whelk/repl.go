@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/whelkvm/whelk/internal/console"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/load"
-	"github.com/whelkvm/whelk/internal/repl"
+	"github.com/whelkvm/whelk/internal/tool/console"
+	"github.com/whelkvm/whelk/internal/tool/repl"
 )
 
 func newRepl() *cobra.Command {

@@ -16,8 +16,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/whelkvm/whelk/internal/load"
-	"github.com/whelkvm/whelk/internal/suite"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/tool/suite"
 )
 
 const statusCasesFailed = 1

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/whelkvm/whelk/internal/debug"
 	"github.com/whelkvm/whelk/internal/load"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/tool/debug"
 )
 
 // toolFlags are those of run, for a command that watches a program as it runs.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/whelkvm/whelk/internal/debug"
+	"github.com/whelkvm/whelk/internal/tool/debug"
 )
 
 func newTrace() *cobra.Command {

@@ -8,12 +8,12 @@ import (
 	"fmt"
 	"runtime/debug"
 
-	"github.com/whelkvm/whelk/internal/interp"
+	"github.com/whelkvm/whelk/internal/engine/interp"
+	"github.com/whelkvm/whelk/internal/engine/layout"
+	"github.com/whelkvm/whelk/internal/engine/native"
+	"github.com/whelkvm/whelk/internal/engine/opt"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/layout"
-	"github.com/whelkvm/whelk/internal/native"
-	"github.com/whelkvm/whelk/internal/opt"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A Kind is a choice of back end.

@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/engine"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 var printHost = &ir.Host{Name: "print", Params: []ir.Type{ir.I64}, Call: func(m *vm.Machine, args []uint64) uint64 {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // Without this, the other tests could pass by comparing the interpreter with itself.

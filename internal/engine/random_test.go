@@ -8,11 +8,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/dev/seeds"
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/ir/irtest"
-	"github.com/whelkvm/whelk/internal/seeds"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // Each program is run in all these ways. The arguments choose its inputs.

@@ -7,9 +7,9 @@
 package format
 
 import (
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/lifter"
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 )
 
 // A Format is one stack machine with its languages and its file layout.

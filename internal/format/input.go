@@ -3,7 +3,7 @@ package format
 import (
 	"context"
 
-	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

@@ -1,8 +1,8 @@
 package ir
 
 import (
-	"github.com/whelkvm/whelk/internal/heap"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A Builder appends values to a function. It folds what is plain at a glance,

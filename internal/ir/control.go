@@ -1,6 +1,6 @@
 package ir
 
-import "github.com/whelkvm/whelk/internal/vm"
+import "github.com/whelkvm/whelk/internal/runtime/vm"
 
 // NewBlock returns a block that is as cold as the open one.
 func (b *Builder) NewBlock() *Block {

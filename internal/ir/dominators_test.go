@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/dev/seeds"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/seeds"
 )
 
 // randomGraph returns a function that is nothing but branches, mostly to nearby blocks.

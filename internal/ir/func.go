@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A Func is a function.

@@ -3,7 +3,7 @@ package ir
 import (
 	"math/bits"
 
-	"github.com/whelkvm/whelk/internal/heap"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // A Type is the machine type of a value.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // Validate checks every function.

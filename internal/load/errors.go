@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/vm"
 )
 
 // The exit statuses that are whelk's own. They follow sysexits.h.

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark"
 	"github.com/whelkvm/whelk/internal/format/ktvm"
-	"github.com/whelkvm/whelk/internal/format/listing"
 	"github.com/whelkvm/whelk/internal/format/snail"
 	"github.com/whelkvm/whelk/internal/format/snekky"
 	"github.com/whelkvm/whelk/internal/format/zvm"

@@ -8,7 +8,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/compile"
 	"github.com/whelkvm/whelk/internal/format/ark/lift"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
-	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/number"
-	"github.com/whelkvm/whelk/internal/format/isa"
 )
 
 // The reference evaluator runs bytecode in the plainest way: it searches a stack

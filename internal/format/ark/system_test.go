@@ -13,7 +13,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/ark"
 	"github.com/whelkvm/whelk/internal/format/formattest"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 func runOnce(t *testing.T, text string, setup formattest.Setup) formattest.Result {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/format"
-	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 )
 
 // A case that takes fewer steps than this is also run collecting at every

@@ -6,12 +6,12 @@ package ktvm
 import (
 	"sync"
 
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
 	"github.com/whelkvm/whelk/internal/format/ktvm/lift"
-	"github.com/whelkvm/whelk/internal/format/lifter"
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

@@ -5,11 +5,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/dev/seeds"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/format/snail/snailtest"
-	"github.com/whelkvm/whelk/internal/seeds"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 func TestConformance(t *testing.T) { formattest.Cases(t, Format, cases) }

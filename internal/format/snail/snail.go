@@ -10,13 +10,13 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format"
-	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/snail/analysis"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snail/compile"
 	"github.com/whelkvm/whelk/internal/format/snail/lift"
-	"github.com/whelkvm/whelk/internal/format/snail/verify"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
 )
 
 // Format describes SnailVM.
@@ -39,7 +39,7 @@ var Format = &format.Format{
 type module struct {
 	*bytecode.Module
 	// verified is the module as verified with the hosts that it was made with.
-	verified func() (*verify.Program, error)
+	verified func() (*analysis.Program, error)
 	hosts    []*exchange.Function
 }
 
@@ -47,7 +47,7 @@ func wrap(m *bytecode.Module, hosts []*exchange.Function) format.Module {
 	if m == nil {
 		return nil
 	}
-	return &module{m, sync.OnceValues(func() (*verify.Program, error) { return verify.Module(m, verify.Options{Hosts: hosts}) }), hosts}
+	return &module{m, sync.OnceValues(func() (*analysis.Program, error) { return analysis.Module(m, analysis.Options{Hosts: hosts}) }), hosts}
 }
 
 func (m *module) Encode(format.EncodeOptions) ([]byte, error) { return m.Module.Encode() }
@@ -65,15 +65,15 @@ func (m *module) Lift(options lifter.Options) (*lifter.Program, error) {
 	return lift.Program(p, options), nil
 }
 
-func (m *module) verifyFor(options lifter.Options) (*verify.Program, error) {
+func (m *module) verifyFor(options lifter.Options) (*analysis.Program, error) {
 	if options.Embedded {
-		if p, err := verify.Module(m.Module, verify.Options{Hosts: options.Hosts, Open: true, Uncalled: true}); err == nil {
+		if p, err := analysis.Module(m.Module, analysis.Options{Hosts: options.Hosts, Open: true, Uncalled: true}); err == nil {
 			return p, nil
 		}
 	} else if slices.Equal(options.Hosts, m.hosts) {
 		return m.verified()
 	}
-	return verify.Module(m.Module, verify.Options{Hosts: options.Hosts, Open: options.Embedded})
+	return analysis.Module(m.Module, analysis.Options{Hosts: options.Hosts, Open: options.Embedded})
 }
 
 func (m *module) Locate(unit, offset int) format.Location {

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/whelkvm/whelk/internal/format/formattest"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 const cyclic = "let a = []; a.push({k: a}); "

@@ -15,7 +15,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/formattest"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 var online = formattest.Setup{Grants: vm.Grants{Net: true}}

@@ -2,10 +2,10 @@ package snekky
 
 import (
 	"github.com/whelkvm/whelk/internal/format"
-	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snekky/compile"
 	"github.com/whelkvm/whelk/internal/format/snekky/lift"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

@@ -4,10 +4,10 @@ package snekky
 
 import (
 	"github.com/whelkvm/whelk/internal/format"
-	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/compile"
 	"github.com/whelkvm/whelk/internal/format/snekky/lift"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 )
 
 // Format describes Snekky.

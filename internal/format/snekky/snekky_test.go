@@ -7,12 +7,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/dev/seeds"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/formattest"
-	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
-	"github.com/whelkvm/whelk/internal/seeds"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 const conformance = "../../../testdata/conformance/snekky"

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/format/formattest"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 func TestVastMemoryIsChargedAsItIsTouched(t *testing.T) {

@@ -11,10 +11,10 @@ import (
 	"sync"
 
 	"github.com/whelkvm/whelk/internal/format"
-	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/compile"
 	"github.com/whelkvm/whelk/internal/format/zvm/lift"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/whelkvm/whelk/internal/dev/seeds"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/ir/irtest"
-	"github.com/whelkvm/whelk/internal/seeds"
 )
 
 func text(p *ir.Program) string {

@@ -1,8 +1,8 @@
 package irtest
 
 import (
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // Linear memory and one block of static data are raw: accesses of all types overlap there.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // Parse reads functions as ir.Func.Lines lists them, but for any names of

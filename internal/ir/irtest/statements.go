@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 const maxLevel = 3

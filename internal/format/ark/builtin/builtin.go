@@ -9,27 +9,27 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/number"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A call is one use of a builtin, whose arguments have been checked.
 type call struct {
 	*vm.Machine
 	builtin bytecode.Builtin
-	args    []value.Value
+	args    []object.Value
 }
 
 type function struct {
 	// params has a letter for each parameter: a List, Number or String, or any
 	// value. After the last, '?' makes it optional and '*' takes any number more.
 	params string
-	run    func(c call) value.Value
+	run    func(c call) object.Value
 }
 
 var functions = [bytecode.Builtins]function{
@@ -64,7 +64,7 @@ var functions = [bytecode.Builtins]function{
 }
 
 // Call calls a builtin function.
-func Call(m *vm.Machine, b bytecode.Builtin, args []value.Value) value.Value {
+func Call(m *vm.Machine, b bytecode.Builtin, args []object.Value) object.Value {
 	f := functions[b]
 	if f.run == nil {
 		f = function{"N", applyMath}
@@ -92,33 +92,33 @@ func (c call) check(params string) {
 		c.Trapf("%s takes %s %s, but is given %d", c.builtin, bound, syntax.Count(count, "argument"), given)
 	}
 	for i, arg := range c.args {
-		var wanted value.Type
+		var wanted object.Type
 		switch params[min(i, len(params)-1)] {
 		case 'L':
-			wanted = value.ListType
+			wanted = object.ListType
 		case 'N':
-			wanted = value.NumberType
+			wanted = object.NumberType
 		case 'S':
-			wanted = value.StringType
+			wanted = object.StringType
 		default:
 			continue
 		}
-		if value.TypeOf(arg) != wanted {
+		if object.TypeOf(arg) != wanted {
 			c.Trapf("%s", Mismatch(c.builtin.String(), wanted.Noun(), arg))
 		}
 	}
 }
 
 // Mismatch is the message for an operator or builtin that is given the wrong type.
-func Mismatch(who, wanted string, got value.Value) string {
+func Mismatch(who, wanted string, got object.Value) string {
 	return fmt.Sprintf("%s needs %s, but is given %s", who, wanted, Describe(got))
 }
 
 // Describe names the type of v in a message, and shows v.
-func Describe(v value.Value) string {
-	t := value.TypeOf(v)
-	if t == value.ListType || t == value.NumberType || t == value.StringType || t == value.BoolType {
-		return "the " + t.String() + " " + value.Brief(v)
+func Describe(v object.Value) string {
+	t := object.TypeOf(v)
+	if t == object.ListType || t == object.NumberType || t == object.StringType || t == object.BoolType {
+		return "the " + t.String() + " " + object.Brief(v)
 	}
 	return t.Noun()
 }
@@ -131,11 +131,11 @@ func OutOfRange(who string, index, length int64) string {
 	return fmt.Sprintf("%s: index %d is out of range for a length of %d", who, index, length)
 }
 
-func (c call) number(i int) float64      { return c.args[i].Float() }
-func (c call) whole(i int) int64         { return ir.Truncate(c.number(i)) }
-func (c call) text(i int) string         { return c.args[i].AsString().View() }
-func (c call) list(i int) value.List     { return value.AsList(c.args[i]) }
-func (c call) items(i int) []value.Value { return c.list(i).Items(c.Machine) }
+func (c call) number(i int) float64       { return c.args[i].Float() }
+func (c call) whole(i int) int64          { return ir.Truncate(c.number(i)) }
+func (c call) text(i int) string          { return c.args[i].AsString().View() }
+func (c call) list(i int) object.List     { return object.AsList(c.args[i]) }
+func (c call) items(i int) []object.Value { return c.list(i).Items(c.Machine) }
 
 // index returns an argument that must be an index into something of the given length.
 func (c call) index(i, length int) int {
@@ -146,10 +146,10 @@ func (c call) index(i, length int) int {
 	return int(index)
 }
 
-func (c call) newString(text []byte) value.Value { return dynamic.NewString(c.Machine, text).Value() }
+func (c call) newString(text []byte) object.Value { return dynamic.NewString(c.Machine, text).Value() }
 
 // ToNumber is the toNumber operator.
-func ToNumber(s dynamic.String) value.Value {
+func ToNumber(s dynamic.String) object.Value {
 	if x, ok := number.Parse(s.View()); ok {
 		return dynamic.Number(x)
 	}

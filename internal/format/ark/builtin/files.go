@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 func (c call) files() vm.Files { return c.Files(c.builtin.String()) }
@@ -22,7 +22,7 @@ func (c call) open(flag int) *os.File {
 	return f
 }
 
-func writeFile(c call) value.Value {
+func writeFile(c call) object.Value {
 	const writeAtOnce = 1 << 20
 	flag := os.O_TRUNC
 	if len(c.args) == 3 {
@@ -33,7 +33,7 @@ func writeFile(c call) value.Value {
 			flag = os.O_APPEND
 		}
 	}
-	contents := value.ToString(c.Machine, c.args[len(c.args)-1])
+	contents := object.ToString(c.Machine, c.args[len(c.args)-1])
 	f := c.open(os.O_WRONLY | os.O_CREATE | flag)
 	defer f.Close()
 	defer context.AfterFunc(c.Ctx(), func() { f.Close() })()
@@ -46,47 +46,47 @@ func writeFile(c call) value.Value {
 	return dynamic.Nil
 }
 
-func readFile(c call) value.Value {
+func readFile(c call) object.Value {
 	f := c.open(os.O_RDONLY)
 	defer f.Close()
 	return c.readAll(f)
 }
 
-func fileExists(c call) value.Value {
+func fileExists(c call) object.Value {
 	_, err := c.files().Stat(c.systemText(0))
 	return dynamic.Bool(err == nil)
 }
 
-func isDir(c call) value.Value {
+func isDir(c call) object.Value {
 	info, err := c.files().Stat(c.systemText(0))
 	return dynamic.Bool(err == nil && info.IsDir())
 }
 
 // listFiles gives the entries in the order of their names, so that runs can be repeated.
-func listFiles(c call) value.Value {
+func listFiles(c call) object.Value {
 	const namesAtOnce = 256
 	f := c.open(os.O_RDONLY)
 	defer f.Close()
-	folder, paths := strings.TrimSuffix(c.text(0), "/")+"/", value.NewList(c.Machine, 0, 0)
+	folder, paths := strings.TrimSuffix(c.text(0), "/")+"/", object.NewList(c.Machine, 0, 0)
 	for {
 		names, err := f.Readdirnames(namesAtOnce)
 		if errors.Is(err, io.EOF) {
-			return listSort(call{c.Machine, c.builtin, []value.Value{paths.Value()}})
+			return listSort(call{c.Machine, c.builtin, []object.Value{paths.Value()}})
 		}
 		c.must(err)
 		for _, name := range names {
-			paths = paths.Append(c.Machine, dynamic.StringOf(c.Machine, folder+name).Value(), value.Last)
+			paths = paths.Append(c.Machine, dynamic.StringOf(c.Machine, folder+name).Value(), object.Last)
 		}
 		c.Poll()
 	}
 }
 
-func makeDir(c call) value.Value {
+func makeDir(c call) object.Value {
 	c.must(c.files().MkdirAll(c.systemText(0), 0o777))
 	return dynamic.Nil
 }
 
-func removeFiles(c call) value.Value {
+func removeFiles(c call) object.Value {
 	for i := range c.args {
 		if files := c.files(); c.text(i) != "" {
 			c.must(files.RemoveAll(c.systemText(i)))

@@ -4,36 +4,36 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/heap"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-func listReverse(c call) value.Value {
+func listReverse(c call) object.Value {
 	return c.gather(c.items(0), c.list(0).Len(), c.list(0).Len()-1, -1)
 }
 
 // gather returns a list of count items, taken from an index on in equal steps.
-func (c call) gather(items []value.Value, count, from, step int) value.Value {
-	result := value.NewList(c.Machine, count, 0)
+func (c call) gather(items []object.Value, count, from, step int) object.Value {
+	result := object.NewList(c.Machine, count, 0)
 	gathered := result.Items(c.Machine)
 	if step == 1 {
-		value.CopyItems(c.Machine, gathered, items[from:from+count], 0)
+		object.CopyItems(c.Machine, gathered, items[from:from+count], 0)
 		return result.Value()
 	}
 	for i := range gathered {
 		gathered[i] = items[from+i*step]
-		value.Share(gathered[i])
+		object.Share(gathered[i])
 		c.Poll()
 	}
 	return result.Value()
 }
 
-func listFind(c call) value.Value {
+func listFind(c call) object.Value {
 	wanted := c.args[1]
 	for i, item := range c.items(0) {
-		if item.Tag() == wanted.Tag() && value.Equal(c.Machine, item, wanted) {
+		if item.Tag() == wanted.Tag() && object.Equal(c.Machine, item, wanted) {
 			return dynamic.Number(float64(i))
 		}
 		c.Poll()
@@ -41,37 +41,37 @@ func listFind(c call) value.Value {
 	return dynamic.Number(-1)
 }
 
-func listRemoveAt(c call) value.Value {
+func listRemoveAt(c call) object.Value {
 	return c.list(0).RemoveAt(c.Machine, c.index(1, c.list(0).Len()), 0).Value()
 }
 
-func listSetAt(c call) value.Value {
-	value.Share(c.args[2])
+func listSetAt(c call) object.Value {
+	object.Share(c.args[2])
 	return c.list(0).SetAt(c.Machine, c.index(1, c.list(0).Len()), c.args[2], 0).Value()
 }
 
-func listSlice(c call) value.Value {
+func listSlice(c call) object.Value {
 	items, from, to := c.items(0), c.whole(1), c.whole(2)
 	if from < 0 || from > to || to > int64(len(items)) {
-		c.Trapf("list:slice: %s to %s is not a range within a length of %d", value.Brief(c.args[1]), value.Brief(c.args[2]), len(items))
+		c.Trapf("list:slice: %s to %s is not a range within a length of %d", object.Brief(c.args[1]), object.Brief(c.args[2]), len(items))
 	}
 	if !(c.number(3) >= 1) {
-		c.Trapf("list:slice needs a step of at least 1, but is given %s", value.Brief(c.args[3]))
+		c.Trapf("list:slice needs a step of at least 1, but is given %s", object.Brief(c.args[3]))
 	}
-	step := int(min(c.number(3), value.MaxLength))
+	step := int(min(c.number(3), object.MaxLength))
 	return c.gather(items, (int(to-from)+step-1)/step, int(from), step)
 }
 
-func listFill(c call) value.Value { return Fill(c.Machine, c.number(0), c.args[1], 0).Value() }
+func listFill(c call) object.Value { return Fill(c.Machine, c.number(0), c.args[1], 0).Value() }
 
 // Fill is list:fill, for a list with the given traits.
-func Fill(m *vm.Machine, count float64, item value.Value, t value.Traits) value.List {
+func Fill(m *vm.Machine, count float64, item object.Value, t object.Traits) object.List {
 	if !(count > -1) {
-		m.Trapf("list:fill needs a count of at least 0, but is given %s", value.Brief(dynamic.Number(count)))
+		m.Trapf("list:fill needs a count of at least 0, but is given %s", object.Brief(dynamic.Number(count)))
 	}
-	list := value.NewList(m, int(min(count, value.MaxLength+1)), t)
-	if value.Share(item); item != dynamic.Number(0) {
-		value.Fill(m, list.Items(m), item)
+	list := object.NewList(m, int(min(count, object.MaxLength+1)), t)
+	if object.Share(item); item != dynamic.Number(0) {
+		object.Fill(m, list.Items(m), item)
 	}
 	return list
 }
@@ -79,19 +79,19 @@ func Fill(m *vm.Machine, count float64, item value.Value, t value.Traits) value.
 // quickSortLength is how many numbers can be sorted between two polls.
 const quickSortLength = 1 << 17
 
-func listSort(c call) value.Value {
+func listSort(c call) object.Value {
 	sorted := c.list(0).Copy(c.Machine, 0)
 	items := sorted.Items(c.Machine)
-	isOdd := func(v value.Value) bool { return v.Tag() != dynamic.TagNumber || v.Float() != v.Float() }
+	isOdd := func(v object.Value) bool { return v.Tag() != dynamic.TagNumber || v.Float() != v.Float() }
 	if len(items) <= quickSortLength && !slices.ContainsFunc(items, isOdd) {
-		slices.Sort(heap.Slice[float64](*heap.Word(uint64(sorted) + value.ItemsField), len(items)))
+		slices.Sort(heap.Slice[float64](*heap.Word(uint64(sorted) + object.ItemsField), len(items)))
 		return sorted.Value()
 	}
-	slices.SortFunc(items, func(a, b value.Value) int {
+	slices.SortFunc(items, func(a, b object.Value) int {
 		if c.Poll(); a.Tag() == dynamic.TagString && b.Tag() == dynamic.TagString {
 			return strings.Compare(a.AsString().View(), b.AsString().View())
 		}
-		return value.Compare(c.Machine, a, b)
+		return object.Compare(c.Machine, a, b)
 	})
 	return sorted.Value()
 }

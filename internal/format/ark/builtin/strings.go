@@ -7,15 +7,15 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // strFormat puts each argument in the first slot of the text as it then stands,
 // so a slot within one argument takes the next.
-func strFormat(c call) value.Value {
+func strFormat(c call) object.Value {
 	const slot = "%%"
 	text, shown := c.NewText(), c.NewText()
 	text.Add(c.args[0].AsString().Bytes())
@@ -35,23 +35,23 @@ func strFormat(c call) value.Value {
 	return c.newString(text.Bytes())
 }
 
-func addFormatted(m *vm.Machine, text *vm.Text, v value.Value) {
+func addFormatted(m *vm.Machine, text *vm.Text, v object.Value) {
 	if x := v.Float(); v.Tag() == dynamic.TagNumber && x == math.Trunc(x) && !math.IsInf(x, 0) {
 		if math.Abs(x) < 1<<53 {
-			value.AddText(m, text, v)
+			object.AddText(m, text, v)
 			text.AddString(".0")
 		} else {
 			text.AddString(strconv.FormatFloat(x, 'f', 1, 64))
 		}
 	} else {
-		value.AddText(m, text, v)
+		object.AddText(m, text, v)
 	}
 }
 
 // searchAtOnce is how many places are tried between two polls.
 const searchAtOnce = 1 << 20
 
-func strFind(c call) value.Value {
+func strFind(c call) object.Value {
 	text, part := c.text(0), c.text(1)
 	stride := max(searchAtOnce, len(part))
 	for start := 0; part != "" && start < len(text); start += stride {
@@ -63,13 +63,13 @@ func strFind(c call) value.Value {
 	return dynamic.Number(-1)
 }
 
-func strRemoveAt(c call) value.Value {
+func strRemoveAt(c call) object.Value {
 	s := c.args[0].AsString()
 	i := c.index(1, s.Len())
 	return dynamic.Concat(c.Machine, s.Slice(c.Machine, 0, i), s.Slice(c.Machine, i+1, s.Len())).Value()
 }
 
-func strOrd(c call) value.Value {
+func strOrd(c call) object.Value {
 	if s := c.args[0].AsString(); s.Len() == 0 || !s.IsASCII() && !utf8.Valid(s.Bytes()) {
 		return dynamic.Number(0)
 	}
@@ -77,7 +77,7 @@ func strOrd(c call) value.Value {
 	return dynamic.Number(float64(last))
 }
 
-func strChr(c call) value.Value {
+func strChr(c call) object.Value {
 	var room [utf8.UTFMax]byte
 	if n := c.whole(0); n > 0 && n <= utf8.MaxRune {
 		return c.newString(syntax.AppendCodePoint(room[:0], rune(n)))

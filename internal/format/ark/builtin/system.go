@@ -11,9 +11,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // Platform is the value of sys:platform.
@@ -31,41 +31,41 @@ func Platform() string {
 	return "Unix"
 }
 
-func puts(c call) value.Value {
+func puts(c call) object.Value {
 	for _, arg := range c.args {
-		value.Print(c.Machine, arg)
+		object.Print(c.Machine, arg)
 	}
 	return dynamic.Nil
 }
 
-func printLine(c call) value.Value {
+func printLine(c call) object.Value {
 	puts(c)
 	c.PrintString("\n")
 	return dynamic.Nil
 }
 
-func input(c call) value.Value {
+func input(c call) object.Value {
 	puts(c)
 	line, _ := c.ReadLine()
 	return c.newString(line)
 }
 
-func now(call) value.Value { return dynamic.Number(float64(time.Now().UnixMicro()) / 1e6) }
+func now(call) object.Value { return dynamic.Number(float64(time.Now().UnixMicro()) / 1e6) }
 
-func sleep(c call) value.Value {
+func sleep(c call) object.Value {
 	if nanoseconds := c.number(0) * float64(time.Millisecond); nanoseconds > 0 {
 		c.Sleep(time.Duration(min(nanoseconds, math.MaxInt64/2)))
 	}
 	return dynamic.Nil
 }
 
-func exit(c call) value.Value {
+func exit(c call) object.Value {
 	c.Exit(int(int32(c.whole(0))))
 	return dynamic.Nil
 }
 
 // execute gives what a shell command writes to its standard output, however it ends.
-func execute(c call) value.Value {
+func execute(c call) object.Value {
 	c.RequireExec(c.builtin.String())
 	shell, flag := "/bin/sh", "-c"
 	if runtime.GOOS == "windows" {
@@ -111,7 +111,7 @@ func (c call) must(err error) {
 }
 
 // readAll reads to the end, into a string. Closing the source ends a read that blocks.
-func (c call) readAll(source io.ReadCloser) value.Value {
+func (c call) readAll(source io.ReadCloser) object.Value {
 	defer context.AfterFunc(c.Ctx(), func() { source.Close() })()
 	text, chunk := c.NewText(), make([]byte, 32<<10)
 	for {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )

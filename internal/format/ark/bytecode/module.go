@@ -15,9 +15,9 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/number"
-	"github.com/whelkvm/whelk/internal/format/isa"
 )
 
 // MaxEntries is the most symbols or constants in a module, and the most bytes in a page.

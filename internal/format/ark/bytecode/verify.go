@@ -3,7 +3,7 @@ package bytecode
 import (
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
 // An empty stack yields nil, so three bytes can ask for a list of 65,535 items.

@@ -3,10 +3,10 @@ package lift
 import (
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/heap"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // These routines carry out the updates that cannot be done in place. Short
@@ -18,10 +18,10 @@ var shortCapacities = [...]int64{4, 8, 16}
 const longestShort = 16
 
 // anyList returns a view of a list that suits any family that changes.
-func anyList(address *ir.Value) list { return list{address, &flow.Family{Updated: true}} }
+func anyList(address *ir.Value) list { return list{address, &analysis.Family{Updated: true}} }
 
 // setAtElsewhere returns a routine of a list, an index in range and an item.
-func (t *translator) setAtElsewhere(traits value.Traits) *ir.Func {
+func (t *translator) setAtElsewhere(traits object.Traits) *ir.Func {
 	return t.routine(fmt.Sprint("setAt ", traits), []ir.Type{ir.I64, ir.I64, ir.Tagged}, ir.I64, func(e emitter) *ir.Value {
 		l, index, item := anyList(e.Func.Param(0)), e.Func.Param(1), e.Func.Param(2)
 		length := e.length(l)
@@ -34,7 +34,7 @@ func (t *translator) setAtElsewhere(traits value.Traits) *ir.Func {
 }
 
 // appendElsewhere returns a routine of a list, an item, and whether this is the list's last use.
-func (t *translator) appendElsewhere(traits value.Traits) *ir.Func {
+func (t *translator) appendElsewhere(traits object.Traits) *ir.Func {
 	return t.routine(fmt.Sprint("append ", traits), []ir.Type{ir.I64, ir.Tagged, ir.I32}, ir.I64, func(e emitter) *ir.Value {
 		l, item, last := anyList(e.Func.Param(0)), e.Func.Param(1), e.Func.Param(2)
 		length := e.length(l)
@@ -47,15 +47,15 @@ func (t *translator) appendElsewhere(traits value.Traits) *ir.Func {
 }
 
 // copyShort makes a list of a new length with the items of l, and then another item at an index.
-func (e emitter) copyShort(l list, length, index, item *ir.Value, traits value.Traits) *ir.Value {
+func (e emitter) copyShort(l list, length, index, item *ir.Value, traits object.Traits) *ir.Value {
 	c := anyList(e.allocateShort(length, shortCapacities[:]))
-	from, to := e.Load(ir.I64, l.startField()), e.BinaryConst(ir.Add, c.address, value.HeaderSize)
+	from, to := e.Load(ir.I64, l.startField()), e.BinaryConst(ir.Add, c.address, object.HeaderSize)
 	e.Store(c.startField(), to)
 	e.Store(c.lengthField(), length)
 	e.Count(e.I32(0), e.length(l), func(i *ir.Value) {
 		old := e.Load(ir.Tagged, l.item(from, i))
-		if e.Store(c.item(to, i), old); traits&value.Settled == 0 {
-			e.If(e.Is(old, value.TagList), func() { e.addFlags(anyList(e.unbox(flow.List, old)), shared) }, nil)
+		if e.Store(c.item(to, i), old); traits&object.Settled == 0 {
+			e.If(e.Is(old, object.TagList), func() { e.addFlags(anyList(e.unbox(analysis.List, old)), shared) }, nil)
 		}
 	})
 	e.Store(c.item(to, index), item)
@@ -65,7 +65,7 @@ func (e emitter) copyShort(l list, length, index, item *ir.Value, traits value.T
 // allocateShort returns room for a list, with the first of some capacities that is enough.
 func (e emitter) allocateShort(length *ir.Value, capacities []int64) *ir.Value {
 	allocate := func() *ir.Value {
-		l := anyList(e.Alloc(e.I64(value.HeaderSize+8*capacities[0]), heap.Scanned))
+		l := anyList(e.Alloc(e.I64(object.HeaderSize+8*capacities[0]), heap.Scanned))
 		e.Store(l.capacityField(), e.I32(int32(capacities[0])))
 		return l.address
 	}

@@ -4,39 +4,39 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/builtin"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // presetValue returns what the machine binds a name to at the start.
 func (e emitter) presetValue(name string) *ir.Value {
 	switch name {
 	case bytecode.ArgsSymbol:
-		return e.box(flow.List, e.CallHost(argumentsHost))
+		return e.box(analysis.List, e.CallHost(argumentsHost))
 	case bytecode.PlatformSymbol:
-		return e.box(flow.String, e.CallHost(platformHost))
+		return e.box(analysis.String, e.CallHost(platformHost))
 	}
-	return e.constant(value.Builtin(bytecode.Builtins + bytecode.Builtin(slices.Index(e.t.flow.Hosted, name))))
+	return e.constant(object.Builtin(bytecode.Builtins + bytecode.Builtin(slices.Index(e.t.flow.Hosted, name))))
 }
 
 // callHosted calls a function of the embedding program.
-func callHosted(m *vm.Machine, f *exchange.Function, args []value.Value) value.Value {
+func callHosted(m *vm.Machine, f *exchange.Function, args []object.Value) object.Value {
 	if len(args) != len(f.Params) {
 		m.Trapf("%s takes %s, but is given %d", f.Name, syntax.Count(len(f.Params), "argument"), len(args))
 	}
-	copies, err := value.Export(m, args...)
+	copies, err := object.Export(m, args...)
 	if err == nil {
-		var result value.Value
-		if result, err = value.Import(m, m.CallGo(f, copies)); err == nil {
+		var result object.Value
+		if result, err = object.Import(m, m.CallGo(f, copies)); err == nil {
 			return result
 		}
 	}
@@ -72,8 +72,8 @@ func (t *translator) openToGo() {
 }
 
 func (e emitter) callFromGo() *ir.Value {
-	callee := operand{e.Func.Param(0), &flow.Facts{Kinds: flow.Plain | flow.Closure, Wide: true}}
-	return e.switchOn(e.pageOf(callee), e.t.flow.Candidates(callee.Facts), func(f *flow.Function) *ir.Value {
+	callee := operand{e.Func.Param(0), &analysis.Facts{Kinds: analysis.Plain | analysis.Closure, Wide: true}}
+	return e.switchOn(e.pageOf(callee), e.t.flow.Candidates(callee.Facts), func(f *analysis.Function) *ir.Value {
 		args := make([]*ir.Value, f.Arity)
 		for i := range args {
 			args[i] = e.Load(ir.Tagged, ir.Field(e.Func.Param(1), 8*int64(i), fixedFields))
@@ -82,28 +82,28 @@ func (e emitter) callFromGo() *ir.Value {
 	}, func() *ir.Value { return e.constant(dynamic.Nil) })
 }
 
-func (g *gateway) lookUp(m *vm.Machine, name string) value.Value {
+func (g *gateway) lookUp(m *vm.Machine, name string) object.Value {
 	at, found := g.globals[name]
 	if found && !g.general {
-		return value.Value(*heap.Word(m.Address(at)))
+		return object.Value(*heap.Word(m.Address(at)))
 	}
 	if b := scope.Of(m).Global(int(at)); found && b != nil {
 		return b.Value()
 	}
-	return value.Unbound
+	return object.Unbound
 }
 
 func (g *gateway) call(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
 	callee := g.lookUp(m, name)
-	switch t := value.TypeOf(callee); {
-	case callee == value.Unbound:
+	switch t := object.TypeOf(callee); {
+	case callee == object.Unbound:
 		return exchange.Value{}, exchange.ErrNoFunction
-	case t != value.FunctionType && t != value.ClosureType:
+	case t != object.FunctionType && t != object.ClosureType:
 		return exchange.Value{}, fmt.Errorf("%s is %s, not a function of the program", name, builtin.Describe(callee))
-	case bytecode.Arity(g.module.Pages[value.Page(callee)]) != len(args):
+	case bytecode.Arity(g.module.Pages[object.Page(callee)]) != len(args):
 		return exchange.Value{}, fmt.Errorf("%s", refusal(g.module, callee, len(args)))
 	}
-	packed, err := value.Import(m, exchange.Value{Kind: exchange.List, Items: args})
+	packed, err := object.Import(m, exchange.Value{Kind: exchange.List, Items: args})
 	if err != nil {
 		return exchange.Value{}, err
 	}
@@ -113,9 +113,9 @@ func (g *gateway) call(m *vm.Machine, name string, args []exchange.Value) (excha
 			unwind()
 		}
 	}()
-	result := m.Call(g.handle, uint64(callee), *heap.Word(packed.Payload() + value.ItemsField))
+	result := m.Call(g.handle, uint64(callee), *heap.Word(packed.Payload() + object.ItemsField))
 	returned = true
-	copies, err := value.Export(m, value.Value(result))
+	copies, err := object.Export(m, object.Value(result))
 	if err != nil {
 		return exchange.Value{}, err
 	}
@@ -143,7 +143,7 @@ func (g *gateway) prepare(m *vm.Machine) (unwind func()) {
 				saved = append(saved, [2]uint64{address, *heap.Word(address)})
 				m.Keep(*heap.Word(address))
 			}
-		} else if *heap.Word(home) = global; value.Value(*heap.Word(global)) == value.Unbound {
+		} else if *heap.Word(home) = global; object.Value(*heap.Word(global)) == object.Unbound {
 			*heap.Word(home) = 0
 		}
 	}

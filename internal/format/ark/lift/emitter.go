@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/builtin"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // An emitter builds code that works on tagged values.
@@ -21,7 +21,7 @@ type emitter struct {
 // An operand is a tagged value and what is known about it.
 type operand struct {
 	v *ir.Value
-	*flow.Facts
+	*analysis.Facts
 }
 
 func valuesOf(operands []operand) []*ir.Value {
@@ -35,41 +35,41 @@ func valuesOf(operands []operand) []*ir.Value {
 func tagged(n int) []ir.Type { return slices.Repeat([]ir.Type{ir.Tagged}, n) }
 
 // representation returns the tag and the type of payload of kinds that have only one.
-func representation(kinds flow.Kinds) (tag ir.Tag, payload ir.Type) {
+func representation(kinds analysis.Kinds) (tag ir.Tag, payload ir.Type) {
 	switch kinds {
-	case flow.Number:
+	case analysis.Number:
 		return dynamic.TagNumber, ir.F64
-	case flow.String:
+	case analysis.String:
 		return dynamic.TagString, ir.I64
-	case flow.List:
-		return value.TagList, ir.I64
-	case flow.Closure:
-		return value.TagClosure, ir.I64
-	case flow.Bool:
+	case analysis.List:
+		return object.TagList, ir.I64
+	case analysis.Closure:
+		return object.TagClosure, ir.I64
+	case analysis.Bool:
 		return dynamic.TagBool, ir.I32
-	case flow.Plain, flow.Builtin, flow.Plain | flow.Builtin:
-		return value.TagCode, ir.I32
+	case analysis.Plain, analysis.Builtin, analysis.Plain | analysis.Builtin:
+		return object.TagCode, ir.I32
 	}
 	return 0, ir.Void
 }
 
-func (e emitter) box(kind flow.Kinds, payload *ir.Value) *ir.Value {
+func (e emitter) box(kind analysis.Kinds, payload *ir.Value) *ir.Value {
 	tag, _ := representation(kind)
 	return e.Box(tag, payload)
 }
 
-func (e emitter) unbox(kind flow.Kinds, v *ir.Value) *ir.Value {
+func (e emitter) unbox(kind analysis.Kinds, v *ir.Value) *ir.Value {
 	tag, payload := representation(kind)
 	return e.Unbox(tag, payload, v)
 }
 
-func (e emitter) constant(v value.Value) *ir.Value { return e.Tagged(uint64(v)) }
+func (e emitter) constant(v object.Value) *ir.Value { return e.Tagged(uint64(v)) }
 
 func (e emitter) number(x float64) *ir.Value { return e.constant(dynamic.Number(x)) }
 
-func (e emitter) text(s string) *ir.Value { return e.box(flow.String, e.Data(e.t.text(s))) }
+func (e emitter) text(s string) *ir.Value { return e.box(analysis.String, e.Data(e.t.text(s))) }
 
-func (e emitter) boolean(test ir.Test) *ir.Value { return e.box(flow.Bool, e.Cmp(test)) }
+func (e emitter) boolean(test ir.Test) *ir.Value { return e.box(analysis.Bool, e.Cmp(test)) }
 
 // settled returns a test whose outcome is known.
 func (e emitter) settled(outcome bool) ir.Test {
@@ -80,7 +80,7 @@ func (e emitter) settled(outcome bool) ir.Test {
 }
 
 // is returns the test that x is of a kind that has a tag to itself.
-func (e emitter) is(x operand, kind flow.Kinds) ir.Test {
+func (e emitter) is(x operand, kind analysis.Kinds) ir.Test {
 	if !x.May(kind) || x.Only(kind) {
 		return e.settled(x.May(kind))
 	}
@@ -89,7 +89,7 @@ func (e emitter) is(x operand, kind flow.Kinds) ir.Test {
 }
 
 // refine tells the optimiser what is known about a value that came from memory.
-func (e emitter) refine(v *ir.Value, facts *flow.Facts) *ir.Value {
+func (e emitter) refine(v *ir.Value, facts *analysis.Facts) *ir.Value {
 	if known := e.known(facts); known != nil {
 		return known
 	}
@@ -100,18 +100,18 @@ func (e emitter) refine(v *ir.Value, facts *flow.Facts) *ir.Value {
 }
 
 // known returns the only value that fits the facts, or nil.
-func (e emitter) known(facts *flow.Facts) *ir.Value {
+func (e emitter) known(facts *analysis.Facts) *ir.Value {
 	if index, isConstant := facts.Constant(); isConstant {
 		return e.number(e.t.flow.Constants[index].Number())
 	}
-	if facts.Kinds == flow.Plain && len(facts.Functions) == 1 {
-		return e.constant(value.Function(facts.Functions[0].Page))
+	if facts.Kinds == analysis.Plain && len(facts.Functions) == 1 {
+		return e.constant(object.Function(facts.Functions[0].Page))
 	}
 	return nil
 }
 
 // load reads a tagged value that fits the facts.
-func (e emitter) load(at ir.Address, facts *flow.Facts) *ir.Value {
+func (e emitter) load(at ir.Address, facts *analysis.Facts) *ir.Value {
 	if known := e.known(facts); known != nil {
 		return known
 	}
@@ -119,33 +119,33 @@ func (e emitter) load(at ir.Address, facts *flow.Facts) *ir.Value {
 }
 
 // require returns the payload of x, after failing unless it is of a kind.
-func (e emitter) require(x operand, kind flow.Kinds, who, wanted string) *ir.Value {
+func (e emitter) require(x operand, kind analysis.Kinds, who, wanted string) *ir.Value {
 	if x.Kinds != kind {
 		tag, _ := representation(kind)
 		e.Guard(e.Is(x.v, tag), e.t.trap(who, wanted, func(_ *vm.Machine, args []uint64) string {
-			return builtin.Mismatch(who, wanted, value.Value(args[0]))
+			return builtin.Mismatch(who, wanted, object.Value(args[0]))
 		}))
 	}
 	return e.unbox(kind, x.v)
 }
 
 func (e emitter) requireNumber(x operand, who string) *ir.Value {
-	return e.require(x, flow.Number, who, "a Number")
+	return e.require(x, analysis.Number, who, "a Number")
 }
 
 func (e emitter) requireList(x operand, who string) list {
-	return list{e.require(x, flow.List, who, "a List"), x.Family()}
+	return list{e.require(x, analysis.List, who, "a List"), x.Family()}
 }
 
 // orString emits one arm for an x of some kind and another for a string. Each
 // is given the payload.
-func (e emitter) orString(x operand, kind flow.Kinds, who, wanted string, usual, forString func(*ir.Value) *ir.Value) *ir.Value {
-	if !x.May(flow.String) {
+func (e emitter) orString(x operand, kind analysis.Kinds, who, wanted string, usual, forString func(*ir.Value) *ir.Value) *ir.Value {
+	if !x.May(analysis.String) {
 		return usual(e.require(x, kind, who, wanted))
 	}
 	return e.Choose(e.is(x, kind),
 		func() *ir.Value { return usual(e.unbox(kind, x.v)) },
-		func() *ir.Value { return forString(e.require(x, flow.String, who, wanted)) })
+		func() *ir.Value { return forString(e.require(x, analysis.String, who, wanted)) })
 }
 
 // ifAll emits one arm for when all the tests hold, and a cold one for when any

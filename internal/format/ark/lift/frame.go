@@ -1,13 +1,13 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/format/lifter"
-	"github.com/whelkvm/whelk/internal/heap"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // The real stack is a linked list, whose bottom node holds nil and leads to itself.
@@ -21,14 +21,14 @@ const (
 type frame struct {
 	emitter
 	code      *lifter.Func
-	function  *flow.Function
+	function  *analysis.Function
 	variables variables
 	blocks    []*ir.Block
 	values    []*ir.Value // by ID
-	merges    map[*flow.Value]ir.Var
-	parts     map[*flow.Value][]*ir.Value
+	merges    map[*analysis.Value]ir.Var
+	parts     map[*analysis.Value][]*ir.Value
 	stack     ir.Var
-	current   *flow.Step
+	current   *analysis.Step
 }
 
 // variables is a way to keep a function's variables.
@@ -39,19 +39,19 @@ type variables interface {
 	// preset binds a global at the start of the program.
 	preset(symbol int, v *ir.Value)
 	// step lifts an instruction that has a symbol or a scope to work on.
-	step(s *flow.Step, operands []operand) *ir.Value
+	step(s *analysis.Step, operands []operand) *ir.Value
 	// function gives a function constant, or a closure of what has been captured.
 	function(page int) *ir.Value
 	// method emits call with the scope of a receiver pushed.
-	method(s *flow.Step, receiver operand, call func() *ir.Value) *ir.Value
+	method(s *analysis.Step, receiver operand, call func() *ir.Value) *ir.Value
 }
 
-func (t *translator) liftPage(function *flow.Function, into *ir.Func) {
+func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
 	code := t.Program.NewFunc(into, &lifter.Code{Code: t.flow.Pages[function.Page], Unit: function.Page})
 	f := &frame{
 		emitter: emitter{code.Builder, t}, code: code, function: function,
 		values: make([]*ir.Value, function.Values()),
-		merges: map[*flow.Value]ir.Var{}, parts: map[*flow.Value][]*ir.Value{}, stack: into.NewVar(ir.I64),
+		merges: map[*analysis.Value]ir.Var{}, parts: map[*analysis.Value][]*ir.Value{}, stack: into.NewVar(ir.I64),
 	}
 	if t.flow.General {
 		scopes := &realScopes{frame: f}
@@ -94,14 +94,14 @@ func (f *frame) prologue() {
 	f.follow(&f.function.Start)
 }
 
-func (f *frame) operand(v *flow.Value) operand {
+func (f *frame) operand(v *analysis.Value) operand {
 	if v.Missing {
 		return operand{f.constant(dynamic.Nil), v.Facts}
 	}
 	return operand{f.values[v.ID], v.Facts}
 }
 
-func (f *frame) block(b *flow.Block) {
+func (f *frame) block(b *analysis.Block) {
 	f.Start(f.blocks[b.Index])
 	f.SetPlace(f.code.Code.Place(int(b.Steps[0].Index)))
 	for _, v := range b.Merges {
@@ -133,7 +133,7 @@ func (f *frame) block(b *flow.Block) {
 	f.follow(b.Edges[0])
 }
 
-func (f *frame) transfer(t *flow.Transfer) {
+func (f *frame) transfer(t *analysis.Transfer) {
 	for _, v := range t.Fetch() {
 		top := f.Get(f.stack)
 		f.values[v.ID] = f.Load(ir.Tagged, ir.Field(top, stackValue, fixedFields))
@@ -145,7 +145,7 @@ func (f *frame) transfer(t *flow.Transfer) {
 }
 
 // follow ends the open block by taking an edge.
-func (f *frame) follow(e *flow.Edge) {
+func (f *frame) follow(e *analysis.Edge) {
 	f.transfer(&e.Transfer)
 	for _, v := range e.Spill {
 		rest, node := f.Get(f.stack), f.Alloc(f.I64(stackNodeSize), heap.Scanned)
@@ -159,7 +159,7 @@ func (f *frame) follow(e *flow.Edge) {
 	f.Jump(f.blocks[e.To.Index])
 }
 
-func (f *frame) conditionalJump(s *flow.Step, condition operand, edges []*flow.Edge) {
+func (f *frame) conditionalJump(s *analysis.Step, condition operand, edges []*analysis.Edge) {
 	var ways [2]*ir.Block
 	for i, e := range edges {
 		if ways[i] = f.blocks[e.To.Index]; len(e.Fetch())+len(e.Merged)+len(e.Spill) > 0 {
@@ -170,7 +170,7 @@ func (f *frame) conditionalJump(s *flow.Step, condition operand, edges []*flow.E
 	switch {
 	case s.Op == bytecode.PopJumpIfTrue:
 		f.branchOn(f.isTrue(condition), taken, onward)
-	case condition.Kinds == flow.Bool:
+	case condition.Kinds == analysis.Bool:
 		f.branchOn(f.isTrue(condition), onward, taken)
 	default:
 		f.Branch(f.Compare(ir.Ne, condition.v, f.constant(dynamic.False)), onward, taken)
@@ -223,7 +223,7 @@ func (f *frame) end(result []operand) {
 }
 
 // step lifts an instruction that goes on to the next, and returns what it pushes.
-func (f *frame) step(s *flow.Step, operands []operand) *ir.Value {
+func (f *frame) step(s *analysis.Step, operands []operand) *ir.Value {
 	if joinsStrings(s) || spellsNumber(s) {
 		return f.joinParts(s)
 	}
@@ -264,7 +264,7 @@ func (f *frame) loadConst(c bytecode.Constant) *ir.Value {
 	return f.variables.function(c.Page)
 }
 
-func builtinValue(b bytecode.Builtin) value.Value {
+func builtinValue(b bytecode.Builtin) object.Value {
 	switch x, isNumber := b.Number(); {
 	case isNumber:
 		return dynamic.Number(x)
@@ -273,5 +273,5 @@ func builtinValue(b bytecode.Builtin) value.Value {
 	case b == bytecode.True || b == bytecode.False:
 		return dynamic.Bool(b == bytecode.True)
 	}
-	return value.Builtin(b)
+	return object.Builtin(b)
 }

@@ -3,16 +3,16 @@ package lift
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/lifter"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // realScopes leaves every use of a variable to package scope.
@@ -36,7 +36,7 @@ var (
 	// enterHost and lendHost return the depth that leaveHost must go back to.
 	enterHost = scopeHost("enter", ir.I32, func(s *scope.Scopes, args []uint64) uint64 {
 		depth := s.Depth()
-		if callee := value.Value(args[0]); callee.Tag() == value.TagClosure {
+		if callee := object.Value(args[0]); callee.Tag() == object.TagClosure {
 			s.EnterClosure(callee)
 		}
 		s.Enter()
@@ -44,7 +44,7 @@ var (
 	}, ir.Tagged)
 
 	lendHost = scopeHost("lend", ir.I32, func(s *scope.Scopes, args []uint64) uint64 {
-		s.EnterClosure(value.Value(args[0]))
+		s.EnterClosure(object.Value(args[0]))
 		return uint64(s.Depth() - 1)
 	}, ir.Tagged)
 
@@ -57,7 +57,7 @@ var (
 
 	presetHost = scopeHost("preset", ir.Void, func(s *scope.Scopes, args []uint64) uint64 {
 		if b, isNew := s.Bind(int(args[0])); isNew {
-			b.Set(value.Value(args[1]), false)
+			b.Set(object.Value(args[1]), false)
 		}
 		return 0
 	}, ir.I32, ir.Tagged)
@@ -86,19 +86,19 @@ func (r *realScopes) function(page int) *ir.Value {
 	return r.CallHost(functionHost, r.I32(int32(page)))
 }
 
-func (r *realScopes) method(_ *flow.Step, receiver operand, call func() *ir.Value) *ir.Value {
+func (r *realScopes) method(_ *analysis.Step, receiver operand, call func() *ir.Value) *ir.Value {
 	depth := r.CallHost(lendHost, receiver.v)
 	result := call()
 	r.CallHost(leaveHost, depth)
 	return result
 }
 
-func (r *realScopes) step(s *flow.Step, operands []operand) *ir.Value {
+func (r *realScopes) step(s *analysis.Step, operands []operand) *ir.Value {
 	op, names := s.Op, r.t.flow.Symbols
 	if op == bytecode.HasField {
 		return r.askField(r.t.host(*scopeHost(op.Name, ir.I32, func(s *scope.Scopes, args []uint64) uint64 {
 			named := func(symbol int) bool { return names[symbol] == dynamic.String(args[1]).View() }
-			return flag(slices.ContainsFunc(slices.Collect(s.Fields(value.Value(args[0]))), named))
+			return flag(slices.ContainsFunc(slices.Collect(s.Fields(object.Value(args[0]))), named))
 		}, ir.Tagged, ir.I64)), operands[0], operands[1])
 	}
 	v := r.constant(dynamic.Nil)
@@ -106,10 +106,10 @@ func (r *realScopes) step(s *flow.Step, operands []operand) *ir.Value {
 		v = operands[0].v
 	}
 	if op == bytecode.GetField {
-		r.require(operands[0], flow.Closure, "."+names[s.Arg()], "a Closure")
+		r.require(operands[0], analysis.Closure, "."+names[s.Arg()], "a Closure")
 	}
 	return r.CallHost(r.t.host(*newHost(op.Name, ir.Tagged, func(m *vm.Machine, args []uint64) uint64 {
-		result, problem := perform(scope.Of(m), op, int(args[0]), value.Value(args[1]))
+		result, problem := perform(scope.Of(m), op, int(args[0]), object.Value(args[1]))
 		if problem != "" {
 			m.Trapf(problem, names[args[0]])
 		}
@@ -118,7 +118,7 @@ func (r *realScopes) step(s *flow.Step, operands []operand) *ir.Value {
 }
 
 // perform carries out an instruction on real scopes. A problem has a place for the symbol's name.
-func perform(s *scope.Scopes, op *isa.Op, symbol int, v value.Value) (result value.Value, problem string) {
+func perform(s *scope.Scopes, op *isa.Op, symbol int, v object.Value) (result object.Value, problem string) {
 	switch op {
 	case bytecode.SaveEnv:
 		s.SaveTop()
@@ -145,7 +145,7 @@ func perform(s *scope.Scopes, op *isa.Op, symbol int, v value.Value) (result val
 	case op == bytecode.Capture:
 		s.Capture(symbol, b)
 	case op == bytecode.Del:
-		b.Set(value.Undefined, false)
+		b.Set(object.Undefined, false)
 	case b.IsConstant():
 		return 0, scope.IsConstant
 	default:
@@ -167,14 +167,14 @@ func (r *realScopes) view(int) lifter.View {
 	return lifter.View{Values: values, Describe: func(m *vm.Machine, values []uint64) vm.Snapshot {
 		var stack []string
 		for _, method := range values[3:] {
-			stack = append(stack, value.Brief(value.Value(method)))
+			stack = append(stack, object.Brief(object.Value(method)))
 		}
 		for node := values[2]; *heap.Word(node + stackRest) != node; node = *heap.Word(node + stackRest) {
 			if len(stack) == mostShown {
 				stack = append(stack, "...")
 				break
 			}
-			stack = append(stack, value.Brief(value.Value(*heap.Word(node + stackValue))))
+			stack = append(stack, object.Brief(object.Value(*heap.Word(node + stackValue))))
 		}
 		slices.Reverse(stack)
 		return vm.Snapshot{Stack: stack, Variables: scope.Of(m).Variables(names, int(values[0]), int(values[1]))}

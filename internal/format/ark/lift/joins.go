@@ -4,29 +4,29 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // In (+ a b (toString n) c), the strings on the way are never made. Each stays a
 // list of parts, strings or numbers, and the last ADD joins them all at once.
 
 // joinsStrings reports whether a step can only add two strings.
-func joinsStrings(s *flow.Step) bool {
-	return s != nil && s.Op == bytecode.Add && s.Operands[0].Kinds == flow.String && s.Operands[1].Kinds == flow.String
+func joinsStrings(s *analysis.Step) bool {
+	return s != nil && s.Op == bytecode.Add && s.Operands[0].Kinds == analysis.String && s.Operands[1].Kinds == analysis.String
 }
 
 // spellsNumber reports whether a step is a toString of a number for such an ADD.
-func spellsNumber(s *flow.Step) bool {
-	return s.Op == bytecode.ToStr && s.Operands[0].Kinds == flow.Number && joinsStrings(s.Result.Consumer)
+func spellsNumber(s *analysis.Step) bool {
+	return s.Op == bytecode.ToStr && s.Operands[0].Kinds == analysis.Number && joinsStrings(s.Result.Consumer)
 }
 
 // joinParts lifts a step of either sort. It gives nil if it leaves parts for a later one.
-func (f *frame) joinParts(s *flow.Step) *ir.Value {
+func (f *frame) joinParts(s *analysis.Step) *ir.Value {
 	var parts []*ir.Value
 	for _, v := range s.Operands {
 		if f.parts[v] != nil {
@@ -39,7 +39,7 @@ func (f *frame) joinParts(s *flow.Step) *ir.Value {
 		f.parts[s.Result] = parts
 		return nil
 	}
-	return f.box(flow.String, f.CallHost(f.t.host(*newHost(fmt.Sprint("join/", len(parts)), ir.I64, func(m *vm.Machine, args []uint64) uint64 {
-		return uint64(value.Join(m, dynamic.Arguments(args)))
+	return f.box(analysis.String, f.CallHost(f.t.host(*newHost(fmt.Sprint("join/", len(parts)), ir.I64, func(m *vm.Machine, args []uint64) uint64 {
+		return uint64(object.Join(m, dynamic.Arguments(args)))
 	}, tagged(len(parts))...)), parts...))
 }

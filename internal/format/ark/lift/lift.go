@@ -14,13 +14,13 @@ import (
 	"encoding/binary"
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // The regions of memory. Lists that can never change have regions of their own.
@@ -43,7 +43,7 @@ const sessionRoom = 64 << 20
 // A translator holds what the functions of one program share.
 type translator struct {
 	*lifter.Program
-	flow *flow.Program
+	flow *analysis.Program
 	// echo says to print the value that the top level leaves.
 	echo  bool
 	pages []*ir.Func
@@ -54,7 +54,7 @@ type translator struct {
 	byteStrings dynamic.ByteStrings
 
 	cells        map[int]*cell
-	layouts      map[*flow.Function][]int64
+	layouts      map[*analysis.Function][]int64
 	fieldRegions map[int]ir.Region
 	routines     map[string]*ir.Func
 	hosts        map[string]*ir.Host
@@ -63,18 +63,18 @@ type translator struct {
 
 // Lift translates a module that has been verified.
 func Lift(m *bytecode.Module, options lifter.Options) *lifter.Program {
-	return newTranslator(m, options, flow.Options{}).translate()
+	return newTranslator(m, options, analysis.Options{}).translate()
 }
 
 // Entry translates one entry of a session, whose top level is a page of the
 // module. Its static data starts with that of any module that this one extends.
 func Entry(m *bytecode.Module, page int, options lifter.Options) *lifter.Program {
 	options.Embedded = true
-	t := newTranslator(m, options, flow.Options{General: true, Entry: page})
+	t := newTranslator(m, options, analysis.Options{General: true, Entry: page})
 	t.echo, t.Static.Spare = true, sessionRoom
 	t.byteTable()
 	t.text("")
-	for typ := range value.UndefinedType + 1 {
+	for typ := range object.UndefinedType + 1 {
 		t.text(typ.String())
 	}
 	for _, c := range m.Constants {
@@ -85,20 +85,20 @@ func Entry(m *bytecode.Module, page int, options lifter.Options) *lifter.Program
 	return t.translate()
 }
 
-func newTranslator(m *bytecode.Module, options lifter.Options, analysis flow.Options) *translator {
-	analysis.Open, analysis.WholeStack = options.Embedded, options.Observe
+func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.Options) *translator {
+	assume.Open, assume.WholeStack = options.Embedded, options.Observe
 	for _, host := range options.Hosts {
-		analysis.Hosted = append(analysis.Hosted, host.Name)
+		assume.Hosted = append(assume.Hosted, host.Name)
 	}
 	t := &translator{
-		Program: lifter.NewProgram(options), flow: flow.Analyse(m, analysis), pages: make([]*ir.Func, len(m.Pages)),
-		texts: dynamic.StaticStrings{}, cells: map[int]*cell{}, layouts: map[*flow.Function][]int64{}, fieldRegions: map[int]ir.Region{},
+		Program: lifter.NewProgram(options), flow: analysis.Analyse(m, assume), pages: make([]*ir.Func, len(m.Pages)),
+		texts: dynamic.StaticStrings{}, cells: map[int]*cell{}, layouts: map[*analysis.Function][]int64{}, fieldRegions: map[int]ir.Region{},
 		routines: map[string]*ir.Func{}, hosts: map[string]*ir.Host{}, traps: map[[2]string]*vm.Trap{},
 	}
 	t.declareRegions()
 
-	header := make([]byte, value.HeaderSize)
-	binary.LittleEndian.PutUint32(header[value.CapacityField:], value.Shared)
+	header := make([]byte, object.HeaderSize)
+	binary.LittleEndian.PutUint32(header[object.CapacityField:], object.Shared)
 	t.emptyList = t.AddData(header)
 	t.stackBottom = t.AddData(make([]byte, stackNodeSize))
 	t.SetWord(t.stackBottom+stackValue, uint64(dynamic.Nil))
@@ -122,7 +122,7 @@ func (t *translator) declareRegions() {
 }
 
 func (t *translator) translate() *lifter.Program {
-	var called []*flow.Function
+	var called []*analysis.Function
 	for _, f := range t.flow.Functions {
 		if f.Called && f != t.flow.Top {
 			called = append(called, f)
@@ -147,11 +147,11 @@ func (t *translator) NewFunc(name string, params []ir.Type, result ir.Type) *ir.
 }
 
 // takesSelf reports whether the first parameter of a function is the value that was called.
-func (t *translator) takesSelf(f *flow.Function) bool {
+func (t *translator) takesSelf(f *analysis.Function) bool {
 	return f != t.flow.Top && (t.flow.General || len(f.Fields) > 0)
 }
 
-func (t *translator) parameters(f *flow.Function) []ir.Type {
+func (t *translator) parameters(f *analysis.Function) []ir.Type {
 	if t.takesSelf(f) {
 		return tagged(1 + f.Arity)
 	}

@@ -1,8 +1,8 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -72,9 +72,9 @@ func (t *translator) slot(symbol int, base *ir.Value, offset int64) place {
 }
 
 // layout returns the offset of each field in a function's closures, and then their size.
-func (t *translator) layout(f *flow.Function) []int64 {
+func (t *translator) layout(f *analysis.Function) []int64 {
 	if t.layouts[f] == nil {
-		offsets := []int64{value.FirstField}
+		offsets := []int64{object.FirstField}
 		for i, field := range f.Fields {
 			size := int64(8)
 			if t.flow.Names[field.Symbol].Guarded {
@@ -88,7 +88,7 @@ func (t *translator) layout(f *flow.Function) []int64 {
 }
 
 // field returns the place of a field in a closure of a function.
-func (t *translator) field(f *flow.Function, closure *ir.Value, field *flow.Variable) place {
+func (t *translator) field(f *analysis.Function, closure *ir.Value, field *analysis.Variable) place {
 	return t.slot(field.Symbol, closure, t.layout(f)[field.Index])
 }
 
@@ -109,7 +109,7 @@ func (t *translator) cell(symbol int) *cell {
 	c, name := new(cell), t.flow.Symbols[symbol]
 	if t.cells[symbol] = c; t.flow.Names[symbol].Scoped {
 		c.home, c.globalSlot, c.localSlot = t.NewGlobal("&"+name, ir.I64, 0), t.AddRoots(slotWords), t.AddRoots(slotWords)
-		t.SetWord(c.globalSlot, uint64(value.Unbound))
+		t.SetWord(c.globalSlot, uint64(object.Unbound))
 		return c
 	}
 	// It starts as a number, which tells the optimiser least, unless a check needs it to be Unbound.
@@ -126,6 +126,6 @@ func (t *translator) globalOffset(c *cell) int64 {
 		return c.globalSlot
 	}
 	offset := c.direct.value.(global).Offset
-	t.SetWord(offset, uint64(value.Unbound))
+	t.SetWord(offset, uint64(object.Unbound))
 	return offset
 }

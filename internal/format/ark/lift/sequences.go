@@ -1,12 +1,12 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/builtin"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 const listOrString = "a List or a String"
@@ -14,7 +14,7 @@ const listOrString = "a List or a String"
 // A list is the address of a list, and its family.
 type list struct {
 	address *ir.Value
-	*flow.Family
+	*analysis.Family
 }
 
 // changes reports whether anything in the list's memory may change.
@@ -28,15 +28,15 @@ func (l list) region(fixed, changing ir.Region) ir.Region {
 }
 
 func (l list) lengthField() ir.Address {
-	return ir.Field(l.address, value.LengthField, l.region(fixedLength, listLength))
+	return ir.Field(l.address, object.LengthField, l.region(fixedLength, listLength))
 }
 
 func (l list) startField() ir.Address {
-	return ir.Field(l.address, value.ItemsField, l.region(fixedStart, listStart))
+	return ir.Field(l.address, object.ItemsField, l.region(fixedStart, listStart))
 }
 
 func (l list) capacityField() ir.Address {
-	return ir.Field(l.address, value.CapacityField, listCapacity)
+	return ir.Field(l.address, object.CapacityField, listCapacity)
 }
 
 // item returns the address of an item, given that of the first. The index may be nil, for 0.
@@ -58,17 +58,17 @@ func (e emitter) start(l list) *ir.Value {
 }
 
 func (e emitter) lengthOf(x operand, who string) *ir.Value {
-	return e.orString(x, flow.List, who, listOrString,
+	return e.orString(x, analysis.List, who, listOrString,
 		func(l *ir.Value) *ir.Value { return e.length(list{l, x.Family()}) },
 		func(s *ir.Value) *ir.Value { return dynamic.EmitLength(e.Builder, s) })
 }
 
 func (e emitter) byteString(s, index *ir.Value) *ir.Value {
-	return e.box(flow.String, e.t.byteTable().Emit(e.Builder, dynamic.EmitByte(e.Builder, s, index)))
+	return e.box(analysis.String, e.t.byteTable().Emit(e.Builder, dynamic.EmitByte(e.Builder, s, index)))
 }
 
 func (e emitter) head(x operand) *ir.Value {
-	return e.orString(x, flow.List, "head", listOrString, func(address *ir.Value) *ir.Value {
+	return e.orString(x, analysis.List, "head", listOrString, func(address *ir.Value) *ir.Value {
 		l := list{address, x.Family()}
 		return e.Choose(e.NonZero(e.length(l)),
 			func() *ir.Value { return e.load(l.item(e.start(l), nil), l.Items()) },
@@ -86,7 +86,7 @@ func (e emitter) index(x operand, who string) *ir.Value {
 }
 
 func (e emitter) at(x, position operand) *ir.Value {
-	return e.orString(x, flow.List, "@", listOrString, func(address *ir.Value) *ir.Value {
+	return e.orString(x, analysis.List, "@", listOrString, func(address *ir.Value) *ir.Value {
 		l, index := list{address, x.Family()}, e.index(position, "@")
 		length := e.Unary(ir.ZeroExt, e.length(l))
 		if index.Op == ir.Const && index.Aux >= 0 {

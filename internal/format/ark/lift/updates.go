@@ -3,29 +3,29 @@ package lift
 import (
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/heap"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // The flags of a capacity, as I32 constants.
 const (
-	shared  = -value.Shared
-	sharing = shared | value.Sliced
+	shared  = -object.Shared
+	sharing = shared | object.Sliced
 )
 
 // traits describes a family to the hosts that make and update its lists.
-func traits(family *flow.Family) (t value.Traits) {
-	if !family.Items().May(flow.String | flow.List | flow.Closure) {
-		t |= value.Flat
+func traits(family *analysis.Family) (t object.Traits) {
+	if !family.Items().May(analysis.String | analysis.List | analysis.Closure) {
+		t |= object.Flat
 	}
 	if !family.Items().Family().Nested {
-		t |= value.Settled
+		t |= object.Settled
 	}
 	if family.Versioned {
-		t |= value.Versioned
+		t |= object.Versioned
 	}
 	return t
 }
@@ -38,7 +38,7 @@ func (e emitter) withTraits(l list, last *ir.Value) *ir.Value {
 // share marks x, if it is a list that could otherwise be changed.
 func (e emitter) share(x operand) {
 	if x.Family().Updated {
-		e.If(e.is(x, flow.List), func() { e.addFlags(list{e.unbox(flow.List, x.v), x.Family()}, shared) }, nil)
+		e.If(e.is(x, analysis.List), func() { e.addFlags(list{e.unbox(analysis.List, x.v), x.Family()}, shared) }, nil)
 	}
 }
 
@@ -47,10 +47,10 @@ func (e emitter) addFlags(l list, flags int64) {
 }
 
 // newList lifts LIST, whose last operand is the first item.
-func (e emitter) newList(family *flow.Family, items []operand) *ir.Value {
+func (e emitter) newList(family *analysis.Family, items []operand) *ir.Value {
 	n := int64(len(items))
 	if n == 0 {
-		return e.box(flow.List, e.Data(e.t.emptyList))
+		return e.box(analysis.List, e.Data(e.t.emptyList))
 	}
 	l := list{Family: family}
 	fill := func(start *ir.Value) {
@@ -59,19 +59,19 @@ func (e emitter) newList(family *flow.Family, items []operand) *ir.Value {
 		}
 	}
 	var start *ir.Value
-	if n <= value.Small {
-		l.address = e.Alloc(e.I64(value.HeaderSize+8*n), heap.Scanned)
-		start = e.BinaryConst(ir.Add, l.address, value.HeaderSize)
+	if n <= object.Small {
+		l.address = e.Alloc(e.I64(object.HeaderSize+8*n), heap.Scanned)
+		start = e.BinaryConst(ir.Add, l.address, object.HeaderSize)
 		fill(start)
 	} else {
 		start = e.Alloc(e.I64(8*n), heap.Scanned)
 		fill(start)
-		l.address = e.Alloc(e.I64(value.LargeHeaderSize), heap.Scanned)
+		l.address = e.Alloc(e.I64(object.LargeHeaderSize), heap.Scanned)
 	}
 	e.Store(l.startField(), start)
 	e.Store(l.lengthField(), e.I32(int32(n)))
 	e.Store(l.capacityField(), e.I32(int32(n)))
-	return e.box(flow.List, l.address)
+	return e.box(analysis.List, l.address)
 }
 
 // isUnshared returns the test that a list, at its last use, may change.
@@ -83,7 +83,7 @@ func (e emitter) isUnshared(l list) ir.Test {
 }
 
 // isLastUse gives an I32 1 if nothing uses the list of an update again, else 0.
-func (f *frame) isLastUse(s *flow.Step) *ir.Value {
+func (f *frame) isLastUse(s *analysis.Step) *ir.Value {
 	switch {
 	case !s.InPlace:
 		return f.I32(0)
@@ -95,11 +95,11 @@ func (f *frame) isLastUse(s *flow.Step) *ir.Value {
 	var l list
 	var index *ir.Value
 	return f.ifAll([]func() ir.Test{
-		func() ir.Test { return f.is(rows, flow.List) },
-		func() ir.Test { return f.is(position, flow.Number) },
+		func() ir.Test { return f.is(rows, analysis.List) },
+		func() ir.Test { return f.is(position, analysis.Number) },
 		func() ir.Test { return f.NonZero(f.isLastUse(s.Within)) },
 		func() ir.Test {
-			l, index = list{f.unbox(flow.List, rows.v), rows.Family()}, f.Unary(ir.FloatToInt, f.unbox(flow.Number, position.v))
+			l, index = list{f.unbox(analysis.List, rows.v), rows.Family()}, f.Unary(ir.FloatToInt, f.unbox(analysis.Number, position.v))
 			return f.isUnshared(l)
 		},
 		func() ir.Test { return f.Compare(ir.LtU, index, f.Unary(ir.ZeroExt, f.length(l))) },
@@ -109,12 +109,12 @@ func (f *frame) isLastUse(s *flow.Step) *ir.Value {
 	}, func() *ir.Value { return f.I32(1) }, func() *ir.Value { return f.I32(0) })
 }
 
-func (f *frame) setAt(s *flow.Step, x, position, item operand) *ir.Value {
+func (f *frame) setAt(s *analysis.Step, x, position, item operand) *ir.Value {
 	who := bytecode.ListSetAt.String()
 	l, index := f.requireList(x, who), f.index(position, who)
 	f.checkIndex(who, index, f.Unary(ir.ZeroExt, f.length(l)))
 	last := f.isLastUse(s)
-	return f.box(flow.List, f.ifAll([]func() ir.Test{
+	return f.box(analysis.List, f.ifAll([]func() ir.Test{
 		func() ir.Test { return f.NonZero(last) },
 		func() ir.Test { return f.isUnshared(l) },
 	}, func() *ir.Value {
@@ -125,15 +125,15 @@ func (f *frame) setAt(s *flow.Step, x, position, item operand) *ir.Value {
 	}))
 }
 
-func (f *frame) removeAt(s *flow.Step, x, position operand) *ir.Value {
+func (f *frame) removeAt(s *analysis.Step, x, position operand) *ir.Value {
 	who := bytecode.ListRemoveAt.String()
 	l, index := f.requireList(x, who), f.index(position, who)
 	f.checkIndex(who, index, f.Unary(ir.ZeroExt, f.length(l)))
-	return f.box(flow.List, f.CallHost(removeAtHost, l.address, index, f.withTraits(l, f.isLastUse(s))))
+	return f.box(analysis.List, f.CallHost(removeAtHost, l.address, index, f.withTraits(l, f.isLastUse(s))))
 }
 
 // lengthen lifts APPEND and CONCAT, which add their last operand first.
-func (f *frame) lengthen(s *flow.Step, x operand, added []operand) *ir.Value {
+func (f *frame) lengthen(s *analysis.Step, x operand, added []operand) *ir.Value {
 	who := "append"
 	if s.Op == bytecode.Concat {
 		who = "concat"
@@ -149,13 +149,13 @@ func (f *frame) lengthen(s *flow.Step, x operand, added []operand) *ir.Value {
 		if s.Op == bytecode.Append {
 			l.address = f.appendItem(l, more.v, last)
 		} else {
-			l.address = f.CallHost(concatHost, l.address, f.unbox(flow.List, more.v), f.withTraits(l, last))
+			l.address = f.CallHost(concatHost, l.address, f.unbox(analysis.List, more.v), f.withTraits(l, last))
 		}
 		if l.Updated {
 			last = f.I32(1)
 		}
 	}
-	return f.box(flow.List, l.address)
+	return f.box(analysis.List, l.address)
 }
 
 func (e emitter) appendItem(l list, item, last *ir.Value) *ir.Value {
@@ -172,11 +172,11 @@ func (e emitter) appendItem(l list, item, last *ir.Value) *ir.Value {
 	})
 }
 
-func (f *frame) tail(s *flow.Step, x operand) *ir.Value {
-	return f.orString(x, flow.List, "tail", listOrString, func(address *ir.Value) *ir.Value {
+func (f *frame) tail(s *analysis.Step, x operand) *ir.Value {
+	return f.orString(x, analysis.List, "tail", listOrString, func(address *ir.Value) *ir.Value {
 		l := list{address, x.Family()}
 		length := f.length(l)
-		return f.box(flow.List, f.Choose(f.CompareConst(ir.Gt, length, 1), func() *ir.Value {
+		return f.box(analysis.List, f.Choose(f.CompareConst(ir.Gt, length, 1), func() *ir.Value {
 			if !s.InPlace {
 				return f.sliceOff(l, length, l.changes() && !s.Fleeting)
 			}
@@ -186,14 +186,14 @@ func (f *frame) tail(s *flow.Step, x operand) *ir.Value {
 			}, func() *ir.Value { return f.dropFirst(l, length) }, func() *ir.Value { return f.sliceOff(l, length, true) })
 		}, func() *ir.Value { return f.Data(f.t.emptyList) }))
 	}, func(text *ir.Value) *ir.Value {
-		return f.box(flow.String, f.CallHost(stringTailHost, text))
+		return f.box(analysis.String, f.CallHost(stringTailHost, text))
 	})
 }
 
 // dropFirst is the tail of a list of two items or more, in place.
 func (e emitter) dropFirst(l list, length *ir.Value) *ir.Value {
 	start := e.Load(ir.I64, l.startField())
-	if traits(l.Family)&value.Flat == 0 {
+	if traits(l.Family)&object.Flat == 0 {
 		e.Store(l.item(start, nil), e.number(0)) // so that the item can be collected
 	}
 	e.Store(l.startField(), e.BinaryConst(ir.Add, start, 8))
@@ -210,7 +210,7 @@ func (e emitter) sliceOff(l list, length *ir.Value, mayBeUpdated bool) *ir.Value
 		capacity = e.BinaryConst(ir.Or, e.BinaryConst(ir.Sub, e.Load(ir.I32, l.capacityField()), 1), sharing)
 		e.Store(l.capacityField(), e.BinaryConst(ir.Or, length, sharing))
 	}
-	rest := list{e.Alloc(e.I64(value.HeaderSize), heap.Scanned), l.Family}
+	rest := list{e.Alloc(e.I64(object.HeaderSize), heap.Scanned), l.Family}
 	e.Store(rest.startField(), start)
 	e.Store(rest.lengthField(), e.BinaryConst(ir.Sub, length, 1))
 	e.Store(rest.capacityField(), capacity)

@@ -1,10 +1,10 @@
 package lift
 
 import (
+	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/flow"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -19,7 +19,7 @@ type placedVariables struct {
 	// unlend undoes the exposure of the closure's own fields.
 	unlend func()
 	// captured holds what the next closure will have in its fields.
-	captured map[*flow.Variable]capture
+	captured map[*analysis.Variable]capture
 }
 
 type local struct {
@@ -33,13 +33,13 @@ type local struct {
 func (p *placedVariables) newRegister(t ir.Type) word { return register(p.Func.NewVar(t)) }
 
 func (p *placedVariables) enter(self *ir.Value) {
-	p.captured = map[*flow.Variable]capture{}
+	p.captured = map[*analysis.Variable]capture{}
 	for _, v := range p.frame.function.Locals {
 		p.locals = append(p.locals, p.placeLocal(v))
 	}
-	var exposed []*flow.Variable
+	var exposed []*analysis.Variable
 	if self != nil {
-		p.self = p.unbox(flow.Closure, self)
+		p.self = p.unbox(analysis.Closure, self)
 		for _, field := range p.frame.function.Fields {
 			if field.Exposed {
 				exposed = append(exposed, field)
@@ -50,7 +50,7 @@ func (p *placedVariables) enter(self *ir.Value) {
 	p.lend(p.frame.function, p.self, exposed)
 }
 
-func (p *placedVariables) placeLocal(v *flow.Variable) (l local) {
+func (p *placedVariables) placeLocal(v *analysis.Variable) (l local) {
 	if v.Uncertain || v.Exposed && !p.isTop() {
 		l.bound = p.newRegister(ir.I32)
 	}
@@ -98,18 +98,18 @@ func (p *placedVariables) leave() {
 }
 
 func (p *placedVariables) preset(symbol int, v *ir.Value) {
-	p.bind(p.frame.function.Local(symbol), flow.Never, v, false)
+	p.bind(p.frame.function.Local(symbol), analysis.Never, v, false)
 }
 
 // isBound returns the test that a local exists, given what is known about that.
-func (p *placedVariables) isBound(v *flow.Variable, bound flow.Certainty) ir.Test {
-	if bound != flow.Sometimes {
-		return p.settled(bound == flow.Always)
+func (p *placedVariables) isBound(v *analysis.Variable, bound analysis.Certainty) ir.Test {
+	if bound != analysis.Sometimes {
+		return p.settled(bound == analysis.Always)
 	}
 	return p.NonZero(p.locals[v.Index].bound.get(p.emitter))
 }
 
-func (p *placedVariables) bind(v *flow.Variable, bound flow.Certainty, contents *ir.Value, constant bool) {
+func (p *placedVariables) bind(v *analysis.Variable, bound analysis.Certainty, contents *ir.Value, constant bool) {
 	l := &p.locals[v.Index]
 	if len(l.hidden) > 0 {
 		p.If(p.isBound(v, bound), nil, func() {
@@ -118,23 +118,23 @@ func (p *placedVariables) bind(v *flow.Variable, bound flow.Certainty, contents 
 			}
 		})
 	}
-	if bound != flow.Always && l.bound != nil {
+	if bound != analysis.Always && l.bound != nil {
 		l.bound.set(p.emitter, p.I32(1))
 	}
-	if bound != flow.Always && v.Exposed && p.t.cell(v.Symbol).home != nil {
+	if bound != analysis.Always && v.Exposed && p.t.cell(v.Symbol).home != nil {
 		p.SetGlobal(p.t.cell(v.Symbol).home, p.ownSlot(p.t.cell(v.Symbol)))
 	}
 	l.set(p.emitter, contents, p.I32(int32(flag(constant))))
 }
 
-func (p *placedVariables) step(s *flow.Step, operands []operand) *ir.Value {
+func (p *placedVariables) step(s *analysis.Step, operands []operand) *ir.Value {
 	switch s.Op {
 	case bytecode.GetField:
 		return p.getField(s, operands[0])
 	case bytecode.HasField:
 		return p.hasField(operands[0], operands[1])
 	case bytecode.Let:
-		if s.Bound != flow.Never {
+		if s.Bound != analysis.Never {
 			p.Guard(p.isBound(s.Local, s.Bound).Not(), p.t.trapf(scope.AlreadyBound, p.name(s)))
 		}
 		p.bind(s.Local, s.Bound, operands[0].v, true)
@@ -152,7 +152,7 @@ func (p *placedVariables) step(s *flow.Step, operands []operand) *ir.Value {
 		})
 	case bytecode.Del:
 		p.nearest(s, func(found place) *ir.Value {
-			found.set(p.emitter, p.constant(value.Undefined), p.I32(0))
+			found.set(p.emitter, p.constant(object.Undefined), p.I32(0))
 			return nil
 		})
 	case bytecode.Capture:
@@ -161,9 +161,9 @@ func (p *placedVariables) step(s *flow.Step, operands []operand) *ir.Value {
 	return nil
 }
 
-func (p *placedVariables) name(s *flow.Step) string { return p.t.flow.Symbols[s.Arg()] }
+func (p *placedVariables) name(s *analysis.Step) string { return p.t.flow.Symbols[s.Arg()] }
 
-func (p *placedVariables) load(s *flow.Step) *ir.Value {
+func (p *placedVariables) load(s *analysis.Step) *ir.Value {
 	return p.nearest(s, func(found place) *ir.Value {
 		if known := p.known(s.Result.Facts); known != nil {
 			return known
@@ -175,14 +175,14 @@ func (p *placedVariables) load(s *flow.Step) *ir.Value {
 }
 
 // nearest emits use for the nearest binding of a step's symbol, or fails if there is none.
-func (p *placedVariables) nearest(s *flow.Step, use func(place) *ir.Value) *ir.Value {
+func (p *placedVariables) nearest(s *analysis.Step, use func(place) *ir.Value) *ir.Value {
 	return p.Choose(p.isBound(s.Local, s.Bound),
 		func() *ir.Value { return use(p.locals[s.Local.Index].place) },
 		func() *ir.Value { return use(p.outer(s)) })
 }
 
 // outer returns the place of the nearest binding that is not one of the function's locals.
-func (p *placedVariables) outer(s *flow.Step) place {
+func (p *placedVariables) outer(s *analysis.Step) place {
 	function, symbol := p.frame.function, s.Arg()
 	if field := function.Field(symbol); field != nil {
 		return p.t.field(function, p.self, field)
@@ -201,7 +201,7 @@ func (p *placedVariables) outer(s *flow.Step) place {
 	}
 	if !sure {
 		p.t.globalOffset(c)
-		p.Guard(p.Compare(ir.Ne, c.direct.value.get(p.emitter), p.constant(value.Unbound)), p.t.trapf(scope.NotBound, p.name(s)))
+		p.Guard(p.Compare(ir.Ne, c.direct.value.get(p.emitter), p.constant(object.Unbound)), p.t.trapf(scope.NotBound, p.name(s)))
 	}
 	return c.direct
 }

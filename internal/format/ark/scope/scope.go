@@ -12,10 +12,10 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/ark/value"
-	"github.com/whelkvm/whelk/internal/heap"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/format/ark/object"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // The errors about variables, each with a place for the name.
@@ -27,7 +27,7 @@ const (
 )
 
 // A key is a symbol, times two, plus one for a constant. It passes for a number.
-type key = value.Value
+type key = object.Value
 
 const constantBit = 1
 
@@ -42,7 +42,7 @@ type Scopes struct {
 	m       *vm.Machine
 	stack   []uint64
 	places  [][]place // by symbol, the nearest last
-	pending value.List
+	pending object.List
 	// pendingIsLive says that the pending scope may be on the stack.
 	pendingIsLive bool
 	// held counts the places and scopes, and paid those that have been charged for.
@@ -79,15 +79,15 @@ func (s *Scopes) Start(symbols int) {
 // Depth returns the number of scopes.
 func (s *Scopes) Depth() int { return len(s.stack) }
 
-func (s *Scopes) newScope() value.List { return value.NewList(s.m, 0, 0) }
+func (s *Scopes) newScope() object.List { return object.NewList(s.m, 0, 0) }
 
 // Enter pushes a fresh scope.
 func (s *Scopes) Enter() { s.push(s.newScope()) }
 
 // EnterClosure pushes the scope of a closure.
-func (s *Scopes) EnterClosure(closure value.Value) { s.push(value.List(value.Scope(closure))) }
+func (s *Scopes) EnterClosure(closure object.Value) { s.push(object.List(object.Scope(closure))) }
 
-func (s *Scopes) push(scope value.List) {
+func (s *Scopes) push(scope object.List) {
 	s.hold(1 + scope.Len()/2)
 	for item, k := range s.keys(scope) {
 		s.places[k/2] = append(s.places[k/2], place{int32(len(s.stack)), int32(item)})
@@ -107,8 +107,8 @@ func (s *Scopes) hold(n int) {
 // Leave pops scopes until only a number are left.
 func (s *Scopes) Leave(depth int) {
 	for _, scope := range s.stack[depth:] {
-		s.held -= 1 + value.List(scope).Len()/2
-		for _, k := range s.keys(value.List(scope)) {
+		s.held -= 1 + object.List(scope).Len()/2
+		for _, k := range s.keys(object.List(scope)) {
 			s.places[k/2] = s.places[k/2][:len(s.places[k/2])-1]
 		}
 	}
@@ -116,7 +116,7 @@ func (s *Scopes) Leave(depth int) {
 }
 
 // keys yields the index and the key of each binding in a scope.
-func (s *Scopes) keys(scope value.List) iter.Seq2[int, key] {
+func (s *Scopes) keys(scope object.List) iter.Seq2[int, key] {
 	return func(yield func(int, key) bool) {
 		items := scope.Items(s.m)
 		for i := 0; i < len(items) && yield(i, items[i]); {
@@ -126,22 +126,22 @@ func (s *Scopes) keys(scope value.List) iter.Seq2[int, key] {
 }
 
 // A Binding is a key and a value, where they lie in their scope.
-type Binding []value.Value
+type Binding []object.Value
 
 // Value returns what is bound.
-func (b Binding) Value() value.Value { return b[1] }
+func (b Binding) Value() object.Value { return b[1] }
 
 // IsConstant reports whether let made the binding.
 func (b Binding) IsConstant() bool { return b[0]&constantBit != 0 }
 
 // Set replaces the value, and says whether it is now a constant.
-func (b Binding) Set(v value.Value, constant bool) {
+func (b Binding) Set(v object.Value, constant bool) {
 	if b[0], b[1] = b[0]&^constantBit, v; constant {
 		b[0] |= constantBit
 	}
 }
 
-func (s *Scopes) at(p place) Binding { return value.List(s.stack[p.depth]).Items(s.m)[p.item:][:2] }
+func (s *Scopes) at(p place) Binding { return object.List(s.stack[p.depth]).Items(s.m)[p.item:][:2] }
 
 // Nearest returns the innermost binding of a symbol, or nil.
 func (s *Scopes) Nearest(symbol int) Binding {
@@ -166,17 +166,17 @@ func (s *Scopes) Bind(symbol int) (b Binding, isNew bool) {
 		return s.Nearest(symbol), false
 	}
 	s.hold(1)
-	s.places[symbol] = append(s.places[symbol], place{int32(top), s.extend(value.List(s.stack[top]), symbol)})
+	s.places[symbol] = append(s.places[symbol], place{int32(top), s.extend(object.List(s.stack[top]), symbol)})
 	return s.Nearest(symbol), true
 }
 
 // extend adds a binding to a scope, which stays where it is, and returns its index.
-func (s *Scopes) extend(scope value.List, symbol int) int32 {
-	scope.Append(s.m, key(2*symbol), value.Last).Append(s.m, dynamic.Nil, value.Last)
+func (s *Scopes) extend(scope object.List, symbol int) int32 {
+	scope.Append(s.m, key(2*symbol), object.Last).Append(s.m, dynamic.Nil, object.Last)
 	return int32(scope.Len() - 2)
 }
 
-func (s *Scopes) within(scope value.List, symbol int) Binding {
+func (s *Scopes) within(scope object.List, symbol int) Binding {
 	for item, k := range s.keys(scope) {
 		if int(k/2) == symbol {
 			return scope.Items(s.m)[item:][:2]
@@ -186,14 +186,14 @@ func (s *Scopes) within(scope value.List, symbol int) Binding {
 }
 
 // Field returns the binding of a symbol in a closure's own scope, or nil.
-func (s *Scopes) Field(closure value.Value, symbol int) Binding {
-	return s.within(value.List(value.Scope(closure)), symbol)
+func (s *Scopes) Field(closure object.Value, symbol int) Binding {
+	return s.within(object.List(object.Scope(closure)), symbol)
 }
 
 // Fields yields the symbols that a closure's scope binds.
-func (s *Scopes) Fields(closure value.Value) iter.Seq[int] {
+func (s *Scopes) Fields(closure object.Value) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for _, k := range s.keys(value.List(value.Scope(closure))) {
+		for _, k := range s.keys(object.List(object.Scope(closure))) {
 			if !yield(int(k / 2)) {
 				return
 			}
@@ -202,7 +202,7 @@ func (s *Scopes) Fields(closure value.Value) iter.Seq[int] {
 }
 
 // SaveTop makes the top scope itself the pending one.
-func (s *Scopes) SaveTop() { s.pending, s.pendingIsLive = value.List(s.stack[len(s.stack)-1]), true }
+func (s *Scopes) SaveTop() { s.pending, s.pendingIsLive = object.List(s.stack[len(s.stack)-1]), true }
 
 // Capture copies a binding of a symbol into the pending scope.
 func (s *Scopes) Capture(symbol int, from Binding) {
@@ -221,7 +221,7 @@ func (s *Scopes) Capture(symbol int, from Binding) {
 // announce adds the places of a new binding in the pending scope, wherever that is on the stack.
 func (s *Scopes) announce(symbol int, item int32) {
 	for depth, scope := range s.stack {
-		if value.List(scope) == s.pending {
+		if object.List(scope) == s.pending {
 			s.held++
 			s.places[symbol] = append(s.places[symbol], place{int32(depth), item})
 		}
@@ -231,14 +231,14 @@ func (s *Scopes) announce(symbol int, item int32) {
 }
 
 // Function returns the function for a page: a closure of the pending scope, if there is one.
-func (s *Scopes) Function(page int) value.Value {
+func (s *Scopes) Function(page int) object.Value {
 	if s.pending == 0 {
-		return value.Function(page)
+		return object.Function(page)
 	}
-	closure := s.m.Alloc(value.FirstField+8, heap.Scanned)
-	*heap.Uint32(closure + value.PageField), *heap.Uint32(closure + value.IndirectField) = uint32(page), 1
-	*heap.Word(closure + value.FirstField), s.pending = uint64(s.pending), 0
-	return dynamic.Box(value.TagClosure, closure)
+	closure := s.m.Alloc(object.FirstField+8, heap.Scanned)
+	*heap.Uint32(closure + object.PageField), *heap.Uint32(closure + object.IndirectField) = uint32(page), 1
+	*heap.Word(closure + object.FirstField), s.pending = uint64(s.pending), 0
+	return dynamic.Box(object.TagClosure, closure)
 }
 
 // Variables describes, for a debugger, the scopes from one depth up to another,
@@ -246,11 +246,11 @@ func (s *Scopes) Function(page int) value.Value {
 func (s *Scopes) Variables(names []string, from, to int) (variables []vm.Variable) {
 	shown := map[key]bool{}
 	add := func(depth int) {
-		scope := value.List(s.stack[depth])
+		scope := object.List(s.stack[depth])
 		for item, k := range s.keys(scope) {
 			if !shown[k/2] {
 				shown[k/2] = true
-				variables = append(variables, vm.Variable{Name: names[k/2], Value: value.Brief(scope.Items(s.m)[item+1]), Global: depth == 0})
+				variables = append(variables, vm.Variable{Name: names[k/2], Value: object.Brief(scope.Items(s.m)[item+1]), Global: depth == 0})
 			}
 		}
 	}

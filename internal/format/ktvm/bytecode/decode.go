@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/wire"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 )
 
 // The fixed parts of a .ktb file, whose layout is in docs/ktvm.md. The magic

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/whelkvm/whelk/internal/format/wire"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 )
 
 type encoder struct{ *wire.Writer }

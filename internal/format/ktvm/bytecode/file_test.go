@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
-	"github.com/whelkvm/whelk/internal/format/listing"
-	"github.com/whelkvm/whelk/internal/format/wire"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )

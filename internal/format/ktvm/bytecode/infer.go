@@ -3,7 +3,7 @@ package bytecode
 import (
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
 // Inference revisits code only when a loop unsets a slot, which compilers

@@ -13,7 +13,7 @@ package bytecode
 import (
 	"sort"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

@@ -3,7 +3,7 @@ package bytecode
 import (
 	"encoding/binary"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
 // WordSize is the size of every instruction: an opcode and 24 bits of operand.

@@ -3,8 +3,8 @@ package bytecode
 import (
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/wire"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 )
 
 // entryOffset is where the header holds the entry point.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // kinds holds Go's side of void and of each scalar type.

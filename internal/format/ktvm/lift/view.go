@@ -7,8 +7,8 @@ import (
 	"strconv"
 
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
-	"github.com/whelkvm/whelk/internal/format/lifter"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A view is taken at every instruction, so its size must have a bound.

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/wire"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 )
 
 type encoder struct{ *wire.Writer }

@@ -5,8 +5,8 @@ import (
 	"sort"
 	"strconv"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 )
 
 // List writes m as text that Assemble accepts.

@@ -11,7 +11,7 @@ package bytecode
 import (
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
 // A TypeID is a type as the file spells it.

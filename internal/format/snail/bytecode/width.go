@@ -3,8 +3,8 @@ package bytecode
 import (
 	"encoding/binary"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/wire"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 )
 
 // A widthRule tells NEW_ARRAY from NEW_ARRAY_WIDE in one body of code. The two

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/whelkvm/whelk/internal/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )

@@ -1,9 +1,9 @@
 package compile
 
 import (
-	"github.com/whelkvm/whelk/internal/exchange"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snail/syntax"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
 )
 
 var hostResults = map[exchange.Kind]*typ{exchange.Nil: voidType, exchange.Bool: boolType, exchange.Int: i32Type, exchange.String: stringType}

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/whelkvm/whelk/internal/format/snail/analysis"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snail/verify"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // Each family of arrays has a region for its elements, so a store to one array
@@ -23,17 +23,17 @@ const (
 )
 
 type elementRegions struct {
-	byFamily             map[verify.Family]ir.Region
+	byFamily             map[analysis.Family]ir.Region
 	references, integers int
 }
 
 func (m *module) declareRegions() {
-	m.regions.byFamily = map[verify.Family]ir.Region{}
+	m.regions.byFamily = map[analysis.Family]ir.Region{}
 	m.out.DeclareRegion(lengthRegion, "length", ir.Immutable|ir.Safe|ir.Length)
 	m.out.DeclareRegion(argumentRegion, "arguments", 0)
 }
 
-func (m *module) regionOf(family verify.Family, elem bytecode.Type) ir.Region {
+func (m *module) regionOf(family analysis.Family, elem bytecode.Type) ir.Region {
 	r := &m.regions
 	region, assigned := r.byFamily[family]
 	if assigned {
@@ -124,7 +124,7 @@ func (f *function) fill(at ir.Address, length int64, with *ir.Value) {
 }
 
 // slot returns the address of an element, with no check.
-func (f *function) slot(base *ir.Value, t bytecode.Type, family verify.Family, index *ir.Value) ir.Address {
+func (f *function) slot(base *ir.Value, t bytecode.Type, family analysis.Family, index *ir.Value) ir.Address {
 	scale := scaleOf(t.Element())
 	return ir.Address{Base: base, Index: index, Scale: scale, Offset: 1 << scale, Region: f.module.regionOf(family, t.Element())}
 }
@@ -134,7 +134,7 @@ var badIndex = &vm.Trap{Message: "index out of range", Describe: func(_ *vm.Mach
 }}
 
 // element checks an index, and returns the address of that element.
-func (f *function) element(array verify.Value, index *ir.Value) ir.Address {
+func (f *function) element(array analysis.Value, index *ir.Value) ir.Address {
 	base, family := f.value(array), f.body.FamilyOf(array)
 	var length *ir.Value
 	if n, fixed := f.module.Length(family); fixed && n <= math.MaxInt32 {
@@ -147,7 +147,7 @@ func (f *function) element(array verify.Value, index *ir.Value) ir.Address {
 }
 
 // initArray takes the elements last first, so one check serves them all.
-func (f *function) initArray(array verify.Value, elems []verify.Value) *ir.Value {
+func (f *function) initArray(array analysis.Value, elems []analysis.Value) *ir.Value {
 	if len(elems) > 0 {
 		at := f.element(array, f.I32(int32(len(elems)-1)))
 		for k, elem := range elems {

@@ -1,31 +1,31 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/snail/analysis"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snail/verify"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A function is the state of lifting one unit of code.
 type function struct {
 	*lifter.Func
 	module *module
-	body   *verify.Body
+	body   *analysis.Body
 
 	values   []*ir.Value // by verify.Value, for those that are not joined
-	joined   map[verify.Value]ir.Var
+	joined   map[analysis.Value]ir.Var
 	webs     map[int]ir.Var
-	operands []verify.Value // of the current instruction, deepest first
-	watcher  *watcher       // nil unless the program is observed
+	operands []analysis.Value // of the current instruction, deepest first
+	watcher  *watcher         // nil unless the program is observed
 }
 
-func (m *module) liftFunction(unit int, body *verify.Body) {
+func (m *module) liftFunction(unit int, body *analysis.Body) {
 	f := &function{
 		Func: m.out.NewFunc(m.funcs[unit], lifter.NewCode(body.Code, unit)), module: m, body: body,
-		values: make([]*ir.Value, body.Values()), joined: map[verify.Value]ir.Var{}, webs: map[int]ir.Var{},
+		values: make([]*ir.Value, body.Values()), joined: map[analysis.Value]ir.Var{}, webs: map[int]ir.Var{},
 	}
 	if m.out.Options.Observe {
 		f.watcher = newWatcher(f)
@@ -56,7 +56,7 @@ func variable[K comparable](f *function, table map[K]ir.Var, key K, t ir.Type) i
 	return x
 }
 
-func (f *function) define(v verify.Value, value *ir.Value) {
+func (f *function) define(v analysis.Value, value *ir.Value) {
 	if !f.body.Joined(v) {
 		f.values[v] = value
 	} else if f.body.TypeOf(v).Base != bytecode.Void {
@@ -64,7 +64,7 @@ func (f *function) define(v verify.Value, value *ir.Value) {
 	}
 }
 
-func (f *function) value(v verify.Value) *ir.Value {
+func (f *function) value(v analysis.Value) *ir.Value {
 	if f.body.Joined(v) {
 		return f.Get(f.joined[v])
 	}
@@ -131,10 +131,10 @@ func (f *function) instruction(i int, in isa.Instr) *ir.Value {
 	case bytecode.GetArray:
 		return f.Load(machineType(f.body.PushedType(i)), f.element(f.operands[0], f.operand(1)))
 	case bytecode.SetArray:
-		array, value, index := verify.SetOperands(f.module.Program, f.operands)
+		array, value, index := analysis.SetOperands(f.module.Program, f.operands)
 		f.Store(f.element(array, f.value(index)), f.value(value))
 	case bytecode.InitArray:
-		return f.initArray(verify.InitOperands(f.module.Program, f.operands))
+		return f.initArray(analysis.InitOperands(f.module.Program, f.operands))
 	}
 	return nil
 }
@@ -166,7 +166,7 @@ var (
 
 // commonType returns the type as which an instruction takes its two operands.
 func (f *function) commonType() bytecode.TypeID {
-	return verify.Arithmetic(f.operandType(0).ID(), f.operandType(1).ID())
+	return analysis.Arithmetic(f.operandType(0).ID(), f.operandType(1).ID())
 }
 
 func (f *function) arithmetic(instr *isa.Op) *ir.Value {

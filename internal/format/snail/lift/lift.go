@@ -12,16 +12,16 @@ package lift
 import (
 	"strings"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/snail/analysis"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snail/verify"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // A module is the state of lifting one program.
 type module struct {
-	*verify.Program
+	*analysis.Program
 	out     *lifter.Program
 	funcs   []*ir.Func // by unit; nil where there is no body
 	globals []*ir.Global
@@ -34,7 +34,7 @@ type module struct {
 }
 
 // Program lifts p.
-func Program(p *verify.Program, options lifter.Options) *lifter.Program {
+func Program(p *analysis.Program, options lifter.Options) *lifter.Program {
 	m := &module{Program: p, out: lifter.NewProgram(options), funcs: make([]*ir.Func, p.Units()), texts: dynamic.StaticStrings{}}
 	m.declareRegions()
 	m.emptyArray = m.out.AddData(make([]byte, 8))
@@ -69,7 +69,7 @@ func (m *module) addGlobal(name string, t bytecode.Type) {
 	m.globals = append(m.globals, g)
 }
 
-func (m *module) declare(unit int, body *verify.Body) {
+func (m *module) declare(unit int, body *analysis.Body) {
 	params := make([]ir.Type, len(body.ParamTypes))
 	for k, t := range body.ParamTypes {
 		params[k] = machineType(t)

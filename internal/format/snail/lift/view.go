@@ -6,12 +6,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/whelkvm/whelk/internal/format/lifter"
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 const (

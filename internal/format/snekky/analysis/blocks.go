@@ -3,7 +3,7 @@ package analysis
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 )
 

@@ -9,8 +9,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/wire"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

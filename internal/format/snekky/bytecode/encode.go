@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/format"
-	"github.com/whelkvm/whelk/internal/format/wire"
 )
 
 // Encode writes the file. Options can only take away: a module that is raw, or

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 )
 
 const linesPerRow = 6

@@ -11,7 +11,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
 // A Module is the content of a .bite file.

@@ -3,7 +3,7 @@ package bytecode
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
 // A translator rewrites a module in the other dialect.

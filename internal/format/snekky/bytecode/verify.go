@@ -3,7 +3,7 @@ package bytecode
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
 // A Body is the instructions of a function, or of the top level, by index.

@@ -11,8 +11,8 @@ import (
 	"path"
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format"
-	"github.com/whelkvm/whelk/internal/format/isa"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
 	"github.com/whelkvm/whelk/internal/source"

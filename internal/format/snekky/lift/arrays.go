@@ -1,14 +1,14 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
-var notAnArray = tagTrap("not an array", func(got ir.Tag) string { return library.NotAssignable(got, dynamic.TagNumber) })
+var notAnArray = tagTrap("not an array", func(got ir.Tag) string { return builtin.NotAssignable(got, dynamic.TagNumber) })
 
 // An array is a value that is known to be one.
 type array struct {
@@ -66,7 +66,7 @@ func (a array) push(v *ir.Value) *ir.Value {
 	length := a.length()
 	a.If(a.Compare(ir.Lt, length, a.capacity()), nil, func() {
 		a.MarkCold()
-		a.leave(library.Grow, a.value)
+		a.leave(builtin.Grow, a.value)
 	})
 	return a.append(length, v)
 }
@@ -113,7 +113,7 @@ func (e emitter) index(target, key *ir.Value) *ir.Value {
 		func() *ir.Value { return e.indexByNumber(target, key) },
 		func() *ir.Value {
 			return e.firstOf(e.inHash(target, func() *ir.Value { return e.lookUp(target, key) }),
-				e.seldom(func() *ir.Value { return e.leave(library.Index, target, key) }))
+				e.seldom(func() *ir.Value { return e.leave(builtin.Index, target, key) }))
 		})
 }
 
@@ -136,7 +136,7 @@ func (e emitter) indexByNumber(target, key *ir.Value) *ir.Value {
 		a, i := e.array(target), e.Unary(ir.FloatToInt, e.float(key))
 		need(e.within(i, a.length()))
 		return a.get(i)
-	}, e.seldom(func() *ir.Value { return e.leave(library.Index, target, key) }))
+	}, e.seldom(func() *ir.Value { return e.leave(builtin.Index, target, key) }))
 }
 
 // assign does target[key] = v.
@@ -154,7 +154,7 @@ func (e emitter) assign(target, key, v *ir.Value) {
 			return nil
 		}), e.seldom(func() *ir.Value {
 			e.noteOverride(target)
-			e.leave(library.AssignMember, target, key, v)
+			e.leave(builtin.AssignMember, target, key, v)
 			return nil
 		}))
 	})
@@ -188,7 +188,7 @@ func (e emitter) assignByNumber(target, key, v *ir.Value) {
 			a.append(length, v)
 			return nil
 		}, always(func() *ir.Value {
-			e.leave(library.AssignElement, target, key, v)
+			e.leave(builtin.AssignElement, target, key, v)
 			return nil
 		}))
 	})

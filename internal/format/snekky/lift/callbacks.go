@@ -1,10 +1,10 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // The methods that call a function for each element are routines, so that no
@@ -23,7 +23,7 @@ func (a array) visit(f *ir.Value, use func(element, result *ir.Value)) {
 }
 
 func (a array) mapped(f *ir.Value) *ir.Value {
-	results := a.array(a.leave(library.Roomy, a.value))
+	results := a.array(a.leave(builtin.Roomy, a.value))
 	a.visit(f, func(_, result *ir.Value) { results.append(results.length(), result) })
 	return results.value
 }
@@ -31,14 +31,14 @@ func (a array) mapped(f *ir.Value) *ir.Value {
 func (a array) filtered(f *ir.Value) *ir.Value {
 	chosen := a.array(a.newArray())
 	a.visit(f, func(element, result *ir.Value) {
-		a.If(a.asCondition(result, library.CallbackResult("filter")), func() { chosen.push(element) }, nil)
+		a.If(a.asCondition(result, builtin.CallbackResult("filter")), func() { chosen.push(element) }, nil)
 	})
 	return chosen.value
 }
 
 func (a array) every(f *ir.Value) *ir.Value {
 	a.visit(f, func(_, result *ir.Value) {
-		a.If(a.asCondition(result, library.CallbackResult("every")), nil, func() { a.Return(a.constant(dynamic.False)) })
+		a.If(a.asCondition(result, builtin.CallbackResult("every")), nil, func() { a.Return(a.constant(dynamic.False)) })
 	})
 	return a.constant(dynamic.True)
 }
@@ -51,7 +51,7 @@ func (a array) forEach(f *ir.Value) *ir.Value {
 // sorted merges runs of doubling width from one half of a scratch array to the other.
 func (a array) sorted(f *ir.Value) *ir.Value {
 	count := a.Unary(ir.ZeroExt, a.length())
-	scratch := a.array(a.leave(library.SortRoom, a.value))
+	scratch := a.array(a.leave(builtin.SortRoom, a.value))
 	data := a.Load(ir.I64, scratch.dataField())
 	least := func(x, y *ir.Value) *ir.Value { return a.Select(a.Compare(ir.Lt, x, y), x, y) }
 
@@ -72,7 +72,7 @@ func (a array) sorted(f *ir.Value) *ir.Value {
 		a.Set(width, a.Binary(ir.Add, w, w))
 		a.Set(from, target)
 	})
-	a.leave(library.TakeSorted, a.value, scratch.value, a.integer(a.Get(from)))
+	a.leave(builtin.TakeSorted, a.value, scratch.value, a.integer(a.Get(from)))
 	return a.constant(dynamic.Nil)
 }
 
@@ -94,7 +94,7 @@ func (e emitter) merge(f, data, start, middle, end, to *ir.Value) {
 		return e.Compare(ir.Lt, e.Get(left), middle)
 	}, func() {
 		i, j := e.Get(left), e.Get(right)
-		order := e.Unary(ir.Wrap, e.asNumber(e.call(f, get(i), get(j)), library.CallbackResult("sort")))
+		order := e.Unary(ir.Wrap, e.asNumber(e.call(f, get(i), get(j)), builtin.CallbackResult("sort")))
 		after := e.CompareConst(ir.Gt, order, 0)
 		put(get(e.Select(after, j, i)))
 		step := e.Unary(ir.ZeroExt, e.Cmp(after))

@@ -5,18 +5,18 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/exchange"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 var (
-	notAClosure = tagTrap("not a closure", library.NotCallable)
+	notAClosure = tagTrap("not a closure", builtin.NotCallable)
 	wrongCount  = &vm.Trap{Message: "wrong number of arguments", Describe: func(_ *vm.Machine, args []uint64) string {
-		return library.WrongCount(int(args[0]), int(args[1]))
+		return builtin.WrongCount(int(args[0]), int(args[1]))
 	}}
 )
 
@@ -38,19 +38,19 @@ func (e emitter) call(callee *ir.Value, args ...*ir.Value) *ir.Value {
 // trampoline makes the code of the builtin closures of an arity, if there are any.
 func (p *program) trampoline(arity int) {
 	hasArity := func(f *exchange.Function) bool { return len(f.Params) == arity }
-	if _, made := p.library.Trampolines[arity]; made || arity > library.MaxArgs && !slices.ContainsFunc(p.lifted.Options.Hosts, hasArity) {
+	if _, made := p.library.Trampolines[arity]; made || arity > builtin.MaxArgs && !slices.ContainsFunc(p.lifted.Options.Hosts, hasArity) {
 		return
 	}
 	f := p.NewFunc(fmt.Sprint("builtin/", arity), append([]ir.Type{ir.I64}, tagged(arity)...), ir.Tagged)
 	p.library.Trampolines[arity] = uint32(p.Handle(f))
 	p.define(f, func(e emitter, args []*ir.Value) *ir.Value {
-		return e.leave(library.CallBuiltin, append([]*ir.Value{e.Box(object.TagClosure, args[0])}, e.packed(args[1:])...)...)
+		return e.leave(builtin.CallBuiltin, append([]*ir.Value{e.Box(object.TagClosure, args[0])}, e.packed(args[1:])...)...)
 	})
 }
 
 // packed returns arguments as a builtin takes them.
 func (e emitter) packed(args []*ir.Value) []*ir.Value {
-	if len(args) > library.MaxArgs {
+	if len(args) > builtin.MaxArgs {
 		return []*ir.Value{e.newArray(args...)}
 	}
 	return args
@@ -58,10 +58,10 @@ func (e emitter) packed(args []*ir.Value) []*ir.Value {
 
 // callBuiltin calls a builtin that takes so many arguments, as a member of self.
 // The owner is the name of its type or namespace.
-func (e emitter) callBuiltin(id library.ID, owner string, self *ir.Value, args []*ir.Value) *ir.Value {
+func (e emitter) callBuiltin(id builtin.ID, owner string, self *ir.Value, args []*ir.Value) *ir.Value {
 	b := e.p.library.Builtin(id)
 	for i, v := range args {
-		if tag, checked := library.ParamTag(b.Params[i]); checked {
+		if tag, checked := builtin.ParamTag(b.Params[i]); checked {
 			e.require(v, tag, b.Argument(i))
 		}
 	}

@@ -3,10 +3,10 @@ package lift
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // An emitter spells Snekky's operations in the IR, for the program's functions
@@ -71,7 +71,7 @@ func (e emitter) require(v *ir.Value, tag ir.Tag, what string) *ir.Value {
 	}
 	r := requirement{what, tag}
 	if e.p.tagTraps[r] == nil {
-		e.p.tagTraps[r] = tagTrap(what+" has the wrong type", func(got ir.Tag) string { return library.WrongType(r.what, r.tag, got) })
+		e.p.tagTraps[r] = tagTrap(what+" has the wrong type", func(got ir.Tag) string { return builtin.WrongType(r.what, r.tag, got) })
 	}
 	e.Guard(e.Is(v, tag), e.p.tagTraps[r])
 	return v
@@ -79,12 +79,12 @@ func (e emitter) require(v *ir.Value, tag ir.Tag, what string) *ir.Value {
 
 // An operation is one of the library's, on some number of operands.
 type operation struct {
-	library.Operation
+	builtin.Operation
 	operands int
 }
 
 // leave has the library carry out an operation.
-func (e emitter) leave(o library.Operation, operands ...*ir.Value) *ir.Value {
+func (e emitter) leave(o builtin.Operation, operands ...*ir.Value) *ir.Value {
 	key := operation{o, len(operands)}
 	if e.p.operations[key] == nil {
 		e.p.operations[key] = e.p.library.Operation(o, len(operands))

@@ -3,13 +3,13 @@ package lift
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // A function lifts one function, or the top level.
@@ -108,10 +108,10 @@ func (f *function) branch(taken ir.Test) {
 // finish ends the top level.
 func (f *function) finish() {
 	if f.prompt {
-		f.leave(library.Echo, f.result())
+		f.leave(builtin.Echo, f.result())
 	}
 	if f.prompt || f.queuesTasks() {
-		f.leave(library.ServeEvents)
+		f.leave(builtin.ServeEvents)
 	}
 	f.Return()
 }
@@ -204,7 +204,7 @@ func (f *function) returnResult() {
 func (f *function) hashLiteral(i int) *ir.Value {
 	keys, known := f.facts.KeysAt(i)
 	if !known || 2*len(keys) > f.height() {
-		return f.leave(library.Pair, f.gather(f.facts.Pops(i)))
+		return f.leave(builtin.Pair, f.gather(f.facts.Pops(i)))
 	}
 	values := make([]*ir.Value, len(keys))
 	for n := range slices.Backward(values) {
@@ -228,7 +228,7 @@ func (f *function) callTop(i int) *ir.Value {
 	case target != nil:
 		return f.callDirectly(target, callee, count)
 	case count > f.height():
-		return f.leave(library.Apply, callee, f.gather(count))
+		return f.leave(builtin.Apply, callee, f.gather(count))
 	}
 	return f.call(callee, f.popReversed(count)...)
 }
@@ -243,7 +243,7 @@ func (f *function) callDirectly(target *analysis.Function, callee *ir.Value, cou
 		f.Guard(f.Is(callee, object.TagClosure), notAClosure)
 	}
 	if count != target.Params {
-		f.Trap(f.p.trap(library.WrongCount(target.Params, count)))
+		f.Trap(f.p.trap(builtin.WrongCount(target.Params, count)))
 		return callee
 	}
 	f.supply(count)

@@ -3,11 +3,11 @@ package lift
 import (
 	"strconv"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // mostGuesses is how many shapes a use of a member tests for before it searches.
@@ -170,7 +170,7 @@ func (e emitter) lookUp(target, key *ir.Value, hint ...*ir.Value) *ir.Value {
 				need(e.Compare(ir.Ne, missing.hash, e.I32(int32(dynamic.HashOf(method.Name)))))
 			}
 			return e.constant(dynamic.Nil)
-		}, e.seldom(func() *ir.Value { return e.leave(library.Index, target, key) }))
+		}, e.seldom(func() *ir.Value { return e.leave(builtin.Index, target, key) }))
 	}, append([]*ir.Value{target, key}, hint...)...)
 }
 
@@ -204,7 +204,7 @@ func (e emitter) enter(target, key, v *ir.Value, hint ...*ir.Value) {
 			e.Store(h.keysField(object.CountField), e.BinaryConst(ir.Add, place, 1))
 			return nil
 		}, e.seldom(func() *ir.Value {
-			e.leave(library.AssignMember, target, key, v)
+			e.leave(builtin.AssignMember, target, key, v)
 			return nil
 		}))
 	}, append([]*ir.Value{target, key, v}, hint...)...)

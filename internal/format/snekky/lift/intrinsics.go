@@ -3,7 +3,7 @@ package lift
 import (
 	"unicode/utf8"
 
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -27,9 +27,9 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) way {
 	case "Array.push":
 		return always(func() *ir.Value { return e.integer(e.array(self).push(args[0])) })
 	case "Array.pop":
-		return always(func() *ir.Value { return e.array(self).pop(library.EmptyArray("pop")) })
+		return always(func() *ir.Value { return e.array(self).pop(builtin.EmptyArray("pop")) })
 	case "Array.shift":
-		return always(func() *ir.Value { return e.array(self).shift(library.EmptyArray("shift")) })
+		return always(func() *ir.Value { return e.array(self).shift(builtin.EmptyArray("shift")) })
 	case "Array.map":
 		return through(array.mapped)
 	case "Array.filter":

@@ -13,31 +13,31 @@ package lift
 import (
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/exchange"
-	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/vm"
 )
 
 // A program is what all the functions of a lifted program share.
 type program struct {
 	*ir.Program
 	lifted  *lifter.Program
-	library *library.Library
+	library *builtin.Library
 	// overridden is 0 until an array may have a member that hides a method.
 	overridden  *ir.Global
 	makesHashes bool
 
 	globals    map[int]*ir.Global // by slot
 	routines   map[string]*ir.Func
-	builtins   map[library.ID]*ir.Host
+	builtins   map[builtin.ID]*ir.Host
 	operations map[operation]*ir.Host
 	traps      map[string]*vm.Trap
 	tagTraps   map[requirement]*vm.Trap
@@ -52,13 +52,13 @@ type Entry struct {
 }
 
 func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, error) {
-	if len(options.Hosts) > library.MaxHosts {
-		return nil, fmt.Errorf("a Snekky program can be given at most %d functions", library.MaxHosts)
+	if len(options.Hosts) > builtin.MaxHosts {
+		return nil, fmt.Errorf("a Snekky program can be given at most %d functions", builtin.MaxHosts)
 	}
 	lifted := lifter.NewProgram(options)
 	p := &program{
-		Program: lifted.Program, lifted: lifted, library: library.New(modules[0].Dialect == bytecode.Headerless, options.Hosts),
-		globals: map[int]*ir.Global{}, routines: map[string]*ir.Func{}, builtins: map[library.ID]*ir.Host{},
+		Program: lifted.Program, lifted: lifted, library: builtin.New(modules[0].Dialect == bytecode.Headerless, options.Hosts),
+		globals: map[int]*ir.Global{}, routines: map[string]*ir.Func{}, builtins: map[builtin.ID]*ir.Host{},
 		operations: map[operation]*ir.Host{}, traps: map[string]*vm.Trap{}, tagTraps: map[requirement]*vm.Trap{}, statics: newStatics(),
 	}
 	p.library.After = func(call vm.Place) source.Position {
@@ -110,7 +110,7 @@ func Entries(entries []Entry, hosts []*exchange.Function) (*lifter.Program, erro
 		return nil, err
 	}
 	p.Open, p.Static.Spare = true, spare
-	for arity := range library.MaxArgs + 1 { // a later entry may call a builtin that an earlier one has bound
+	for arity := range builtin.MaxArgs + 1 { // a later entry may call a builtin that an earlier one has bound
 		p.trampoline(arity)
 	}
 	for number, e := range entries {

@@ -3,11 +3,11 @@ package lift
 import (
 	"unicode/utf8"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // A loop is the state of a for loop, in place of its iterator. The tag of its
@@ -126,7 +126,7 @@ func (e emitter) boundsOf(subject *ir.Value) *ir.Value {
 		return e.firstOf(func(need needs) *ir.Value {
 			need(e.Is(member, object.TagClosure))
 			closure := e.address(object.TagClosure, member)
-			need(e.CompareConst(ir.Eq, e.closureField(closure, object.BuiltinField), int64(library.RangeIterator)))
+			need(e.CompareConst(ir.Eq, e.closureField(closure, object.BuiltinField), int64(builtin.RangeIterator)))
 			return e.Load(ir.Tagged, ir.Field(closure, object.BoundField, object.Fixed))
 		}, always(func() *ir.Value { return e.constant(dynamic.Nil) }))
 	}, subject)
@@ -210,7 +210,7 @@ func (f *function) nextCharacter(l *loop, subject, position *ir.Value) *ir.Value
 		return f.asText(f.character(code)).header
 	}, func() *ir.Value {
 		f.MarkCold()
-		character := f.asText(f.leave(library.Character, subject, f.integer(position)))
+		character := f.asText(f.leave(builtin.Character, subject, f.integer(position)))
 		f.Set(l.position, f.Binary(ir.Add, position, character.size()))
 		return character.header
 	}))

@@ -1,11 +1,11 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/dynamic"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A numeric is an operator on two Numbers: arithmetic, bitwise, or with no op a comparison.
@@ -131,7 +131,7 @@ func (e emitter) equalObjects(x, y *ir.Value) *ir.Value {
 				ways = append(ways, e.when(v, tag, func() *ir.Value { return e.Cmp(e.Compare(ir.Eq, x, y)) }))
 			}
 		}
-		return e.firstOf(append(ways, always(func() *ir.Value { return e.Cmp(e.isTrue(e.leave(library.Equal, x, y))) }))...)
+		return e.firstOf(append(ways, always(func() *ir.Value { return e.Cmp(e.isTrue(e.leave(builtin.Equal, x, y))) }))...)
 	}, x, y)
 }
 
@@ -147,7 +147,7 @@ func (f *function) concat(i int) {
 		f.push(left)
 		return
 	}
-	f.push(f.leave(library.Concat, f.joining...))
+	f.push(f.leave(builtin.Concat, f.joining...))
 	f.joining = nil
 }
 

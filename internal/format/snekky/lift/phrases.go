@@ -3,11 +3,11 @@ package lift
 import (
 	"math"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // phrase lifts the run of instructions from i as one, if it is a use of a member
@@ -45,7 +45,7 @@ func (f *function) builtinPhrase(v analysis.Value, more int) bool {
 	}
 	namespace := f.facts.Dialect.Namespaces[v.Index]
 	id := f.p.builtinIn(namespace, v.Name)
-	if id == 0 && (namespace != "Math" || v.Name != library.Pi) {
+	if id == 0 && (namespace != "Math" || v.Name != builtin.Pi) {
 		return false
 	}
 	switch f.take(more); {

@@ -3,12 +3,12 @@ package lift
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // leftovers are the values under the static part of the operand stack. If only
@@ -133,17 +133,17 @@ func (f *function) settle(height int) {
 func (f *function) supply(count int) bool {
 	newest := f.leftovers.newest
 	if f.leftovers.all == nil && count > f.height()+len(newest) {
-		f.Trap(f.p.trap(library.MissingOperand))
+		f.Trap(f.p.trap(builtin.MissingOperand))
 		return false
 	}
 	for f.height() < count {
 		f.park(0)
 		var v *ir.Value
 		if f.leftovers.all != nil {
-			v = f.array(f.leftovers.all).pop(library.MissingOperand)
+			v = f.array(f.leftovers.all).pop(builtin.MissingOperand)
 		} else {
 			v = f.Get(newest[0])
-			f.Guard(f.Is(v, dynamic.TagAbsent).Not(), f.p.trap(library.MissingOperand))
+			f.Guard(f.Is(v, dynamic.TagAbsent).Not(), f.p.trap(builtin.MissingOperand))
 			for i, x := range newest[1:] {
 				f.Set(newest[i], f.Get(x))
 			}
@@ -166,7 +166,7 @@ func (f *function) gather(count int) *ir.Value {
 		return f.arrayOf(count, func(int) *ir.Value { return f.pop() })
 	}
 	f.settle(0)
-	return f.leave(library.Gather, f.leftovers.all, f.number(f.F64(float64(count))))
+	return f.leave(builtin.Gather, f.leftovers.all, f.number(f.F64(float64(count))))
 }
 
 // result returns the newest value that the call has left, or null.
@@ -177,7 +177,7 @@ func (f *function) result() *ir.Value {
 		return f.top()
 	case f.leftovers.all != nil:
 		all := f.array(f.leftovers.all)
-		return f.Choose(f.NonZero(all.length()), func() *ir.Value { return all.pop(library.MissingOperand) }, null)
+		return f.Choose(f.NonZero(all.length()), func() *ir.Value { return all.pop(builtin.MissingOperand) }, null)
 	case len(f.leftovers.newest) > 0:
 		v := f.Get(f.leftovers.newest[0])
 		return f.Choose(f.Is(v, dynamic.TagAbsent), null, func() *ir.Value { return v })

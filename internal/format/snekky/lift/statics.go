@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // statics are the objects that a program starts with, by offset. Each is made
@@ -18,13 +18,13 @@ type statics struct {
 	shapes     map[string]*shape
 	guesses    map[string][]*shape // by the keys that they have
 	namespaces map[string]int64
-	closures   map[library.ID]int64
+	closures   map[builtin.ID]int64
 	characters dynamic.ByteStrings
 }
 
 func newStatics() statics {
 	return statics{texts: map[int64]string{}, shapes: map[string]*shape{}, guesses: map[string][]*shape{},
-		namespaces: map[string]int64{}, closures: map[library.ID]int64{}}
+		namespaces: map[string]int64{}, closures: map[builtin.ID]int64{}}
 }
 
 func (p *program) staticString(text string) int64 {
@@ -87,7 +87,7 @@ func (p *program) staticClosure(code object.Code) int64 {
 }
 
 // builtinClosure returns the closure of a member of a namespace.
-func (p *program) builtinClosure(id library.ID) int64 {
+func (p *program) builtinClosure(id builtin.ID) int64 {
 	if p.closures[id] == 0 {
 		p.trampoline(len(p.library.Builtin(id).Params))
 		p.closures[id] = p.staticClosure(p.library.Code(id))
@@ -96,9 +96,9 @@ func (p *program) builtinClosure(id library.ID) int64 {
 }
 
 // builtinIn returns a member of a namespace, or 0 if it is not a builtin.
-func (p *program) builtinIn(namespace, name string) library.ID {
+func (p *program) builtinIn(namespace, name string) builtin.ID {
 	ids := p.library.Members(namespace)
-	if i := slices.IndexFunc(ids, func(id library.ID) bool { return p.library.Builtin(id).Name == name }); i >= 0 {
+	if i := slices.IndexFunc(ids, func(id builtin.ID) bool { return p.library.Builtin(id).Name == name }); i >= 0 {
 		return ids[i]
 	}
 	return 0
@@ -111,7 +111,7 @@ func (p *program) namespace(name string) int64 {
 	}
 	var keys []string
 	if name == "Math" {
-		keys = append(keys, library.Pi)
+		keys = append(keys, builtin.Pi)
 	}
 	ids := p.library.Members(name)
 	for _, id := range ids {
@@ -122,7 +122,7 @@ func (p *program) namespace(name string) int64 {
 	p.SetAddress(h+object.KeysField, uint64(s.offset))
 	p.SetAddress(h+object.ValuesField, uint64(h+object.HashHeader))
 	if name == "Math" {
-		p.SetWord(entry(library.Pi), math.Float64bits(math.Pi))
+		p.SetWord(entry(builtin.Pi), math.Float64bits(math.Pi))
 	}
 	for _, id := range ids {
 		p.SetAddress(entry(p.library.Builtin(id).Name), object.TagClosure.Prefix()|uint64(p.builtinClosure(id)))

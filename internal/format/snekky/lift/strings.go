@@ -1,9 +1,9 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // longestCompared is the length up to which compiled code compares two strings itself.
@@ -37,7 +37,7 @@ func (e emitter) hashOf(s *ir.Value) *ir.Value {
 	known := e.Load(ir.I32, field)
 	return e.Choose(e.NonZero(known), func() *ir.Value { return known }, func() *ir.Value {
 		e.MarkCold()
-		e.leave(library.HashString, s)
+		e.leave(builtin.HashString, s)
 		return e.Load(ir.I32, field)
 	})
 }
@@ -53,7 +53,7 @@ func (e emitter) sameText(x, y *ir.Value) *ir.Value {
 		return e.I32(0)
 	}, func(need needs) *ir.Value {
 		need(e.CompareConst(ir.Gt, s.size(), longestCompared))
-		return e.Cmp(e.isTrue(e.leave(library.Equal, x, y)))
+		return e.Cmp(e.isTrue(e.leave(builtin.Equal, x, y)))
 	}, always(func() *ir.Value {
 		differences := e.Func.NewVar(ir.I32)
 		e.Set(differences, e.I32(0))

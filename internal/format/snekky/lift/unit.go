@@ -3,13 +3,13 @@ package lift
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
-	"github.com/whelkvm/whelk/internal/format/lifter"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
+	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snekky/library"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // A unit lifts one module. A function is lifted once some code refers to it.
@@ -143,7 +143,7 @@ func (u *unit) codeOf(f *analysis.Function) *ir.Func {
 	}
 	l.code, u.pending = p.NewFunc(u.facts.FunctionName(f.Body), params, result), append(u.pending, f)
 	if f.Escapes {
-		p.library.Literals[uint32(p.Handle(l.code))] = library.Literal{Entry: u.code.Instrs[f.Start].Offset, Members: p.AddRoots(1)}
+		p.library.Literals[uint32(p.Handle(l.code))] = builtin.Literal{Entry: u.code.Instrs[f.Start].Offset, Members: p.AddRoots(1)}
 	}
 	return l.code
 }

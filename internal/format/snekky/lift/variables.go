@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // openFrame takes the arguments, and gives the function's variables their homes.

@@ -6,8 +6,8 @@
 package object
 
 import (
-	"github.com/whelkvm/whelk/internal/dynamic"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // Snekky's own tags.

@@ -1,7 +1,7 @@
 package bytecode
 
 import (
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

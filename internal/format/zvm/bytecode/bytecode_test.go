@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/whelkvm/whelk/internal/format/listing"
-	"github.com/whelkvm/whelk/internal/format/wire"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/zvmtest"
 	"github.com/whelkvm/whelk/internal/source"

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/source"
 )
 

@@ -3,7 +3,7 @@ package bytecode
 import (
 	"encoding/binary"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
 // Set is the instruction set. Its ops are in the order of their codes.

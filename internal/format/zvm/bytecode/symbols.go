@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/whelkvm/whelk/internal/format/listing"
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 )
 
 // Symbols is what a compiler or the assembler knows that the file cannot hold.

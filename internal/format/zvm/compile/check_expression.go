@@ -1,7 +1,7 @@
 package compile
 
 import (
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/syntax"
 	"github.com/whelkvm/whelk/internal/source"

@@ -4,9 +4,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/zvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
-	"github.com/whelkvm/whelk/internal/format/zvm/shape"
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -18,7 +18,7 @@ const declined = -1
 // head, and stores them at each exit.
 type fragmentWalker struct {
 	*walker
-	*shape.Fragment
+	*analysis.Fragment
 	head *ir.Block
 	// stack, entered and frame are the stack's address, sp and fp at the head.
 	stack, entered, frame *ir.Value
@@ -27,7 +27,7 @@ type fragmentWalker struct {
 	cellOrder, slotOrder []int
 }
 
-func (p *program) liftFragment(fragment *shape.Fragment) *ir.Func {
+func (p *program) liftFragment(fragment *analysis.Fragment) *ir.Func {
 	f := p.NewFunc("open "+p.nameOf(fragment.Start), nil, ir.I32)
 	w := &fragmentWalker{walker: p.newWalker(f, fragment.Start, fragment.Heights), Fragment: fragment, slots: map[int]ir.Var{},
 		cellOrder: slices.Sorted(maps.Keys(fragment.Cells)), slotOrder: slices.Sorted(maps.Keys(fragment.Slots))}
@@ -158,7 +158,7 @@ func (w *fragmentWalker) callIndirect(in isa.Instr) {
 
 // liftAdapter returns what the dispatcher calls at the start of a closed
 // routine, whose frame is then in memory.
-func (p *program) liftAdapter(r *shape.Routine) *ir.Func {
+func (p *program) liftAdapter(r *analysis.Routine) *ir.Func {
 	f := p.begin(p.NewFunc("enter "+p.nameOf(r.Start), nil, ir.I32))
 	f.SetPlace(hiddenPlace)
 	sp, fp, stack := f.register(spRegister), f.register(fpRegister), f.stackAddress()

@@ -13,11 +13,11 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/zvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
-	"github.com/whelkvm/whelk/internal/format/zvm/shape"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // The regions of memory.
@@ -33,7 +33,7 @@ const (
 type program struct {
 	*lifter.Program
 	image    *bytecode.Image
-	shape    *shape.Shape
+	shape    *analysis.Shape
 	code     *lifter.Code
 	memory   *memory
 	syscalls map[int]syscall
@@ -41,14 +41,14 @@ type program struct {
 	// machine is nil unless there is open code.
 	machine *machine
 
-	funcs   map[*shape.Routine]*ir.Func
-	pending []*shape.Routine
+	funcs   map[*analysis.Routine]*ir.Func
+	pending []*analysis.Routine
 }
 
 // Lift translates a verified image. It fails only if a host does not suit the machine.
 func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error) {
 	p := &program{Program: lifter.NewProgram(options), image: image, code: lifter.NewCode(image.Code, 0),
-		traps: map[string]*vm.Trap{}, funcs: map[*shape.Routine]*ir.Func{}}
+		traps: map[string]*vm.Trap{}, funcs: map[*analysis.Routine]*ir.Func{}}
 	p.DeclareRegion(linearRegion, "linear", 0)
 	p.DeclareRegion(pagesRegion, "pages", 0)
 	p.DeclareRegion(stackRegion, "stack", 0)
@@ -63,7 +63,7 @@ func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error
 		services[number] = s.Service
 	}
 	exported := p.exported()
-	p.shape = shape.Analyse(image, services, exported...)
+	p.shape = analysis.Analyse(image, services, exported...)
 	p.unjoinGuards()
 
 	if p.shape.Top.Closed {
@@ -81,7 +81,7 @@ func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error
 }
 
 // funcOf returns the function of a closed routine, whose body is lifted later.
-func (p *program) funcOf(r *shape.Routine) *ir.Func {
+func (p *program) funcOf(r *analysis.Routine) *ir.Func {
 	if p.funcs[r] == nil {
 		result := ir.I32
 		if r == p.shape.Top {

@@ -5,9 +5,9 @@ import (
 	"iter"
 
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
-	"github.com/whelkvm/whelk/internal/heap"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // The stack in memory doubles as it fills, up to the stack limit. These count words.

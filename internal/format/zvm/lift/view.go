@@ -5,11 +5,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/whelkvm/whelk/internal/format/lifter"
+	"github.com/whelkvm/whelk/internal/format/zvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
-	"github.com/whelkvm/whelk/internal/format/zvm/shape"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/vm"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // How much of a frame, a string and an array an observer is shown.
@@ -20,7 +20,7 @@ const (
 )
 
 // viewer shows a closed routine's arguments, and as its stack the words from fp up.
-func (w *walker) viewer(r *shape.Routine) func(i int) lifter.View {
+func (w *walker) viewer(r *analysis.Routine) func(i int) lifter.View {
 	p, named := w.p, w.p.image.Symbols.Functions[w.p.offsetOf(r.Start)].Slots
 	if named == nil {
 		for slot := -r.Params - bytecode.SavedWords; slot < -bytecode.SavedWords; slot++ {

@@ -3,9 +3,9 @@ package lift
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/zvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
-	"github.com/whelkvm/whelk/internal/format/zvm/shape"
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -31,7 +31,7 @@ func (p *program) newWalker(f *ir.Func, start int, heights map[int]int) *walker 
 	return &walker{function: p.begin(f), start: start, heights: heights, cells: map[int]ir.Var{}, leaves: func(int) bool { return false }}
 }
 
-func (p *program) liftRoutine(r *shape.Routine) {
+func (p *program) liftRoutine(r *analysis.Routine) {
 	w := p.newWalker(p.funcs[r], r.Start, r.Heights)
 	for i := range r.Params {
 		w.Set(w.cell(i-r.Params-bytecode.SavedWords), w.Func.Func.Param(i))
@@ -181,7 +181,7 @@ func (w *walker) liftGuard(i, trap int) {
 	w.guard(safe, w.p.trapOf(trap))
 }
 
-func (w *walker) call(callee *shape.Routine) {
+func (w *walker) call(callee *analysis.Routine) {
 	w.fill(callee.Params)
 	result := w.Call(w.p.funcOf(callee), w.Stack[len(w.Stack)-callee.Params:]...)
 	if !callee.Returns {

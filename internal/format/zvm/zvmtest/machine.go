@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/whelkvm/whelk/internal/format/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 )
 

@@ -1,0 +1,84 @@
+// Package interp is the portable engine: it runs the IR as register code.
+//
+// The registers are the slots of the frames that package layout plans, on the
+// guest's own stack. The inner loop calls nothing, so that Go keeps its state in
+// machine registers; it returns whenever the guest needs Go.
+package interp
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/engine/layout"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// Code is a program in register code. It implements vm.Code.
+type Code struct {
+	instrs []instr // the first two are the call that Run seems to have made
+	table  []int32 // by handle, the offset of each function
+	sites  []site  // in order of pc
+}
+
+// A site's pc is the offset of the instruction after the one that calls out.
+type site struct {
+	pc int32
+	vm.Site
+}
+
+// Compile translates the planned functions of a program, given by index.
+func Compile(p *ir.Program, plans []*layout.Func) *Code {
+	size := 2
+	for _, plan := range plans {
+		size += plan.NumValues()
+	}
+	c := &Code{instrs: make([]instr, 2, size)}
+	c.instrs[0], c.instrs[1] = instr{op: opCall, d: int32(vm.SlotOffset(0))}, instr{op: opExit}
+	starts := make([]int32, len(plans))
+	for i, plan := range plans {
+		starts[i] = c.here()
+		newCompiler(c, plan).function()
+	}
+	for i := range c.instrs[1:] {
+		if in := &c.instrs[i+1]; in.op == opCall {
+			in.c = starts[in.c]
+		}
+	}
+	for _, f := range p.Table {
+		c.table = append(c.table, starts[f.Index])
+	}
+	return c
+}
+
+func (c *Code) here() int32 { return int32(len(c.instrs) * instrSize) }
+
+// Site implements vm.Code.
+func (c *Code) Site(pc uint64) *vm.Site {
+	i, found := slices.BinarySearchFunc(c.sites, int32(pc), func(s site, pc int32) int { return cmp.Compare(s.pc, pc) })
+	if !found {
+		return nil
+	}
+	return &c.sites[i].Site
+}
+
+// Run implements vm.Code.
+func (c *Code) Run(m *vm.Machine, handle int, args []uint64, top uint64) uint64 {
+	for i, arg := range args {
+		*heap.Word(top + uint64(vm.SlotOffset(int32(i)))) = arg
+	}
+	*heap.Word(top - 8) = instrSize
+	context := m.Context
+	for pc := c.table[handle]; ; pc += instrSize {
+		pc, top = c.execute(context, pc, top)
+		in := &c.instrs[pc/instrSize]
+		if in.op == opExit {
+			return *heap.Word(top + uint64(vm.SlotOffset(0)))
+		}
+		context.Request, context.SP, context.PC = int64(in.d), top-uint64(in.e), uint64(pc+instrSize)
+		if m.Serve(); in.op == opRequest {
+			*heap.Word(top + uint64(in.a)) = context.Result
+		}
+	}
+}

@@ -1,0 +1,247 @@
+package amd64
+
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/engine/native/target"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+)
+
+// Accepts implements target.Assembler. The second operand of most instructions
+// can be an immediate or memory, and a constant of any size can be in memory.
+func (a *assembler) Accepts(v *ir.Value, i int, kind target.Kind) bool {
+	arg := v.Args[i]
+	if v.Op == ir.Load || v.Op == ir.Store {
+		return kind == target.Constant && acceptsInAccess(v, i)
+	}
+	switch {
+	case arg.Op == ir.Data:
+		return false
+	case v.Op == ir.Shl || v.Op == ir.Shr || v.Op == ir.Sar:
+		return i == 1 && kind == target.Constant
+	case v.Op.Divides() && v.Type != ir.F64:
+		return i == 1 || divisionOf(v) == byInstruction
+	case v.Op == ir.Select:
+		return i >= 1
+	case len(v.Args) == 1:
+		return kind == target.Stack && v.Op >= ir.SignExt
+	}
+	return i == 1
+}
+
+func acceptsInAccess(v *ir.Value, i int) bool {
+	const near = 1 << 29 // so that the three parts of a displacement cannot overflow
+	switch arg := v.Args[i]; {
+	case i == 2:
+		return arg.Op == ir.Const && fits32(arg.Aux) && v.Width != ir.U16
+	case v.Aux < -near || v.Aux > near:
+		return false
+	case i == 0:
+		return arg.Op == ir.Data && arg.Aux < near
+	default:
+		return arg.Op == ir.Const && arg.Bits() < near>>3
+	}
+}
+
+// Clobbers implements target.Assembler.
+func (a *assembler) Clobbers(v *ir.Value) target.Regs {
+	if v.Op == ir.MulHi || v.Op.Divides() && v.Type != ir.F64 && (divisionOf(v) == byInstruction || divisionOf(v) == byHighProduct) {
+		return target.Reg(rdx).Set()
+	}
+	return 0
+}
+
+// Compute implements target.Assembler.
+func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Location) {
+	r := number(result)
+	switch {
+	case v.Op == ir.Load:
+		a.loadMemory(v, r, address(v, args))
+	case v.Op == ir.Store:
+		a.storeMemory(v, address(v, args), args[2])
+	case v.Op == ir.Cmp:
+		a.op(setcc(a.compare(v.Cond, v.Args[0].Type, args[0], args[1])), false, 0, reg(rax), 0)
+		a.op(movzx8, false, r, reg(rax), 0)
+	case v.Op == ir.Select:
+		a.choose(a.compare(v.Cond, v.Args[0].Type, args[0], args[1]), result, args[2], args[3])
+	case v.Op >= ir.SignExt:
+		a.convert(v, result, args[0])
+	case v.Type == ir.F64:
+		a.computeFloat(v.Op, r, args)
+	case v.Op.Divides():
+		a.divide(v, r, args[0], args[1])
+	case v.Op == ir.Neg:
+		a.load(true, r, a.operand(args[0]))
+		a.op(unaryGroup, v.Type == ir.I64, negField, reg(r), 0)
+	default:
+		a.computeInt(v.Op, v.Type == ir.I64, r, args[0], args[1])
+	}
+}
+
+func address(v *ir.Value, args []target.Location) operand {
+	at := mem(number(args[0].Reg), int32(v.Aux))
+	if args[0].Kind == target.Constant {
+		at = mem(context, int32(v.Aux+args[0].Value.Aux))
+	}
+	if args[1].Kind == target.Constant {
+		at.disp += int32(args[1].Value.Aux << v.Scale)
+	} else {
+		at.mode, at.index, at.scale = indexed, number(args[1].Reg), v.Scale
+	}
+	return at
+}
+
+func (a *assembler) loadMemory(v *ir.Value, r gpr, at operand) {
+	if v.Type == ir.F64 {
+		a.loadFloat(r, at)
+	} else {
+		a.op([...]opcode{ir.Whole: movLoad, ir.U8: movzx8, ir.U16: movzx16}[v.Width], v.Type != ir.I32, r, at, 0)
+	}
+}
+
+func (a *assembler) storeMemory(v *ir.Value, at operand, value target.Location) {
+	wide := v.Args[2].Type != ir.I32
+	switch n, constant := immediate(value); {
+	case constant && v.Width == ir.U8:
+		a.op(movImm8, false, 0, at, 1)
+		a.bytes(byte(n))
+	case constant:
+		a.op(movImmediate, wide, 0, at, 4)
+		a.imm32(n)
+	case isFloat(value):
+		a.vex(vmovsdStore, false, number(value.Reg), 0, at, 0)
+	default:
+		a.op([...]opcode{ir.Whole: movStore, ir.U8: movStore8, ir.U16: movStore16}[v.Width], wide, number(value.Reg), at, 0)
+	}
+}
+
+// choose moves one of two values by the flags.
+func (a *assembler) choose(c cc, result target.Reg, yes, no target.Location) {
+	r := number(result)
+	if yes.Is(result) || yes.Kind == target.Constant && !no.Is(result) {
+		c, yes, no = c^1, no, yes
+	}
+	if result >= target.FirstFloat {
+		a.loadFloat(r, a.operand(no))
+		a.skip(c^1, func() { a.loadFloat(r, a.operand(yes)) })
+		return
+	}
+	if no.Kind == target.Constant {
+		a.loadBits(r, no.Value.Bits())
+	} else {
+		a.load(true, r, a.operand(no))
+	}
+	a.op(cmov(c), true, r, a.operand(yes), 0)
+}
+
+func (a *assembler) convert(v *ir.Value, result target.Reg, from target.Location) {
+	r, x := number(result), a.operand(from)
+	switch {
+	case v.Op == ir.SignExt:
+		a.op(movsxd, true, r, x, 0)
+	case v.Op == ir.Trunc || v.Op == ir.Unbox && v.Type == ir.I32:
+		a.op(movLoad, false, r, x, 0)
+	case v.Op == ir.IntToFloat:
+		a.vex(vxorps, false, r, r, reg(r), 0) // or it would wait for the register's last writer
+		a.vex(vcvtsi2sd, v.Args[0].Type == ir.I64, r, r, x, 0)
+	case v.Op == ir.FloatToInt:
+		a.vex(vcvttsd2si, true, r, 0, x, 0)
+	case v.Op == ir.Box && v.Tag != ir.Number:
+		a.load(true, r, x)
+		a.alu(or, true, r, a.constant(v.Tag.Prefix()))
+	case v.Op == ir.Unbox && v.Tag != ir.Number:
+		a.load(true, r, x)
+		a.alu(and, true, r, a.constant(heap.AddressMask))
+	default:
+		a.Move(target.In(result), from)
+	}
+}
+
+func (a *assembler) computeFloat(op ir.Op, r gpr, args []target.Location) {
+	x := number(args[0].Reg)
+	switch op {
+	case ir.Neg:
+		a.vex(vxorps, false, r, x, a.constant(1<<63), 0)
+	case ir.Abs:
+		a.vex(vandps, false, r, x, a.constant(math.MaxInt64), 0)
+	case ir.Sqrt:
+		a.vex(vsqrtsd, false, r, x, reg(x), 0)
+	case ir.Floor, ir.Ceil:
+		const down, quietly = 1, 8
+		a.vex(vroundsd, false, r, x, reg(x), 1)
+		a.bytes(quietly | (down + byte(op-ir.Floor)))
+	default:
+		a.vex([...]opcode{ir.Add: vaddsd, ir.Sub: vsubsd, ir.Mul: vmulsd, ir.Div: vdivsd}[op], false, r, x, a.operand(args[1]), 0)
+	}
+}
+
+func (a *assembler) computeInt(op ir.Op, wide bool, r gpr, x, y target.Location) {
+	switch op {
+	case ir.MulHi:
+		a.Move(target.In(rax), y)
+		a.op(unaryGroup, true, imulField, a.operand(x), 0)
+		a.load(true, r, reg(rdx))
+	case ir.Shl, ir.Shr, ir.Sar:
+		a.shiftBy(op, wide, r, number(x.Reg), y)
+	default:
+		if n, fits := immediate(y); fits {
+			a.withImmediate(op, wide, r, number(x.Reg), n)
+		} else {
+			a.withOperand(op, wide, r, number(x.Reg), a.operand(y))
+		}
+	}
+}
+
+var alus = [...]alu{ir.Add: add, ir.Sub: sub, ir.And: and, ir.Or: or, ir.Xor: xor}
+
+func (a *assembler) withImmediate(op ir.Op, wide bool, r, x gpr, n int32) {
+	switch {
+	case op == ir.Add && r != x:
+		a.op(lea, wide, r, mem(x, n), 0)
+	case op == ir.Mul && (n == 3 || n == 5 || n == 9):
+		a.op(lea, wide, r, operand{mode: indexed, base: x, index: x, scale: uint8(n/4 + 1)}, 0)
+	case op == ir.Mul:
+		a.opImmediate(imulImm8, imulImm32, wide, r, reg(x), n)
+	default:
+		a.load(true, r, reg(x))
+		a.aluImmediate(alus[op], wide, reg(r), n)
+		a.flags = flags{len(a.code), r, wide}
+	}
+}
+
+func (a *assembler) withOperand(op ir.Op, wide bool, r, x gpr, y operand) {
+	switch {
+	case r == x:
+	case y.is(r) && op == ir.Sub:
+		a.load(true, rax, y)
+		a.load(true, r, reg(x))
+		y = reg(rax)
+	case y.is(r):
+		y = reg(x)
+	case op == ir.Add && y.mode == direct:
+		a.op(lea, wide, r, operand{mode: indexed, base: x, index: y.base}, 0)
+		return
+	default:
+		a.load(true, r, reg(x))
+	}
+	if op == ir.Mul {
+		a.op(imul, wide, r, y, 0)
+	} else {
+		a.alu(alus[op], wide, r, y)
+		a.flags = flags{len(a.code), r, wide}
+	}
+}
+
+func (a *assembler) shiftBy(op ir.Op, wide bool, r, x gpr, count target.Location) {
+	if count.Kind == target.Register {
+		a.vex([...]opcode{shlx, shrx, sarx}[op-ir.Shl], wide, r, number(count.Reg), reg(x), 0)
+		return
+	}
+	if n := byte(count.Value.Aux) & (31 | bit(wide, 32)); op == ir.Shl && n == 1 {
+		a.withOperand(ir.Add, wide, r, x, reg(x))
+	} else {
+		a.load(true, r, reg(x))
+		a.shift([...]gpr{shlField, shrField, sarField}[op-ir.Shl], wide, r, n)
+	}
+}

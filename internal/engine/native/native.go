@@ -1,0 +1,122 @@
+// Package native compiles the IR to machine code, and runs it.
+//
+// The code holds no Go pointers, runs on the guest's stack, and checks
+// everything explicitly, since Go cannot recover from a fault in foreign code.
+// Its pages are written once, and only then made executable.
+package native
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/engine/layout"
+	"github.com/whelkvm/whelk/internal/engine/native/regalloc"
+	"github.com/whelkvm/whelk/internal/engine/native/target"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/heap/virtual"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// ErrUnavailable says that this system cannot run native code.
+var ErrUnavailable = errors.New("native code is not available")
+
+// Code is a program in machine code. It implements vm.Code.
+type Code struct {
+	memory        []byte
+	enter, resume uint64
+	convention    *target.Convention
+	funcs         []function // in order of address
+	table         []*function
+}
+
+type function struct {
+	offset int
+	sites  []regalloc.Site
+	params []ir.Type
+	result ir.Type
+}
+
+// Compile translates the planned functions of a program, given by index.
+func Compile(ctx context.Context, p *ir.Program, plans []*layout.Func) (*Code, error) {
+	t, err := hostTarget()
+	if err != nil {
+		return nil, err
+	}
+	l, err := assemble(ctx, t, p, plans, false)
+	if err != nil {
+		return nil, err
+	}
+	memory, err := l.install(p)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
+	}
+	base := heap.AddressOf(memory)
+	c := &Code{memory: memory, enter: base + uint64(l.glue.Enter), resume: base + uint64(l.glue.Resume),
+		convention: t.Convention(), funcs: make([]function, len(plans))}
+	for i, part := range l.parts {
+		c.funcs[i] = function{part.offset, part.Sites, plans[i].Params, plans[i].Result}
+	}
+	for _, f := range p.Table {
+		c.table = append(c.table, &c.funcs[f.Index])
+	}
+	runtime.AddCleanup(c, func(memory []byte) { _ = virtual.Release(memory) }, memory)
+	return c, nil
+}
+
+// install links the code into memory of its own, and makes that executable.
+func (l *linker) install(p *ir.Program) ([]byte, error) {
+	memory, err := virtual.Reserve(virtual.RoundUp(int64(l.size)))
+	if err != nil {
+		return nil, err
+	}
+	if err = virtual.Commit(memory); err == nil {
+		err = l.link(memory)
+	}
+	if err == nil {
+		for i, f := range p.Table {
+			binary.LittleEndian.PutUint64(memory[l.table+8*i:], heap.AddressOf(memory)+uint64(l.parts[f.Index].offset))
+		}
+		err = virtual.MakeExecutable(memory[:l.size])
+	}
+	if err != nil {
+		return nil, errors.Join(err, virtual.Release(memory))
+	}
+	return memory, nil
+}
+
+// Site implements vm.Code.
+func (c *Code) Site(pc uint64) *vm.Site {
+	offset := int(pc - heap.AddressOf(c.memory))
+	after, _ := slices.BinarySearchFunc(c.funcs, offset, func(f function, offset int) int { return cmp.Compare(f.offset, offset) })
+	if after == 0 {
+		return nil
+	}
+	f := &c.funcs[after-1]
+	i, _ := slices.BinarySearchFunc(f.sites, int32(offset-f.offset), func(s regalloc.Site, offset int32) int {
+		return cmp.Compare(s.Offset, offset)
+	})
+	return &f.sites[i].Site
+}
+
+// Run implements vm.Code.
+func (c *Code) Run(m *vm.Machine, handle int, args []uint64, top uint64) uint64 {
+	f, context, regs := c.table[handle], m.Context, target.ParamRegs(c.convention.Params)
+	for i, t := range f.params {
+		if r := regs.Next(t); r != target.NoReg {
+			context.Registers[r] = args[i]
+		} else {
+			*heap.Word(top + uint64(vm.SlotOffset(int32(i)))) = args[i]
+		}
+	}
+	context.SP, context.PC = top, heap.AddressOf(c.memory)+uint64(f.offset)
+	run(m, context, c.enter, c.resume)
+	runtime.KeepAlive(c)
+	regs = c.convention.Params
+	return context.Registers[regs.Next(f.result)]
+}

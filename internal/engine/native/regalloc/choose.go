@@ -1,0 +1,129 @@
+package regalloc
+
+import (
+	"sort"
+
+	"github.com/whelkvm/whelk/internal/engine/layout"
+	"github.com/whelkvm/whelk/internal/engine/native/target"
+	"github.com/whelkvm/whelk/internal/ir"
+)
+
+const (
+	// loopExit is added to a distance for each loop that must end first.
+	loopExit = 1 << 24
+	never    = 1 << 62
+)
+
+// take returns an empty register for v, making one if need be.
+func (a *allocator) take(v *ir.Value, args []target.Location) target.Reg {
+	class := layout.Class(v)
+	free := a.free(class)
+	if free == 0 {
+		r := a.victim(class)
+		a.clean(r)
+		a.forget(a.holds[r])
+		return r
+	}
+	if !v.Op.Floats() {
+		if home := a.home[a.Web(v)]; free.Has(home) {
+			return home
+		}
+	}
+	// A register that the loop's header wants is better left for its own value.
+	if a.loop != nil && free&^a.looping[a.loop.Index] != 0 {
+		free &^= a.looping[a.loop.Index]
+	}
+	if r := a.passedIn(v); free.Has(r) {
+		return r
+	}
+	for i, arg := range args {
+		if arg.Kind == target.Register && free.Has(arg.Reg) && (i == 0 || v.Op.Commutes() || v.Op == ir.Select) {
+			return arg.Reg
+		}
+	}
+	return a.first(class, free)
+}
+
+func (a *allocator) first(class int, among target.Regs) target.Reg {
+	for _, r := range a.convention.Allocatable[class] {
+		if among.Has(r) {
+			return r
+		}
+	}
+	return target.NoReg
+}
+
+// passedIn returns the register that v must be in for its last use, if that is a call or a return.
+func (a *allocator) passedIn(v *ir.Value) target.Reg {
+	if v.Op.Floats() || len(a.Uses(v)) == 0 {
+		return target.NoReg
+	}
+	uses := a.Uses(v)
+	if user := uses[len(uses)-1].By; user.Op.CallsGuest() || user.Op == ir.Return {
+		regs := target.ParamRegs(a.convention.Params)
+		for _, arg := range user.Args[:min(len(user.Args), int(target.NoReg))] {
+			if r := regs.Next(arg.Type); arg == v {
+				return r
+			}
+		}
+	}
+	return target.NoReg
+}
+
+// victim returns the register whose value is the cheapest to lose.
+func (a *allocator) victim(class int) target.Reg {
+	best, furthest := target.NoReg, int64(-1)
+	for r := range (a.classes[class] & a.full &^ a.locked).All {
+		distance := a.distance(a.holds[r], a.loop, a.point)
+		if !a.dirty.Has(r) {
+			distance += distance/2 + 1 // it needs no store
+		}
+		if distance > furthest {
+			best, furthest = r, distance
+		}
+	}
+	return best
+}
+
+// relocate empties a register, into another if there is one.
+func (a *allocator) relocate(from target.Reg) {
+	v := a.holds[from]
+	if a.free(layout.Class(v)) == 0 {
+		a.clean(from)
+		a.forget(v)
+		return
+	}
+	to, dirty := a.take(v, nil), a.dirty.Has(from)
+	a.asm.Move(target.In(to), target.In(from))
+	a.forget(v)
+	a.bind(v, to, dirty)
+}
+
+// distance estimates how soon after a point, in a loop, v is next used.
+func (a *allocator) distance(v *ir.Value, loop *ir.Loop, point int32) int64 {
+	next, exits := a.nextUse(v, point), int64(0)
+	for range 4 { // beyond a few loops, all distances are long
+		if loop == nil {
+			break
+		}
+		plan := a.Loop(loop)
+		if next <= int64(plan.End) {
+			break
+		}
+		if again := a.nextUse(v, plan.Start); again <= int64(point) && a.Point(v) < plan.Start {
+			return exits + int64(plan.End-point) + again - int64(plan.Start)
+		}
+		loop, exits = loop.Parent, exits+loopExit
+	}
+	return exits + next - int64(point)
+}
+
+// nextUse returns the first point after a given one at which v is used.
+func (a *allocator) nextUse(v *ir.Value, after int32) int64 {
+	uses := a.Uses(v)
+	i := sort.Search(len(uses), func(i int) bool { return uses[i].Point > after })
+	if i == len(uses) {
+		return never
+	}
+	return int64(uses[i].Point)
+}

@@ -1,0 +1,267 @@
+// Package regalloc gives values registers, and drives an assembler, in one pass
+// over the blocks.
+//
+// Registers are a cache of the frame's slots. A value is loaded when it is
+// needed, and when room is needed the one whose next use is furthest away
+// leaves, stored only if its slot is out of date. So a live range is split
+// wherever that helps, and a cold path pays for its own spills. The first edge
+// to reach a block says what its registers hold, and later edges move values to
+// match. A loop header chooses afresh, by what its loop uses.
+package regalloc
+
+import (
+	"math/bits"
+
+	"github.com/whelkvm/whelk/internal/engine/layout"
+	"github.com/whelkvm/whelk/internal/engine/native/target"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// A Result describes the code of a function.
+type Result struct {
+	Sites []Site // in order
+	Marks []Mark // in order, if they were asked for
+}
+
+// A Site is a return address, as an offset in the function.
+type Site struct {
+	Offset int32
+	vm.Site
+}
+
+// A Mark says that the code from an offset on comes from a position.
+type Mark struct{ Offset, Pos int32 }
+
+type allocator struct {
+	*layout.Func
+	asm        target.Assembler
+	convention *target.Convention
+	classes    [2]target.Regs
+	result     Result
+	marking    bool
+
+	// The present state: what each register holds, and the reverse by value ID.
+	holds       [target.NoReg]*ir.Value
+	where       []target.Reg
+	full, dirty target.Regs // dirty ones are ahead of their slots
+	locked      target.Regs // needed by the instruction in hand
+
+	// home is the register that each web would best have, by layout.Func.Web.
+	home    []target.Reg
+	entries []entry // by block ID
+	// looping has the registers in which each loop's header wants values, by index.
+	looping []target.Regs
+	stubs   []stub
+
+	block    *ir.Block
+	loop     *ir.Loop // around the block, if that is hot
+	point    int32
+	operands []target.Location
+	moves    []move
+	bindings []binding
+}
+
+type move = layout.Move[target.Location]
+
+// Run emits a function. With marks, the result says where all its code comes from.
+func Run(plan *layout.Func, convention *target.Convention, asm target.Assembler, marks bool) Result {
+	a := &allocator{Func: plan, asm: asm, convention: convention, marking: marks,
+		where: make([]target.Reg, plan.NumValues()), home: make([]target.Reg, plan.NumValues()),
+		entries: make([]entry, len(plan.Blocks)), looping: make([]target.Regs, len(plan.Loops.All))}
+	for class, regs := range convention.Allocatable {
+		for _, r := range regs {
+			a.classes[class] |= r.Set()
+		}
+	}
+	for id := range a.where {
+		a.where[id], a.home[id] = target.NoReg, target.NoReg
+	}
+	for id := range a.entries {
+		a.entries[id].label = asm.NewLabel()
+	}
+	asm.Prologue(plan.Frame.Size)
+	a.receiveParams()
+	for i, b := range plan.Order {
+		var next *ir.Block
+		if i+1 < len(plan.Order) {
+			next = plan.Order[i+1]
+		}
+		a.emitBlock(b, next)
+	}
+	a.emitStubs()
+	return a.result
+}
+
+func (a *allocator) emitBlock(b, next *ir.Block) {
+	a.block, a.loop = b, a.hotLoop(b)
+	if a.loop != nil && a.loop.Header == b && len(a.loop.Children) == 0 {
+		a.asm.Align()
+	}
+	if a.asm.Bind(a.entries[b.ID].label); b.ID != 0 {
+		a.restore(a.entries[b.ID].bindings)
+	}
+	for _, v := range b.Values[b.Start():] {
+		a.point, a.locked = a.Point(v), 0
+		a.mark(v.Pos)
+		switch v.Op {
+		case ir.Guard:
+			a.guard(v)
+		case ir.Poll, ir.Enter:
+			a.poll(v)
+		case ir.Alloc, ir.CallHost:
+			a.request(v)
+		case ir.Call, ir.CallIndirect:
+			a.call(v)
+		case ir.Jump:
+			a.follow(b.Succs[0], next)
+		case ir.Branch:
+			a.branch(b, next)
+		case ir.Return:
+			a.leave(v)
+		case ir.Trap:
+			a.trap(v, a.locations(v.Args))
+		default:
+			a.compute(v)
+		}
+	}
+}
+
+func (a *allocator) hotLoop(b *ir.Block) *ir.Loop {
+	if b.Cold {
+		return nil
+	}
+	return a.Loops.Of(b)
+}
+
+func (a *allocator) mark(pos int32) {
+	if a.marking {
+		a.result.Marks = append(a.result.Marks, Mark{int32(a.asm.Offset()), pos})
+	}
+}
+
+func (a *allocator) compute(v *ir.Value) {
+	clobbered := a.asm.Clobbers(v)
+	a.locked = clobbered
+	for r := range (clobbered & a.full).All {
+		a.relocate(r)
+	}
+	args := a.fetch(v)
+	a.bury(v)
+	if v.Type == ir.Void {
+		a.asm.Compute(v, target.NoReg, args)
+		return
+	}
+	a.locked = 0 // an argument that is evicted now is still in its register
+	r := a.take(v, args)
+	a.asm.Compute(v, r, args)
+	a.define(v, r)
+}
+
+// fetch puts the arguments of v where the instruction can take them, and locks them.
+func (a *allocator) fetch(v *ir.Value) []target.Location {
+	for _, arg := range v.Args {
+		if !arg.Op.Floats() {
+			a.locked |= a.where[arg.ID].Set()
+		}
+	}
+	a.operands = a.operands[:0]
+	for i, arg := range v.Args {
+		at := a.locate(arg)
+		if at.Kind == target.Stack && !a.dies(arg, v) && a.free(layout.Class(arg)) != 0 ||
+			at.Kind != target.Register && !a.asm.Accepts(v, i, at.Kind) {
+			r := a.take(arg, nil)
+			if a.asm.Move(target.In(r), at); at.Kind == target.Stack {
+				a.bind(arg, r, false)
+			}
+			a.locked |= r.Set()
+			at = target.In(r)
+		}
+		a.operands = append(a.operands, at)
+	}
+	return a.operands
+}
+
+func (a *allocator) dies(arg, at *ir.Value) bool {
+	for _, dead := range a.Deaths(at) {
+		if dead == arg {
+			return true
+		}
+	}
+	return false
+}
+
+// bury frees the registers of the arguments that v is the last to use.
+func (a *allocator) bury(v *ir.Value) {
+	for _, dead := range a.Deaths(v) {
+		a.forget(dead)
+	}
+}
+
+// define records that v has been computed into a register.
+func (a *allocator) define(v *ir.Value, r target.Reg) {
+	if len(a.Uses(v)) == 0 {
+		return
+	}
+	a.bind(v, r, true)
+	if home := &a.home[a.Web(v)]; *home == target.NoReg {
+		*home = r
+	}
+	if a.Resident(v) {
+		a.clean(r)
+	}
+}
+
+func (a *allocator) slot(v *ir.Value) target.Location {
+	return target.Location{Kind: target.Stack, Offset: int32(a.Frame.Size + vm.SlotOffset(a.Slot(v)))}
+}
+
+// locate returns the best place to read v from.
+func (a *allocator) locate(v *ir.Value) target.Location {
+	if v.Op.Floats() {
+		return target.Location{Kind: target.Constant, Value: v}
+	} else if r := a.where[v.ID]; r != target.NoReg {
+		return target.In(r)
+	}
+	return a.slot(v)
+}
+
+func (a *allocator) locations(values []*ir.Value) []target.Location {
+	a.operands = a.operands[:0]
+	for _, v := range values {
+		a.operands = append(a.operands, a.locate(v))
+	}
+	return a.operands
+}
+
+func (a *allocator) bind(v *ir.Value, r target.Reg, dirty bool) {
+	a.holds[r], a.where[v.ID] = v, r
+	if a.full |= r.Set(); dirty {
+		a.dirty |= r.Set()
+	}
+}
+
+// forget empties the register of v, if it has one, without saving it.
+func (a *allocator) forget(v *ir.Value) {
+	r := a.where[v.ID]
+	a.full, a.dirty, a.where[v.ID] = a.full&^r.Set(), a.dirty&^r.Set(), target.NoReg
+}
+
+func (a *allocator) forgetAll() {
+	for r := range a.full.All {
+		a.where[a.holds[r].ID] = target.NoReg
+	}
+	a.full, a.dirty = 0, 0
+}
+
+// clean brings the slot of a register's value up to date.
+func (a *allocator) clean(r target.Reg) {
+	if a.dirty.Has(r) {
+		a.asm.Move(a.slot(a.holds[r]), target.In(r))
+		a.dirty &^= r.Set()
+	}
+}
+
+func (a *allocator) free(class int) target.Regs { return a.classes[class] &^ (a.full | a.locked) }
+
+func count(regs target.Regs) int { return bits.OnesCount64(uint64(regs)) }

@@ -1,0 +1,130 @@
+package opt
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// Fewer passes than this do not repay a call of Go.
+const fewestInBulk = 64
+
+// The bulk hosts take an address, a size in bytes, the size of an element, and what to write.
+var (
+	bulkParams = []ir.Type{ir.I64, ir.I64, ir.I64, ir.I64}
+
+	fillHost = &ir.Host{Name: "fill", Params: bulkParams, Writes: ^ir.AllGlobals, Call: func(m *vm.Machine, args []uint64) uint64 {
+		var element [8]byte
+		binary.LittleEndian.PutUint64(element[:], args[3])
+		to := heap.Bytes(args[0], int(args[1]))
+		repeat(m, to, copy(to, element[:args[2]]))
+		return 0
+	}}
+	copyHost = &ir.Host{Name: "copy", Params: bulkParams, Writes: ^ir.AllGlobals, Call: func(m *vm.Machine, args []uint64) uint64 {
+		to, size, from := args[0], args[1], args[3]
+		if to-from >= size || to == from {
+			vm.Copy(m, heap.Bytes(to, int(size)), heap.Bytes(from, int(size)))
+			return 0
+		}
+		for at := uint64(0); at < size; at += args[2] { // the loop reads what it has written
+			copy(heap.Bytes(to+at, int(args[2])), heap.Bytes(from+at, int(args[2])))
+			m.Poll()
+		}
+		return 0
+	}}
+)
+
+// repeat fills memory with copies of its first bytes.
+func repeat(m *vm.Machine, memory []byte, filled int) {
+	const cached = 8 << 10 // a multiple of every element's size
+	for filled < len(memory) {
+		filled += copy(memory[filled:], memory[:min(filled, cached)])
+		m.Poll()
+	}
+}
+
+// bulkLoops hands all but the last pass of a loop that only fills or copies
+// memory to Go, which does that with the processor's widest moves.
+func bulkLoops(o *optimiser, f *ir.Func) {
+	n, changed := newNest(f), false
+	for _, l := range o.innerLoops(f, n) {
+		c, counted := n.findCounter(l)
+		p := &prediction{nest: n, loop: l, counter: c}
+		if store := p.onlyStore(); counted && c.step == 1 && store != nil && !o.program.Has(store.Region, ir.Immutable) {
+			p.emitBulk(store)
+			changed = true
+		}
+	}
+	if changed {
+		f.Sweep()
+		simplify(o, f)
+	}
+}
+
+// onlyStore returns the store that is all that every pass does, or nil. What it
+// stores is invariant, or has just been loaded.
+func (p *prediction) onlyStore() (store *ir.Value) {
+	branches, loads := 0, 0
+	for _, b := range p.loop.Blocks {
+		for _, v := range b.Values {
+			switch {
+			case v.Op == ir.Store && store == nil && p.isLinearAccess(v):
+				store = v
+			case v.Op == ir.Load && p.isLinearAccess(v):
+				loads++
+			case v.Op == ir.Branch:
+				branches++
+			case v != p.phi && v.Op != ir.Jump && !v.IsPure():
+				return nil
+			}
+		}
+	}
+	if store == nil || branches != 1 || len(p.loop.Children) > 0 {
+		return nil
+	}
+	value := store.Args[2]
+	if fills := !p.Contains(p.loop, value.Block); fills && loads == 0 || !fills && loads == 1 && value.Op == ir.Load && value.Width == store.Width {
+		return store
+	}
+	return nil
+}
+
+func (p *prediction) isLinearAccess(v *ir.Value) bool {
+	width, linear := p.width(v.Args[1], 0)
+	return linear && width < 59 && !p.Contains(p.loop, v.Args[0].Block)
+}
+
+func (p *prediction) emitBulk(store *ir.Value) {
+	e := p.divert(p.preheader(p.loop))
+	e.SetPos(store.Pos)
+	first, last := e.bounds(fewestInBulk)
+	size, final := e.I64(accessSize(store)), e.BinaryConst(ir.Sub, last, 1)
+	address := func(access *ir.Value) *ir.Value {
+		at := func(count *ir.Value) *ir.Value {
+			index := e.exact(access.Args[1], count)
+			e.require(e.CompareConst(ir.LeU, index, math.MaxInt32))
+			return e.BinaryConst(ir.Shl, index, int64(access.Scale))
+		}
+		start := at(first)
+		e.require(e.Compare(ir.Eq, e.Binary(ir.Sub, at(final), start), e.Binary(ir.Mul, e.Binary(ir.Sub, final, first), size)))
+		return e.Binary(ir.Add, access.Args[0], e.BinaryConst(ir.Add, start, access.Aux))
+	}
+	host, to, source := fillHost, address(store), store.Args[2]
+	switch {
+	case p.Contains(p.loop, source.Block):
+		host, source = copyHost, address(source)
+	case source.Type == ir.I32:
+		source = e.Unary(ir.ZeroExt, source)
+	case source.Type != ir.I64:
+		source = e.Bitcast(ir.I64, source)
+	}
+	e.CallHost(host, to, e.Binary(ir.Mul, e.Binary(ir.Sub, last, first), size), size, source)
+	if p.phi.Type == ir.I32 {
+		last = e.Unary(ir.Trunc, last)
+	}
+	e.Jump(p.loop.Header)
+	p.phi.Args = append(p.phi.Args, last)
+}

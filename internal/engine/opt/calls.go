@@ -1,0 +1,211 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+)
+
+// A summary is what is known of a function, counting all that it calls.
+type summary struct {
+	writes ir.Regions
+	// impure says that two calls with equal arguments may differ, or that a
+	// call does more than give a result or fail.
+	impure bool
+	// repeats says that it may run many times.
+	repeats bool
+	// group is shared by the functions that can call each other. Callees have lower groups.
+	group   int
+	callees []*ir.Func
+	sites   int // calls of it
+}
+
+// studyCalls removes the functions that cannot run, and sums up the others.
+func studyCalls(o *optimiser) error {
+	p := o.program
+	reached := o.reach()
+	o.newCalls.Store(false)
+	p.Keep(func(f *ir.Func) bool { return reached[f] })
+	o.funcs = make([]summary, len(p.Funcs))
+	looped := make([][]*ir.Func, len(p.Funcs))
+	if err := o.each(func(f *ir.Func) { looped[f.Index] = o.summarise(f) }); err != nil {
+		return err
+	}
+	for _, f := range slices.Concat(append(looped, p.Table)...) {
+		o.funcs[f.Index].repeats = true
+	}
+	groups := o.callGroups()
+	for _, group := range groups {
+		o.mergeEffects(group)
+	}
+	for _, group := range slices.Backward(groups) {
+		recursive := len(group) > 1 || slices.Contains(o.funcs[group[0].Index].callees, group[0])
+		for _, f := range group {
+			s := &o.funcs[f.Index]
+			s.repeats = s.repeats || recursive
+			for _, callee := range s.callees {
+				c := &o.funcs[callee.Index]
+				c.sites++
+				c.repeats = c.repeats || s.repeats
+			}
+		}
+	}
+	return nil
+}
+
+// reach returns the functions that can run, and drops the table if nothing can use it.
+func (o *optimiser) reach() map[*ir.Func]bool {
+	p := o.program
+	reached := make(map[*ir.Func]bool, len(p.Funcs))
+	work, indirect := []*ir.Func{p.Entry}, p.Open
+	o.size = 0
+	if indirect {
+		work = append(work, p.Table...)
+	}
+	for len(work) > 0 {
+		f := work[len(work)-1]
+		if work = work[:len(work)-1]; reached[f] {
+			continue
+		}
+		reached[f], o.size = true, o.size+f.Size()
+		for v := range f.Values {
+			if o.dynamic = o.dynamic || v.Type == ir.Tagged; v.Op == ir.Call {
+				work = append(work, v.Callee())
+			} else if !indirect && callsUnknown(v) {
+				work, indirect = append(work, p.Table...), true
+			}
+		}
+	}
+	if !indirect {
+		p.DropTable()
+	}
+	return reached
+}
+
+// callsUnknown reports whether v may call any function that has a handle.
+func callsUnknown(v *ir.Value) bool {
+	return v.Op == ir.CallIndirect || v.Op == ir.CallHost && v.Host().Reenters
+}
+
+// summarise notes what f does by itself, and returns the functions that it calls from loops.
+func (o *optimiser) summarise(f *ir.Func) (looped []*ir.Func) {
+	s, cyclic := &o.funcs[f.Index], cyclicBlocks(f)
+	for v := range f.Values {
+		switch v.Op {
+		case ir.Call:
+			if s.callees = append(s.callees, v.Callee()); cyclic[v.Block.ID] {
+				looped = append(looped, v.Callee())
+			}
+			continue
+		case ir.Load:
+			s.impure = s.impure || !o.program.Has(v.Region, ir.Immutable)
+		case ir.CallHost:
+			s.impure = s.impure || !v.Host().Pure
+		case ir.Store, ir.GetGlobal, ir.SetGlobal, ir.Alloc, ir.CallIndirect, ir.Poll:
+			s.impure = true
+		}
+		// What a function writes into an object that it has made, no caller has seen before.
+		if v.Op != ir.Store || v.Args[0].Op != ir.Alloc {
+			s.writes |= o.writes(v)
+		}
+	}
+	return looped
+}
+
+// cyclicBlocks returns, by ID, the blocks that may be in a cycle.
+func cyclicBlocks(f *ir.Func) []bool {
+	cyclic := make([]bool, len(f.Blocks))
+	if f.HasCycle() {
+		loops := ir.NewLoops(f, ir.NewDominators(f))
+		for id, b := range f.Blocks[1:] {
+			cyclic[id+1] = loops.Irreducible || loops.Of(b) != nil
+		}
+	}
+	return cyclic
+}
+
+func (o *optimiser) mergeEffects(group []*ir.Func) {
+	var all summary
+	for _, f := range group {
+		for _, part := range append(slices.Clip(o.funcs[f.Index].callees), f) {
+			all.writes, all.impure = all.writes|o.funcs[part.Index].writes, all.impure || o.funcs[part.Index].impure
+		}
+	}
+	for _, f := range group {
+		o.funcs[f.Index].writes, o.funcs[f.Index].impure = all.writes, all.impure
+	}
+}
+
+// callGroups returns the strongly connected components of the call graph,
+// callees first, by Tarjan's method.
+func (o *optimiser) callGroups() (groups [][]*ir.Func) {
+	const done = 1 << 30
+	var (
+		stack []*ir.Func
+		visit func(f *ir.Func) int
+	)
+	depths := make([]int, len(o.funcs))
+	visit = func(f *ir.Func) int {
+		if depths[f.Index] != 0 {
+			return depths[f.Index]
+		}
+		stack = append(stack, f)
+		depth, lowest := len(stack), len(stack)
+		depths[f.Index] = depth
+		for _, callee := range o.funcs[f.Index].callees {
+			lowest = min(lowest, visit(callee))
+		}
+		if lowest < depth {
+			return lowest
+		}
+		for _, member := range stack[depth-1:] {
+			depths[member.Index], o.funcs[member.Index].group = done, len(groups)
+		}
+		groups, stack = append(groups, slices.Clone(stack[depth-1:])), stack[:depth-1]
+		return done
+	}
+	for _, f := range o.program.Funcs {
+		visit(f)
+	}
+	return groups
+}
+
+// writes returns what v may change.
+func (o *optimiser) writes(v *ir.Value) ir.Regions {
+	switch {
+	case v.Op < ir.Store:
+	case v.Op == ir.Store && !o.program.Has(v.Region, ir.Immutable):
+		return v.Region.Set()
+	case v.Op == ir.SetGlobal:
+		return ir.GlobalSet(v.Aux)
+	case v.Op == ir.Call:
+		return o.funcs[v.Aux].writes
+	case callsUnknown(v):
+		return ir.Everything
+	case v.Op == ir.CallHost:
+		return v.Host().Writes
+	}
+	return 0
+}
+
+// reads returns the changeable memory that a load or a global's value depends on.
+func (o *optimiser) reads(v *ir.Value) ir.Regions {
+	switch {
+	case v.Op == ir.GetGlobal:
+		return ir.GlobalSet(v.Aux)
+	case v.Op == ir.Load && !o.program.Has(v.Region, ir.Immutable):
+		return v.Region.Set()
+	}
+	return 0
+}
+
+// isSmallAlloc reports whether v makes a small object of a known size.
+func isSmallAlloc(v *ir.Value) bool {
+	return v.Op == ir.Alloc && v.Args[0].Op == ir.Const && v.Args[0].Bits() <= heap.MaxSmall
+}
+
+// runsOnce reports whether f is an entry function that nothing else calls.
+func (o *optimiser) runsOnce(f *ir.Func) bool {
+	return f == o.program.Entry && !o.funcs[f.Index].repeats && o.funcs[f.Index].sites == 0
+}

@@ -1,0 +1,105 @@
+package opt
+
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+)
+
+// foldTest returns the simplest test that has the same outcome as t.
+func (n *numbering) foldTest(t ir.Test) ir.Test {
+	for t.Cond < ir.Is {
+		if t.A.Op == ir.Const && t.B.Op != ir.Const {
+			t = t.Swapped()
+		}
+		simpler, found := t, false
+		switch {
+		case t.A.Type == ir.F64:
+			simpler, found = n.compareAsInts(t)
+		case t.Cond.Orders():
+			simpler, found = n.foldOrder(t)
+		case t.A.Type == ir.Tagged:
+			simpler, found = n.comparePayloads(t)
+		case t.B.Op == ir.Const:
+			simpler, found = n.foldEquality(t)
+		}
+		if !found {
+			break
+		}
+		t = simpler
+	}
+	return t
+}
+
+// compareAsInts compares floats that were made from 32-bit integers.
+func (n *numbering) compareAsInts(t ir.Test) (ir.Test, bool) {
+	integer := func(v *ir.Value) *ir.Value {
+		if v.Op == ir.IntToFloat && v.Args[0].Type == ir.I32 {
+			return v.Args[0]
+		} else if x := v.Float(); v.Op == ir.Const && x == math.Trunc(x) && math.Abs(x) <= math.MaxInt32 {
+			return n.f.Const(ir.I32, int64(x))
+		}
+		return nil
+	}
+	if a := integer(t.A); a != nil {
+		b := integer(t.B)
+		return ir.Test{Cond: t.Cond.WithoutU(), A: a, B: b}, b != nil
+	}
+	return t, false
+}
+
+// foldOrder compares extended integers at their own width.
+func (n *numbering) foldOrder(t ir.Test) (ir.Test, bool) {
+	op, cond := t.A.Op, t.Cond
+	if op != ir.SignExt && op != ir.ZeroExt {
+		return t, false
+	} else if op == ir.ZeroExt {
+		cond = cond.WithU()
+	}
+	if t.B.Op == op {
+		return ir.Test{Cond: cond, A: t.A.Args[0], B: t.B.Args[0]}, true
+	}
+	small := t.B.Op == ir.Const && t.B.Bits() <= math.MaxInt32
+	if !small {
+		return t, false
+	}
+	return ir.Test{Cond: cond, A: t.A.Args[0], B: n.f.Const(ir.I32, t.B.Aux)}, true
+}
+
+// comparePayloads compares boxes of one tag by what is in them.
+func (n *numbering) comparePayloads(t ir.Test) (ir.Test, bool) {
+	tag, known := t.B.KnownTag()
+	if t.A.Op != ir.Box || !known || tag != t.A.Tag || tag == ir.Number {
+		return t, false
+	}
+	payload := t.A.Args[0]
+	if t.B.Op == ir.Box {
+		return ir.Test{Cond: t.Cond, A: payload, B: t.B.Args[0]}, t.B.Args[0].Type == payload.Type
+	}
+	constant := n.f.Const(payload.Type, t.B.Aux&heap.AddressMask)
+	return ir.Test{Cond: t.Cond, A: payload, B: constant}, constant.Bits() == t.B.Bits()&heap.AddressMask
+}
+
+// foldEquality simplifies a test of whether an integer is a constant.
+func (n *numbering) foldEquality(t ir.Test) (ir.Test, bool) {
+	x, c := t.A, t.B.Aux
+	byOutcome := func(ifTrue, ifFalse int64) (ir.Test, bool) {
+		if (ifTrue == c) == (t.Cond == ir.Eq) {
+			return x.Test(), (ifTrue == c) != (ifFalse == c)
+		}
+		return x.Test().Not(), (ifTrue == c) != (ifFalse == c)
+	}
+	if divisor, found := constantOperand(x, ir.Rem); found && c == 0 && isPowerOfTwo(divisor) {
+		return ir.Test{Cond: t.Cond, A: n.withConstant(ir.And, x.Args[0], divisor-1), B: t.B}, true
+	}
+	switch {
+	case x.Op == ir.Cmp:
+		return byOutcome(1, 0)
+	case x.Op == ir.Select && x.Args[2].Op == ir.Const && x.Args[3].Op == ir.Const:
+		return byOutcome(x.Args[2].Aux, x.Args[3].Aux)
+	case c == 0 && (x.Op == ir.Sub || x.Op == ir.Xor):
+		return ir.Test{Cond: t.Cond, A: x.Args[0], B: x.Args[1]}, true
+	}
+	return n.foldOrder(t)
+}

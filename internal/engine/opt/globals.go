@@ -1,0 +1,134 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+)
+
+// A usage is where a global is read and written.
+type usage struct{ reads, writes []*ir.Value }
+
+// settleGlobals makes constants of the globals that are set once, variables of
+// those that only the entry function uses, and nothing of those that are not read.
+func settleGlobals(o *optimiser) error {
+	p := o.program
+	if p.Open || len(p.Globals) == 0 || !o.runsOnce(p.Entry) {
+		return nil
+	}
+	usages := make([]usage, len(p.Globals))
+	for _, f := range p.Funcs {
+		for v := range f.Values {
+			switch v.Op {
+			case ir.GetGlobal:
+				usages[v.Aux].reads = append(usages[v.Aux].reads, v)
+			case ir.SetGlobal:
+				usages[v.Aux].writes = append(usages[v.Aux].writes, v)
+			}
+		}
+	}
+	s := &settler{optimiser: o, timeline: newTimeline(p), changed: make([]bool, len(p.Funcs))}
+	for i, g := range p.Globals {
+		if !g.Shared {
+			s.settle(g, usages[i])
+		}
+	}
+	if s.changed[p.Entry.Index] {
+		p.Entry.Entry().Insert(0, s.firstValues...)
+		p.Entry.PromoteVars()
+	}
+	return o.simplifyChanged(s.changed)
+}
+
+type settler struct {
+	*optimiser
+	*timeline
+	changed []bool // by function
+	// firstValues assign to the globals that have become variables.
+	firstValues []*ir.Value
+}
+
+func (s *settler) touch(v *ir.Value) { s.changed[v.Block.Func.Index] = true }
+
+func (s *settler) settle(g *ir.Global, u usage) {
+	elsewhere := func(v *ir.Value) bool { return v.Block.Func != s.entry }
+	if len(u.reads) == 0 {
+		s.deleteAll(u.writes)
+		return
+	} else if !slices.ContainsFunc(u.reads, elsewhere) && !slices.ContainsFunc(u.writes, elsewhere) && s.firstValue(g).op == ir.Const {
+		s.makeVariable(g, u)
+		return
+	}
+	value := s.firstValue(g)
+	if init := s.initialiser(u); init != nil {
+		s.initialised[g.Index], value = true, constantOf(init.Args[0].Resolve())
+		u.writes = slices.DeleteFunc(u.writes, func(w *ir.Value) bool {
+			overwritten := !elsewhere(w) && s.precedes(w, init)
+			if overwritten {
+				s.deleteAll([]*ir.Value{w})
+			}
+			return overwritten
+		})
+		if len(u.writes) > 1 {
+			return
+		}
+	} else if len(u.writes) > 0 {
+		return
+	}
+	if value.op != ir.Invalid {
+		for _, read := range u.reads {
+			value.assign(read)
+			s.touch(read)
+		}
+		s.deleteAll(u.writes)
+	}
+}
+
+func (s *settler) deleteAll(writes []*ir.Value) {
+	for _, w := range writes {
+		w.Delete()
+		s.touch(w)
+	}
+}
+
+func (o *optimiser) firstValue(g *ir.Global) constant {
+	switch word := o.program.Word(g.Offset); {
+	case !o.relocated[g.Offset] && g.Type == ir.I32:
+		return constant{op: ir.Const, t: g.Type, aux: int64(int32(word))}
+	case !o.relocated[g.Offset]:
+		return constant{op: ir.Const, t: g.Type, aux: int64(word)}
+	case g.Type == ir.Tagged && ir.TagOf(word) != ir.Number:
+		return constant{ir.Box, g.Type, ir.TagOf(word), int64(word & heap.AddressMask)}
+	case g.Type == ir.I64 && word <= heap.AddressMask:
+		return constant{op: ir.Data, t: g.Type, aux: int64(word)}
+	}
+	return constant{}
+}
+
+// initialiser returns the last write that the entry makes once, before all the reads.
+func (s *settler) initialiser(u usage) *ir.Value {
+	first := s.momentOf(u.reads[0])
+	for _, read := range u.reads[1:] {
+		first = s.earlier(first, s.momentOf(read))
+	}
+	for _, w := range slices.Backward(u.writes) {
+		if w.Block.Func == s.entry && !s.cyclic[w.Block.ID] && s.covers(s.momentOf(w), first) {
+			return w
+		}
+	}
+	return nil
+}
+
+func (s *settler) makeVariable(g *ir.Global, u usage) {
+	f := s.entry
+	x := f.NewVar(g.Type)
+	for _, read := range u.reads {
+		read.Op, read.Aux = ir.GetVar, int64(x)
+	}
+	for _, w := range u.writes {
+		w.Op, w.Aux = ir.SetVar, int64(x)
+	}
+	s.firstValues = append(s.firstValues, f.NewSet(x, f.Const(g.Type, s.firstValue(g).aux)))
+	s.changed[f.Index] = true
+}

@@ -1,0 +1,216 @@
+package opt
+
+import (
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// Sizes in values. A callee is inlined if it is no larger than its call site allows.
+const (
+	trivialCallee   = 8   // no dearer than the call
+	repeatedCallee  = 80  // in a function that repeats
+	loopedCallee    = 250 // in a loop
+	onlyCallee      = 600 // at its only call
+	recursiveCallee = 70  // in itself
+	recursiveCaller = 300 // the size up to which a function takes copies of itself
+	// A function may grow by this much, and by its own size twice over. A program
+	// larger than roomyProgram gets that in proportion, so that compile time stays linear.
+	callerGrowth = 1500
+	roomyProgram = 12000
+)
+
+// inlineCalls goes round again while inlining reveals the callees of indirect
+// calls, as it does when a closure is made and called by inlined functions.
+func inlineCalls(o *optimiser) error {
+	for round := 1; ; round++ {
+		if err := o.inlineRound(round == 1); err != nil || !o.newCalls.Load() || round == 3 || o.size > roomyProgram {
+			return err
+		} else if err := studyCalls(o); err != nil {
+			return err
+		}
+	}
+}
+
+// inlineRound works from the leaves of the call graph up, so each callee is as
+// small as it will get.
+func (o *optimiser) inlineRound(recursion bool) error {
+	var levels [][]*ir.Func
+	level, total := make([]int, len(o.funcs)), 0
+	for _, group := range o.callGroups() {
+		for _, f := range group {
+			for _, callee := range o.funcs[f.Index].callees {
+				if callee != f {
+					level[f.Index] = max(level[f.Index], level[callee.Index]+1)
+				}
+			}
+			for len(levels) <= level[f.Index] {
+				levels = append(levels, nil)
+			}
+			levels[level[f.Index]], total = append(levels[level[f.Index]], f), total+f.Size()
+		}
+	}
+	sizes := make([]int, len(o.funcs)) // of the functions that are finished
+	for _, funcs := range levels {
+		err := ir.Each(o.ctx, funcs, func(f *ir.Func) {
+			budget := (callerGrowth + 2*f.Size()) * roomyProgram / max(total, roomyProgram)
+			o.inlineInto(f, sizes, budget)
+			if recursion && total < roomyProgram {
+				o.inlineSelf(f)
+			}
+		})
+		if err != nil {
+			return err
+		}
+		for _, f := range funcs {
+			sizes[f.Index] = f.Size()
+		}
+	}
+	return nil
+}
+
+func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
+	if len(o.funcs[f.Index].callees) == 0 || isUnwieldy(f) {
+		return
+	}
+	loops, cold := ir.NewLoops(f, ir.NewDominators(f)), f.ColdBlocks()
+	const depths = 4
+	var calls [depths][]*ir.Value
+	for v := range f.Values {
+		if v.Op == ir.Call && sizes[v.Aux] > 0 {
+			depth := min(loops.Depth(v.Block), depths-1)
+			calls[depth] = append(calls[depth], v)
+		}
+	}
+	chosen := map[*ir.Value]bool{}
+	for depth := depths - 1; depth >= 0; depth-- {
+		for _, call := range calls[depth] {
+			size, callee := sizes[call.Aux], call.Callee()
+			allowed := 0
+			switch s := &o.funcs[callee.Index]; {
+			case cold[call.Block.ID] || s.isRecursive(o, callee):
+			case s.sites == 1 && !callee.HasHandle() && (s.repeats || callee.HasCycle()):
+				allowed = onlyCallee
+			case depth > 0:
+				allowed = loopedCallee
+			case o.funcs[f.Index].repeats:
+				allowed = repeatedCallee
+			}
+			if size <= trivialCallee && !cold[call.Block.ID] || size <= min(allowed, budget) {
+				chosen[call], budget = true, budget-size
+			}
+		}
+	}
+	if len(chosen) > 0 {
+		expand(f, func(v *ir.Value) bool { return v.Op == ir.Call && chosen[v] },
+			func(b *ir.Builder, call *ir.Value) *ir.Value { return inline(b, call.Callee(), call.Pos, call.Args) })
+		simplify(o, f)
+		threadJumps(o, f)
+	}
+}
+
+func (s *summary) isRecursive(o *optimiser, f *ir.Func) bool {
+	for _, callee := range s.callees {
+		if callee == f || o.funcs[callee.Index].group == s.group && len(f.Blocks) > 8 {
+			return true
+		}
+	}
+	return false
+}
+
+// inlineSelf unrolls the recursion of a small function.
+func (o *optimiser) inlineSelf(f *ir.Func) {
+	isSelf := func(v *ir.Value) bool { return v.Op == ir.Call && v.Callee() == f }
+	countSelf := func() (n int) {
+		for v := range f.Values {
+			if isSelf(v) {
+				n++
+			}
+		}
+		return n
+	}
+	size := f.Size()
+	if size > recursiveCallee || countSelf() == 0 {
+		return
+	}
+	original := copyFunc(f)
+	for depth := 0; depth < 3 && f.Size()+countSelf()*size <= recursiveCaller; depth++ {
+		expand(f, isSelf, func(b *ir.Builder, call *ir.Value) *ir.Value { return inline(b, original, call.Pos, call.Args) })
+		simplify(o, f)
+	}
+}
+
+// copyFunc returns a copy of f that belongs to no program's list.
+func copyFunc(f *ir.Func) *ir.Func {
+	twin := f.Program.NewLooseFunc(f.Name, f.Params, f.Result)
+	b := ir.NewBuilder(twin)
+	if result := inline(b, f, 0, twin.Entry().Values[:len(f.Params):len(f.Params)]); f.Result == ir.Void {
+		b.Return()
+	} else {
+		b.Return(result)
+	}
+	twin.Sweep()
+	return twin
+}
+
+// inline emits the body of a callee, as called from a position, and returns its result.
+func inline(b *ir.Builder, callee *ir.Func, from int32, args []*ir.Value) *ir.Value {
+	f := b.Func
+	values, blocks := make([]*ir.Value, callee.NumValues()), make([]*ir.Block, len(callee.Blocks))
+	position := positionMapper(f, callee, from)
+	for i, old := range callee.Blocks {
+		blocks[i] = b.NewBlock()
+		blocks[i].Cold = blocks[i].Cold || old.Cold
+		for _, v := range old.Values {
+			if v.Op == ir.Param {
+				values[v.ID] = args[v.Aux]
+				continue
+			}
+			values[v.ID] = blocks[i].Append(f.Clone(v))
+			values[v.ID].Pos = position(v.Pos)
+		}
+	}
+	done := b.NewBlock()
+	var results []*ir.Value
+	for i, old := range callee.Blocks {
+		block := blocks[i]
+		for _, v := range block.Values {
+			for j, arg := range v.Args {
+				if v.Args[j] = values[arg.ID]; arg.Op.Floats() {
+					v.Args[j] = f.Floating(arg.Op, arg.Type, arg.Aux)
+				}
+			}
+		}
+		for _, e := range old.Preds {
+			block.Preds = append(block.Preds, ir.Edge{Block: blocks[e.Block.ID], Index: e.Index})
+		}
+		for _, e := range old.Succs {
+			block.Succs = append(block.Succs, ir.Edge{Block: blocks[e.Block.ID], Index: e.Index})
+		}
+		if end := block.End(); end.Op == ir.Return {
+			results = append(results, end.Args...)
+			end.Reset(ir.Jump)
+			block.Link(done)
+		}
+	}
+	b.Jump(blocks[0])
+	if b.Start(done); callee.Result == ir.Void {
+		return nil
+	} else if len(results) == 0 {
+		return f.Const(callee.Result, 0) // it never returns
+	}
+	return b.Emit(f.NewValue(ir.Phi, callee.Result, results...))
+}
+
+// positionMapper returns a function that carries a callee's positions over to its caller.
+func positionMapper(f, callee *ir.Func, from int32) (position func(int32) int32) {
+	mapped := make([]int32, len(callee.Positions))
+	position = func(pos int32) int32 {
+		if pos == 0 {
+			return from
+		} else if old := callee.Positions[pos]; mapped[pos] == 0 {
+			mapped[pos] = f.AddPosition(vm.Position{Place: old.Place, Caller: position(old.Caller)})
+		}
+		return mapped[pos]
+	}
+	return position
+}

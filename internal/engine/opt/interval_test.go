@@ -1,0 +1,83 @@
+package opt
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/whelkvm/whelk/internal/dev/seeds"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/ir/irtest"
+)
+
+// A sample is an interval, and the bits of a value in it.
+type sample struct {
+	interval
+	bits uint64
+}
+
+// randomSample has ends at or beside edge values, and a value that is usually one of the ends.
+func randomSample(r *rand.Rand, t ir.Type) sample {
+	edges, allowed := irtest.Edges(ir.I64), fullRange(t)
+	if t == ir.F64 {
+		allowed = interval{-exact, exact}
+	}
+	point := func() int64 { return min(max(int64(edges[r.IntN(len(edges))])+r.Int64N(3)-1, allowed.lo), allowed.hi) }
+	n := point()
+	s := sample{interval{n, n}, uint64(n)}
+	for range r.IntN(3) {
+		end := point()
+		s.interval = s.hull(interval{end, end})
+	}
+	switch t {
+	case ir.I32:
+		s.bits = uint64(uint32(n))
+	case ir.F64:
+		s.bits = math.Float64bits(float64(n))
+	}
+	return s
+}
+
+// admits reports whether an interval is true of a value.
+func admits(a interval, t ir.Type, bits uint64) bool {
+	f := ir.NewProgram().NewFunc("", nil, ir.Void)
+	return constantRange(f.Const(t, int64(bits))).within(a) || t == ir.F64 && !a.isWhole()
+}
+
+func TestRangesHoldEveryResult(t *testing.T) {
+	for seed := range seeds.Take(t, 3000) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		for _, typ := range []ir.Type{ir.I32, ir.I64, ir.F64} {
+			a, b := randomSample(r, typ), randomSample(r, typ)
+			for op := ir.Add; op <= ir.Neg; op++ {
+				result := intRange(op, typ, a.interval, b.interval)
+				if typ == ir.F64 {
+					result = floatRange(op, a.interval, b.interval)
+				} else if op.Divides() && b.bits == 0 {
+					continue
+				}
+				if bits := ir.Eval(&ir.Value{Op: op, Type: typ}, a.bits, b.bits); !admits(result.as(typ), typ, bits) {
+					t.Errorf("%s.%s of %+v and %+v is %s, outside %v", op, typ, a, b, irtest.Show(typ, bits), result)
+				}
+			}
+		}
+	}
+}
+
+func TestRangesHoldThroughTests(t *testing.T) {
+	for seed := range seeds.Take(t, 3000) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		for _, typ := range []ir.Type{ir.I32, ir.I64} {
+			a, b := randomSample(r, typ), randomSample(r, typ)
+			for c := ir.Eq; c < ir.Is; c++ {
+				holds := ir.Holds(c, typ, a.bits, b.bits)
+				if left := a.assuming(c, b.interval); holds && !admits(left, typ, a.bits) {
+					t.Errorf("%+v is %s %+v, but outside %v", a, c, b, left)
+				}
+				if outcome, known := a.compare(c, b.interval); known && !c.HasU() && outcome != holds {
+					t.Errorf("%+v %s %+v is not %t", a, c, b, outcome)
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,140 @@
+package opt
+
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+var (
+	fmodHost = &ir.Host{Name: "fmod", Params: []ir.Type{ir.F64, ir.F64}, Result: ir.F64, Pure: true,
+		Call: func(_ *vm.Machine, args []uint64) uint64 {
+			return math.Float64bits(fmod(math.Float64frombits(args[0]), math.Float64frombits(args[1])))
+		}}
+	wrapHost = &ir.Host{Name: "wrap", Params: []ir.Type{ir.F64}, Result: ir.I32, Pure: true,
+		Call: func(_ *vm.Machine, args []uint64) uint64 {
+			return uint64(uint32(ir.WrapFloat(math.Float64frombits(args[0]))))
+		}}
+)
+
+// fmod is math.Mod, which is slow, with a short cut for whole numbers.
+func fmod(x, y float64) float64 {
+	if a, b := ir.Truncate(x), ir.Truncate(y); float64(a) == x && float64(b) == y && b != 0 {
+		return math.Copysign(float64(a%b), x)
+	}
+	return math.Mod(x, y)
+}
+
+// declareHosts adds the hosts that passes call, before functions are worked on in parallel.
+func declareHosts(p *ir.Program) {
+	for _, h := range []*ir.Host{fmodHost, wrapHost, fillHost, copyHost} {
+		p.HostIndex(h)
+	}
+}
+
+// placeMemory gives linear memory its offset, now that the static data is complete.
+func placeMemory(_ *optimiser, f *ir.Func) {
+	if !f.Uses(ir.Memory) {
+		return
+	}
+	memory := f.Floating(ir.Data, ir.I64, f.Program.Static.MemoryOffset())
+	for v := range f.Values {
+		for i, arg := range v.Args {
+			if arg.Op == ir.Memory {
+				v.Args[i] = memory
+			}
+		}
+	}
+}
+
+// lowerGlobals turns the uses of globals into loads and stores.
+func lowerGlobals(_ *optimiser, f *ir.Func) {
+	for v := range f.Values {
+		if v.Op == ir.GetGlobal || v.Op == ir.SetGlobal {
+			address := []*ir.Value{f.Floating(ir.Data, ir.I64, f.Program.Globals[v.Aux].Offset), f.Const(ir.I32, 0)}
+			v.Reset(v.Op-ir.GetGlobal+ir.Load, append(address, v.Args...)...)
+		}
+	}
+}
+
+// lowerFloats gives the two operations that processors lack a fast way and a slow one.
+func lowerFloats(_ *optimiser, f *ir.Func) {
+	expand(f, func(v *ir.Value) bool { return v.Op == ir.Wrap || v.Op == ir.Rem && v.Type == ir.F64 },
+		func(b *ir.Builder, v *ir.Value) *ir.Value {
+			if v.Op == ir.Wrap {
+				return lowerWrap(b, v.Args[0])
+			}
+			return lowerFloatRem(b, v.Args[0], v.Args[1])
+		})
+}
+
+func lowerWrap(b *ir.Builder, x *ir.Value) *ir.Value {
+	whole := b.Unary(ir.FloatToInt, x)
+	return b.Choose(b.CompareConst(ir.Ne, whole, math.MinInt64),
+		func() *ir.Value { return b.Unary(ir.Trunc, whole) },
+		func() *ir.Value { b.MarkCold(); return b.CallHost(wrapHost, x) })
+}
+
+// lowerFloatRem computes x - floor(x / y) * y where that is exact: for x from +0
+// up to 2^52 and a positive whole y. There x / y cannot round up to a whole
+// number, and the product and the difference need no rounding.
+func lowerFloatRem(b *ir.Builder, x, y *ir.Value) *ir.Value {
+	const limit = 1 << 52
+	f := b.Func
+	slow, done := b.NewBlock(), b.NewBlock()
+	slow.Cold = true
+	leaveUnless := func(t ir.Test) {
+		if outcome, known := t.Known(); !known || !outcome {
+			next := b.NewBlock()
+			b.Branch(t, next, slow)
+			b.Start(next)
+		}
+	}
+	below := f.Const(ir.I64, int64(math.Float64bits(limit)))
+	leaveUnless(b.Compare(ir.LtU, b.Bitcast(ir.I64, x), below))
+	leaveUnless(b.Compare(ir.LtU, b.BinaryConst(ir.Sub, b.Bitcast(ir.I64, y), 1), below))
+	leaveUnless(b.Compare(ir.Eq, b.Unary(ir.Floor, y), y))
+	var quotient *ir.Value
+	if inverse, exact := exactInverse(y); exact {
+		quotient = b.Binary(ir.Mul, x, b.F64(inverse))
+	} else {
+		quotient = b.Binary(ir.Div, x, y)
+	}
+	fast := b.Binary(ir.Sub, x, b.Binary(ir.Mul, b.Unary(ir.Floor, quotient), y))
+	b.Jump(done)
+	b.Start(slow)
+	other := b.CallHost(fmodHost, x, y)
+	b.Jump(done)
+	b.Start(done)
+	return b.Emit(f.NewValue(ir.Phi, ir.F64, fast, other))
+}
+
+// exactInverse returns 1 / y for a constant that is a power of two.
+func exactInverse(y *ir.Value) (inverse float64, exact bool) {
+	if y.Op != ir.Const {
+		return 0, false
+	}
+	fraction, exponent := math.Frexp(y.Float())
+	return 1 / y.Float(), math.Abs(fraction) == 0.5 && exponent > -1000 && exponent < 1000
+}
+
+// lowerAllocs makes small objects of a known size without leaving compiled code.
+func lowerAllocs(o *optimiser, f *ir.Func) {
+	repeats, cyclic := o.funcs[f.Index].repeats, cyclicBlocks(f)
+	expand(f, func(v *ir.Value) bool {
+		return isSmallAlloc(v) && (repeats || cyclic[v.Block.ID])
+	}, func(b *ir.Builder, v *ir.Value) *ir.Value {
+		class := heap.ClassOf(v.Args[0].Aux, heap.Kind(v.Aux))
+		cursor := b.Data(vm.CursorsOffset + 16*int64(class))
+		next := b.Load(ir.I64, ir.Field(cursor, 0, ir.Internal))
+		return b.Choose(b.Compare(ir.LtU, next, b.Load(ir.I64, ir.Field(cursor, 8, ir.Internal))), func() *ir.Value {
+			b.Store(ir.Field(cursor, 0, ir.Internal), b.BinaryConst(ir.Add, next, class.Size()))
+			return next
+		}, func() *ir.Value {
+			b.MarkCold()
+			return b.Alloc(v.Args[0], heap.Kind(v.Aux))
+		})
+	})
+}

@@ -1,0 +1,207 @@
+package opt
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+const (
+	// A load looks back past at most this many stores that it cannot see.
+	storesSkipped = 12
+	// A join looks at most this far up the dominator tree for what its paths write.
+	joinDepth = 64
+)
+
+// A memory names the state of each region at the current point of a walk of
+// the dominator tree. Two loads of one address in one state are equal.
+type memory struct {
+	dominators *ir.Dominators
+	read       ir.Regions    // by any load in the function; no other region matters
+	states     scoped[int32] // by the region's bit
+	history    []memoryState
+	// By block ID: what it writes, and what may be written between its dominator and it.
+	writes, between []ir.Regions
+	loops           *ir.Loops
+	loopWrites      []ir.Regions
+}
+
+// A memoryState is the previous one after a store; without a store, nothing is known of it.
+type memoryState struct {
+	store    *ir.Value
+	previous int32
+}
+
+// reset prepares for a walk of a function.
+func (m *memory) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
+	*m = memory{dominators: d, states: m.states, history: append(m.history[:0], memoryState{}),
+		writes: zeroed(m.writes, len(f.Blocks)), between: zeroed(m.between, len(f.Blocks))}
+	for v := range f.Values {
+		if v.Op >= ir.Load {
+			m.read |= o.reads(v)
+			m.writes[v.Block.ID] |= o.writes(v)
+		}
+	}
+	if m.read != 0 && f.HasCycle() {
+		m.loops = ir.NewLoops(f, d)
+		m.loopWrites = o.loopWrites(m.loops, nil)
+	}
+	if m.read != 0 {
+		for _, b := range f.Blocks[1:] {
+			m.between[b.ID] = m.writtenBefore(b)
+		}
+	}
+}
+
+func (m *memory) writtenBefore(b *ir.Block) (written ir.Regions) {
+	top := m.dominators.Parent(b)
+	for _, e := range b.Preds {
+		if e.Block.ID >= b.ID {
+			if m.loops.Irreducible {
+				return ir.Everything
+			}
+			written |= m.loopWrites[m.loops.Of(b).Index]
+			continue
+		}
+		for at, depth := e.Block, 0; at != top; at, depth = m.dominators.Parent(at), depth+1 {
+			if depth == joinDepth {
+				return ir.Everything
+			}
+			written |= m.writes[at.ID] | m.between[at.ID]
+		}
+	}
+	return written
+}
+
+func (m *memory) enter(b *ir.Block) {
+	m.states.open()
+	m.clobber(m.between[b.ID])
+}
+
+func (m *memory) clobber(regions ir.Regions) {
+	if regions &= m.read; regions != 0 {
+		state := m.add(memoryState{})
+		for ; regions != 0; regions &= regions - 1 {
+			m.states.set(bitOf(regions), state)
+		}
+	}
+}
+
+func (m *memory) add(state memoryState) int32 {
+	m.history = append(m.history, state)
+	return int32(len(m.history) - 1)
+}
+
+func bitOf(regions ir.Regions) int32 { return int32(bits.TrailingZeros64(uint64(regions))) }
+
+// findLoad returns the value that a load must give, or else remembers the load.
+func (n *numbering) findLoad(v *ir.Value) *ir.Value {
+	state := int32(0)
+	if region := n.reads(v); region != 0 {
+		state = n.memory.states.get(bitOf(region))
+	} else if constant := n.staticLoad(v); constant != nil {
+		return constant
+	}
+	for skipped := 0; ; skipped++ {
+		slot := n.lookUp(v, state)
+		if n.isAvailable(slot) {
+			if found := slot.value; found.Op != v.Op {
+				return n.narrowed(found.Args[len(found.Args)-1], v.Width)
+			}
+			return slot.value
+		}
+		last := n.memory.history[state]
+		if last.store == nil || skipped == storesSkipped || mayOverlap(last.store, v) {
+			n.remember(slot, v, state)
+			return nil
+		}
+		state = last.previous
+	}
+}
+
+// narrowed returns what is read back after a value is stored with a width.
+func (n *numbering) narrowed(stored *ir.Value, width ir.Width) *ir.Value {
+	if width == ir.Whole {
+		return stored
+	}
+	return n.op(ir.And, ir.I32, stored, n.f.Const(ir.I32, 1<<(8*int(width))-1))
+}
+
+func (n *numbering) noteStore(v *ir.Value) {
+	state := int32(0)
+	if region := n.writes(v); region&n.memory.read != 0 {
+		state = n.memory.add(memoryState{v, n.memory.states.get(bitOf(region))})
+		n.memory.states.set(bitOf(region), state)
+	} else if region != 0 {
+		return
+	}
+	n.remember(n.lookUp(v, state), v, state)
+}
+
+// accessSize returns the number of bytes that a load or a store moves.
+func accessSize(v *ir.Value) int64 {
+	if _, t, _ := signature(v); v.Width == ir.Whole {
+		return t.Bits() / 8
+	}
+	return int64(v.Width)
+}
+
+// mayOverlap reports whether a store may change what a load of its region gives.
+func mayOverlap(store, load *ir.Value) bool {
+	if store.Op == ir.SetGlobal {
+		return store.Aux == load.Aux
+	}
+	to, from, gap := store.Args[0], load.Args[0], load.Aux-store.Aux
+	if to.Op == ir.Data && from.Op == ir.Data {
+		to, gap = from, gap+from.Aux-to.Aux
+	}
+	if to != from {
+		return !isOlder(to, from) && !isOlder(from, to)
+	}
+	if store.Args[1] != load.Args[1] || store.Scale != load.Scale && !load.Args[1].IsConst(0) {
+		return true
+	}
+	return gap < accessSize(store) && -gap < accessSize(load)
+}
+
+// isOlder reports whether an address cannot point into a new object.
+func isOlder(address, object *ir.Value) bool {
+	return object.Op == ir.Alloc && (address.Op == ir.Alloc || address.Op == ir.Data || address.Op == ir.Param)
+}
+
+// staticLoad returns what a load of immutable static data gives, or nil.
+func (n *numbering) staticLoad(v *ir.Value) *ir.Value {
+	if v.Args[0].Op != ir.Data || !v.Args[1].IsConst(0) {
+		return nil
+	}
+	offset, size, data := v.Args[0].Aux+v.Aux, accessSize(v), n.program.Static.Data
+	start := offset - vm.DataOffset
+	if start < 0 || start+size > int64(len(data)) {
+		return nil
+	}
+	var word [8]byte
+	copy(word[:], data[start:start+size])
+	if !n.relocated[offset&^7] && !n.relocated[(offset+size-1)&^7] {
+		return n.f.Const(v.Type, int64(binary.LittleEndian.Uint64(word[:])))
+	} else if offset%8 != 0 || size != 8 {
+		return nil
+	}
+	return addressIn(n.f, v.Type, binary.LittleEndian.Uint64(word[:]), n.emit)
+}
+
+// addressIn returns the value of a static word that holds an address, or nil if it cannot.
+func addressIn(f *ir.Func, t ir.Type, word uint64, emit func(*ir.Value) *ir.Value) *ir.Value {
+	address := f.Floating(ir.Data, ir.I64, int64(word&heap.AddressMask))
+	switch tag := ir.TagOf(word); {
+	case t == ir.I64 && word <= heap.AddressMask:
+		return address
+	case t == ir.Tagged && tag != ir.Number:
+		box := f.NewValue(ir.Box, ir.Tagged, address)
+		box.Tag = tag
+		return emit(box)
+	}
+	return nil
+}

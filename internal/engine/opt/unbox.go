@@ -1,0 +1,204 @@
+package opt
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+)
+
+// A shape is how a tagged value is passed: as the payload of its only tag, or,
+// if the type is Tagged, as it is.
+type shape struct {
+	tag ir.Tag
+	t   ir.Type
+}
+
+var boxed = shape{t: ir.Tagged}
+
+func (in *inference) shapeOf(n node, t ir.Type) shape {
+	if tag, single := in.tags[n].Only(); single && t == ir.Tagged && in.payloads[tag] != ir.Void {
+		return shape{tag, in.payloads[tag]}
+	}
+	return boxed
+}
+
+// A funcShapes is the shapes that a function's parameters and result get.
+type funcShapes struct {
+	params []shape
+	result shape
+}
+
+// An unboxer rewrites a program by what an inference has found.
+type unboxer struct {
+	*inference
+	signatures   []funcShapes // by function
+	globalShapes []shape
+}
+
+func (in *inference) apply() error {
+	p := in.program
+	u := &unboxer{inference: in, signatures: make([]funcShapes, len(p.Funcs))}
+	for _, g := range p.Globals {
+		u.globalShapes = append(u.globalShapes, in.unboxGlobal(g))
+	}
+	for _, f := range p.Funcs {
+		u.signatures[f.Index] = in.unboxSignature(f)
+	}
+	changed := make([]bool, len(p.Funcs))
+	if err := in.each(func(f *ir.Func) { changed[f.Index] = u.rewrite(f) }); err != nil {
+		return err
+	}
+	return in.simplifyChanged(changed)
+}
+
+func (in *inference) unboxGlobal(g *ir.Global) shape {
+	s := in.shapeOf(in.globals+node(g.Index), g.Type)
+	if s.t == ir.Tagged || s.t == ir.I32 && in.relocated[g.Offset] {
+		return boxed
+	}
+	if g.Type = s.t; s.tag != ir.Number {
+		in.program.SetWord(g.Offset, in.program.Word(g.Offset)&heap.AddressMask)
+	}
+	return s
+}
+
+func (in *inference) unboxSignature(f *ir.Func) (s funcShapes) {
+	if s.result = boxed; !f.HasHandle() && f != in.program.Entry {
+		s.result = in.shapeOf(in.result(f), f.Result)
+	}
+	if s.result.t != ir.Tagged {
+		f.Result = s.result.t
+	}
+	for i, t := range f.Params {
+		if s.params = append(s.params, in.shapeOf(in.value(f.Param(i)), t)); s.params[i].t != ir.Tagged {
+			f.Params[i] = s.params[i].t
+		}
+	}
+	return s
+}
+
+// rewrite changes the types of values in place, with a Box for their old users
+// and an Unbox for their arguments. Simplifying then cancels the pairs.
+func (u *unboxer) rewrite(f *ir.Func) (changed bool) {
+	outcomes := u.outcomes(f)
+	boxes := make([]*ir.Value, f.NumValues())
+	for v := range f.Values {
+		if s := u.resultShape(v); s.t != ir.Tagged {
+			box := f.NewValue(ir.Box, ir.Tagged, v)
+			box.Tag, box.Block, box.Pos, boxes[v.ID], changed = s.tag, v.Block, v.Pos, box, true
+		}
+	}
+	var out []*ir.Value
+	for _, b := range f.Blocks {
+		out = out[:0]
+		convert := func(arg **ir.Value, s shape) {
+			if old := *arg; int(old.ID) < len(boxes) && boxes[old.ID] != nil {
+				*arg = boxes[old.ID]
+			}
+			if s.t != ir.Tagged {
+				*arg = f.NewValue(ir.Unbox, s.t, *arg)
+				(*arg).Tag, (*arg).Block, out, changed = s.tag, b, append(out, *arg), true
+			}
+		}
+		start := b.Start()
+		out = append(out, b.Values[:start]...)
+		for i, v := range b.Values {
+			if i >= start {
+				u.convertArgs(v, boxes, convert)
+				out = append(out, v)
+			}
+			if box := boxes[v.ID]; box != nil {
+				out = append(out, box)
+			}
+		}
+		b.Values = append(b.Values[:0], out...)
+	}
+	for _, box := range boxes {
+		if box != nil {
+			box.Args[0].Type = u.payloads[box.Tag]
+		}
+	}
+	for _, o := range outcomes {
+		applyOutcome(o.value, o.outcome)
+	}
+	return changed || len(outcomes) > 0
+}
+
+func (u *unboxer) resultShape(v *ir.Value) shape {
+	switch v.Op {
+	case ir.Phi:
+		return u.shapeOf(u.value(v), v.Type)
+	case ir.Param:
+		return u.signatures[v.Block.Func.Index].params[v.Aux]
+	case ir.Call:
+		return u.signatures[v.Aux].result
+	case ir.GetGlobal:
+		return u.globalShapes[v.Aux]
+	}
+	return boxed
+}
+
+func (u *unboxer) convertArgs(v *ir.Value, boxes []*ir.Value, convert func(**ir.Value, shape)) {
+	for i := range v.Args {
+		s := boxed
+		switch v.Op {
+		case ir.Call:
+			s = u.signatures[v.Aux].params[i]
+		case ir.Return:
+			s = u.signatures[v.Block.Func.Index].result
+		case ir.SetGlobal:
+			s = u.globalShapes[v.Aux]
+		}
+		convert(&v.Args[i], s)
+	}
+	if !v.Op.Ends() {
+		return
+	}
+	for _, e := range v.Block.Succs {
+		for phi := range e.Block.Phis {
+			s := boxed
+			if box := boxes[phi.ID]; box != nil {
+				s = shape{box.Tag, u.payloads[box.Tag]}
+			}
+			convert(&phi.Args[e.Index], s)
+		}
+	}
+}
+
+type outcome struct {
+	value   *ir.Value
+	outcome bool
+}
+
+// outcomes returns the tests that the tags settle.
+func (u *unboxer) outcomes(f *ir.Func) (settled []outcome) {
+	for _, t := range u.tested[f.Index] {
+		v := t.value
+		tags := u.tags[u.value(v.Args[0])] & t.masks[0]
+		switch {
+		case u.tags[u.block(v.Block)] == 0:
+		case v.Cond < ir.Is:
+			if tags&u.tags[u.value(v.Args[1])]&t.masks[1] == 0 {
+				settled = append(settled, outcome{v, v.Cond == ir.Ne})
+			}
+		case tags&^passing(v.Test()) == 0:
+			settled = append(settled, outcome{v, true})
+		case tags&passing(v.Test()) == 0:
+			settled = append(settled, outcome{v, false})
+		}
+	}
+	return settled
+}
+
+// applyOutcome is settle for a pass that does not rebuild blocks as it goes.
+func applyOutcome(v *ir.Value, outcome bool) {
+	if v.Op == ir.Branch && len(v.Block.Succs) == 0 {
+		return // a guard before it always fails
+	}
+	if settle(v, outcome); v.Op == ir.Trap {
+		if i := slices.Index(v.Block.Values, v); i >= 0 {
+			v.Block.Values = v.Block.Values[:i+1]
+		}
+	}
+}

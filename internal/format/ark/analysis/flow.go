@@ -1,0 +1,258 @@
+// Package analysis works out what a whole ArkScript program can do, from its
+// bytecode alone, so that the lifter need not emit what cannot happen.
+//
+// It answers four questions, each in a file of its own:
+//
+//   - stack.go: which instruction consumes which value, though nothing is ever popped.
+//   - values.go: what kinds each value can have, and which functions each call can reach.
+//   - scopes.go: which bindings a callee can see. All others can be registers.
+//   - ownership.go: where a list is used for the last time, and so can change in place.
+//
+// Only the first is answered for a General program, whose scopes stay real.
+// Every answer errs on the safe side, and does so more as a program outgrows
+// the fixed bounds that keep the work close to linear.
+package analysis
+
+import (
+	"cmp"
+
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+)
+
+// Options say what may happen to a program besides being run.
+type Options struct {
+	// Open says that Go may read the globals and call the functions in them.
+	Open bool
+	// Hosted names the globals that Go binds to its own functions.
+	Hosted []string
+	// General asks that nothing be assumed, as when more code may follow.
+	General bool
+	// WholeStack asks for values that nothing can consume to be kept too.
+	// Then each block is one instruction, or one method call.
+	WholeStack bool
+	// Entry is the page that is the top level. Only in a General program may it be other than 0.
+	Entry int
+}
+
+// A Program is a verified module and what is known about it.
+type Program struct {
+	*bytecode.Module
+	Options
+	Top       *Function   // the top level, which takes no arguments
+	Functions []*Function // by page
+	Names     []Name      // by symbol
+
+	// escaped holds the functions that a Wide value may be.
+	escaped []*Function
+	solver
+}
+
+// A Function is one page.
+type Function struct {
+	Page  int
+	Arity int
+	// Called says that the function may run. If not, it has no blocks.
+	Called bool
+	// Start leads to the first block, with Params on the stack.
+	Start  Edge
+	Params []*Value
+	Blocks []*Block
+	// Locals are the names that the function binds, and Fields those that its
+	// closures capture. A function without fields never becomes a closure.
+	Locals, Fields []*Variable
+
+	code    *isa.Code
+	locals  map[int]*Variable
+	fields  map[int]*Variable
+	result  *Facts
+	spilt   *Facts // all that the real stack may hold
+	values  int
+	callers []*Function
+	callees []*Function
+	escapes bool
+	effects
+}
+
+// Values returns a bound on the IDs of the function's values.
+func (f *Function) Values() int { return f.values }
+
+// Local returns the local for a symbol, or nil.
+func (f *Function) Local(symbol int) *Variable { return f.locals[symbol] }
+
+// Field returns the field for a symbol, or nil.
+func (f *Function) Field(symbol int) *Variable { return f.fields[symbol] }
+
+// A Block is steps that run in order. Its last step may be a jump, a return or a halt.
+type Block struct {
+	Index int
+	Steps []*Step
+	// Edges are the ways out: for a conditional jump, first the one that it takes.
+	Edges []*Edge
+	// Merges are the values that differ with the way in.
+	Merges []*Value
+
+	function *Function
+	preds    []*Block
+	// need is how many of the values on the stack at the start may be consumed,
+	// and window holds them, unless need is unbounded.
+	need   int
+	window []*Value
+}
+
+// An Edge is a way into a block, and what must happen on the way.
+type Edge struct {
+	To *Block
+	Transfer
+	// Merged has a value for each of To.Merges.
+	Merged []*Value
+	// Spill is to be pushed on the real stack.
+	Spill []*Value
+
+	stack []*Value // what To can consume
+}
+
+// A Transfer is what must be done to values before a step or an edge uses them.
+// Few have anything to do, so the zero value takes little room.
+type Transfer struct{ work *transferWork }
+
+type transferWork struct {
+	fetch, share []*Value
+	// lastUses are borrowed from variables that will not be read again.
+	lastUses []*Value
+}
+
+var noWork transferWork
+
+func (t Transfer) read() *transferWork { return cmp.Or(t.work, &noWork) }
+
+func (t *Transfer) write() *transferWork {
+	if t.work == nil {
+		t.work = new(transferWork)
+	}
+	return t.work
+}
+
+// Fetch returns what to pop from the real stack. That exists only where no
+// bound holds for how many values will be consumed.
+func (t Transfer) Fetch() []*Value { return t.read().fetch }
+
+// Share returns what to mark as shared, where it is a list.
+func (t Transfer) Share() []*Value { return t.read().share }
+
+// A Step is one instruction.
+type Step struct {
+	*isa.Instr
+	Transfer
+	// Operands are in the order in which they were pushed.
+	Operands []*Value
+	Result   *Value
+	// Local is the function's own binding of the symbol operand, if it has one anywhere.
+	Local *Variable
+	// Field is what a CAPTURE fills.
+	Field *Variable
+	// Within is a later step that is about to replace an item of a list with this
+	// step's result. This one is in place only if it updates that very item.
+	Within *Step
+	block  *Block
+
+	// Index is the place in the page. The HALT past the end of one has an index too.
+	Index uint16
+	// Bound says whether Local exists yet.
+	Bound Certainty
+	// InPlace says that nothing uses the list that this step updates again.
+	InPlace bool
+	// Fleeting says that the result of a TAIL is only read, before anything can change.
+	Fleeting bool
+	// ShareResult says to mark the result as shared, if it is a list.
+	ShareResult      bool
+	isMethod, queued bool
+}
+
+// A Certainty is the answer to a question about all the paths to a step.
+type Certainty uint8
+
+// The answers.
+const (
+	Never Certainty = iota
+	Sometimes
+	Always
+)
+
+// A Value is something on the operand stack.
+type Value struct {
+	*Facts
+	// Consumer is the step that takes the value, if that is in the block that made it.
+	Consumer *Step
+	producer *Step
+
+	ID int32
+	// Missing says that this is the nil that an empty stack yields.
+	Missing bool
+	used    bool
+	// onLoan says that a parameter is borrowed; marked, that the producer shares its result.
+	onLoan, marked bool
+}
+
+// Analyse studies a module that has been verified.
+func Analyse(m *bytecode.Module, options Options) *Program {
+	p := &Program{Module: m, Options: options, Names: make([]Name, len(m.Symbols))}
+	p.fixed = map[fixedKey]*Facts{}
+	for page, code := range m.Pages {
+		p.Functions = append(p.Functions, &Function{Page: page, Arity: bytecode.Arity(code), code: code})
+	}
+	p.Top = &Function{Page: p.Entry, code: m.Pages[p.Entry]}
+	if p.General = p.General || p.WholeStack || !p.findFields(); p.General {
+		p.traceAll()
+		return p
+	}
+	p.Functions[0] = p.Top
+	p.solve()
+	p.placeVariables()
+	p.assignOwners()
+	return p
+}
+
+// traceAll lets every function that has a constant be called from anywhere.
+func (p *Program) traceAll() {
+	p.trace(p.Top)
+	for _, c := range p.Constants {
+		if c.Kind == bytecode.FunctionConstant && c.Page < len(p.Pages) && !p.Functions[c.Page].Called {
+			p.trace(p.Functions[c.Page])
+			p.escaped = append(p.escaped, p.Functions[c.Page])
+		}
+	}
+}
+
+// steps yields every step of the function.
+func (f *Function) steps(yield func(*Step) bool) {
+	for _, b := range f.Blocks {
+		for _, s := range b.Steps {
+			if !yield(s) {
+				return
+			}
+		}
+	}
+}
+
+// Callee returns the value that a CALL calls.
+func (s *Step) Callee() *Value { return s.Operands[len(s.Operands)-1] }
+
+// Arguments returns the arguments of a CALL.
+func (s *Step) Arguments() []*Value { return s.Operands[:len(s.Operands)-1] }
+
+// Builtin returns the builtin that s is sure to call.
+func (s *Step) Builtin() (bytecode.Builtin, bool) {
+	if s.Op != bytecode.Call {
+		return 0, false
+	}
+	return s.Callee().Builtin()
+}
+
+// Receiver returns the closure whose method a CALL calls, or nil.
+func (s *Step) Receiver() *Value {
+	if !s.isMethod {
+		return nil
+	}
+	return s.Callee().producer.Operands[0]
+}

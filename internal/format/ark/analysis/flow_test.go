@@ -1,0 +1,113 @@
+package analysis
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ark/compile"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+// These tests are about how much is proved. That it is true is tested by
+// running programs, in package ark.
+
+func analyse(t *testing.T, text string) *Program {
+	t.Helper()
+	in := &format.Input{File: source.NewFile("test.ark", []byte(text)), Report: new(source.Report)}
+	m := compile.Compile(in)
+	if m == nil {
+		t.Fatal(in.Report.Diagnostics()[0].Render(false))
+	}
+	return Analyse(m, Options{})
+}
+
+// expect compares, for each program, the words that describe gives for its steps.
+func expect(t *testing.T, cases map[string]string, describe func(p *Program, s *Step) string) {
+	t.Helper()
+	for text, want := range cases {
+		p := analyse(t, text)
+		var words []string
+		for _, f := range p.Functions {
+			for s := range f.steps {
+				if word := describe(p, s); word != "" {
+					words = append(words, word)
+				}
+			}
+		}
+		if got := strings.Join(words, " "); got != want {
+			t.Errorf("%s\ngives %q, want %q", text, got, want)
+		}
+	}
+}
+
+func TestOnlyWhatACalleeLooksForIsExposed(t *testing.T) {
+	expect(t, map[string]string{
+		`(let f (fun (n) (f n))) (mut n 1) (f n)`:                                        "main.f",
+		`(let n 1) (let get (fun () n)) (let f (fun (n) (+ n 1))) (f (get))`:             "main.n",
+		`(let get (fun () n)) (let mid (fun (m) (get))) (let f (fun (n) (mid n))) (f 1)`: "main.get main.mid f.n",
+		`(let f (fun (k) ((fun (&k) k)))) (f 1)`:                                         "",
+		`(let unused (fun () x)) (mut x 1) (print x)`:                                    "",
+	}, func(p *Program, s *Step) string {
+		if s.binds() && s.Local.Exposed {
+			return p.PageName(s.block.function.Page) + "." + p.Symbols[s.Arg()]
+		}
+		return ""
+	})
+}
+
+func TestCalleesAreKnown(t *testing.T) {
+	expect(t, map[string]string{
+		`(let f (fun () 1)) (let apply (fun (f) (f))) (let g (fun () (f))) (apply g)`:           "apply g f|g",
+		`(let f (fun () 1)) (let same (fun (f) f)) (let g (fun () (f))) ((same g))`:             "same g f",
+		`(let m (fun () 1)) (let make (fun () (fun (&m) ()))) (let all [(make)]) ((@ all 0).m)`: "make m",
+	}, func(p *Program, s *Step) string {
+		var names []string
+		if s.Op == bytecode.Call {
+			for _, f := range s.Callee().Functions {
+				names = append(names, p.PageName(f.Page))
+			}
+		}
+		slices.Sort(names)
+		return strings.Join(names, "|")
+	})
+}
+
+func TestOnlyALoopThatConsumesNeedsARealStack(t *testing.T) {
+	expect(t, map[string]string{
+		`(let f (fun (c) (while c {(print) 1 2}))) (f false)`: "",
+		`(while true (print (if false 1)))`:                   "",
+		`(while true (mut x (if false 1)))`:                   "MUT",
+	}, func(_ *Program, s *Step) string {
+		if len(s.Fetch()) > 0 {
+			return s.Op.Name
+		}
+		return ""
+	})
+}
+
+func TestUpdatesAreInPlaceAtALastUse(t *testing.T) {
+	expect(t, map[string]string{
+		`(mut a [0]) (while true (set a (list:setAt a 0 (@ a 0))))`:                               "exclusive",
+		`(mut a [0]) (let f (fun () (set a (append a 1)))) (f) (f)`:                               "exclusive",
+		`(let f (fun (l) (append l 1))) (let n (fun (l) (len l))) (mut a []) (n a) (set a (f a))`: "exclusive",
+		`(mut a [0 1]) (set a (list:setAt (list:setAt a 0 (@ a 1)) 1 (@ a 0)))`:                   "exclusive exclusive",
+		`(mut a [0]) (mut b a) (set a (append a 1)) (print b)`:                                    "unless-shared",
+		`(mut a [0]) (print (append a 1) a)`:                                                      "copy",
+		`(mut g [[0]]) (set g (list:setAt g 0 (list:setAt (@ g 0) 0 1)))`:                         "within exclusive",
+	}, func(_ *Program, s *Step) string {
+		switch {
+		case s.Updated() == nil:
+			return ""
+		case !s.InPlace:
+			return "copy"
+		case s.Within != nil:
+			return "within"
+		case s.Updated().Family().Exclusive:
+			return "exclusive"
+		}
+		return "unless-shared"
+	})
+}

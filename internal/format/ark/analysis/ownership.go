@@ -1,0 +1,291 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+)
+
+// Lists are values, so one may change in place only if no one can tell. Each
+// list has a mark that says it is shared. One without the mark has at most one
+// owner: a variable, a field, another list, or a value that a step has just
+// made. Other values only borrow it: those loaded from a variable, a field or a
+// list, and the parameters that a function only reads.
+//
+// A step that keeps a borrowed value marks it, unless that is the last use of
+// the variable that it came from; then ownership moves. A borrowed value is also
+// marked if its owner may change it while it waits on the stack.
+
+// mostWaiting is how many borrowed values may wait at once. More are marked.
+const mostWaiting = 32
+
+// anyItem is the number, among those of Name.list, that stands for the items of all lists.
+const anyItem = 0
+
+func reads(f *Function) *digest  { return &f.reads }
+func writes(f *Function) *digest { return &f.writes }
+
+// tracked reports whether it matters who owns a value.
+func (f *Facts) tracked() bool { return f.family != nil && f.family.root().Updated }
+
+// isItem reports whether v is borrowed from a list.
+func (v *Value) isItem() bool {
+	return v.producer != nil && (v.producer.Op == bytecode.At || v.producer.Op == bytecode.Head)
+}
+
+// lender returns the symbol of the variable or field that v is borrowed from.
+func (v *Value) lender() (symbol int, borrowed bool) {
+	if v.producer == nil || v.producer.Op != bytecode.LoadSymbol && v.producer.Op != bytecode.GetField {
+		return 0, false
+	}
+	return v.producer.Arg(), true
+}
+
+func (v *Value) isBorrowed() bool {
+	_, fromVariable := v.lender()
+	return v.tracked() && (fromVariable || v.isItem())
+}
+
+func (p *Program) assignOwners() {
+	for _, f := range p.entered {
+		for _, b := range f.Blocks {
+			b.findFleetingTails()
+			b.delayUpdates()
+			b.findUpdates(f)
+		}
+	}
+	p.summariseLists()
+	p.findOwnedParams()
+	for _, f := range p.entered {
+		p.findLastUses(f)
+		for _, b := range f.Blocks {
+			o := owners{Program: p, block: b}
+			o.follow()
+		}
+		for s := range f.steps {
+			if list := s.Updated(); list != nil && !s.InPlace {
+				list.Family().aliased = true
+			}
+		}
+	}
+	for _, f := range p.entered {
+		for s := range f.steps {
+			if list := s.Updated(); list != nil && list.tracked() {
+				family := list.Family()
+				family.Exclusive = !family.aliased && !family.Nested
+				family.Versioned = family.Versioned || family.aliased && s.isSetAt()
+			}
+		}
+	}
+}
+
+// summariseLists works out which variables that hold lists each function may read and write.
+func (p *Program) summariseLists() {
+	lists := 0
+	for _, f := range p.entered {
+		for s := range f.steps {
+			if s.Result == nil || !s.Result.tracked() {
+				continue
+			}
+			if symbol, borrowed := s.Result.lender(); borrowed && p.Names[symbol].list == 0 && !s.isPrivate() {
+				lists++
+				p.Names[symbol].list = lists
+			}
+		}
+	}
+	for _, f := range p.entered {
+		for s := range f.steps {
+			if s.Op != bytecode.GetField && (!s.looksUp() || s.Bound == Always) || p.Names[s.Arg()].list == 0 {
+				continue
+			}
+			if f.reads.add(p.Names[s.Arg()].list); s.Op == bytecode.Store {
+				f.writes.add(p.Names[s.Arg()].list)
+			}
+		}
+	}
+	p.passToCallers(reads)
+	p.passToCallers(writes)
+}
+
+// isPrivate reports whether s uses a local that no other function can see.
+func (s *Step) isPrivate() bool { return s.Bound == Always && !s.Local.Exposed }
+
+// kept yields the operands that s becomes an owner of, or may update.
+func (p *Program) kept(s *Step, yield func(*Value)) {
+	switch _, isBuiltin := s.Builtin(); {
+	case s.isSetAt():
+		yield(s.Operands[2])
+		yield(s.Operands[0])
+	case s.Op != bytecode.Append && s.Updated() != nil:
+		yield(s.Updated())
+	case s.binds() || s.Op == bytecode.Store || s.Op == bytecode.Ret || s.Op == bytecode.List || s.Op == bytecode.Append:
+		for _, v := range s.Operands {
+			yield(v)
+		}
+	case s.Op == bytecode.Call && !isBuiltin:
+		for i, arg := range s.Arguments() {
+			owned := false
+			p.targets(s, func(f *Function) { owned = owned || !f.borrows(i) })
+			if owned {
+				yield(arg)
+			}
+		}
+	}
+}
+
+func (f *Function) borrows(param int) bool { return f.Page > 0 && f.Params[param].onLoan }
+
+// findOwnedParams lets a function borrow each argument that it only reads.
+func (p *Program) findOwnedParams() {
+	params := map[*Variable]*Value{}
+	for _, f := range p.entered {
+		for i, s := range f.Blocks[0].Steps[:min(f.Arity, len(f.Blocks[0].Steps))] {
+			if v := s.Local; s.Operands[0] == f.Params[i] && !v.Exposed && !v.Assigned && v.bindings == 1 {
+				params[v], f.Params[i].onLoan = f.Params[i], true
+			}
+		}
+	}
+	work := slices.Clone(p.entered)
+	for len(work) > 0 {
+		f, changed := work[len(work)-1], false
+		work = work[:len(work)-1]
+		keep := func(v *Value) {
+			if _, borrowed := v.lender(); borrowed && v.tracked() && params[v.producer.Local] != nil {
+				params[v.producer.Local].onLoan, changed = false, true
+				delete(params, v.producer.Local)
+			}
+		}
+		for _, b := range f.Blocks {
+			for _, s := range b.Steps {
+				p.kept(s, keep)
+			}
+			for _, e := range b.Edges {
+				e.kept(keep)
+			}
+		}
+		if changed {
+			work = append(work, f.callers...)
+		}
+	}
+	for v := range params {
+		v.onLoan = true
+	}
+}
+
+// kept yields the values that get a new owner on the way along e.
+func (e *Edge) kept(yield func(*Value)) {
+	for _, v := range slices.Concat(e.Merged, e.Spill) {
+		yield(v)
+	}
+}
+
+// owners follows the values through one block.
+type owners struct {
+	*Program
+	block *Block
+	// waiting holds the borrowed values that are on the stack.
+	waiting []*Value
+}
+
+func (o *owners) follow() {
+	for _, v := range o.block.window {
+		if v.isBorrowed() && !v.marked {
+			o.waiting = append(o.waiting, v)
+		}
+	}
+	for i, s := range o.block.Steps {
+		o.step(i, s)
+		o.waiting = slices.DeleteFunc(o.waiting, func(v *Value) bool { return slices.Contains(s.Operands, v) })
+		if v := s.Result; v != nil && v.used && v.isBorrowed() {
+			if v.marked = len(o.waiting) >= mostWaiting; v.marked {
+				s.ShareResult, v.Family().aliased = true, true
+			} else {
+				o.waiting = append(o.waiting, v)
+			}
+		}
+	}
+	all := o.waiting
+	for _, e := range o.block.Edges {
+		o.waiting = slices.DeleteFunc(slices.Clone(all), func(v *Value) bool {
+			return !slices.Contains(e.stack, v) && !slices.Contains(e.Spill, v)
+		})
+		e.kept(func(v *Value) {
+			if !o.moves(v, e.Transfer) {
+				e.share(v)
+			}
+		})
+	}
+}
+
+func (o *owners) step(i int, s *Step) {
+	if s.Op == bytecode.Capture && s.Field != nil {
+		s.Field.Family().aliased = true
+	}
+	if s.binds() && s.Bound != Always { // the name is about to mean another variable
+		for _, v := range o.waiting {
+			if symbol, fromVariable := v.lender(); fromVariable && symbol == s.Arg() && v != s.Operands[0] {
+				s.share(v)
+			}
+		}
+	}
+	if s.Op == bytecode.Call {
+		if keepers := s.Callee().builtins & (1<<bytecode.ListFill | 1<<bytecode.ListSetAt); keepers != 0 && s.Arg() > 0 && !s.isSetAt() {
+			s.Operands[s.Arg()-1].Family().aliased = true // the builtin marks it
+		}
+		changed := o.ofCall(s, writes)
+		for _, v := range o.waiting {
+			symbol, fromVariable := v.lender()
+			if fromVariable && !v.producer.isPrivate() && changed.has(o.Names[symbol].list) && !o.givesAway(s, v) ||
+				!fromVariable && v.Family().Nested && changed.has(anyItem) {
+				s.share(v)
+			}
+		}
+	}
+	o.kept(s, func(v *Value) {
+		switch moves := o.moves(v, s.Transfer); {
+		case v == s.Updated():
+			s.InPlace = moves && v.tracked()
+		case !moves || o.Open && s.Op == bytecode.Let && s.Local.Exposed && v.tracked():
+			s.share(v) // in an open program a constant outlives a set that fails
+		}
+	})
+	if s.InPlace {
+		o.updateItemsWithin(i)
+	}
+}
+
+// givesAway reports whether a call becomes an owner of v.
+func (o *owners) givesAway(call *Step, v *Value) (given bool) {
+	o.kept(call, func(kept *Value) { given = given || kept == v })
+	return given
+}
+
+// moves reports whether v can get a new owner without being marked.
+func (o *owners) moves(v *Value, at Transfer) bool {
+	if !v.isBorrowed() {
+		return true
+	}
+	symbol, _ := v.lender()
+	return slices.Contains(at.read().lastUses, v) && !slices.ContainsFunc(o.waiting, func(other *Value) bool {
+		lender, fromVariable := other.lender()
+		return other != v && fromVariable && lender == symbol
+	})
+}
+
+// updateItemsWithin lets the updates that supply an item for step i change the
+// old item, unless it is one of the other items that are waiting.
+func (o *owners) updateItemsWithin(i int) {
+	steps, innermost := o.block.Steps, i
+	for inner := o.block.itemUpdateBefore(i); inner >= 0 && steps[inner].Updated().tracked(); inner = o.block.itemUpdateBefore(inner) {
+		steps[inner].InPlace, steps[inner].Within, innermost = true, steps[innermost], inner
+	}
+	for _, v := range o.waiting {
+		if innermost != i && v.isItem() && v.Family().Nested {
+			steps[innermost].share(v)
+		}
+	}
+}
+
+func (t *Transfer) share(v *Value) {
+	t.write().share, v.Family().aliased = append(t.Share(), v), true
+}

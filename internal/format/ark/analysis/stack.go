@@ -1,0 +1,308 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+)
+
+// The machine never discards a value, so the depth of its stack depends on the
+// path taken. But looking forwards, the number of values that can still be
+// consumed nearly always has a bound. Only that window on the top of the stack
+// is kept. A real stack is needed only before a loop that consumes more than it
+// pushes, such as one that uses the value of an "if" with no "else".
+
+const (
+	unbounded = math.MaxInt32
+	// mostRaises is how often a block's need may grow before that is put down to a loop.
+	mostRaises = 16
+	// windowedPerStep bounds the total size of a function's windows. Beyond it,
+	// those larger than smallWindow give way to the real stack.
+	windowedPerStep = 64
+	smallWindow     = 16
+)
+
+// trace finds the blocks of a function and connects each value to its consumers.
+func (p *Program) trace(f *Function) {
+	f.Called = true
+	f.findBlocks(p.WholeStack)
+	if p.WholeStack {
+		f.limitWindows(-1)
+	} else if f.findNeeds() > windowedPerStep*len(f.code.Instrs) {
+		f.limitWindows(smallWindow)
+	}
+	t := tracer{Program: p, f: f, arrivals: make([][]*Edge, len(f.Blocks))}
+	for range f.Arity {
+		f.Params = append(f.Params, t.newPlace())
+	}
+	t.stack = slices.Clone(f.Params)
+	slices.Reverse(t.stack)
+	t.leave(&f.Start)
+	for _, b := range f.Blocks {
+		t.block(b)
+	}
+	for _, b := range f.Blocks {
+		t.merge(b)
+	}
+}
+
+// findBlocks makes the blocks that can be reached, in the order of their code.
+func (f *Function) findBlocks(single bool) {
+	instrs := f.code.Instrs
+	starts := make([]bool, len(instrs)+2)
+	for i, in := range instrs {
+		if in.HasTarget() {
+			target, _ := f.code.TargetIndex(i)
+			starts[target] = true
+		}
+		starts[i+1] = starts[i+1] || in.Op.Flow == isa.Branch || single
+	}
+	// A method call may be a jump target too. Then each way in gets its own copy.
+	for i := range instrs {
+		starts[i+1] = starts[i+1] || starts[i] && isMethodCall(instrs, i)
+	}
+
+	blocks, work := make([]*Block, len(instrs)+1), []int(nil)
+	blockAt := func(i int) *Block {
+		if blocks[i] == nil {
+			blocks[i], work = &Block{function: f}, append(work, i)
+		}
+		return blocks[i]
+	}
+	f.Start.To = blockAt(0)
+	for len(work) > 0 {
+		first := work[len(work)-1]
+		work = work[:len(work)-1]
+		b := blocks[first]
+		for _, next := range f.fillBlock(b, first, starts) {
+			to := blockAt(next)
+			b.Edges, to.preds = append(b.Edges, &Edge{To: to}), append(to.preds, b)
+		}
+	}
+	for _, b := range blocks {
+		if b != nil {
+			b.Index, f.Blocks = len(f.Blocks), append(f.Blocks, b)
+		}
+	}
+}
+
+func isMethodCall(instrs []isa.Instr, i int) bool {
+	return 0 < i && i < len(instrs) && instrs[i].Op == bytecode.Call && instrs[i-1].Op == bytecode.GetField
+}
+
+// fillBlock gives b its steps, and returns the indexes of the instructions that can follow.
+func (f *Function) fillBlock(b *Block, first int, starts []bool) (successors []int) {
+	instrs := f.code.Instrs
+	if first == len(instrs) {
+		b.Steps = []*Step{{Instr: &isa.Instr{Op: bytecode.Halt, Offset: f.code.Size()}, Index: uint16(first), block: b}}
+		return nil
+	}
+	end := first + 1
+	for end < len(instrs) && instrs[end-1].Op.Flow == isa.Next && (!starts[end] || isMethodCall(instrs, end)) {
+		end++
+	}
+	steps := make([]Step, end-first)
+	b.Steps = make([]*Step, len(steps))
+	for i := range steps {
+		steps[i].Instr, steps[i].Index, steps[i].block = &instrs[first+i], uint16(first+i), b
+		b.Steps[i] = &steps[i]
+	}
+	last := instrs[end-1]
+	if last.HasTarget() {
+		target, _ := f.code.TargetIndex(end - 1)
+		successors = append(successors, target)
+	}
+	if last.Op.Flow == isa.Next || last.Op.Flow == isa.Branch {
+		successors = append(successors, end)
+	}
+	return successors
+}
+
+// findNeeds works out the need of each block, and returns the sum of those that have a bound.
+func (f *Function) findNeeds() (total int) {
+	raises := make([]int, len(f.Blocks))
+	f.backwards(func(b *Block) bool {
+		need := b.needAtStart()
+		if need <= b.need {
+			return false
+		}
+		if raises[b.Index]++; raises[b.Index] > mostRaises {
+			need = unbounded
+		}
+		b.need = need
+		return true
+	})
+	for _, b := range f.Blocks {
+		if b.need != unbounded {
+			total += b.need
+		}
+	}
+	return total
+}
+
+func (b *Block) needAtStart() (need int) {
+	for _, e := range b.Edges {
+		need = max(need, e.To.need)
+	}
+	if need == unbounded {
+		return need
+	}
+	for _, s := range slices.Backward(b.Steps) {
+		need = bytecode.Pops(*s.Instr) + max(need-s.Op.Pushes, 0)
+	}
+	return need
+}
+
+// limitWindows gives the real stack to the blocks that need more than a number
+// of values, and to all that lead to them.
+func (f *Function) limitWindows(most int) {
+	f.backwards(func(b *Block) bool {
+		leadsToReal := slices.ContainsFunc(b.Edges, func(e *Edge) bool { return e.To.need == unbounded })
+		if b.need == unbounded || b.need <= most && !leadsToReal {
+			return false
+		}
+		b.need = unbounded
+		return true
+	})
+}
+
+// backwards calls update on every block, last first, and again on the
+// predecessors of any for which it reports a change.
+func (f *Function) backwards(update func(*Block) (changed bool)) {
+	stale := slices.Repeat([]bool{true}, len(f.Blocks))
+	for i := len(f.Blocks) - 1; i >= 0; {
+		b, next := f.Blocks[i], i-1
+		if stale[i] {
+			if stale[i] = false; update(b) {
+				for _, pred := range b.preds {
+					stale[pred.Index], next = true, max(next, pred.Index)
+				}
+			}
+		}
+		i = next
+	}
+}
+
+// A tracer runs a function on a stack of Values.
+type tracer struct {
+	*Program
+	f     *Function
+	stack []*Value
+	// real says that the real stack lies under stack. Otherwise nothing does.
+	real bool
+	// arrivals holds the edges so far into each block.
+	arrivals [][]*Edge
+}
+
+func (t *tracer) newValue() *Value {
+	if len(t.spareValues) == 0 {
+		t.spareValues = make([]Value, 256)
+	}
+	v := &t.spareValues[0]
+	t.spareValues = t.spareValues[1:]
+	v.ID = int32(t.f.values)
+	t.f.values++
+	return v
+}
+
+// newPlace returns a value that facts can flow into. The results of steps get
+// their facts later, and most share them.
+func (t *tracer) newPlace() *Value {
+	v := t.newValue()
+	v.Facts = t.newFacts()
+	return v
+}
+
+// top returns the top n values, bringing up any that stack lacks.
+func (t *tracer) top(n int, transfer *Transfer) []*Value {
+	if lack := n - len(t.stack); lack > 0 {
+		under := make([]*Value, lack, n)
+		for i := range under {
+			v := t.newPlace()
+			if under[lack-1-i], v.Missing = v, !t.real; t.real {
+				transfer.write().fetch = append(transfer.Fetch(), v)
+			}
+		}
+		return append(under, t.stack...)
+	}
+	return slices.Clone(t.stack[len(t.stack)-n:])
+}
+
+func (t *tracer) block(b *Block) {
+	t.enter(b)
+	t.stack, t.real = append(t.stack[:0], b.window...), b.need == unbounded
+	for i, s := range b.Steps {
+		pops := bytecode.Pops(*s.Instr)
+		s.Operands = t.top(pops, &s.Transfer)
+		t.stack = t.stack[:max(len(t.stack)-pops, 0)]
+		for _, v := range s.Operands {
+			if v.used = true; v.producer != nil && v.producer.block == b {
+				v.Consumer = s
+			}
+		}
+		s.isMethod = s.Op == bytecode.Call && i > 0 && b.Steps[i-1].Op == bytecode.GetField
+		if s.Op.Pushes > 0 {
+			s.Result = t.newValue()
+			s.Result.producer, t.stack = s, append(t.stack, s.Result)
+		}
+		if t.General && s.Op == bytecode.LoadBuiltin && bytecode.Builtin(s.Arg()).IsFunction() {
+			s.Result.Facts = t.builtinFacts(bytecode.Builtin(s.Arg()))
+		} else if t.General && s.Result != nil {
+			s.Result.Facts = t.newFacts()
+		}
+	}
+	for _, e := range b.Edges {
+		t.leave(e)
+	}
+}
+
+func markUsed(values []*Value) {
+	for _, v := range values {
+		v.used = true
+	}
+}
+
+func (t *tracer) leave(e *Edge) {
+	if e.To.need == unbounded {
+		e.Spill = slices.Clone(t.stack)
+	} else {
+		e.stack = t.top(e.To.need, &e.Transfer)
+	}
+	markUsed(e.Spill)
+	markUsed(e.stack)
+	t.arrivals[e.To.Index] = append(t.arrivals[e.To.Index], e)
+}
+
+// enter makes the window of a block. Where the ways in differ, or some are
+// still to be traced, it holds a merge.
+func (t *tracer) enter(b *Block) {
+	if b.need == unbounded {
+		return
+	}
+	arrivals := t.arrivals[b.Index]
+	allKnown := !slices.ContainsFunc(b.preds, func(pred *Block) bool { return pred.Index >= b.Index })
+	b.window = make([]*Value, b.need)
+	for i := range b.window {
+		if allKnown && !slices.ContainsFunc(arrivals, func(e *Edge) bool { return e.stack[i] != arrivals[0].stack[i] }) {
+			b.window[i] = arrivals[0].stack[i]
+		} else {
+			b.window[i] = t.newPlace()
+			b.Merges = append(b.Merges, b.window[i])
+		}
+	}
+}
+
+// merge tells each edge into b what it supplies for the merges.
+func (t *tracer) merge(b *Block) {
+	merges := b.Merges
+	for i, v := range b.window {
+		if len(merges) > 0 && v == merges[0] {
+			merges = merges[1:]
+			for _, e := range t.arrivals[b.Index] {
+				e.Merged = append(e.Merged, e.stack[i])
+			}
+		}
+	}
+}

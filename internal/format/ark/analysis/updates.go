@@ -1,0 +1,91 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+)
+
+// Updated returns the list that s makes a changed version of, or nil.
+func (s *Step) Updated() *Value {
+	switch b, isBuiltin := s.Builtin(); {
+	case s.Op == bytecode.Append || s.Op == bytecode.Concat || s.Op == bytecode.Tail && !s.Fleeting:
+		return s.Operands[len(s.Operands)-1]
+	case isBuiltin && (b == bytecode.ListSetAt && s.Arg() == 3 || b == bytecode.ListRemoveAt && s.Arg() == 2):
+		return s.Operands[0]
+	}
+	return nil
+}
+
+func (s *Step) isSetAt() bool { return s.Op == bytecode.Call && s.Arg() == 3 && s.Updated() != nil }
+
+// furthest is how many steps apart the parts of one idiom may be.
+const furthest = 32
+
+// findFleetingTails recognises (head (tail l)) and its like, which need not count as sharing l.
+func (b *Block) findFleetingTails() {
+	for i, s := range slices.Backward(b.Steps) {
+		if s.Op != bytecode.Tail {
+			continue
+		}
+		for _, later := range b.Steps[i+1 : min(i+furthest, len(b.Steps))] {
+			if !later.onlyReads() {
+				break
+			}
+			s.Fleeting = s.Fleeting || later == s.Result.Consumer
+		}
+	}
+}
+
+// delayUpdates moves a list:setAt whose result is the list of another, as in a
+// swap, past the reads between the two. It may then be the list's last use.
+func (b *Block) delayUpdates() {
+	for i, outer := range slices.Backward(b.Steps) {
+		for at := i; outer.isSetAt(); {
+			inner, from := outer.Operands[0].producer, at-1
+			for from > max(0, at-furthest) && b.Steps[from] != inner && b.Steps[from].onlyReads() {
+				from--
+			}
+			if from < 0 || b.Steps[from] != inner || !inner.isSetAt() || len(inner.Fetch()) > 0 {
+				break
+			}
+			copy(b.Steps[from:], b.Steps[from+1:at])
+			at--
+			b.Steps[at], outer = inner, inner
+		}
+	}
+}
+
+func (s *Step) onlyReads() bool {
+	switch s.Op {
+	case bytecode.LoadSymbol, bytecode.LoadConst, bytecode.LoadBuiltin, bytecode.At, bytecode.Head, bytecode.Len, bytecode.Empty,
+		bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod:
+		return len(s.Fetch()) == 0
+	}
+	return s.Fleeting && len(s.Fetch()) == 0
+}
+
+// findUpdates marks the families that are updated. A tail alone is not worth it.
+func (b *Block) findUpdates(f *Function) {
+	for i, s := range b.Steps {
+		if list := s.Updated(); list != nil && s.Op != bytecode.Tail {
+			list.Family().Updated = true
+		}
+		if inner := b.itemUpdateBefore(i); inner >= 0 {
+			b.Steps[inner].Updated().Family().Nested = true
+			f.writes.add(anyItem)
+		}
+	}
+}
+
+// itemUpdateBefore recognises (list:setAt rows i (update (@ rows i) ...)) by its
+// last step, and returns the index of the inner update, or -1.
+func (b *Block) itemUpdateBefore(i int) int {
+	if i < 2 || !b.Steps[i].isSetAt() || b.Steps[i-1].Op != bytecode.LoadBuiltin || len(b.Steps[i].Fetch()) > 0 {
+		return -1
+	}
+	if inner := b.Steps[i-2]; inner.Result == b.Steps[i].Operands[2] && inner.Updated() != nil && inner.Updated().isItem() {
+		return i - 2
+	}
+	return -1
+}

@@ -1,0 +1,85 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+)
+
+// Effect returns how many values a reached instruction reads from the top of
+// the stack, how many of those it removes, and whether it then pushes one.
+func (b *Body) Effect(i int) (reads, pops int, pushes bool) {
+	switch in := b.Instr(i); in.Op {
+	case bytecode.Pop:
+		return 0, min(1, b.Depth(i)), false
+	case bytecode.Dup:
+		return 1, 0, true
+	case bytecode.JmpIfFalse, bytecode.JmpIfTrue:
+		if b.keepsCondition(i) {
+			return 1, 0, false
+		}
+		return 1, 1, false
+	case bytecode.Ret:
+		if b.Result == bytecode.Void || b.Depth(i) == 0 || b.dropsLeftover && i >= b.End()-1 {
+			return 0, 0, false
+		}
+		return 1, 1, false
+	case bytecode.InitArray:
+		return in.Arg() + 1, in.Arg() + 1, true
+	case bytecode.Call, bytecode.IntrinsicCall:
+		callee := b.Callee(in)
+		return callee.Params, callee.Params, callee.Result != bytecode.Void
+	default:
+		return in.Op.Pops, in.Op.Pops, in.Op.Pushes > 0
+	}
+}
+
+// Callee describes what a CALL or an INTRINSIC_CALL calls.
+func (b *Body) Callee(in isa.Instr) bytecode.Signature {
+	if in.Op == bytecode.Call {
+		return b.program.Functions[in.Arg()].Signature
+	}
+	return b.program.Intrinsics[in.Arg()]
+}
+
+// keepsCondition recognises the older compiler's && and ||, which lack their DUP.
+func (b *Body) keepsCondition(i int) bool {
+	return b.Instr(i+1).Op == bytecode.Pop && (i == 0 || b.Instr(i-1).Op != bytecode.Dup)
+}
+
+// findDepths sweeps forwards, and goes back only when a jump backwards lowers a
+// depth. Depths only fall, so an underflow on the way is one at the end too.
+func (b *Body) findDepths() error {
+	b.depths = slices.Repeat([]int32{unreached}, b.End()+1)
+	b.depths[0] = int32(b.Params)
+	changed := make([]bool, len(b.depths))
+	changed[0] = true
+	for i := 0; i < len(changed); {
+		if !changed[i] {
+			i++
+			continue
+		}
+		changed[i] = false
+		reads, pops, pushes := b.Effect(i)
+		if reads > b.Depth(i) {
+			return b.errorf(i, "stack underflow: %s needs a depth of %d, and the depth is %d", b.Instr(i).Op.Name, reads, b.Depth(i))
+		}
+		depth := b.depths[i] - int32(pops)
+		if pushes {
+			depth++
+		}
+		resume := i + 1
+		to, n := b.successors(i)
+		for _, next := range to[:n] {
+			if !b.Reached(next) || depth < b.depths[next] {
+				b.depths[next], changed[next], resume = depth, true, min(resume, next)
+			}
+		}
+		if !b.program.budget.spend(i + 1 - resume) {
+			return b.tooTangled(i)
+		}
+		i = resume
+	}
+	return nil
+}

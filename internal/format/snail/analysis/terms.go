@@ -1,0 +1,120 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+)
+
+// A term is a type variable.
+type term = int32
+
+// unknown is the kind of a term that nothing has decided yet.
+const unknown = bytecode.Void
+
+// A solution holds classes of terms that must be the same type, and what is
+// known of each class.
+type solution struct {
+	classes partition
+	kinds   []bytecode.TypeID // by class
+	elems   []term            // by class, for an array
+	// These hold the whole type of each class, once it is resolved.
+	bases []bytecode.TypeID
+	dims  []uint16
+}
+
+// add returns the first of n new terms.
+func (s *solution) add(n int) term {
+	first := term(len(s.classes))
+	s.classes = slices.Grow(s.classes, n)
+	for t := range term(n) {
+		s.classes = append(s.classes, first+t)
+	}
+	s.kinds, s.elems = append(s.kinds, make([]bytecode.TypeID, n)...), append(s.elems, make([]term, n)...)
+	return first
+}
+
+func (s *solution) kind(t term) bytecode.TypeID { return s.kinds[s.classes.find(t)] }
+
+// require gives t a kind, and reports false if it has another.
+func (s *solution) require(t term, kind bytecode.TypeID) bool {
+	if t = s.classes.find(t); s.kinds[t] == unknown {
+		if s.kinds[t] = kind; kind == bytecode.Array {
+			elem := s.add(1)
+			s.elems[t] = elem
+		}
+	}
+	return s.kinds[t] == kind
+}
+
+// elem returns the element type of t, which is an array.
+func (s *solution) elem(t term) term { return s.elems[s.classes.find(t)] }
+
+// assume gives a whole type to t, which nothing has constrained yet.
+func (s *solution) assume(t term, whole bytecode.Type) {
+	for range whole.Dims {
+		s.require(t, bytecode.Array)
+		t = s.elem(t)
+	}
+	s.require(t, whole.Base)
+}
+
+// unify makes two terms the same type, or returns the kinds that differ.
+func (s *solution) unify(x, y term) (xKind, yKind bytecode.TypeID, ok bool) {
+	for {
+		x, y = s.classes.find(x), s.classes.find(y)
+		switch xKind, yKind = s.kinds[x], s.kinds[y]; {
+		case x == y || xKind == unknown:
+			s.classes[x] = y
+			return xKind, yKind, true
+		case xKind != yKind && yKind != unknown:
+			return xKind, yKind, false
+		}
+		if s.classes[y] = x; yKind != bytecode.Array {
+			return xKind, yKind, true
+		}
+		x, y = s.elems[x], s.elems[y]
+	}
+}
+
+// resolve works out the whole type of t, taking what is still unknown as i32.
+// It reports false for too many dimensions, as an array that holds itself has.
+func (s *solution) resolve(t term, dimsAbove int) bool {
+	t = s.classes.find(t)
+	switch {
+	case s.bases[t] != unknown:
+	case s.kinds[t] == unknown:
+		s.bases[t] = bytecode.I32
+	case s.kinds[t] != bytecode.Array:
+		s.bases[t] = s.kinds[t]
+	case dimsAbove == bytecode.MaxDims || !s.resolve(s.elems[t], dimsAbove+1):
+		return false
+	default:
+		elem := s.typeOf(s.elems[t])
+		s.bases[t], s.dims[t] = elem.Base, uint16(elem.Dims+1)
+	}
+	return s.dims[t] <= bytecode.MaxDims
+}
+
+// typeOf returns the type of a resolved term.
+func (s *solution) typeOf(t term) bytecode.Type {
+	class := s.classes[t]
+	return bytecode.Type{Base: s.bases[class], Dims: int(s.dims[class])}
+}
+
+// settle ends unification, and prepares for resolve.
+func (s *solution) settle() {
+	s.classes.flatten()
+	s.bases, s.dims = make([]bytecode.TypeID, len(s.classes)), make([]uint16, len(s.classes))
+}
+
+// signed reads a declared type. A declaration of usize says nothing of the
+// values: compilers store signed ones there.
+func signed(t bytecode.TypeID) bytecode.TypeID {
+	if t == bytecode.Usize {
+		return bytecode.I32
+	}
+	return t
+}
+
+var kindNames = [...]string{bytecode.I32: "an i32", bytecode.Usize: "a usize", bytecode.String: "a string", bytecode.Array: "an array"}

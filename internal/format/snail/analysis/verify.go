@@ -1,0 +1,158 @@
+// Package analysis decides whether a module may run, and works out what its file
+// does not say: the operand order, the stack depth at each instruction, and the
+// type of every value.
+//
+// One set of rules reads the code of both generations of the SnailL compiler.
+// Where paths join, the stack has the least of their depths, and deeper paths
+// drop their surplus, which is results that nobody used. Types are inferred over
+// the whole program by unification. A local slot or a stack position may hold
+// different types at different times; only values that reach the same use must agree.
+//
+// In a verified Program, no instruction that can run has a bad index, lacks an
+// operand, or meets a type that it cannot take.
+package analysis
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
+)
+
+// A Program is a module that may run.
+type Program struct {
+	*bytecode.Module
+	// ListingOrder says that SET_ARRAY and INIT_ARRAY take their operands as
+	// in the listing in the specification: values first, then the array.
+	ListingOrder bool
+	// CallMain says that the machine must call main after the global code.
+	CallMain    bool
+	GlobalTypes []bytecode.Type
+	// Bodies holds each code unit, or nil for one that was not needed.
+	Bodies []*Body
+
+	options Options
+	lengths map[Family]int64
+	budget  budget
+}
+
+// Options say what surrounds a program.
+type Options struct {
+	// Hosts are the intrinsics that there are, besides println.
+	Hosts []*exchange.Function
+	// Open says that Go may call any verified function at any time.
+	Open bool
+	// Uncalled verifies the functions that the program cannot reach, too. They do
+	// not decide whether a file is valid: the original compiler miscompiles
+	// some functions, which is harmless while nothing calls them.
+	Uncalled bool
+}
+
+// Module verifies m, or fails with a *wire.Error.
+func Module(m *bytecode.Module, options Options) (*Program, error) {
+	if err := checkMain(m); err != nil {
+		return nil, err
+	}
+	p := &Program{Module: m, options: options, Bodies: make([]*Body, m.Units()), budget: baseBudget}
+	p.ListingOrder = slices.ContainsFunc(m.Functions, inListingStyle) || inListingStyle(m.Start)
+	p.CallMain = m.Main != bytecode.NoMain && !slices.ContainsFunc(m.Start.Code.Instrs, func(in isa.Instr) bool {
+		return in.Op == bytecode.Call && in.Arg() == m.Main
+	})
+	for pending := roots(m, options.Uncalled); len(pending) > 0; pending = pending[1:] {
+		if unit := pending[0]; p.Bodies[unit] == nil {
+			b, err := newBody(p, unit)
+			if err != nil {
+				return nil, err
+			}
+			p.Bodies[unit], pending = b, b.appendCallees(pending)
+		}
+	}
+	if err := infer(p); err != nil {
+		return nil, err
+	}
+	p.findLengths()
+	return p, nil
+}
+
+func checkMain(m *bytecode.Module) error {
+	var fault string
+	switch {
+	case m.Main == bytecode.NoMain:
+		return nil
+	case m.Main >= len(m.Functions):
+		fault = fmt.Sprintf("main is function %d, but the table has %d", m.Main, len(m.Functions))
+	case m.Functions[m.Main].Params > 0:
+		fault = "main cannot have parameters"
+	default:
+		return nil
+	}
+	return &wire.Error{Section: "header", Offset: bytecode.MainOffset, Message: fault}
+}
+
+// inListingStyle looks for the older compiler's way to end an array literal.
+// The current one puts the elements between these two instructions.
+func inListingStyle(fn *bytecode.Function) bool {
+	for i, in := range fn.Code.Instrs {
+		if in.Op == bytecode.InitArray && in.Arg() > 0 && i > 0 && fn.Code.Instrs[i-1].Op.Code == bytecode.NewArray.Code {
+			return true
+		}
+	}
+	return false
+}
+
+func roots(m *bytecode.Module, all bool) []int {
+	units := []int{len(m.Functions)}
+	for i := range m.Functions {
+		if all || i == m.Main {
+			units = append(units, i)
+		}
+	}
+	return units
+}
+
+// A budget counts down the steps that are not paid for by one instruction each.
+// It keeps verification linear whatever the file; compiled code needs little of it.
+type budget int
+
+const (
+	baseBudget     = 1 << 25
+	budgetPerInstr = 32
+)
+
+func (b *budget) spend(steps int) bool {
+	*b -= budget(steps)
+	return *b >= 0
+}
+
+// A partition is a set of numbers in classes that can be merged.
+type partition []int32
+
+func newPartition(n int) partition {
+	p := make(partition, n)
+	for i := range p {
+		p[i] = int32(i)
+	}
+	return p
+}
+
+// find returns the member that stands for the class of i.
+func (p partition) find(i int32) int32 {
+	for p[i] != i {
+		p[i] = p[p[i]]
+		i = p[i]
+	}
+	return i
+}
+
+// flatten points each member straight at its class. After that the partition
+// can be read by index, from many goroutines.
+func (p partition) flatten() {
+	for i := range p {
+		p[i] = p.find(int32(i))
+	}
+}
+
+func (p partition) merge(i, j int32) { p[p.find(i)] = p.find(j) }

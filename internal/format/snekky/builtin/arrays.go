@@ -1,0 +1,185 @@
+package builtin
+
+import (
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+var clone = func(r *runtime, self value, _ args) value { return r.clone(self, 0) }
+
+var hashMethods = []Builtin{
+	toString, iterate,
+	{"length", "", aNumber, 0, func(_ *runtime, self value, _ args) value { return integer(object.AsHash(self).Keys().Len()) }},
+	{"clone", "", aHash, 0, clone},
+}
+
+var arrayMethods = []Builtin{
+	toString, iterate,
+	{"length", "", aNumber, 0, func(_ *runtime, self value, _ args) value { return integer(object.AsArray(self).Len()) }},
+	{"clone", "", anArray, 0, clone},
+	{"push", "v", aNumber, object.ArrayRegions, func(r *runtime, self value, a args) value {
+		object.AsArray(self).Push(r.m, a[0])
+		return integer(object.AsArray(self).Len())
+	}},
+	{"unshift", "v", aNumber, object.ArrayRegions, func(r *runtime, self value, a args) value {
+		object.AsArray(self).Unshift(r.m, a[0])
+		return integer(object.AsArray(self).Len())
+	}},
+	{"pop", "", anything, object.ArrayRegions, func(r *runtime, self value, _ args) value { return r.filled(self, "pop").Pop() }},
+	{"shift", "", anything, object.ArrayRegions, func(r *runtime, self value, _ args) value { return r.filled(self, "shift").Shift() }},
+	{"concat", "a", anArray, 0, concatArrays},
+	{"join", "s", aString, 0, join},
+	{"contains", "v", aBoolean, 0, containsElement},
+	{"fill", "vnn", anArray, object.ArrayRegions, fill},
+	{"map", "f", anArray, ir.Everything, mapElements},
+	{"filter", "f", anArray, ir.Everything, filter},
+	{"every", "f", aBoolean, ir.Everything, every},
+	{"forEach", "f", anArray, ir.Everything, func(r *runtime, self value, a args) value {
+		r.visit(self, a[0], func(_, _ value) bool { return true })
+		return self
+	}},
+	{"sort", "f", null, ir.Everything, sortElements},
+}
+
+func (r *runtime) filled(v value, method string) object.Array {
+	if object.AsArray(v).Len() == 0 {
+		r.m.Trapf("%s", EmptyArray(method))
+	}
+	return object.AsArray(v)
+}
+
+func concatArrays(r *runtime, self value, a args) value {
+	first, second := fields(self), fields(a[0])
+	both := object.NewArray(r.m, len(first)+len(second))
+	vm.Copy(r.m, both.Elements(), first)
+	vm.Copy(r.m, both.Elements()[len(first):], second)
+	return both.Value()
+}
+
+func join(r *runtime, self value, a args) value {
+	text := r.m.NewText()
+	p := r.printerTo(text, "print")
+	for i, v := range fields(self) {
+		if i > 0 {
+			text.Add(a[0].AsString().Bytes())
+		}
+		p.print(v, 0)
+	}
+	return r.newString(text.Bytes())
+}
+
+func containsElement(r *runtime, self value, a args) value {
+	for _, v := range fields(self) {
+		if r.m.Poll(); r.equal(v, a[0], 0) {
+			return dynamic.True
+		}
+	}
+	return dynamic.False
+}
+
+func fill(r *runtime, self value, a args) value {
+	if from, to := whole(a[1]), whole(a[2]); from < 0 && from < to {
+		r.m.Trapf("cannot fill from the negative index %d", from)
+	} else if from < to {
+		object.AsArray(self).Pad(r.m, to)
+		object.Fill(r.m, fields(self)[from:to], a[0])
+	}
+	return self
+}
+
+// visit calls f with each element for as long as use asks for more. Elements
+// that f adds are not visited.
+func (r *runtime) visit(self, f value, use func(element, result value) bool) {
+	a, scope := object.AsArray(self), r.m.Scope()
+	for i, count := 0, a.Len(); i < min(count, a.Len()); i++ {
+		r.m.Drop(scope)
+		element := a.Elements()[i]
+		r.m.Keep(uint64(element))
+		if !use(element, r.call(f, element)) {
+			return
+		}
+	}
+}
+
+func (r *runtime) returned(result value, want ir.Tag, method string) value {
+	if result.Tag() != want {
+		r.m.Trapf("%s", WrongType(CallbackResult(method), want, result.Tag()))
+	}
+	return result
+}
+
+func (r *runtime) roomy(like value) object.Array {
+	return object.EmptyArray(r.m, object.AsArray(like).Len())
+}
+
+func mapElements(r *runtime, self value, a args) value {
+	results := r.roomy(self)
+	r.visit(self, a[0], func(_, result value) bool {
+		results.Push(r.m, result)
+		return true
+	})
+	return results.Value()
+}
+
+func filter(r *runtime, self value, a args) value {
+	chosen := object.NewArray(r.m, 0)
+	r.visit(self, a[0], func(element, result value) bool {
+		if r.returned(result, dynamic.TagBool, "filter") == dynamic.True {
+			chosen.Push(r.m, element)
+		}
+		return true
+	})
+	return chosen.Value()
+}
+
+func every(r *runtime, self value, a args) value {
+	last := dynamic.True
+	r.visit(self, a[0], func(_, result value) bool {
+		last = r.returned(result, dynamic.TagBool, "every")
+		return last == dynamic.True
+	})
+	return last
+}
+
+// sortElements is a bottom-up merge sort of a copy, so that a function that is
+// inconsistent, or changes the array, can do no harm.
+func sortElements(r *runtime, self value, a args) value {
+	room := r.sortRoom(self).Elements()
+	from, to := room[:len(room)/2], room[len(room)/2:]
+	scope := r.m.Scope()
+	before := func(x, y value) bool {
+		r.m.Drop(scope)
+		return whole(r.returned(r.call(a[0], x, y), dynamic.TagNumber, "sort")) <= 0
+	}
+	for width := 1; width < len(from); width, from, to = 2*width, to, from {
+		for start := 0; start < len(from); start += 2 * width {
+			middle, end := min(start+width, len(from)), min(start+2*width, len(from))
+			merge(to[start:end], from[start:middle], from[middle:end], before)
+		}
+	}
+	return r.takeSorted(self, from)
+}
+
+func (r *runtime) sortRoom(self value) object.Array {
+	room := object.NewArray(r.m, 2*len(fields(self)))
+	vm.Copy(r.m, room.Elements(), fields(self))
+	return room
+}
+
+func (r *runtime) takeSorted(self value, sorted []value) value {
+	object.AsArray(self).Pad(r.m, len(sorted))
+	vm.Copy(r.m, fields(self), sorted)
+	return dynamic.Nil
+}
+
+func merge(to, left, right []value, before func(x, y value) bool) {
+	for i := range to {
+		if len(right) == 0 || len(left) > 0 && before(left[0], right[0]) {
+			to[i], left = left[0], left[1:]
+		} else {
+			to[i], right = right[0], right[1:]
+		}
+	}
+}

@@ -1,0 +1,129 @@
+package builtin
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+)
+
+// The fields of a client.
+const (
+	urlField        = iota
+	headersField    // an array of names and values in turn
+	parametersField // likewise
+	postDataField   // or null
+	ownerField      // the hash that holds onStatus and onData
+)
+
+var httpMembers = []Builtin{
+	{"Client", "s", aHash, 0, func(r *runtime, _ value, a args) value {
+		state := object.ArrayOf(r.m, a[0], object.NewArray(r.m, 0).Value(), object.NewArray(r.m, 0).Value(), dynamic.Nil, dynamic.Nil)
+		state.Elements()[ownerField] = r.objectOver(clientGroup, state).Value()
+		return state.Elements()[ownerField]
+	}},
+}
+
+func ignore(*runtime, value, args) value { return dynamic.Nil }
+
+func appendTo(field int) func(*runtime, value, args) value {
+	return func(r *runtime, self value, a args) value {
+		list := object.AsArray(fields(self)[field])
+		list.Reserve(r.m, list.Len()+2)
+		list.Push(r.m, a[0])
+		list.Push(r.m, a[1])
+		return dynamic.Nil
+	}
+}
+
+var clientMembers = []Builtin{
+	{"onData", "s", null, 0, ignore},
+	{"onStatus", "n", null, 0, ignore},
+	{"addHeader", "ss", null, 0, appendTo(headersField)},
+	{"addParameter", "ss", null, 0, appendTo(parametersField)},
+	{"setPostData", "s", null, 0, func(_ *runtime, self value, a args) value {
+		fields(self)[postDataField] = a[0]
+		return dynamic.Nil
+	}},
+	{"request", "b", null, ir.Everything, request},
+}
+
+func request(r *runtime, self value, a args) value {
+	r.m.RequireNet("Http")
+	r.m.Flush()
+	state := fields(self)
+	status, body := r.exchange(state, a[0] == dynamic.True)
+	r.notify(state[ownerField], "onStatus", integer(status))
+	r.notify(state[ownerField], "onData", body)
+	return dynamic.Nil
+}
+
+func (r *runtime) notify(client value, callback string, news value) {
+	if f := r.member(client, r.intern(callback)); r.headerless {
+		r.m.Keep(uint64(f))
+		r.call(f, news)
+	} else {
+		r.enqueue(callTask, f, news)
+	}
+}
+
+func (r *runtime) exchange(state []value, post bool) (status int, body value) {
+	// Go gets copies, since its transport may still be reading when the run has ended.
+	const copies, overhead = 8, 128
+	cost := int64(len(r.printed(state[postDataField])))
+	for _, field := range []int{headersField, parametersField} {
+		for _, text := range fields(state[field]) {
+			cost += int64(copies*text.AsString().Len() + overhead)
+		}
+	}
+	r.m.Charge(cost)
+	defer r.m.Refund(cost)
+
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true, MaxResponseHeaderBytes: 1 << 20}
+	response, err := (&http.Client{Transport: transport}).Do(r.newRequest(state, post))
+	r.check("Http", err)
+	defer response.Body.Close()
+	data, err := r.readAll(response.Body)
+	r.check("Http", err)
+	return response.StatusCode, r.newString(data)
+}
+
+// newRequest posts if it is asked to or has data. The parameters are the body of
+// a post without data, and otherwise join the query.
+func (r *runtime) newRequest(state []value, post bool) *http.Request {
+	address := r.short(state[urlField], "the URL")
+	if !strings.Contains(address, "://") {
+		address = "http://" + address
+	}
+	var parameters []string
+	r.eachPair(state[parametersField], func(name, text string) {
+		parameters = append(parameters, url.QueryEscape(name)+"="+url.QueryEscape(text))
+	})
+	method, body, query := http.MethodGet, "", strings.Join(parameters, "&")
+	if data := state[postDataField]; data != dynamic.Nil {
+		method, body = http.MethodPost, strings.Clone(data.AsString().View())
+	} else if post {
+		method, body, query = http.MethodPost, query, ""
+	}
+	request, err := http.NewRequestWithContext(r.m.Ctx(), method, address, strings.NewReader(body))
+	r.check("Http", err)
+	if query != "" && request.URL.RawQuery != "" {
+		request.URL.RawQuery += "&"
+	}
+	request.URL.RawQuery += query
+	r.eachPair(state[headersField], request.Header.Add)
+	if method == http.MethodPost && request.Header.Get("Content-Type") == "" {
+		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	}
+	return request
+}
+
+func (r *runtime) eachPair(list value, use func(name, text string)) {
+	for items := fields(list); len(items) > 0; items = items[2:] {
+		use(strings.Clone(items[0].AsString().View()), strings.Clone(items[1].AsString().View()))
+		r.m.Poll()
+	}
+}

@@ -1,0 +1,75 @@
+package builtin
+
+import (
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+)
+
+// The fields of an iterator. A range has the first two.
+const (
+	positionField = iota // a number, an index, or a byte of a string
+	endField
+	subjectField // null for a range
+)
+
+var iterate = Builtin{"Iterator", "", aHash, 0, func(r *runtime, self value, _ args) value {
+	end := 0
+	if self.Tag() == dynamic.TagString {
+		end = self.AsString().Len()
+	} else if self.Tag() == object.TagHash {
+		end = object.AsHash(self).Keys().Len()
+	}
+	return r.newObject(iteratorGroup, integer(0), integer(end), self).Value()
+}}
+
+var iteratorMembers = []Builtin{
+	{"next", "", anything, 0, next},
+	{"hasNext", "", aBoolean, 0, func(_ *runtime, self value, _ args) value { return dynamic.Bool(hasNext(fields(self))) }},
+}
+
+func hasNext(state []value) bool {
+	if subject := state[subjectField]; subject.Tag() == object.TagArray {
+		return whole(state[positionField]) < object.AsArray(subject).Len()
+	}
+	return state[positionField].Float() < state[endField].Float()
+}
+
+// next gives null when there is nothing left.
+func next(r *runtime, self value, _ args) value {
+	state := fields(self)
+	if !hasNext(state) {
+		return dynamic.Nil
+	}
+	item, subject, at, step := state[positionField], state[subjectField], whole(state[positionField]), 1
+	switch subject.Tag() {
+	case object.TagArray:
+		item = object.ArrayOf(r.m, fields(subject)[at], item).Value()
+	case object.TagHash:
+		h := object.AsHash(subject)
+		item = object.ArrayOf(r.m, h.Values()[at], h.Keys().List()[at]).Value()
+	case dynamic.TagString:
+		character := r.characterAt(subject.AsString(), at)
+		item, step = character.Value(), character.Len()
+	}
+	state[positionField] = integer(at + step)
+	return item
+}
+
+var rangeConstructors = []Builtin{
+	{"exclusive", "nn", aHash, 0, func(r *runtime, _ value, a args) value { return r.newRange(a[0], a[1]) }},
+	{"inclusive", "nn", aHash, 0, func(r *runtime, _ value, a args) value { return r.newRange(a[0], dynamic.Number(a[1].Float()+1)) }},
+}
+
+func (r *runtime) newRange(first, end value) value {
+	return r.newObject(rangeGroup, integer(whole(first)), integer(whole(end))).Value()
+}
+
+var rangeMembers = []Builtin{
+	{"Iterator", "", aHash, 0, func(r *runtime, self value, _ args) value {
+		return r.newObject(iteratorGroup, fields(self)[positionField], fields(self)[endField], dynamic.Nil).Value()
+	}},
+	{"includes", "n", aBoolean, 0, func(_ *runtime, self value, a args) value {
+		n := a[0].Float()
+		return dynamic.Bool(fields(self)[positionField].Float() <= n && n <= fields(self)[endField].Float()-1)
+	}},
+}

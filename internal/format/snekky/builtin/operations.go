@@ -1,0 +1,191 @@
+package builtin
+
+import (
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// An Operation is something that compiled code leaves to Go. Its operands and
+// its result, if it has one, are tagged.
+type Operation uint8
+
+// The operations.
+const (
+	Index         Operation = iota // target, key: target[key]
+	AssignElement                  // target, key, v: target[key] = v, for a key that is no String
+	AssignMember                   // the same for one that is
+	Equal                          // x, y: x == y
+	HashString                     // s: gives s its hash
+	Grow                           // array: makes room for one more element
+	Roomy                          // array: an empty array with room for as many elements
+	SortRoom                       // array: a copy of the elements, and room for as many more
+	TakeSorted                     // array, room, start: copies the elements back from an index in that
+	Character                      // s, offset: the character that starts at a byte of s
+	Gather                         // array, count: pops so many values, into an array in that order
+	Pair                           // array: a hash of the values and keys that Gather gave
+	Apply                          // f, array: calls f with the elements
+	CallBuiltin                    // closure, arguments: runs a builtin
+	Concat                         // any number of values: their printed forms, joined
+	Echo                           // v: prints the value of an entry at a prompt
+	ServeEvents                    // runs the event loop
+)
+
+// MissingOperand is the error of using a value that was never made.
+const MissingOperand = "a value is needed here, but the code before it has made none"
+
+var operations = [...]struct {
+	name   string
+	result ir.Tags
+	writes ir.Regions
+	run    func(r *runtime, w []uint64) value
+}{
+	Index: {"index", anything, 0, func(r *runtime, w []uint64) value { return r.index(value(w[0]), value(w[1])) }},
+
+	AssignElement: {"assignElement", 0, object.ArrayRegions, assign},
+	AssignMember:  {"assignMember", 0, object.HashRegions | 1<<object.ArrayStorage, assign},
+
+	Equal: {"equal", aBoolean, 0, func(r *runtime, w []uint64) value { return dynamic.Bool(r.equal(value(w[0]), value(w[1]), 0)) }},
+	HashString: {"hashString", 0, 1 << dynamic.StringHash, func(_ *runtime, w []uint64) value {
+		value(w[0]).AsString().Hash()
+		return 0
+	}},
+	Grow: {"grow", 0, 1 << object.ArrayStorage, func(r *runtime, w []uint64) value {
+		a := object.AsArray(value(w[0]))
+		a.Reserve(r.m, a.Len()+1)
+		return 0
+	}},
+	Roomy:    {"roomy", anArray, 0, func(r *runtime, w []uint64) value { return r.roomy(value(w[0])).Value() }},
+	SortRoom: {"sortRoom", anArray, 0, func(r *runtime, w []uint64) value { return r.sortRoom(value(w[0])).Value() }},
+	TakeSorted: {"takeSorted", 0, object.ArrayRegions, func(r *runtime, w []uint64) value {
+		room := fields(value(w[1]))
+		return r.takeSorted(value(w[0]), room[whole(value(w[2])):][:len(room)/2])
+	}},
+	Character: {"character", aString, 0, func(r *runtime, w []uint64) value {
+		return r.characterAt(value(w[0]).AsString(), whole(value(w[1]))).Value()
+	}},
+	Gather: {"gather", anArray, object.ArrayRegions, gather},
+	Pair:   {"pair", aHash, 0, pair},
+	Apply: {"apply", anything, ir.Everything, func(r *runtime, w []uint64) value {
+		return r.call(value(w[0]), fields(value(w[1]))...)
+	}},
+	CallBuiltin: {"callBuiltin", anything, ir.Everything, func(r *runtime, w []uint64) value {
+		return r.callBuiltin(object.AsClosure(value(w[0])), argsOf(w[1:]))
+	}},
+	Concat: {"concat", aString, 0, (*runtime).concat},
+	Echo: {"echo", 0, 0, func(r *runtime, w []uint64) value {
+		if value(w[0]) != dynamic.Nil {
+			r.println(value(w[0]))
+		}
+		return 0
+	}},
+	ServeEvents: {"serveEvents", 0, ir.Everything, func(r *runtime, _ []uint64) value { r.serveEvents(); return 0 }},
+}
+
+// Operation returns a host that carries out an operation on so many operands.
+func (l *Library) Operation(o Operation, operands int) *ir.Host {
+	op := &operations[o]
+	h := &ir.Host{Name: op.name, Params: tagged(operands), Tags: op.result, Writes: op.writes, Reenters: op.writes == ir.Everything,
+		Call: func(m *vm.Machine, words []uint64) uint64 { return uint64(op.run(l.on(m), words)) }}
+	if op.result != 0 {
+		h.Result = ir.Tagged
+	}
+	return h
+}
+
+func assign(r *runtime, w []uint64) value {
+	r.assign(value(w[0]), value(w[1]), value(w[2]))
+	return 0
+}
+
+func gather(r *runtime, w []uint64) value {
+	stack, count := object.AsArray(value(w[0])), int(value(w[1]).Float())
+	if count > stack.Len() {
+		r.m.Trapf(MissingOperand)
+	}
+	taken := object.NewArray(r.m, count)
+	for i := range count {
+		taken.Elements()[i] = stack.Pop()
+		r.m.Poll()
+	}
+	return taken.Value()
+}
+
+func pair(r *runtime, w []uint64) value {
+	h, taken := r.newHash(), fields(value(w[0]))
+	for i := len(taken) - 1; i > 0; i -= 2 {
+		key := taken[i]
+		if key.Tag() != dynamic.TagString {
+			r.m.Trapf("%s", WrongType("the key of a hash", dynamic.TagString, key.Tag()))
+		}
+		if h.Get(key.AsString()) == dynamic.Absent {
+			h.Set(r.m, key.AsString(), taken[i-1])
+		}
+		r.m.Poll()
+	}
+	return h.Value()
+}
+
+func (r *runtime) equal(x, y value, depth int) bool {
+	if x.Tag() != y.Tag() {
+		return false
+	}
+	switch x.Tag() {
+	case dynamic.TagNumber:
+		return x.Float() == y.Float()
+	case dynamic.TagString:
+		return x.AsString().Equal(r.m, y.AsString())
+	case object.TagArray:
+		return r.equalArrays(fields(x), fields(y), r.descend(depth, "compare"))
+	case object.TagHash:
+		return r.equalHashes(object.AsHash(x), object.AsHash(y), r.descend(depth, "compare"))
+	case object.TagClosure:
+		f, g := object.AsClosure(x), object.AsClosure(y)
+		return f.Code() == g.Code() && (f.Code().Builtin == 0 || f.Bound() == g.Bound())
+	}
+	return x == y
+}
+
+func (r *runtime) equalArrays(x, y []value, depth int) bool {
+	if len(x) != len(y) {
+		return false
+	}
+	for i := range x {
+		if r.m.Poll(); !r.equal(x[i], y[i], depth) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *runtime) equalHashes(x, y object.Hash, depth int) bool {
+	if x.Keys() == y.Keys() || x.Keys().Len() != y.Keys().Len() {
+		return r.equalArrays(x.Values(), y.Values(), depth)
+	}
+	for place, key := range x.Keys().List() {
+		if r.m.Poll(); !r.equal(x.Values()[place], y.Get(key.AsString()), depth) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *runtime) clone(v value, depth int) value {
+	var inside []value
+	switch v.Tag() {
+	case object.TagArray:
+		v = object.ArrayOf(r.m, fields(v)...).Value()
+		inside = fields(v)
+	case object.TagHash:
+		v = object.AsHash(v).Copy(r.m).Value()
+		inside = object.AsHash(v).Values()
+	}
+	scope := r.m.Scope()
+	for i := range inside {
+		inside[i] = r.clone(inside[i], r.descend(depth, "clone"))
+		r.m.Drop(scope)
+		r.m.Poll()
+	}
+	return v
+}

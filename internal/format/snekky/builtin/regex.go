@@ -1,0 +1,177 @@
+package builtin
+
+import (
+	"io"
+	"regexp"
+	"regexp/syntax"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+const (
+	longestPattern = 16 << 10
+	// The compiled patterns that a machine keeps, by number and by estimated size.
+	cachedRegexes, cachedRegexBytes = 256, 4 << 20
+	// quickSearch bounds the size of a pattern times that of a text which are
+	// searched in one go. Beyond it the search is slower, but can be interrupted.
+	quickSearch = 1 << 20
+)
+
+// The fields of a regex object.
+const (
+	patternField = iota
+	flagsField
+)
+
+var regexConstructors = []Builtin{
+	{"compile", "ss", aHash, 0, func(r *runtime, _ value, a args) value {
+		r.compiled(a[:])
+		return r.newObject(regexGroup, a[0], a[1]).Value()
+	}},
+}
+
+var regexMembers = []Builtin{
+	{"match", "s", aBoolean, 0, func(r *runtime, self value, a args) value {
+		return dynamic.Bool(r.compiled(fields(self)).matches(r.m, a[0].AsString().View()))
+	}},
+	{"replace", "ss", aString, 0, replaceMatches},
+}
+
+type regexKey struct{ pattern, flags string }
+
+// A regex is a compiled pattern. In both of its forms group 1 is the match.
+type regex struct {
+	first *regexp.Regexp
+	// later skips a character first, so that a search from within a text sees
+	// what comes before, as ^ and \b must. It is nil without the flag g.
+	later *regexp.Regexp
+	size  int
+}
+
+func (r *runtime) compiled(state []value) *regex {
+	if x := r.regexes[regexKey{state[patternField].AsString().View(), state[flagsField].AsString().View()}]; x != nil {
+		return x
+	}
+	key := regexKey{r.short(state[patternField], "the pattern"), r.short(state[flagsField], "the flags")}
+	if len(key.pattern) > longestPattern {
+		r.m.Trapf("the pattern is longer than the limit of %d bytes", longestPattern)
+	}
+	tree, err := syntax.Parse(key.pattern, syntax.Perl)
+	r.check("Regex.compile", err)
+	x := &regex{size: 1 + sizeOf(tree)}
+	r.makeRoomForRegex(int64(len(key.flags) + x.size*(256+64*tree.MaxCap())))
+
+	group := "((?" + r.modes(key.flags) + ":" + key.pattern + "))"
+	x.first, err = regexp.Compile(group)
+	if err == nil && strings.Contains(key.flags, "g") {
+		x.later, err = regexp.Compile("(?s:.)" + group)
+	}
+	r.check("Regex.compile", err)
+	r.regexes[key] = x
+	return x
+}
+
+// modes returns the flags that change what a pattern matches.
+func (r *runtime) modes(flags string) string {
+	if unknown := strings.Trim(flags, "gimsu"); unknown != "" {
+		r.m.Trapf("Regex.compile: unknown flag %.1q; the flags are g, i, m and s", unknown)
+	}
+	return strings.NewReplacer("g", "", "u", "").Replace(flags)
+}
+
+// sizeOf estimates the number of instructions that a pattern compiles to.
+func sizeOf(tree *syntax.Regexp) int {
+	size := 2 + len(tree.Rune)
+	if tree.Op == syntax.OpCharClass {
+		size = 2 + len(tree.Rune)/32
+	}
+	for _, part := range tree.Sub {
+		size += sizeOf(part)
+	}
+	if tree.Op == syntax.OpRepeat {
+		size *= max(tree.Min, tree.Max, 1)
+	}
+	return size
+}
+
+func (r *runtime) makeRoomForRegex(cost int64) {
+	if r.regexes == nil || len(r.regexes) == cachedRegexes || r.regexBytes+cost > cachedRegexBytes {
+		r.m.Refund(r.regexBytes)
+		r.regexes, r.regexBytes = map[regexKey]*regex{}, 0
+	}
+	r.m.Charge(cost)
+	r.regexBytes += cost
+}
+
+// A pollingReader lets a search be interrupted.
+type pollingReader struct {
+	io.RuneReader
+	m *vm.Machine
+}
+
+func (p pollingReader) ReadRune() (c rune, size int, err error) {
+	p.m.Poll()
+	return p.RuneReader.ReadRune()
+}
+
+func (x *regex) matches(m *vm.Machine, text string) bool {
+	if x.size*len(text) <= quickSearch {
+		return x.first.MatchString(text)
+	}
+	return x.first.MatchReader(pollingReader{strings.NewReader(text), m})
+}
+
+// find returns the bounds of the first match and then of its groups, or nil.
+func (x *regex) find(m *vm.Machine, form *regexp.Regexp, text string) []int {
+	var bounds []int
+	if x.size*len(text) <= quickSearch {
+		bounds = form.FindStringSubmatchIndex(text)
+	} else {
+		bounds = form.FindReaderSubmatchIndex(pollingReader{strings.NewReader(text), m})
+	}
+	return bounds[min(2, len(bounds)):]
+}
+
+func replaceMatches(r *runtime, self value, a args) value {
+	x, s, out := r.compiled(fields(self)), a[0].AsString(), r.m.NewText()
+	copied := 0
+	for form, from := x.first, 0; form != nil; form = x.later {
+		rest := s.Bytes()[from:]
+		bounds := x.find(r.m, form, s.View()[from:])
+		if bounds == nil {
+			break
+		}
+		out.Add(s.Bytes()[copied : from+bounds[0]])
+		expand(out, a[1].AsString().Bytes(), rest, bounds)
+		copied = from + bounds[1]
+		// The next search skips one character: the last of this match, or after an
+		// empty match the one that follows.
+		_, last := utf8.DecodeLastRune(rest[bounds[0]:bounds[1]])
+		from = copied - last
+	}
+	out.Add(s.Bytes()[copied:])
+	return r.newString(out.Bytes())
+}
+
+// expand writes a replacement, with $1 to $9 for the groups and $$ for a dollar sign.
+func expand(out *vm.Text, template, text []byte, bounds []int) {
+	for i := 0; i < len(template); i++ {
+		var after byte
+		if template[i] == '$' && i+1 < len(template) {
+			after = template[i+1]
+		}
+		switch start := 2 * int(after-'0'); {
+		case after >= '1' && after <= '9' && start < len(bounds):
+			out.Add(text[max(bounds[start], 0):max(bounds[start+1], 0)])
+			i++
+		case after == '$':
+			i++
+			fallthrough
+		default:
+			out.AddByte(template[i])
+		}
+	}
+}

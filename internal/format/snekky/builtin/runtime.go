@@ -1,0 +1,333 @@
+package builtin
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// maxDepth is how deeply data may nest and still be printed, compared, cloned or encoded.
+const maxDepth = 10_000
+
+// A runtime is the library's state in one machine.
+type runtime struct {
+	*Library
+	m *vm.Machine
+
+	keys       [groups]object.Keys // of each kind of object, once one is made; at 0, of none
+	cursor     cursor
+	events     eventLoop
+	regexes    map[regexKey]*regex
+	regexBytes int64 // charged for those
+	sockets    map[object.Array]*socket
+	nesting    int // of builtins that builtins have called
+	words      []uint64
+	scratch    [256]byte
+}
+
+var runtimes = vm.NewLocal(func(m *vm.Machine) *runtime { return &runtime{m: m} })
+
+func (l *Library) on(m *vm.Machine) *runtime {
+	r := runtimes.Of(m)
+	if r.Library != l {
+		r.Library = l
+	}
+	return r
+}
+
+func (r *runtime) MarkRoots(mark func(...uint64)) {
+	for _, k := range r.keys {
+		if k != 0 {
+			mark(uint64(k))
+		}
+	}
+	r.events.markRoots(mark)
+}
+
+func (r *runtime) Collected(survived func(uint64) bool) {
+	if !survived(uint64(r.cursor.of)) {
+		r.cursor = cursor{}
+	}
+	for state, s := range r.sockets {
+		if !survived(uint64(state)) {
+			s.close()
+			r.m.Refund(socketCost)
+			delete(r.sockets, state)
+		}
+	}
+}
+
+func (r *runtime) Close() {
+	for _, s := range r.sockets {
+		s.close()
+	}
+}
+
+func integer(n int) value { return value(math.Float64bits(float64(n))) }
+
+// whole returns a Number as positions and sizes take it.
+func whole(v value) int {
+	if n := int32(v.Float()); float64(n) == v.Float() {
+		return int(n)
+	}
+	return int(ir.WrapFloat(v.Float()))
+}
+
+// intern returns a string, which is the program's own constant if it has an
+// equal one, so that comparing the two is quick.
+func (r *runtime) intern(text string) dynamic.String {
+	if offset, found := r.Strings[text]; found {
+		return dynamic.String(r.m.Address(offset))
+	}
+	return dynamic.StringOf(r.m, text)
+}
+
+func (r *runtime) newString(text []byte) value { return dynamic.NewString(r.m, text).Value() }
+
+func (r *runtime) bind(id ID, self value) value {
+	return object.NewClosure(r.m, r.Code(id), self).Value()
+}
+
+func (r *runtime) keysOf(g group, builtins []Builtin) object.Keys {
+	if r.keys[g] == 0 {
+		var names []dynamic.String
+		for _, b := range builtins {
+			names = append(names, r.intern(b.Name))
+		}
+		r.keys[g] = object.NewKeys(r.m, names)
+	}
+	return r.keys[g]
+}
+
+func (r *runtime) newHash() object.Hash { return object.NewHash(r.m, r.keysOf(0, nil)) }
+
+// newObject returns a hash of a group's builtins, all bound to an array of the
+// given fields, which the program never sees.
+func (r *runtime) newObject(g group, fields ...value) object.Hash {
+	return r.objectOver(g, object.ArrayOf(r.m, fields...))
+}
+
+func (r *runtime) objectOver(g group, state object.Array) object.Hash {
+	h := object.NewHash(r.m, r.keysOf(g, r.groups[g]))
+	for place := range h.Values() {
+		h.Values()[place] = r.bind(g.id(place), state.Value())
+	}
+	return h
+}
+
+// fields returns the state of one of the library's objects.
+func fields(self value) []value { return object.AsArray(self).Elements() }
+
+// descend counts a level of a walk through data.
+func (r *runtime) descend(depth int, act string) int {
+	if depth == maxDepth {
+		r.m.Trapf("cannot %s data that is cyclic, or nested more than %d deep", act, maxDepth)
+	}
+	return depth + 1
+}
+
+// NotCallable is the error of calling something other than a closure.
+func NotCallable(callee ir.Tag) string { return "cannot call " + object.OneOf(callee) }
+
+// NotAssignable is the error of an assignment by an index of the wrong type.
+func NotAssignable(target, key ir.Tag) string {
+	return fmt.Sprintf("cannot assign into %s with %s as the index", object.OneOf(target), object.OneOf(key))
+}
+
+// WrongCount is the error of a call with too few or too many arguments.
+func WrongCount(params, given int) string {
+	if params == 1 {
+		return fmt.Sprintf("the function takes 1 argument, but is given %d", given)
+	}
+	return fmt.Sprintf("the function takes %d arguments, but is given %d", params, given)
+}
+
+// WrongType is the error of a value, which what describes, that has the wrong tag.
+func WrongType(what string, want, got ir.Tag) string {
+	return fmt.Sprintf("%s must be %s, not %s", what, object.OneOf(want), object.OneOf(got))
+}
+
+// Argument describes an argument of b, counting from 0, for WrongType.
+func (b *Builtin) Argument(i int) string { return fmt.Sprintf("argument %d of %s", i+1, b.Name) }
+
+// CallbackResult describes what a method's function returns, for WrongType.
+func CallbackResult(method string) string { return "the result of the function given to " + method }
+
+// EmptyArray is the error of taking an element from an array that has none.
+func EmptyArray(method string) string { return "cannot " + method + " an empty array" }
+
+// call calls any value. The result is kept.
+func (r *runtime) call(callee value, given ...value) value {
+	if callee.Tag() != object.TagClosure {
+		r.m.Trapf("%s", NotCallable(callee.Tag()))
+	}
+	c := object.AsClosure(callee)
+	code := c.Code()
+	if int(code.Arity) != len(given) {
+		r.m.Trapf("%s", WrongCount(int(code.Arity), len(given)))
+	}
+	if code.Builtin == 0 {
+		return r.callLiteral(c, given)
+	}
+	var a args
+	if copy(a[:], given); len(given) > MaxArgs {
+		a[0] = object.ArrayOf(r.m, given...).Value()
+	}
+	r.descendCall()
+	defer func() { r.nesting-- }()
+	result := r.callBuiltin(c, a)
+	r.m.Keep(uint64(result))
+	r.m.Poll()
+	return result
+}
+
+// descendCall bounds a chain of builtins that call builtins, which uses Go's stack alone.
+func (r *runtime) descendCall() {
+	if r.nesting == maxDepth {
+		r.m.Fail(&vm.Failure{Kind: vm.StackOverflow, Message: "stack overflow: builtins call each other too deeply"})
+	}
+	r.nesting++
+}
+
+func (r *runtime) callLiteral(c object.Closure, given []value) value {
+	start := len(r.words)
+	r.words = append(r.words, uint64(c))
+	for _, v := range given {
+		r.words = append(r.words, uint64(v))
+	}
+	words := r.words[start:]
+	r.words = r.words[:start] // the engine has copied them before the guest runs
+	return value(r.m.Call(int(c.Code().Handle), words...))
+}
+
+func (r *runtime) callBuiltin(c object.Closure, a args) value {
+	b := r.Builtin(ID(c.Code().Builtin))
+	for i := range min(len(b.Params), MaxArgs) {
+		if want, checked := ParamTag(b.Params[i]); checked && a[i].Tag() != want {
+			r.m.Trapf("%s", WrongType(b.Argument(i), want, a[i].Tag()))
+		}
+	}
+	return b.run(r, c.Bound(), a)
+}
+
+// literalMembers returns the place of the members that the closures of a
+// function literal share, or nil for any other value.
+func (r *runtime) literalMembers(v value) *object.Hash {
+	if v.Tag() != object.TagClosure || object.AsClosure(v).Code().Builtin != 0 {
+		return nil
+	}
+	return (*object.Hash)(heap.Word(r.m.Address(r.Literals[object.AsClosure(v).Code().Handle].Members)))
+}
+
+func (r *runtime) index(target, key value) value {
+	switch {
+	case key.Tag() == dynamic.TagString:
+		return r.member(target, key.AsString())
+	case key.Tag() == dynamic.TagNumber && target.Tag() == object.TagArray:
+		if elements, i := object.AsArray(target).Elements(), whole(key); uint(i) < uint(len(elements)) {
+			return elements[i]
+		}
+	}
+	return dynamic.Nil
+}
+
+func (r *runtime) member(target value, name dynamic.String) value {
+	var places [2]object.Hash
+	switch members := r.literalMembers(target); {
+	case members != nil:
+		places[0] = *members
+	case target.Tag() == object.TagArray:
+		places[0] = object.AsArray(target).Members()
+	case target.Tag() == object.TagHash:
+		places = [2]object.Hash{object.AsHash(target), object.AsHash(target).Methods()}
+	case target.Tag() == object.TagClosure:
+		return dynamic.Nil
+	}
+	for _, h := range places {
+		if h == 0 {
+			continue
+		}
+		if v := h.Get(name); v != dynamic.Absent {
+			return v
+		}
+	}
+	if id := r.Method(target.Tag(), name.View()); id != 0 {
+		return r.bind(id, target)
+	}
+	return dynamic.Nil
+}
+
+func (r *runtime) assign(target, key, v value) {
+	switch {
+	case key.Tag() == dynamic.TagString:
+		r.setMember(target, key.AsString(), v)
+	case key.Tag() != dynamic.TagNumber || target.Tag() != object.TagArray:
+		r.m.Trapf("%s", NotAssignable(target.Tag(), key.Tag()))
+	case whole(key) < 0:
+		r.m.Trapf("cannot assign to the negative index %d", whole(key))
+	default:
+		a := object.AsArray(target)
+		a.Pad(r.m, whole(key)+1)
+		a.Elements()[whole(key)] = v
+	}
+}
+
+func (r *runtime) setMember(target value, name dynamic.String, v value) {
+	switch members := r.literalMembers(target); {
+	case members != nil:
+		if *members == 0 {
+			*members = r.newHash()
+		}
+		members.Set(r.m, name, v)
+	case target.Tag() == object.TagArray:
+		a := object.AsArray(target)
+		if a.Members() == 0 {
+			a.SetMembers(r.m, r.newHash())
+		}
+		a.Members().Set(r.m, name, v)
+	case target.Tag() == object.TagHash:
+		object.AsHash(target).Set(r.m, name, v)
+	}
+}
+
+// excerpt returns a program's string as a message may quote it.
+func excerpt(s value) string {
+	const longest = 200
+	text := s.AsString().View()
+	if len(text) > longest {
+		return text[:longest] + "..."
+	}
+	return strings.Clone(text)
+}
+
+// short returns a copy of a string that is to leave the machine as a path, an
+// address or the like.
+func (r *runtime) short(s value, what string) string {
+	const longest = 64 << 10
+	if s.AsString().Len() > longest {
+		r.m.Trapf("%s is longer than the limit of %d bytes", what, longest)
+	}
+	return strings.Clone(s.AsString().View())
+}
+
+// check ends the run if something outside the machine has failed.
+func (r *runtime) check(what string, err error) {
+	if err != nil {
+		r.checkContext()
+		r.m.Fail(&vm.Failure{Message: what + ": " + err.Error(), Err: err})
+	}
+}
+
+// checkContext ends the run if its context is done, which Poll may not have heard yet.
+func (r *runtime) checkContext() {
+	if ctx := r.m.Ctx(); ctx.Err() != nil {
+		r.m.Fail(&vm.Failure{Kind: vm.Interrupted, Message: context.Cause(ctx).Error(), Err: context.Cause(ctx)})
+	}
+}

@@ -1,0 +1,188 @@
+package builtin
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"crypto/tls"
+	"errors"
+	"io"
+	"net"
+	"strconv"
+
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+)
+
+// socketCost is what a socket is charged for its buffers, here and in the system.
+const socketCost = 64 << 10
+
+// A socket is the Go side of a socket object, and is closed when that is collected.
+type socket struct {
+	secure   bool
+	conn     net.Conn
+	reader   *bufio.Reader
+	listener net.Listener
+}
+
+func (s *socket) close() {
+	if s.conn != nil {
+		s.conn.Close()
+	}
+	if s.listener != nil {
+		s.listener.Close()
+	}
+	*s = socket{secure: s.secure}
+}
+
+func (s *socket) adopt(conn net.Conn) { s.conn, s.reader = conn, bufio.NewReader(conn) }
+
+var netMembers = []Builtin{
+	{"Socket", "b", aHash, 0, func(r *runtime, _ value, a args) value {
+		h, s := r.newSocket()
+		s.secure = a[0] == dynamic.True
+		return h
+	}},
+}
+
+var socketMembers = []Builtin{
+	{"connect", "sn", null, 0, connect},
+	{"bind", "sn", null, 0, bindSocket},
+	{"listen", "n", null, 0, func(r *runtime, self value, _ args) value {
+		r.bound(self) // binding has started to listen already
+		return dynamic.Nil
+	}},
+	{"accept", "", aHash, 0, accept},
+	{"write", "s", null, 0, func(r *runtime, self value, a args) value { return r.send(self, a[0].AsString().Bytes()) }},
+	{"writeHex", "s", null, 0, func(r *runtime, self value, a args) value { return r.send(self, r.fromHex(a[0])) }},
+	{"read", "n", aString, 0, func(r *runtime, self value, a args) value {
+		data, err := r.receive(self, whole(a[0]))
+		r.check("Socket.read", err)
+		return r.newString(data)
+	}},
+	{"readHex", "n", aString | null, 0, func(r *runtime, self value, a args) value {
+		if data, err := r.receive(self, whole(a[0])); err == nil {
+			return r.toHex(data)
+		}
+		r.checkContext()
+		return dynamic.Nil
+	}},
+	{"readLine", "", aString | null, 0, receiveLine},
+	{"close", "", null, 0, func(r *runtime, self value, _ args) value {
+		r.sockets[object.AsArray(self)].close()
+		return dynamic.Nil
+	}},
+}
+
+func (r *runtime) newSocket() (value, *socket) {
+	state, s := object.NewArray(r.m, 0), new(socket)
+	r.m.Charge(socketCost)
+	if r.sockets == nil {
+		r.sockets = map[object.Array]*socket{}
+	}
+	r.sockets[state] = s
+	return r.objectOver(socketGroup, state).Value(), s
+}
+
+// unused returns a socket that may use the network and has not yet, and the
+// address in the arguments.
+func (r *runtime) unused(what string, self value, a args) (*socket, string) {
+	r.m.RequireNet(what)
+	r.m.Flush()
+	s := r.sockets[object.AsArray(self)]
+	if s.conn != nil || s.listener != nil {
+		r.m.Trapf("%s: the socket is in use already", what)
+	}
+	return s, net.JoinHostPort(r.short(a[0], "the host name"), strconv.Itoa(whole(a[1])))
+}
+
+func connect(r *runtime, self value, a args) value {
+	s, address := r.unused("Socket.connect", self, a)
+	dial := new(net.Dialer).DialContext
+	if s.secure {
+		dial = new(tls.Dialer).DialContext
+	}
+	conn, err := dial(r.m.Ctx(), "tcp", address)
+	r.check("Socket.connect", err)
+	s.adopt(conn)
+	return dynamic.Nil
+}
+
+func bindSocket(r *runtime, self value, a args) value {
+	s, address := r.unused("Socket.bind", self, a)
+	if s.secure {
+		r.m.Trapf("Socket.bind: a TLS socket cannot serve, since there is no way to give it a certificate")
+	}
+	listener, err := new(net.ListenConfig).Listen(r.m.Ctx(), "tcp", address)
+	r.check("Socket.bind", err)
+	s.listener = listener
+	return dynamic.Nil
+}
+
+func (r *runtime) bound(self value) net.Listener {
+	listener := r.sockets[object.AsArray(self)].listener
+	if listener == nil {
+		r.m.Trapf("the socket is not bound to an address")
+	}
+	return listener
+}
+
+// whileBlocked closes c if the run's context ends before the result is called.
+func (r *runtime) whileBlocked(c io.Closer) (done func() bool) {
+	r.m.Flush()
+	return context.AfterFunc(r.m.Ctx(), func() { c.Close() })
+}
+
+func accept(r *runtime, self value, _ args) value {
+	listener := r.bound(self)
+	h, s := r.newSocket()
+	defer r.whileBlocked(listener)()
+	conn, err := listener.Accept()
+	r.check("Socket.accept", err)
+	s.adopt(conn)
+	return h
+}
+
+var errNotConnected = errors.New("the socket is not connected")
+
+// converse runs use on a connected socket.
+func (r *runtime) converse(self value, use func(*socket) error) error {
+	s := r.sockets[object.AsArray(self)]
+	if s.conn == nil {
+		return errNotConnected
+	}
+	defer r.whileBlocked(s.conn)()
+	return use(s)
+}
+
+func (r *runtime) send(self value, data []byte) value {
+	r.check("Socket.write", r.converse(self, func(s *socket) error { return r.writeAll(s.conn, data) }))
+	return dynamic.Nil
+}
+
+// receive reads exactly so many bytes.
+func (r *runtime) receive(self value, size int) (data []byte, err error) {
+	err = r.converse(self, func(s *socket) (err error) {
+		if data, err = r.readAll(io.LimitReader(s.reader, int64(size))); err == nil && len(data) < size {
+			return io.ErrUnexpectedEOF
+		}
+		return err
+	})
+	return data, err
+}
+
+func receiveLine(r *runtime, self value, _ args) value {
+	line := r.m.NewText()
+	err := r.converse(self, func(s *socket) error {
+		for {
+			part, err := s.reader.ReadSlice('\n')
+			if line.Add(part); !errors.Is(err, bufio.ErrBufferFull) {
+				return err
+			}
+		}
+	})
+	if r.checkContext(); err != nil && (!errors.Is(err, io.EOF) || len(line.Bytes()) == 0) {
+		return dynamic.Nil
+	}
+	return r.newString(bytes.TrimSuffix(bytes.TrimSuffix(line.Bytes(), []byte{'\n'}), []byte{'\r'}))
+}

@@ -1,0 +1,122 @@
+package builtin
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/source"
+)
+
+var sysMembers = []Builtin{
+	{"print", "v", null, 0, func(r *runtime, _ value, a args) value {
+		r.m.Print(r.printed(a[0]))
+		return dynamic.Nil
+	}},
+	{"println", "v", null, 0, func(r *runtime, _ value, a args) value {
+		r.println(a[0])
+		return dynamic.Nil
+	}},
+	{"trace", "v", anything, 0, trace},
+	{"readLine", "", aString, 0, func(r *runtime, _ value, _ args) value {
+		line, found := r.m.ReadLine()
+		if !found {
+			r.m.Trapf("readLine: the input has ended")
+		}
+		return r.newString(bytes.TrimSuffix(line, []byte{'\r'}))
+	}},
+	{"time", "", aNumber, 0, func(*runtime, value, args) value { return dynamic.Number(float64(time.Now().UnixMicro()) / 1000) }},
+	{"sleep", "n", null, 0, func(r *runtime, _ value, a args) value {
+		r.m.Sleep(duration(a[0], time.Second))
+		return dynamic.Nil
+	}},
+	{"exit", "n", null, 0, func(r *runtime, _ value, a args) value {
+		r.m.Exit(whole(a[0]))
+		return dynamic.Nil
+	}},
+}
+
+func trace(r *runtime, _ value, a args) value {
+	var at source.Position
+	for call := range r.m.Places() {
+		at = r.After(call)
+		break
+	}
+	r.m.PrintString(fmt.Sprintf("%s:%d: ", cmp.Or(at.File, "?"), at.Line))
+	r.println(a[0])
+	return a[0]
+}
+
+// duration returns a number of units, from none up to some decades.
+func duration(count value, unit time.Duration) time.Duration {
+	if nanoseconds := count.Float() * float64(unit); nanoseconds > 0 {
+		return time.Duration(min(nanoseconds, 1<<61))
+	}
+	return 0
+}
+
+// Pi is Math.PI, the only member of a namespace that is not a builtin.
+const Pi = "PI"
+
+func mathematical(name string, f func(float64) float64) Builtin {
+	return Builtin{name, "n", aNumber, 0, func(_ *runtime, _ value, a args) value { return dynamic.Number(f(a[0].Float())) }}
+}
+
+var mathMembers = []Builtin{
+	mathematical("abs", math.Abs), mathematical("floor", math.Floor), mathematical("sqrt", math.Sqrt),
+	{"pow", "nn", aNumber, 0, func(_ *runtime, _ value, a args) value { return dynamic.Number(power(a[0].Float(), a[1].Float())) }},
+	{"random", "", aNumber, 0, func(*runtime, value, args) value { return dynamic.Number(rand.Float64()) }},
+}
+
+var numberMembers = []Builtin{
+	{"parse", "s", aNumber, 0, func(_ *runtime, _ value, a args) value {
+		x, _ := leadingNumber(strings.TrimLeft(a[0].AsString().View(), " \t\n\v\f\r"))
+		return dynamic.Number(x)
+	}},
+}
+
+// leadingNumber reads the longest decimal number that text starts with, and
+// returns its size; or NaN and 0.
+func leadingNumber(text string) (x float64, size int) {
+	skip := func(set string, most int) (count int) {
+		for ; count < most && size < len(text) && strings.IndexByte(set, text[size]) >= 0; count++ {
+			size++
+		}
+		return count
+	}
+	const digits = "0123456789"
+	skip("+-", 1)
+	count := skip(digits, len(text))
+	if skip(".", 1) > 0 {
+		count += skip(digits, len(text))
+	}
+	if count == 0 {
+		return math.NaN(), 0
+	}
+	if mantissa := size; skip("eE", 1) > 0 {
+		if skip("+-", 1); skip(digits, len(text)) == 0 {
+			size = mantissa
+		}
+	}
+	x, _ = strconv.ParseFloat(text[:size], 64) // too large a number is infinite
+	return x, size
+}
+
+var objectMembers = []Builtin{
+	{"typeof", "v", aString, 0, func(r *runtime, _ value, a args) value { return r.intern(object.TypeName(a[0].Tag())).Value() }},
+}
+
+var threadMembers = []Builtin{
+	{"run", "f", null, ir.Everything, func(r *runtime, _ value, a args) value {
+		r.call(a[0])
+		return dynamic.Nil
+	}},
+}

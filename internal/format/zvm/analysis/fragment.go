@@ -1,0 +1,284 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
+)
+
+const (
+	// longestEnter is the most zeros that ENTER pushes in registers.
+	longestEnter = 64
+	// spillAllowance bounds the stores at a fragment's exits: so many for each
+	// instruction, and as many again for the first 64.
+	spillAllowance = 8
+	// spareCredit is how many instructions even the smallest program may have twice.
+	spareCredit = 1 << 11
+	// searchForRet is how far past an open routine's start its RET is looked for.
+	searchForRet = 1 << 10
+)
+
+// A Fragment is open code that keeps words of the stack in registers between
+// its start and its exits. Its cells are those words, numbered from sp at the start.
+//
+// An edge is inside the fragment if Heights has its target, at the height that
+// the edge brings. Any other edge is an exit.
+type Fragment struct {
+	Start   int
+	Heights map[int]int
+	// Exact marks the instructions that need the stack in memory. Each is an
+	// exit; the two words that such a CALL saves are cells.
+	Exact map[int]bool
+	// Cells holds those that it uses, and whether it writes each. Lowest and
+	// Highest bound sp, and so the cells.
+	Cells           map[int]bool
+	Lowest, Highest int
+
+	// Anchored says that sp - fp must be Depth at the start, so that slot n is
+	// cell n - Depth. Otherwise Slots holds the slots that it uses, and whether
+	// it writes each, and they must all lie below the cells.
+	Anchored bool
+	Depth    int
+	Slots    map[int]bool
+
+	exits []entrance
+}
+
+// An entrance is a place where open code may be taken up, with a guess at sp - fp.
+type entrance struct {
+	index, depth int
+	guessed      bool
+	// once says that it is in the top level's own code, which only a loop runs twice.
+	once bool
+}
+
+// A cutter covers the open code with fragments.
+type cutter struct {
+	*Shape
+	queue []entrance
+	// started holds the entrances that have been taken, without their guesses.
+	started map[entrance]bool
+	covered []bool
+	inLoop  []bool
+	// credit is how many more instructions may be copied into a second fragment.
+	credit int
+}
+
+func cut(s *Shape, named []int) (fragments []*Fragment) {
+	c := &cutter{Shape: s, started: map[entrance]bool{}, covered: make([]bool, len(s.instrs)), inLoop: s.findLoops(), credit: len(s.instrs) + spareCredit}
+	cover := func(e entrance) {
+		for c.queue = append(c.queue, e); len(c.queue) > 0; c.queue = c.queue[1:] {
+			if f := c.take(c.queue[0]); f != nil {
+				fragments = append(fragments, f)
+			}
+		}
+	}
+	cover(entrance{index: s.Top.Start, guessed: true, once: true})
+	for _, start := range named {
+		if !s.Routines[start].Closed {
+			cover(entrance{index: start, guessed: s.instrs[start].Op == bytecode.Enter})
+		}
+	}
+	// What follows open code and is not reached may be reached by a forged return.
+	for i := 1; i < len(s.instrs); i++ {
+		if c.covered[i-1] && !c.covered[i] && s.Routines[i] == nil {
+			cover(entrance{index: i})
+		}
+	}
+	return fragments
+}
+
+// findLoops marks the instructions that lie between a backward jump and its target.
+func (s *Shape) findLoops() []bool {
+	inLoop, end := make([]bool, len(s.instrs)), -1
+	for i := range inLoop {
+		if last, starts := s.loopEnds[i]; starts {
+			end = max(end, last)
+		}
+		inLoop[i] = i <= end
+	}
+	return inLoop
+}
+
+// take follows the code from an entrance, and returns a fragment if that is
+// worth compiling. It is anchored only if it would be of no use otherwise.
+func (c *cutter) take(e entrance) *Fragment {
+	if e.index == len(c.instrs) {
+		return nil
+	}
+	repeats := !e.once || c.inLoop[e.index]
+	key := entrance{index: e.index, once: !repeats}
+	if c.started[key] {
+		return nil
+	}
+	c.started[key] = true
+	f := c.grow(e, false)
+	if e.guessed && (f.leaves(c.instrs) || !f.apart(e.depth)) {
+		f = c.grow(e, true)
+	}
+	for i := range f.Heights {
+		if c.covered[i] {
+			c.credit--
+		}
+		c.covered[i] = true
+	}
+	if c.queue = append(c.queue, f.exits...); !repeats {
+		return nil
+	}
+	return f
+}
+
+func (f *Fragment) leaves(instrs []isa.Instr) bool {
+	for i := range f.Exact {
+		if instrs[i].Op == bytecode.Leave {
+			return true
+		}
+	}
+	return false
+}
+
+// apart reports whether the slots lie below the cells when sp - fp is depth.
+func (f *Fragment) apart(depth int) bool {
+	for slot := range f.Slots {
+		if slot >= depth+f.Lowest {
+			return false
+		}
+	}
+	return true
+}
+
+// A grower adds instructions to a fragment. One that starts a loop takes in the
+// whole loop and no more; any other stops at a loop, or on joining another.
+type grower struct {
+	*cutter
+	*Fragment
+	from entrance
+	work []int
+}
+
+func (c *cutter) grow(e entrance, anchored bool) *Fragment {
+	f := &Fragment{Start: e.index, Anchored: anchored, Depth: e.depth,
+		Heights: map[int]int{e.index: 0}, Exact: map[int]bool{}, Cells: map[int]bool{}, Slots: map[int]bool{}}
+	g := &grower{cutter: c, Fragment: f, from: e, work: []int{e.index}}
+	for ; len(g.work) > 0; g.work = g.work[1:] {
+		g.add(g.work[0])
+	}
+	return f
+}
+
+// flow follows an edge, into the fragment if that is possible and worthwhile.
+func (g *grower) flow(to, height int) {
+	if known, seen := g.Heights[to]; seen && known == height {
+		return
+	} else if !seen && g.admits(to) {
+		g.Heights[to], g.work = height, append(g.work, to)
+		return
+	}
+	g.exit(to, height)
+}
+
+func (g *grower) admits(i int) bool {
+	spills := (len(g.exits) + len(g.Exact) + len(g.work)) * (len(g.Cells) + len(g.Slots))
+	if i == len(g.instrs) || spills > spillAllowance*(64+len(g.Heights)) {
+		return false
+	}
+	rejoins := g.covered[i] && (g.joins[i] || g.started[entrance{index: i}])
+	if end, isLoop := g.loopEnds[g.Start]; isLoop {
+		return g.Start <= i && i <= end && (!rejoins || g.credit > 0)
+	}
+	_, startsLoop := g.loopEnds[i]
+	return !startsLoop && !rejoins
+}
+
+func (g *grower) exit(to, height int) {
+	g.exits = append(g.exits, entrance{to, g.Depth + height, g.from.guessed, g.from.once})
+}
+
+func (g *grower) add(i int) {
+	in, height := g.instrs[i], g.Heights[i]
+	pops, pushes, continues, inRegisters := g.effectHere(i, height)
+	if !inRegisters {
+		g.Exact[i] = true
+		g.guessExits(i, height)
+		if pops, pushes, continues = 0, bytecode.SavedWords, false; in.Op != bytecode.Call {
+			return
+		}
+	}
+	for cell := height - pops; cell < height; cell++ {
+		note(g.Cells, cell, false)
+	}
+	for cell := height - pops; cell < height-pops+pushes; cell++ {
+		note(g.Cells, cell, true)
+	}
+	if writes := in.Op == bytecode.StFP; writes || in.Op == bytecode.LdFP {
+		g.noteSlot(in.Arg(), writes)
+	}
+	g.Lowest = min(g.Lowest, height-pops)
+	height += pushes - pops
+	g.Highest = max(g.Highest, height)
+	if continues {
+		g.flow(i+1, height)
+	}
+	if jumps(in) {
+		g.flow(g.Target(i), height)
+	}
+}
+
+func note(words map[int]bool, at int, writes bool) { words[at] = words[at] || writes }
+
+func (g *grower) noteSlot(slot int, writes bool) {
+	if !g.Anchored {
+		note(g.Slots, slot, writes)
+		return
+	}
+	note(g.Cells, slot-g.Depth, writes)
+	g.Lowest = min(g.Lowest, slot-g.Depth)
+}
+
+// effectHere is effect for every instruction, and says too whether it can run in registers.
+func (g *grower) effectHere(i, height int) (pops, pushes int, continues, inRegisters bool) {
+	in := g.instrs[i]
+	pops, pushes, continues = g.effect(in)
+	switch in.Op {
+	case bytecode.Ret:
+		return 0, 0, false, false
+	case bytecode.Enter:
+		return pops, pushes, true, pushes <= longestEnter
+	case bytecode.Leave:
+		frame := g.Depth + height
+		return frame, 0, true, g.Anchored && frame >= 0 && frame <= longestEnter
+	case bytecode.LdFP, bytecode.StFP:
+		return pops, pushes, true, !g.Anchored || in.Arg() < g.Depth+height-pops
+	case bytecode.Call:
+		// The words that the callee only reads count as popped and pushed back.
+		callee := g.Callee(i)
+		return callee.Params, callee.Params - callee.Args + 1, callee.Returns, callee.Closed
+	case bytecode.CallI:
+		if len(g.Indirect) == 0 {
+			return 0, 0, false, false
+		}
+		g.guessExits(i, height) // for a target that is not among them
+		return g.Indirect[0].Args + 1, 1, true, true
+	}
+	return pops, pushes, continues, true
+}
+
+// guessExits notes where control is likely to go after an exact instruction.
+func (g *grower) guessExits(i, height int) {
+	switch in := g.instrs[i]; in.Op {
+	case bytecode.Enter:
+		g.exit(i+1, height+in.Arg())
+	case bytecode.Leave:
+		g.exits = append(g.exits, entrance{index: i + 1, guessed: true, once: g.from.once})
+	case bytecode.Call:
+		g.exits = append(g.exits, entrance{index: g.Target(i), guessed: true})
+		ahead := g.instrs[g.Target(i):min(g.Target(i)+searchForRet, len(g.instrs))]
+		if ret := slices.IndexFunc(ahead, func(in isa.Instr) bool { return in.Op == bytecode.Ret }); ret >= 0 {
+			height -= ahead[ret].Arg()
+		}
+		g.exit(i+1, height+1)
+	case bytecode.CallI:
+		g.exits = append(g.exits, entrance{index: i + 1, once: g.from.once})
+	}
+}

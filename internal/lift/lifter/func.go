@@ -1,0 +1,230 @@
+package lifter
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// A Code is a unit of bytecode, ready to be walked by any number of functions.
+// Its instructions go by index, and len(Instrs) is its end.
+type Code struct {
+	*isa.Code
+	Unit int
+	// Joins says which instructions are the target of a jump. A lifter may add more.
+	Joins []bool
+}
+
+// NewCode finds the jump targets in a unit of code.
+func NewCode(code *isa.Code, unit int) *Code {
+	c := &Code{code, unit, make([]bool, len(code.Instrs)+1)}
+	for i, in := range code.Instrs {
+		if flow := in.Op.Flow; in.HasTarget() && (flow == isa.Branch || flow == isa.Jump) {
+			if target, found := code.TargetIndex(i); found {
+				c.Joins[target] = true
+			}
+		}
+	}
+	return c
+}
+
+// Place returns the place of an instruction.
+func (c *Code) Place(i int) vm.Place {
+	if i == len(c.Instrs) {
+		return vm.Place{Unit: int32(c.Unit), Offset: int32(c.Size())}
+	}
+	return vm.Place{Unit: int32(c.Unit), Offset: int32(c.Instrs[i].Offset)}
+}
+
+// A Func lifts one function.
+type Func struct {
+	*ir.Builder
+	Program *Program
+	Code    *Code
+	// Stack is the operand stack, bottom first. All the edges to one
+	// instruction must bring the same depth and types.
+	Stack []*ir.Value
+	// View gives the state before an instruction. It is called only if
+	// Options.Observe, and may emit code.
+	View func(i int) View
+
+	labels    map[int]*label
+	pending   []*label
+	stackVars map[stackSlot]ir.Var
+	next      int
+	steps     int64
+}
+
+// A label is an instruction that starts a block.
+type label struct {
+	index int
+	block *ir.Block
+	types []ir.Type
+}
+
+type stackSlot struct {
+	depth int
+	t     ir.Type
+}
+
+// NewFunc starts to lift code into the entry block of f.
+func (p *Program) NewFunc(f *ir.Func, code *Code) *Func {
+	lf := &Func{Builder: ir.NewBuilder(f), Program: p, Code: code, labels: map[int]*label{}, stackVars: map[stackSlot]ir.Var{}}
+	if p.Options.Steps {
+		lf.BeforeEffect = lf.chargeSteps
+	}
+	return lf
+}
+
+// Push pushes a value.
+func (f *Func) Push(v *ir.Value) { f.Stack = append(f.Stack, v) }
+
+// Pop pops a value.
+func (f *Func) Pop() *ir.Value {
+	v := f.Stack[len(f.Stack)-1]
+	f.Stack = f.Stack[:len(f.Stack)-1]
+	return v
+}
+
+// PopN pops n values, and returns them in the order in which they were pushed.
+func (f *Func) PopN(n int) []*ir.Value {
+	popped := slices.Clone(f.Stack[len(f.Stack)-n:])
+	f.Stack = f.Stack[:len(f.Stack)-n]
+	return popped
+}
+
+// Top returns the value on top.
+func (f *Func) Top() *ir.Value { return f.Stack[len(f.Stack)-1] }
+
+// Walk lifts all that can be reached from an instruction, once each and in no
+// set order, and finishes the function. If lift leaves a block open, control
+// goes on to the next instruction; at the end of the code it must not.
+func (f *Func) Walk(start int, lift func(i int)) {
+	if f.Block != nil {
+		f.SetPlace(f.Code.Place(start))
+		f.Goto(start)
+	}
+	for len(f.pending) > 0 {
+		l := f.pending[len(f.pending)-1]
+		f.pending = f.pending[:len(f.pending)-1]
+		f.Start(l.block)
+		f.SetPlace(f.Code.Place(l.index))
+		f.Stack = f.Stack[:0]
+		for depth, t := range l.types {
+			f.Push(f.Get(f.stackVar(depth, t)))
+		}
+		f.run(l.index, lift)
+	}
+	f.Finish()
+}
+
+func (f *Func) run(i int, lift func(i int)) {
+	for {
+		f.next = i + 1
+		f.Begin(i)
+		if lift(i); f.Block == nil {
+			return
+		}
+		if i = f.next; f.Code.Joins[i] || f.labels[i] != nil {
+			f.Goto(i)
+			return
+		}
+	}
+}
+
+// Begin starts an instruction: it sets the position, counts a step, and shows
+// the instruction to an observer. Walk calls it. So does a lifter that takes
+// several instructions at once, for each after the first, and then Skip.
+func (f *Func) Begin(i int) {
+	f.SetPlace(f.Code.Place(i))
+	if i == len(f.Code.Instrs) {
+		return
+	}
+	f.CountStep()
+	if options := &f.Program.Options; options.Observe {
+		f.observe(f.Code.Place(i), f.View(i))
+	} else if options.Sample {
+		f.Poll(SampleFuel)
+	}
+}
+
+// CountStep counts an instruction, for code that interprets them and so cannot use Begin.
+func (f *Func) CountStep() { f.steps++ }
+
+// Skip says which instruction comes next, if the block is left open.
+func (f *Func) Skip(to int) { f.next = to }
+
+// Goto ends the open block, if there is one, with a jump to an instruction.
+func (f *Func) Goto(i int) {
+	if f.Block != nil {
+		f.Jump(f.arrive(i))
+	}
+}
+
+// GotoIf jumps to an instruction if a test holds, and otherwise carries on.
+func (f *Func) GotoIf(test ir.Test, i int) {
+	if outcome, known := test.Known(); known && !outcome {
+		return
+	}
+	// Going on is the branch's first way, so that blocks keep the order of the code.
+	next := f.NewBlock()
+	f.Branch(test.Not(), next, f.Edge(i))
+	f.Start(next)
+}
+
+// Edge returns a block that goes to an instruction with the present stack.
+func (f *Func) Edge(i int) *ir.Block {
+	if len(f.Stack) == 0 {
+		return f.arrive(i)
+	}
+	f.chargeSteps()
+	from, edge := f.Block, f.NewBlock()
+	f.Start(edge)
+	f.Goto(i)
+	f.Start(from)
+	return edge
+}
+
+// arrive hands the stack to an instruction, and returns its block.
+func (f *Func) arrive(i int) *ir.Block {
+	l := f.labels[i]
+	if l == nil {
+		l = &label{index: i, block: f.Func.NewBlock()}
+		for _, v := range f.Stack {
+			l.types = append(l.types, v.Type)
+		}
+		f.labels[i], f.pending = l, append(f.pending, l)
+	}
+	if !slices.EqualFunc(f.Stack, l.types, func(v *ir.Value, t ir.Type) bool { return v.Type == t }) {
+		panic(fmt.Sprintf("lifter: two stacks differ at %v of %s", f.Code.Place(i), f.Func.Name))
+	}
+	for depth, v := range f.Stack {
+		f.Set(f.stackVar(depth, v.Type), v)
+	}
+	return l.block
+}
+
+func (f *Func) stackVar(depth int, t ir.Type) ir.Var {
+	x, found := f.stackVars[stackSlot{depth, t}]
+	if !found {
+		x = f.Func.NewVar(t)
+		f.stackVars[stackSlot{depth, t}] = x
+	}
+	return x
+}
+
+// chargeSteps takes the instructions begun so far from the allowance. It comes
+// before every effect, so a program does just what its allowance pays for.
+func (f *Func) chargeSteps() {
+	n := f.steps
+	if f.steps = 0; n == 0 || !f.Program.Options.Steps {
+		return
+	}
+	allowance := ir.Field(f.Data(vm.StepsOffset), 0, ir.Internal)
+	left := f.BinaryConst(ir.Sub, f.Load(ir.I64, allowance), n)
+	f.Store(allowance, left)
+	f.Guard(f.CompareConst(ir.Ge, left, 0), vm.StepLimit)
+}
