@@ -40,9 +40,9 @@ func run(t *testing.T, p *ir.Program, o engine.Options, config vm.Config) (strin
 
 // trees builds complete binary trees again and again, and counts their nodes.
 func trees(depth int32, rounds int64) *ir.Program {
-	const children ir.Region = 1
+	const children ir.AliasClass = 1
 	p := ir.NewProgram()
-	p.DeclareRegion(children, "children", 0)
+	p.DeclareClass(children, "children", 0)
 	build, count := p.NewFunc("build", []ir.Type{ir.I32}, ir.I64), p.NewFunc("count", []ir.Type{ir.I64}, ir.I64)
 
 	b := ir.NewBuilder(build)

@@ -128,11 +128,11 @@ type table struct {
 	idle *ir.Func
 }
 
-const edgeRegion ir.Region = 1
+const edgeClass ir.AliasClass = 1
 
 func (o operation) program() *ir.Program {
 	p := ir.NewProgram()
-	p.DeclareRegion(edgeRegion, "edges", 0)
+	p.DeclareClass(edgeClass, "edges", 0)
 	edges := irtest.Edges(o.operand)
 	t := table{operation: o, data: p.AddData(make([]byte, 8*len(edges))), idle: p.NewFunc("idle", nil, ir.Void)}
 	for i, bits := range edges {
@@ -196,7 +196,7 @@ func (t table) apply(forms [2]form, operands [2]*ir.Value) *ir.Value {
 	for _, stage := range []form{inSlot, inRegister} {
 		for i, f := range forms {
 			if f == stage {
-				operands[i] = t.Load(t.operand, ir.Address{Base: t.Data(t.data), Index: operands[i], Scale: 3, Region: edgeRegion})
+				operands[i] = t.Load(t.operand, ir.Address{Base: t.Data(t.data), Index: operands[i], Scale: 3, Class: edgeClass})
 			}
 		}
 		if stage == inSlot && (forms[0] == inSlot || forms[1] == inSlot) {

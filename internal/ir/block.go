@@ -41,7 +41,7 @@ func (b *Block) Append(v *Value) *Value {
 
 // AppendBeforeEnd adds a value just before the terminator.
 func (b *Block) AppendBeforeEnd(v *Value) *Value {
-	end := b.End()
+	end := b.Terminator()
 	b.Values[len(b.Values)-1] = v
 	v.Block, b.Values = b, append(b.Values, end)
 	return v
@@ -55,12 +55,12 @@ func (b *Block) Insert(i int, values ...*Value) {
 	b.Values = slices.Insert(b.Values, i, values...)
 }
 
-// End returns the terminator.
-func (b *Block) End() *Value { return b.Values[len(b.Values)-1] }
+// Terminator returns the terminator.
+func (b *Block) Terminator() *Value { return b.Values[len(b.Values)-1] }
 
-// Start returns the index of the first value that is not a phi or a parameter.
+// FirstNonPhi returns the index of the first value that is not a phi or a parameter.
 // In a function that has not been swept, values before it may be dead.
-func (b *Block) Start() int {
+func (b *Block) FirstNonPhi() int {
 	start := 0
 	for i, v := range b.Values {
 		if v.Op == Phi || v.Op == Param {
@@ -113,8 +113,8 @@ func (b *Block) Redirect(i int, to *Block) {
 	to.Preds = append(to.Preds, Edge{b, i})
 }
 
-// Decide turns the branch that ends b into a jump to the successor that it would take.
-func (b *Block) Decide(outcome bool) {
+// FoldBranch turns the branch that ends b into a jump to the successor that it would take.
+func (b *Block) FoldBranch(outcome bool) {
 	taken := 1
 	if outcome {
 		taken = 0
@@ -124,7 +124,7 @@ func (b *Block) Decide(outcome bool) {
 	kept := b.Succs[taken]
 	b.Succs = append(b.Succs[:0], kept)
 	kept.Block.Preds[kept.Index].Index = 0
-	b.End().Reset(Jump)
+	b.Terminator().Reset(Jump)
 }
 
 // Unlink removes all the edges from b.
@@ -148,7 +148,7 @@ func (b *Block) TakeSuccs(from *Block) {
 func (b *Block) SplitEdge(i int) *Block {
 	middle, to := b.Func.NewBlock(), b.Succs[i]
 	middle.Cold = b.Cold || to.Block.Cold
-	middle.Append(b.Func.NewValue(Jump, Void)).Pos = b.End().Pos
+	middle.Append(b.Func.NewValue(Jump, Void)).Pos = b.Terminator().Pos
 	middle.Preds, middle.Succs = append(middle.Preds, Edge{b, i}), append(middle.Succs, to)
 	b.Succs[i], to.Block.Preds[to.Index] = Edge{middle, 0}, Edge{middle, 0}
 	return middle

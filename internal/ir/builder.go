@@ -74,10 +74,10 @@ func (b *Builder) F64(x float64) *Value { return b.Func.FloatConst(x) }
 func (b *Builder) Tagged(bits uint64) *Value { return b.Func.Const(Tagged, int64(bits)) }
 
 // Data returns the address of static data.
-func (b *Builder) Data(offset int64) *Value { return b.Func.Floating(Data, I64, offset) }
+func (b *Builder) Data(offset int64) *Value { return b.Func.Constant(Data, I64, offset) }
 
 // Memory returns the address of linear memory.
-func (b *Builder) Memory() *Value { return b.Func.Floating(Memory, I64, 0) }
+func (b *Builder) Memory() *Value { return b.Func.Constant(Memory, I64, 0) }
 
 // Get reads a variable.
 func (b *Builder) Get(x Var) *Value {
@@ -194,20 +194,20 @@ func (b *Builder) Select(test Test, yes, no *Value) *Value {
 	return b.emitTest(Select, yes.Type, 0, test, yes, no)
 }
 
-// An Address is Base + Index << Scale + Offset, in a region. The index may be
+// An Address is Base + Index << Scale + Offset, in an alias class. The index may be
 // nil; an I32 one counts as unsigned. Scale is at most 3 and Offset fits in 31
 // bits. Base must point into the object, since it is what keeps that alive.
 type Address struct {
 	Base, Index *Value
 	Scale       uint8
 	Offset      int64
-	Region      Region
+	Class       AliasClass
 	Width       Width
 }
 
 // Field returns the address at an offset from a base.
-func Field(base *Value, offset int64, r Region) Address {
-	return Address{Base: base, Offset: offset, Region: r}
+func Field(base *Value, offset int64, r AliasClass) Address {
+	return Address{Base: base, Offset: offset, Class: r}
 }
 
 func (b *Builder) access(op Op, t Type, at Address, value ...*Value) *Value {
@@ -215,7 +215,7 @@ func (b *Builder) access(op Op, t Type, at Address, value ...*Value) *Value {
 		at.Index = b.I32(0)
 	}
 	v := b.emit(op, t, at.Offset, append([]*Value{at.Base, at.Index}, value...)...)
-	v.Scale, v.Region, v.Width = at.Scale, at.Region, at.Width
+	v.Scale, v.Class, v.Width = at.Scale, at.Class, at.Width
 	return v
 }
 

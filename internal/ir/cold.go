@@ -8,7 +8,7 @@ import "slices"
 func (f *Func) ColdBlocks() []bool {
 	unlikely, cold := make([]bool, len(f.Blocks)), make([]bool, len(f.Blocks))
 	for _, b := range slices.Backward(f.Blocks) {
-		unlikely[b.ID] = b.Cold || b.End().Op == Trap ||
+		unlikely[b.ID] = b.Cold || b.Terminator().Op == Trap ||
 			len(b.Succs) > 0 && !slices.ContainsFunc(b.Succs, func(e Edge) bool { return !unlikely[e.Block.ID] })
 	}
 	for _, b := range f.Blocks[1:] {

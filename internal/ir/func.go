@@ -90,7 +90,7 @@ func (f *Func) NewValue(op Op, t Type, args ...*Value) *Value {
 // Clone returns a value like v, with the same arguments, that is in no block yet.
 func (f *Func) Clone(v *Value) *Value {
 	c := f.NewValue(v.Op, v.Type, v.Args...)
-	c.Cond, c.Tag, c.Pos, c.Scale, c.Width, c.Region, c.Aux = v.Cond, v.Tag, v.Pos, v.Scale, v.Width, v.Region, v.Aux
+	c.Cond, c.Tag, c.Pos, c.Scale, c.Width, c.Class, c.Aux = v.Cond, v.Tag, v.Pos, v.Scale, v.Width, v.Class, v.Aux
 	return c
 }
 
@@ -103,8 +103,8 @@ func (f *Func) newArgs(n int) []*Value {
 	return args
 }
 
-// Floating returns the one value of f with the given constant op, type and Aux.
-func (f *Func) Floating(op Op, t Type, aux int64) *Value {
+// Constant returns the one value of f with the given constant op, type and Aux.
+func (f *Func) Constant(op Op, t Type, aux int64) *Value {
 	key := constant{aux: aux, op: op, t: t}
 	v := f.constants[key]
 	if v == nil {
@@ -115,7 +115,7 @@ func (f *Func) Floating(op Op, t Type, aux int64) *Value {
 }
 
 // Const returns a constant. For an I32 only the low half of n counts.
-func (f *Func) Const(t Type, n int64) *Value { return f.Floating(Const, t, signed(t, uint64(n))) }
+func (f *Func) Const(t Type, n int64) *Value { return f.Constant(Const, t, signed(t, uint64(n))) }
 
 // FloatConst returns an F64 constant.
 func (f *Func) FloatConst(x float64) *Value { return f.Const(F64, int64(math.Float64bits(x))) }

@@ -116,8 +116,8 @@ var ops = [...]struct {
 
 func (op Op) String() string { return ops[op].name }
 
-// Floats reports whether op is a constant, and so belongs to no block.
-func (op Op) Floats() bool { return op-Const <= Memory-Const }
+// IsConstant reports whether op is a constant, and so belongs to no block.
+func (op Op) IsConstant() bool { return op-Const <= Memory-Const }
 
 // Commutes reports whether the two arguments may be swapped.
 func (op Op) Commutes() bool { return ops[op].flags&commutative != 0 }
@@ -128,8 +128,8 @@ func (op Op) Tests() bool { return ops[op].flags&tests != 0 }
 // HasEffect reports whether op must be kept even if its result is not used.
 func (op Op) HasEffect() bool { return ops[op].flags&effect != 0 }
 
-// Ends reports whether op ends a block.
-func (op Op) Ends() bool { return ops[op].flags&terminator != 0 }
+// IsTerminator reports whether op ends a block.
+func (op Op) IsTerminator() bool { return ops[op].flags&terminator != 0 }
 
 // Divides reports whether op is a division or a remainder.
 func (op Op) Divides() bool { return op-Div <= RemU-Div }

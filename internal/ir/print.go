@@ -104,7 +104,7 @@ func (pr printer) value(v *Value) string {
 		}
 		words = append(words, pr.operand(arg))
 	}
-	if v.Op.Ends() {
+	if v.Op.IsTerminator() {
 		for _, e := range v.Block.Succs {
 			words = append(words, fmt.Sprintf("b%d", e.Block.ID))
 		}
@@ -121,7 +121,7 @@ func (pr printer) details(v *Value) (words []string) {
 	case Box, Unbox:
 		words = append(words, strconv.Itoa(int(v.Tag)))
 	case Load, Store:
-		words = append(words, word(p.Regions[v.Region].Name)+widthNames[v.Width], fmt.Sprintf("*%d%+d", 1<<v.Scale, v.Aux))
+		words = append(words, word(p.Classes[v.Class].Name)+widthNames[v.Width], fmt.Sprintf("*%d%+d", 1<<v.Scale, v.Aux))
 	case GetGlobal, SetGlobal:
 		words = append(words, word(p.Globals[v.Aux].Name))
 	case Call:

@@ -16,15 +16,15 @@ type Program struct {
 	Globals []*Global
 	Hosts   []*Host
 	Traps   []*vm.Trap
-	Regions []RegionInfo
+	Classes []ClassInfo
 	Static  vm.Static
 
 	// Entry is the function that runs the program. It has no parameters, and
 	// runs once on a machine.
 	Entry *Func
-	// Open says that Go may use any global, and call any function that has a
+	// OpenWorld says that Go may use any global, and call any function that has a
 	// handle, at any time. Otherwise it does so only in the hosts that say so.
-	Open bool
+	OpenWorld bool
 
 	hostIndex map[*Host]int64
 	trapIndex map[*vm.Trap]int64
@@ -42,10 +42,10 @@ type Global struct {
 }
 
 // Set returns a set that holds g.
-func (g *Global) Set() Regions { return GlobalSet(int64(g.Index)) }
+func (g *Global) Set() AliasSet { return GlobalSet(int64(g.Index)) }
 
 // GlobalSet returns a set that holds the global with the given index.
-func GlobalSet(index int64) Regions { return 1 << (MaxRegions + 1 + index%(63-MaxRegions)) }
+func GlobalSet(index int64) AliasSet { return 1 << (MaxClasses + 1 + index%(63-MaxClasses)) }
 
 // A Host is Go code that a program calls.
 type Host struct {
@@ -54,8 +54,8 @@ type Host struct {
 	Result Type
 	// Tags, unless it is empty, has every tag that a Tagged result may have.
 	Tags Tags
-	// Writes has the regions that it may change, in objects that it did not make.
-	Writes Regions
+	// Writes has the alias classes that it may change, in objects that it did not make.
+	Writes AliasSet
 	// Pure says that equal arguments give equal results, that it cannot fail,
 	// and that it does nothing else.
 	Pure bool
@@ -64,35 +64,35 @@ type Host struct {
 	Call     vm.HostFunc
 }
 
-// RegionInfo describes a region.
-type RegionInfo struct {
+// ClassInfo describes an alias class.
+type ClassInfo struct {
 	Name  string
-	Flags RegionFlags
+	Flags ClassFlags
 }
 
-// Internal is the region of the engine's own state.
-const Internal Region = 0
+// Internal is the alias class of the engine's own state.
+const Internal AliasClass = 0
 
 // NewProgram returns an empty program.
 func NewProgram() *Program {
 	return &Program{
-		Regions:   []RegionInfo{Internal: {Name: "internal"}},
+		Classes:   []ClassInfo{Internal: {Name: "internal"}},
 		hostIndex: map[*Host]int64{},
 		trapIndex: map[*vm.Trap]int64{},
 	}
 }
 
-// DeclareRegion describes a region, which is from 1 to MaxRegions. A format
-// numbers its regions with constants, so that its hosts can name them.
-func (p *Program) DeclareRegion(r Region, name string, flags RegionFlags) {
-	for len(p.Regions) <= int(r) {
-		p.Regions = append(p.Regions, RegionInfo{})
+// DeclareClass describes an alias class, which is from 1 to MaxClasses. A format
+// numbers its alias classes with constants, so that its hosts can name them.
+func (p *Program) DeclareClass(r AliasClass, name string, flags ClassFlags) {
+	for len(p.Classes) <= int(r) {
+		p.Classes = append(p.Classes, ClassInfo{})
 	}
-	p.Regions[r] = RegionInfo{name, flags}
+	p.Classes[r] = ClassInfo{name, flags}
 }
 
-// Has reports whether a region has all the given flags.
-func (p *Program) Has(r Region, flags RegionFlags) bool { return p.Regions[r].Flags&flags == flags }
+// Has reports whether an alias class has all the given flags.
+func (p *Program) Has(r AliasClass, flags ClassFlags) bool { return p.Classes[r].Flags&flags == flags }
 
 // Handle returns the number by which f is called indirectly. Giving a function
 // a handle hides its callers from the optimiser, so ask only when it is needed.

@@ -142,33 +142,33 @@ const (
 	U16
 )
 
-// A Region is a class of memory. A load can only see the stores and hosts that
-// name its region, so a format declares a region for each kind of field.
-type Region uint8
+// An AliasClass is a class of memory. A load can only see the stores and hosts that
+// name its alias class, so a format declares an alias class for each kind of field.
+type AliasClass uint8
 
-// MaxRegions is how many regions a program may declare.
-const MaxRegions = 31
+// MaxClasses is how many alias classes a program may declare.
+const MaxClasses = 31
 
-// Regions is a set of regions and of globals. Several globals may share a bit.
-type Regions uint64
+// AliasSet is a set of alias classes and of globals. Several globals may share a bit.
+type AliasSet uint64
 
-// Everything is the set of all regions and globals.
-const Everything = ^Regions(0)
+// Everything is the set of all alias classes and globals.
+const Everything = ^AliasSet(0)
 
 // AllGlobals is the set of all globals.
-const AllGlobals = Everything &^ (1<<(MaxRegions+1) - 1)
+const AllGlobals = Everything &^ (1<<(MaxClasses+1) - 1)
 
 // Set returns the set that holds just r.
-func (r Region) Set() Regions { return 1 << r }
+func (r AliasClass) Set() AliasSet { return 1 << r }
 
-// RegionFlags say what the optimiser may assume about a region.
-type RegionFlags uint8
+// ClassFlags say what the optimiser may assume about an alias class.
+type ClassFlags uint8
 
 // The flags.
 const (
 	// Immutable memory is written only as its object is made, in the block of
 	// the Alloc, or by a host before it returns the object.
-	Immutable RegionFlags = 1 << iota
+	Immutable ClassFlags = 1 << iota
 	// Safe memory may be loaded wherever the address can be computed: no guard
 	// or branch is needed to make the load valid.
 	Safe

@@ -49,9 +49,9 @@ func (f *Func) validateBlock(i int, b *Block) error {
 		return errors.New("the block is out of place")
 	case (i == 0) != (len(b.Preds) == 0):
 		return errors.New("only the entry has no predecessors")
-	case len(b.Values) == 0 || !b.End().Op.Ends():
+	case len(b.Values) == 0 || !b.Terminator().Op.IsTerminator():
 		return errors.New("no terminator")
-	case len(b.Succs) != map[Op]int{Jump: 1, Branch: 2}[b.End().Op]:
+	case len(b.Succs) != map[Op]int{Jump: 1, Branch: 2}[b.Terminator().Op]:
 		return errors.New("the successors do not suit the terminator")
 	}
 	for j, e := range b.Succs {
@@ -66,7 +66,7 @@ func (f *Func) validateBlock(i int, b *Block) error {
 	}
 	for j, v := range b.Values {
 		switch {
-		case v.Block != b || v.Op.Ends() != (j == len(b.Values)-1):
+		case v.Block != b || v.Op.IsTerminator() != (j == len(b.Values)-1):
 			return fmt.Errorf("%s is out of place", v.Op)
 		case v.Op == Phi && (j > 0 && b.Values[j-1].Op != Phi || len(v.Args) != len(b.Preds)):
 			return errors.New("a phi is out of place, or does not match the predecessors")
@@ -82,7 +82,7 @@ func (f *Func) validateArgs(v *Value, d *Dominators, index []int) error {
 		if arg == nil || arg.Type == Void {
 			return fmt.Errorf("argument %d has no value", i)
 		}
-		if arg.Op.Floats() {
+		if arg.Op.IsConstant() {
 			if f.constants[constant{aux: arg.Aux, op: arg.Op, t: arg.Type}] != arg {
 				return fmt.Errorf("argument %d is another function's constant", i)
 			}
@@ -198,5 +198,5 @@ func (f *Func) wellTypedEffect(v *Value, args []Type) bool {
 
 func (f *Func) wellTypedAccess(v *Value, t Type) bool {
 	return v.Args[0].Type == I64 && v.Args[1].Type.IsInt() && v.Scale <= 3 && v.Aux == int64(int32(v.Aux)) &&
-		(v.Width == Whole || t == I32) && int(v.Region) < len(f.Program.Regions)
+		(v.Width == Whole || t == I32) && int(v.Class) < len(f.Program.Classes)
 }

@@ -98,7 +98,7 @@ func TestValidateRejectsBrokenText(t *testing.T) {
 func TestValidateRejectsBrokenLinks(t *testing.T) {
 	for want, damage := range map[string]func(f *ir.Func){
 		"the block is out of place":   func(f *ir.Func) { f.Blocks[1].ID = 2 },
-		"the successors do not suit":  func(f *ir.Func) { f.Blocks[1].End().Op = ir.Return },
+		"the successors do not suit":  func(f *ir.Func) { f.Blocks[1].Terminator().Op = ir.Return },
 		"an edge out has no other":    func(f *ir.Func) { f.Blocks[1].Succs[0].Index = 1 },
 		"an edge in has no other":     func(f *ir.Func) { f.Blocks[1].Preds = append(f.Blocks[1].Preds, ir.Edge{Block: f.Blocks[2]}) },
 		"add is out of place":         func(f *ir.Func) { f.Blocks[1].Values[0].Block = f.Blocks[2] },

@@ -21,10 +21,10 @@ type Value struct {
 	Cond Cond
 	Tag  Tag // of a Box or an Unbox
 
-	Pos    int32 // an index in Func.Positions
-	Scale  uint8 // of a load or a store, like the next two
-	Width  Width
-	Region Region
+	Pos   int32 // an index in Func.Positions
+	Scale uint8 // of a load or a store, like the next two
+	Width Width
+	Class AliasClass
 
 	Aux   int64
 	Args  []*Value

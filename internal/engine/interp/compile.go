@@ -42,7 +42,7 @@ func (c *compiler) function() {
 		if c.starts[b.ID] = int32(len(c.code.instrs)); i == 0 || len(b.Preds) > 1 || b.Preds[0].Block != c.plan.Order[i-1] {
 			c.label = len(c.code.instrs)
 		}
-		for _, v := range b.Values[b.Start() : len(b.Values)-1] {
+		for _, v := range b.Values[b.FirstNonPhi() : len(b.Values)-1] {
 			c.resetScratch(v)
 			c.value(v)
 		}
@@ -50,7 +50,7 @@ func (c *compiler) function() {
 		if i+1 < len(c.plan.Order) {
 			next = c.plan.Order[i+1]
 		}
-		c.resetScratch(b.End())
+		c.resetScratch(b.Terminator())
 		c.terminator(b, next)
 	}
 	for _, s := range c.stubs {
@@ -125,7 +125,7 @@ func (c *compiler) result(v *ir.Value) int32 {
 
 // reg returns a register that has the value of v.
 func (c *compiler) reg(v *ir.Value) int32 {
-	if !v.Op.Floats() {
+	if !v.Op.IsConstant() {
 		return c.result(v)
 	}
 	r := c.newScratch()
@@ -188,12 +188,12 @@ func (c *compiler) value(v *ir.Value) {
 // choose gives v one of two values, by its test.
 func (c *compiler) choose(v, yes, no *ir.Value) {
 	test, to := v.Test(), c.result(v)
-	if !no.Op.Floats() && c.result(no) == to {
+	if !no.Op.IsConstant() && c.result(no) == to {
 		test, yes, no = test.Not(), no, yes
 	}
 	taken := c.branch(test)
 	c.move(to, no)
-	if yes.Op.Floats() || c.result(yes) != to {
+	if yes.Op.IsConstant() || c.result(yes) != to {
 		done := c.emitJump()
 		c.land(taken)
 		c.move(to, yes)
@@ -222,7 +222,7 @@ func (c *compiler) call(v *ir.Value) {
 }
 
 func (c *compiler) terminator(b, next *ir.Block) {
-	switch v := b.End(); v.Op {
+	switch v := b.Terminator(); v.Op {
 	case ir.Return:
 		c.emit(instr{op: opReturn, b: c.arg(v.Args, 0)})
 	case ir.Trap:
@@ -251,7 +251,7 @@ func (c *compiler) terminator(b, next *ir.Block) {
 
 func (c *compiler) needsMoves(e ir.Edge) bool {
 	for phi := range e.Block.Phis {
-		if arg := phi.Args[e.Index]; arg.Op.Floats() || c.result(arg) != c.result(phi) {
+		if arg := phi.Args[e.Index]; arg.Op.IsConstant() || c.result(arg) != c.result(phi) {
 			return true
 		}
 	}
@@ -262,14 +262,14 @@ func (c *compiler) needsMoves(e ir.Edge) bool {
 func (c *compiler) follow(e ir.Edge, next *ir.Block) {
 	var moves []layout.Move[int32]
 	for phi := range e.Block.Phis {
-		if arg := phi.Args[e.Index]; !arg.Op.Floats() {
+		if arg := phi.Args[e.Index]; !arg.Op.IsConstant() {
 			moves = append(moves, layout.Move[int32]{To: c.result(phi), From: c.result(arg)})
 		}
 	}
-	c.resetScratch(e.Block.End())
+	c.resetScratch(e.Block.Terminator())
 	layout.Sequence(moves, c.newScratch(), func(to, from int32) { c.emit(instr{op: opMove, a: to, b: from}) })
 	for phi := range e.Block.Phis {
-		if arg := phi.Args[e.Index]; arg.Op.Floats() {
+		if arg := phi.Args[e.Index]; arg.Op.IsConstant() {
 			c.move(c.result(phi), arg)
 		}
 	}

@@ -25,7 +25,7 @@ type Code struct {
 // A site's pc is the offset of the instruction after the one that calls out.
 type site struct {
 	pc int32
-	vm.Site
+	vm.Safepoint
 }
 
 // Compile translates the planned functions of a program, given by index.
@@ -55,12 +55,12 @@ func Compile(p *ir.Program, plans []*layout.Func) *Code {
 func (c *Code) here() int32 { return int32(len(c.instrs) * instrSize) }
 
 // Site implements vm.Code.
-func (c *Code) Site(pc uint64) *vm.Site {
+func (c *Code) Site(pc uint64) *vm.Safepoint {
 	i, found := slices.BinarySearchFunc(c.sites, int32(pc), func(s site, pc int32) int { return cmp.Compare(s.pc, pc) })
 	if !found {
 		return nil
 	}
-	return &c.sites[i].Site
+	return &c.sites[i].Safepoint
 }
 
 // Run implements vm.Code.

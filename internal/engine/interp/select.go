@@ -83,7 +83,7 @@ func (c *compiler) multiplyAdd(v *ir.Value) bool {
 	}
 	for i, product := range v.Args {
 		other := v.Args[1-i]
-		if product.Op == ir.Mul && c.plan.Point(product) == c.plan.Point(v)-1 && len(c.plan.Uses(product)) == 1 && !other.Op.Floats() {
+		if product.Op == ir.Mul && c.plan.Point(product) == c.plan.Point(v)-1 && len(c.plan.Uses(product)) == 1 && !other.Op.IsConstant() {
 			last.op, last.a, last.d = last.op-opMul32+opMulAdd32, c.result(v), c.result(other)
 			return true
 		}

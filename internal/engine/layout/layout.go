@@ -116,8 +116,8 @@ func (l *Func) Resident(v *ir.Value) bool { return l.values[v.ID].resident }
 func (l *Func) Loop(loop *ir.Loop) *LoopPlan { return &l.loops[loop.Index] }
 
 // Site returns the description of a value that calls out.
-func (l *Func) Site(v *ir.Value) vm.Site {
-	site := vm.Site{Frame: l.Frame, Position: v.Pos, Point: l.Point(v)}
+func (l *Func) Site(v *ir.Value) vm.Safepoint {
+	site := vm.Safepoint{Frame: l.Frame, Position: v.Pos, Point: l.Point(v)}
 	if v.Op == ir.Guard || v.Op == ir.Trap {
 		site.Trap = v.Raises()
 	}

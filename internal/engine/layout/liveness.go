@@ -26,7 +26,7 @@ func reads(b *ir.Block, visit func(arg, by, at *ir.Value)) {
 	}
 	for _, e := range b.Succs {
 		for phi := range e.Block.Phis {
-			visit(phi.Args[e.Index], phi, b.End())
+			visit(phi.Args[e.Index], phi, b.Terminator())
 		}
 	}
 }
@@ -88,7 +88,7 @@ func (l *Func) findDeaths() {
 	for _, b := range l.Order {
 		var live, pressure [2]int
 		revive := func(v *ir.Value) bool {
-			if v.Op.Floats() || stamps[v.ID] == b.ID+1 || l.Resident(v) {
+			if v.Op.IsConstant() || stamps[v.ID] == b.ID+1 || l.Resident(v) {
 				return false
 			}
 			stamps[v.ID] = b.ID + 1

@@ -50,7 +50,7 @@ func (c *colouring) findWebs() {
 	for _, b := range c.Order {
 		for phi := range b.Phis {
 			for _, arg := range phi.Args {
-				if !arg.Op.Floats() && !c.liveAt(arg, b) {
+				if !arg.Op.IsConstant() && !c.liveAt(arg, b) {
 					c.webOf(arg).parent = c.webOf(phi).parent
 				}
 			}
@@ -91,7 +91,7 @@ func (c *colouring) colourBlock(b *ir.Block) {
 	for _, v := range c.LiveIn(b) {
 		c.occupy(v, c.Start(b))
 	}
-	start := b.Start()
+	start := b.FirstNonPhi()
 	for _, v := range b.Values[:start] {
 		c.define(v)
 	}
@@ -113,7 +113,7 @@ func (c *colouring) colourBlock(b *ir.Block) {
 	}
 	for _, v := range c.live {
 		if c.since[v.ID] >= 0 {
-			c.vacate(v, c.Point(b.End())+1)
+			c.vacate(v, c.Point(b.Terminator())+1)
 		}
 	}
 }
@@ -143,7 +143,7 @@ func (c *colouring) choose(v *ir.Value, w *web) int32 {
 		return int32(v.Aux)
 	case w.slot >= 0 && !c.isBusy(w.slot):
 		return w.slot
-	case len(v.Args) == 1 && v.Op != ir.Phi && !v.Args[0].Op.Floats() && !c.Resident(v.Args[0]):
+	case len(v.Args) == 1 && v.Op != ir.Phi && !v.Args[0].Op.IsConstant() && !c.Resident(v.Args[0]):
 		// A conversion in place may need no instruction at all.
 		if slot := c.Slot(v.Args[0]); !c.isBusy(slot) && c.heldUntil[slot] <= point {
 			return slot

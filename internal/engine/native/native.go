@@ -91,7 +91,7 @@ func (l *linker) install(p *ir.Program) ([]byte, error) {
 }
 
 // Site implements vm.Code.
-func (c *Code) Site(pc uint64) *vm.Site {
+func (c *Code) Site(pc uint64) *vm.Safepoint {
 	offset := int(pc - heap.AddressOf(c.memory))
 	after, _ := slices.BinarySearchFunc(c.funcs, offset, func(f function, offset int) int { return cmp.Compare(f.offset, offset) })
 	if after == 0 {
@@ -101,7 +101,7 @@ func (c *Code) Site(pc uint64) *vm.Site {
 	i, _ := slices.BinarySearchFunc(f.sites, int32(offset-f.offset), func(s regalloc.Site, offset int32) int {
 		return cmp.Compare(s.Offset, offset)
 	})
-	return &f.sites[i].Site
+	return &f.sites[i].Safepoint
 }
 
 // Run implements vm.Code.

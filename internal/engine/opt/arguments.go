@@ -14,7 +14,7 @@ type constant struct {
 func constantOf(v *ir.Value) constant {
 	if v.Op == ir.Box && v.Args[0].Op == ir.Data {
 		return constant{ir.Box, v.Type, v.Tag, v.Args[0].Aux}
-	} else if v.Op.Floats() {
+	} else if v.Op.IsConstant() {
 		return constant{v.Op, v.Type, 0, v.Aux}
 	}
 	return constant{}
@@ -24,10 +24,10 @@ func constantOf(v *ir.Value) constant {
 func (c constant) assign(v *ir.Value) {
 	f := v.Block.Func
 	if c.op != ir.Box {
-		v.Replace(f.Floating(c.op, c.t, c.aux))
+		v.Replace(f.Constant(c.op, c.t, c.aux))
 		return
 	}
-	v.Reset(ir.Box, f.Floating(ir.Data, ir.I64, c.aux))
+	v.Reset(ir.Box, f.Constant(ir.Data, ir.I64, c.aux))
 	v.Tag = c.tag
 }
 

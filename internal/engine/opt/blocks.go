@@ -19,7 +19,7 @@ func tidyBlocks(f *ir.Func) (simpler bool) {
 	}
 	for _, b := range f.Blocks {
 		if len(b.Succs) == 2 && sameWay(b.Succs[0], b.Succs[1]) {
-			b.Decide(true)
+			b.FoldBranch(true)
 			simpler = true
 		}
 		for len(b.Succs) == 1 && len(b.Succs[0].Block.Preds) == 1 && b.Succs[0].Block != b {
@@ -176,8 +176,8 @@ func sizeOf(blocks []*ir.Block) (size int) {
 }
 
 // loopWrites returns what each loop may change, by index.
-func (o *optimiser) loopWrites(loops *ir.Loops, counts func(*ir.Value) bool) []ir.Regions {
-	writes := make([]ir.Regions, len(loops.All))
+func (o *optimiser) loopWrites(loops *ir.Loops, counts func(*ir.Value) bool) []ir.AliasSet {
+	writes := make([]ir.AliasSet, len(loops.All))
 	for _, l := range loops.All {
 		for _, b := range l.Blocks {
 			for _, v := range b.Values {
@@ -200,7 +200,7 @@ func visitReads(b *ir.Block, read func(arg **ir.Value), done func(v *ir.Value)) 
 		for i := 0; i < len(v.Args) && v.Op != ir.Phi; i++ {
 			read(&v.Args[i])
 		}
-		for i := 0; i < len(b.Succs) && v.Op.Ends(); i++ {
+		for i := 0; i < len(b.Succs) && v.Op.IsTerminator(); i++ {
 			for phi := range b.Succs[i].Block.Phis {
 				read(&phi.Args[b.Succs[i].Index])
 			}

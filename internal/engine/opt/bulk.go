@@ -53,7 +53,7 @@ func bulkLoops(o *optimiser, f *ir.Func) {
 	for _, l := range o.innerLoops(f, n) {
 		c, counted := n.findCounter(l)
 		p := &prediction{nest: n, loop: l, counter: c}
-		if store := p.onlyStore(); counted && c.step == 1 && store != nil && !o.program.Has(store.Region, ir.Immutable) {
+		if store := p.onlyStore(); counted && c.step == 1 && store != nil && !o.program.Has(store.Class, ir.Immutable) {
 			p.emitBulk(store)
 			changed = true
 		}

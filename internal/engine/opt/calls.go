@@ -9,7 +9,7 @@ import (
 
 // A summary is what is known of a function, counting all that it calls.
 type summary struct {
-	writes ir.Regions
+	writes ir.AliasSet
 	// impure says that two calls with equal arguments may differ, or that a
 	// call does more than give a result or fail.
 	impure bool
@@ -58,7 +58,7 @@ func studyCalls(o *optimiser) error {
 func (o *optimiser) reach() map[*ir.Func]bool {
 	p := o.program
 	reached := make(map[*ir.Func]bool, len(p.Funcs))
-	work, indirect := []*ir.Func{p.Entry}, p.Open
+	work, indirect := []*ir.Func{p.Entry}, p.OpenWorld
 	o.size = 0
 	if indirect {
 		work = append(work, p.Table...)
@@ -99,7 +99,7 @@ func (o *optimiser) summarise(f *ir.Func) (looped []*ir.Func) {
 			}
 			continue
 		case ir.Load:
-			s.impure = s.impure || !o.program.Has(v.Region, ir.Immutable)
+			s.impure = s.impure || !o.program.Has(v.Class, ir.Immutable)
 		case ir.CallHost:
 			s.impure = s.impure || !v.Host().Pure
 		case ir.Store, ir.GetGlobal, ir.SetGlobal, ir.Alloc, ir.CallIndirect, ir.Poll:
@@ -172,11 +172,11 @@ func (o *optimiser) callGroups() (groups [][]*ir.Func) {
 }
 
 // writes returns what v may change.
-func (o *optimiser) writes(v *ir.Value) ir.Regions {
+func (o *optimiser) writes(v *ir.Value) ir.AliasSet {
 	switch {
 	case v.Op < ir.Store:
-	case v.Op == ir.Store && !o.program.Has(v.Region, ir.Immutable):
-		return v.Region.Set()
+	case v.Op == ir.Store && !o.program.Has(v.Class, ir.Immutable):
+		return v.Class.Set()
 	case v.Op == ir.SetGlobal:
 		return ir.GlobalSet(v.Aux)
 	case v.Op == ir.Call:
@@ -190,12 +190,12 @@ func (o *optimiser) writes(v *ir.Value) ir.Regions {
 }
 
 // reads returns the changeable memory that a load or a global's value depends on.
-func (o *optimiser) reads(v *ir.Value) ir.Regions {
+func (o *optimiser) reads(v *ir.Value) ir.AliasSet {
 	switch {
 	case v.Op == ir.GetGlobal:
 		return ir.GlobalSet(v.Aux)
-	case v.Op == ir.Load && !o.program.Has(v.Region, ir.Immutable):
-		return v.Region.Set()
+	case v.Op == ir.Load && !o.program.Has(v.Class, ir.Immutable):
+		return v.Class.Set()
 	}
 	return 0
 }

@@ -17,7 +17,7 @@ type carry struct {
 // store to come back from memory. The first pass is peeled, to start the chain.
 func carryStores(o *optimiser, f *ir.Func) {
 	n := newNest(f)
-	regions := make([]int32, len(f.Blocks))
+	classes := make([]int32, len(f.Blocks))
 	carries := map[*ir.Loop]carry{}
 	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
 		carries[l] = o.findCarry(n, l)
@@ -26,15 +26,15 @@ func carryStores(o *optimiser, f *ir.Func) {
 	if len(loops) == 0 {
 		return
 	}
-	entries := n.prepareCopies(loops, regions)
-	d := newDuplicator(f, regions)
+	entries := n.prepareCopies(loops, classes)
+	d := newDuplicator(f, classes)
 	for i, l := range loops {
 		store := carries[l].store
 		x := f.NewVar(store.Args[2].Type)
 		store.Block.AppendBeforeEnd(f.NewSet(x, store.Args[2]))
 		d.duplicate(l.Blocks, false, entries[i])
 		last := f.NewGet(x)
-		l.Header.Insert(l.Header.Start(), last)
+		l.Header.Insert(l.Header.FirstNonPhi(), last)
 		for _, load := range carries[l].loads {
 			load.Replace(last)
 		}
@@ -43,7 +43,7 @@ func carryStores(o *optimiser, f *ir.Func) {
 }
 
 // findCarry looks at a loop with one way round, and at a store that every pass
-// makes, which is all that writes its region.
+// makes, which is all that writes its alias class.
 func (o *optimiser) findCarry(n nest, l *ir.Loop) carry {
 	if len(l.Children) > 0 || len(l.Header.Preds) != 2 {
 		return carry{}
@@ -51,7 +51,7 @@ func (o *optimiser) findCarry(n nest, l *ir.Loop) carry {
 	back := slices.IndexFunc(l.Header.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
 	var (
 		accesses    []*ir.Value
-		once, twice ir.Regions
+		once, twice ir.AliasSet
 	)
 	for _, b := range l.Blocks {
 		for _, v := range b.Values {

@@ -3,7 +3,7 @@ package opt
 import "github.com/whelkvm/whelk/internal/ir"
 
 // A duplicator copies blocks within a function. A value that is used outside
-// its region then has two definitions, so such uses first become reads of a
+// its alias class then has two definitions, so such uses first become reads of a
 // variable, and finish puts the function back in SSA form.
 type duplicator struct {
 	f      *ir.Func
@@ -13,12 +13,12 @@ type duplicator struct {
 	edit func()
 }
 
-// newDuplicator prepares for copies of the regions. Region numbers are by block
+// newDuplicator prepares for copies of the alias classes. Class numbers are by block
 // ID; blocks that will not be copied have 0.
-func newDuplicator(f *ir.Func, regions []int32) *duplicator {
+func newDuplicator(f *ir.Func, classes []int32) *duplicator {
 	vars := make([]ir.Var, f.NumValues()) // one more than the variable
 	read := func(arg *ir.Value, at *ir.Block) *ir.Value {
-		if arg.Block == nil || regions[arg.Block.ID] == 0 || regions[arg.Block.ID] == regions[at.ID] {
+		if arg.Block == nil || classes[arg.Block.ID] == 0 || classes[arg.Block.ID] == classes[at.ID] {
 			return nil
 		} else if vars[arg.ID] == 0 {
 			vars[arg.ID] = f.NewVar(arg.Type) + 1
@@ -40,7 +40,7 @@ func newDuplicator(f *ir.Func, regions []int32) *duplicator {
 		}
 	}
 	for _, b := range f.Blocks {
-		for i, n := 0, len(b.Values); i < n-1 && regions[b.ID] != 0; i++ {
+		for i, n := 0, len(b.Values); i < n-1 && classes[b.ID] != 0; i++ {
 			if v := b.Values[i]; int(v.ID) < len(vars) && vars[v.ID] != 0 {
 				b.AppendBeforeEnd(f.NewSet(vars[v.ID]-1, v))
 			}

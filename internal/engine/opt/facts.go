@@ -42,7 +42,7 @@ func (s *scoped[T]) close() {
 
 // edgeTest returns the test that holds on an edge, given from its far end.
 func edgeTest(from ir.Edge) (t ir.Test, found bool) {
-	end := from.Block.End()
+	end := from.Block.Terminator()
 	if end.Op != ir.Branch {
 		return t, false
 	}
@@ -193,7 +193,7 @@ func settle(v *ir.Value, outcome bool) (reshaped bool) {
 	case v.Op == ir.Select:
 		v.Replace(v.Args[3])
 	case v.Op == ir.Branch:
-		v.Block.Decide(outcome)
+		v.Block.FoldBranch(outcome)
 		return true
 	case outcome:
 		v.Delete()

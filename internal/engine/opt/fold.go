@@ -68,7 +68,7 @@ func (n *numbering) foldWithConstant(v, x *ir.Value, c int64) *ir.Value {
 	switch op {
 	case ir.Add:
 		if x.Op == ir.Data && c > -x.Aux && c < 1<<20 {
-			return n.f.Floating(ir.Data, t, x.Aux+c)
+			return n.f.Constant(ir.Data, t, x.Aux+c)
 		}
 	case ir.Sub:
 		return n.withConstant(ir.Add, x, -c)

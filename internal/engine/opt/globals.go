@@ -14,7 +14,7 @@ type usage struct{ reads, writes []*ir.Value }
 // those that only the entry function uses, and nothing of those that are not read.
 func settleGlobals(o *optimiser) error {
 	p := o.program
-	if p.Open || len(p.Globals) == 0 || !o.runsOnce(p.Entry) {
+	if p.OpenWorld || len(p.Globals) == 0 || !o.runsOnce(p.Entry) {
 		return nil
 	}
 	usages := make([]usage, len(p.Globals))

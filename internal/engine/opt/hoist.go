@@ -27,7 +27,7 @@ func hoistInvariants(o *optimiser, f *ir.Func) {
 }
 
 func (o *optimiser) isMovable(v *ir.Value) bool {
-	return v.IsPure() || v.Op == ir.GetGlobal || v.Op == ir.Load && o.program.Has(v.Region, ir.Safe)
+	return v.IsPure() || v.Op == ir.GetGlobal || v.Op == ir.Load && o.program.Has(v.Class, ir.Safe)
 }
 
 func (n nest) argsOutside(l *ir.Loop, v *ir.Value) bool {

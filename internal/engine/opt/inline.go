@@ -175,8 +175,8 @@ func inline(b *ir.Builder, callee *ir.Func, from int32, args []*ir.Value) *ir.Va
 		block := blocks[i]
 		for _, v := range block.Values {
 			for j, arg := range v.Args {
-				if v.Args[j] = values[arg.ID]; arg.Op.Floats() {
-					v.Args[j] = f.Floating(arg.Op, arg.Type, arg.Aux)
+				if v.Args[j] = values[arg.ID]; arg.Op.IsConstant() {
+					v.Args[j] = f.Constant(arg.Op, arg.Type, arg.Aux)
 				}
 			}
 		}
@@ -186,7 +186,7 @@ func inline(b *ir.Builder, callee *ir.Func, from int32, args []*ir.Value) *ir.Va
 		for _, e := range old.Succs {
 			block.Succs = append(block.Succs, ir.Edge{Block: blocks[e.Block.ID], Index: e.Index})
 		}
-		if end := block.End(); end.Op == ir.Return {
+		if end := block.Terminator(); end.Op == ir.Return {
 			results = append(results, end.Args...)
 			end.Reset(ir.Jump)
 			block.Link(done)

@@ -17,18 +17,18 @@ func copyLatches(o *optimiser, f *ir.Func) {
 	}
 	n := newNest(f)
 	var latches []*ir.Block
-	regions := make([]int32, len(f.Blocks))
+	classes := make([]int32, len(f.Blocks))
 	for _, l := range n.All {
 		for _, e := range l.Header.Preds {
 			b := e.Block
-			simple := len(b.Values)-b.Start() <= copiedLatch && !slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op >= ir.Alloc && !v.Op.Ends() })
-			if simple && n.Of(b) == l && b != l.Header && !n.cold[b.ID] && len(b.Preds) > 1 && regions[b.ID] == 0 {
-				latches, regions[b.ID] = append(latches, b), b.ID
+			simple := len(b.Values)-b.FirstNonPhi() <= copiedLatch && !slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op >= ir.Alloc && !v.Op.IsTerminator() })
+			if simple && n.Of(b) == l && b != l.Header && !n.cold[b.ID] && len(b.Preds) > 1 && classes[b.ID] == 0 {
+				latches, classes[b.ID] = append(latches, b), b.ID
 			}
 		}
 	}
 	if len(latches) > 0 {
-		d := newDuplicator(f, regions)
+		d := newDuplicator(f, classes)
 		for _, b := range latches {
 			for _, e := range b.Preds {
 				preferSkipping(e, n)
@@ -49,7 +49,7 @@ func copyLatches(o *optimiser, f *ir.Func) {
 func preferSkipping(toLatch ir.Edge, n nest) {
 	b := toLatch.Block
 	if t, branches := edgeTest(toLatch); branches && t.Cond == ir.Ne && toLatch.Index == 1 && n.Of(b) == n.Of(b.Succs[1].Block) {
-		b.End().SetTest(t)
+		b.Terminator().SetTest(t)
 		b.SwapSuccs()
 	}
 }

@@ -39,7 +39,7 @@ func placeMemory(_ *optimiser, f *ir.Func) {
 	if !f.Uses(ir.Memory) {
 		return
 	}
-	memory := f.Floating(ir.Data, ir.I64, f.Program.Static.MemoryOffset())
+	memory := f.Constant(ir.Data, ir.I64, f.Program.Static.MemoryOffset())
 	for v := range f.Values {
 		for i, arg := range v.Args {
 			if arg.Op == ir.Memory {
@@ -53,7 +53,7 @@ func placeMemory(_ *optimiser, f *ir.Func) {
 func lowerGlobals(_ *optimiser, f *ir.Func) {
 	for v := range f.Values {
 		if v.Op == ir.GetGlobal || v.Op == ir.SetGlobal {
-			address := []*ir.Value{f.Floating(ir.Data, ir.I64, f.Program.Globals[v.Aux].Offset), f.Const(ir.I32, 0)}
+			address := []*ir.Value{f.Constant(ir.Data, ir.I64, f.Program.Globals[v.Aux].Offset), f.Const(ir.I32, 0)}
 			v.Reset(v.Op-ir.GetGlobal+ir.Load, append(address, v.Args...)...)
 		}
 	}

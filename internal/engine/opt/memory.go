@@ -16,17 +16,17 @@ const (
 	joinDepth = 64
 )
 
-// A memory names the state of each region at the current point of a walk of
+// A memory names the state of each alias class at the current point of a walk of
 // the dominator tree. Two loads of one address in one state are equal.
 type memory struct {
 	dominators *ir.Dominators
-	read       ir.Regions    // by any load in the function; no other region matters
-	states     scoped[int32] // by the region's bit
+	read       ir.AliasSet   // by any load in the function; no other alias class matters
+	states     scoped[int32] // by the alias class's bit
 	history    []memoryState
 	// By block ID: what it writes, and what may be written between its dominator and it.
-	writes, between []ir.Regions
+	writes, between []ir.AliasSet
 	loops           *ir.Loops
-	loopWrites      []ir.Regions
+	loopWrites      []ir.AliasSet
 }
 
 // A memoryState is the previous one after a store; without a store, nothing is known of it.
@@ -56,7 +56,7 @@ func (m *memory) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
 	}
 }
 
-func (m *memory) writtenBefore(b *ir.Block) (written ir.Regions) {
+func (m *memory) writtenBefore(b *ir.Block) (written ir.AliasSet) {
 	top := m.dominators.Parent(b)
 	for _, e := range b.Preds {
 		if e.Block.ID >= b.ID {
@@ -81,11 +81,11 @@ func (m *memory) enter(b *ir.Block) {
 	m.clobber(m.between[b.ID])
 }
 
-func (m *memory) clobber(regions ir.Regions) {
-	if regions &= m.read; regions != 0 {
+func (m *memory) clobber(classes ir.AliasSet) {
+	if classes &= m.read; classes != 0 {
 		state := m.add(memoryState{})
-		for ; regions != 0; regions &= regions - 1 {
-			m.states.set(bitOf(regions), state)
+		for ; classes != 0; classes &= classes - 1 {
+			m.states.set(bitOf(classes), state)
 		}
 	}
 }
@@ -95,13 +95,13 @@ func (m *memory) add(state memoryState) int32 {
 	return int32(len(m.history) - 1)
 }
 
-func bitOf(regions ir.Regions) int32 { return int32(bits.TrailingZeros64(uint64(regions))) }
+func bitOf(classes ir.AliasSet) int32 { return int32(bits.TrailingZeros64(uint64(classes))) }
 
 // findLoad returns the value that a load must give, or else remembers the load.
 func (n *numbering) findLoad(v *ir.Value) *ir.Value {
 	state := int32(0)
-	if region := n.reads(v); region != 0 {
-		state = n.memory.states.get(bitOf(region))
+	if class := n.reads(v); class != 0 {
+		state = n.memory.states.get(bitOf(class))
 	} else if constant := n.staticLoad(v); constant != nil {
 		return constant
 	}
@@ -132,10 +132,10 @@ func (n *numbering) narrowed(stored *ir.Value, width ir.Width) *ir.Value {
 
 func (n *numbering) noteStore(v *ir.Value) {
 	state := int32(0)
-	if region := n.writes(v); region&n.memory.read != 0 {
-		state = n.memory.add(memoryState{v, n.memory.states.get(bitOf(region))})
-		n.memory.states.set(bitOf(region), state)
-	} else if region != 0 {
+	if class := n.writes(v); class&n.memory.read != 0 {
+		state = n.memory.add(memoryState{v, n.memory.states.get(bitOf(class))})
+		n.memory.states.set(bitOf(class), state)
+	} else if class != 0 {
 		return
 	}
 	n.remember(n.lookUp(v, state), v, state)
@@ -149,7 +149,7 @@ func accessSize(v *ir.Value) int64 {
 	return int64(v.Width)
 }
 
-// mayOverlap reports whether a store may change what a load of its region gives.
+// mayOverlap reports whether a store may change what a load of its alias class gives.
 func mayOverlap(store, load *ir.Value) bool {
 	if store.Op == ir.SetGlobal {
 		return store.Aux == load.Aux
@@ -194,7 +194,7 @@ func (n *numbering) staticLoad(v *ir.Value) *ir.Value {
 
 // addressIn returns the value of a static word that holds an address, or nil if it cannot.
 func addressIn(f *ir.Func, t ir.Type, word uint64, emit func(*ir.Value) *ir.Value) *ir.Value {
-	address := f.Floating(ir.Data, ir.I64, int64(word&heap.AddressMask))
+	address := f.Constant(ir.Data, ir.I64, int64(word&heap.AddressMask))
 	switch tag := ir.TagOf(word); {
 	case t == ir.I64 && word <= heap.AddressMask:
 		return address

@@ -181,11 +181,11 @@ func (w *rewriter) finish() bool {
 	for _, phi := range w.phis {
 		twin := w.twins[phi.ID]
 		for i, arg := range phi.Args {
-			twin.Args[i] = w.integer(phi.Block.Preds[i].Block.End(), arg)
+			twin.Args[i] = w.integer(phi.Block.Preds[i].Block.Terminator(), arg)
 		}
 	}
 	for _, phi := range w.phis {
-		first := phi.Block.Values[phi.Block.Start()]
+		first := phi.Block.Values[phi.Block.FirstNonPhi()]
 		w.reset(phi, ir.Copy, w.insert(first, ir.IntToFloat, ir.F64, w.twins[phi.ID]))
 	}
 	w.place()

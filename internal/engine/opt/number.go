@@ -55,7 +55,7 @@ func numberValues(o *optimiser, f *ir.Func) bool {
 }
 
 // zeroed returns n zero elements, in the old slice if it has room.
-func zeroed[T numbered | ir.Regions](old []T, n int) []T {
+func zeroed[T numbered | ir.AliasSet](old []T, n int) []T {
 	if n > cap(old) {
 		return make([]T, n)
 	}
@@ -226,7 +226,7 @@ func (n *numbering) lookUp(v *ir.Value, state int32) *numbered {
 			continue
 		}
 		if wOp, wType, wArgs := signature(w); wOp == op && wType == t && slices.Equal(wArgs, args) && w.Aux == v.Aux &&
-			w.Cond == v.Cond && w.Tag == v.Tag && w.Scale == v.Scale && w.Width == v.Width && w.Region == v.Region {
+			w.Cond == v.Cond && w.Tag == v.Tag && w.Scale == v.Scale && w.Width == v.Width && w.Class == v.Class {
 			return slot
 		}
 	}

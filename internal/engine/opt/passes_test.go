@@ -79,7 +79,7 @@ func apply(t *testing.T, p pass, source string) (before, after string) {
 	must(err)
 	if program.Entry == nil {
 		program.Handle(program.Funcs[0])
-		program.Open, program.Entry = true, program.NewFunc("", nil, ir.Void)
+		program.OpenWorld, program.Entry = true, program.NewFunc("", nil, ir.Void)
 		ir.NewBuilder(program.Entry).Return()
 	}
 	list := func() string {

@@ -28,13 +28,13 @@ func (o *optimiser) innerLoops(f *ir.Func, n nest) (loops []*ir.Loop) {
 	return loops
 }
 
-// prepareCopies makes each loop a region, and returns the edge into each.
-func (n nest) prepareCopies(loops []*ir.Loop, regions []int32) []ir.Edge {
+// prepareCopies makes each loop an alias class, and returns the edge into each.
+func (n nest) prepareCopies(loops []*ir.Loop, classes []int32) []ir.Edge {
 	entries := make([]ir.Edge, len(loops))
 	for i, l := range loops {
 		entries[i].Block = n.preheader(l)
 		for _, b := range allBlocks(nil, l) {
-			regions[b.ID] = int32(i + 1)
+			classes[b.ID] = int32(i + 1)
 		}
 	}
 	return entries
@@ -45,13 +45,13 @@ func (n nest) prepareCopies(loops []*ir.Loop, regions []int32) []ir.Edge {
 // have been made, while a trap on the first pass still comes in its turn.
 func peelLoops(o *optimiser, f *ir.Func) {
 	n := newNest(f)
-	writes, regions := o.loopWrites(n.Loops, nil), make([]int32, len(f.Blocks))
+	writes, classes := o.loopWrites(n.Loops, nil), make([]int32, len(f.Blocks))
 	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool { return !o.gainsByPeeling(n, l, writes[l.Index]) })
 	if len(loops) == 0 {
 		return
 	}
-	entries := n.prepareCopies(loops, regions)
-	d := newDuplicator(f, regions)
+	entries := n.prepareCopies(loops, classes)
+	d := newDuplicator(f, classes)
 	for i, l := range loops {
 		d.duplicate(allBlocks(nil, l), false, entries[i])
 	}
@@ -60,7 +60,7 @@ func peelLoops(o *optimiser, f *ir.Func) {
 
 // gainsByPeeling reports whether every pass repeats a test or a load that
 // cannot simply be hoisted, or checks the tag of what the last pass left.
-func (o *optimiser) gainsByPeeling(n nest, l *ir.Loop, writes ir.Regions) bool {
+func (o *optimiser) gainsByPeeling(n nest, l *ir.Loop, writes ir.AliasSet) bool {
 	always := l.Blocks[len(l.Blocks)-1]
 	for _, e := range l.Header.Preds {
 		if n.Contains(l, e.Block) {

@@ -46,7 +46,7 @@ func addPolls(_ *optimiser, f *ir.Func) {
 }
 
 func insertPoll(b *ir.Block, op ir.Op, fuel int64) {
-	poll, start := b.Func.NewValue(op, ir.Void), b.Start()
+	poll, start := b.Func.NewValue(op, ir.Void), b.FirstNonPhi()
 	poll.Aux = fuel
 	if i := slices.IndexFunc(b.Values[start:], func(v *ir.Value) bool { return v.Pos != 0 }); i >= 0 {
 		poll.Pos = b.Values[start+i].Pos

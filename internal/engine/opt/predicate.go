@@ -50,13 +50,13 @@ func predicateLoops(o *optimiser, f *ir.Func) {
 	if len(loops) == 0 {
 		return
 	}
-	regions := make([]int32, len(f.Blocks))
-	entries := n.prepareCopies(loops, regions)
+	classes := make([]int32, len(f.Blocks))
+	entries := n.prepareCopies(loops, classes)
 	// The tests come first, so that their uses of earlier loops' values are seen by the duplicator.
 	for i, p := range predictions {
 		entries[i] = p.emitTests(entries[i].Block)
 	}
-	d := newDuplicator(f, append(regions, make([]int32, len(f.Blocks)-len(regions))...))
+	d := newDuplicator(f, append(classes, make([]int32, len(f.Blocks)-len(classes))...))
 	for i, p := range predictions {
 		d.edit = func() {
 			for _, c := range p.checks {
@@ -85,7 +85,7 @@ func newPrediction(n nest, l *ir.Loop) *prediction {
 		for i, e := range b.Succs {
 			t, tests := edgeTest(ir.Edge{Block: b, Index: i})
 			if tests && e != c.tested && n.Contains(l, e.Block) && !n.cold[e.Block.ID] && n.cold[b.Succs[1-i].Block.ID] {
-				p.consider(check{b.End(), t, i == 0})
+				p.consider(check{b.Terminator(), t, i == 0})
 			}
 		}
 	}

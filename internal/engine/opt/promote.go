@@ -6,7 +6,7 @@ import "github.com/whelkvm/whelk/internal/ir"
 // and writes it, unless a call there may write it too. The writes still go to
 // memory, so callees and traps see them, but no pass of the loop waits for them.
 func promoteGlobals(o *optimiser, f *ir.Func) {
-	var written ir.Regions
+	var written ir.AliasSet
 	for v := range f.Values {
 		if v.Op == ir.SetGlobal {
 			written |= o.writes(v)

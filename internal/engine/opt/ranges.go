@@ -168,7 +168,7 @@ func leap(had, next interval, t ir.Type) interval {
 func (r *ranging) of(v *ir.Value) interval {
 	if v.Op == ir.Const {
 		return constantRange(v)
-	} else if v.Op.Floats() {
+	} else if v.Op.IsConstant() {
 		return everything
 	} else if b := r.narrowed.get(v.ID); b.set {
 		return b.interval
@@ -195,7 +195,7 @@ func (r *ranging) learn(t ir.Test) {
 
 // narrow records the range of v from here on, and what follows for the value that v was made from.
 func (r *ranging) narrow(v *ir.Value, to interval) {
-	if v.Op.Floats() || to == r.of(v) {
+	if v.Op.IsConstant() || to == r.of(v) {
 		return
 	}
 	r.narrowed.set(v.ID, bound{to, true})
@@ -265,7 +265,7 @@ func (r *ranging) loadRange(v *ir.Value) interval {
 	switch {
 	case v.Width != ir.Whole:
 		return interval{0, 1<<(8*int(v.Width)) - 1}
-	case v.Type.IsInt() && r.program.Has(v.Region, ir.Length):
+	case v.Type.IsInt() && r.program.Has(v.Class, ir.Length):
 		return interval{0, min(fullRange(v.Type).hi, 1<<48)}
 	}
 	return everything

@@ -14,14 +14,14 @@ const rotatedHeader = 12
 func rotateLoops(o *optimiser, f *ir.Func) {
 	n := newNest(f)
 	var entries []ir.Edge
-	regions := make([]int32, len(f.Blocks))
+	classes := make([]int32, len(f.Blocks))
 	for _, l := range n.All {
 		if !n.cold[l.Header.ID] && testsAtTop(n, l) {
-			entries, regions[l.Header.ID] = append(entries, ir.Edge{Block: n.preheader(l)}), l.Header.ID
+			entries, classes[l.Header.ID] = append(entries, ir.Edge{Block: n.preheader(l)}), l.Header.ID
 		}
 	}
 	if len(entries) > 0 {
-		d := newDuplicator(f, regions)
+		d := newDuplicator(f, classes)
 		for _, entry := range entries {
 			d.duplicate([]*ir.Block{entry.Block.Succs[0].Block}, false, entry)
 		}
@@ -35,7 +35,7 @@ func testsAtTop(n nest, l *ir.Loop) bool {
 	leaves := func(b *ir.Block) bool {
 		return slices.ContainsFunc(b.Succs, func(e ir.Edge) bool { return !n.Contains(l, e.Block) && !n.cold[e.Block.ID] })
 	}
-	if !leaves(h) || len(h.Values)-h.Start() > rotatedHeader || slices.ContainsFunc(h.Succs, func(e ir.Edge) bool {
+	if !leaves(h) || len(h.Values)-h.FirstNonPhi() > rotatedHeader || slices.ContainsFunc(h.Succs, func(e ir.Edge) bool {
 		return n.Contains(l, e.Block) && len(e.Block.Preds) > 1
 	}) {
 		return false

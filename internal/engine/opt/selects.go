@@ -11,7 +11,7 @@ func makeSelects(o *optimiser, f *ir.Func) {
 	for range 2 {
 		changed := mergeStores(f)
 		for _, b := range f.Blocks {
-			if len(b.Succs) == 2 && b.End().Cond < ir.Is {
+			if len(b.Succs) == 2 && b.Terminator().Cond < ir.Is {
 				changed = flatten(b) || changed
 			}
 		}
@@ -68,12 +68,12 @@ func flatten(b *ir.Block) bool {
 			b.AppendBeforeEnd(v)
 		}
 	}
-	t := b.End().Test()
+	t := b.Terminator().Test()
 	for phi := range join.Phis {
 		choice := b.Func.NewValue(ir.Select, phi.Type, t.A, t.B, phi.Args[yesOut.Index], phi.Args[noOut.Index])
-		choice.Cond, choice.Pos = t.Cond, b.End().Pos
+		choice.Cond, choice.Pos = t.Cond, b.Terminator().Pos
 		phi.Args[yesOut.Index] = b.AppendBeforeEnd(choice)
 	}
-	b.Decide(true)
+	b.FoldBranch(true)
 	return true
 }

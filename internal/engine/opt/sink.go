@@ -24,7 +24,7 @@ func sinkValues(_ *optimiser, f *ir.Func) {
 		}
 	}
 	for _, b := range slices.Backward(f.Blocks) {
-		for _, v := range slices.Backward(b.Values[b.Start():]) {
+		for _, v := range slices.Backward(b.Values[b.FirstNonPhi():]) {
 			if v.IsPure() {
 				s.move(v)
 			}
@@ -35,7 +35,7 @@ func sinkValues(_ *optimiser, f *ir.Func) {
 	}
 	for id, values := range s.arrivals {
 		slices.Reverse(values)
-		f.Blocks[id].Insert(f.Blocks[id].Start(), values...)
+		f.Blocks[id].Insert(f.Blocks[id].FirstNonPhi(), values...)
 	}
 	f.Sweep()
 	tidyBlocks(f)
@@ -79,7 +79,7 @@ func (s *sinker) copyIntoColdBlocks() {
 	}
 	for _, b := range s.f.Blocks {
 		for i, e := range b.Succs {
-			if !s.cold[b.ID] && s.cold[e.Block.ID] && len(e.Block.Preds) > 1 && e.Block.Start() > 0 {
+			if !s.cold[b.ID] && s.cold[e.Block.ID] && len(e.Block.Preds) > 1 && e.Block.FirstNonPhi() > 0 {
 				b.SplitEdge(i)
 			}
 		}
@@ -115,7 +115,7 @@ func (s *sinker) move(v *ir.Value) {
 	// Two operands take more registers on the way down than their result does.
 	operands := 0
 	for _, arg := range v.Args {
-		if !arg.Op.Floats() {
+		if !arg.Op.IsConstant() {
 			operands++
 		}
 	}

@@ -27,7 +27,7 @@ func mergeStores(f *ir.Func) (changed bool) {
 			value.Args = append(value.Args, store.Args[last])
 			store.Delete()
 		}
-		b.Insert(b.Start(), value, merged)
+		b.Insert(b.FirstNonPhi(), value, merged)
 		changed = true
 	}
 	if changed {
@@ -40,7 +40,7 @@ func mergeStores(f *ir.Func) (changed bool) {
 func lastStore(b *ir.Block) *ir.Value {
 	for _, v := range slices.Backward(b.Values[:len(b.Values)-1]) {
 		if v.Op == ir.Store || v.Op == ir.SetGlobal {
-			if len(b.Succs) == 1 && (v.Op == ir.SetGlobal || !b.Func.Program.Has(v.Region, ir.Immutable)) {
+			if len(b.Succs) == 1 && (v.Op == ir.SetGlobal || !b.Func.Program.Has(v.Class, ir.Immutable)) {
 				return v
 			}
 		}
@@ -58,5 +58,5 @@ func sameAddress(a, b *ir.Value) bool { return a.Aux == b.Aux && sameArray(a, b)
 func sameArray(a, b *ir.Value) bool {
 	opA, typeA, argsA := signature(a)
 	opB, typeB, argsB := signature(b)
-	return opA == opB && typeA == typeB && slices.Equal(argsA, argsB) && a.Scale == b.Scale && a.Width == b.Width && a.Region == b.Region
+	return opA == opB && typeA == typeB && slices.Equal(argsA, argsB) && a.Scale == b.Scale && a.Width == b.Width && a.Class == b.Class
 }

@@ -89,7 +89,7 @@ func (in *inference) value(v *ir.Value) node {
 func (in *inference) seed() {
 	p := in.program
 	for _, g := range p.Globals {
-		if n := in.globals + node(g.Index); g.Shared || p.Open {
+		if n := in.globals + node(g.Index); g.Shared || p.OpenWorld {
 			in.tags[n] = ir.AnyTag
 		} else if !in.initialised[g.Index] {
 			in.tags[n] = ir.TagOf(p.Word(g.Offset)).Set()

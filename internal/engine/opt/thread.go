@@ -18,17 +18,17 @@ const (
 func threadJumps(o *optimiser, f *ir.Func) {
 	for range threadRounds {
 		var joins []*ir.Block
-		regions := make([]int32, len(f.Blocks))
+		classes := make([]int32, len(f.Blocks))
 		for _, b := range f.Blocks {
 			// Copies of copies would multiply, so a join after a join waits its turn.
-			if isThreadable(b) && !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return regions[e.Block.ID] != 0 }) {
-				joins, regions[b.ID] = append(joins, b), b.ID
+			if isThreadable(b) && !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return classes[e.Block.ID] != 0 }) {
+				joins, classes[b.ID] = append(joins, b), b.ID
 			}
 		}
 		if len(joins) == 0 {
 			return
 		}
-		d := newDuplicator(f, regions)
+		d := newDuplicator(f, classes)
 		for _, b := range joins {
 			for len(b.Preds) > 1 {
 				d.duplicate([]*ir.Block{b}, false, b.Preds[len(b.Preds)-1])
@@ -41,14 +41,14 @@ func threadJumps(o *optimiser, f *ir.Func) {
 }
 
 func isThreadable(b *ir.Block) bool {
-	if len(b.Preds) < 2 || len(b.Preds) > threadedPreds || b.End().Op != ir.Branch || len(b.Values)-b.Start() > threadedSize {
+	if len(b.Preds) < 2 || len(b.Preds) > threadedPreds || b.Terminator().Op != ir.Branch || len(b.Values)-b.FirstNonPhi() > threadedSize {
 		return false
 	}
-	tested := b.End().Args[0]
+	tested := b.Terminator().Args[0]
 	for tested.Block == b && (tested.Op == ir.Unbox || tested.Op == ir.Box) {
 		tested = tested.Args[0]
 	}
-	if tested.Op != ir.Phi || tested.Block != b || b.End().Args[1].Op != ir.Const {
+	if tested.Op != ir.Phi || tested.Block != b || b.Terminator().Args[1].Op != ir.Const {
 		return false
 	}
 	return !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return e.Block.ID >= b.ID }) &&

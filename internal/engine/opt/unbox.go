@@ -101,7 +101,7 @@ func (u *unboxer) rewrite(f *ir.Func) (changed bool) {
 				(*arg).Tag, (*arg).Block, out, changed = s.tag, b, append(out, *arg), true
 			}
 		}
-		start := b.Start()
+		start := b.FirstNonPhi()
 		out = append(out, b.Values[:start]...)
 		for i, v := range b.Values {
 			if i >= start {
@@ -152,7 +152,7 @@ func (u *unboxer) convertArgs(v *ir.Value, boxes []*ir.Value, convert func(**ir.
 		}
 		convert(&v.Args[i], s)
 	}
-	if !v.Op.Ends() {
+	if !v.Op.IsTerminator() {
 		return
 	}
 	for _, e := range v.Block.Succs {

@@ -20,11 +20,11 @@ func unrollLoops(o *optimiser, f *ir.Func) {
 		if len(loops) == 0 {
 			return
 		}
-		regions := make([]int32, len(f.Blocks))
-		n.prepareCopies(loops, regions)
-		d := newDuplicator(f, regions)
+		classes := make([]int32, len(f.Blocks))
+		n.prepareCopies(loops, classes)
+		d := newDuplicator(f, classes)
 		for _, l := range loops {
-			latches := slices.DeleteFunc(slices.Clone(l.Header.Preds), func(e ir.Edge) bool { return regions[e.Block.ID] != regions[l.Header.ID] })
+			latches := slices.DeleteFunc(slices.Clone(l.Header.Preds), func(e ir.Edge) bool { return classes[e.Block.ID] != classes[l.Header.ID] })
 			d.duplicate(l.Blocks, false, latches...)
 		}
 		f.PromoteVars()
@@ -36,7 +36,7 @@ func unrollLoops(o *optimiser, f *ir.Func) {
 func gainsByUnrolling(l *ir.Loop) bool {
 	size := 0
 	for _, b := range l.Blocks {
-		size += len(b.Values) - b.Start()
+		size += len(b.Values) - b.FirstNonPhi()
 		if slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op >= ir.Alloc && v.Op <= ir.CallHost }) {
 			return false
 		}

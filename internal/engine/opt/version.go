@@ -13,7 +13,7 @@ import (
 func versionLoops(o *optimiser, f *ir.Func) {
 	n := newNest(f)
 	var bodies [][]*ir.Block
-	regions := make([]int32, len(f.Blocks))
+	classes := make([]int32, len(f.Blocks))
 	for _, l := range o.innerLoops(f, n) {
 		all := allBlocks(nil, l)
 		hot := slices.DeleteFunc(slices.Clone(all), func(b *ir.Block) bool { return n.cold[b.ID] })
@@ -23,13 +23,13 @@ func versionLoops(o *optimiser, f *ir.Func) {
 		}
 		bodies = append(bodies, hot)
 		for _, b := range all {
-			regions[b.ID] = b.ID // control can cross between the versions at any block
+			classes[b.ID] = b.ID // control can cross between the versions at any block
 		}
 	}
 	if len(bodies) == 0 {
 		return
 	}
-	d := newDuplicator(f, regions)
+	d := newDuplicator(f, classes)
 	for _, hot := range bodies {
 		entries, first := slices.Clone(hot[0].Preds), int32(len(f.Blocks))
 		header, end := d.duplicate(hot, true, entries...), int32(len(f.Blocks))

@@ -21,21 +21,21 @@ const frameSize = 16
 // An evaluator implements vm.Code. A pc is an index in sites, and 0 leads back to Go.
 type evaluator struct {
 	program *ir.Program
-	sites   []*vm.Site
+	sites   []*vm.Safepoint
 	pcs     map[*ir.Value]uint64
 }
 
 // Reference returns an image that evaluates p, which no pass may have changed,
 // and the handle of its entry. It does not poll, and it frees no object.
 func Reference(p *ir.Program) (image *vm.Image, entry int) {
-	e := &evaluator{program: p, sites: []*vm.Site{nil}, pcs: map[*ir.Value]uint64{}}
+	e := &evaluator{program: p, sites: []*vm.Safepoint{nil}, pcs: map[*ir.Value]uint64{}}
 	for _, f := range p.Funcs {
 		frame := &vm.Frame{Size: frameSize, Positions: f.Positions}
 		for v := range f.Values {
 			if v.Op < ir.Alloc {
 				continue
 			}
-			site := &vm.Site{Frame: frame, Position: v.Pos}
+			site := &vm.Safepoint{Frame: frame, Position: v.Pos}
 			if v.Op == ir.Guard || v.Op == ir.Trap {
 				site.Trap = v.Raises()
 			}
@@ -49,7 +49,7 @@ func Reference(p *ir.Program) (image *vm.Image, entry int) {
 	return image, p.Handle(p.Entry)
 }
 
-func (e *evaluator) Site(pc uint64) *vm.Site { return e.sites[pc] }
+func (e *evaluator) Site(pc uint64) *vm.Safepoint { return e.sites[pc] }
 
 func (e *evaluator) Run(m *vm.Machine, handle int, args []uint64, top uint64) uint64 {
 	return e.call(m, e.program.Table[handle], slices.Clone(args), top, 0)
@@ -70,10 +70,10 @@ func (e *evaluator) call(m *vm.Machine, f *ir.Func, params []uint64, top, caller
 		a.values[f.Param(i).ID] = param
 	}
 	for b := f.Entry(); ; {
-		for _, v := range b.Values[b.Start() : len(b.Values)-1] {
+		for _, v := range b.Values[b.FirstNonPhi() : len(b.Values)-1] {
 			a.values[v.ID] = a.evaluate(v)
 		}
-		switch end := b.End(); {
+		switch end := b.Terminator(); {
 		case end.Op == ir.Return && f.Result == ir.Void:
 			return 0
 		case end.Op == ir.Return:

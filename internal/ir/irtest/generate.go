@@ -69,8 +69,8 @@ func Generate(seed uint64) *ir.Program {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0)), seed: seed, tastes: map[topic][]int{}, program: ir.NewProgram()}
 	g.size, g.nesting, g.caution = 1<<g.IntN(5), 1+g.IntN(3), pick(g, 3, 10, 40, 1000)
 	p := g.program
-	declareRegions(p)
-	p.Open, p.Static.MemorySize, p.Static.Memory = g.oneIn(8), rawSize, g.rawBytes()
+	declareClasses(p)
+	p.OpenWorld, p.Static.MemorySize, p.Static.Memory = g.oneIn(8), rawSize, g.rawBytes()
 	g.rawData = p.AddData(g.rawBytes())
 	for i := range pick(g, 0, 2, 4, 8, 40) {
 		g.addGlobal(fmt.Sprint("g", i), g.anySort())

@@ -96,7 +96,7 @@ var (
 		Call: func(_ *vm.Machine, args []uint64) uint64 { return args[0]*31 + args[1] }}
 
 	// pokeHost changes linear memory, and sometimes fails.
-	pokeHost = &ir.Host{Name: "poke", Params: []ir.Type{ir.I32}, Writes: rawRegion.Set(),
+	pokeHost = &ir.Host{Name: "poke", Params: []ir.Type{ir.I32}, Writes: rawClass.Set(),
 		Call: func(m *vm.Machine, args []uint64) uint64 {
 			for i := range m.Memory() {
 				m.Memory()[i] += byte(args[0]) | 1

@@ -108,7 +108,7 @@ func (g *generator) sweep() {
 	}
 	count := (rawSize-16)>>scale - g.Int64N(2)*g.Int64N(16)
 	place := func() func(i *ir.Value) ir.Address {
-		at, shifted := ir.Address{Base: pick(g, g.Memory(), g.Data(g.rawData)), Region: rawRegion, Width: width, Offset: g.Int64N(17)}, g.oneIn(3)
+		at, shifted := ir.Address{Base: pick(g, g.Memory(), g.Data(g.rawData)), Class: rawClass, Width: width, Offset: g.Int64N(17)}, g.oneIn(3)
 		return func(i *ir.Value) ir.Address {
 			if at.Index, at.Scale = i, scale; shifted {
 				at.Index, at.Scale = g.BinaryConst(ir.Shl, i, int64(scale)), 0

@@ -18,7 +18,7 @@ func (g *generator) rawBytes() []byte {
 
 // rawAddress returns a place in raw memory, in any form of address.
 func (g *generator) rawAddress(s sort) ir.Address {
-	at := ir.Address{Base: pick(g, g.Memory(), g.Data(g.rawData)), Region: rawRegion, Scale: uint8(g.IntN(4)), Offset: g.Int64N(24)}
+	at := ir.Address{Base: pick(g, g.Memory(), g.Data(g.rawData)), Class: rawClass, Scale: uint8(g.IntN(4)), Offset: g.Int64N(24)}
 	if s == int32s {
 		at.Width = pick(g, ir.Whole, ir.U8, ir.U16)
 	}
@@ -158,8 +158,8 @@ func (g *generator) newArray(s sort) *ir.Value {
 	g.self.cost += 20 * g.weight
 	size := g.BinaryConst(ir.Shl, g.convert(length, ir.I64), int64(shape.scale()))
 	address := g.Alloc(g.BinaryConst(ir.Add, size, header), kind)
-	g.Store(ir.Field(address, lengthOffset, lengthRegion), length)
-	g.Store(ir.Field(address, usedOffset, usedRegion), length)
+	g.Store(ir.Field(address, lengthOffset, lengthClass), length)
+	g.Store(ir.Field(address, usedOffset, usedClass), length)
 	return address
 }
 
@@ -180,7 +180,7 @@ func (g *generator) convert(x *ir.Value, t ir.Type) *ir.Value {
 
 // length returns that of an array, or the part of it that is in use, which may change.
 func (g *generator) length(a array) *ir.Value {
-	at := favour(g, "length", ir.Field(a.address, lengthOffset, lengthRegion), ir.Field(a.address, usedOffset, usedRegion))
+	at := favour(g, "length", ir.Field(a.address, lengthOffset, lengthClass), ir.Field(a.address, usedOffset, usedClass))
 	return g.Load(shapes[a.sort].index, at)
 }
 
@@ -191,8 +191,8 @@ func (g *generator) lengthValue(s sort) *ir.Value {
 func (g *generator) resize() {
 	a := g.anyArray()
 	t := shapes[a.sort].index
-	used, length := g.index(t), g.Load(t, ir.Field(a.address, lengthOffset, lengthRegion))
-	g.Store(ir.Field(a.address, usedOffset, usedRegion), g.Select(g.Compare(ir.LtU, used, length), used, length))
+	used, length := g.index(t), g.Load(t, ir.Field(a.address, lengthOffset, lengthClass))
+	g.Store(ir.Field(a.address, usedOffset, usedClass), g.Select(g.Compare(ir.LtU, used, length), used, length))
 }
 
 // index returns an integer that is often small.
@@ -209,7 +209,7 @@ func (g *generator) index(t ir.Type) *ir.Value {
 
 func (g *generator) element(a array, index *ir.Value) ir.Address {
 	shape := shapes[a.sort]
-	return ir.Address{Base: a.address, Index: index, Scale: shape.scale(), Offset: elementsOffset, Region: a.sort.elementRegion(), Width: shape.width}
+	return ir.Address{Base: a.address, Index: index, Scale: shape.scale(), Offset: elementsOffset, Class: a.sort.elementClass(), Width: shape.width}
 }
 
 func (g *generator) inBounds(a array, index *ir.Value) ir.Test {

@@ -16,16 +16,16 @@ import (
 // values and blocks, and comments after //. It does not validate. A function
 // called main is the entry.
 //
-// A region, a global or a host is declared by its first use, or else by a line
+// An alias class, a global or a host is declared by its first use, or else by a line
 // ahead of the functions, which can say more:
 //
-//	region NAME [immutable] [safe] [length]
+//	class NAME [immutable] [safe] [length]
 //	global NAME FIRST-VALUE [shared]
-//	host NAME [pure] [reenters] [number] [globals] [REGION...]
+//	host NAME [pure] [reenters] [number] [globals] [CLASS...]
 //	handle FUNCTION
 //	open
 //
-// A host writes the regions that it lists, and with number it gives only numbers.
+// A host writes the alias classes that it lists, and with number it gives only numbers.
 // A trap whose message starts with "show" is one that describes its arguments.
 func Parse(text string) (program *ir.Program, err error) {
 	p := &parser{program: ir.NewProgram()}
@@ -143,11 +143,11 @@ func (p *parser) declaration() {
 		return i >= 0
 	}
 	switch keyword := p.next(); keyword {
-	case "region":
-		r := p.region(p.name())
-		for word, flag := range map[string]ir.RegionFlags{"immutable": ir.Immutable, "safe": ir.Safe, "length": ir.Length} {
+	case "class":
+		r := p.class(p.name())
+		for word, flag := range map[string]ir.ClassFlags{"immutable": ir.Immutable, "safe": ir.Safe, "length": ir.Length} {
 			if has(word) {
-				p.program.Regions[r].Flags |= flag
+				p.program.Classes[r].Flags |= flag
 			}
 		}
 	case "global":
@@ -162,12 +162,12 @@ func (p *parser) declaration() {
 			h.Writes = ir.AllGlobals
 		}
 		for len(p.words) > 0 {
-			h.Writes |= p.region(p.name()).Set()
+			h.Writes |= p.class(p.name()).Set()
 		}
 	case "handle":
 		p.program.Handle(p.program.Funcs[p.callee(p.name())])
 	case "open":
-		p.program.Open = true
+		p.program.OpenWorld = true
 	default:
 		p.failf("%s declares nothing", keyword)
 	}
@@ -176,13 +176,13 @@ func (p *parser) declaration() {
 	}
 }
 
-func (p *parser) region(name string) ir.Region {
-	i := slices.IndexFunc(p.program.Regions, func(r ir.RegionInfo) bool { return r.Name == name })
+func (p *parser) class(name string) ir.AliasClass {
+	i := slices.IndexFunc(p.program.Classes, func(r ir.ClassInfo) bool { return r.Name == name })
 	if i < 0 {
-		i = len(p.program.Regions)
-		p.program.DeclareRegion(ir.Region(i), name, 0)
+		i = len(p.program.Classes)
+		p.program.DeclareClass(ir.AliasClass(i), name, 0)
 	}
-	return ir.Region(i)
+	return ir.AliasClass(i)
 }
 
 func (p *parser) global(name string) int64 {
@@ -228,9 +228,9 @@ func (p *parser) constant(f *ir.Func, word string) *ir.Value {
 	}
 	switch {
 	case word == "@memory":
-		return f.Floating(ir.Memory, ir.I64, 0)
+		return f.Constant(ir.Memory, ir.I64, 0)
 	case word[0] == '@':
-		return f.Floating(ir.Data, ir.I64, p.integer(word[1:]))
+		return f.Constant(ir.Data, ir.I64, p.integer(word[1:]))
 	case strings.HasSuffix(word, "L"):
 		return f.Const(ir.I64, p.integer(allButLast))
 	case !strings.ContainsAny(word[:1], "-0123456789"):

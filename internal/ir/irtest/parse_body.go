@@ -88,12 +88,12 @@ func (b *bodyParser) details(v *ir.Value) {
 	case ir.Box, ir.Unbox:
 		v.Tag = ir.Tag(b.integer(b.next()))
 	case ir.Load, ir.Store:
-		region, width, _ := strings.Cut(b.name(), "/")
+		class, width, _ := strings.Cut(b.name(), "/")
 		var factor uint
 		if _, err := fmt.Sscanf(b.next(), "*%d%d", &factor, &v.Aux); err != nil || bits.OnesCount(factor) != 1 {
 			b.failf("an access needs a scale and an offset, as in *8+16")
 		}
-		v.Region, v.Scale, v.Width = b.region(region), uint8(bits.TrailingZeros(factor)), map[string]ir.Width{"u8": ir.U8, "u16": ir.U16}[width]
+		v.Class, v.Scale, v.Width = b.class(class), uint8(bits.TrailingZeros(factor)), map[string]ir.Width{"u8": ir.U8, "u16": ir.U16}[width]
 	case ir.GetGlobal, ir.SetGlobal:
 		v.Aux = b.global(b.name())
 	case ir.Call:

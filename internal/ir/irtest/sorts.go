@@ -51,28 +51,28 @@ func intSort(t ir.Type) sort {
 	return int64s
 }
 
-// The regions. Those of the elements of each sort of array follow.
+// The alias classes. Those of the elements of each sort of array follow.
 const (
-	rawRegion ir.Region = 1 + iota
-	lengthRegion
-	usedRegion
-	fixedRegion
-	countRegion
-	itemRegion
-	nextRegion
-	firstElementRegion
+	rawClass ir.AliasClass = 1 + iota
+	lengthClass
+	usedClass
+	fixedClass
+	countClass
+	itemClass
+	nextClass
+	firstElementClass
 )
 
-func declareRegions(p *ir.Program) {
-	p.DeclareRegion(rawRegion, "raw", 0)
-	p.DeclareRegion(lengthRegion, "length", ir.Immutable|ir.Safe|ir.Length)
-	p.DeclareRegion(usedRegion, "used", ir.Safe|ir.Length)
-	p.DeclareRegion(fixedRegion, "fixed", ir.Immutable)
-	p.DeclareRegion(countRegion, "count", 0)
-	p.DeclareRegion(itemRegion, "item", 0)
-	p.DeclareRegion(nextRegion, "next", 0)
+func declareClasses(p *ir.Program) {
+	p.DeclareClass(rawClass, "raw", 0)
+	p.DeclareClass(lengthClass, "length", ir.Immutable|ir.Safe|ir.Length)
+	p.DeclareClass(usedClass, "used", ir.Safe|ir.Length)
+	p.DeclareClass(fixedClass, "fixed", ir.Immutable)
+	p.DeclareClass(countClass, "count", 0)
+	p.DeclareClass(itemClass, "item", 0)
+	p.DeclareClass(nextClass, "next", 0)
 	for s, shape := range shapes {
-		p.DeclareRegion(s.elementRegion(), shape.name, 0)
+		p.DeclareClass(s.elementClass(), shape.name, 0)
 	}
 }
 
@@ -101,25 +101,25 @@ var shapes = map[sort]shape{
 
 func (s shape) scale() uint8 { return sizeShift(s.element.irType(), s.width) }
 
-func (s sort) elementRegion() ir.Region { return firstElementRegion + ir.Region(s-byteArrays) }
+func (s sort) elementClass() ir.AliasClass { return firstElementClass + ir.AliasClass(s-byteArrays) }
 
 // A field is a part of a node.
 type field struct {
 	sort   sort
 	offset int64
-	region ir.Region
+	class  ir.AliasClass
 }
 
 const nodeSize = 40
 
 var (
-	keyField   = field{int64s, 0, fixedRegion}
-	countField = field{int32s, 8, countRegion}
-	itemField  = field{values, 16, itemRegion}
-	nextField  = field{nodes, 24, nextRegion}
-	ownerField = field{values, 32, fixedRegion}
+	keyField   = field{int64s, 0, fixedClass}
+	countField = field{int32s, 8, countClass}
+	itemField  = field{values, 16, itemClass}
+	nextField  = field{nodes, 24, nextClass}
+	ownerField = field{values, 32, fixedClass}
 
 	nodeFields = []field{keyField, countField, itemField, nextField, ownerField}
 )
 
-func (f field) of(node *ir.Value) ir.Address { return ir.Field(node, f.offset, f.region) }
+func (f field) of(node *ir.Value) ir.Address { return ir.Field(node, f.offset, f.class) }

@@ -49,7 +49,7 @@ type Program struct {
 // NewProgram returns an empty program.
 func NewProgram(options Options) *Program {
 	p := &Program{Program: ir.NewProgram(), Options: options}
-	p.Open = options.Embedded
+	p.OpenWorld = options.Embedded
 	return p
 }
 

@@ -14,7 +14,7 @@ func EmitLength(b *ir.Builder, s *ir.Value) *ir.Value {
 // EmitByte loads a byte, as an I32, from the string at an address. The index must be in range.
 func EmitByte(b *ir.Builder, s, index *ir.Value) *ir.Value {
 	data := b.Load(ir.I64, ir.Field(s, DataField, StringFields))
-	return b.Load(ir.I32, ir.Address{Base: data, Index: index, Region: StringFields, Width: ir.U8})
+	return b.Load(ir.I32, ir.Address{Base: data, Index: index, Class: StringFields, Width: ir.U8})
 }
 
 // ByteStrings is the offset of a table, in static data, of the strings of one byte.

@@ -24,20 +24,20 @@ const (
 	FirstOwnTag ir.Tag = 5
 )
 
-// The shared regions.
+// The shared alias classes.
 const (
-	StringLength ir.Region = 1 + iota
-	StringFields           // all else that never changes, the bytes too
+	StringLength ir.AliasClass = 1 + iota
+	StringFields               // all else that never changes, the bytes too
 	StringHash
-	// FirstOwnRegion and those after it are for a format's own objects.
-	FirstOwnRegion
+	// FirstOwnClass and those after it are for a format's own objects.
+	FirstOwnClass
 )
 
-// DeclareRegions declares the shared regions in a program.
-func DeclareRegions(p *ir.Program) {
-	p.DeclareRegion(StringLength, "string.length", ir.Immutable|ir.Length)
-	p.DeclareRegion(StringFields, "string", ir.Immutable)
-	p.DeclareRegion(StringHash, "string.hash", 0)
+// DeclareClasses declares the shared alias classes in a program.
+func DeclareClasses(p *ir.Program) {
+	p.DeclareClass(StringLength, "string.length", ir.Immutable|ir.Length)
+	p.DeclareClass(StringFields, "string", ir.Immutable)
+	p.DeclareClass(StringHash, "string.hash", 0)
 }
 
 // A Value is a tagged value.

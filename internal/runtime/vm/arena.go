@@ -17,8 +17,8 @@ const (
 	hugeFrom = 2 << 20
 )
 
-// A shape is the sizes of the parts of an arena, in the order of their addresses.
-type shape struct {
+// A arenaSizes is the sizes of the parts of an arena, in the order of their addresses.
+type arenaSizes struct {
 	staticSize, redZone, stackSize, heapSize int64
 	dense                                    bool // the static part is worth huge pages
 }
@@ -26,7 +26,7 @@ type shape struct {
 // An arena is all the memory of one machine, in one reservation. Mapping memory
 // costs more than a short run does, so arenas are used again.
 type arena struct {
-	shape
+	arenaSizes
 	memory, static, stack []byte
 	heap                  *heap.Heap
 	buffer                []byte
@@ -46,7 +46,7 @@ func redZone(image *Image) int64 {
 }
 
 func takeArena(image *Image, limits Limits) (*arena, error) {
-	s := shape{
+	s := arenaSizes{
 		staticSize: virtual.RoundUp(image.Static.MemoryOffset() + image.Static.MemorySize),
 		redZone:    redZone(image),
 		stackSize:  virtual.RoundUp(limits.Stack),
@@ -66,7 +66,7 @@ func takeArena(image *Image, limits Limits) (*arena, error) {
 		_ = virtual.Release(memory) // the first error says more
 		return nil, err
 	}
-	a := &arena{shape: s, memory: memory, static: memory[:s.staticSize], stack: memory[s.staticSize:heapStart]}
+	a := &arena{arenaSizes: s, memory: memory, static: memory[:s.staticSize], stack: memory[s.staticSize:heapStart]}
 	a.heap, a.lowWater = heap.New(memory[heapStart:], &a.context().Cursors), a.stackTop()
 	a.buffer = make([]byte, 0, outputBuffer)
 	if s.dense {
@@ -76,7 +76,7 @@ func takeArena(image *Image, limits Limits) (*arena, error) {
 }
 
 // reserve settles for a smaller heap where address space is rationed.
-func reserve(s shape) ([]byte, error) {
+func reserve(s arenaSizes) ([]byte, error) {
 	for {
 		memory, err := virtual.Reserve(s.staticSize + s.redZone + s.stackSize + s.heapSize)
 		if err == nil || s.heapSize < 16<<20 {
@@ -86,11 +86,11 @@ func reserve(s shape) ([]byte, error) {
 	}
 }
 
-func takeIdle(s shape) *arena {
+func takeIdle(s arenaSizes) *arena {
 	idle.Lock()
 	defer idle.Unlock()
 	for i, a := range slices.Backward(idle.arenas) {
-		if a.shape == s {
+		if a.arenaSizes == s {
 			idle.arenas = slices.Delete(idle.arenas, i, i+1)
 			return a
 		}

@@ -23,7 +23,7 @@ type Code interface {
 	// Run calls the function with the given handle, its frame just below top.
 	Run(m *Machine, handle int, args []uint64, top uint64) uint64
 	// Site describes a return address. It is nil for the one that leads back to Run.
-	Site(pc uint64) *Site
+	Site(pc uint64) *Safepoint
 }
 
 // MaxHostArgs is the most arguments that a host function or a trap can take.
@@ -70,7 +70,7 @@ func (s *Static) MemoryOffset() int64 { return (DataOffset + int64(len(s.Data)) 
 // A Context is the part of a machine that compiled code reads and writes. It
 // lies outside Go's heap, just before the static data.
 type Context struct {
-	Stop
+	ExitState
 	// Go is where native code left Go: the stack, frame and instruction pointers.
 	Go struct{ SP, FP, PC uint64 }
 	// Steps is how many more instructions may run, in a program that counts them.
@@ -85,8 +85,8 @@ const (
 	DataOffset    = (int64(unsafe.Sizeof(Context{})) + 63) &^ 63
 )
 
-// A Stop is the state of compiled code while it waits for Go.
-type Stop struct {
+// An ExitState is the state of compiled code while it waits for Go.
+type ExitState struct {
 	Args   [MaxHostArgs]uint64
 	Result uint64
 	// Request is the index of a host function, or one of the Request constants.
@@ -150,8 +150,8 @@ func SlotOffset(slot int32) int { return -16 - 8*int(slot) }
 // A Lifetime says that a slot is live across the points after From and before To.
 type Lifetime struct{ Slot, From, To int32 }
 
-// A Site is a point where compiled code calls out.
-type Site struct {
+// A Safepoint is a point where compiled code calls out.
+type Safepoint struct {
 	Frame    *Frame
 	Trap     *Trap
 	Position int32

@@ -73,10 +73,10 @@ type Machine struct {
 	ctx         context.Context
 	interrupted atomic.Bool
 	stackLimit  uint64
-	runs        int      // the calls of Run in progress
-	ended       *Failure // how the last one to fail did
-	suspended   []Stop   // the stops that calls from Go have covered
-	kept        []uint64 // what the running host functions hold
+	runs        int         // the calls of Run in progress
+	ended       *Failure    // how the last one to fail did
+	suspended   []ExitState // the stops that calls from Go have covered
+	kept        []uint64    // what the running host functions hold
 	locals      []State
 	views       []View
 
@@ -162,7 +162,7 @@ func (m *Machine) Close() {
 // either context. Steps and output are counted afresh for each outermost call.
 func (m *Machine) Run(ctx context.Context, body func()) error {
 	c := m.Context
-	outer, stop, suspended, kept, limit := m.ctx, c.Stop, len(m.suspended), len(m.kept), m.stackLimit
+	outer, stop, suspended, kept, limit := m.ctx, c.ExitState, len(m.suspended), len(m.kept), m.stackLimit
 	if m.runs++; m.runs == 1 {
 		c.Steps, m.written = m.stepAllowance(), 0
 	} else if outer.Done() != nil && outer.Done() != ctx.Done() {
@@ -175,7 +175,7 @@ func (m *Machine) Run(ctx context.Context, body func()) error {
 		defer context.AfterFunc(ctx, func() { m.interrupted.Store(true) })()
 	}
 	defer func() { // also if a Go function ends its goroutine
-		c.Stop, m.suspended, m.kept, m.stackLimit = stop, m.suspended[:suspended], m.kept[:kept], limit
+		c.ExitState, m.suspended, m.kept, m.stackLimit = stop, m.suspended[:suspended], m.kept[:kept], limit
 		m.runs--
 		if m.ctx = outer; outer.Err() != nil {
 			m.interrupted.Store(true)
@@ -232,12 +232,12 @@ func (m *Machine) Call(handle int, args ...uint64) uint64 {
 			m.Overflow()
 		}
 	}
-	m.suspended = append(m.suspended, c.Stop)
+	m.suspended = append(m.suspended, c.ExitState)
 	c.SP = 0
 	m.refuel(top)
 	result := m.image.Code.Run(m, handle, args, top)
 	last := len(m.suspended) - 1
-	c.Stop, m.suspended, m.stackLimit = m.suspended[last], m.suspended[:last], limit
+	c.ExitState, m.suspended, m.stackLimit = m.suspended[last], m.suspended[:last], limit
 	m.Keep(result)
 	m.Poll()
 	return result

@@ -25,9 +25,9 @@ type Trace struct {
 }
 
 // stops yields the present stop and those beneath it.
-func (m *Machine) stops() iter.Seq[*Stop] {
-	return func(yield func(*Stop) bool) {
-		if m.Context.SP != 0 && !yield(&m.Context.Stop) {
+func (m *Machine) stops() iter.Seq[*ExitState] {
+	return func(yield func(*ExitState) bool) {
+		if m.Context.SP != 0 && !yield(&m.Context.ExitState) {
 			return
 		}
 		for i := len(m.suspended) - 1; i >= 0; i-- {
@@ -39,8 +39,8 @@ func (m *Machine) stops() iter.Seq[*Stop] {
 }
 
 // frames yields the site and the top of each frame of one stop, innermost first.
-func (m *Machine) frames(stop *Stop) iter.Seq2[*Site, uint64] {
-	return func(yield func(*Site, uint64) bool) {
+func (m *Machine) frames(stop *ExitState) iter.Seq2[*Safepoint, uint64] {
+	return func(yield func(*Safepoint, uint64) bool) {
 		top, pc := stop.SP, stop.PC
 		for site := m.image.Code.Site(pc); site != nil; {
 			if top += uint64(site.Frame.Size); !yield(site, top) {
@@ -107,7 +107,7 @@ func (m *Machine) trace(most int) Trace {
 // markStack marks the live values of every frame, and the arguments of host calls.
 func (m *Machine) markStack() {
 	var (
-		last  *Site
+		last  *Safepoint
 		slots []int32
 	)
 	for stop := range m.stops() {
@@ -128,7 +128,7 @@ func (m *Machine) markStack() {
 	}
 }
 
-func (s *Site) read(slot int32, top uint64, stop *Stop) uint64 {
+func (s *Safepoint) read(slot int32, top uint64, stop *ExitState) uint64 {
 	for _, saved := range s.InRegisters {
 		if saved.Slot == slot {
 			return stop.Registers[saved.Register]

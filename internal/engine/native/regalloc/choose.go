@@ -24,7 +24,7 @@ func (a *allocator) take(v *ir.Value, args []target.Location) target.Reg {
 		a.forget(a.holds[r])
 		return r
 	}
-	if !v.Op.Floats() {
+	if !v.Op.IsConstant() {
 		if home := a.home[a.Web(v)]; free.Has(home) {
 			return home
 		}
@@ -55,7 +55,7 @@ func (a *allocator) first(class int, among target.Regs) target.Reg {
 
 // passedIn returns the register that v must be in for its last use, if that is a call or a return.
 func (a *allocator) passedIn(v *ir.Value) target.Reg {
-	if v.Op.Floats() || len(a.Uses(v)) == 0 {
+	if v.Op.IsConstant() || len(a.Uses(v)) == 0 {
 		return target.NoReg
 	}
 	uses := a.Uses(v)

@@ -38,7 +38,7 @@ func (a *allocator) follow(e ir.Edge, next *ir.Block) {
 }
 
 func (a *allocator) branch(b, next *ir.Block) {
-	v := b.End()
+	v := b.Terminator()
 	args, t := a.fetch(v), v.Args[0].Type
 	x, y := args[0], args[1]
 	a.locked = 0
@@ -108,7 +108,7 @@ func (a *allocator) edgeMoves(e ir.Edge) []move {
 		if len(a.Uses(phi)) == 0 || slices.ContainsFunc(entry.bindings, func(b binding) bool { return b.value == phi }) {
 			continue
 		}
-		if arg := phi.Args[e.Index]; arg.Op.Floats() || a.dirty.Has(a.where[arg.ID]) || a.Slot(arg) != a.Slot(phi) {
+		if arg := phi.Args[e.Index]; arg.Op.IsConstant() || a.dirty.Has(a.where[arg.ID]) || a.Slot(arg) != a.Slot(phi) {
 			add(a.slot(phi), a.locate(arg))
 		}
 	}
@@ -168,7 +168,7 @@ func (a *allocator) planJoin(e ir.Edge) {
 }
 
 func (a *allocator) registerOf(v *ir.Value) target.Reg {
-	if v.Op.Floats() {
+	if v.Op.IsConstant() {
 		return target.NoReg
 	}
 	return a.where[v.ID]

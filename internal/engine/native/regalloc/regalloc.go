@@ -27,7 +27,7 @@ type Result struct {
 // A Site is a return address, as an offset in the function.
 type Site struct {
 	Offset int32
-	vm.Site
+	vm.Safepoint
 }
 
 // A Mark says that the code from an offset on comes from a position.
@@ -101,7 +101,7 @@ func (a *allocator) emitBlock(b, next *ir.Block) {
 	if a.asm.Bind(a.entries[b.ID].label); b.ID != 0 {
 		a.restore(a.entries[b.ID].bindings)
 	}
-	for _, v := range b.Values[b.Start():] {
+	for _, v := range b.Values[b.FirstNonPhi():] {
 		a.point, a.locked = a.Point(v), 0
 		a.mark(v.Pos)
 		switch v.Op {
@@ -161,7 +161,7 @@ func (a *allocator) compute(v *ir.Value) {
 // fetch puts the arguments of v where the instruction can take them, and locks them.
 func (a *allocator) fetch(v *ir.Value) []target.Location {
 	for _, arg := range v.Args {
-		if !arg.Op.Floats() {
+		if !arg.Op.IsConstant() {
 			a.locked |= a.where[arg.ID].Set()
 		}
 	}
@@ -218,7 +218,7 @@ func (a *allocator) slot(v *ir.Value) target.Location {
 
 // locate returns the best place to read v from.
 func (a *allocator) locate(v *ir.Value) target.Location {
-	if v.Op.Floats() {
+	if v.Op.IsConstant() {
 		return target.Location{Kind: target.Constant, Value: v}
 	} else if r := a.where[v.ID]; r != target.NoReg {
 		return target.In(r)

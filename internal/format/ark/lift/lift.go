@@ -23,9 +23,9 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// The regions of memory. Lists that can never change have regions of their own.
+// The alias classes of memory. Lists that can never change have alias classes of their own.
 const (
-	fixedLength = dynamic.FirstOwnRegion + iota
+	fixedLength = dynamic.FirstOwnClass + iota
 	fixedStart
 	fixedItems
 	listLength
@@ -33,7 +33,7 @@ const (
 	listItems
 	listCapacity
 	fixedFields // of closures, and the nodes of the real stack
-	// firstField and the regions after it are shared out among the fields that change.
+	// firstField and the alias classes after it are shared out among the fields that change.
 	firstField
 )
 
@@ -55,7 +55,7 @@ type translator struct {
 
 	cells        map[int]*cell
 	layouts      map[*analysis.Function][]int64
-	fieldRegions map[int]ir.Region
+	fieldClasses map[int]ir.AliasClass
 	routines     map[string]*ir.Func
 	hosts        map[string]*ir.Host
 	traps        map[[2]string]*vm.Trap
@@ -92,10 +92,10 @@ func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.O
 	}
 	t := &translator{
 		Program: lifter.NewProgram(options), flow: analysis.Analyse(m, assume), pages: make([]*ir.Func, len(m.Pages)),
-		texts: dynamic.StaticStrings{}, cells: map[int]*cell{}, layouts: map[*analysis.Function][]int64{}, fieldRegions: map[int]ir.Region{},
+		texts: dynamic.StaticStrings{}, cells: map[int]*cell{}, layouts: map[*analysis.Function][]int64{}, fieldClasses: map[int]ir.AliasClass{},
 		routines: map[string]*ir.Func{}, hosts: map[string]*ir.Host{}, traps: map[[2]string]*vm.Trap{},
 	}
-	t.declareRegions()
+	t.declareClasses()
 
 	header := make([]byte, object.HeaderSize)
 	binary.LittleEndian.PutUint32(header[object.CapacityField:], object.Shared)
@@ -106,18 +106,18 @@ func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.O
 	return t
 }
 
-func (t *translator) declareRegions() {
-	dynamic.DeclareRegions(t.Program.Program)
-	t.DeclareRegion(fixedLength, "fixed.length", ir.Immutable|ir.Length)
-	t.DeclareRegion(fixedStart, "fixed.start", ir.Immutable)
-	t.DeclareRegion(fixedItems, "fixed.items", ir.Immutable)
-	t.DeclareRegion(listLength, "list.length", ir.Length)
-	t.DeclareRegion(listStart, "list.start", 0)
-	t.DeclareRegion(listItems, "list.items", 0)
-	t.DeclareRegion(listCapacity, "list.capacity", 0)
-	t.DeclareRegion(fixedFields, "fixed.fields", ir.Immutable)
-	for r := firstField; r <= ir.MaxRegions; r++ {
-		t.DeclareRegion(r, fmt.Sprint("fields", r-firstField), 0)
+func (t *translator) declareClasses() {
+	dynamic.DeclareClasses(t.Program.Program)
+	t.DeclareClass(fixedLength, "fixed.length", ir.Immutable|ir.Length)
+	t.DeclareClass(fixedStart, "fixed.start", ir.Immutable)
+	t.DeclareClass(fixedItems, "fixed.items", ir.Immutable)
+	t.DeclareClass(listLength, "list.length", ir.Length)
+	t.DeclareClass(listStart, "list.start", 0)
+	t.DeclareClass(listItems, "list.items", 0)
+	t.DeclareClass(listCapacity, "list.capacity", 0)
+	t.DeclareClass(fixedFields, "fixed.fields", ir.Immutable)
+	for r := firstField; r <= ir.MaxClasses; r++ {
+		t.DeclareClass(r, fmt.Sprint("fields", r-firstField), 0)
 	}
 }
 

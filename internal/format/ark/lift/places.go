@@ -57,16 +57,16 @@ const (
 )
 
 func (t *translator) slot(symbol int, base *ir.Value, offset int64) place {
-	region := fixedFields
+	class := fixedFields
 	if name := &t.flow.Names[symbol]; name.FieldChanges || name.Scoped {
-		if t.fieldRegions[symbol] == 0 {
-			t.fieldRegions[symbol] = firstField + ir.Region(len(t.fieldRegions)%int(ir.MaxRegions+1-firstField))
+		if t.fieldClasses[symbol] == 0 {
+			t.fieldClasses[symbol] = firstField + ir.AliasClass(len(t.fieldClasses)%int(ir.MaxClasses+1-firstField))
 		}
-		region = t.fieldRegions[symbol]
+		class = t.fieldClasses[symbol]
 	}
-	p := place{value: memory{ir.Tagged, ir.Field(base, offset, region)}}
+	p := place{value: memory{ir.Tagged, ir.Field(base, offset, class)}}
 	if t.flow.Names[symbol].Guarded {
-		p.constant = memory{ir.I32, ir.Field(base, offset+flagOffset, region)}
+		p.constant = memory{ir.I32, ir.Field(base, offset+flagOffset, class)}
 	}
 	return p
 }

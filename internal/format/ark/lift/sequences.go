@@ -20,7 +20,7 @@ type list struct {
 // changes reports whether anything in the list's memory may change.
 func (l list) changes() bool { return l.Updated || l.Versioned }
 
-func (l list) region(fixed, changing ir.Region) ir.Region {
+func (l list) class(fixed, changing ir.AliasClass) ir.AliasClass {
 	if l.changes() {
 		return changing
 	}
@@ -28,11 +28,11 @@ func (l list) region(fixed, changing ir.Region) ir.Region {
 }
 
 func (l list) lengthField() ir.Address {
-	return ir.Field(l.address, object.LengthField, l.region(fixedLength, listLength))
+	return ir.Field(l.address, object.LengthField, l.class(fixedLength, listLength))
 }
 
 func (l list) startField() ir.Address {
-	return ir.Field(l.address, object.ItemsField, l.region(fixedStart, listStart))
+	return ir.Field(l.address, object.ItemsField, l.class(fixedStart, listStart))
 }
 
 func (l list) capacityField() ir.Address {
@@ -41,7 +41,7 @@ func (l list) capacityField() ir.Address {
 
 // item returns the address of an item, given that of the first. The index may be nil, for 0.
 func (l list) item(start, index *ir.Value) ir.Address {
-	return ir.Address{Base: start, Index: index, Scale: 3, Region: l.region(fixedItems, listItems)}
+	return ir.Address{Base: start, Index: index, Scale: 3, Class: l.class(fixedItems, listItems)}
 }
 
 func (e emitter) length(l list) *ir.Value { return e.Load(ir.I32, l.lengthField()) }

@@ -55,7 +55,7 @@ func (e emitter) newList(family *analysis.Family, items []operand) *ir.Value {
 	l := list{Family: family}
 	fill := func(start *ir.Value) {
 		for i, item := range items {
-			e.Store(ir.Field(start, 8*(n-1-int64(i)), l.region(fixedItems, listItems)), item.v)
+			e.Store(ir.Field(start, 8*(n-1-int64(i)), l.class(fixedItems, listItems)), item.v)
 		}
 	}
 	var start *ir.Value

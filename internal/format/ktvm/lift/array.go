@@ -16,9 +16,9 @@ const (
 	longestArray   = math.MaxInt32
 )
 
-// The regions. Arrays of different types never overlap.
+// The alias classes. Arrays of different types never overlap.
 const (
-	lengths ir.Region = 1 + iota
+	lengths ir.AliasClass = 1 + iota
 	intElements
 	floatElements
 	boolElements
@@ -27,9 +27,9 @@ const (
 
 // elements says how each type of array holds them: the address of the first, without a base.
 var elements = [...]ir.Address{
-	bytecode.IntArray:   {Offset: elementsOffset, Scale: 3, Region: intElements},
-	bytecode.FloatArray: {Offset: elementsOffset, Scale: 3, Region: floatElements},
-	bytecode.BoolArray:  {Offset: elementsOffset, Width: ir.U8, Region: boolElements},
+	bytecode.IntArray:   {Offset: elementsOffset, Scale: 3, Class: intElements},
+	bytecode.FloatArray: {Offset: elementsOffset, Scale: 3, Class: floatElements},
+	bytecode.BoolArray:  {Offset: elementsOffset, Width: ir.U8, Class: boolElements},
 }
 
 var (
@@ -41,12 +41,12 @@ var (
 	}}
 )
 
-func (p *program) declareRegions() {
-	p.DeclareRegion(lengths, "length", ir.Immutable|ir.Safe|ir.Length)
-	p.DeclareRegion(intElements, "ints", 0)
-	p.DeclareRegion(floatElements, "floats", 0)
-	p.DeclareRegion(boolElements, "bools", 0)
-	p.DeclareRegion(arguments, "arguments", 0)
+func (p *program) declareClasses() {
+	p.DeclareClass(lengths, "length", ir.Immutable|ir.Safe|ir.Length)
+	p.DeclareClass(intElements, "ints", 0)
+	p.DeclareClass(floatElements, "floats", 0)
+	p.DeclareClass(boolElements, "bools", 0)
+	p.DeclareClass(arguments, "arguments", 0)
 }
 
 func (b *body) newArray(t bytecode.Type, length *ir.Value) *ir.Value {

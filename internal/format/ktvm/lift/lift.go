@@ -30,7 +30,7 @@ type program struct {
 // lack an external function.
 func Lift(m *bytecode.Module, typings []*bytecode.Typing, options lifter.Options) (*lifter.Program, error) {
 	p := &program{Program: lifter.NewProgram(options), module: m, typings: typings, funcs: make([]*ir.Func, len(m.Funcs))}
-	p.declareRegions()
+	p.declareClasses()
 	if err := p.linkExternals(); err != nil {
 		return nil, err
 	}

@@ -11,44 +11,44 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// Each family of arrays has a region for its elements, so a store to one array
-// does not disturb what is known of another. When regions run out, families
+// Each family of arrays has an alias class for its elements, so a store to one array
+// does not disturb what is known of another. When alias classes run out, families
 // share them, but integers never with references: rows stay put while a loop
 // stores numbers.
 const (
-	lengthRegion ir.Region = 1 + iota
-	argumentRegion
-	firstReferenceRegion
-	firstIntegerRegion = firstReferenceRegion + 8
+	lengthClass ir.AliasClass = 1 + iota
+	argumentClass
+	firstReferenceClass
+	firstIntegerClass = firstReferenceClass + 8
 )
 
-type elementRegions struct {
-	byFamily             map[analysis.Family]ir.Region
+type elementClasses struct {
+	byFamily             map[analysis.Family]ir.AliasClass
 	references, integers int
 }
 
-func (m *module) declareRegions() {
-	m.regions.byFamily = map[analysis.Family]ir.Region{}
-	m.out.DeclareRegion(lengthRegion, "length", ir.Immutable|ir.Safe|ir.Length)
-	m.out.DeclareRegion(argumentRegion, "arguments", 0)
+func (m *module) declareClasses() {
+	m.classes.byFamily = map[analysis.Family]ir.AliasClass{}
+	m.out.DeclareClass(lengthClass, "length", ir.Immutable|ir.Safe|ir.Length)
+	m.out.DeclareClass(argumentClass, "arguments", 0)
 }
 
-func (m *module) regionOf(family analysis.Family, elem bytecode.Type) ir.Region {
-	r := &m.regions
-	region, assigned := r.byFamily[family]
+func (m *module) classOf(family analysis.Family, elem bytecode.Type) ir.AliasClass {
+	r := &m.classes
+	class, assigned := r.byFamily[family]
 	if assigned {
-		return region
+		return class
 	}
 	if elem.IsReference() {
-		region = firstReferenceRegion + ir.Region(r.references%int(firstIntegerRegion-firstReferenceRegion))
+		class = firstReferenceClass + ir.AliasClass(r.references%int(firstIntegerClass-firstReferenceClass))
 		r.references++
 	} else {
-		region = firstIntegerRegion + ir.Region(r.integers%int(ir.MaxRegions+1-firstIntegerRegion))
+		class = firstIntegerClass + ir.AliasClass(r.integers%int(ir.MaxClasses+1-firstIntegerClass))
 		r.integers++
 	}
-	r.byFamily[family] = region
-	m.out.DeclareRegion(region, fmt.Sprint("elements", region), 0)
-	return region
+	r.byFamily[family] = class
+	m.out.DeclareClass(class, fmt.Sprint("elements", class), 0)
+	return class
 }
 
 // scaleOf returns the logarithm of the size of an element.
@@ -109,7 +109,7 @@ func (f *function) newArray(i int, length int64) *ir.Value {
 	}
 	size, kind := layoutOf(t.Element(), length)
 	base := f.Alloc(f.I64(size), kind)
-	f.Store(ir.Field(base, 0, lengthRegion), f.I32(int32(length)))
+	f.Store(ir.Field(base, 0, lengthClass), f.I32(int32(length)))
 	if t.Element().IsReference() && !f.body.Filled(i) && length > 0 {
 		f.fill(f.slot(base, t, f.body.PushedFamily(i), nil), length, f.zero(t.Element()))
 	}
@@ -126,7 +126,7 @@ func (f *function) fill(at ir.Address, length int64, with *ir.Value) {
 // slot returns the address of an element, with no check.
 func (f *function) slot(base *ir.Value, t bytecode.Type, family analysis.Family, index *ir.Value) ir.Address {
 	scale := scaleOf(t.Element())
-	return ir.Address{Base: base, Index: index, Scale: scale, Offset: 1 << scale, Region: f.module.regionOf(family, t.Element())}
+	return ir.Address{Base: base, Index: index, Scale: scale, Offset: 1 << scale, Class: f.module.classOf(family, t.Element())}
 }
 
 var badIndex = &vm.Trap{Message: "index out of range", Describe: func(_ *vm.Machine, args []uint64) string {
@@ -140,7 +140,7 @@ func (f *function) element(array analysis.Value, index *ir.Value) ir.Address {
 	if n, fixed := f.module.Length(family); fixed && n <= math.MaxInt32 {
 		length = f.I32(int32(n))
 	} else {
-		length = f.Load(ir.I32, ir.Field(base, 0, lengthRegion))
+		length = f.Load(ir.I32, ir.Field(base, 0, lengthClass))
 	}
 	f.Guard(f.Compare(ir.LtU, index, length), badIndex)
 	return f.slot(base, f.body.TypeOf(array), family, index)

@@ -142,7 +142,7 @@ func (f *function) callGo(i int, host *exchange.Function, entry bytecode.Intrins
 	block := f.Alloc(f.I64(8*int64(max(len(f.operands), 1))), heap.Scanned)
 	for k := range f.operands {
 		site.args = append(site.args, f.operandType(k))
-		f.Store(ir.Field(block, 8*int64(k), argumentRegion), f.word(f.operand(k)))
+		f.Store(ir.Field(block, 8*int64(k), argumentClass), f.word(f.operand(k)))
 	}
 	return f.CallHost(&ir.Host{
 		Name: host.Name, Params: []ir.Type{ir.I64}, Result: machineType(site.result), Reenters: f.Program.Options.Embedded, Call: site.call,

@@ -29,14 +29,14 @@ type module struct {
 	texts      dynamic.StaticStrings
 	emptyArray int64
 
-	regions      elementRegions
+	classes      elementClasses
 	shownGlobals []global
 }
 
 // Program lifts p.
 func Program(p *analysis.Program, options lifter.Options) *lifter.Program {
 	m := &module{Program: p, out: lifter.NewProgram(options), funcs: make([]*ir.Func, p.Units()), texts: dynamic.StaticStrings{}}
-	m.declareRegions()
+	m.declareClasses()
 	m.emptyArray = m.out.AddData(make([]byte, 8))
 	for i, t := range p.GlobalTypes {
 		m.addGlobal(p.Globals[i].Name, t)

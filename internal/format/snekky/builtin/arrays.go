@@ -19,20 +19,20 @@ var arrayMethods = []Builtin{
 	toString, iterate,
 	{"length", "", aNumber, 0, func(_ *runtime, self value, _ args) value { return integer(object.AsArray(self).Len()) }},
 	{"clone", "", anArray, 0, clone},
-	{"push", "v", aNumber, object.ArrayRegions, func(r *runtime, self value, a args) value {
+	{"push", "v", aNumber, object.ArrayClasses, func(r *runtime, self value, a args) value {
 		object.AsArray(self).Push(r.m, a[0])
 		return integer(object.AsArray(self).Len())
 	}},
-	{"unshift", "v", aNumber, object.ArrayRegions, func(r *runtime, self value, a args) value {
+	{"unshift", "v", aNumber, object.ArrayClasses, func(r *runtime, self value, a args) value {
 		object.AsArray(self).Unshift(r.m, a[0])
 		return integer(object.AsArray(self).Len())
 	}},
-	{"pop", "", anything, object.ArrayRegions, func(r *runtime, self value, _ args) value { return r.filled(self, "pop").Pop() }},
-	{"shift", "", anything, object.ArrayRegions, func(r *runtime, self value, _ args) value { return r.filled(self, "shift").Shift() }},
+	{"pop", "", anything, object.ArrayClasses, func(r *runtime, self value, _ args) value { return r.filled(self, "pop").Pop() }},
+	{"shift", "", anything, object.ArrayClasses, func(r *runtime, self value, _ args) value { return r.filled(self, "shift").Shift() }},
 	{"concat", "a", anArray, 0, concatArrays},
 	{"join", "s", aString, 0, join},
 	{"contains", "v", aBoolean, 0, containsElement},
-	{"fill", "vnn", anArray, object.ArrayRegions, fill},
+	{"fill", "vnn", anArray, object.ArrayClasses, fill},
 	{"map", "f", anArray, ir.Everything, mapElements},
 	{"filter", "f", anArray, ir.Everything, filter},
 	{"every", "f", aBoolean, ir.Everything, every},

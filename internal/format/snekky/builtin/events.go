@@ -76,7 +76,7 @@ var eventLoopMembers = []Builtin{
 	{"scheduleTimeout", "nf", aHash, 0, func(r *runtime, _ value, a args) value { return r.schedule(a[0], a[1], dynamic.False) }},
 	{"scheduleInterval", "nf", aHash, 0, func(r *runtime, _ value, a args) value { return r.schedule(a[0], a[1], dynamic.True) }},
 	{"Future", "f", aHash, 0, func(r *runtime, _ value, a args) value { return r.newObject(futureGroup, a[0]).Value() }},
-	{"attach", "v", null, object.HashRegions | 1<<object.ArrayStorage, attach},
+	{"attach", "v", null, object.HashClasses | 1<<object.ArrayStorage, attach},
 }
 
 var timerMembers = []Builtin{

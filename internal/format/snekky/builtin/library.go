@@ -35,7 +35,7 @@ type Builtin struct {
 	Params string
 
 	result ir.Tags
-	writes ir.Regions // ir.Everything if it may call the guest
+	writes ir.AliasSet // ir.Everything if it may call the guest
 	// run is given the value that the builtin is a member of, or for a member of
 	// one of the library's own objects the state of that.
 	run func(r *runtime, self value, a args) value

@@ -38,13 +38,13 @@ const MissingOperand = "a value is needed here, but the code before it has made 
 var operations = [...]struct {
 	name   string
 	result ir.Tags
-	writes ir.Regions
+	writes ir.AliasSet
 	run    func(r *runtime, w []uint64) value
 }{
 	Index: {"index", anything, 0, func(r *runtime, w []uint64) value { return r.index(value(w[0]), value(w[1])) }},
 
-	AssignElement: {"assignElement", 0, object.ArrayRegions, assign},
-	AssignMember:  {"assignMember", 0, object.HashRegions | 1<<object.ArrayStorage, assign},
+	AssignElement: {"assignElement", 0, object.ArrayClasses, assign},
+	AssignMember:  {"assignMember", 0, object.HashClasses | 1<<object.ArrayStorage, assign},
 
 	Equal: {"equal", aBoolean, 0, func(r *runtime, w []uint64) value { return dynamic.Bool(r.equal(value(w[0]), value(w[1]), 0)) }},
 	HashString: {"hashString", 0, 1 << dynamic.StringHash, func(_ *runtime, w []uint64) value {
@@ -58,14 +58,14 @@ var operations = [...]struct {
 	}},
 	Roomy:    {"roomy", anArray, 0, func(r *runtime, w []uint64) value { return r.roomy(value(w[0])).Value() }},
 	SortRoom: {"sortRoom", anArray, 0, func(r *runtime, w []uint64) value { return r.sortRoom(value(w[0])).Value() }},
-	TakeSorted: {"takeSorted", 0, object.ArrayRegions, func(r *runtime, w []uint64) value {
+	TakeSorted: {"takeSorted", 0, object.ArrayClasses, func(r *runtime, w []uint64) value {
 		room := fields(value(w[1]))
 		return r.takeSorted(value(w[0]), room[whole(value(w[2])):][:len(room)/2])
 	}},
 	Character: {"character", aString, 0, func(r *runtime, w []uint64) value {
 		return r.characterAt(value(w[0]).AsString(), whole(value(w[1]))).Value()
 	}},
-	Gather: {"gather", anArray, object.ArrayRegions, gather},
+	Gather: {"gather", anArray, object.ArrayClasses, gather},
 	Pair:   {"pair", aHash, 0, pair},
 	Apply: {"apply", anything, ir.Everything, func(r *runtime, w []uint64) value {
 		return r.call(value(w[0]), fields(value(w[1]))...)

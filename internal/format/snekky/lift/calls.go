@@ -22,7 +22,7 @@ var (
 
 // closureField loads the arity of a closure, or its number as a builtin.
 func (e emitter) closureField(closure *ir.Value, offset int64) *ir.Value {
-	return e.Load(ir.I32, ir.Address{Base: closure, Offset: offset, Region: object.Fixed, Width: ir.U16})
+	return e.Load(ir.I32, ir.Address{Base: closure, Offset: offset, Class: object.Fixed, Width: ir.U16})
 }
 
 // call calls any value.

@@ -42,8 +42,8 @@ func (e emitter) text(text string) *ir.Value {
 }
 
 // word returns the address of one of the words at base.
-func word(base, index *ir.Value, region ir.Region) ir.Address {
-	return ir.Address{Base: base, Index: index, Scale: 3, Region: region}
+func word(base, index *ir.Value, class ir.AliasClass) ir.Address {
+	return ir.Address{Base: base, Index: index, Scale: 3, Class: class}
 }
 
 func (p *program) trap(message string) *vm.Trap {

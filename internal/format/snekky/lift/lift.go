@@ -65,7 +65,7 @@ func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, e
 		m := modules[call.Unit]
 		return m.Position(int(call.Offset) + m.Dialect.Op(bytecode.Call).Size())
 	}
-	object.DeclareRegions(p.Program)
+	object.DeclareClasses(p.Program)
 	p.overridden = p.NewGlobal("overridden", ir.I32, 0)
 	return p, nil
 }
@@ -109,7 +109,7 @@ func Entries(entries []Entry, hosts []*exchange.Function) (*lifter.Program, erro
 	if err != nil {
 		return nil, err
 	}
-	p.Open, p.Static.Spare = true, spare
+	p.OpenWorld, p.Static.Spare = true, spare
 	for arity := range builtin.MaxArgs + 1 { // a later entry may call a builtin that an earlier one has bound
 		p.trampoline(arity)
 	}

@@ -23,7 +23,7 @@ func (s text) size() *ir.Value { return dynamic.EmitLength(s.Builder, s.header) 
 func (s text) byteAt(i *ir.Value) *ir.Value { return dynamic.EmitByte(s.Builder, s.header, i) }
 
 func (s text) isASCII() ir.Test {
-	flags := s.Load(ir.I32, ir.Address{Base: s.header, Offset: dynamic.FlagsField, Region: dynamic.StringFields, Width: ir.U8})
+	flags := s.Load(ir.I32, ir.Address{Base: s.header, Offset: dynamic.FlagsField, Class: dynamic.StringFields, Width: ir.U8})
 	return s.NonZero(s.BinaryConst(ir.And, flags, dynamic.ASCII))
 }
 

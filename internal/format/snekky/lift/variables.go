@@ -134,7 +134,7 @@ func (f *function) closure(of *analysis.Function) *ir.Value {
 	frame, code := f.frameOf(of.Outer), f.closureCode(of)
 	closure := f.Alloc(f.I64(object.ClosureSize), heap.Scanned)
 	f.Store(ir.Field(closure, object.HandleField, object.Fixed), f.I32(int32(code.Handle)))
-	f.Store(ir.Address{Base: closure, Offset: object.ArityField, Region: object.Fixed, Width: ir.U16}, f.I32(int32(code.Arity)))
+	f.Store(ir.Address{Base: closure, Offset: object.ArityField, Class: object.Fixed, Width: ir.U16}, f.I32(int32(code.Arity)))
 	f.Store(ir.Field(closure, object.BoundField, object.Fixed), frame)
 	return f.Box(object.TagClosure, closure)
 }

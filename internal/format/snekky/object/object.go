@@ -1,7 +1,7 @@
 // Package object lays out Snekky's arrays, hashes and closures in guest memory.
 //
 // Compiled code and the library both work on these layouts, the one through the
-// offsets and regions here and the other through the methods. A method that
+// offsets and alias classes here and the other through the methods. A method that
 // allocates takes the machine, and so holds to its memory limit.
 package object
 
@@ -17,9 +17,9 @@ const (
 	TagClosure
 )
 
-// Snekky's own regions.
+// Snekky's own alias classes.
 const (
-	ArrayLength  = dynamic.FirstOwnRegion + iota
+	ArrayLength  = dynamic.FirstOwnClass + iota
 	ArrayStorage // where the elements are, and the room for them
 	Elements
 	HashLayout // which Keys and values a hash has
@@ -32,22 +32,22 @@ const (
 
 // What changes when an array or a hash does.
 const (
-	ArrayRegions ir.Regions = 1<<ArrayLength | 1<<ArrayStorage | 1<<Elements
-	HashRegions  ir.Regions = 1<<HashLayout | 1<<KeyTables | 1<<Entries
+	ArrayClasses ir.AliasSet = 1<<ArrayLength | 1<<ArrayStorage | 1<<Elements
+	HashClasses  ir.AliasSet = 1<<HashLayout | 1<<KeyTables | 1<<Entries
 )
 
-// DeclareRegions declares all that Snekky code uses.
-func DeclareRegions(p *ir.Program) {
-	dynamic.DeclareRegions(p)
-	p.DeclareRegion(ArrayLength, "array.length", ir.Length)
-	p.DeclareRegion(ArrayStorage, "array.storage", 0)
-	p.DeclareRegion(Elements, "elements", 0)
-	p.DeclareRegion(HashLayout, "hash.layout", 0)
-	p.DeclareRegion(KeyTables, "keys", 0)
-	p.DeclareRegion(Entries, "entries", 0)
-	p.DeclareRegion(Hints, "hints", 0)
-	p.DeclareRegion(Fixed, "fixed", ir.Immutable)
-	p.DeclareRegion(Frames, "frames", 0)
+// DeclareClasses declares all that Snekky code uses.
+func DeclareClasses(p *ir.Program) {
+	dynamic.DeclareClasses(p)
+	p.DeclareClass(ArrayLength, "array.length", ir.Length)
+	p.DeclareClass(ArrayStorage, "array.storage", 0)
+	p.DeclareClass(Elements, "elements", 0)
+	p.DeclareClass(HashLayout, "hash.layout", 0)
+	p.DeclareClass(KeyTables, "keys", 0)
+	p.DeclareClass(Entries, "entries", 0)
+	p.DeclareClass(Hints, "hints", 0)
+	p.DeclareClass(Fixed, "fixed", ir.Immutable)
+	p.DeclareClass(Frames, "frames", 0)
 }
 
 var typeNames = [...]string{

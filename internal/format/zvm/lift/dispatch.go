@@ -86,7 +86,7 @@ func (d *dispatcher) callEntry(headroom int) {
 	if d.p.Options.Observe {
 		return
 	}
-	entry := d.Load(ir.I32, ir.Address{Base: d.Data(int64(d.p.machine.entries)), Index: d.Get(d.ip), Scale: 2, Region: tableRegion})
+	entry := d.Load(ir.I32, ir.Address{Base: d.Data(int64(d.p.machine.entries)), Index: d.Get(d.ip), Scale: 2, Class: tableClass})
 	d.If(d.CompareConst(ir.Ge, entry, firstHandle), func() {
 		sp := d.register(spRegister)
 		d.makeRoom(d.plus(sp, headroom), sp)
@@ -96,7 +96,7 @@ func (d *dispatcher) callEntry(headroom int) {
 }
 
 func (d *dispatcher) fetch(offset int64, width ir.Width) *ir.Value {
-	return d.Load(ir.I32, ir.Address{Base: d.code, Index: d.Get(d.ip), Offset: offset, Region: tableRegion, Width: width})
+	return d.Load(ir.I32, ir.Address{Base: d.code, Index: d.Get(d.ip), Offset: offset, Class: tableClass, Width: width})
 }
 
 // choose emits a case for each key, and one for any other. Each must end its block.

@@ -20,13 +20,13 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// The regions of memory.
+// The alias classes of memory.
 const (
-	linearRegion   ir.Region = 1 + iota
-	pagesRegion              // which pages of linear memory have been charged for
-	stackRegion              // the words of the stack in memory
-	registerRegion           // that stack's sp, fp, ip, address and size
-	tableRegion              // the code, and what starts at each address in it
+	linearClass   ir.AliasClass = 1 + iota
+	pagesClass                  // which pages of linear memory have been charged for
+	stackClass                  // the words of the stack in memory
+	registerClass               // that stack's sp, fp, ip, address and size
+	tableClass                  // the code, and what starts at each address in it
 )
 
 // A program is an image that is being lifted.
@@ -49,11 +49,11 @@ type program struct {
 func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error) {
 	p := &program{Program: lifter.NewProgram(options), image: image, code: lifter.NewCode(image.Code, 0),
 		traps: map[string]*vm.Trap{}, funcs: map[*analysis.Routine]*ir.Func{}}
-	p.DeclareRegion(linearRegion, "linear", 0)
-	p.DeclareRegion(pagesRegion, "pages", 0)
-	p.DeclareRegion(stackRegion, "stack", 0)
-	p.DeclareRegion(registerRegion, "register", ir.Safe)
-	p.DeclareRegion(tableRegion, "table", ir.Immutable)
+	p.DeclareClass(linearClass, "linear", 0)
+	p.DeclareClass(pagesClass, "pages", 0)
+	p.DeclareClass(stackClass, "stack", 0)
+	p.DeclareClass(registerClass, "register", ir.Safe)
+	p.DeclareClass(tableClass, "table", ir.Immutable)
 	p.memory = newMemory(p)
 	if err := p.defineSyscalls(); err != nil {
 		return nil, err

@@ -53,7 +53,7 @@ func newMachine(p *program) *machine {
 	if len(p.shape.Indirect) > 0 {
 		mc.indirect = table(p.AddData(make([]byte, size)))
 	}
-	mc.growHost = &ir.Host{Name: "grow", Params: words(2), Writes: registerRegion.Set() | stackRegion.Set(), Call: mc.grow}
+	mc.growHost = &ir.Host{Name: "grow", Params: words(2), Writes: registerClass.Set() | stackClass.Set(), Call: mc.grow}
 	p.Static.Unwind = mc.unwind
 	return mc
 }
@@ -67,11 +67,11 @@ func (p *program) enter(t table, i, value int) {
 func (f *function) lookUp(t table, address *ir.Value) *ir.Value {
 	end := f.I32(int32(f.Code.Size()))
 	index := f.Select(f.Compare(ir.LtU, address, end), address, end)
-	return f.Load(ir.I32, ir.Address{Base: f.Data(int64(t)), Index: index, Scale: 2, Region: tableRegion})
+	return f.Load(ir.I32, ir.Address{Base: f.Data(int64(t)), Index: index, Scale: 2, Class: tableClass})
 }
 
 func (f *function) registerField(r register) ir.Address {
-	return ir.Field(f.Data(f.p.machine.registers), int64(r), registerRegion)
+	return ir.Field(f.Data(f.p.machine.registers), int64(r), registerClass)
 }
 
 func (f *function) register(r register) *ir.Value       { return f.Load(ir.I32, f.registerField(r)) }
@@ -80,7 +80,7 @@ func (f *function) stackAddress() *ir.Value             { return f.Load(ir.I64, 
 
 // stackWord returns the place of word index + n of the stack.
 func stackWord(stack, index *ir.Value, n int) ir.Address {
-	return ir.Address{Base: stack, Index: index, Scale: 2, Offset: wordSize * int64(n), Region: stackRegion}
+	return ir.Address{Base: stack, Index: index, Scale: 2, Offset: wordSize * int64(n), Class: stackClass}
 }
 
 func (mc *machine) word(m *vm.Machine, r register) *uint64 {

@@ -43,7 +43,7 @@ func newMemory(p *program) *memory {
 	if p.Options.MeterMemory {
 		mem.pages = p.AddData(make([]byte, mem.size>>pageBits+2))
 	}
-	mem.touchHost = &ir.Host{Name: "touch", Params: words(1), Writes: pagesRegion.Set(), Call: func(m *vm.Machine, args []uint64) uint64 {
+	mem.touchHost = &ir.Host{Name: "touch", Params: words(1), Writes: pagesClass.Set(), Call: func(m *vm.Machine, args []uint64) uint64 {
 		mem.touch(m, args[0], 1)
 		return 0
 	}}
@@ -52,7 +52,7 @@ func newMemory(p *program) *memory {
 }
 
 // linearWrites is what a host changes by writing to linear memory.
-var linearWrites = linearRegion.Set() | pagesRegion.Set()
+var linearWrites = linearClass.Set() | pagesClass.Set()
 
 func (f *function) load(address *ir.Value, size int64) *ir.Value {
 	return f.Load(ir.I32, f.checked(address, size))
@@ -61,7 +61,7 @@ func (f *function) load(address *ir.Value, size int64) *ir.Value {
 func (f *function) store(address *ir.Value, size int64, value *ir.Value) {
 	at := f.checked(address, size)
 	if mem := f.p.memory; mem.pages != 0 {
-		state := f.Load(ir.I32, ir.Address{Base: f.Data(mem.pages), Index: f.BinaryConst(ir.Shr, address, pageBits), Region: pagesRegion, Width: ir.U8})
+		state := f.Load(ir.I32, ir.Address{Base: f.Data(mem.pages), Index: f.BinaryConst(ir.Shr, address, pageBits), Class: pagesClass, Width: ir.U8})
 		f.If(f.CompareConst(ir.Ne, state, ready), func() {
 			f.MarkCold()
 			f.CallHost(mem.touchHost, address)
@@ -72,7 +72,7 @@ func (f *function) store(address *ir.Value, size int64, value *ir.Value) {
 
 // checked returns the place of a byte or a word in linear memory, trapping if it is not all there.
 func (f *function) checked(address *ir.Value, size int64) ir.Address {
-	at := ir.Address{Base: f.Memory(), Index: address, Region: linearRegion}
+	at := ir.Address{Base: f.Memory(), Index: address, Class: linearClass}
 	if size == 1 {
 		at.Width = ir.U8
 	}

@@ -16,7 +16,7 @@ type syscall struct {
 	host *ir.Host
 }
 
-func newSyscall(s bytecode.Service, writes ir.Regions, call vm.HostFunc) syscall {
+func newSyscall(s bytecode.Service, writes ir.AliasSet, call vm.HostFunc) syscall {
 	host := &ir.Host{Name: s.Name, Params: words(s.Pops), Writes: writes, Call: call}
 	if s.Pushes > 0 {
 		host.Result = ir.I32
@@ -27,7 +27,7 @@ func newSyscall(s bytecode.Service, writes ir.Regions, call vm.HostFunc) syscall
 func (p *program) defineSyscalls() error {
 	mem := p.memory
 	p.syscalls = map[int]syscall{}
-	define := func(number int, writes ir.Regions, call vm.HostFunc) {
+	define := func(number int, writes ir.AliasSet, call vm.HostFunc) {
 		p.syscalls[number] = newSyscall(bytecode.Services[number], writes, call)
 	}
 	act := func(number int, do func(m *vm.Machine, args []uint64)) {
