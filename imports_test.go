@@ -61,30 +61,37 @@ func objection(from, to string) string {
 	return ""
 }
 
-// productImports returns what the files of each folder import, on any system, leaving out tests.
-func productImports(t *testing.T) map[string][]string {
-	imports := map[string][]string{}
+// productFiles returns the Go files for every system, leaving out tests.
+func productFiles(t *testing.T) (names []string) {
 	err := fs.WalkDir(os.DirFS("."), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
 			return err
 		case entry.IsDir() && (name == "bench" || entry.Name() == "testdata" || name != "." && entry.Name()[0] == '.'):
 			return fs.SkipDir
-		case !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go"):
-			return nil
+		case strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go"):
+			names = append(names, name)
 		}
+		return nil
+	})
+	if err != nil || !slices.Contains(names, "internal/engine/engine.go") {
+		t.Fatalf("the tree was not read: %v", err)
+	}
+	return names
+}
+
+// productImports returns what the files of each folder import.
+func productImports(t *testing.T) map[string][]string {
+	imports := map[string][]string{}
+	for _, name := range productFiles(t) {
 		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.ImportsOnly)
 		if err != nil {
-			return err
+			t.Fatal(err)
 		}
 		for _, spec := range file.Imports {
 			imported, _ := strconv.Unquote(spec.Path.Value)
 			imports[path.Dir(name)] = append(imports[path.Dir(name)], imported)
 		}
-		return nil
-	})
-	if err != nil || len(imports["internal/engine/opt"]) == 0 {
-		t.Fatalf("the tree was not read: %v", err)
 	}
 	return imports
 }

@@ -93,7 +93,8 @@ func (in *Instance) Call(ctx context.Context, name string, args ...Value) (Value
 func (in *Instance) Close() {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if in.closed = true; in.calls == 0 {
+	in.closed = true
+	if in.calls == 0 {
 		in.machine.Close()
 	}
 }
@@ -131,7 +132,8 @@ func (in *Instance) release() {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	in.calls--
-	if in.running = false; in.closed && in.calls == 0 {
+	in.running = false
+	if in.closed && in.calls == 0 {
 		in.machine.Close()
 	}
 	in.returned.Broadcast()

@@ -32,7 +32,8 @@ func TestLimitsOfACall(t *testing.T) {
 		in := g.start(t, whelk.Config{Stdout: &out, Limits: whelk.Limits{Steps: 1e6, Output: 100, Memory: 8 << 20, Stack: 1 << 18}})
 		out.Reset()
 		_, err := in.Call(t.Context(), "count", whelk.Int(1000))
-		if wantLimit(t, err, whelk.Output); out.Len() != 100 {
+		wantLimit(t, err, whelk.Output)
+		if out.Len() != 100 {
 			t.Errorf("%d bytes were printed", out.Len())
 		}
 		_, err = in.Call(t.Context(), "spin")
@@ -46,7 +47,8 @@ func TestLimitsOfACall(t *testing.T) {
 		in = g.start(t, whelk.Config{Limits: whelk.Limits{Memory: 8 << 20}})
 		_, err = in.Call(t.Context(), "hog")
 		wantLimit(t, err, whelk.Memory)
-		if _, err = in.Call(t.Context(), "add", whelk.Int(1), whelk.Int(2)); err == nil {
+		_, err = in.Call(t.Context(), "add", whelk.Int(1), whelk.Int(2))
+		if err == nil {
 			t.Error("the instance is still open")
 		}
 	})
@@ -90,7 +92,8 @@ func TestASpinningGuestLetsGoRun(t *testing.T) {
 			cancel(io.EOF)
 		})
 		_, err := in.Call(ctx, "spin")
-		if wantLimit(t, err, whelk.Time); !errors.Is(err, context.Canceled) || !errors.Is(err, io.EOF) {
+		wantLimit(t, err, whelk.Time)
+		if !errors.Is(err, context.Canceled) || !errors.Is(err, io.EOF) {
 			t.Errorf("%v: %v wraps too little", g, err)
 		}
 	}

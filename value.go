@@ -66,7 +66,8 @@ func toGuest(v Value, depth int) (exchange.Value, error) {
 	default:
 		return copied, fmt.Errorf("a %T is not a value", v)
 	}
-	if copied.Kind = v.kind(); len(items) > 0 && depth > exchange.MaxDepth {
+	copied.Kind = v.kind()
+	if len(items) > 0 && depth > exchange.MaxDepth {
 		return copied, errTooDeep
 	}
 	copied.Items = slices.Grow(copied.Items, len(items))

@@ -81,7 +81,8 @@ func (p peer) prepare(scratch string) *contender {
 	} else {
 		program, c.absent = exec.LookPath(p.program)
 	}
-	if c.command = runWith(program); p.name == gcc {
+	c.command = runWith(program)
+	if p.name == gcc {
 		c.command = compileWith(program, scratch)
 	}
 	return c

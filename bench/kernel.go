@@ -50,7 +50,8 @@ func (k kernel) race(contenders []*contender, s schedule) row {
 		}
 		t := &trial{want: k.output}
 		t.command, t.err = c.command(k.stem + c.ext)
-		if r.trials[c] = t; c.class == goEngine {
+		r.trials[c] = t
+		if c.class == goEngine {
 			last = append(last, t)
 		} else {
 			first = append(first, t)

@@ -71,7 +71,8 @@ func (o *options) languages() []language {
 }
 
 func stepResult(x, constant, drop int) int {
-	if x = (x*31 + constant) % 9973; x > 5000 {
+	x = (x*31 + constant) % 9973
+	if x > 5000 {
 		x -= drop
 	}
 	return x

@@ -95,7 +95,8 @@ func run(o *options, kernels []kernel, out io.Writer) error {
 	}
 	defer os.RemoveAll(scratch)
 	if o.whelk == "" {
-		if o.whelk, err = goBuild("..", "./cmd/whelk", scratch); err != nil {
+		o.whelk, err = goBuild("..", "./cmd/whelk", scratch)
+		if err != nil {
 			return err
 		}
 	}
@@ -108,7 +109,8 @@ func run(o *options, kernels []kernel, out io.Writer) error {
 		}
 	}
 	if slices.Contains(o.parts, partStartUp) {
-		if r.startUp, err = measureStartUp(o, scratch); err != nil {
+		r.startUp, err = measureStartUp(o, scratch)
+		if err != nil {
 			return err
 		}
 	}

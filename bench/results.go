@@ -43,7 +43,8 @@ func (r *results) compare(c, other *contender) ratio {
 			continue
 		}
 		x := t.time.Seconds() / base.time.Seconds()
-		if logs += math.Log(x); x > q.worst {
+		logs += math.Log(x)
+		if x > q.worst {
 			q.worst, q.worstKernel = x, row.kernel
 		}
 		q.kernels++

@@ -65,7 +65,8 @@ func governCollector(ctx context.Context, memoryLimit int64) context.Context {
 func (g *governor) check() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.checked = true; g.running {
+	g.checked = true
+	if g.running {
 		g.collectBefore(runningAllowance + g.excess + runningMargin + g.limit/16)
 		return
 	}
@@ -101,7 +102,8 @@ func (g *governor) collectBefore(held int64) {
 func (g *governor) handOver() int64 {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.running = true; !g.checked {
+	g.running = true
+	if !g.checked {
 		return 0
 	}
 	if goMemory()-runningAllowance > g.limit/16 {

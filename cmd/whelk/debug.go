@@ -52,7 +52,8 @@ func runDebugger(c *cobra.Command, tool toolFlags, args []string, inputFile stri
 	if inputFile != "" || !dialogue.Interactive() {
 		var input []byte
 		if inputFile != "" {
-			if _, input, err = tool.input.read(inputFile); err != nil {
+			_, input, err = tool.input.read(inputFile)
+			if err != nil {
 				return err
 			}
 		}

@@ -79,7 +79,8 @@ func listStage(ctx context.Context, r load.Request, list func(context.Context, *
 	for _, line := range lines {
 		if line.Placed {
 			at := p.Module.Locate(int(line.Place.Unit), int(line.Place.Offset))
-			if at.Position.Column = 0; at.Position.Line > 0 && at.Position != last {
+			at.Position.Column = 0
+			if at.Position.Line > 0 && at.Position != last {
 				last = at.Position
 				b.WriteString(sourceComment(at.Position, at.Span.File))
 			}

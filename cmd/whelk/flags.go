@@ -27,7 +27,8 @@ func (c *choice) addTo(command *cobra.Command, name, usage string) {
 }
 
 func (c *choice) Set(text string) error {
-	if text = strings.ToLower(text); !slices.Contains(c.options, text) {
+	text = strings.ToLower(text)
+	if !slices.Contains(c.options, text) {
 		return errors.New("choose from " + strings.Join(c.options, ", "))
 	}
 	c.value = text
@@ -55,7 +56,8 @@ func (s *size) Set(text string) error {
 	for _, unit := range sizeUnits {
 		digits, found := strings.CutSuffix(strings.ToLower(text), unit.name)
 		n, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
-		if n *= unit.bytes; found && err == nil && n >= 1 && n < math.MaxInt64 {
+		n *= unit.bytes
+		if found && err == nil && n >= 1 && n < math.MaxInt64 {
 			*s = size(n)
 			return nil
 		}

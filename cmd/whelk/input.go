@@ -57,7 +57,8 @@ func (in *inputFlags) request() (load.Request, error) {
 
 // first returns the program that -e or else the first argument gives, and the other arguments.
 func (in *inputFlags) first(args []string) (r load.Request, rest []string, err error) {
-	switch r, err = in.request(); {
+	r, err = in.request()
+	switch {
 	case err != nil:
 		return r, nil, err
 	case in.command.Flags().Changed("eval"):
@@ -93,12 +94,14 @@ func (in *inputFlags) read(path string) (name string, data []byte, err error) {
 	name, file := stdinName, os.Stdin
 	if path != "-" {
 		name = filepath.ToSlash(path)
-		if file, err = os.Open(path); err != nil {
+		file, err = os.Open(path)
+		if err != nil {
 			return name, nil, cannotRead(path, err)
 		}
 		defer file.Close()
 	}
-	if data, err = load.ReadBeyond(file, in.maxSize); err != nil {
+	data, err = load.ReadBeyond(file, in.maxSize)
+	if err != nil {
 		return name, nil, cannotRead(name, err)
 	} else if len(data) > in.maxSize && in.maxSize < source.MaxSize {
 		return name, nil, complainf(load.StatusLimit, "%s is too large to compile within the memory limit", name)

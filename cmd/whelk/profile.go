@@ -45,7 +45,8 @@ func runProfile(tool toolFlags, args []string, output string, top int) error {
 	if err == nil {
 		samples, err = profile.Run(ctx, code.Program, tool.guest.engineKind(), config)
 	}
-	if finish(); samples == nil {
+	finish()
+	if samples == nil {
 		return err
 	}
 	fmt.Fprint(os.Stderr, "\n", samples.Report(code, top))

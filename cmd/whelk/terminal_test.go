@@ -41,7 +41,8 @@ func openTerminal(t *testing.T, home string, args ...string) *terminal {
 		defer close(screen)
 		for data := make([]byte, 4096); ; {
 			n, err := keys.Read(data)
-			if screen <- string(data[:n]); err != nil {
+			screen <- string(data[:n])
+			if err != nil {
 				return
 			}
 		}
@@ -59,7 +60,8 @@ func (term *terminal) press(keys string, texts ...string) {
 		for !strings.Contains(term.unseen, text) {
 			select {
 			case more, open := <-term.screen:
-				if term.unseen += more; !open {
+				term.unseen += more
+				if !open {
 					term.t.Fatalf("after %q it ended with %q, before %q", keys, term.unseen, text)
 				}
 			case <-time.After(30 * time.Second):

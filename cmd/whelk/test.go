@@ -120,7 +120,8 @@ func (t *testFlags) runner() (*suite.Runner, error) {
 	}
 	for _, library := range *t.libraries {
 		path, err := filepath.Abs(library)
-		if err = cmp.Or(requireFolder("--lib", library), err); err != nil {
+		err = cmp.Or(requireFolder("--lib", library), err)
+		if err != nil {
 			return nil, err
 		}
 		command = append(command, "--lib="+path)

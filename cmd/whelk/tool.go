@@ -28,7 +28,8 @@ func (t toolFlags) load(ctx context.Context, args []string) (code *debug.Code, c
 	if err != nil {
 		return nil, config, err
 	}
-	if config, err = t.guest.config(args); err != nil {
+	config, err = t.guest.config(args)
+	if err != nil {
 		return nil, config, err
 	}
 	p, err := load.Read(ctx, r)

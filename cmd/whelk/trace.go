@@ -39,9 +39,12 @@ func trace(tool toolFlags, args []string, output string, asJSON bool) error {
 	if output == "-" {
 		file = os.Stdout
 	} else if output != "" {
-		if err := requireOther(output, code.Program.Name); err != nil {
+		err := requireOther(output, code.Program.Name)
+		if err != nil {
 			return err
-		} else if file, err = os.Create(output); err != nil {
+		}
+		file, err = os.Create(output)
+		if err != nil {
 			return cannotWrite(output, err)
 		}
 		defer file.Close()

@@ -132,7 +132,8 @@ func (b *Builder) Unary(op Op, x *Value) *Value {
 
 func (b *Builder) unary(op Op, t Type, tag Tag, x *Value) *Value {
 	v := b.Func.NewValue(op, t, x)
-	if v.Tag = tag; x.Op == Const {
+	v.Tag = tag
+	if x.Op == Const {
 		return b.Func.Const(t, int64(Eval(v, x.Bits(), 0)))
 	}
 	return b.Emit(v)

@@ -100,7 +100,8 @@ func (b *Builder) Choose(test Test, yes, no func() *Value) *Value {
 			b.Jump(join)
 		}
 	}
-	switch b.Start(join); {
+	b.Start(join)
+	switch {
 	case len(results) == 0:
 		return nil
 	case len(results) == 1 || results[0] == results[1]:

@@ -94,7 +94,8 @@ func (d *Dominators) Walk(enter, leave func(*Block)) {
 			continue
 		}
 		for ; ; at = d.nodes[at].parent {
-			if leave(d.blocks[at]); at == 0 {
+			leave(d.blocks[at])
+			if at == 0 {
 				return
 			}
 			if sibling := d.nodes[at].sibling; sibling >= 0 {

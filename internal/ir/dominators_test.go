@@ -20,7 +20,8 @@ func randomGraph(seed uint64) *ir.Func {
 	b := ir.NewBuilder(f)
 	for i, block := range f.Blocks {
 		next, far := f.Blocks[min(i+1+r.IntN(2), blocks)], f.Blocks[min(max(i+r.IntN(2*spread)-spread, 1), blocks)]
-		switch b.Start(block); {
+		b.Start(block)
+		switch {
 		case i == blocks:
 			b.Return()
 		case r.IntN(4) == 0:

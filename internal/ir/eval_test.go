@@ -56,7 +56,8 @@ func TestEvalFromFloats(t *testing.T) {
 		x, truncated, wrap := math.Float64frombits(bits), int64(math.MinInt64), int32(0)
 		if !math.IsNaN(x) && !math.IsInf(x, 0) {
 			whole, _ := big.NewFloat(x).Int(nil)
-			if wrap = int32(wrapped(ir.I32, whole)); whole.IsInt64() {
+			wrap = int32(wrapped(ir.I32, whole))
+			if whole.IsInt64() {
 				truncated = whole.Int64()
 			}
 		}

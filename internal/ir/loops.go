@@ -72,9 +72,11 @@ func (ls *Loops) gather(header *Block, work []*Block) []*Block {
 		work = work[:len(work)-1]
 		if inner := ls.innermost[b.ID]; inner == nil {
 			ls.innermost[b.ID] = l
-		} else if inner = inner.root(); inner == l {
-			continue
 		} else {
+			inner = inner.root()
+			if inner == l {
+				continue
+			}
 			inner.Parent, inner.outermost, b = l, l, inner.Header
 			l.Children, l.size = append(l.Children, inner), l.size+inner.size
 		}

@@ -118,7 +118,8 @@ func (c Cond) WithoutU() Cond {
 
 // Negate returns the condition that holds just when c, on operands of type t, does not.
 func (c Cond) Negate(t Type) Cond {
-	switch c ^= 1; {
+	c ^= 1
+	switch {
 	case t != F64:
 		return c
 	case c.HasU():

@@ -68,7 +68,8 @@ func (f *Func) placePhis(d *Dominators) []int32 {
 		}
 	}
 	for id, added := range phis {
-		if hasPhi[id] = int32(len(added)); len(added) > 0 {
+		hasPhi[id] = int32(len(added))
+		if len(added) > 0 {
 			f.Blocks[id].Insert(0, added...)
 		}
 	}

@@ -134,7 +134,8 @@ func (f *Failure) Render(colour bool) string {
 		d.Kind = "TIME_LIMIT"
 	}
 	if i := slices.IndexFunc(f.Frames, func(call Frame) bool { return call.Position.Line > 0 }); i >= 0 {
-		if d.Span = f.Frames[i].Span; d.Span.File == nil {
+		d.Span = f.Frames[i].Span
+		if d.Span.File == nil {
 			d.Span = wholeFile(f.Frames[i].Position.String())
 		}
 	}

@@ -99,7 +99,8 @@ func recognise(name string, data []byte, named string) (fileKind, error) {
 
 func recogniseListing(text *source.File, chosen *format.Format) (fileKind, error) {
 	if stated := listing.FormatOf(text); stated.Kind != listing.End {
-		if chosen = Named(stated.Text); chosen == nil {
+		chosen = Named(stated.Text)
+		if chosen == nil {
 			var report source.Report
 			report.Errorf(stated.Span, source.SyntaxError, "Unknown format: %s", stated.Text).
 				WithHint("the formats are %s", strings.Join(Names()[:len(Formats)], ", "))

@@ -123,7 +123,8 @@ func FuzzRead(f *testing.F) {
 				d.Render(true)
 			}
 		}
-		if accepted(t, err); p == nil {
+		accepted(t, err)
+		if p == nil {
 			return
 		}
 		lines, err := p.List()

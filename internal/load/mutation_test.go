@@ -52,7 +52,8 @@ func TestRandomMutants(t *testing.T) {
 			}
 		})
 	}
-	if t.Logf("%d mutants passed the verifiers", ran); ran == 0 {
+	t.Logf("%d mutants passed the verifiers", ran)
+	if ran == 0 {
 		t.Fail()
 	}
 }
@@ -125,7 +126,8 @@ type impatient struct {
 func (t impatient) Context() context.Context { return t.ctx }
 
 func (t impatient) Fatalf(format string, args ...any) {
-	if t.Helper(); t.ctx.Err() != nil {
+	t.Helper()
+	if t.ctx.Err() != nil {
 		t.Skip("out of time")
 	}
 	t.T.Fatalf(format, args...)
@@ -173,7 +175,8 @@ func (m *mutant) edit(way byte, place, n int) {
 	line, other := m.lines[at], m.lines[(at+1+n)%len(m.lines)]
 	code, _, _ := strings.Cut(line.Text, ";")
 	name, operands, _ := strings.Cut(strings.TrimSpace(code), " ")
-	switch way %= 8; {
+	way %= 8
+	switch {
 	case way < 2 || !line.Instr:
 		m.lines[at].Text = number.ReplaceAllStringFunc(code, func(old string) string {
 			if value, _ := strconv.ParseInt(old, 10, 64); way%2 == 0 {

@@ -13,7 +13,8 @@ func TestColumnsInLongLines(t *testing.T) {
 		if got := f.Span(offset, offset).Position(); got != want {
 			t.Fatalf("offset %d is at %v, want %v", offset, got, want)
 		}
-		if want.Column++; r == '\n' {
+		want.Column++
+		if r == '\n' {
 			want.Line, want.Column = want.Line+1, 1
 		}
 	}

@@ -70,7 +70,8 @@ func (f *File) lines() []int32 {
 			if len(line) > milestoneGap {
 				f.addMilestones(start, line)
 			}
-			if start += len(line); strings.HasSuffix(line, "\n") {
+			start += len(line)
+			if strings.HasSuffix(line, "\n") {
 				f.lineStarts = append(f.lineStarts, int32(start))
 			}
 		}
@@ -81,7 +82,8 @@ func (f *File) lines() []int32 {
 func (f *File) addMilestones(start int, line string) {
 	column := int32(0)
 	for i := range line {
-		if column++; column%milestoneGap == 0 {
+		column++
+		if column%milestoneGap == 0 {
 			f.milestones = append(f.milestones, milestone{int32(start + i), column})
 		}
 	}

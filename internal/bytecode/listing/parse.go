@@ -82,7 +82,8 @@ func (s *Statement) scan(f *source.File, i, end int) {
 			continue
 		case c == '"':
 			var problem string
-			if t.Text, size, problem = unquote(f.Text[i:end]); problem != "" {
+			t.Text, size, problem = unquote(f.Text[i:end])
+			if problem != "" {
 				s.Failf(f.Span(i+size, i+size+1), "%s", problem)
 				return
 			}

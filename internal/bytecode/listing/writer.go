@@ -155,7 +155,8 @@ func spell(s *isa.Set, in isa.Instr, labels map[int]string) string {
 }
 
 func (w *Writer) sourceLine(at source.Position, text string) {
-	if at.Column = 0; at.Line == 0 || at == w.lastSource {
+	at.Column = 0
+	if at.Line == 0 || at == w.lastSource {
 		return
 	}
 	w.lastSource = at

@@ -87,7 +87,8 @@ func (r *Reader) Bytes(n int) []byte {
 // Within runs read with the reader confined to the next n bytes, and then moves past them.
 func (r *Reader) Within(n int, read func()) {
 	start, whole := r.offset, r.data
-	if r.Bytes(n); r.OK() {
+	r.Bytes(n)
+	if r.OK() {
 		r.offset, r.data = start, whole[:start+n]
 		read()
 		r.offset, r.data = start+n, whole

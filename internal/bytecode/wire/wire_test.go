@@ -41,7 +41,8 @@ func TestFieldsInBothByteOrders(t *testing.T) {
 		if n, text := r.Uint(8), r.Bytes(2); n != 1<<63+9 || string(text) != "ab" {
 			t.Errorf("%v: read %x and %q", order, n, text)
 		}
-		if r.End(); r.Err() != nil {
+		r.End()
+		if r.Err() != nil {
 			t.Errorf("%v: %v", order, r.Err())
 		}
 	}

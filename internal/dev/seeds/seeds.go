@@ -25,7 +25,8 @@ func Take(t testing.TB, n int) iter.Seq[uint64] {
 		count := 0
 		defer func() { t.Logf("%d programs, the last from WHELK_SEED=%d", count, seed) }()
 		for ; yield(seed) && !t.Failed(); seed++ {
-			if count++; count >= n && !time.Now().Before(deadline) {
+			count++
+			if count >= n && !time.Now().Before(deadline) {
 				return
 			}
 		}

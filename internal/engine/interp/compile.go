@@ -39,7 +39,8 @@ func newCompiler(code *Code, plan *layout.Func) *compiler {
 func (c *compiler) function() {
 	first := len(c.code.instrs)
 	for i, b := range c.plan.Order {
-		if c.starts[b.ID] = int32(len(c.code.instrs)); i == 0 || len(b.Preds) > 1 || b.Preds[0].Block != c.plan.Order[i-1] {
+		c.starts[b.ID] = int32(len(c.code.instrs))
+		if i == 0 || len(b.Preds) > 1 || b.Preds[0].Block != c.plan.Order[i-1] {
 			c.label = len(c.code.instrs)
 		}
 		for _, v := range b.Values[b.FirstNonPhi() : len(b.Values)-1] {

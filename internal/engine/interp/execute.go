@@ -366,22 +366,26 @@ func (c *Code) execute(context *vm.Context, pc int32, top uint64) (int32, uint64
 			*r.u(in.a) = *r.u(in.b)
 		case opStep32:
 			r.set32(in.a, r.w(in.b)+in.c)
-			if in = in.plus(instrSize); r.w(in.a) < r.w(in.b) {
+			in = in.plus(instrSize)
+			if r.w(in.a) < r.w(in.b) {
 				goto jump
 			}
 		case opStep64:
 			*r.u(in.a) = *r.u(in.b) + uint64(in.c)
-			if in = in.plus(instrSize); r.i(in.a) < r.i(in.b) {
+			in = in.plus(instrSize)
+			if r.i(in.a) < r.i(in.b) {
 				goto jump
 			}
 		case opStep32K:
 			r.set32(in.a, r.w(in.b)+in.c)
-			if in = in.plus(instrSize); r.w(in.a) < in.b {
+			in = in.plus(instrSize)
+			if r.w(in.a) < in.b {
 				goto jump
 			}
 		case opStep64K:
 			*r.u(in.a) = *r.u(in.b) + uint64(in.c)
-			if in = in.plus(instrSize); r.i(in.a) < int64(in.wide()) {
+			in = in.plus(instrSize)
+			if r.i(in.a) < int64(in.wide()) {
 				goto jump
 			}
 
@@ -403,7 +407,8 @@ func (c *Code) execute(context *vm.Context, pc int32, top uint64) (int32, uint64
 		case opArg:
 			context.Args[in.c] = *r.u(in.b)
 		case opPoll:
-			if context.Fuel -= int64(in.c); context.Fuel < 0 {
+			context.Fuel -= int64(in.c)
+			if context.Fuel < 0 {
 				return c.offset(in), uint64(uintptr(r.top))
 			}
 		case opRequest:
@@ -417,7 +422,8 @@ func (c *Code) execute(context *vm.Context, pc int32, top uint64) (int32, uint64
 
 	jump:
 		context.Fuel -= int64(in.fuel)
-		if in = in.plus(in.e); context.Fuel < 0 {
+		in = in.plus(in.e)
+		if context.Fuel < 0 {
 			in = in.plus(-instrSize)
 		}
 	}

@@ -77,7 +77,8 @@ func (c *Code) Run(m *vm.Machine, handle int, args []uint64, top uint64) uint64 
 			return *heap.Word(top + uint64(vm.SlotOffset(0)))
 		}
 		context.Request, context.SP, context.PC = int64(in.d), top-uint64(in.e), uint64(pc+instrSize)
-		if m.Serve(); in.op == opRequest {
+		m.Serve()
+		if in.op == opRequest {
 			*heap.Word(top + uint64(in.a)) = context.Result
 		}
 	}

@@ -168,7 +168,8 @@ func constantBranch(t ir.Test) (op opcode, k uint64, found bool) {
 		if t.B.Type == ir.I32 {
 			next = uint64(uint32(next))
 		}
-		if cond, k = cond-(ir.Le-ir.Lt), next; !ir.Holds(cond&^1, t.B.Type, t.B.Bits(), k) {
+		cond, k = cond-(ir.Le-ir.Lt), next
+		if !ir.Holds(cond&^1, t.B.Type, t.B.Bits(), k) {
 			return 0, 0, false
 		}
 	}

@@ -71,7 +71,8 @@ func (l *Func) findLiveIn() {
 				reach(e.Block)
 			}
 		}
-		if budget -= len(reached); len(reached) > limit {
+		budget -= len(reached)
+		if len(reached) > limit {
 			l.values[v.ID].resident = true
 			continue
 		}
@@ -135,7 +136,8 @@ func (l *Func) findDeaths() {
 func (l *Func) findBarriers(d *ir.Dominators) {
 	for _, loop := range l.Loops.All {
 		plan := l.Loop(loop)
-		if plan.Barrier = plan.End; !plan.Calls {
+		plan.Barrier = plan.End
+		if !plan.Calls {
 			continue
 		}
 		var always *ir.Block // the last block that every pass goes through

@@ -28,7 +28,8 @@ func TestSequenceActsAsIfAtOnce(t *testing.T) {
 			}
 		}
 		layout.Sequence(slices.Clone(moves), spare, func(to, from int) {
-			if state[to] = state[from]; to != spare {
+			state[to] = state[from]
+			if to != spare {
 				needed--
 			}
 		})

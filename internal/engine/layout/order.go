@@ -16,7 +16,8 @@ func (l *Func) orderBlocks() {
 	}
 	for _, b := range l.Blocks {
 		if loop := l.Loops.Of(b); !b.Cold {
-			if add(loop, b); loop != nil && loop.Header == b {
+			add(loop, b)
+			if loop != nil && loop.Header == b {
 				add(loop.Parent, b)
 			}
 		}

@@ -58,7 +58,8 @@ func (c *colouring) findWebs() {
 	}
 	for v := range c.Values {
 		w := c.webOf(v)
-		if c.values[v.ID].web = w.parent; !v.Block.Cold {
+		c.values[v.ID].web = w.parent
+		if !v.Block.Cold {
 			w.lastDef = max(w.lastDef, c.Point(v))
 		}
 	}
@@ -120,7 +121,8 @@ func (c *colouring) colourBlock(b *ir.Block) {
 
 func (c *colouring) define(v *ir.Value) {
 	if c.Resident(v) {
-		if c.residents = append(c.residents, v); v.Op != ir.Param {
+		c.residents = append(c.residents, v)
+		if v.Op != ir.Param {
 			return
 		}
 	}
@@ -178,7 +180,8 @@ func (c *colouring) occupy(v *ir.Value, point int32) {
 func (c *colouring) vacate(v *ir.Value, point int32) {
 	slot, from := c.Slot(v), c.since[v.ID]
 	c.busy[slot/64] &^= 1 << (slot % 64)
-	if c.since[v.ID] = -1; IsRoot(v) && c.lastCall > from {
+	c.since[v.ID] = -1
+	if IsRoot(v) && c.lastCall > from {
 		c.Frame.Roots = append(c.Frame.Roots, vm.Lifetime{Slot: slot, From: from, To: point})
 	}
 }

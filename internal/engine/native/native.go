@@ -75,7 +75,8 @@ func (l *linker) install(p *ir.Program) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err = virtual.Commit(memory); err == nil {
+	err = virtual.Commit(memory)
+	if err == nil {
 		err = l.link(memory)
 	}
 	if err == nil {

@@ -65,12 +65,14 @@ func (o *optimiser) reach() map[*ir.Func]bool {
 	}
 	for len(work) > 0 {
 		f := work[len(work)-1]
-		if work = work[:len(work)-1]; reached[f] {
+		work = work[:len(work)-1]
+		if reached[f] {
 			continue
 		}
 		reached[f], o.size = true, o.size+f.Size()
 		for v := range f.Values {
-			if o.dynamic = o.dynamic || v.Type == ir.Tagged; v.Op == ir.Call {
+			o.dynamic = o.dynamic || v.Type == ir.Tagged
+			if v.Op == ir.Call {
 				work = append(work, v.Callee())
 			} else if !indirect && callsUnknown(v) {
 				work, indirect = append(work, p.Table...), true
@@ -94,7 +96,8 @@ func (o *optimiser) summarise(f *ir.Func) (looped []*ir.Func) {
 	for v := range f.Values {
 		switch v.Op {
 		case ir.Call:
-			if s.callees = append(s.callees, v.Callee()); cyclic[v.Block.ID] {
+			s.callees = append(s.callees, v.Callee())
+			if cyclic[v.Block.ID] {
 				looped = append(looped, v.Callee())
 			}
 			continue

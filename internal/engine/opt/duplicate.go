@@ -60,7 +60,8 @@ func (d *duplicator) duplicate(blocks []*ir.Block, closed bool, entries ...ir.Ed
 		twin := f.NewBlock()
 		twin.Cold, d.blocks[b.ID] = b.Cold, twin
 		for _, v := range b.Values {
-			if d.values[v.ID] = twin.Append(f.Clone(v)); v.Op == ir.Phi {
+			d.values[v.ID] = twin.Append(f.Clone(v))
+			if v.Op == ir.Phi {
 				d.values[v.ID].Args = d.values[v.ID].Args[:0]
 			}
 		}

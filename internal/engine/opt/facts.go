@@ -46,7 +46,8 @@ func edgeTest(from ir.Edge) (t ir.Test, found bool) {
 	if end.Op != ir.Branch {
 		return t, false
 	}
-	if end.ResolveArgs(); from.Index == 0 {
+	end.ResolveArgs()
+	if from.Index == 0 {
 		return end.Test(), true
 	}
 	return end.Test().Not(), true

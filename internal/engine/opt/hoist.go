@@ -21,7 +21,8 @@ func hoistInvariants(o *optimiser, f *ir.Func) {
 			}
 		}
 	}
-	if f.Sweep(); moved {
+	f.Sweep()
+	if moved {
 		simplify(o, f)
 	}
 }

@@ -175,7 +175,8 @@ func inline(b *ir.Builder, callee *ir.Func, from int32, args []*ir.Value) *ir.Va
 		block := blocks[i]
 		for _, v := range block.Values {
 			for j, arg := range v.Args {
-				if v.Args[j] = values[arg.ID]; arg.Op.IsConstant() {
+				v.Args[j] = values[arg.ID]
+				if arg.Op.IsConstant() {
 					v.Args[j] = f.Constant(arg.Op, arg.Type, arg.Aux)
 				}
 			}
@@ -193,7 +194,8 @@ func inline(b *ir.Builder, callee *ir.Func, from int32, args []*ir.Value) *ir.Va
 		}
 	}
 	b.Jump(blocks[0])
-	if b.Start(done); callee.Result == ir.Void {
+	b.Start(done)
+	if callee.Result == ir.Void {
 		return nil
 	} else if len(results) == 0 {
 		return f.Const(callee.Result, 0) // it never returns

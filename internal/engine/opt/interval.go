@@ -180,7 +180,8 @@ func (a interval) assuming(c ir.Cond, b interval) interval {
 		}
 	}
 	lo, hi := a.lo, a.hi
-	switch c = c.WithoutU(); {
+	c = c.WithoutU()
+	switch {
 	case c == ir.Eq:
 		lo, hi = max(lo, b.lo), min(hi, b.hi)
 	case c == ir.Le:

@@ -82,7 +82,8 @@ func (m *memory) enter(b *ir.Block) {
 }
 
 func (m *memory) clobber(classes ir.AliasSet) {
-	if classes &= m.read; classes != 0 {
+	classes &= m.read
+	if classes != 0 {
 		state := m.add(memoryState{})
 		for ; classes != 0; classes &= classes - 1 {
 			m.states.set(bitOf(classes), state)

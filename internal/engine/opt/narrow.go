@@ -85,7 +85,8 @@ func (w *rewriter) makeTwin(v *ir.Value) {
 	default:
 		twin = w.insert(v, v.Op, ir.I64, w.integer(v, x), w.integer(v, v.Args[1]))
 	}
-	if w.twins[v.ID] = twin; v.Op != ir.IntToFloat && v.Op != ir.Phi {
+	w.twins[v.ID] = twin
+	if v.Op != ir.IntToFloat && v.Op != ir.Phi {
 		w.reset(v, ir.IntToFloat, twin)
 	}
 }

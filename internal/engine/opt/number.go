@@ -77,7 +77,8 @@ func (n *numbering) enter(b *ir.Block) {
 	n.block, n.out = b, n.out[:0]
 	for _, v := range b.Values {
 		n.pos = v.Pos
-		if n.visit(v); v.Op == ir.Trap {
+		n.visit(v)
+		if v.Op == ir.Trap {
 			break
 		}
 	}
@@ -85,7 +86,8 @@ func (n *numbering) enter(b *ir.Block) {
 }
 
 func (n *numbering) learn(t ir.Test) {
-	if n.facts.learn(t); t.Cond == ir.Eq && t.B.Op == ir.Const && t.A.Type != ir.F64 {
+	n.facts.learn(t)
+	if t.Cond == ir.Eq && t.B.Op == ir.Const && t.A.Type != ir.F64 {
 		n.constants.set(t.A.ID, t.B)
 	}
 }
@@ -236,7 +238,8 @@ func (n *numbering) remember(slot *numbered, v *ir.Value, state int32) {
 	if slot.value == nil {
 		n.entries++
 	}
-	if *slot = (numbered{v, state, hashOf(v, state)}); 4*n.entries < 3*len(n.table) {
+	*slot = (numbered{v, state, hashOf(v, state)})
+	if 4*n.entries < 3*len(n.table) {
 		return
 	}
 	old := n.table

@@ -152,7 +152,8 @@ func isHot(o *optimiser, f *ir.Func) bool {
 func isUnwieldy(f *ir.Func) bool {
 	size, backEdges := 0, 0
 	for _, b := range f.Blocks {
-		if size += len(b.Values); size > largestFunc {
+		size += len(b.Values)
+		if size > largestFunc {
 			return true
 		}
 		for _, e := range b.Succs {

@@ -34,7 +34,8 @@ func promoteGlobals(o *optimiser, f *ir.Func) {
 		if outermost == nil || direct[outermost.Index]&set == 0 {
 			return 0, false
 		}
-		if x, found = vars[promotion{outermost, v.Aux}]; !found {
+		x, found = vars[promotion{outermost, v.Aux}]
+		if !found {
 			t := o.program.Globals[v.Aux].Type
 			x = f.NewVar(t)
 			first := n.preheader(outermost).AppendBeforeEnd(f.NewValue(ir.GetGlobal, t))
@@ -50,7 +51,8 @@ func promoteGlobals(o *optimiser, f *ir.Func) {
 		values := b.Values
 		b.Values = make([]*ir.Value, 0, len(values))
 		for _, v := range values {
-			if b.Append(v); v.Op != ir.GetGlobal && v.Op != ir.SetGlobal {
+			b.Append(v)
+			if v.Op != ir.GetGlobal && v.Op != ir.SetGlobal {
 				continue
 			}
 			if x, found := variable(v); found && v.Op == ir.GetGlobal {

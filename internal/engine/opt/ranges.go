@@ -53,7 +53,8 @@ func applyRanges(o *optimiser, f *ir.Func) {
 		narrowed: newScoped[bound](n), arriving: make([]bound, n), returning: make([]bound, n), assumed: make([]bound, n)}
 	r.hopeless = o.size > rangedProgram
 	for walks := 1; f.HasCycle() && !r.hopeless; walks++ {
-		if r.walk(); !r.widen(walks) {
+		r.walk()
+		if !r.widen(walks) {
 			break
 		}
 		r.hopeless = walks == 2*mostWalks
@@ -61,7 +62,8 @@ func applyRanges(o *optimiser, f *ir.Func) {
 	// What came round the back edges is true, and may be less than was assumed.
 	r.assumed, r.returning = r.returning, r.assumed
 	r.facts, r.rewriter = newFacts(), &rewriter{ranging: r, twins: make([]*ir.Value, n)}
-	if r.walk(); r.rewriter.finish() {
+	r.walk()
+	if r.rewriter.finish() {
 		f.Sweep()
 		simplify(o, f)
 	}
@@ -74,13 +76,15 @@ func (r *ranging) walk() {
 }
 
 func (r *ranging) open() {
-	if r.narrowed.open(); r.facts != nil {
+	r.narrowed.open()
+	if r.facts != nil {
 		r.facts.open()
 	}
 }
 
 func (r *ranging) close() {
-	if r.narrowed.close(); r.facts != nil {
+	r.narrowed.close()
+	if r.facts != nil {
 		r.facts.close()
 	}
 }
@@ -185,7 +189,8 @@ func (r *ranging) learn(t ir.Test) {
 	}
 	a, b := r.of(t.A), r.of(t.B)
 	if t.A.Type == ir.F64 {
-		if t.Cond = t.Cond.WithoutU(); !a.isWhole() || !b.isWhole() {
+		t.Cond = t.Cond.WithoutU()
+		if !a.isWhole() || !b.isWhole() {
 			return
 		}
 	}

@@ -56,9 +56,11 @@ func flatten(b *ir.Block) bool {
 	for phi := range join.Phis {
 		if phi.Args[yesOut.Index] == phi.Args[noOut.Index] {
 			continue
-		} else if cost += 2; phi.Type == ir.F64 {
+		}
+		if phi.Type == ir.F64 {
 			return false
 		}
+		cost += 2
 	}
 	if cost > selectBudget {
 		return false

@@ -119,7 +119,8 @@ func (in *inference) addFlow(from, to, gate node, mask ir.Tags) {
 
 func (in *inference) fire(fl *flow) {
 	if added := in.tags[fl.from] & fl.mask &^ in.tags[fl.to]; added != 0 && in.tags[fl.gate] != 0 {
-		if in.tags[fl.to] |= added; in.watchers[fl.to] != 0 {
+		in.tags[fl.to] |= added
+		if in.watchers[fl.to] != 0 {
 			in.work = append(in.work, fl.to)
 		}
 	}
@@ -131,7 +132,8 @@ func (in *inference) solve() {
 		in.work = in.work[:len(in.work)-1]
 		for i := in.watchers[n]; i != 0; {
 			fl := &in.flows[i]
-			if in.fire(fl); fl.from == n {
+			in.fire(fl)
+			if fl.from == n {
 				i = fl.nextFrom
 			} else {
 				i = fl.nextGate

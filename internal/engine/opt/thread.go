@@ -34,7 +34,8 @@ func threadJumps(o *optimiser, f *ir.Func) {
 				d.duplicate([]*ir.Block{b}, false, b.Preds[len(b.Preds)-1])
 			}
 		}
-		if d.finish(o); !isHot(o, f) {
+		d.finish(o)
+		if !isHot(o, f) {
 			return
 		}
 	}

@@ -57,21 +57,24 @@ func (in *inference) unboxGlobal(g *ir.Global) shape {
 	if s.t == ir.Tagged || s.t == ir.I32 && in.relocated[g.Offset] {
 		return boxed
 	}
-	if g.Type = s.t; s.tag != ir.Number {
+	g.Type = s.t
+	if s.tag != ir.Number {
 		in.program.SetWord(g.Offset, in.program.Word(g.Offset)&heap.AddressMask)
 	}
 	return s
 }
 
 func (in *inference) unboxSignature(f *ir.Func) (s funcShapes) {
-	if s.result = boxed; !f.HasHandle() && f != in.program.Entry {
+	s.result = boxed
+	if !f.HasHandle() && f != in.program.Entry {
 		s.result = in.shapeOf(in.result(f), f.Result)
 	}
 	if s.result.t != ir.Tagged {
 		f.Result = s.result.t
 	}
 	for i, t := range f.Params {
-		if s.params = append(s.params, in.shapeOf(in.value(f.Param(i)), t)); s.params[i].t != ir.Tagged {
+		s.params = append(s.params, in.shapeOf(in.value(f.Param(i)), t))
+		if s.params[i].t != ir.Tagged {
 			f.Params[i] = s.params[i].t
 		}
 	}
@@ -196,7 +199,8 @@ func applyOutcome(v *ir.Value, outcome bool) {
 	if v.Op == ir.Branch && len(v.Block.Succs) == 0 {
 		return // a guard before it always fails
 	}
-	if settle(v, outcome); v.Op == ir.Trap {
+	settle(v, outcome)
+	if v.Op == ir.Trap {
 		if i := slices.Index(v.Block.Values, v); i >= 0 {
 			v.Block.Values = v.Block.Values[:i+1]
 		}

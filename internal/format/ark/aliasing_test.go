@@ -123,7 +123,8 @@ func (*collectionCounter) MarkRoots(func(...uint64)) {}
 func (*collectionCounter) Close()                    {}
 
 func (c *collectionCounter) Collected(func(uint64) bool) {
-	if c.left--; c.left < 0 {
+	c.left--
+	if c.left < 0 {
 		c.m.Trapf("too many collections")
 	}
 }

@@ -64,7 +64,8 @@ func agreeWithReference(t *testing.T, m *bytecode.Module, everyWay bool) ending 
 func forEachProgram(t *testing.T, count int, run func(seed uint64, m *bytecode.Module) ending) (endings [3]int) {
 	text := ""
 	defer func() {
-		if t.Logf("%d ran to their end, %d failed and %d were too long", endings[halted], endings[failed], endings[gaveUp]); t.Failed() {
+		t.Logf("%d ran to their end, %d failed and %d were too long", endings[halted], endings[failed], endings[gaveUp])
+		if t.Failed() {
 			t.Log(text)
 		}
 	}()

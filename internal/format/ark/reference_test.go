@@ -73,7 +73,8 @@ func newEnvironment() *environment { return &environment{map[int]*binding{}} }
 
 func (e *evaluator) spend(work int) {
 	const mostWork, mostScopes = 400_000, 500
-	if e.work += work; e.work > mostWork || len(e.scopes) > mostScopes {
+	e.work += work
+	if e.work > mostWork || len(e.scopes) > mostScopes {
 		panic(gaveUp)
 	}
 }
@@ -107,7 +108,8 @@ func (e *evaluator) run(code *isa.Code, stack []datum) datum {
 		operands := make([]datum, bytecode.Pops(in)) // the top of the stack first
 		e.spend(len(operands))
 		for j := range operands {
-			if operands[j] = (none{}); len(stack) > 0 {
+			operands[j] = (none{})
+			if len(stack) > 0 {
 				operands[j], stack = stack[len(stack)-1], stack[:len(stack)-1]
 			}
 		}
@@ -127,7 +129,8 @@ func (e *evaluator) run(code *isa.Code, stack []datum) datum {
 		default:
 			result = e.perform(in, operands)
 		}
-		if receiver = nil; in.Op == bytecode.GetField {
+		receiver = nil
+		if in.Op == bytecode.GetField {
 			receiver = operands[0].(closure).scope
 		}
 		if result != nil {
@@ -356,7 +359,8 @@ func rank(d datum) int {
 }
 
 func (e *evaluator) equal(x, y datum) bool {
-	if e.spend(1); rank(x) != rank(y) {
+	e.spend(1)
+	if rank(x) != rank(y) {
 		return false
 	}
 	switch x := x.(type) {
@@ -369,7 +373,8 @@ func (e *evaluator) equal(x, y datum) bool {
 }
 
 func (e *evaluator) less(x, y datum) bool {
-	if e.spend(1); rank(x) != rank(y) {
+	e.spend(1)
+	if rank(x) != rank(y) {
 		return rank(x) < rank(y)
 	}
 	switch x := x.(type) {

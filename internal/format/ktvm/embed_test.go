@@ -84,7 +84,8 @@ func TestExternalFunctionsMustMatch(t *testing.T) {
 	for _, host := range []*exchange.Function{last("f", listType(listType(intType)), intType), last("f", intType, exchange.Type{})} {
 		in := formattest.Input(t, "", "test.lang", []byte(text))
 		in.Hosts = []*exchange.Function{host}
-		if ktvm.Format.Compile(in); !in.Report.Failed() || !strings.Contains(in.Report.Diagnostics()[0].Message, "a type that the language lacks") {
+		ktvm.Format.Compile(in)
+		if !in.Report.Failed() || !strings.Contains(in.Report.Diagnostics()[0].Message, "a type that the language lacks") {
 			t.Errorf("a function from %v to %v is accepted", host.Params, host.Result)
 		}
 	}

@@ -162,7 +162,8 @@ func (g *generator) statement(depth int) {
 	typ := g.pick(valueTypes)
 	switch n := g.IntN(20); {
 	case n < 4 && depth > 0:
-		if g.block("if ("+g.expr("bool", 2)+")", depth); g.oneIn(2) {
+		g.block("if ("+g.expr("bool", 2)+")", depth)
+		if g.oneIn(2) {
 			g.block("else", depth)
 		}
 	case n < 7 && depth > 0:
@@ -213,7 +214,8 @@ func (g *generator) find(suits func(variable) bool) (name string) {
 	found := 0
 	for _, v := range g.visible {
 		if suits(v) {
-			if found++; g.oneIn(found) {
+			found++
+			if g.oneIn(found) {
 				name = v.name
 			}
 		}
@@ -313,7 +315,8 @@ func (g *generator) operation(typ string, depth int) string {
 	case typ == "float":
 		operators = append(operators, "/")
 	case typ == "bool":
-		if operands, operators = g.pick(scalarTypes), comparisons; operands == "bool" || g.oneIn(4) {
+		operands, operators = g.pick(scalarTypes), comparisons
+		if operands == "bool" || g.oneIn(4) {
 			operands, operators = "bool", []string{"&&", "||", "==", "!="}
 		}
 	case g.oneIn(3):

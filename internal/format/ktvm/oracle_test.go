@@ -77,7 +77,8 @@ func (o *oracle) call(f *bytecode.Func, args []value) (result value, ok bool) {
 				next += in.Arg() - 1
 			}
 		default:
-			if result, ok = o.execute(in, slots, popped); !ok {
+			result, ok = o.execute(in, slots, popped)
+			if !ok {
 				return value{}, false
 			} else if result.typ != bytecode.Void {
 				stack = append(stack, result)

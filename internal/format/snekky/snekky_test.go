@@ -138,7 +138,8 @@ func mutate(m *bytecode.Module, which, opcode, operand int) {
 	for ops[opcode%len(ops)].Size() != in.Op.Size() {
 		opcode++
 	}
-	if in.Op, in.Args[0] = ops[opcode%len(ops)], int64(operand%16); in.HasTarget() {
+	in.Op, in.Args[0] = ops[opcode%len(ops)], int64(operand%16)
+	if in.HasTarget() {
 		in.Args[0] = int64(instrs[(which+operand+len(instrs)*64-128)%len(instrs)].Offset)
 	}
 }

@@ -16,7 +16,8 @@ func (g *generator) value(s sort) *ir.Value {
 	}
 	g.depth++
 	defer func() { g.depth-- }()
-	if g.step(); g.oneIn(6) {
+	g.step()
+	if g.oneIn(6) {
 		return rerun(g, func() *ir.Value { return g.compound(s) })
 	}
 	return g.compound(s)
@@ -100,7 +101,8 @@ func (g *generator) bits(s sort) uint64 {
 
 // operands returns two values, of which either may be a constant, or both the same.
 func (g *generator) operands(s sort) (x, y *ir.Value) {
-	switch x = g.value(s); g.IntN(10) {
+	x = g.value(s)
+	switch g.IntN(10) {
 	case 0:
 		return x, x
 	case 1:
@@ -282,7 +284,8 @@ func (g *generator) insist(test ir.Test) {
 	if test.A.Type != ir.I64 || !test.B.IsConst(0) { // or it may be an address
 		shown = []*ir.Value{test.A, test.B}
 	}
-	if g.step(); g.oneIn(4) {
+	g.step()
+	if g.oneIn(4) {
 		g.If(test.Not(), func() { g.Trap(g.newTrap(shown...), shown...) }, nil)
 	} else {
 		g.Guard(test, g.newTrap(shown...))

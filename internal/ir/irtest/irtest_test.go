@@ -67,7 +67,8 @@ func TestGenerateUsesTheWholeIR(t *testing.T) {
 		for _, f := range irtest.Generate(seed + 1).Funcs {
 			seen[fmt.Sprint("irreducible ", ir.NewLoops(f, ir.NewDominators(f)).Irreducible)] = true
 			for v := range f.Values {
-				if seen[v.Op.String()] = true; v.Op.Tests() {
+				seen[v.Op.String()] = true
+				if v.Op.Tests() {
 					seen[fmt.Sprint(v.Op, v.Cond, v.Args[0].Type)] = true
 				} else if v.Op == ir.Load || v.Op == ir.Store {
 					seen[fmt.Sprint(v.Op, v.Width, v.Scale)] = true

@@ -80,7 +80,8 @@ func (g *generator) recurrence(a array, index *ir.Value) {
 	if s <= floats {
 		x = g.Binary(pick(g, ir.Add, ir.Mul), x, g.leaf(s))
 	}
-	if g.Store(g.element(a, index), x); g.oneIn(3) {
+	g.Store(g.element(a, index), x)
+	if g.oneIn(3) {
 		g.statement()
 	}
 }
@@ -91,7 +92,8 @@ func (g *generator) storeEither(a array, index *ir.Value) {
 	g.mustBeInBounds(a, index)
 	arm := func() {
 		x := g.leaf(s)
-		if g.Store(g.element(a, pick(g, index, index, index, g.number(index.Type, 0))), x); g.oneIn(4) {
+		g.Store(g.element(a, pick(g, index, index, index, g.number(index.Type, 0))), x)
+		if g.oneIn(4) {
 			g.accumulate(s, g.Load(s.irType(), g.element(a, index)))
 		}
 	}
@@ -110,7 +112,8 @@ func (g *generator) sweep() {
 	place := func() func(i *ir.Value) ir.Address {
 		at, shifted := ir.Address{Base: pick(g, g.Memory(), g.Data(g.rawData)), Class: rawClass, Width: width, Offset: g.Int64N(17)}, g.oneIn(3)
 		return func(i *ir.Value) ir.Address {
-			if at.Index, at.Scale = i, scale; shifted {
+			at.Index, at.Scale = i, scale
+			if shifted {
 				at.Index, at.Scale = g.BinaryConst(ir.Shl, i, int64(scale)), 0
 			}
 			return at

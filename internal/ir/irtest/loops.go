@@ -44,7 +44,8 @@ func (g *generator) emitLoop(l loop) {
 	l.body(g.Get(counter))
 	g.Jump(exits.next)
 	g.Start(exits.next)
-	if g.Set(counter, l.step(g.Get(counter))); rotated {
+	g.Set(counter, l.step(g.Get(counter)))
+	if rotated {
 		decide()
 	} else {
 		g.Jump(top)

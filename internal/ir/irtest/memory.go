@@ -33,7 +33,8 @@ func (g *generator) rawAddress(s sort) ir.Address {
 		return at
 	}
 	index := pick(g, int32s, int64s)
-	if at.Index = g.BinaryConst(ir.And, g.value(index), pick[int64](g, 1, 3, 7)); g.oneIn(2) {
+	at.Index = g.BinaryConst(ir.And, g.value(index), pick[int64](g, 1, 3, 7))
+	if g.oneIn(2) {
 		at.Index = g.BinaryConst(ir.Shl, g.BinaryConst(ir.Add, at.Index, g.Int64N(2)), g.Int64N(3))
 	}
 	if g.oneIn(3) {

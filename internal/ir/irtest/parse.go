@@ -109,7 +109,8 @@ func spelt[T interface {
 func (p *parser) declareFunctions(text string) (declarations []line, bodies [][]line) {
 	for i, source := range strings.Split(text, "\n") {
 		words := slices.DeleteFunc(wordPattern.FindAllString(source, -1), func(word string) bool { return strings.HasPrefix(word, "//") })
-		switch p.line = (line{i + 1, words}); {
+		p.line = (line{i + 1, words})
+		switch {
 		case len(words) == 0:
 		case words[0] == "func":
 			p.heading()
@@ -155,7 +156,8 @@ func (p *parser) declaration() {
 		p.program.NewGlobal(name, first.Type, first.Bits()).Shared = has("shared")
 	case "host":
 		h := p.program.Hosts[p.host(p.name())]
-		if h.Pure, h.Reenters = has("pure"), has("reenters"); has("number") {
+		h.Pure, h.Reenters = has("pure"), has("reenters")
+		if has("number") {
 			h.Tags = ir.Number.Set()
 		}
 		if has("globals") {

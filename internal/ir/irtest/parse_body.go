@@ -71,10 +71,12 @@ func (b *bodyParser) definition() *ir.Value {
 		}
 	}
 	op, t, typed := strings.Cut(b.next(), ".")
-	if v.Op = spelt(b.parser, op, ir.Trap); typed {
+	v.Op = spelt(b.parser, op, ir.Trap)
+	if typed {
 		v.Type = spelt(b.parser, t, ir.Tagged)
 	}
-	if b.details(v); v.Op.Tests() {
+	b.details(v)
+	if v.Op.Tests() {
 		v.Cond = spelt(b.parser, b.next(), ir.IsNot)
 	}
 	return v

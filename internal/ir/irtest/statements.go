@@ -215,7 +215,8 @@ func (g *generator) multiway() {
 	g.Switch(x, cases, done)
 	for i, c := range cases {
 		g.Start(c.To)
-		if g.update(); i+1 < len(cases) && g.oneIn(3) {
+		g.update()
+		if i+1 < len(cases) && g.oneIn(3) {
 			g.Jump(cases[i+1].To)
 		}
 		g.Jump(done)

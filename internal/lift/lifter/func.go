@@ -125,10 +125,12 @@ func (f *Func) run(i int, lift func(i int)) {
 	for {
 		f.next = i + 1
 		f.Begin(i)
-		if lift(i); f.Block == nil {
+		lift(i)
+		if f.Block == nil {
 			return
 		}
-		if i = f.next; f.Code.Joins[i] || f.labels[i] != nil {
+		i = f.next
+		if f.Code.Joins[i] || f.labels[i] != nil {
 			f.Goto(i)
 			return
 		}
@@ -220,7 +222,8 @@ func (f *Func) stackVar(depth int, t ir.Type) ir.Var {
 // before every effect, so a program does just what its allowance pays for.
 func (f *Func) chargeSteps() {
 	n := f.steps
-	if f.steps = 0; n == 0 || !f.Program.Options.Steps {
+	f.steps = 0
+	if n == 0 || !f.Program.Options.Steps {
 		return
 	}
 	allowance := ir.Field(f.Data(vm.StepsOffset), 0, ir.Internal)

@@ -49,7 +49,8 @@ func (h *Heap) drain() {
 			h.pending = h.pending[:last]
 		}
 		h.scan(Words(b.address, int(b.size/8)))
-		if sincePoll += b.size; sincePoll > pollEvery {
+		sincePoll += b.size
+		if sincePoll > pollEvery {
 			sincePoll = 0
 			h.owner.Poll()
 		}

@@ -95,7 +95,8 @@ func (h *Heap) Charge(size int64) error {
 	if size < 0 || size > h.limit {
 		return ErrFull
 	}
-	if h.budget -= size; h.budget < 0 || h.Used()+size > h.limit {
+	h.budget -= size
+	if h.budget < 0 || h.Used()+size > h.limit {
 		h.Collect()
 	}
 	if h.Used()+size > h.limit {
@@ -217,7 +218,8 @@ func (m *markBits) next(start, end int, marked bool) int {
 		if !marked {
 			word = ^word
 		}
-		if word >>= i % 64; word != 0 {
+		word >>= i % 64
+		if word != 0 {
 			return min(i+bits.TrailingZeros64(word), end)
 		}
 	}

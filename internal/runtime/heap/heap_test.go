@@ -71,7 +71,8 @@ func TestWhatKeepsAnObjectAlive(t *testing.T) {
 			h := newHeap(t, 1<<20)
 			address := h.alloc(int64(size), Leaf)
 			h.roots = []uint64{address + c.add}
-			if h.Collect(); h.Marked(address) != c.alive {
+			h.Collect()
+			if h.Marked(address) != c.alive {
 				t.Errorf("%s, with %d bytes: alive is %t", name, size, !c.alive)
 			}
 		}
@@ -84,7 +85,8 @@ func TestOnlyScannedObjectsHoldOthers(t *testing.T) {
 	*Word(h.root(16, Leaf)) = inLeaf
 	*Word(h.root(16, Scanned) + 8) = inSmall
 	*Word(h.root(100_000, Scanned) + 99_992) = inLarge
-	if h.Collect(); h.Marked(inLeaf) || !h.Marked(inSmall) || !h.Marked(inLarge) {
+	h.Collect()
+	if h.Marked(inLeaf) || !h.Marked(inSmall) || !h.Marked(inLarge) {
 		t.Errorf("alive: %t in a leaf, %t in a small object, %t in a large one", h.Marked(inLeaf), h.Marked(inSmall), h.Marked(inLarge))
 	}
 }
@@ -203,7 +205,8 @@ func TestResetLeavesNothingForTheNextOwner(t *testing.T) {
 		words[i] = 1
 	}
 	h.roots = nil
-	if h.Reset(h, 2*size); h.Used() != 0 || slices.Contains(Words(h.alloc(size, Leaf), size/8), 1) {
+	h.Reset(h, 2*size)
+	if h.Used() != 0 || slices.Contains(Words(h.alloc(size, Leaf), size/8), 1) {
 		t.Error("the heap still has its last owner's data")
 	}
 }

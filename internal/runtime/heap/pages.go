@@ -54,8 +54,10 @@ func (s *pageSpace) bytes(first, count int) []byte {
 }
 
 func (s *pageSpace) take(count int) (first int, found bool) {
-	if first, found = s.takeFree(count); !found {
-		if first, found = s.grow(count); !found {
+	first, found = s.takeFree(count)
+	if !found {
+		first, found = s.grow(count)
+		if !found {
 			return 0, false
 		}
 	}

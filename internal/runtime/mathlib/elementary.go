@@ -59,7 +59,8 @@ func powerSeries(x pair, degree, stride int) (total pair) {
 	term := pair{1, 0}
 	for n := 0; n < 20; n++ {
 		if n >= degree && (n-degree)%stride == 0 {
-			if total = total.add(term); stride == 2 {
+			total = total.add(term)
+			if stride == 2 {
 				term = term.neg()
 			}
 		}

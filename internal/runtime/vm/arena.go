@@ -111,7 +111,8 @@ func (a *arena) slowToWipe() bool {
 func (a *arena) giveBack(s *Static) {
 	a.heap.Reset(nil, 0)
 	used := min(a.staticSize, s.MemoryOffset()+s.MemorySize+s.Spare)
-	if a.soiled = min(used, keepResident); used > keepResident {
+	a.soiled = min(used, keepResident)
+	if used > keepResident {
 		virtual.Discard(a.static[keepResident:])
 	}
 	// A guest never reads a slot that it has not written, so the stack need not be zero.
@@ -122,7 +123,8 @@ func (a *arena) giveBack(s *Static) {
 
 	idle.Lock()
 	defer idle.Unlock()
-	if idle.arenas = append(idle.arenas, a); len(idle.arenas) > maxIdleArenas {
+	idle.arenas = append(idle.arenas, a)
+	if len(idle.arenas) > maxIdleArenas {
 		_ = virtual.Release(idle.arenas[0].memory) // likewise
 		idle.arenas = slices.Delete(idle.arenas, 0, 1)
 	}

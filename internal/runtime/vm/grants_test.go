@@ -13,7 +13,8 @@ func TestNothingIsGrantedByDefault(t *testing.T) {
 		"--allow-net": m.RequireNet, "--allow-exec": m.RequireExec, "--allow-files": func(what string) { m.Files(what) },
 	} {
 		err := m.Run(t.Context(), func() { act("builtin") })
-		if wantFailure(t, err, Trapped, flag); !errors.Is(err, fs.ErrPermission) {
+		wantFailure(t, err, Trapped, flag)
+		if !errors.Is(err, fs.ErrPermission) {
 			t.Errorf("%v is not a permission error", err)
 		}
 	}

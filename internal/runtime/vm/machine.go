@@ -163,7 +163,8 @@ func (m *Machine) Close() {
 func (m *Machine) Run(ctx context.Context, body func()) error {
 	c := m.Context
 	outer, stop, suspended, kept, limit := m.ctx, c.ExitState, len(m.suspended), len(m.kept), m.stackLimit
-	if m.runs++; m.runs == 1 {
+	m.runs++
+	if m.runs == 1 {
 		c.Steps, m.written = m.stepAllowance(), 0
 	} else if outer.Done() != nil && outer.Done() != ctx.Done() {
 		var cancel context.CancelCauseFunc
@@ -171,18 +172,21 @@ func (m *Machine) Run(ctx context.Context, body func()) error {
 		defer cancel(nil)
 		defer context.AfterFunc(outer, func() { cancel(context.Cause(outer)) })()
 	}
-	if m.ctx = ctx; ctx.Done() != nil {
+	m.ctx = ctx
+	if ctx.Done() != nil {
 		defer context.AfterFunc(ctx, func() { m.interrupted.Store(true) })()
 	}
 	defer func() { // also if a Go function ends its goroutine
 		c.ExitState, m.suspended, m.kept, m.stackLimit = stop, m.suspended[:suspended], m.kept[:kept], limit
 		m.runs--
-		if m.ctx = outer; outer.Err() != nil {
+		m.ctx = outer
+		if outer.Err() != nil {
 			m.interrupted.Store(true)
 		}
 	}()
 	failure := m.catch(func() {
-		if m.pollContext(); m.runs > maxRuns {
+		m.pollContext()
+		if m.runs > maxRuns {
 			m.Fail(&Failure{Kind: StackOverflow, Message: fmt.Sprintf("stack overflow: Go and the guest have called each other %d times", maxRuns)})
 		}
 		body()
@@ -228,7 +232,8 @@ func (m *Machine) Call(handle int, args ...uint64) uint64 {
 	top, limit := m.arena.stackTop(), m.stackLimit
 	if c.SP != 0 {
 		m.stackLimit += reentryCost
-		if top = c.SP - reentryGap; top < m.stackLimit || len(m.suspended) > maxReentries {
+		top = c.SP - reentryGap
+		if top < m.stackLimit || len(m.suspended) > maxReentries {
 			m.Overflow()
 		}
 	}
@@ -265,7 +270,8 @@ func (m *Machine) Serve() {
 		m.Poll()
 	default:
 		host, kept := &m.hosts[request], len(m.kept)
-		if c.Result = host.Call(m, c.Args[:host.Args]); host.Narrow {
+		c.Result = host.Call(m, c.Args[:host.Args])
+		if host.Narrow {
 			c.Result = uint64(uint32(c.Result))
 		}
 		m.kept = m.kept[:kept]

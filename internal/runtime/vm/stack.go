@@ -43,7 +43,8 @@ func (m *Machine) frames(stop *ExitState) iter.Seq2[*Safepoint, uint64] {
 	return func(yield func(*Safepoint, uint64) bool) {
 		top, pc := stop.SP, stop.PC
 		for site := m.image.Code.Site(pc); site != nil; {
-			if top += uint64(site.Frame.Size); !yield(site, top) {
+			top += uint64(site.Frame.Size)
+			if !yield(site, top) {
 				return
 			}
 			if caller := *heap.Word(top - 8); caller != pc { // recursion needs no search

@@ -112,18 +112,21 @@ type stdin Machine
 func (s *stdin) Read(into []byte) (int, error) {
 	m := (*Machine)(s)
 	m.Flush()
-	if m.Poll(); m.config.Stdin == nil {
+	m.Poll()
+	if m.config.Stdin == nil {
 		return 0, io.EOF
 	}
 	if len(m.unread.data) == 0 && m.unread.err == nil {
 		m.unread = m.awaitInput(into)
 	}
 	n := copy(into, m.unread.data)
-	if m.unread.data = m.unread.data[n:]; n > 0 {
+	m.unread.data = m.unread.data[n:]
+	if n > 0 {
 		return n, nil
 	}
 	err := m.unread.err
-	if m.unread.err = nil; err != nil && !errors.Is(err, io.EOF) {
+	m.unread.err = nil
+	if err != nil && !errors.Is(err, io.EOF) {
 		m.Fail(&Failure{Message: "the input could not be read: " + err.Error(), Err: err})
 	}
 	return 0, err

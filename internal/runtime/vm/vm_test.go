@@ -70,7 +70,8 @@ func TestWhenOutputIsFlushed(t *testing.T) {
 			m.PrintString("d")
 			m.Trapf("oops")
 		})
-		if wantFailure(t, err, Trapped, "oops"); strings.Join(writes, "|") != want {
+		wantFailure(t, err, Trapped, "oops")
+		if strings.Join(writes, "|") != want {
 			t.Errorf("by line %t: wrote %q", byLine, writes)
 		}
 	}
@@ -79,7 +80,8 @@ func TestWhenOutputIsFlushed(t *testing.T) {
 func TestAFailedWriteOutranksAnExit(t *testing.T) {
 	m := start(t, Static{}, Config{Stdout: writerFunc(func([]byte) error { return io.ErrShortWrite })})
 	err := m.Run(t.Context(), func() { m.PrintString("x"); m.Exit(0) })
-	if wantFailure(t, err, OutputError, ""); !errors.Is(err, io.ErrShortWrite) {
+	wantFailure(t, err, OutputError, "")
+	if !errors.Is(err, io.ErrShortWrite) {
 		t.Errorf("%v does not wrap its cause", err)
 	}
 }
@@ -156,7 +158,8 @@ func TestKeptObjectsCountUntilDropped(t *testing.T) {
 	allocate := func(drop bool) {
 		for range 10 {
 			scope := m.Scope()
-			if m.Alloc(1<<20, heap.Leaf); drop {
+			m.Alloc(1<<20, heap.Leaf)
+			if drop {
 				m.Drop(scope)
 			}
 		}
@@ -190,7 +193,8 @@ func TestCopyOfOverlappingSlices(t *testing.T) {
 		}
 		want := slices.Clone(got)
 		copy(want[c[0]:], want[c[1]:])
-		if Copy(m, got[c[0]:], got[c[1]:]); !slices.Equal(got, want) {
+		Copy(m, got[c[0]:], got[c[1]:])
+		if !slices.Equal(got, want) {
 			t.Errorf("the copy to %d from %d is wrong", c[0], c[1])
 		}
 	}
@@ -237,7 +241,8 @@ func TestAMachineSeesNothingOfTheLastOne(t *testing.T) {
 				t.Fatalf("a machine starts with %q and %d", data, memory[0])
 			}
 			for _, at := range []int{1, size / 2, size - 1} {
-				if memory[at]++; memory[at] != 1 {
+				memory[at]++
+				if memory[at] != 1 {
 					t.Fatalf("byte %d of %d was not zero", at, size)
 				}
 			}

@@ -146,7 +146,8 @@ func (p *Parser) errorAt(at source.Span, kind source.Kind, format string, args .
 // Nest enters a nested construct; Unnest leaves it. Every cycle in a parser's
 // call graph must pass through Nest.
 func (p *Parser) Nest() {
-	if p.nesting++; p.nesting > MaxNesting {
+	p.nesting++
+	if p.nesting > MaxNesting {
 		p.giveUp("Nested more deeply than the limit of " + strconv.Itoa(MaxNesting) + " levels")
 	}
 }
@@ -156,7 +157,8 @@ func (p *Parser) Unnest() { p.nesting-- }
 
 // Chain counts an operator that deepens the tree without deepening the parser.
 func (p *Parser) Chain() {
-	if p.chain++; p.chain+p.innerChain > MaxChain {
+	p.chain++
+	if p.chain+p.innerChain > MaxChain {
 		p.giveUp("More operators in one statement than the limit of " + strconv.Itoa(MaxChain))
 	}
 }

@@ -91,7 +91,9 @@ func (c *Console) ReadLine(prompt string) (string, error) {
 			break
 		} else if err != nil {
 			return "", err
-		} else if line = append(line, part...); len(line) > source.MaxSize {
+		}
+		line = append(line, part...)
+		if len(line) > source.MaxSize {
 			return "", errors.New("a line is longer than " + vm.Size(source.MaxSize))
 		}
 	}
@@ -122,7 +124,8 @@ func (c *Console) take(ctx context.Context, most int) ([]byte, error) {
 		}
 		select {
 		case a := <-c.arriving:
-			if c.arriving, c.unread = nil, a.data; len(a.data) == 0 && a.err != nil {
+			c.arriving, c.unread = nil, a.data
+			if len(a.data) == 0 && a.err != nil {
 				return nil, a.err
 			}
 		case <-ctx.Done():

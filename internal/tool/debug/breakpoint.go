@@ -30,7 +30,8 @@ func (b *breakpoint) String() string {
 // newBreakpoint reads "PLACE [if CONDITION]". Here is the selected instruction, or nil.
 func (c *Code) newBreakpoint(text string, here *Instruction) (b *breakpoint, err error) {
 	place, test, conditional := strings.Cut(text, " if ")
-	if b, err = c.resolve(strings.TrimSpace(place), here); err == nil && conditional {
+	b, err = c.resolve(strings.TrimSpace(place), here)
+	if err == nil && conditional {
 		b.condition, err = parseCondition(test)
 	}
 	return b, err

@@ -63,7 +63,8 @@ const (
 // there are no more. It returns the exit status of the last run, if that ended.
 func (d *Debugger) Debug() (status int, err error) {
 	d.Console.Complete = d.complete
-	if d.motion = (motion{times: 1, reached: anyInstruction}); d.Code.hasLines() {
+	d.motion = (motion{times: 1, reached: anyInstruction})
+	if d.Code.hasLines() {
 		d.motion.reached = anyLine
 	}
 	for d.next != quit {
@@ -79,14 +80,16 @@ func (d *Debugger) runOnce() (err error) {
 	defer force(nil)
 	config := d.Config
 	config.Stdin, config.Stdout = d.Input(), d.Console
-	if d.run, err = d.Code.Start(ctx, d.Engine, config, d.observe); err != nil {
+	d.run, err = d.Code.Start(ctx, d.Engine, config, d.observe)
+	if err != nil {
 		return err
 	}
 	defer d.run.Close()
 	d.force, d.over, d.status, d.trail = force, false, 0, trail{ops: map[*Instruction]*isa.Op{}}
 	d.beginTurn()
 	err = d.run.Execute(ctx)
-	if d.endTurn(); errors.Is(err, ErrAbandoned) {
+	d.endTurn()
+	if errors.Is(err, ErrAbandoned) {
 		return nil
 	} else if f, failed := errors.AsType[*load.Failure](err); failed && f.Kind == vm.OutputError {
 		return f
@@ -125,7 +128,8 @@ func (d *Debugger) observe(r *Run) bool {
 		d.say("Paused: %v", asked)
 	}
 	d.showCall(reason)
-	if d.converse(); d.next == resume {
+	d.converse()
+	if d.next == resume {
 		d.beginTurn()
 	}
 	return d.next == resume
@@ -135,7 +139,8 @@ func (d *Debugger) observe(r *Run) bool {
 func (d *Debugger) hit(a arrival) (first *breakpoint) {
 	for _, b := range d.breakpoints {
 		if b.matches(a) && (b.condition == nil || b.condition.holds(d.run)) {
-			if b.hits++; first == nil {
+			b.hits++
+			if first == nil {
 				first = b
 			}
 		}
@@ -153,7 +158,8 @@ func (d *Debugger) showEnd(err error) {
 	}
 	d.Report(err)
 	d.say("The program cannot go on, but its state can be inspected.")
-	if d.motion.byInstruction = true; d.run.Depth() > 0 {
+	d.motion.byInstruction = true
+	if d.run.Depth() > 0 {
 		d.showCall("")
 	}
 }
@@ -194,7 +200,8 @@ func (d *Debugger) obey(line string) {
 	if err == nil {
 		err = d.perform(c, argument)
 	}
-	if d.repeat = ""; err != nil {
+	d.repeat = ""
+	if err != nil {
 		d.Report(err)
 	} else if d.next == resume {
 		d.repeat = line

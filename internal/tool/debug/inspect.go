@@ -157,7 +157,8 @@ func (d *Debugger) memory(argument string) error {
 func legible(data []byte) []byte {
 	text := make([]byte, len(data))
 	for i, c := range data {
-		if text[i] = c; c < ' ' || c > '~' {
+		text[i] = c
+		if c < ' ' || c > '~' {
 			text[i] = '.'
 		}
 	}
@@ -210,7 +211,8 @@ func (d *Debugger) dis(function string) error {
 	first, last := -1, -1
 	for in := range d.Code.Instructions {
 		if in.Function == subject.Function && in.Place.Unit == subject.Place.Unit {
-			if last = in.Row; first < 0 {
+			last = in.Row
+			if first < 0 {
 				first = in.Row
 			}
 		}

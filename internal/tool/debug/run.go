@@ -28,13 +28,15 @@ type Run struct {
 func (c *Code) Start(ctx context.Context, kind engine.Kind, config vm.Config, observe func(*Run) bool) (*Run, error) {
 	r := &Run{Code: c}
 	config.Probe = func(m *vm.Machine) {
-		if r.Steps++; !observe(r) {
+		r.Steps++
+		if !observe(r) {
 			r.abandoned = true
 			m.Exit(0)
 		}
 	}
 	var err error
-	if r.Machine, r.executable, err = c.Program.Start(ctx, load.Variant{Engine: kind, Observe: true}, config); err != nil {
+	r.Machine, r.executable, err = c.Program.Start(ctx, load.Variant{Engine: kind, Observe: true}, config)
+	if err != nil {
 		return nil, err
 	}
 	return r, nil

@@ -37,7 +37,8 @@ func NewTracer(w io.Writer, asJSON bool) *Tracer {
 // Observe is for Code.Start. It abandons a run whose trace cannot be written.
 func (t *Tracer) Observe(r *Run) bool {
 	r.Machine.Flush()
-	if t.endLine(); t.json != nil {
+	t.endLine()
+	if t.json != nil {
 		t.err = t.json.Encode(recordOf(r))
 	} else {
 		t.err = t.writeText(r)

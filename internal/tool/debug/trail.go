@@ -45,7 +45,8 @@ func (t *trail) follow(r *Run) arrival {
 	}
 	if call.binding {
 		op := t.op(r, a.Instruction)
-		if call.binding = op.Pops == 1 && op.Pushes == 0 && op.Flow == isa.Next && len(op.Operands) == 1; !call.binding {
+		call.binding = op.Pops == 1 && op.Pushes == 0 && op.Flow == isa.Next && len(op.Operands) == 1
+		if !call.binding {
 			a.entry = call.first
 		}
 	}
@@ -58,7 +59,8 @@ func (t *trail) op(r *Run, in *Instruction) *isa.Op {
 	op := t.ops[in]
 	if op == nil {
 		mnemonic, _, _ := strings.Cut(in.Text, " ")
-		if op = r.Code.Program.Format.Instructions.Named(mnemonic); op == nil {
+		op = r.Code.Program.Format.Instructions.Named(mnemonic)
+		if op == nil {
 			op = new(isa.Op)
 		}
 		t.ops[in] = op

@@ -51,7 +51,8 @@ func originOf(code *debug.Code, in *debug.Instruction) origin {
 
 func (s *stage) add(r row) {
 	const framing = 48 // about what JSON adds to a row
-	if s.size += len(r.Text) + framing; s.size > mostListingBytes {
+	s.size += len(r.Text) + framing
+	if s.size > mostListingBytes {
 		s.Omitted++
 		return
 	}

@@ -107,7 +107,8 @@ func TestALongListingIsCut(t *testing.T) {
 	for range 3 {
 		s.add(row{Text: strings.Repeat("x", mostListingBytes/2)})
 	}
-	if s.add(row{Text: "short"}); len(s.Rows) != 1 || s.Omitted != 3 {
+	s.add(row{Text: "short"})
+	if len(s.Rows) != 1 || s.Omitted != 3 {
 		t.Errorf("%d rows, and %d omitted", len(s.Rows), s.Omitted)
 	}
 }

@@ -97,7 +97,8 @@ func (s *sampler) resuming(m *vm.Machine) {
 	if c := m.Context; c.Request == vm.RequestPoll || c.Request == vm.RequestEnter {
 		owed, served, c.Fuel = &s.inGuest, 0, rand.Int64N(c.Fuel+1)
 	}
-	if *owed += served; *owed > s.period {
+	*owed += served
+	if *owed > s.period {
 		s.add(m.Trace().Places, *owed)
 		// One slow sample must not put off the next for long.
 		affordable := min(thrift*s.lap(), 2*s.period+time.Microsecond)

@@ -36,7 +36,8 @@ func difference(want, got []byte) (line int, text string) {
 
 func firstLines(text []byte) (lines []string) {
 	for line := range bytes.Lines(text) {
-		if lines = append(lines, string(line)); len(lines) == 2*mostCompared {
+		lines = append(lines, string(line))
+		if len(lines) == 2*mostCompared {
 			break
 		}
 	}
@@ -55,7 +56,8 @@ func align(want, got []string) (stretches []stretch) {
 	common := make([][2*mostCompared + 1]int16, len(want)+1)
 	for i := len(want) - 1; i >= 0; i-- {
 		for j := len(got) - 1; j >= 0; j-- {
-			if common[i][j] = max(common[i+1][j], common[i][j+1]); want[i] == got[j] {
+			common[i][j] = max(common[i+1][j], common[i][j+1])
+			if want[i] == got[j] {
 				common[i][j] = common[i+1][j+1] + 1
 			}
 		}
@@ -95,7 +97,8 @@ func (s stretch) writeTo(b *strings.Builder) {
 	}
 	for i, line := range s.lines {
 		if i < head || i >= len(s.lines)-tail {
-			if b.WriteString(string(s.mark) + line); !strings.HasSuffix(line, "\n") {
+			b.WriteString(string(s.mark) + line)
+			if !strings.HasSuffix(line, "\n") {
 				b.WriteString("\n\\ No newline at the end\n")
 			}
 		} else if i == head {

@@ -35,7 +35,8 @@ func excerpt(text string) string {
 	var b strings.Builder
 	shown := 0
 	for line := range strings.Lines(text) {
-		if shown++; shown > mostLines {
+		shown++
+		if shown > mostLines {
 			return b.String() + "...\n"
 		}
 		line = strings.TrimSuffix(line, "\n")

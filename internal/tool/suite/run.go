@@ -98,7 +98,8 @@ func (r *Runner) runCase(ctx context.Context, c *Case) (results []Result) {
 		result, started := Result{Verdict: Skipped, Reason: "it has no " + outputExt + " file"}, time.Now()
 		if c.Recorded || r.Save != nil {
 			var err error
-			if result, err = r.runProgram(ctx, c.Stem, program, r.Save != nil && i == 0); err != nil {
+			result, err = r.runProgram(ctx, c.Stem, program, r.Save != nil && i == 0)
+			if err != nil {
 				result = Result{Verdict: Failed, Reason: source.Printable(err.Error())}
 			}
 		}
@@ -136,7 +137,8 @@ func (r *Runner) runProgram(ctx context.Context, stem, program string, update bo
 
 func expected(stem string) (want outcome, err error) {
 	if text, err := readFile(stem + statusExt); err == nil {
-		if want.status, err = strconv.Atoi(strings.TrimSpace(string(text))); err != nil {
+		want.status, err = strconv.Atoi(strings.TrimSpace(string(text)))
+		if err != nil {
 			return want, fmt.Errorf("%s does not hold a number", stem+statusExt)
 		}
 	} else if !errors.Is(err, fs.ErrNotExist) {

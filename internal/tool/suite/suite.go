@@ -97,7 +97,8 @@ func (f finder) add(path string, direct bool) {
 		f[stem] = &Case{Stem: stem}
 	}
 	c := f[stem]
-	if c.direct = c.direct || direct; rank(path) >= 0 && !slices.Contains(c.Programs, path) {
+	c.direct = c.direct || direct
+	if rank(path) >= 0 && !slices.Contains(c.Programs, path) {
 		c.Programs = append(c.Programs, path)
 	}
 }

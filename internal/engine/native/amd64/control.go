@@ -136,7 +136,8 @@ func (a *assembler) compareFloats(c ir.Cond, x, y target.Location) cc {
 		a.op(test, false, rax, reg(rax), 0)
 		return notEqual ^ cc(c)
 	case ir.Lt, ir.Le, ir.GtU, ir.GeU:
-		if c, x, y = c.Swap(), y, x; x.Kind != target.Register {
+		c, x, y = c.Swap(), y, x
+		if x.Kind != target.Register {
 			a.Move(target.In(target.FirstFloat+xmm15), x)
 			x = target.In(target.FirstFloat + xmm15)
 		}

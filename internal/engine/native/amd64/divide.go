@@ -100,7 +100,8 @@ func (a *assembler) quotientByHighProduct(v *ir.Value, x gpr, d uint64) {
 	}
 	a.loadBits(rax, m)
 	if !target.IsSigned(v) {
-		if a.op(unaryGroup, true, mulField, reg(x), 0); shift > 1 {
+		a.op(unaryGroup, true, mulField, reg(x), 0)
+		if shift > 1 {
 			a.shift(shrField, true, rdx, byte(shift-1))
 		}
 		return

@@ -60,7 +60,8 @@ func decode(t *testing.T, code []byte) x86asm.Inst {
 	}
 	for i, arg := range in.Args {
 		if m, isMemory := arg.(x86asm.Mem); isMemory {
-			if m.Disp = int64(int32(m.Disp)); m.Index == 0 {
+			m.Disp = int64(int32(m.Disp))
+			if m.Index == 0 {
 				m.Scale = 0
 			}
 			in.Args[i] = m
@@ -164,7 +165,8 @@ func TestVEXInstructions(t *testing.T) {
 			if !strings.Contains(in.shape, "v") {
 				v = 0
 			}
-			if e.vex(in.op, in.wide, r, v, rm, 0); strings.Contains(in.shape, "i") {
+			e.vex(in.op, in.wide, r, v, rm, 0)
+			if strings.Contains(in.shape, "i") {
 				e.bytes(9)
 			}
 		})
@@ -240,7 +242,8 @@ func TestPooledConstantsAreFoundPastAnImmediate(t *testing.T) {
 	for _, want := range constants {
 		in := decode(t, object.Code[at:])
 		m, first := in.Args[0].(x86asm.Mem)
-		if at += in.Len; !first {
+		at += in.Len
+		if !first {
 			m = in.Args[1].(x86asm.Mem)
 		}
 		if got := binary.LittleEndian.Uint64(object.Code[at+int(m.Disp):]); got != want {
@@ -252,7 +255,8 @@ func TestPooledConstantsAreFoundPastAnImmediate(t *testing.T) {
 func TestAlignPadsWithNops(t *testing.T) {
 	for start := 1; start < 32; start++ {
 		e := encoder{code: make([]byte, start)}
-		if e.Align(); len(e.code) != 32 {
+		e.Align()
+		if len(e.code) != 32 {
 			t.Fatalf("%d bytes became %d", start, len(e.code))
 		}
 		for at := start; at < len(e.code); at += decode(t, e.code[at:]).Len {

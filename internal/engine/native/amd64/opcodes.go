@@ -82,7 +82,8 @@ func (e *encoder) loadBits(r gpr, bits uint64) {
 		e.bytes(0x40 | rex)
 	}
 	e.bytes(0xB8 | byte(r&7))
-	if e.imm32(int32(bits)); wide {
+	e.imm32(int32(bits))
+	if wide {
 		e.imm32(int32(bits >> 32))
 	}
 }

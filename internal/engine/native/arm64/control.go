@@ -136,7 +136,8 @@ func (a *assembler) Jump(to target.Label) {
 
 // Burn implements target.Assembler.
 func (a *assembler) Burn(amount int32, to target.Label) {
-	if a.keepInReach(); isArithmetic(int64(amount)) {
+	a.keepInReach()
+	if isArithmetic(int64(amount)) {
 		a.arithmetic(subs, true, fuel, fuel, int64(amount))
 	} else {
 		a.loadBits(link, uint64(amount))

@@ -134,7 +134,8 @@ func (a *allocator) call(v *ir.Value) {
 	} else {
 		a.asm.CallIndirect()
 	}
-	if a.addSite(v); v.Type != ir.Void {
+	a.addSite(v)
+	if v.Type != ir.Void {
 		a.define(v, a.convention.Params[layout.Class(v)][0])
 	}
 }

@@ -68,7 +68,8 @@ func (a *allocator) branch(b, next *ir.Block) {
 		a.stubs, label = append(a.stubs, s), s.label
 	}
 	a.asm.Branch(taken.cond, t, x, y, label)
-	if a.emitMoves(inLine.moves); inLine.to != next {
+	a.emitMoves(inLine.moves)
+	if inLine.to != next {
 		a.asm.Jump(a.entries[inLine.to.ID].label)
 	}
 }

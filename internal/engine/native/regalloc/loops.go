@@ -36,7 +36,8 @@ func (a *allocator) planLoop(e ir.Edge) {
 			if c.changes != phis {
 				continue
 			}
-			if placed[i] = target.NoReg; c.arriving != target.NoReg && !taken.Has(c.arriving) {
+			placed[i] = target.NoReg
+			if c.arriving != target.NoReg && !taken.Has(c.arriving) {
 				placed[i], taken = c.arriving, taken|c.arriving.Set()
 			}
 		}

@@ -98,7 +98,8 @@ func (a *allocator) emitBlock(b, next *ir.Block) {
 	if a.loop != nil && a.loop.Header == b && len(a.loop.Children) == 0 {
 		a.asm.Align()
 	}
-	if a.asm.Bind(a.entries[b.ID].label); b.ID != 0 {
+	a.asm.Bind(a.entries[b.ID].label)
+	if b.ID != 0 {
 		a.restore(a.entries[b.ID].bindings)
 	}
 	for _, v := range b.Values[b.FirstNonPhi():] {
@@ -171,7 +172,8 @@ func (a *allocator) fetch(v *ir.Value) []target.Location {
 		if at.Kind == target.Stack && !a.dies(arg, v) && a.free(layout.Class(arg)) != 0 ||
 			at.Kind != target.Register && !a.asm.Accepts(v, i, at.Kind) {
 			r := a.take(arg, nil)
-			if a.asm.Move(target.In(r), at); at.Kind == target.Stack {
+			a.asm.Move(target.In(r), at)
+			if at.Kind == target.Stack {
 				a.bind(arg, r, false)
 			}
 			a.locked |= r.Set()
@@ -236,7 +238,8 @@ func (a *allocator) locations(values []*ir.Value) []target.Location {
 
 func (a *allocator) bind(v *ir.Value, r target.Reg, dirty bool) {
 	a.holds[r], a.where[v.ID] = v, r
-	if a.full |= r.Set(); dirty {
+	a.full |= r.Set()
+	if dirty {
 		a.dirty |= r.Set()
 	}
 }

@@ -144,7 +144,8 @@ func (f *Function) followBindings(b *Block, start bindingState) bindingState {
 		if !s.binds() && !s.looksUp() {
 			continue
 		}
-		if s.Local = f.locals[s.Arg()]; s.Local == nil {
+		s.Local = f.locals[s.Arg()]
+		if s.Local == nil {
 			continue
 		}
 		switch i := s.Local.Index; {
@@ -195,7 +196,8 @@ func (p *Program) Presets() (symbols []int) {
 func (p *Program) presetGlobals(top *Function) {
 	for _, symbol := range p.Presets() {
 		v := p.local(top, symbol)
-		switch v.Preset = true; p.Symbols[symbol] {
+		v.Preset = true
+		switch p.Symbols[symbol] {
 		case bytecode.ArgsSymbol:
 			p.include(p.includeList(v.Facts, nil), String)
 		case bytecode.PlatformSymbol:

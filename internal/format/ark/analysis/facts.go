@@ -209,7 +209,8 @@ func (p *Program) include(to *Facts, kinds Kinds) {
 // returns the place for their items.
 func (p *Program) includeList(to *Facts, family *Family) (items *Facts) {
 	if family == nil {
-		if family = to.family; family == nil {
+		family = to.family
+		if family == nil {
 			family = &Family{items: p.newFacts()}
 		}
 	}
@@ -244,7 +245,8 @@ func (p *Program) joinFunctions(to, from *Facts) {
 			to.Functions = append(to.Functions, f)
 		}
 	}
-	if to.Wide = to.Wide || from.Wide || len(to.Functions) > mostFunctions; to.Wide {
+	to.Wide = to.Wide || from.Wide || len(to.Functions) > mostFunctions
+	if to.Wide {
 		for _, f := range to.Functions {
 			if !f.escapes {
 				f.escapes, p.escaped = true, append(p.escaped, f)
@@ -263,7 +265,8 @@ func (p *Program) unite(a, b *Family) {
 	b.parent = a
 	for _, pair := range [...][2]*Facts{{a.items, b.items}, {b.items, a.items}} {
 		from, to := pair[0], pair[1]
-		if from.targets = append(from.targets, to); !from.queued {
+		from.targets = append(from.targets, to)
+		if !from.queued {
 			from.queued, p.changed = true, append(p.changed, from)
 		}
 	}

@@ -202,7 +202,8 @@ func Analyse(m *bytecode.Module, options Options) *Program {
 		p.Functions = append(p.Functions, &Function{Page: page, Arity: bytecode.Arity(code), code: code})
 	}
 	p.Top = &Function{Page: p.Entry, code: m.Pages[p.Entry]}
-	if p.General = p.General || p.WholeStack || !p.findFields(); p.General {
+	p.General = p.General || p.WholeStack || !p.findFields()
+	if p.General {
 		p.traceAll()
 		return p
 	}

@@ -98,7 +98,8 @@ func (p *Program) summariseLists() {
 			if s.Op != bytecode.GetField && (!s.looksUp() || s.Bound == Always) || p.Names[s.Arg()].list == 0 {
 				continue
 			}
-			if f.reads.add(p.Names[s.Arg()].list); s.Op == bytecode.Store {
+			f.reads.add(p.Names[s.Arg()].list)
+			if s.Op == bytecode.Store {
 				f.writes.add(p.Names[s.Arg()].list)
 			}
 		}
@@ -197,7 +198,8 @@ func (o *owners) follow() {
 		o.step(i, s)
 		o.waiting = slices.DeleteFunc(o.waiting, func(v *Value) bool { return slices.Contains(s.Operands, v) })
 		if v := s.Result; v != nil && v.used && v.isBorrowed() {
-			if v.marked = len(o.waiting) >= mostWaiting; v.marked {
+			v.marked = len(o.waiting) >= mostWaiting
+			if v.marked {
 				s.ShareResult, v.Family().aliased = true, true
 			} else {
 				o.waiting = append(o.waiting, v)

@@ -109,7 +109,8 @@ func (p *Program) expose(assume bool) (more bool) {
 	var byWideMethods digest
 	for _, s := range p.methodCalls {
 		byMethod := p.ofCall(s, seeks)
-		if lend(s.Receiver().Functions, &byMethod); s.Receiver().Wide {
+		lend(s.Receiver().Functions, &byMethod)
+		if s.Receiver().Wide {
 			byWideMethods.unite(&byMethod)
 		}
 	}
@@ -194,7 +195,8 @@ func (p *Program) placeVariables() {
 func (p *Program) timeGlobals() {
 	top := p.Top
 	for symbol := range p.Names {
-		if p.Names[symbol].boundAt = math.MaxInt; top.locals[symbol] != nil && top.locals[symbol].Preset {
+		p.Names[symbol].boundAt = math.MaxInt
+		if top.locals[symbol] != nil && top.locals[symbol].Preset {
 			p.Names[symbol].boundAt = -1
 		}
 	}
@@ -211,7 +213,8 @@ func (p *Program) timeGlobals() {
 			p.targets(s, func(f *Function) { work = append(work, f) })
 			for len(work) > 0 {
 				f := work[len(work)-1]
-				if work = work[:len(work)-1]; !reached[f] {
+				work = work[:len(work)-1]
+				if !reached[f] {
 					reached[f], f.earliest, work = true, s.Offset, append(work, f.callees...)
 				}
 			}

@@ -128,7 +128,8 @@ func (f *Function) findNeeds() (total int) {
 		if need <= b.need {
 			return false
 		}
-		if raises[b.Index]++; raises[b.Index] > mostRaises {
+		raises[b.Index]++
+		if raises[b.Index] > mostRaises {
 			need = unbounded
 		}
 		b.need = need
@@ -175,7 +176,8 @@ func (f *Function) backwards(update func(*Block) (changed bool)) {
 	for i := len(f.Blocks) - 1; i >= 0; {
 		b, next := f.Blocks[i], i-1
 		if stale[i] {
-			if stale[i] = false; update(b) {
+			stale[i] = false
+			if update(b) {
 				for _, pred := range b.preds {
 					stale[pred.Index], next = true, max(next, pred.Index)
 				}
@@ -221,7 +223,8 @@ func (t *tracer) top(n int, transfer *Transfer) []*Value {
 		under := make([]*Value, lack, n)
 		for i := range under {
 			v := t.newPlace()
-			if under[lack-1-i], v.Missing = v, !t.real; t.real {
+			under[lack-1-i], v.Missing = v, !t.real
+			if t.real {
 				transfer.write().fetch = append(transfer.Fetch(), v)
 			}
 		}
@@ -238,7 +241,8 @@ func (t *tracer) block(b *Block) {
 		s.Operands = t.top(pops, &s.Transfer)
 		t.stack = t.stack[:max(len(t.stack)-pops, 0)]
 		for _, v := range s.Operands {
-			if v.used = true; v.producer != nil && v.producer.block == b {
+			v.used = true
+			if v.producer != nil && v.producer.block == b {
 				v.Consumer = s
 			}
 		}

@@ -109,7 +109,8 @@ func (p *Program) connectStep(f *Function, s *Step) {
 	case bytecode.ToStr, bytecode.Type:
 		s.Result.Facts = p.anyOf(String)
 	case bytecode.Add, bytecode.At, bytecode.Head, bytecode.Tail, bytecode.Append, bytecode.Concat, bytecode.GetField, bytecode.Call:
-		if s.Result.Facts = p.newFacts(); s.isMethod {
+		s.Result.Facts = p.newFacts()
+		if s.isMethod {
 			p.methodCalls = append(p.methodCalls, s)
 		}
 		for _, v := range s.Operands {
@@ -168,7 +169,8 @@ func (p *Program) deduce(s *Step) {
 	case bytecode.Append:
 		p.derive(result, last, s.Operands[:len(s.Operands)-1]...)
 	case bytecode.Concat:
-		if p.derive(result, last); result.May(List) {
+		p.derive(result, last)
+		if result.May(List) {
 			for _, v := range s.Operands {
 				p.copyItems(v, result.family.items)
 			}

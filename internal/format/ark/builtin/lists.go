@@ -70,7 +70,8 @@ func Fill(m *vm.Machine, count float64, item object.Value, t object.Traits) obje
 		m.Trapf("list:fill needs a count of at least 0, but is given %s", object.Brief(dynamic.Number(count)))
 	}
 	list := object.NewList(m, int(min(count, object.MaxLength+1)), t)
-	if object.Share(item); item != dynamic.Number(0) {
+	object.Share(item)
+	if item != dynamic.Number(0) {
 		object.Fill(m, list.Items(m), item)
 	}
 	return list
@@ -88,7 +89,8 @@ func listSort(c call) object.Value {
 		return sorted.Value()
 	}
 	slices.SortFunc(items, func(a, b object.Value) int {
-		if c.Poll(); a.Tag() == dynamic.TagString && b.Tag() == dynamic.TagString {
+		c.Poll()
+		if a.Tag() == dynamic.TagString && b.Tag() == dynamic.TagString {
 			return strings.Compare(a.AsString().View(), b.AsString().View())
 		}
 		return object.Compare(c.Machine, a, b)

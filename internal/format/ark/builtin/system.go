@@ -116,7 +116,8 @@ func (c call) readAll(source io.ReadCloser) object.Value {
 	text, chunk := c.NewText(), make([]byte, 32<<10)
 	for {
 		n, err := source.Read(chunk)
-		if text.Add(chunk[:n]); errors.Is(err, io.EOF) {
+		text.Add(chunk[:n])
+		if errors.Is(err, io.EOF) {
 			return c.newString(text.Bytes())
 		}
 		c.must(err)

@@ -67,7 +67,8 @@ func list(m *Module, fault error) string {
 }
 
 func rehash(data []byte) []byte {
-	if data = slices.Clone(data); len(data) >= bodyOffset {
+	data = slices.Clone(data)
+	if len(data) >= bodyOffset {
 		hash := sha256.Sum256(data[bodyOffset:])
 		copy(data[hashOffset:], hash[:])
 	}
@@ -196,7 +197,8 @@ func FuzzAssemble(f *testing.F) {
 		var report source.Report
 		m := Assemble(source.NewFile("test.asm", []byte(text)), &report)
 		if data, err := m.Encode(); err == nil && !report.Failed() {
-			if m, err = Decode(data); err != nil {
+			m, err = Decode(data)
+			if err != nil {
 				t.Fatal(err)
 			}
 			requireRoundTrips(t, m, data)

@@ -103,7 +103,8 @@ func readConstant(r *wire.Reader, data []byte) Constant {
 	case StringConstant:
 		c.Text = readText(r, data)
 	case FunctionConstant:
-		if c.Page = r.U16(); r.U8() != 0 {
+		c.Page = r.U16()
+		if r.U8() != 0 {
 			r.Failf(r.Offset()-1, "expected a zero byte after a function's page number")
 		}
 	default:

@@ -66,7 +66,8 @@ func Numeric(x float64) Constant {
 	case x > 0 && x < 1<<53 && x == math.Trunc(x):
 		c.Text = strconv.FormatInt(int64(x), 10) + ".000000"
 	default:
-		if c.Text = strconv.FormatFloat(x, 'f', 6, 64); c.Number() != x {
+		c.Text = strconv.FormatFloat(x, 'f', 6, 64)
+		if c.Number() != x {
 			c.Text = strconv.FormatFloat(x, 'g', -1, 64)
 		}
 	}

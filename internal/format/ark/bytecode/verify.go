@@ -25,7 +25,8 @@ func (m *Module) Verify() error {
 		}
 		for i, in := range code.Instrs {
 			err := m.checkOperand(in)
-			if operands += operandsPerInstruction - Pops(in); operands < 0 {
+			operands += operandsPerInstruction - Pops(in)
+			if operands < 0 {
 				err = fmt.Errorf("the code takes over %d more values than it can have pushed", spareOperands)
 			}
 			if in.HasTarget() {

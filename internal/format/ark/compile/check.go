@@ -114,7 +114,8 @@ func (c *checker) special(n *syntax.Node, parts []*syntax.Node) {
 	case syntax.Fun:
 		awaited := len(c.awaited)
 		c.parameters(parts[0])
-		if c.expressions(parts[1:]); c.moreToCome {
+		c.expressions(parts[1:])
+		if c.moreToCome {
 			c.awaited = c.awaited[:awaited]
 		}
 	case syntax.Import:

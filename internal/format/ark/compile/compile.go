@@ -30,7 +30,8 @@ func Compile(in *format.Input) *bytecode.Module {
 		return nil
 	}
 	forms = dropUnusedGlobals(forms)
-	if s.check(in, forms, false); in.Report.Failed() {
+	s.check(in, forms, false)
+	if in.Report.Failed() {
 		return nil
 	}
 	return s.generate(in, forms, false)
@@ -60,13 +61,15 @@ func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
 	if !complete {
 		return nil, 0
 	}
-	if next.check(in, forms, true); in.Report.Failed() {
+	next.check(in, forms, true)
+	if in.Report.Failed() {
 		return nil, 0
 	}
 	if s.module != nil {
 		page = len(s.module.Pages)
 	}
-	if next.module = next.generate(in, forms, true); next.module != nil {
+	next.module = next.generate(in, forms, true)
+	if next.module != nil {
 		*s = next
 	}
 	return next.module, page
@@ -76,7 +79,8 @@ func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
 // result is not complete, and to check it would only report missing names.
 func (s *Session) expand(in *format.Input, program syntax.Program) (forms []*syntax.Node, complete bool) {
 	ctx := cmp.Or(in.Context, context.Background())
-	if program = withImports(ctx, in, s.included, program); in.Report.Failed() {
+	program = withImports(ctx, in, s.included, program)
+	if in.Report.Failed() {
 		return nil, false
 	}
 	forms, s.macros = macro.Expand(ctx, program, s.macros, in.Report)

@@ -72,7 +72,8 @@ func TestCodeEqualsThatOfTheOriginalCompiler(t *testing.T) {
 		}
 		text, _ := fs.ReadFile(files, name)
 		got := encoded(t, mustCompile(t, inputFor(files, source.NewFile(name, text))))
-		if compared++; !bytes.Equal(got[afterTimestamp:], want[afterTimestamp:]) {
+		compared++
+		if !bytes.Equal(got[afterTimestamp:], want[afterTimestamp:]) {
 			t.Errorf("%s compiles to other bytes", name)
 		}
 	}

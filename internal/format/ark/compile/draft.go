@@ -55,7 +55,8 @@ type passage struct{ first, last int }
 // setAside returns the code that generate adds, leaving the page as it was.
 func (d *draft) setAside(generate func()) passage {
 	before := d.last
-	if generate(); d.last == before {
+	generate()
+	if d.last == before {
 		return passage{}
 	}
 	p := passage{d.steps[before].next, d.last}
@@ -80,7 +81,8 @@ func (d *draft) close(outer current) *isa.Code {
 	for i := d.first; i != d.last; {
 		i = d.steps[i].next
 		s := d.steps[i]
-		switch e.At = s.at; {
+		e.At = s.at
+		switch {
 		case s.op == nil:
 			e.Bind(isa.Label(s.operand))
 		case s.op.Flow == isa.Branch || s.op.Flow == isa.Jump:

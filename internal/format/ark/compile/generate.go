@@ -38,12 +38,14 @@ func (s *Session) generate(in *format.Input, forms []*syntax.Node, returns bool)
 	}
 	top := g.newPage().Page
 	code := g.page("The top level of the program", func() source.Span {
-		if g.expressions(forms); returns {
+		g.expressions(forms)
+		if returns {
 			g.add(g.lastSpan(), bytecode.Ret, 0)
 		}
 		return g.lastSpan()
 	})
-	if g.pages[top] = code; in.Report.Failed() {
+	g.pages[top] = code
+	if in.Report.Failed() {
 		return nil
 	}
 	return &bytecode.Module{Timestamp: bytecode.FixedTimestamp, Symbols: g.symbols.Values, Constants: g.constants.Values, Pages: g.pages}
@@ -236,7 +238,8 @@ func (g *generator) application(n, head *syntax.Node, operands []*syntax.Node) {
 		g.emit(n, op, len(operands))
 	default:
 		for i, operand := range operands {
-			if g.expression(operand); i+1 >= op.Pops {
+			g.expression(operand)
+			if i+1 >= op.Pops {
 				g.emit(n, op, 0)
 			}
 		}

@@ -54,7 +54,8 @@ func (e emitter) copyShort(l list, length, index, item *ir.Value, traits object.
 	e.Store(c.lengthField(), length)
 	e.Count(e.I32(0), e.length(l), func(i *ir.Value) {
 		old := e.Load(ir.Tagged, l.item(from, i))
-		if e.Store(c.item(to, i), old); traits&object.Settled == 0 {
+		e.Store(c.item(to, i), old)
+		if traits&object.Settled == 0 {
 			e.If(e.Is(old, object.TagList), func() { e.addFlags(anyList(e.unbox(analysis.List, old)), shared) }, nil)
 		}
 	})

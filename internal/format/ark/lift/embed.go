@@ -36,7 +36,8 @@ func callHosted(m *vm.Machine, f *exchange.Function, args []object.Value) object
 	copies, err := object.Export(m, args...)
 	if err == nil {
 		var result object.Value
-		if result, err = object.Import(m, m.CallGo(f, copies)); err == nil {
+		result, err = object.Import(m, m.CallGo(f, copies))
+		if err == nil {
 			return result
 		}
 	}
@@ -143,8 +144,10 @@ func (g *gateway) prepare(m *vm.Machine) (unwind func()) {
 				saved = append(saved, [2]uint64{address, *heap.Word(address)})
 				m.Keep(*heap.Word(address))
 			}
-		} else if *heap.Word(home) = global; object.Value(*heap.Word(global)) == object.Unbound {
+		} else if object.Value(*heap.Word(global)) == object.Unbound {
 			*heap.Word(home) = 0
+		} else {
+			*heap.Word(home) = global
 		}
 	}
 	return func() {

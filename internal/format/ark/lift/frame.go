@@ -125,7 +125,8 @@ func (f *frame) block(b *analysis.Block) {
 			return
 		}
 		if result := f.step(s, operands); s.Result != nil {
-			if f.values[s.Result.ID] = result; s.ShareResult {
+			f.values[s.Result.ID] = result
+			if s.ShareResult {
 				f.share(f.operand(s.Result))
 			}
 		}
@@ -162,7 +163,8 @@ func (f *frame) follow(e *analysis.Edge) {
 func (f *frame) conditionalJump(s *analysis.Step, condition operand, edges []*analysis.Edge) {
 	var ways [2]*ir.Block
 	for i, e := range edges {
-		if ways[i] = f.blocks[e.To.Index]; len(e.Fetch())+len(e.Merged)+len(e.Spill) > 0 {
+		ways[i] = f.blocks[e.To.Index]
+		if len(e.Fetch())+len(e.Merged)+len(e.Spill) > 0 {
 			ways[i] = f.NewBlock()
 		}
 	}

@@ -45,7 +45,8 @@ func (p place) isConstant(e emitter) *ir.Value {
 }
 
 func (p place) set(e emitter, v, constant *ir.Value) {
-	if p.value.set(e, v); p.constant != nil {
+	p.value.set(e, v)
+	if p.constant != nil {
 		p.constant.set(e, constant)
 	}
 }
@@ -107,7 +108,8 @@ func (t *translator) cell(symbol int) *cell {
 		return t.cells[symbol]
 	}
 	c, name := new(cell), t.flow.Symbols[symbol]
-	if t.cells[symbol] = c; t.flow.Names[symbol].Scoped {
+	t.cells[symbol] = c
+	if t.flow.Names[symbol].Scoped {
 		c.home, c.globalSlot, c.localSlot = t.NewGlobal("&"+name, ir.I64, 0), t.AddRoots(slotWords), t.AddRoots(slotWords)
 		t.SetWord(c.globalSlot, uint64(object.Unbound))
 		return c

@@ -55,13 +55,15 @@ func (p *placedVariables) placeLocal(v *analysis.Variable) (l local) {
 		l.bound = p.newRegister(ir.I32)
 	}
 	if !v.Exposed {
-		if l.value = p.newRegister(ir.Tagged); v.Let && (v.Assigned || v.Captured) {
+		l.value = p.newRegister(ir.Tagged)
+		if v.Let && (v.Assigned || v.Captured) {
 			l.constant = p.newRegister(ir.I32)
 		}
 		return l
 	}
 	c := p.t.cell(v.Symbol)
-	if l.place = c.direct; c.home != nil {
+	l.place = c.direct
+	if c.home != nil {
 		l.place = p.t.slot(v.Symbol, p.ownSlot(c), 0)
 	}
 	if !p.isTop() {

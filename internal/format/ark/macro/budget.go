@@ -54,7 +54,8 @@ func (b *budget) inMacro() bool { return b.current.macro != nil }
 
 // spend accounts for new nodes, made for n.
 func (b *budget) spend(n *syntax.Node, nodes int) {
-	if b.nodes += nodes; b.nodes > b.limit {
+	b.nodes += nodes
+	if b.nodes > b.limit {
 		panic(exhausted{n, fmt.Sprintf("Macros expand to more than the limit of %d nodes", b.limit)})
 	}
 }

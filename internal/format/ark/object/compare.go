@@ -30,7 +30,8 @@ func compare(m *vm.Machine, a, b Value, equality bool) int {
 			continue
 		}
 		a, b = at.a.Items(m)[at.index], at.b.Items(m)[at.index]
-		if at.index++; a.Tag() == TagList && b.Tag() == TagList {
+		at.index++
+		if a.Tag() == TagList && b.Tag() == TagList {
 			outer.push(m, at)
 			at = cursor{AsList(a), AsList(b), 0}
 		} else if order := compareShallow(m, a, b, equality); order != 0 {

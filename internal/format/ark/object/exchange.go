@@ -20,7 +20,8 @@ func exportWithin(m *vm.Machine, e *vm.Export, values []Value, depth int) (copie
 		switch v.Tag() {
 		case TagList:
 			copies[i].Kind = exchange.List
-			if copies[i].Items, err = exportWithin(m, e, AsList(v).Items(m), depth+1); err != nil {
+			copies[i].Items, err = exportWithin(m, e, AsList(v).Items(m), depth+1)
+			if err != nil {
 				return nil, err
 			}
 		case TagClosure, TagCode:

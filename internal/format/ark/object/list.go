@@ -103,7 +103,8 @@ func NewList(m *vm.Machine, length int, t Traits) List { return newList(m, lengt
 
 func newList(m *vm.Machine, length, capacity int, t Traits) List {
 	var l List
-	if capacity = max(capacity, 1); capacity <= Small {
+	capacity = max(capacity, 1)
+	if capacity <= Small {
 		l = List(m.Alloc(int64(HeaderSize+8*capacity), heap.Scanned))
 		*l.start() = uint64(l) + HeaderSize
 	} else {
@@ -137,7 +138,8 @@ func CopyItems(m *vm.Machine, to, from []Value, t Traits) {
 		return
 	}
 	for i, item := range from {
-		if Share(item); i%pollEvery == pollEvery-1 {
+		Share(item)
+		if i%pollEvery == pollEvery-1 {
 			m.Poll()
 		}
 	}

@@ -23,7 +23,8 @@ type trail struct {
 }
 
 func (t *trail) push(m *vm.Machine, c cursor) {
-	if t.depth++; t.depth <= len(t.near) {
+	t.depth++
+	if t.depth <= len(t.near) {
 		t.near[t.depth-1] = c
 		return
 	}
@@ -38,7 +39,8 @@ func (t *trail) push(m *vm.Machine, c cursor) {
 }
 
 func (t *trail) pop() cursor {
-	if t.depth--; t.depth < len(t.near) {
+	t.depth--
+	if t.depth < len(t.near) {
 		return t.near[t.depth]
 	}
 	words := t.far[cursorWords*(t.depth-len(t.near)):]

@@ -70,7 +70,8 @@ func (*Scopes) Close() {}
 // symbols. Only the global scope survives from any earlier one.
 func (s *Scopes) Start(symbols int) {
 	s.places = append(s.places, make([][]place, symbols-len(s.places))...)
-	if s.pending = 0; len(s.stack) == 0 {
+	s.pending = 0
+	if len(s.stack) == 0 {
 		s.Enter()
 	}
 	s.Leave(1)
@@ -136,7 +137,8 @@ func (b Binding) IsConstant() bool { return b[0]&constantBit != 0 }
 
 // Set replaces the value, and says whether it is now a constant.
 func (b Binding) Set(v object.Value, constant bool) {
-	if b[0], b[1] = b[0]&^constantBit, v; constant {
+	b[0], b[1] = b[0]&^constantBit, v
+	if constant {
 		b[0] |= constantBit
 	}
 }

@@ -120,7 +120,8 @@ func (r *reader) atField() bool {
 // reach notes that the tree has a node at the given depth. If that is too deep
 // it gives up on the file, whose brackets would no longer match.
 func (r *reader) reach(depth int) bool {
-	if r.deepest = max(r.deepest, depth); depth > scan.MaxNesting {
+	r.deepest = max(r.deepest, depth)
+	if depth > scan.MaxNesting {
 		r.report.Errorf(r.file.Span(r.offset, r.offset+1), source.LimitExceeded,
 			"Nested more deeply than the limit of %d levels", scan.MaxNesting)
 		r.offset, r.abandoned = len(r.file.Text), true

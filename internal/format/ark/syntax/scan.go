@@ -69,11 +69,13 @@ func (s *scanner) word(n *Node) {
 	n.Span, n.Text = s.from(start), text
 
 	var isNumber bool
-	if n.Number, isNumber = number.Parse(text); isNumber {
+	n.Number, isNumber = number.Parse(text)
+	if isNumber {
 		n.Kind = Number
 		return
 	}
-	switch n.Number = 0; {
+	n.Number = 0
+	switch {
 	case text[0] == '&':
 		n.Kind, n.Text = Capture, text[1:]
 	case strings.HasPrefix(text, "..."):

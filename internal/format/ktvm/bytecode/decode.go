@@ -91,14 +91,16 @@ func (d *decoder) function() {
 	d.Section = "function " + strconv.Itoa(len(m.Funcs))
 	f := &Func{Name: d.text(), External: d.flags(1, flagExternal) != 0, Result: d.typ(), Code: &isa.Code{Set: Set}}
 	d.table(d.Section, func() { f.Params = appendWhole(d, f.Params, Param{d.text(), d.typ()}) })
-	if m.Funcs = appendWhole(d, m.Funcs, f); f.External {
+	m.Funcs = appendWhole(d, m.Funcs, f)
+	if f.External {
 		f.Slots = len(f.Params)
 		return
 	}
 	f.Slots = d.U32()
 	if words := d.Bytes(d.U32() * WordSize); d.OK() {
 		var err error
-		if f.Code, err = Set.Decode(words, m.Place(len(m.Funcs)-1)); d.badCode == nil {
+		f.Code, err = Set.Decode(words, m.Place(len(m.Funcs)-1))
+		if d.badCode == nil {
 			d.badCode = err
 		}
 	}

@@ -164,7 +164,8 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, body []byte) {
 		data := sealed(body)
 		m, err := bytecode.Decode(data)
-		if list(m, err); err == nil {
+		list(m, err)
+		if err == nil {
 			roundTrip(t, data, m)
 		}
 	})

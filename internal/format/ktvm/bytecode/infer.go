@@ -90,7 +90,8 @@ func (m *Module) infer(index int) (*Typing, error) {
 	budget := stepsPerFunction + stepsPerInstruction*len(instrs)
 	for ; v.next < len(instrs) && v.err == nil; v.steps++ {
 		i := v.next
-		if v.next++; v.states[i].pending {
+		v.next++
+		if v.states[i].pending {
 			v.visit(i)
 		}
 		if v.steps+v.frames.visits > budget {
@@ -106,7 +107,8 @@ func (v *inference) limitCarried() {
 	carried := 0
 	for i, in := range v.fn.Code.Instrs {
 		if in.HasTarget() || v.states[i].joins {
-			if carried += int(v.stacks[v.states[i].stack].depth); carried > limit {
+			carried += int(v.stacks[v.states[i].stack].depth)
+			if carried > limit {
 				v.in = in
 				v.failf("the stack depths at its jumps and their targets add up to more than the limit of %d", limit)
 				return
@@ -143,7 +145,8 @@ func (v *inference) flowTo(i int) {
 		v.failf("paths join at offset %d with different stacks: %s here, and %s on another",
 			i*WordSize, v.describe(v.now.stack), v.describe(to.stack))
 	case to.joins:
-		if merged = v.frames.meet(to.frame, merged); merged == to.frame {
+		merged = v.frames.meet(to.frame, merged)
+		if merged == to.frame {
 			return
 		}
 	}

@@ -113,7 +113,8 @@ func argumentsFor(m *vm.Machine, f *bytecode.Func, args []exchange.Value) (words
 	}
 	words = make([]uint64, len(args))
 	for i, p := range f.Params {
-		if words[i], err = toGuest(m, p.Type, args[i]); err != nil {
+		words[i], err = toGuest(m, p.Type, args[i])
+		if err != nil {
 			return nil, fmt.Errorf("argument %d of %s %w", i+1, f.Name, err)
 		}
 	}

@@ -96,7 +96,8 @@ func variablesInScope(f *bytecode.Func) [][]bytecode.Variable {
 func dropFromTop(open []bytecode.Variable, ended func(bytecode.Variable) bool) []bytecode.Variable {
 	bottom := len(open)
 	for kept := 0; bottom > 0 && kept < mostVariables; {
-		if bottom--; !ended(open[bottom]) {
+		bottom--
+		if !ended(open[bottom]) {
 			kept++
 		}
 	}

@@ -55,7 +55,8 @@ func number(s *scan.Scanner) scan.Kind {
 		kind, complete = scan.Float, s.Skip(scan.IsDigit) > 0 && complete
 	}
 	if s.Byte(0)|0x20 == 'e' {
-		if s.Offset++; s.Byte(0) == '+' || s.Byte(0) == '-' {
+		s.Offset++
+		if s.Byte(0) == '+' || s.Byte(0) == '-' {
 			s.Offset++
 		}
 		kind, complete = scan.Float, s.Skip(scan.IsDigit) > 0 && complete

@@ -43,7 +43,8 @@ func (b *Body) checkIntrinsic(i int, entry bytecode.Intrinsic) error {
 // equateHostResult leaves open the elements of a list that may hold anything.
 func (s site) equateHostResult(result term, t exchange.Type) {
 	for kind := hostTypes[t.Kind]; kind != unknown; kind = hostTypes[t.Kind] {
-		if s.is(result, kind); kind != bytecode.Array || t.Elem == nil || s.err != nil {
+		s.is(result, kind)
+		if kind != bytecode.Array || t.Elem == nil || s.err != nil {
 			return
 		}
 		result, t = s.elem(result), *t.Elem

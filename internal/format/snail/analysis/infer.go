@@ -28,7 +28,8 @@ func infer(p *Program) error {
 		n.prepare(b)
 	}
 	for _, b := range n.bodies {
-		if n.equate(b); n.err != nil {
+		n.equate(b)
+		if n.err != nil {
 			return n.err
 		}
 	}
@@ -92,7 +93,8 @@ func (s site) is(t term, kind bytecode.TypeID) {
 }
 
 func (s site) holds(array, elem term) {
-	if s.is(array, bytecode.Array); s.err == nil {
+	s.is(array, bytecode.Array)
+	if s.err == nil {
 		s.same(s.elem(array), elem)
 	}
 }

@@ -63,7 +63,8 @@ func (b *Body) noteLengths() (fromHost bool) {
 		switch in.Op {
 		case bytecode.NewArray, bytecode.NewArrayWide:
 			array := b.cellTerm(cell(i))
-			if b.noteLength(array, in.Args[0]); !b.filled[i] {
+			b.noteLength(array, in.Args[0])
+			if !b.filled[i] {
 				b.noteLength(b.types.elem(array), 0)
 			}
 		case bytecode.Ret:

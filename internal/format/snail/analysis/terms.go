@@ -38,8 +38,10 @@ func (s *solution) kind(t term) bytecode.TypeID { return s.kinds[s.classes.find(
 
 // require gives t a kind, and reports false if it has another.
 func (s *solution) require(t term, kind bytecode.TypeID) bool {
-	if t = s.classes.find(t); s.kinds[t] == unknown {
-		if s.kinds[t] = kind; kind == bytecode.Array {
+	t = s.classes.find(t)
+	if s.kinds[t] == unknown {
+		s.kinds[t] = kind
+		if kind == bytecode.Array {
 			elem := s.add(1)
 			s.elems[t] = elem
 		}
@@ -63,14 +65,16 @@ func (s *solution) assume(t term, whole bytecode.Type) {
 func (s *solution) unify(x, y term) (xKind, yKind bytecode.TypeID, ok bool) {
 	for {
 		x, y = s.classes.find(x), s.classes.find(y)
-		switch xKind, yKind = s.kinds[x], s.kinds[y]; {
+		xKind, yKind = s.kinds[x], s.kinds[y]
+		switch {
 		case x == y || xKind == unknown:
 			s.classes[x] = y
 			return xKind, yKind, true
 		case xKind != yKind && yKind != unknown:
 			return xKind, yKind, false
 		}
-		if s.classes[y] = x; yKind != bytecode.Array {
+		s.classes[y] = x
+		if yKind != bytecode.Array {
 			return xKind, yKind, true
 		}
 		x, y = s.elems[x], s.elems[y]

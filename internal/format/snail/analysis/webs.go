@@ -50,7 +50,8 @@ func findWebs(b *Body) webs {
 	slices.Sort(uses)
 	var group []int32
 	for k, use := range uses {
-		if group = append(group, int32(use)); k+1 < len(uses) && uses[k+1]>>32 == use>>32 {
+		group = append(group, int32(use))
+		if k+1 < len(uses) && uses[k+1]>>32 == use>>32 {
 			continue
 		}
 		if b.Source != nil || !f.split(group) {
@@ -133,7 +134,8 @@ func (f *webFinder) traceBack(read int32) bool {
 		if !f.allowance.spend(len(b.predecessors)) {
 			return false
 		}
-		if b.readAtEntry = read; b == &f.blocks[0] {
+		b.readAtEntry = read
+		if b == &f.blocks[0] {
 			f.webs.unset = append(f.webs.unset, read)
 		}
 		for _, p := range b.predecessors {

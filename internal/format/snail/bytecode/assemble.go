@@ -111,7 +111,8 @@ func readConstant(s *listing.Statement) Constant {
 func readGlobal(s *listing.Statement) Global {
 	g := Global{Name: s.Quoted()}
 	s.Expect(",")
-	if g.Type = readType(s); g.Type == Array {
+	g.Type = readType(s)
+	if g.Type == Array {
 		g.Elem, g.Len = readType(s), uint32(s.Int(0, math.MaxUint32))
 	}
 	return g

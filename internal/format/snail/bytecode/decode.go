@@ -108,7 +108,8 @@ func (d *decoder) body(unit int) {
 		d.Failf(start, "truncated: the code needs %d bytes, but %d are left", size, len(data))
 	}
 	code, err := decodeCode(data, d.module.Place(unit))
-	if d.module.Unit(unit).Code = code; d.OK() && d.codeErr == nil {
+	d.module.Unit(unit).Code = code
+	if d.OK() && d.codeErr == nil {
 		d.codeErr = err
 	}
 }

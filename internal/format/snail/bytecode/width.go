@@ -62,7 +62,8 @@ func decodeCode(data []byte, place isa.Place) (*isa.Code, error) {
 func encodeCode(code *isa.Code) (data []byte, misread *isa.Instr, err error) {
 	w := wire.NewWriter(binary.BigEndian)
 	code.Encode(w)
-	if data, err = w.Result(); err != nil {
+	data, err = w.Result()
+	if err != nil {
 		return nil, nil, err
 	}
 	var rule widthRule

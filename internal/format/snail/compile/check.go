@@ -152,7 +152,8 @@ func (c *checker) let(s *syntax.Let) {
 	case s.Type == nil:
 		v.typ = c.value(s.Value)
 	default:
-		if v.typ = c.valueType(s.Type); s.Value != nil {
+		v.typ = c.valueType(s.Type)
+		if s.Value != nil {
 			c.fit(s.Value, v.typ, assigning)
 		}
 	}

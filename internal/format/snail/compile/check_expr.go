@@ -61,7 +61,8 @@ func (c *checker) expr(e syntax.Expr, want *typ) *typ {
 	t := invalid
 	switch e := e.(type) {
 	case *syntax.Number:
-		if t = i32Type; want == usizeType {
+		t = i32Type
+		if want == usizeType {
 			t = usizeType
 		}
 	case *syntax.String:

@@ -96,7 +96,8 @@ func (g *generator) function(fn *function) {
 		if b.statements(fn.decl.Body.Stmts) {
 			return
 		}
-		if b.At = fn.decl.Body.Close; fn.result != voidType {
+		b.At = fn.decl.Body.Close
+		if fn.result != voidType {
 			b.zero(fn.result)
 		}
 		b.Emit(bytecode.Ret)
@@ -152,7 +153,8 @@ func (b *body) let(s *syntax.Let) {
 	if !v.global {
 		b.allocate(v)
 	}
-	if b.At = s.Span(); s.Value == nil {
+	b.At = s.Span()
+	if s.Value == nil {
 		b.storeZero(v)
 	} else {
 		b.expr(s.Value)

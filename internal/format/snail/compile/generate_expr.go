@@ -188,7 +188,8 @@ func (b *body) assign(e *syntax.Assign, needed bool) {
 // newValue pushes what e stores. For a compound assignment it takes the old value from the stack.
 func (b *body) newValue(e *syntax.Assign) {
 	b.expr(e.Value)
-	if b.At = e.Span(); e.Op != "" {
+	b.At = e.Span()
+	if e.Op != "" {
 		b.Emit(operators[e.Op])
 	}
 }

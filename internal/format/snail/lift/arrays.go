@@ -61,7 +61,8 @@ func scaleOf(elem bytecode.Type) uint8 {
 
 // layoutOf returns the size of an array, and how the collector must treat it.
 func layoutOf(elem bytecode.Type, length int64) (size int64, kind heap.Kind) {
-	if kind = heap.Leaf; elem.IsReference() {
+	kind = heap.Leaf
+	if elem.IsReference() {
 		kind = heap.Scanned
 	}
 	return (1 + length) << scaleOf(elem), kind

@@ -53,7 +53,8 @@ func (all exports) call(m *vm.Machine, name string, args []exchange.Value) (exch
 			declared = e.Source.Params[k]
 		}
 		var err error
-		if words[k], err = toGuest(m, arg, e.ParamTypes[k], declared); err != nil {
+		words[k], err = toGuest(m, arg, e.ParamTypes[k], declared)
+		if err != nil {
 			return exchange.Value{}, fmt.Errorf("argument %d of %s: %w", k+1, name, err)
 		}
 	}
@@ -162,7 +163,8 @@ func (c *goCall) call(m *vm.Machine, block []uint64) uint64 {
 	args := make([]exchange.Value, len(c.args))
 	for k, bits := range heap.Words(block[0], len(args)) {
 		var err error
-		if args[k], err = argumentToGo(out, value{bits, c.args[k]}, &c.host.Params[k]); err != nil {
+		args[k], err = argumentToGo(out, value{bits, c.args[k]}, &c.host.Params[k])
+		if err != nil {
 			m.Trapf("argument %d of %s: %v", k+1, c.host.Name, err)
 		}
 	}

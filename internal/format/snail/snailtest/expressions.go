@@ -229,7 +229,8 @@ func (g *generator) selfCall() string {
 func (g *generator) callWith(fn *function, recursion string, depth int) string {
 	args := make([]string, len(fn.params))
 	for i, t := range fn.params {
-		if args[i] = recursion; i > 0 || !fn.recursive {
+		args[i] = recursion
+		if i > 0 || !fn.recursive {
 			args[i] = g.expr(t, min(depth, 6/len(args)+1))
 		}
 	}

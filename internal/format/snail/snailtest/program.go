@@ -144,7 +144,8 @@ func (g *generator) function() {
 
 func (g *generator) functionBody() {
 	fn, activations := g.current, 1
-	if g.allowance = functionCost; fn.recursive {
+	g.allowance = functionCost
+	if fn.recursive {
 		activations = 2 << recursionDepth
 		g.allowance = 4 * functionCost / activations
 		g.scope("if (depth <= 0)", g.returnStatement)

@@ -74,7 +74,8 @@ func (p *Program) follow(i int, stack *operand) *operand {
 	}
 	if hasKeys && len(keys) == pops/2 {
 		slices.Reverse(keys)
-		if p.keys[i] = keys; p.Is(i, bytecode.Hash) {
+		p.keys[i] = keys
+		if p.Is(i, bytecode.Hash) {
 			p.Shapes = append(p.Shapes, keys)
 		}
 	}

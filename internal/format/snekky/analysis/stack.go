@@ -25,7 +25,8 @@ func (p *Program) measureStack(f *Function) {
 		for next := range b.Successors {
 			uneven = uneven || next.Height >= 0 && next.Height != height
 			if next.Height > height {
-				if falls[next]++; falls[next] > patience {
+				falls[next]++
+				if falls[next] > patience {
 					next.Height = 0
 				}
 				next.Height = min(next.Height, height)

@@ -72,7 +72,8 @@ func join(r *runtime, self value, a args) value {
 
 func containsElement(r *runtime, self value, a args) value {
 	for _, v := range fields(self) {
-		if r.m.Poll(); r.equal(v, a[0], 0) {
+		r.m.Poll()
+		if r.equal(v, a[0], 0) {
 			return dynamic.True
 		}
 	}

@@ -157,7 +157,8 @@ func (l layout) setter() Builtin {
 func (l layout) writer(checked bool) Builtin {
 	return Builtin{"write" + l.name, "n", null, 0, func(r *runtime, self value, a args) value {
 		data := r.scratch[:l.size]
-		if l.encode(data, a[0]); checked && l.decode(data) != integer(whole(a[0])) {
+		l.encode(data, a[0])
+		if checked && l.decode(data) != integer(whole(a[0])) {
 			r.m.Trapf("write%s: %d is out of range", l.name, whole(a[0]))
 		}
 		if fields(self)[bigEndianField] == dynamic.True {

@@ -91,7 +91,8 @@ func (r *runtime) receiveValue(v exchange.Value, depth int) (value, error) {
 	scope := r.m.Scope()
 	for i, item := range v.Items {
 		var err error
-		if items.Elements()[i], err = r.receiveValue(item, depth+1); err != nil {
+		items.Elements()[i], err = r.receiveValue(item, depth+1)
+		if err != nil {
 			return 0, err
 		}
 		r.m.Drop(scope)

@@ -52,7 +52,8 @@ func (r *runtime) readAll(from io.Reader) ([]byte, error) {
 	text, part := r.m.NewText(), make([]byte, transferAtOnce)
 	for {
 		n, err := from.Read(part)
-		if text.Add(part[:n]); errors.Is(err, io.EOF) {
+		text.Add(part[:n])
+		if errors.Is(err, io.EOF) {
 			return text.Bytes(), nil
 		} else if err != nil {
 			return nil, err

@@ -145,7 +145,8 @@ func (d *decoder) number() value {
 func (d *decoder) quoted() []byte {
 	for d.buffer.Reset(); d.at < len(d.text); {
 		c := d.text[d.at]
-		switch d.at++; c {
+		d.at++
+		switch c {
 		case '"':
 			return d.buffer.Bytes()
 		case '\\':
@@ -167,7 +168,8 @@ func (d *decoder) escape() {
 		c := d.codeUnit()
 		if before := d.at; utf16.IsSurrogate(c) && strings.HasPrefix(d.text[d.at:], `\u`) {
 			d.at += 2
-			if c = utf16.DecodeRune(c, d.codeUnit()); c == utf8.RuneError {
+			c = utf16.DecodeRune(c, d.codeUnit())
+			if c == utf8.RuneError {
 				d.at = before
 			}
 		}

@@ -152,7 +152,8 @@ func (r *runtime) equalArrays(x, y []value, depth int) bool {
 		return false
 	}
 	for i := range x {
-		if r.m.Poll(); !r.equal(x[i], y[i], depth) {
+		r.m.Poll()
+		if !r.equal(x[i], y[i], depth) {
 			return false
 		}
 	}
@@ -164,7 +165,8 @@ func (r *runtime) equalHashes(x, y object.Hash, depth int) bool {
 		return r.equalArrays(x.Values(), y.Values(), depth)
 	}
 	for place, key := range x.Keys().List() {
-		if r.m.Poll(); !r.equal(x.Values()[place], y.Get(key.AsString()), depth) {
+		r.m.Poll()
+		if !r.equal(x.Values()[place], y.Get(key.AsString()), depth) {
 			return false
 		}
 	}

@@ -93,7 +93,8 @@ func (p *printer) list(opener, closer string, keys, values []value, depth int) {
 		if !p.put(opener) {
 			return
 		}
-		if opener = ", "; keys != nil {
+		opener = ", "
+		if keys != nil {
 			p.leaf(keys[i])
 			p.put(": ")
 		}
@@ -187,7 +188,8 @@ func (l *Library) Describe(m *vm.Machine, v value) string {
 			out.WriteString(l.functionText(object.AsClosure(v).Code()))
 		}
 	}
-	if p.print(v, 0); out.Len() > longest {
+	p.print(v, 0)
+	if out.Len() > longest {
 		return strings.ToValidUTF8(out.String()[:longest], "") + "..."
 	}
 	return out.String()

@@ -177,7 +177,8 @@ func (r *runtime) call(callee value, given ...value) value {
 		return r.callLiteral(c, given)
 	}
 	var a args
-	if copy(a[:], given); len(given) > MaxArgs {
+	copy(a[:], given)
+	if len(given) > MaxArgs {
 		a[0] = object.ArrayOf(r.m, given...).Value()
 	}
 	r.descendCall()

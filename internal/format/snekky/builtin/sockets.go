@@ -163,7 +163,8 @@ func (r *runtime) send(self value, data []byte) value {
 // receive reads exactly so many bytes.
 func (r *runtime) receive(self value, size int) (data []byte, err error) {
 	err = r.converse(self, func(s *socket) (err error) {
-		if data, err = r.readAll(io.LimitReader(s.reader, int64(size))); err == nil && len(data) < size {
+		data, err = r.readAll(io.LimitReader(s.reader, int64(size)))
+		if err == nil && len(data) < size {
 			return io.ErrUnexpectedEOF
 		}
 		return err
@@ -176,12 +177,14 @@ func receiveLine(r *runtime, self value, _ args) value {
 	err := r.converse(self, func(s *socket) error {
 		for {
 			part, err := s.reader.ReadSlice('\n')
-			if line.Add(part); !errors.Is(err, bufio.ErrBufferFull) {
+			line.Add(part)
+			if !errors.Is(err, bufio.ErrBufferFull) {
 				return err
 			}
 		}
 	})
-	if r.checkContext(); err != nil && (!errors.Is(err, io.EOF) || len(line.Bytes()) == 0) {
+	r.checkContext()
+	if err != nil && (!errors.Is(err, io.EOF) || len(line.Bytes()) == 0) {
 		return dynamic.Nil
 	}
 	return r.newString(bytes.TrimSuffix(bytes.TrimSuffix(line.Bytes(), []byte{'\n'}), []byte{'\r'}))

@@ -102,7 +102,8 @@ func leadingNumber(text string) (x float64, size int) {
 		return math.NaN(), 0
 	}
 	if mantissa := size; skip("eE", 1) > 0 {
-		if skip("+-", 1); skip(digits, len(text)) == 0 {
+		skip("+-", 1)
+		if skip(digits, len(text)) == 0 {
 			size = mantissa
 		}
 	}

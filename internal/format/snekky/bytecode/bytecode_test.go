@@ -22,7 +22,8 @@ func samples(t testing.TB) map[string][]byte {
 	for _, path := range paths {
 		files[filepath.Base(path)], _ = os.ReadFile(path)
 	}
-	if delete(files, "error_truncated_bytecode.bite"); len(files) == 0 {
+	delete(files, "error_truncated_bytecode.bite")
+	if len(files) == 0 {
 		t.Fatal("found no cases")
 	}
 	return files

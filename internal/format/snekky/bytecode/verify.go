@@ -43,7 +43,8 @@ func (m *Module) Verify() error {
 	}
 	unused := -len(m.Code.Instrs)
 	for _, body := range layout.Bodies {
-		if unused += body.Params; unused > mostUnusedParams {
+		unused += body.Params
+		if unused > mostUnusedParams {
 			return codePlace.Errorf(m.Code.Instrs[body.Start].Offset, "the functions have over %d more parameters than the code has instructions", mostUnusedParams)
 		}
 	}

@@ -20,7 +20,8 @@ func (s *Session) Compile(in *format.Input) *bytecode.Module {
 	c := newCompiler(in)
 	c.names, c.slots = &s.names, s.Slots
 	s.names.Open()
-	if c.file(in.File, syntax.ParseEntry(in.File, in.Report)); in.Report.Failed() {
+	c.file(in.File, syntax.ParseEntry(in.File, in.Report))
+	if in.Report.Failed() {
 		s.names.Close()
 		return nil
 	}

@@ -186,7 +186,8 @@ func (e emitter) firstOf(ways ...way) *ir.Value {
 		e.Start(otherwise)
 		otherwise = nil
 	}
-	if e.Start(done); len(results) == 1 || results[0] == nil {
+	e.Start(done)
+	if len(results) == 1 || results[0] == nil {
 		return results[0]
 	}
 	return e.Emit(e.Func.NewValue(ir.Phi, results[0].Type, results...))

@@ -55,7 +55,8 @@ func (f *function) step(i int) {
 	if b := f.facts.BlockAt(i); i == b.Start {
 		f.parked.count, f.brief = parkedAt(b.Height), heat(b) < f.leastHeat
 	}
-	if f.at = i; i == len(f.code.Instrs) {
+	f.at = i
+	if i == len(f.code.Instrs) {
 		f.finish()
 		return
 	}
@@ -79,7 +80,8 @@ func (f *function) arriveAt(b *analysis.Block) {
 }
 
 func (f *function) jump(to *analysis.Block) {
-	switch f.arriveAt(to); {
+	f.arriveAt(to)
+	switch {
 	case to == nil:
 	case f.facts.OnlyJumpedTo(to) && to.Start > f.at:
 		f.code.Joins[to.Start] = false
@@ -98,7 +100,8 @@ func (f *function) branch(taken ir.Test) {
 	}
 	stack, parked := slices.Clone(f.walk.Stack), f.parked
 	f.If(taken.Not(), nil, func() {
-		if f.arriveAt(to); to != nil {
+		f.arriveAt(to)
+		if to != nil {
 			f.walk.Goto(to.Start)
 		}
 	})

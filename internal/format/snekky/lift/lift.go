@@ -132,7 +132,8 @@ func globalNames(m *bytecode.Module) map[string]int {
 	layout, _ := m.Layout()
 	for i := range m.Code.Instrs {
 		if slot := m.Arg(i); m.Is(i, bytecode.Store) && !stored[slot] {
-			if stored[slot] = true; layout.BodyOf[i] == 0 && m.SlotName(slot) != "" {
+			stored[slot] = true
+			if layout.BodyOf[i] == 0 && m.SlotName(slot) != "" {
 				names[m.SlotName(slot)] = slot
 			}
 		}

@@ -47,7 +47,8 @@ func (f *function) loopPart(facts *analysis.Loop) {
 }
 
 func (f *function) setUpRange(l *loop) {
-	if f.take(analysis.RangeCall - 1); !f.supply(2) {
+	f.take(analysis.RangeCall - 1)
+	if !f.supply(2) {
 		return
 	}
 	constructor := f.p.library.Builtin(f.p.builtinIn("Range", l.Range))
@@ -62,7 +63,8 @@ func (f *function) setUpRange(l *loop) {
 }
 
 func (f *function) setUp(l *loop) {
-	if f.take(analysis.LoopSetup - 2); !f.supply(1) {
+	f.take(analysis.LoopSetup - 2)
+	if !f.supply(1) {
 		return
 	}
 	subject, zero, null := f.pop(), f.I32(0), f.constant(dynamic.Nil)
@@ -153,7 +155,8 @@ func (f *function) hasNext(l *loop) *ir.Value {
 // advance pushes the next item, or gives its elements to the loop's names.
 func (f *function) advance(l *loop) {
 	position := f.Get(l.position)
-	if f.Set(l.position, f.BinaryConst(ir.Add, position, 1)); l.Range != "" {
+	f.Set(l.position, f.BinaryConst(ir.Add, position, 1))
+	if l.Range != "" {
 		f.push(f.Unary(ir.IntToFloat, position))
 		return
 	}
@@ -167,7 +170,8 @@ func (f *function) advance(l *loop) {
 	}
 	f.nextItem(l, position, func(pair ...*ir.Value) *ir.Value {
 		for n, name := range names {
-			if f.Set(name, f.constant(dynamic.Nil)); n < len(pair) {
+			f.Set(name, f.constant(dynamic.Nil))
+			if n < len(pair) {
 				f.Set(name, pair[n])
 			}
 		}

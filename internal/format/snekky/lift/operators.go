@@ -161,7 +161,8 @@ func (f *function) joinedNext(i int) bool {
 		if opcode == bytecode.ConcatString {
 			return above == 1
 		}
-		if above -= f.facts.Pops(next); above < 0 || opcode == bytecode.Call || opcode == bytecode.StoreIndex {
+		above -= f.facts.Pops(next)
+		if above < 0 || opcode == bytecode.Call || opcode == bytecode.StoreIndex {
 			return false
 		}
 		above += f.code.Instrs[next].Op.Pushes

@@ -48,7 +48,8 @@ func (f *function) builtinPhrase(v analysis.Value, more int) bool {
 	if id == 0 && (namespace != "Math" || v.Name != builtin.Pi) {
 		return false
 	}
-	switch f.take(more); {
+	f.take(more)
+	switch {
 	case id == 0:
 		f.push(f.constant(dynamic.Number(math.Pi)))
 	case f.callFollows() && f.facts.Arg(f.at+1) == len(f.p.library.Builtin(id).Params):

@@ -110,7 +110,8 @@ func (f *function) openStack() {
 // settle leaves so many values in the static part of the stack.
 func (f *function) settle(height int) {
 	newest, extra := f.leftovers.newest, f.height()-height
-	if f.boxStack(); extra > 0 {
+	f.boxStack()
+	if extra > 0 {
 		f.park(0)
 	}
 	for _, v := range f.walk.Stack[:extra] {

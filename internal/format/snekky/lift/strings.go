@@ -79,7 +79,8 @@ func (e emitter) branchOnText(v *ir.Value, wanted string, yes, no *ir.Block) {
 		return
 	}
 	s, constant := e.asText(v), e.text(wanted)
-	if e.passes(e.CompareConst(ir.Eq, s.size(), int64(len(wanted))), no); wanted != "" {
+	e.passes(e.CompareConst(ir.Eq, s.size(), int64(len(wanted))), no)
+	if wanted != "" {
 		e.passes(e.CompareConst(ir.Eq, s.byteAt(e.I32(0)), int64(wanted[0])), no)
 	}
 	if len(wanted) <= 1 {

@@ -112,7 +112,8 @@ func (u *unit) planFrame(f *analysis.Function) {
 	if !slices.ContainsFunc(f.Variables, func(v *analysis.Variable) bool { return v.Shared }) {
 		return
 	}
-	if l.level++; u.isBound(f) {
+	l.level++
+	if u.isBound(f) {
 		l.frameSize = 8
 	}
 	for _, v := range f.Variables {

@@ -18,13 +18,15 @@ func (f *function) openFrame() {
 		f.push(arg)
 	}
 	if f.isBound(f.own) {
-		if f.frame = params[0]; f.own.Escapes {
+		f.frame = params[0]
+		if f.own.Escapes {
 			f.frame = f.Load(ir.I64, ir.Field(f.frame, object.BoundField, object.Fixed))
 		}
 	}
 	if size := f.literals[f.own.Index].frameSize; size > 0 {
 		outer := f.frame
-		if f.frame = f.Alloc(f.I64(size), heap.Scanned); outer != nil {
+		f.frame = f.Alloc(f.I64(size), heap.Scanned)
+		if outer != nil {
 			f.Store(ir.Field(f.frame, linkField, object.Fixed), outer)
 		}
 	}
@@ -64,7 +66,8 @@ func (f *function) inFrame(v *analysis.Variable) ir.Address {
 }
 
 func (f *function) store(v *analysis.Variable, value *ir.Value) {
-	if value = f.asHeld(v, value); !v.Foreign {
+	value = f.asHeld(v, value)
+	if !v.Foreign {
 		f.Set(f.homes[v.Index].local, value)
 	}
 	if g := f.homes[v.Index].global; g != nil {

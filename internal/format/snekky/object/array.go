@@ -163,7 +163,8 @@ func (a Array) Unshift(m *vm.Machine, v dynamic.Value) {
 // Fill sets every one of values to v, and can be interrupted.
 func Fill(m *vm.Machine, values []dynamic.Value, v dynamic.Value) {
 	for i := range values {
-		if values[i] = v; uint16(i+1) == 0 {
+		values[i] = v
+		if uint16(i+1) == 0 {
 			m.Poll()
 		}
 	}

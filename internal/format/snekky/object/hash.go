@@ -89,7 +89,8 @@ func (h Hash) Get(key dynamic.String) dynamic.Value {
 func (h Hash) Set(m *vm.Machine, key dynamic.String, v dynamic.Value) {
 	place, found := h.Keys().find(key)
 	if !found {
-		if place = h.Keys().Len(); place >= h.Keys().room() {
+		place = h.Keys().Len()
+		if place >= h.Keys().room() {
 			h.own(m, place+1)
 		}
 		h.Keys().add(key)

@@ -158,7 +158,8 @@ func (p *parser) pattern() Pattern {
 // trailingList parses items between commas, of which one may trail, then the closer.
 func (p *parser) trailingList(closer string, item func()) {
 	for !p.Is(closer) {
-		if item(); !p.Accept(",") {
+		item()
+		if !p.Accept(",") {
 			break
 		}
 	}

@@ -123,7 +123,8 @@ func (c *cutter) take(e entrance) *Fragment {
 		}
 		c.covered[i] = true
 	}
-	if c.queue = append(c.queue, f.exits...); !repeats {
+	c.queue = append(c.queue, f.exits...)
+	if !repeats {
 		return nil
 	}
 	return f
@@ -201,7 +202,8 @@ func (g *grower) add(i int) {
 	if !inRegisters {
 		g.Exact[i] = true
 		g.guessExits(i, height)
-		if pops, pushes, continues = 0, bytecode.SavedWords, false; in.Op != bytecode.Call {
+		pops, pushes, continues = 0, bytecode.SavedWords, false
+		if in.Op != bytecode.Call {
 			return
 		}
 	}

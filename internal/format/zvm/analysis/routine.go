@@ -138,7 +138,8 @@ func (p *prover) follow(v visit) bool {
 			if !callee.Closed || v.height < callee.Params {
 				return false
 			}
-			if pops, pushes = callee.Args, 1; !callee.Returns {
+			pops, pushes = callee.Args, 1
+			if !callee.Returns {
 				callee.waiting = append(callee.waiting, v)
 				return true
 			}
@@ -151,7 +152,8 @@ func (p *prover) follow(v visit) bool {
 		if v.height < pops || p.credit < 0 {
 			return false
 		}
-		if v.height += pushes - pops; v.height > tallestFrame {
+		v.height += pushes - pops
+		if v.height > tallestFrame {
 			return false
 		}
 		if jumps(in) && !p.reach(visit{v.routine, p.Target(v.index), v.height}) {
@@ -173,7 +175,8 @@ func (p *prover) touches(r *Routine, slot, height int, writes bool) bool {
 		return slot < height
 	}
 	depth := -slot - bytecode.SavedWords
-	if r.Params = max(r.Params, depth); writes {
+	r.Params = max(r.Params, depth)
+	if writes {
 		r.written = max(r.written, depth)
 	}
 	return r != p.Top && depth > 0 && depth <= mostParams

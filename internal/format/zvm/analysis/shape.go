@@ -71,10 +71,12 @@ func (s *Shape) findTargets() {
 			continue
 		}
 		to, _ := s.Image.Code.TargetIndex(i)
-		if s.targets[i] = int32(to); in.Op == bytecode.Call {
+		s.targets[i] = int32(to)
+		if in.Op == bytecode.Call {
 			continue
 		}
-		if s.joins[to] = true; to <= i {
+		s.joins[to] = true
+		if to <= i {
 			s.loopEnds[to] = i
 		}
 	}
@@ -154,7 +156,8 @@ func commonestArity(s *Shape, starts []int) (largest []*Routine) {
 	groups := map[int][]*Routine{}
 	for _, start := range starts {
 		if r := s.Routines[start]; r.Closed && r.Returns && r.Params == r.Args {
-			if groups[r.Args] = append(groups[r.Args], r); len(groups[r.Args]) > len(largest) {
+			groups[r.Args] = append(groups[r.Args], r)
+			if len(groups[r.Args]) > len(largest) {
 				largest = groups[r.Args]
 			}
 		}

@@ -148,7 +148,8 @@ func (c *checker) arrayLiteral(e *syntax.ArrayLiteral) *expr {
 		if first.currentType() == unknown {
 			continue
 		}
-		if t = settle(first, t); t != integer && t != str && t != faulty {
+		t = settle(first, t)
+		if t != integer && t != str && t != faulty {
 			c.mismatch(first, "int or string", "an element").WithHint("there are no arrays of bools or of arrays")
 			t = faulty
 		}

@@ -46,7 +46,8 @@ func Compile(f *source.File, asked int64, report *source.Report) *bytecode.Image
 	if report.Failed() {
 		return nil
 	}
-	if m.MemorySize = memory; asked == 0 && layout.allocations == 0 {
+	m.MemorySize = memory
+	if asked == 0 && layout.allocations == 0 {
 		m.MemorySize = int64(len(layout.data)+layout.reservedSize+memoryUnit-1) &^ (memoryUnit - 1)
 	}
 	return m

@@ -112,7 +112,8 @@ func (p *planner) expression(e *expr) {
 	for _, arg := range e.args {
 		p.expression(arg)
 	}
-	if p.prog.size += usualSize; e.allocates() {
+	p.prog.size += usualSize
+	if e.allocates() {
 		p.allocations++
 	}
 	switch e.kind {

@@ -118,7 +118,8 @@ func (d *dispatcher) interpret() {
 	d.setRegister(ipRegister, d.Get(d.ip))
 	opcode := d.fetch(0, ir.U8)
 	d.Guard(d.CompareConst(ir.Ne, opcode, int64(endOfCode[0])), pastEnd)
-	if d.CountStep(); d.p.Options.Observe {
+	d.CountStep()
+	if d.p.Options.Observe {
 		d.CallHost(d.p.observeHost())
 	}
 	var codes []int

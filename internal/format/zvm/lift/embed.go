@@ -174,7 +174,8 @@ func (p *program) export(starts []int) {
 	for _, start := range starts {
 		r, name := p.shape.Routines[start], p.nameOf(start)
 		declared, compiled := p.image.Symbols.Functions[p.offsetOf(start)]
-		if exports[name] = nil; !r.Closed || !r.Returns && !compiled {
+		exports[name] = nil
+		if !r.Closed || !r.Returns && !compiled {
 			continue
 		}
 		e := &export{p.Handle(p.funcOf(r)), make([]bytecode.Variable, r.Params), r.Params, declared.Result}
@@ -205,7 +206,8 @@ func (e *export) call(m *vm.Machine, mem *memory, name string, args []exchange.V
 		if err != nil {
 			return exchange.Value{}, fmt.Errorf("argument %d of %s: %w", i+1, name, err)
 		}
-		if words = append(words, word); e.params[i].Sized {
+		words = append(words, word)
+		if e.params[i].Sized {
 			words = append(words, uint64(max(len(arg.Text), len(arg.Items))))
 		}
 	}

@@ -103,7 +103,8 @@ func (w *fragmentWalker) storeWords() {
 }
 
 func (w *fragmentWalker) exitTo(to int) {
-	if w.storeWords(); to == w.start {
+	w.storeWords()
+	if to == w.start {
 		w.Jump(w.head)
 	} else {
 		w.Return(w.I32(int32(w.p.offsetOf(to))))

@@ -17,7 +17,8 @@ const (
 // address to go on at, or nil if it has ended the block.
 func (f *function) step(op *isa.Op, n, after *ir.Value) (next *ir.Value) {
 	f.popWords(max(f.operands(op, n), 0))
-	switch next = after; op {
+	next = after
+	switch op {
 	case bytecode.Trap:
 		f.Trap(explicitTrap, n)
 	case bytecode.Jmp, bytecode.TailCall:
@@ -52,7 +53,8 @@ func (f *function) plus(v *ir.Value, n int) *ir.Value { return f.add(v, f.I32(in
 
 // popWords moves n words from the stack in memory to the Stack.
 func (f *function) popWords(n int) {
-	if f.Stack = f.Stack[:0]; n == 0 {
+	f.Stack = f.Stack[:0]
+	if n == 0 {
 		return
 	}
 	sp, stack := f.register(spRegister), f.stackAddress()

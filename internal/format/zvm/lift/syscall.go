@@ -107,7 +107,8 @@ func (mem *memory) number(m *vm.Machine, args []uint64) uint64 {
 		if c < '0' || c > '9' {
 			break
 		}
-		if n = 10*n + sign*int64(c-'0'); n < math.MinInt32 || n > math.MaxInt32 {
+		n = 10*n + sign*int64(c-'0')
+		if n < math.MinInt32 || n > math.MaxInt32 {
 			m.Trapf("the number does not fit in 32 bits")
 		}
 		m.Poll()

@@ -163,7 +163,8 @@ func (w *walker) lift(i int, in isa.Instr) {
 func (w *walker) branch(op *isa.Op, to int) {
 	w.fill(1)
 	test := w.taken(op)
-	if w.flush(); w.leaves(to) {
+	w.flush()
+	if w.leaves(to) {
 		w.If(test, func() { w.exit(to) }, nil)
 	} else {
 		w.GotoIf(test, to)

@@ -154,7 +154,8 @@ func (p *parser) ifStatement() *If {
 
 func (p *parser) binding(what string) Binding {
 	b := Binding{Name: p.name(what)}
-	if b.Array = p.Accept("["); b.Array {
+	b.Array = p.Accept("[")
+	if b.Array {
 		p.Expect("]")
 	}
 	return b

@@ -35,7 +35,8 @@ func unquote(text string) string {
 		c := text[i]
 		if c == '\\' {
 			i++
-			switch c = text[i]; c {
+			c = text[i]
+			switch c {
 			case 'n':
 				c = '\n'
 			case 't':

@@ -81,7 +81,8 @@ func (c *coder) slot(height int) (slot int, found bool) {
 	if height+args <= 0 {
 		return 0, false
 	}
-	if slot = c.IntN(height+args) - args; slot < 0 {
+	slot = c.IntN(height+args) - args
+	if slot < 0 {
 		slot -= 2
 	}
 	return slot, true

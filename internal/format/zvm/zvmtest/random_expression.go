@@ -109,7 +109,8 @@ func (p *programmer) call(depth int) expression {
 		}
 		w.locals = locals
 		result := f.body.run(w)
-		if w.locals = outer; result == nil {
+		w.locals = outer
+		if result == nil {
 			return value{}
 		}
 		return *result
@@ -172,7 +173,8 @@ func (p *programmer) array(depth int) expression {
 	}
 	elements, constant := make([]expression, 1+p.IntN(10)), p.IntN(2) == 0
 	for i := range elements {
-		if elements[i] = p.integer(0); constant {
+		elements[i] = p.integer(0)
+		if constant {
 			elements[i] = number(p.Int32N(100))
 		}
 	}

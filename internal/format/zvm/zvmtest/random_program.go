@@ -147,7 +147,8 @@ func (p *programmer) function() statement {
 	var params, typing []string
 	for range p.IntN(5) {
 		v := p.newVariable([]kind{intKind, intKind, arrayKind}[p.IntN(3)])
-		if f.params = append(f.params, v); v.kind == arrayKind {
+		f.params = append(f.params, v)
+		if v.kind == arrayKind {
 			params = append(params, v.name+"[]")
 		} else {
 			params, typing = append(params, v.name), append(typing, "-"+v.name+";")
@@ -237,7 +238,8 @@ func (p *programmer) while(depth int) statement {
 	text := fmt.Sprintf("let %s := 0; while (%[1]s < %d) { %s %[1]s := %[1]s + 1; }", counter.name, rounds, body.text)
 	return statement{text, func(w *world) *value {
 		for i := int32(0); ; i++ {
-			if counter.home(w)[counter.name] = (value{n: i}); i == rounds {
+			counter.home(w)[counter.name] = (value{n: i})
+			if i == rounds {
 				return nil
 			}
 			if result := body.run(w); result != nil {
