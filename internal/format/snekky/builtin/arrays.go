@@ -80,21 +80,21 @@ func containsElement(r *runtime, self value, a args) value {
 	return dynamic.False
 }
 
+// fill lengthens the array to the end that it is given, even if it sets no element.
 func fill(r *runtime, self value, a args) value {
-	if from, to := whole(a[1]), whole(a[2]); from < 0 && from < to {
-		r.m.Trapf("cannot fill from the negative index %d", from)
-	} else if from < to {
-		object.AsArray(self).Pad(r.m, to)
+	from, to := max(whole(a[1]), 0), whole(a[2])
+	object.AsArray(self).Pad(r.m, to)
+	if from < to {
 		object.Fill(r.m, fields(self)[from:to], a[0])
 	}
 	return self
 }
 
-// visit calls f with each element for as long as use asks for more. Elements
-// that f adds are not visited.
+// visit calls f with each element for as long as use asks for more. The length
+// is read afresh each time, since f may change it.
 func (r *runtime) visit(self, f value, use func(element, result value) bool) {
 	a, scope := object.AsArray(self), r.m.Scope()
-	for i, count := 0, a.Len(); i < min(count, a.Len()); i++ {
+	for i := 0; i < a.Len(); i++ {
 		r.m.Drop(scope)
 		element := a.Elements()[i]
 		r.m.Keep(uint64(element))

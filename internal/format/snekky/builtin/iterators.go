@@ -34,17 +34,19 @@ func hasNext(state []value) bool {
 	return state[positionField].Float() < state[endField].Float()
 }
 
-// next gives null when there is nothing left.
+// next does not ask hasNext. Past the end a range counts on, an array gives
+// [null, index], a string "" and a hash null.
 func next(r *runtime, self value, _ args) value {
 	state := fields(self)
-	if !hasNext(state) {
-		return dynamic.Nil
-	}
-	item, subject, at, step := state[positionField], state[subjectField], whole(state[positionField]), 1
+	item, subject := state[positionField], state[subjectField]
+	at, step := int(item.Float()), 1
 	switch subject.Tag() {
 	case object.TagArray:
-		item = object.ArrayOf(r.m, fields(subject)[at], item).Value()
+		item = object.ArrayOf(r.m, r.index(subject, item), item).Value()
 	case object.TagHash:
+		if !hasNext(state) {
+			return dynamic.Nil
+		}
 		h := object.AsHash(subject)
 		item = object.ArrayOf(r.m, h.Values()[at], h.Keys().List()[at]).Value()
 	case dynamic.TagString:

@@ -10,21 +10,21 @@ import (
 // The methods that call a function for each element are routines, so that no
 // call crosses from Go. They make the same calls as the library's, in the same order.
 
-// visit calls f with each element, but not with those that f adds.
+// visit calls f with each element. The length is read afresh each time, since f may change it.
 func (a array) visit(f *ir.Value, use func(element, result *ir.Value)) {
-	done := a.NewBlock()
-	a.Count(a.I32(0), a.length(), func(i *ir.Value) {
-		a.BranchIf(a.Compare(ir.GeU, i, a.length()), done)
+	next := a.Func.NewVar(ir.I32)
+	a.Set(next, a.I32(0))
+	a.While(func() ir.Test { return a.Compare(ir.LtU, a.Get(next), a.length()) }, func() {
+		i := a.Get(next)
 		element := a.get(i)
 		use(element, a.call(f, element))
+		a.Set(next, a.BinaryConst(ir.Add, i, 1))
 	})
-	a.Jump(done)
-	a.Start(done)
 }
 
 func (a array) mapped(f *ir.Value) *ir.Value {
 	results := a.array(a.leave(builtin.Roomy, a.value))
-	a.visit(f, func(_, result *ir.Value) { results.append(results.length(), result) })
+	a.visit(f, func(_, result *ir.Value) { results.push(result) })
 	return results.value
 }
 
