@@ -27,7 +27,7 @@ func raw(b *ir.Builder, op ir.Op, t ir.Type, tag ir.Tag, args ...*ir.Value) *ir.
 
 func binaryOperations() (list []operation) {
 	integer := []ir.Op{ir.Add, ir.Sub, ir.Mul, ir.Div, ir.Rem, ir.DivU, ir.RemU, ir.And, ir.Or, ir.Xor, ir.Shl, ir.Shr, ir.Sar}
-	for t, ops := range map[ir.Type][]ir.Op{ir.I32: integer, ir.I64: append(integer, ir.MulHi), ir.F64: integer[:5]} {
+	for t, ops := range map[ir.Type][]ir.Op{ir.I32: integer, ir.I64: integer, ir.F64: integer[:5]} {
 		for _, op := range ops {
 			list = append(list, operation{op.String(), t, false, func(b *ir.Builder, x, y *ir.Value) *ir.Value {
 				compute := func() *ir.Value { return raw(b, op, t, 0, x, y) }
@@ -84,8 +84,11 @@ func decisions() (list []operation) {
 			return b.Choose(test(b, x, y), func() *ir.Value { return b.I32(5) }, func() *ir.Value { return b.I32(9) })
 		}})
 	}
-	for t := ir.I32; t <= ir.Tagged; t++ {
-		for c := ir.Eq; c < ir.Is && (t != ir.Tagged || !c.Orders()); c++ {
+	for _, t := range []ir.Type{ir.I32, ir.I64, ir.F64, ir.Tagged} {
+		for _, c := range irtest.Comparisons {
+			if t == ir.Tagged && c.Orders() {
+				continue
+			}
 			add(c.String(), t, false, func(b *ir.Builder, x, y *ir.Value) ir.Test { return b.Compare(c, x, y) })
 		}
 	}

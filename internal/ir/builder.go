@@ -13,7 +13,7 @@ import (
 type Builder struct {
 	Func  *Func
 	Block *Block // nil if none is open
-	// BeforeEffect, if set, is called before a call, guard, allocation or terminator.
+	// BeforeEffect, if set, is called before a safepoint or a terminator.
 	BeforeEffect func()
 
 	pos     int32
@@ -42,7 +42,7 @@ func (b *Builder) SetPos(pos int32) { b.pos, b.placed = pos, false }
 
 // Emit appends a value as it is.
 func (b *Builder) Emit(v *Value) *Value {
-	if b.BeforeEffect != nil && v.Op >= Alloc {
+	if b.BeforeEffect != nil && v.Op.hasAny(safepoint|terminator) {
 		b.BeforeEffect()
 	}
 	if b.placed {
@@ -102,7 +102,7 @@ func (b *Builder) remember(x Var, value *Value) {
 	b.current[x] = local{value, b.Block}
 }
 
-// Binary emits an operation from Add to Sar.
+// Binary emits arithmetic on two operands.
 func (b *Builder) Binary(op Op, x, y *Value) *Value {
 	v := b.Func.NewValue(op, x.Type, x, y)
 	if x.Op == Const && y.Op == Const && v.IsPure() {
@@ -116,7 +116,7 @@ func (b *Builder) BinaryConst(op Op, x *Value, n int64) *Value {
 	return b.Binary(op, x, b.Func.Const(x.Type, n))
 }
 
-// Unary emits an operation from Neg to Wrap.
+// Unary emits arithmetic on one operand, or a conversion between types of number.
 func (b *Builder) Unary(op Op, x *Value) *Value {
 	t := x.Type
 	switch op {

@@ -1,15 +1,12 @@
 package ir
 
-import (
-	"math"
-	"math/bits"
-)
+import "math"
 
 // Holds compares two values of type t, given as a register holds them.
 func Holds(c Cond, t Type, a, b uint64) bool {
 	var less, equal bool
 	switch {
-	case c >= Is:
+	case c.TestsTag():
 		return (uint64(TagOf(a)) == b) == (c == Is)
 	case t == F64:
 		x, y := math.Float64frombits(a), math.Float64frombits(b)
@@ -32,13 +29,12 @@ func signed(t Type, x uint64) int64 {
 	return int64(x)
 }
 
-// Eval computes a pure operation other than Cmp and Select, or a division, on
-// the bits of its arguments. It defines what every engine must compute, but for
-// which NaN results.
+// Eval computes arithmetic or a conversion on the bits of its arguments. It
+// defines what every engine must compute, but for which NaN results.
 func Eval(v *Value, a, b uint64) uint64 {
 	var result uint64
 	switch {
-	case v.Op >= SignExt:
+	case v.Op.IsConversion():
 		result = convert(v, a)
 	case v.Type == F64:
 		result = math.Float64bits(evalFloat(v.Op, math.Float64frombits(a), math.Float64frombits(b)))
@@ -68,8 +64,6 @@ func evalInt(op Op, t Type, a, b uint64) uint64 {
 		return a / b
 	case RemU:
 		return a % b
-	case MulHi:
-		return HighProduct(a, b)
 	case And:
 		return a & b
 	case Or:
@@ -146,10 +140,4 @@ func WrapFloat(x float64) int32 {
 		x = math.Mod(x, 1<<32)
 	}
 	return int32(Truncate(x))
-}
-
-// HighProduct is MulHi.
-func HighProduct(a, b uint64) uint64 {
-	high, _ := bits.Mul64(a, b)
-	return high - uint64(int64(a)>>63)&b - uint64(int64(b)>>63)&a
 }

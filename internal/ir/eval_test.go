@@ -31,14 +31,13 @@ func TestEvalOnIntegers(t *testing.T) {
 			ir.Add: (*big.Int).Add, ir.Sub: (*big.Int).Sub, ir.Mul: (*big.Int).Mul,
 			ir.Div: (*big.Int).Quo, ir.Rem: (*big.Int).Rem, ir.DivU: (*big.Int).Quo, ir.RemU: (*big.Int).Rem,
 			ir.And: (*big.Int).And, ir.Or: (*big.Int).Or, ir.Xor: (*big.Int).Xor, ir.Shr: right, ir.Sar: right,
-			ir.Shl:   func(z, x, y *big.Int) *big.Int { return z.Lsh(x, count(y)) },
-			ir.MulHi: func(z, x, y *big.Int) *big.Int { return z.Rsh(z.Mul(x, y), 64) },
-			ir.Neg:   func(z, x, _ *big.Int) *big.Int { return z.Neg(x) },
+			ir.Shl: func(z, x, y *big.Int) *big.Int { return z.Lsh(x, count(y)) },
+			ir.Neg: func(z, x, _ *big.Int) *big.Int { return z.Neg(x) },
 		} {
 			signed := op != ir.DivU && op != ir.RemU && op != ir.Shr
 			for _, a := range irtest.Edges(typ) {
 				for _, b := range irtest.Edges(typ) {
-					if op.Divides() && b == 0 || op == ir.MulHi && typ == ir.I32 {
+					if op.Divides() && b == 0 {
 						continue
 					}
 					want := wrapped(typ, compute(new(big.Int), exact(typ, a, signed), exact(typ, b, signed)))
@@ -69,7 +68,7 @@ func TestEvalFromFloats(t *testing.T) {
 
 func TestConditionsNegateAndSwap(t *testing.T) {
 	for _, typ := range []ir.Type{ir.I32, ir.I64, ir.F64} {
-		for c := ir.Eq; c < ir.Is; c++ {
+		for _, c := range irtest.Comparisons {
 			for _, a := range irtest.Edges(typ) {
 				for _, b := range irtest.Edges(typ) {
 					if holds := ir.Holds(c, typ, a, b); ir.Holds(c.Negate(typ), typ, a, b) == holds || ir.Holds(c.Swap(), typ, b, a) != holds {

@@ -4,11 +4,12 @@ package ir
 type Op uint8
 
 // The operations. Integer arithmetic wraps, and both operands have the type of
-// the result unless a comment says otherwise.
+// the result unless a comment says otherwise. Their order means nothing: what
+// code needs to know about an op is in the table below.
 const (
 	Invalid Op = iota
 
-	// Constants float: they belong to no block, and are shared within a function.
+	// Constants belong to no block, and are shared within a function.
 
 	Const  // the bits in Aux; an I32 is sign-extended there
 	Data   // the address of the static data at offset Aux
@@ -23,11 +24,10 @@ const (
 	Add
 	Sub
 	Mul
-	Div   // an integer divisor must not be 0; the least integer over -1 wraps
-	Rem   // likewise; it has the sign of the dividend, and on floats is C's fmod
-	DivU  // the divisor must not be 0
-	RemU  // likewise
-	MulHi // the high half of a signed I64 product
+	Div  // an integer divisor must not be 0; the least integer over -1 wraps
+	Rem  // likewise; it has the sign of the dividend, and on floats is C's fmod
+	DivU // the divisor must not be 0
+	RemU // likewise
 	And
 	Or
 	Xor
@@ -70,69 +70,139 @@ const (
 	Branch // to successor 0 if its test holds, else to successor 1
 	Return
 	Trap // raises trap number Aux
+
+	NumOps // how many there are
 )
 
 // NonNegative is the Aux of a DivU or a RemU whose operands both lack the top bit,
 // wherever its result is used.
 const NonNegative = 1
 
-type opFlags uint8
+type opFlags uint16
 
 const (
-	pure        opFlags = 1 << iota // depends only on its arguments, and may be computed anywhere
-	commutative                     // on integers
+	isConstant  opFlags = 1 << iota // belongs to no block
+	arithmetic                      // Eval computes it from one or two arguments of the result's type
+	conversion                      // Eval computes it from one argument of another type
+	divides                         // a division or a remainder, which is pure only with a safe divisor
+	pure                            // depends only on its arguments, and may be computed anywhere
+	commutative                     // its two arguments may be swapped
 	tests                           // has a Cond
+	loads                           // reads an alias class or a global
+	stores                          // writes one, with its last argument
+	calls                           // runs other code, the guest's or Go's, in which the collector may run
+	safepoint                       // Go may see the frame there, so it needs a position and all its roots
 	effect                          // must be kept, in order
-	terminator
+	terminator                      // ends a block
 )
 
-var ops = [...]struct {
+var ops = [NumOps]struct {
 	name  string
 	flags opFlags
 }{
-	Invalid: {"invalid", 0}, Const: {"const", 0}, Data: {"data", 0}, Memory: {"memory", 0},
-	Param: {"param", 0}, Phi: {"phi", 0}, Copy: {"copy", 0}, GetVar: {"getvar", 0}, SetVar: {"setvar", effect},
+	Invalid: {"invalid", 0},
+	Const:   {"const", isConstant},
+	Data:    {"data", isConstant},
+	Memory:  {"memory", isConstant},
+	Param:   {"param", 0},
+	Phi:     {"phi", 0},
+	Copy:    {"copy", 0},
+	GetVar:  {"getvar", 0},
+	SetVar:  {"setvar", effect},
 
-	Add: {"add", pure | commutative}, Sub: {"sub", pure}, Mul: {"mul", pure | commutative},
-	Div: {"div", 0}, Rem: {"rem", 0}, DivU: {"divu", 0}, RemU: {"remu", 0}, MulHi: {"mulhi", pure | commutative},
-	And: {"and", pure | commutative}, Or: {"or", pure | commutative}, Xor: {"xor", pure | commutative},
-	Shl: {"shl", pure}, Shr: {"shr", pure}, Sar: {"sar", pure}, Neg: {"neg", pure},
-	Sqrt: {"sqrt", pure}, Floor: {"floor", pure}, Ceil: {"ceil", pure}, Abs: {"abs", pure},
+	Add:   {"add", arithmetic | pure | commutative},
+	Sub:   {"sub", arithmetic | pure},
+	Mul:   {"mul", arithmetic | pure | commutative},
+	Div:   {"div", arithmetic | divides},
+	Rem:   {"rem", arithmetic | divides},
+	DivU:  {"divu", arithmetic | divides},
+	RemU:  {"remu", arithmetic | divides},
+	And:   {"and", arithmetic | pure | commutative},
+	Or:    {"or", arithmetic | pure | commutative},
+	Xor:   {"xor", arithmetic | pure | commutative},
+	Shl:   {"shl", arithmetic | pure},
+	Shr:   {"shr", arithmetic | pure},
+	Sar:   {"sar", arithmetic | pure},
+	Neg:   {"neg", arithmetic | pure},
+	Sqrt:  {"sqrt", arithmetic | pure},
+	Floor: {"floor", arithmetic | pure},
+	Ceil:  {"ceil", arithmetic | pure},
+	Abs:   {"abs", arithmetic | pure},
 
-	SignExt: {"signext", pure}, ZeroExt: {"zeroext", pure}, Trunc: {"trunc", pure},
-	IntToFloat: {"inttofloat", pure}, FloatToInt: {"floattoint", pure}, Wrap: {"wrap", pure},
-	Bitcast: {"bitcast", pure}, Box: {"box", pure}, Unbox: {"unbox", pure},
-	Cmp: {"cmp", pure | tests}, Select: {"select", pure | tests},
+	SignExt:    {"signext", conversion | pure},
+	ZeroExt:    {"zeroext", conversion | pure},
+	Trunc:      {"trunc", conversion | pure},
+	IntToFloat: {"inttofloat", conversion | pure},
+	FloatToInt: {"floattoint", conversion | pure},
+	Wrap:       {"wrap", conversion | pure},
+	Bitcast:    {"bitcast", conversion | pure},
+	Box:        {"box", conversion | pure},
+	Unbox:      {"unbox", conversion | pure},
 
-	Load: {"load", 0}, Store: {"store", effect}, GetGlobal: {"getglobal", 0}, SetGlobal: {"setglobal", effect},
-	Alloc: {"alloc", 0},
+	Cmp:    {"cmp", tests | pure},
+	Select: {"select", tests | pure},
 
-	Call: {"call", effect}, CallIndirect: {"callindirect", effect}, CallHost: {"callhost", effect},
-	Guard: {"guard", effect | tests}, Poll: {"poll", effect}, Enter: {"enter", effect},
+	Load:      {"load", loads},
+	Store:     {"store", stores | effect},
+	GetGlobal: {"getglobal", loads},
+	SetGlobal: {"setglobal", stores | effect},
+	Alloc:     {"alloc", calls | safepoint},
 
-	Jump: {"jump", effect | terminator}, Branch: {"branch", effect | terminator | tests},
-	Return: {"return", effect | terminator}, Trap: {"trap", effect | terminator},
+	Call:         {"call", calls | safepoint | effect},
+	CallIndirect: {"callindirect", calls | safepoint | effect},
+	CallHost:     {"callhost", calls | safepoint | effect},
+	Guard:        {"guard", tests | safepoint | effect},
+	Poll:         {"poll", safepoint | effect},
+	Enter:        {"enter", safepoint | effect},
+
+	Jump:   {"jump", terminator | effect},
+	Branch: {"branch", terminator | effect | tests},
+	Return: {"return", terminator | effect},
+	Trap:   {"trap", terminator | effect | safepoint},
 }
 
 func (op Op) String() string { return ops[op].name }
 
+func (op Op) hasAny(flags opFlags) bool { return ops[op].flags&flags != 0 }
+
 // IsConstant reports whether op is a constant, and so belongs to no block.
-func (op Op) IsConstant() bool { return op-Const <= Memory-Const }
+func (op Op) IsConstant() bool { return op.hasAny(isConstant) }
 
-// Commutes reports whether the two arguments may be swapped.
-func (op Op) Commutes() bool { return ops[op].flags&commutative != 0 }
+// IsArithmetic reports whether op computes a number from one or two of the same type.
+func (op Op) IsArithmetic() bool { return op.hasAny(arithmetic) }
 
-// Tests reports whether op tests its first two arguments by a Cond.
-func (op Op) Tests() bool { return ops[op].flags&tests != 0 }
-
-// HasEffect reports whether op must be kept even if its result is not used.
-func (op Op) HasEffect() bool { return ops[op].flags&effect != 0 }
-
-// IsTerminator reports whether op ends a block.
-func (op Op) IsTerminator() bool { return ops[op].flags&terminator != 0 }
+// IsConversion reports whether op gives its one argument another type.
+func (op Op) IsConversion() bool { return op.hasAny(conversion) }
 
 // Divides reports whether op is a division or a remainder.
-func (op Op) Divides() bool { return op-Div <= RemU-Div }
+func (op Op) Divides() bool { return op.hasAny(divides) }
+
+// Commutes reports whether the two arguments may be swapped.
+func (op Op) Commutes() bool { return op.hasAny(commutative) }
+
+// Tests reports whether op tests its first two arguments by a Cond.
+func (op Op) Tests() bool { return op.hasAny(tests) }
+
+// Loads reports whether op reads an alias class or a global.
+func (op Op) Loads() bool { return op.hasAny(loads) }
+
+// Stores reports whether op writes its last argument to an alias class or a global.
+func (op Op) Stores() bool { return op.hasAny(stores) }
+
+// TouchesMemory reports whether op loads, stores, or calls something that may.
+func (op Op) TouchesMemory() bool { return op.hasAny(loads | stores | calls) }
+
+// Calls reports whether op calls the guest, a host or the allocator.
+func (op Op) Calls() bool { return op.hasAny(calls) }
 
 // CallsGuest reports whether op calls a function of the program.
 func (op Op) CallsGuest() bool { return op == Call || op == CallIndirect }
+
+// IsSafepoint reports whether Go may take control at op: in a call, a poll or a trap.
+func (op Op) IsSafepoint() bool { return op.hasAny(safepoint) }
+
+// HasEffect reports whether op must be kept even if its result is not used.
+func (op Op) HasEffect() bool { return op.hasAny(effect) }
+
+// IsTerminator reports whether op ends a block.
+func (op Op) IsTerminator() bool { return op.hasAny(terminator) }

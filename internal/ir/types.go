@@ -16,9 +16,11 @@ const (
 	I64         // also addresses
 	F64         //
 	Tagged      // a float, or a Tag and 48 bits in the space of the NaNs
+
+	NumTypes // how many there are
 )
 
-var typeNames = [...]string{"void", "i32", "i64", "f64", "tagged"}
+var typeNames = [NumTypes]string{Void: "void", I32: "i32", I64: "i64", F64: "f64", Tagged: "tagged"}
 
 func (t Type) String() string { return typeNames[t] }
 
@@ -69,70 +71,6 @@ func (s Tags) Only() (tag Tag, single bool) {
 	return Tag(bits.TrailingZeros8(uint8(s))), s != 0 && s&(s-1) == 0
 }
 
-// A Cond is a way to compare two values of one type. Tagged values compare by
-// their bits.
-type Cond uint8
-
-// The conditions, each beside its opposite. With a U, integers are unsigned,
-// and floats also pass when either is NaN, as they do Ne.
-const (
-	Eq Cond = iota
-	Ne
-	Lt
-	Ge
-	Le
-	Gt
-	LtU
-	GeU
-	LeU
-	GtU
-	Is    // the first has the Tag that the second, a constant I32, is
-	IsNot //
-)
-
-var condNames = [...]string{"eq", "ne", "lt", "ge", "le", "gt", "ltu", "geu", "leu", "gtu", "is", "isnot"}
-
-func (c Cond) String() string { return condNames[c] }
-
-// Orders reports whether c is one of the inequalities.
-func (c Cond) Orders() bool { return c >= Lt && c <= GtU }
-
-// HasU reports whether c is unsigned, or passes NaN.
-func (c Cond) HasU() bool { return c >= LtU && c <= GtU }
-
-// WithU returns the inequality c with a U.
-func (c Cond) WithU() Cond {
-	if c >= Lt && c <= Gt {
-		return c + (LtU - Lt)
-	}
-	return c
-}
-
-// WithoutU returns the inequality c without its U.
-func (c Cond) WithoutU() Cond {
-	if c.HasU() {
-		return c - (LtU - Lt)
-	}
-	return c
-}
-
-// Negate returns the condition that holds just when c, on operands of type t, does not.
-func (c Cond) Negate(t Type) Cond {
-	c ^= 1
-	switch {
-	case t != F64:
-		return c
-	case c.HasU():
-		return c.WithoutU()
-	}
-	return c.WithU()
-}
-
-// Swap returns the condition that gives the same answer with the operands exchanged.
-func (c Cond) Swap() Cond {
-	return [...]Cond{Eq, Ne, Gt, Le, Ge, Lt, GtU, LeU, GeU, LtU}[c]
-}
-
 // A Width is how many bytes a load or a store moves.
 type Width uint8
 
@@ -142,6 +80,9 @@ const (
 	U8
 	U16
 )
+
+// Bytes returns the size of an access of this width to a value of type t.
+func (w Width) Bytes(t Type) int64 { return [...]int64{Whole: t.Bits() / 8, U8: 1, U16: 2}[w] }
 
 // An AliasClass is a class of memory. A load can only see the stores and hosts that
 // name its alias class, so a format declares an alias class for each kind of field.

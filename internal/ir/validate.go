@@ -114,9 +114,6 @@ func (f *Func) wellTyped(v *Value) bool {
 		}
 		args = args[2:]
 	}
-	if v.Op >= Load {
-		return f.wellTypedEffect(v, args)
-	}
 	t, takes := v.Type, func(want ...Type) bool { return slices.Equal(args, want) }
 	switch v.Op {
 	case Param:
@@ -127,8 +124,6 @@ func (f *Func) wellTyped(v *Value) bool {
 		return (t.IsInt() || t == F64) && takes(t, t)
 	case DivU, RemU, And, Or, Xor, Shl, Shr, Sar:
 		return t.IsInt() && takes(t, t)
-	case MulHi:
-		return t == I64 && takes(t, t)
 	case Neg:
 		return (t.IsInt() || t == F64) && takes(t)
 	case Sqrt, Floor, Ceil, Abs:
@@ -144,7 +139,7 @@ func (f *Func) wellTyped(v *Value) bool {
 	case Wrap:
 		return t == I32 && takes(F64)
 	case Bitcast:
-		return t > I32 && len(args) == 1 && args[0] > I32
+		return t != Void && t.Bits() == 64 && len(args) == 1 && args[0].Bits() == 64
 	case Box:
 		return t == Tagged && len(args) == 1 && suits(v.Tag, args[0])
 	case Unbox:
@@ -154,7 +149,7 @@ func (f *Func) wellTyped(v *Value) bool {
 	case Select:
 		return takes(t, t)
 	}
-	return false
+	return f.wellTypedEffect(v, args)
 }
 
 func suits(tag Tag, payload Type) bool {
@@ -162,7 +157,7 @@ func suits(tag Tag, payload Type) bool {
 }
 
 func wellTypedTest(t Test) bool {
-	if t.Cond >= Is {
+	if t.Cond.TestsTag() {
 		return t.A.Type == Tagged && t.B.Op == Const && t.B.Type == I32 && t.B.Bits() < 8
 	}
 	return t.A.Type == t.B.Type && (t.A.Type != Tagged || !t.Cond.Orders())
@@ -192,8 +187,10 @@ func (f *Func) wellTypedEffect(v *Value, args []Type) bool {
 		return f.Result == Void && takes() || takes(f.Result)
 	case Trap:
 		return len(args) <= vm.MaxHostArgs
+	case Guard, Poll, Enter, Jump, Branch:
+		return t == Void && takes()
 	}
-	return t == Void && takes()
+	return false
 }
 
 func (f *Func) wellTypedAccess(v *Value, t Type) bool {

@@ -51,7 +51,7 @@ func (v *Value) IsPure() bool {
 	if v.Op.Divides() {
 		return v.Type == F64 || v.Args[1].Op == Const && v.Args[1].Aux != 0
 	}
-	return ops[v.Op].flags&pure != 0
+	return v.Op.hasAny(pure)
 }
 
 // Resolve returns what v stands for, through any copies.
@@ -109,17 +109,17 @@ func (t Test) Not() Test { return Test{t.Cond.Negate(t.A.Type), t.A, t.B} }
 // Swapped returns the same test with its operands exchanged.
 func (t Test) Swapped() Test { return Test{t.Cond.Swap(), t.B, t.A} }
 
-// Known returns the outcome of a test whose operands settle it.
+// Known returns the outcome of a test whose operands decide it.
 func (t Test) Known() (outcome, known bool) {
 	switch {
-	case t.Cond >= Is:
+	case t.Cond.TestsTag():
 		tag, known := t.A.KnownTag()
 		return (int64(tag) == t.B.Aux) == (t.Cond == Is), known
 	case t.A.Op == Const && t.B.Op == Const:
 		return Holds(t.Cond, t.A.Type, t.A.Bits(), t.B.Bits()), true
 	case t.A == t.B && t.A.Type != F64:
 		return Holds(t.Cond, I64, 0, 0), true
-	case t.A.Type == Tagged && t.Cond <= Ne:
+	case t.A.Type == Tagged && t.Cond.Equates():
 		a, knownA := t.A.KnownTag()
 		b, knownB := t.B.KnownTag()
 		return t.Cond == Ne, knownA && knownB && a != b

@@ -77,8 +77,6 @@ func (c *Code) execute(context *vm.Context, pc int32, top uint64) (int32, uint64
 			*r.u(in.a) = *r.u(in.b) / *r.u(in.c)
 		case opRemU:
 			*r.u(in.a) = *r.u(in.b) % *r.u(in.c)
-		case opMulHi:
-			*r.u(in.a) = ir.HighProduct(*r.u(in.b), *r.u(in.c))
 		case opAnd:
 			*r.u(in.a) = *r.u(in.b) & *r.u(in.c)
 		case opOr:

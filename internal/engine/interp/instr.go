@@ -36,7 +36,6 @@ const (
 	opRem64
 	opDivU
 	opRemU
-	opMulHi
 	opAnd
 	opOr
 	opXor

@@ -102,7 +102,7 @@ func (c *colouring) colourBlock(b *ir.Block) {
 				c.vacate(dead, c.Point(v))
 			}
 		}
-		if v.Op.CallsGuest() || v.Op == ir.CallHost || v.Op == ir.Alloc {
+		if v.Op.Calls() {
 			c.lastCall = c.Point(v)
 		}
 		if i >= start && v.Type != ir.Void {

@@ -177,7 +177,7 @@ func (o *optimiser) callGroups() (groups [][]*ir.Func) {
 // writes returns what v may change.
 func (o *optimiser) writes(v *ir.Value) ir.AliasSet {
 	switch {
-	case v.Op < ir.Store:
+	case !v.Op.TouchesMemory():
 	case v.Op == ir.Store && !o.program.Has(v.Class, ir.Immutable):
 		return v.Class.Set()
 	case v.Op == ir.SetGlobal:

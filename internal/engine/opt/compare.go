@@ -9,7 +9,7 @@ import (
 
 // foldTest returns the simplest test that has the same outcome as t.
 func (n *numbering) foldTest(t ir.Test) ir.Test {
-	for t.Cond < ir.Is {
+	for !t.Cond.TestsTag() {
 		if t.A.Op == ir.Const && t.B.Op != ir.Const {
 			t = t.Swapped()
 		}

@@ -29,7 +29,7 @@ func (n nest) findCounter(l *ir.Loop) (c counter, found bool) {
 			continue
 		}
 		t, _ := edgeTest(ir.Edge{Block: b, Index: stay})
-		if t.Cond < ir.Lt || t.Cond > ir.Gt || !t.A.Type.IsInt() {
+		if !t.Cond.Orders() || t.Cond.HasU() || !t.A.Type.IsInt() {
 			continue
 		} else if n.Contains(l, t.B.Block) {
 			t = t.Swapped()

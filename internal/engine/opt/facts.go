@@ -77,10 +77,10 @@ const (
 )
 
 var (
-	intOrders = [ir.Is]order{ir.Eq: same, ir.Ne: differs,
+	intOrders = [ir.NumConds]order{ir.Eq: same, ir.Ne: differs,
 		ir.Lt: lessBoth | lessSigned, ir.Le: lessBoth | lessSigned | same, ir.Gt: moreBoth | moreSigned, ir.Ge: moreBoth | moreSigned | same,
 		ir.LtU: lessBoth | moreSigned, ir.LeU: lessBoth | moreSigned | same, ir.GtU: moreBoth | lessSigned, ir.GeU: moreBoth | lessSigned | same}
-	floatOrders = [ir.Is]order{ir.Eq: same, ir.Ne: lessBoth | moreBoth | unordered,
+	floatOrders = [ir.NumConds]order{ir.Eq: same, ir.Ne: lessBoth | moreBoth | unordered,
 		ir.Lt: lessBoth, ir.Le: lessBoth | same, ir.Gt: moreBoth, ir.Ge: moreBoth | same,
 		ir.LtU: lessBoth | unordered, ir.LeU: lessBoth | same | unordered, ir.GtU: moreBoth | unordered, ir.GeU: moreBoth | same | unordered}
 )
@@ -144,7 +144,7 @@ func ordersOf(t ir.Test) (key uint64, pass, fail order) {
 
 // learn records that a test holds.
 func (k *facts) learn(t ir.Test) {
-	if t.Cond >= ir.Is {
+	if t.Cond.TestsTag() {
 		k.tags.set(t.A.ID, k.tags.get(t.A.ID)|^passing(t))
 		return
 	}
@@ -162,7 +162,7 @@ func (k *facts) decide(t ir.Test) (outcome, known bool) {
 	if outcome, known := t.Known(); known {
 		return outcome, true
 	}
-	if t.Cond >= ir.Is {
+	if t.Cond.TestsTag() {
 		tags := k.possibleTags(t.A)
 		return tags&^passing(t) == 0, tags&^passing(t) == 0 || tags&passing(t) == 0
 	}

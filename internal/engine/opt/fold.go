@@ -18,7 +18,7 @@ func (n *numbering) fold(v *ir.Value) *ir.Value {
 		return nil
 	case v.Op == ir.Select:
 		return n.foldSelect(v)
-	case v.Op < ir.Add || v.Op > ir.Unbox:
+	case !v.Op.IsArithmetic() && !v.Op.IsConversion():
 		return nil
 	}
 	x, y := v.Args[0], v.Args[len(v.Args)-1]
@@ -30,7 +30,7 @@ func (n *numbering) fold(v *ir.Value) *ir.Value {
 		v.Args[0], v.Args[1] = x, y
 	}
 	switch {
-	case v.Op >= ir.SignExt:
+	case v.Op.IsConversion():
 		return n.foldConversion(v, x)
 	case v.Op == ir.Neg && x.Op == ir.Neg:
 		return x.Args[0]
@@ -62,7 +62,7 @@ func log2(c int64) int64 { return int64(bits.TrailingZeros64(uint64(c))) }
 
 func (n *numbering) foldWithConstant(v, x *ir.Value, c int64) *ir.Value {
 	op, t := v.Op, v.Type
-	if inner, nested := constantOperand(x, op); nested && op.Commutes() && op != ir.MulHi {
+	if inner, nested := constantOperand(x, op); nested && op.Commutes() {
 		return n.withConstant(op, x.Args[0], int64(ir.Eval(v, uint64(inner), uint64(c))))
 	}
 	switch op {
@@ -90,8 +90,6 @@ func (n *numbering) foldWithConstant(v, x *ir.Value, c int64) *ir.Value {
 		if inner, nested := constantOperand(x, op); nested && inner&(t.Bits()-1)+c < t.Bits() {
 			return n.withConstant(op, x.Args[0], inner&(t.Bits()-1)+c)
 		}
-	case ir.MulHi:
-		return nil
 	}
 	if c == 0 {
 		return x
@@ -165,7 +163,7 @@ func (n *numbering) foldFloat(v, x, y *ir.Value) *ir.Value {
 }
 
 func (n *numbering) foldConversion(v, x *ir.Value) *ir.Value {
-	if x.Op < ir.SignExt || x.Op > ir.Unbox {
+	if !x.Op.IsConversion() {
 		return nil
 	}
 	inner := x.Args[0]

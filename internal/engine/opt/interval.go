@@ -67,13 +67,19 @@ func (a interval) mul(b interval) interval {
 	product := interval{math.MaxInt64, math.MinInt64}
 	for _, x := range [...]int64{a.lo, a.hi} {
 		for _, y := range [...]int64{b.lo, b.hi} {
-			if int64(ir.HighProduct(uint64(x), uint64(y))) != x*y>>63 {
+			if productOverflows(x, y) {
 				return everything
 			}
 			product = product.hull(interval{x * y, x * y})
 		}
 	}
 	return product
+}
+
+func productOverflows(x, y int64) bool {
+	high, _ := bits.Mul64(uint64(x), uint64(y))
+	// The signed product has less in its high half, for each factor that is negative.
+	return int64(high)-x>>63&y-y>>63&x != x*y>>63
 }
 
 func (a interval) has(n int64) bool { return a.lo <= n && n <= a.hi }

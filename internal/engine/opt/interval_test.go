@@ -49,7 +49,10 @@ func TestRangesHoldEveryResult(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		for _, typ := range []ir.Type{ir.I32, ir.I64, ir.F64} {
 			a, b := randomSample(r, typ), randomSample(r, typ)
-			for op := ir.Add; op <= ir.Neg; op++ {
+			for op := range ir.NumOps {
+				if !op.IsArithmetic() {
+					continue
+				}
 				result := intRange(op, typ, a.interval, b.interval)
 				if typ == ir.F64 {
 					result = floatRange(op, a.interval, b.interval)
@@ -69,7 +72,7 @@ func TestRangesHoldThroughTests(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		for _, typ := range []ir.Type{ir.I32, ir.I64} {
 			a, b := randomSample(r, typ), randomSample(r, typ)
-			for c := ir.Eq; c < ir.Is; c++ {
+			for _, c := range irtest.Comparisons {
 				holds := ir.Holds(c, typ, a.bits, b.bits)
 				if left := a.assuming(c, b.interval); holds && !admits(left, typ, a.bits) {
 					t.Errorf("%+v is %s %+v, but outside %v", a, c, b, left)

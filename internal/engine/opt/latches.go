@@ -21,7 +21,7 @@ func copyLatches(o *optimiser, f *ir.Func) {
 	for _, l := range n.All {
 		for _, e := range l.Header.Preds {
 			b := e.Block
-			simple := len(b.Values)-b.FirstNonPhi() <= copiedLatch && !slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op >= ir.Alloc && !v.Op.IsTerminator() })
+			simple := len(b.Values)-b.FirstNonPhi() <= copiedLatch && !slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op.IsSafepoint() })
 			if simple && n.Of(b) == l && b != l.Header && !n.cold[b.ID] && len(b.Preds) > 1 && classes[b.ID] == 0 {
 				latches, classes[b.ID] = append(latches, b), b.ID
 			}

@@ -54,7 +54,11 @@ func lowerGlobals(_ *optimiser, f *ir.Func) {
 	for v := range f.Values {
 		if v.Op == ir.GetGlobal || v.Op == ir.SetGlobal {
 			address := []*ir.Value{f.Constant(ir.Data, ir.I64, f.Program.Globals[v.Aux].Offset), f.Const(ir.I32, 0)}
-			v.Reset(v.Op-ir.GetGlobal+ir.Load, append(address, v.Args...)...)
+			op := ir.Load
+			if v.Op.Stores() {
+				op = ir.Store
+			}
+			v.Reset(op, append(address, v.Args...)...)
 		}
 	}
 }

@@ -40,7 +40,7 @@ func (m *memory) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
 	*m = memory{dominators: d, states: m.states, history: append(m.history[:0], memoryState{}),
 		writes: zeroed(m.writes, len(f.Blocks)), between: zeroed(m.between, len(f.Blocks))}
 	for v := range f.Values {
-		if v.Op >= ir.Load {
+		if v.Op.TouchesMemory() {
 			m.read |= o.reads(v)
 			m.writes[v.Block.ID] |= o.writes(v)
 		}
@@ -128,7 +128,7 @@ func (n *numbering) narrowed(stored *ir.Value, width ir.Width) *ir.Value {
 	if width == ir.Whole {
 		return stored
 	}
-	return n.op(ir.And, ir.I32, stored, n.f.Const(ir.I32, 1<<(8*int(width))-1))
+	return n.op(ir.And, ir.I32, stored, n.f.Const(ir.I32, 1<<(8*width.Bytes(ir.I32))-1))
 }
 
 func (n *numbering) noteStore(v *ir.Value) {
@@ -144,10 +144,8 @@ func (n *numbering) noteStore(v *ir.Value) {
 
 // accessSize returns the number of bytes that a load or a store moves.
 func accessSize(v *ir.Value) int64 {
-	if _, t, _ := signature(v); v.Width == ir.Whole {
-		return t.Bits() / 8
-	}
-	return int64(v.Width)
+	_, t, _ := signature(v)
+	return v.Width.Bytes(t)
 }
 
 // mayOverlap reports whether a store may change what a load of its alias class gives.

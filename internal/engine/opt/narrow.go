@@ -29,7 +29,7 @@ func (w *rewriter) visit(v *ir.Value) {
 		w.makeTwin(v)
 	case v.Op == ir.Load || v.Op == ir.Store:
 		w.visitIndex(v)
-	case v.Type.IsInt() && v.Op >= ir.Add && v.Op <= ir.Wrap:
+	case v.Type.IsInt() && (v.Op.IsArithmetic() || v.Op.IsConversion()):
 		w.visitInt(v)
 	}
 }
@@ -117,7 +117,10 @@ func (w *rewriter) visitInt(v *ir.Value) {
 	case v.Op == ir.SignExt && a.lo >= 0:
 		w.reset(v, ir.ZeroExt, x)
 	case v.Op.Divides() && a.lo >= 0 && b.lo >= 0 && v.Aux != ir.NonNegative:
-		op := ir.DivU + (v.Op-ir.Div)%2
+		op := ir.DivU
+		if v.Op == ir.Rem || v.Op == ir.RemU {
+			op = ir.RemU
+		}
 		if op == ir.RemU && a.hi < b.lo {
 			w.edits = append(w.edits, func() { v.Replace(x) })
 		} else {
@@ -128,16 +131,13 @@ func (w *rewriter) visitInt(v *ir.Value) {
 
 // visitIndex moves an I32 index's arithmetic into the address, where it cannot wrap.
 func (w *rewriter) visitIndex(v *ir.Value) {
-	for index := v.Args[1]; index.Type == ir.I32 && index.Op >= ir.Add && index.Op <= ir.Shl; index = index.Args[0] {
+	for index := v.Args[1]; index.Type == ir.I32 && (index.Op == ir.Add || index.Op == ir.Shl); index = index.Args[0] {
 		c, constant := constantOperand(index, index.Op)
 		from, inner := w.of(index.Args[0]), index.Args[0]
 		if !constant || from.lo < 0 || !intRange(index.Op, ir.I32, from, interval{c, c}).within(interval{0, math.MaxInt32}) {
 			return
 		}
 		shift := index.Op == ir.Shl
-		if !shift && index.Op != ir.Add {
-			return
-		}
 		w.edits = append(w.edits, func() {
 			switch {
 			case v.Args[1] != index: // the step before this one did not fit

@@ -175,9 +175,9 @@ func (n *numbering) op(op ir.Op, t ir.Type, args ...*ir.Value) *ir.Value {
 // findEqual returns an earlier value that v must equal, or else remembers v.
 func (n *numbering) findEqual(v *ir.Value) *ir.Value {
 	switch {
-	case v.Op == ir.Load || v.Op == ir.GetGlobal:
+	case v.Op.Loads():
 		return n.findLoad(v)
-	case v.Op == ir.Store || v.Op == ir.SetGlobal:
+	case v.Op.Stores():
 		n.noteStore(v)
 	case v.IsPure() || v.Op.Divides() || v.Op == ir.CallHost && v.Host().Pure || v.Op == ir.Call && !n.funcs[v.Aux].impure:
 		slot := n.lookUp(v, 0)
@@ -197,9 +197,11 @@ func (n *numbering) isAvailable(slot *numbered) bool {
 
 // signature returns what tells v from other values: a store has that of the load that it answers.
 func signature(v *ir.Value) (op ir.Op, t ir.Type, args []*ir.Value) {
-	if v.Op == ir.Store || v.Op == ir.SetGlobal {
-		last := len(v.Args) - 1
-		return v.Op - 1, v.Args[last].Type, v.Args[:last]
+	switch v.Op {
+	case ir.Store:
+		return ir.Load, v.Args[2].Type, v.Args[:2]
+	case ir.SetGlobal:
+		return ir.GetGlobal, v.Args[0].Type, nil
 	}
 	return v.Op, v.Type, v.Args
 }

@@ -75,7 +75,7 @@ func (o *optimiser) gainsByPeeling(n nest, l *ir.Loop, writes ir.AliasSet) bool 
 		}
 		for _, v := range b.Values {
 			switch {
-			case v.Op.Tests() && v.Cond >= ir.Is && v.Args[0].Op == ir.Phi && v.Args[0].Block == l.Header:
+			case v.Op.Tests() && v.Cond.TestsTag() && v.Args[0].Op == ir.Phi && v.Args[0].Block == l.Header:
 				return true
 			case v.Op == ir.Phi || slices.ContainsFunc(v.Args, varies) || o.reads(v)&writes != 0:
 			case o.isMovable(v):

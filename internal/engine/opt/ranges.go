@@ -243,7 +243,7 @@ func (r *ranging) compute(v *ir.Value) interval {
 		}
 		return interval{0, math.MaxUint32}
 	}
-	if v.Op < ir.Add || v.Op > ir.Neg {
+	if !v.Op.IsArithmetic() {
 		return everything
 	}
 	a, b := r.of(v.Args[0]), r.of(v.Args[len(v.Args)-1])
@@ -269,7 +269,7 @@ func (r *ranging) phiRange(phi *ir.Value) interval {
 func (r *ranging) loadRange(v *ir.Value) interval {
 	switch {
 	case v.Width != ir.Whole:
-		return interval{0, 1<<(8*int(v.Width)) - 1}
+		return interval{0, 1<<(8*accessSize(v)) - 1}
 	case v.Type.IsInt() && r.program.Has(v.Class, ir.Length):
 		return interval{0, min(fullRange(v.Type).hi, 1<<48)}
 	}

@@ -11,7 +11,7 @@ func makeSelects(o *optimiser, f *ir.Func) {
 	for range 2 {
 		changed := mergeStores(f)
 		for _, b := range f.Blocks {
-			if len(b.Succs) == 2 && b.Terminator().Cond < ir.Is {
+			if len(b.Succs) == 2 && !b.Terminator().Cond.TestsTag() {
 				changed = flatten(b) || changed
 			}
 		}

@@ -39,7 +39,7 @@ func mergeStores(f *ir.Func) (changed bool) {
 // lastStore returns the store after which a block only computes and jumps, or nil.
 func lastStore(b *ir.Block) *ir.Value {
 	for _, v := range slices.Backward(b.Values[:len(b.Values)-1]) {
-		if v.Op == ir.Store || v.Op == ir.SetGlobal {
+		if v.Op.Stores() {
 			if len(b.Succs) == 1 && (v.Op == ir.SetGlobal || !b.Func.Program.Has(v.Class, ir.Immutable)) {
 				return v
 			}

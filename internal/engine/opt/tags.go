@@ -147,7 +147,7 @@ func (in *inference) connect(f *ir.Func) {
 	known := &facts{}
 	ir.NewDominators(f).Walk(func(b *ir.Block) {
 		known.open()
-		if t, found := entryTest(b); found && t.Cond >= ir.Is {
+		if t, found := entryTest(b); found && t.Cond.TestsTag() {
 			known.learn(t)
 		}
 		for _, v := range b.Values {
@@ -169,7 +169,7 @@ func (in *inference) connectValue(v *ir.Value, known *facts) {
 	if v.Op.Tests() && v.Args[0].Type == ir.Tagged {
 		tests := &in.tested[v.Block.Func.Index]
 		*tests = append(*tests, taggedTest{v, [2]ir.Tags{known.possibleTags(v.Args[0]), known.possibleTags(v.Args[1])}})
-		if v.Op == ir.Guard && v.Cond >= ir.Is {
+		if v.Op == ir.Guard && v.Cond.TestsTag() {
 			known.learn(v.Test())
 		}
 	}
@@ -210,7 +210,7 @@ func (in *inference) connectEdge(b *ir.Block, i int, known *facts) {
 	edge, to := in.edge(b, i), b.Succs[i]
 	t, found := edgeTest(ir.Edge{Block: b, Index: i})
 	known.open()
-	if found && t.Cond >= ir.Is {
+	if found && t.Cond.TestsTag() {
 		known.learn(t)
 		in.addFlow(in.value(t.A), edge, in.block(b), known.possibleTags(t.A)&passing(t))
 	} else {

@@ -181,7 +181,7 @@ func (u *unboxer) outcomes(f *ir.Func) (settled []outcome) {
 		tags := u.tags[u.value(v.Args[0])] & t.masks[0]
 		switch {
 		case u.tags[u.block(v.Block)] == 0:
-		case v.Cond < ir.Is:
+		case !v.Cond.TestsTag():
 			if tags&u.tags[u.value(v.Args[1])]&t.masks[1] == 0 {
 				settled = append(settled, outcome{v, v.Cond == ir.Ne})
 			}

@@ -37,7 +37,7 @@ func gainsByUnrolling(l *ir.Loop) bool {
 	size := 0
 	for _, b := range l.Blocks {
 		size += len(b.Values) - b.FirstNonPhi()
-		if slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op >= ir.Alloc && v.Op <= ir.CallHost }) {
+		if slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op.Calls() }) {
 			return false
 		}
 	}

@@ -8,6 +8,7 @@
 package irtest
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/ir"
@@ -32,7 +33,7 @@ func Reference(p *ir.Program) (image *vm.Image, entry int) {
 	for _, f := range p.Funcs {
 		frame := &vm.Frame{Size: frameSize, Positions: f.Positions}
 		for v := range f.Values {
-			if v.Op < ir.Alloc {
+			if !v.Op.IsSafepoint() {
 				continue
 			}
 			site := &vm.Safepoint{Frame: frame, Position: v.Pos}
@@ -170,19 +171,11 @@ func (a *activation) evaluate(v *ir.Value) (result uint64) {
 
 // bytes returns the memory that a load or a store of type t touches.
 func (a *activation) bytes(v *ir.Value, t ir.Type) []byte {
-	return heap.Bytes(a.get(v.Args[0])+a.get(v.Args[1])<<v.Scale+uint64(v.Aux), 1<<sizeShift(t, v.Width))
+	return heap.Bytes(a.get(v.Args[0])+a.get(v.Args[1])<<v.Scale+uint64(v.Aux), int(v.Width.Bytes(t)))
 }
 
 // sizeShift returns the size of an access, as a power of two.
-func sizeShift(t ir.Type, w ir.Width) uint8 {
-	switch {
-	case w != ir.Whole:
-		return uint8(w - ir.U8)
-	case t == ir.I32:
-		return 2
-	}
-	return 3
-}
+func sizeShift(t ir.Type, w ir.Width) uint8 { return uint8(bits.TrailingZeros64(uint64(w.Bytes(t)))) }
 
 func (a *activation) global(v *ir.Value) *uint64 {
 	return heap.Word(a.machine.Address(a.program.Globals[v.Aux].Offset))

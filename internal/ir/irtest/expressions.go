@@ -119,9 +119,6 @@ func (g *generator) binary(s sort, ops ...ir.Op) *ir.Value {
 }
 
 func (g *generator) arithmetic(s sort) *ir.Value {
-	if s == int64s && g.oneIn(8) {
-		return g.binary(s, ir.MulHi)
-	}
 	return g.binary(s, ir.Add, ir.Add, ir.Sub, ir.Mul)
 }
 
@@ -236,7 +233,10 @@ func (g *generator) choice(s sort) *ir.Value {
 	return g.Choose(g.test(), arm, arm)
 }
 
-func (g *generator) cond() ir.Cond { return ir.Cond(g.IntN(int(ir.Is))) }
+func (g *generator) cond() ir.Cond { return pick(g, Comparisons...) }
+
+// Comparisons are the conditions that compare two numbers.
+var Comparisons = []ir.Cond{ir.Eq, ir.Ne, ir.Lt, ir.Ge, ir.Le, ir.Gt, ir.LtU, ir.GeU, ir.LeU, ir.GtU}
 
 func (g *generator) test() ir.Test {
 	g.depth++

@@ -2,6 +2,7 @@ package irtest_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -77,13 +78,13 @@ func TestGenerateUsesTheWholeIR(t *testing.T) {
 		}
 	}
 	want := []string{"irreducible true"}
-	for op := ir.Add; op <= ir.Trap; op++ {
-		if op != ir.Enter {
+	for op := range ir.NumOps {
+		if !op.IsConstant() && !slices.Contains([]ir.Op{ir.Invalid, ir.Copy, ir.GetVar, ir.SetVar, ir.Enter}, op) {
 			want = append(want, op.String())
 		}
 	}
 	for _, op := range []ir.Op{ir.Cmp, ir.Select, ir.Branch} {
-		for c := ir.Eq; c < ir.Is; c++ {
+		for _, c := range irtest.Comparisons {
 			want = append(want, fmt.Sprint(op, c, ir.I32), fmt.Sprint(op, c, ir.I64), fmt.Sprint(op, c, ir.F64))
 		}
 		want = append(want, fmt.Sprint(op, ir.Is, ir.Tagged), fmt.Sprint(op, ir.IsNot, ir.Tagged), fmt.Sprint(op, ir.Eq, ir.Tagged))

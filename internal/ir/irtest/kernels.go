@@ -103,7 +103,7 @@ func (g *generator) storeEither(a array, index *ir.Value) {
 // sweep fills raw memory, or copies within it, in a loop that may be long enough to be done in bulk.
 func (g *generator) sweep() {
 	s, t := pick(g, int32s, int32s, int64s), pick(g, ir.I32, ir.I64)
-	width, scale := ir.Whole, uint8(2+s.irType()-ir.I32)
+	width, scale := ir.Whole, sizeShift(s.irType(), ir.Whole)
 	if s == int32s {
 		scale = uint8(g.IntN(3))
 		width = [...]ir.Width{ir.U8, ir.U16, ir.Whole}[scale]

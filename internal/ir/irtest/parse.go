@@ -91,17 +91,17 @@ func (p *parser) integer(word string) int64 {
 	return n
 }
 
-// spelt returns the member of an enumeration, up to the last, that prints as a word.
+// spelt returns the member of an enumeration, of which there are count, that prints as a word.
 func spelt[T interface {
 	~uint8
 	fmt.Stringer
-}](p *parser, word string, last T) T {
-	for member := range last + 1 {
+}](p *parser, word string, count T) T {
+	for member := range count {
 		if member.String() == word {
 			return member
 		}
 	}
-	p.failf("%s is no %T", word, last)
+	p.failf("%s is no %T", word, count)
 	return 0
 }
 
@@ -126,9 +126,9 @@ func (p *parser) declareFunctions(text string) (declarations []line, bodies [][]
 
 func (p *parser) heading() {
 	p.next()
-	name, types := p.name(), []ir.Type{spelt(p, p.next(), ir.Tagged)}
+	name, types := p.name(), []ir.Type{spelt(p, p.next(), ir.NumTypes)}
 	for len(p.words) > 0 {
-		types = append(types, spelt(p, p.next(), ir.Tagged))
+		types = append(types, spelt(p, p.next(), ir.NumTypes))
 	}
 	if f := p.program.NewFunc(name, types[:len(types)-1], types[len(types)-1]); name == "main" {
 		p.program.Entry = f

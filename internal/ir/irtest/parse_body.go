@@ -71,13 +71,13 @@ func (b *bodyParser) definition() *ir.Value {
 		}
 	}
 	op, t, typed := strings.Cut(b.next(), ".")
-	v.Op = spelt(b.parser, op, ir.Trap)
+	v.Op = spelt(b.parser, op, ir.NumOps)
 	if typed {
-		v.Type = spelt(b.parser, t, ir.Tagged)
+		v.Type = spelt(b.parser, t, ir.NumTypes)
 	}
 	b.details(v)
 	if v.Op.Tests() {
-		v.Cond = spelt(b.parser, b.next(), ir.IsNot)
+		v.Cond = spelt(b.parser, b.next(), ir.NumConds)
 	}
 	return v
 }

@@ -1,8 +1,8 @@
 // Package amd64 selects and encodes x86-64 instructions. It needs AVX and BMI2,
 // whose three-operand forms spare the allocator all fixed registers but one.
 //
-// R15 is the context and R14 the fuel. RAX and XMM15 are scratch. Division and
-// high multiplication also destroy RDX.
+// R15 is the context and R14 the fuel. RAX and XMM15 are scratch. Division may
+// also destroy RDX.
 package amd64
 
 import (

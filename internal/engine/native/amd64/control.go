@@ -96,12 +96,15 @@ func (a *assembler) moveConstant(to target.Location, v *ir.Value) {
 var intConditions = [...]cc{ir.Eq: equal, ir.Ne: notEqual, ir.Lt: less, ir.Ge: atLeast, ir.Le: atMost, ir.Gt: greater,
 	ir.LtU: below, ir.GeU: aboveOrEqual, ir.LeU: belowOrEqual, ir.GtU: above}
 
+// negatedIf relies on the encoding, in which a condition and its opposite differ in the lowest bit.
+func (c cc) negatedIf(negate bool) cc { return c ^ cc(bit(negate, 1)) }
+
 // compare sets the flags, and returns the condition under which c holds.
 func (a *assembler) compare(c ir.Cond, t ir.Type, x, y target.Location) cc {
 	if t == ir.F64 {
 		return a.compareFloats(c, x, y)
-	} else if c >= ir.Is {
-		return a.compareTag(a.operand(x), ir.Tag(y.Value.Aux)) ^ cc(c-ir.Is)
+	} else if c.TestsTag() {
+		return a.compareTag(a.operand(x), ir.Tag(y.Value.Aux)).negatedIf(c == ir.IsNot)
 	}
 	wide, r := t != ir.I32, number(x.Reg)
 	switch n, fits := immediate(y); {
@@ -109,7 +112,7 @@ func (a *assembler) compare(c ir.Cond, t ir.Type, x, y target.Location) cc {
 		a.alu(cmp, wide, r, a.operand(y))
 	case n != 0:
 		a.aluImmediate(cmp, wide, reg(r), n)
-	case c > ir.Ne || a.flags != flags{len(a.code), r, wide}:
+	case c.Orders() || a.flags != flags{len(a.code), r, wide}:
 		a.op(test, wide, r, reg(r), 0)
 	}
 	return intConditions[c]
@@ -134,7 +137,7 @@ func (a *assembler) compareFloats(c ir.Cond, x, y target.Location) cc {
 		a.bytes(0)
 		a.vex(vmovqOut, false, xmm15, 0, reg(rax), 0)
 		a.op(test, false, rax, reg(rax), 0)
-		return notEqual ^ cc(c)
+		return notEqual.negatedIf(c == ir.Ne)
 	case ir.Lt, ir.Le, ir.GtU, ir.GeU:
 		c, x, y = c.Swap(), y, x
 		if x.Kind != target.Register {
@@ -148,7 +151,7 @@ func (a *assembler) compareFloats(c ir.Cond, x, y target.Location) cc {
 
 // Branch implements target.Assembler.
 func (a *assembler) Branch(c ir.Cond, t ir.Type, x, y target.Location, to target.Label) {
-	if t != ir.F64 || c > ir.Ne {
+	if t != ir.F64 || c.Orders() {
 		a.jump(a.compare(c, t, x, y), to)
 		return
 	}

@@ -25,7 +25,7 @@ func (a *assembler) Accepts(v *ir.Value, i int, kind target.Kind) bool {
 	case v.Op == ir.Select:
 		return i >= 1
 	case len(v.Args) == 1:
-		return kind == target.Stack && v.Op >= ir.SignExt
+		return kind == target.Stack && v.Op.IsConversion()
 	}
 	return i == 1
 }
@@ -46,7 +46,7 @@ func acceptsInAccess(v *ir.Value, i int) bool {
 
 // Clobbers implements target.Assembler.
 func (a *assembler) Clobbers(v *ir.Value) target.Regs {
-	if v.Op == ir.MulHi || v.Op.Divides() && v.Type != ir.F64 && (divisionOf(v) == byInstruction || divisionOf(v) == byHighProduct) {
+	if v.Op.Divides() && v.Type != ir.F64 && (divisionOf(v) == byInstruction || divisionOf(v) == byHighProduct) {
 		return target.Reg(rdx).Set()
 	}
 	return 0
@@ -65,7 +65,7 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.op(movzx8, false, r, reg(rax), 0)
 	case v.Op == ir.Select:
 		a.choose(a.compare(v.Cond, v.Args[0].Type, args[0], args[1]), result, args[2], args[3])
-	case v.Op >= ir.SignExt:
+	case v.Op.IsConversion():
 		a.convert(v, result, args[0])
 	case v.Type == ir.F64:
 		a.computeFloat(v.Op, r, args)
@@ -168,9 +168,9 @@ func (a *assembler) computeFloat(op ir.Op, r gpr, args []target.Location) {
 	case ir.Sqrt:
 		a.vex(vsqrtsd, false, r, x, reg(x), 0)
 	case ir.Floor, ir.Ceil:
-		const down, quietly = 1, 8
+		const down, up, quietly = 1, 2, 8
 		a.vex(vroundsd, false, r, x, reg(x), 1)
-		a.bytes(quietly | (down + byte(op-ir.Floor)))
+		a.bytes(quietly | [...]byte{ir.Floor: down, ir.Ceil: up}[op])
 	default:
 		a.vex([...]opcode{ir.Add: vaddsd, ir.Sub: vsubsd, ir.Mul: vmulsd, ir.Div: vdivsd}[op], false, r, x, a.operand(args[1]), 0)
 	}
@@ -178,10 +178,6 @@ func (a *assembler) computeFloat(op ir.Op, r gpr, args []target.Location) {
 
 func (a *assembler) computeInt(op ir.Op, wide bool, r gpr, x, y target.Location) {
 	switch op {
-	case ir.MulHi:
-		a.Move(target.In(rax), y)
-		a.op(unaryGroup, true, imulField, a.operand(x), 0)
-		a.load(true, r, reg(rdx))
 	case ir.Shl, ir.Shr, ir.Sar:
 		a.shiftBy(op, wide, r, number(x.Reg), y)
 	default:
@@ -235,13 +231,13 @@ func (a *assembler) withOperand(op ir.Op, wide bool, r, x gpr, y operand) {
 
 func (a *assembler) shiftBy(op ir.Op, wide bool, r, x gpr, count target.Location) {
 	if count.Kind == target.Register {
-		a.vex([...]opcode{shlx, shrx, sarx}[op-ir.Shl], wide, r, number(count.Reg), reg(x), 0)
+		a.vex([...]opcode{ir.Shl: shlx, ir.Shr: shrx, ir.Sar: sarx}[op], wide, r, number(count.Reg), reg(x), 0)
 		return
 	}
 	if n := byte(count.Value.Aux) & (31 | bit(wide, 32)); op == ir.Shl && n == 1 {
 		a.withOperand(ir.Add, wide, r, x, reg(x))
 	} else {
 		a.load(true, r, reg(x))
-		a.shift([...]gpr{shlField, shrField, sarField}[op-ir.Shl], wide, r, n)
+		a.shift([...]gpr{ir.Shl: shlField, ir.Shr: shrField, ir.Sar: sarField}[op], wide, r, n)
 	}
 }

@@ -87,8 +87,10 @@ var (
 // compare sets the flags, and returns the condition under which c holds.
 func (a *assembler) compare(c ir.Cond, t ir.Type, x, y target.Location) cc {
 	switch n, constant := number(x.Reg), y.Kind == target.Constant; {
-	case c >= ir.Is:
-		return a.compareTag(n, ir.Tag(y.Value.Aux)) ^ cc(c-ir.Is)
+	case c == ir.Is:
+		return a.compareTag(n, ir.Tag(y.Value.Aux))
+	case c == ir.IsNot:
+		return a.compareTag(n, ir.Tag(y.Value.Aux)) ^ 1 // the opposite of a condition differs in the lowest bit
 	case t == ir.F64 && constant:
 		a.rr(fcmpZero, false, 0, n)
 	case t == ir.F64:

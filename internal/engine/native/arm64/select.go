@@ -60,7 +60,7 @@ func (a *assembler) Clobbers(*ir.Value) target.Regs { return 0 }
 
 var (
 	intOpcodes = [...]opcode{ir.Add: add, ir.Sub: sub, ir.Div: sdiv, ir.DivU: udiv, ir.Rem: sdiv, ir.RemU: udiv,
-		ir.Mul: madd, ir.MulHi: smulh, ir.And: and, ir.Or: orr, ir.Xor: eor, ir.Shl: lslv, ir.Shr: lsrv, ir.Sar: asrv}
+		ir.Mul: madd, ir.And: and, ir.Or: orr, ir.Xor: eor, ir.Shl: lslv, ir.Shr: lsrv, ir.Sar: asrv}
 	floatOpcodes = [...]opcode{ir.Add: fadd, ir.Sub: fsub, ir.Mul: fmul, ir.Div: fdiv,
 		ir.Neg: fneg, ir.Sqrt: fsqrt, ir.Floor: frintm, ir.Ceil: frintp, ir.Abs: fabs}
 )
@@ -83,7 +83,7 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.conditional(csel, wide, d, source(args[2]), source(args[3]), a.compare(v.Cond, v.Args[0].Type, args[0], args[1]))
 	case isCopy(v):
 		a.Move(target.In(result), args[0])
-	case v.Op >= ir.SignExt:
+	case v.Op.IsConversion():
 		a.convert(v, d, n)
 	case v.Type == ir.F64 && len(args) == 1:
 		a.rr(floatOpcodes[v.Op], false, d, n)
@@ -155,7 +155,7 @@ func (a *assembler) truncate(d, n gpr) {
 
 func (a *assembler) withRegister(op ir.Op, wide bool, d, n, m gpr) {
 	switch op {
-	case ir.Mul, ir.MulHi:
+	case ir.Mul:
 		a.rrri(intOpcodes[op], wide, d, n, m, uint8(zero))
 	case ir.Rem, ir.RemU:
 		a.rrr(intOpcodes[op], wide, pointer, n, m)
