@@ -46,15 +46,15 @@ func TestFiles(t *testing.T) {
 func TestHTTP(t *testing.T) {
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
-		w.WriteHeader(http.StatusTeapot)
+		w.WriteHeader(http.StatusAccepted)
 		fmt.Fprintf(w, "%s ?%s %s <%s>", r.Method, r.URL.RawQuery, r.Header.Get("X-Name"), body)
 	}))
 	defer server.Close()
 	client := fmt.Sprintf(`let c = Http.Client("%s/?a=1"); c.addHeader("X-Name", "v"); c.addParameter("b", "x&y");
 		c.onStatus = Sys.print; c.onData = func(s) { Sys.print(" " >< s); };`, server.URL)
-	expectOutput(t, client+`c.request(false); Sys.print("queued ");`, online, "queued 418 GET ?a=1&b=x%26y v <>")
-	expectOutput(t, client+`c.request(true);`, online, "418 POST ?a=1 v <b=x%26y>")
-	expectOutput(t, client+`c.setPostData("raw"); c.request(true);`, online, "418 POST ?a=1&b=x%26y v <raw>")
+	expectOutput(t, client+`c.request(false); Sys.print("queued ");`, online, "queued 202 GET ?a=1&b=x%26y v <>")
+	expectOutput(t, client+`c.request(true);`, online, "202 POST ?a=1 v <b=x%26y>")
+	expectOutput(t, client+`c.setPostData("raw"); c.request(true);`, online, "202 POST ?a=1&b=x%26y v <raw>")
 
 	data, _ := formattest.Compile(t, Format, client+`c.request(false); Sys.print("!");`).Encode(format.EncodeOptions{Dialect: "headerless"})
 	if got := formattest.Compare(t, decode(t, data), online); !strings.HasSuffix(got.Output, "<>!") {
@@ -62,6 +62,36 @@ func TestHTTP(t *testing.T) {
 	}
 	if got := formattest.Run(t, Format, client+`c.addHeader("A", "b\r\nC: d"); c.request(false);`, online); got.Status() != 70 {
 		t.Errorf("a line break in a header gave %q", got.Output)
+	}
+}
+
+func TestWhichHTTPCallbacksAreCalled(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch r.URL.Path {
+		case "/host":
+			fmt.Fprint(w, r.Host)
+		case "/moved":
+			w.Header().Set("Location", "/host")
+			w.WriteHeader(http.StatusFound)
+			fmt.Fprint(w, "elsewhere")
+		case "/broken":
+			http.Error(w, "broken", http.StatusInternalServerError)
+		case "/cut":
+			w.Header().Set("Content-Length", "100")
+			fmt.Fprint(w, "part")
+		case "/dropped":
+			panic(http.ErrAbortHandler)
+		default:
+			http.NotFound(w, r)
+		}
+	}))
+	defer server.Close()
+	for path, want := range map[string]string{
+		"host": "200 <whelk.test>", "moved": "302 <elsewhere>", "absent": "404", "broken": "500", "cut": "200", "dropped": "",
+	} {
+		expectOutput(t, fmt.Sprintf(`let c = Http.Client("%s/%s"); c.addHeader("host", "whelk.test");
+			c.onStatus = Sys.print; c.onData = func(s) { Sys.print(" <" >< s >< ">"); };
+			c.request(false); Sys.print("sent;");`, server.URL, path), online, "sent;"+want)
 	}
 }
 
@@ -104,17 +134,36 @@ func TestSocketAsClient(t *testing.T) {
 	interrupt(t, connected+"s.readLine();", online)
 }
 
-func TestSocketAsServer(t *testing.T) {
+func freePort(t *testing.T) int {
 	probe, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	port := probe.Addr().(*net.TCPAddr).Port
-	probe.Close()
+	defer probe.Close()
+	return probe.Addr().(*net.TCPAddr).Port
+}
+
+func TestSocketConnectsFromTheAddressThatItBound(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, r.RemoteAddr) }))
+	defer server.Close()
+	port := freePort(t)
+	m := formattest.Compile(t, Format, fmt.Sprintf(`let s = Net.Socket(false); s.bind("127.0.0.1", %d); s.connect("127.0.0.1", %d);
+		s.write("GET / HTTP/1.0\r\n\r\n"); while s.readLine() != "" {} Sys.print(s.readLine());`, port, server.Listener.Addr().(*net.TCPAddr).Port))
+	// One run only, since the system holds on to a closed connection's port.
+	if got := formattest.RunIn(t, m, online, formattest.Mode{}); got.Output != fmt.Sprint("127.0.0.1:", port) {
+		t.Errorf("gave %q and %q, want port %d", got.Output, got.Message(), port)
+	}
+}
+
+func TestSocketAsServer(t *testing.T) {
+	port := freePort(t)
 	bound := fmt.Sprintf(`let server = Net.Socket(false); server.bind("127.0.0.1", %d); server.listen(1);`, port)
 	expectOutput(t, bound+fmt.Sprintf(`let client = Net.Socket(false); client.connect("127.0.0.1", %d);
 		client.write("hello\n"); Sys.print(server.accept().readLine());`, port), online, "hello")
 	interrupt(t, bound+"server.accept();", online)
+	if got := formattest.Run(t, Format, bound+fmt.Sprintf(`server.connect("127.0.0.1", %d);`, port), online); !strings.Contains(got.Message(), "in use already") {
+		t.Errorf("a listening socket that connects ended with %q", got.Message())
+	}
 }
 
 func TestTLSChecksTheCertificate(t *testing.T) {

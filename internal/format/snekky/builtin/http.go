@@ -51,13 +51,18 @@ var clientMembers = []Builtin{
 	{"request", "b", null, ir.Everything, request},
 }
 
+// request has no way to report a failure of the network, but that its callbacks are not called.
 func request(r *runtime, self value, a args) value {
 	r.m.RequireNet("Http")
 	r.m.Flush()
 	state := fields(self)
 	status, body := r.exchange(state, a[0] == dynamic.True)
-	r.notify(state[ownerField], "onStatus", integer(status))
-	r.notify(state[ownerField], "onData", body)
+	if status != 0 {
+		r.notify(state[ownerField], "onStatus", integer(status))
+	}
+	if body != dynamic.Nil {
+		r.notify(state[ownerField], "onData", body)
+	}
 	return dynamic.Nil
 }
 
@@ -70,6 +75,8 @@ func (r *runtime) notify(client value, callback string, news value) {
 	}
 }
 
+// exchange makes a request. The status is 0 if no response came, and the body is
+// null unless all of it came under a status that is no error.
 func (r *runtime) exchange(state []value, post bool) (status int, body value) {
 	// Go gets copies, since its transport may still be reading when the run has ended.
 	const copies, overhead = 8, 128
@@ -83,11 +90,20 @@ func (r *runtime) exchange(state []value, post bool) (status int, body value) {
 	defer r.m.Refund(cost)
 
 	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true, MaxResponseHeaderBytes: 1 << 20}
-	response, err := (&http.Client{Transport: transport}).Do(r.newRequest(state, post))
-	r.check("Http", err)
+	response, err := transport.RoundTrip(r.newRequest(state, post)) // unlike a Client, it follows no redirect
+	if err != nil {
+		r.checkContext()
+		return 0, dynamic.Nil
+	}
 	defer response.Body.Close()
+	if response.StatusCode < http.StatusOK || response.StatusCode >= http.StatusBadRequest {
+		return response.StatusCode, dynamic.Nil
+	}
 	data, err := r.readAll(response.Body)
-	r.check("Http", err)
+	if err != nil {
+		r.checkContext()
+		return response.StatusCode, dynamic.Nil
+	}
 	return response.StatusCode, r.newString(data)
 }
 
@@ -110,11 +126,24 @@ func (r *runtime) newRequest(state []value, post bool) *http.Request {
 	}
 	request, err := http.NewRequestWithContext(r.m.Ctx(), method, address, strings.NewReader(body))
 	r.check("Http", err)
+	if scheme := request.URL.Scheme; scheme != "http" && scheme != "https" || request.URL.Host == "" {
+		r.m.Trapf("Http: %q is not an http or https address", excerpt(state[urlField]))
+	}
 	if query != "" && request.URL.RawQuery != "" {
 		request.URL.RawQuery += "&"
 	}
 	request.URL.RawQuery += query
-	r.eachPair(state[headersField], request.Header.Add)
+	r.eachPair(state[headersField], func(name, text string) {
+		if name == "" || strings.ContainsAny(name, ": ") || strings.ContainsAny(name+text, "\r\n\x00") {
+			r.m.Trapf("Http: the header %.200q cannot be sent", name+": "+text)
+		}
+		request.Header.Add(name, text)
+	})
+	request.Host = request.Header.Get("Host") // Go sends this field in place of the header
+	if user := request.URL.User; user != nil && request.Header.Get("Authorization") == "" {
+		password, _ := user.Password()
+		request.SetBasicAuth(user.Username(), password)
+	}
 	if method == http.MethodPost && request.Header.Get("Content-Type") == "" {
 		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	}

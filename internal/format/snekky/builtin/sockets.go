@@ -19,10 +19,11 @@ const socketCost = 64 << 10
 
 // A socket is the Go side of a socket object, and is closed when that is collected.
 type socket struct {
-	secure   bool
-	conn     net.Conn
-	reader   *bufio.Reader
-	listener net.Listener
+	secure    bool
+	conn      net.Conn
+	reader    *bufio.Reader
+	listener  net.Listener // from bind on
+	listening bool
 }
 
 func (s *socket) close() {
@@ -49,7 +50,7 @@ var socketMembers = []Builtin{
 	{"connect", "sn", null, 0, connect},
 	{"bind", "sn", null, 0, bindSocket},
 	{"listen", "n", null, 0, func(r *runtime, self value, _ args) value {
-		r.bound(self) // binding has started to listen already
+		r.listen(self)
 		return dynamic.Nil
 	}},
 	{"accept", "", aHash, 0, accept},
@@ -84,23 +85,28 @@ func (r *runtime) newSocket() (value, *socket) {
 	return r.objectOver(socketGroup, state).Value(), s
 }
 
-// unused returns a socket that may use the network and has not yet, and the
-// address in the arguments.
-func (r *runtime) unused(what string, self value, a args) (*socket, string) {
+// unconnected returns a socket that may use the network and neither has a
+// connection nor awaits one, and the address in the arguments.
+func (r *runtime) unconnected(what string, self value, a args) (*socket, string) {
 	r.m.RequireNet(what)
 	r.m.Flush()
 	s := r.sockets[object.AsArray(self)]
-	if s.conn != nil || s.listener != nil {
+	if s.conn != nil || s.listening {
 		r.m.Trapf("%s: the socket is in use already", what)
 	}
 	return s, net.JoinHostPort(r.short(a[0], "the host name"), strconv.Itoa(whole(a[1])))
 }
 
 func connect(r *runtime, self value, a args) value {
-	s, address := r.unused("Socket.connect", self, a)
-	dial := new(net.Dialer).DialContext
+	s, address := r.unconnected("Socket.connect", self, a)
+	dialer := new(net.Dialer)
+	if s.listener != nil {
+		dialer.LocalAddr = s.listener.Addr()
+		s.close()
+	}
+	dial := dialer.DialContext
 	if s.secure {
-		dial = new(tls.Dialer).DialContext
+		dial = (&tls.Dialer{NetDialer: dialer}).DialContext
 	}
 	conn, err := dial(r.m.Ctx(), "tcp", address)
 	r.check("Socket.connect", err)
@@ -108,10 +114,12 @@ func connect(r *runtime, self value, a args) value {
 	return dynamic.Nil
 }
 
+// bindSocket holds the address with a listener, since Go cannot bind without
+// listening. If the socket connects instead, the listener hands the address over.
 func bindSocket(r *runtime, self value, a args) value {
-	s, address := r.unused("Socket.bind", self, a)
-	if s.secure {
-		r.m.Trapf("Socket.bind: a TLS socket cannot serve, since there is no way to give it a certificate")
+	s, address := r.unconnected("Socket.bind", self, a)
+	if s.listener != nil {
+		r.m.Trapf("Socket.bind: the socket is bound already")
 	}
 	listener, err := new(net.ListenConfig).Listen(r.m.Ctx(), "tcp", address)
 	r.check("Socket.bind", err)
@@ -119,12 +127,17 @@ func bindSocket(r *runtime, self value, a args) value {
 	return dynamic.Nil
 }
 
-func (r *runtime) bound(self value) net.Listener {
-	listener := r.sockets[object.AsArray(self)].listener
-	if listener == nil {
+// listen makes a bound socket a server.
+func (r *runtime) listen(self value) net.Listener {
+	s := r.sockets[object.AsArray(self)]
+	switch {
+	case s.listener == nil:
 		r.m.Trapf("the socket is not bound to an address")
+	case s.secure:
+		r.m.Trapf("a TLS socket cannot serve, since there is no way to give it a certificate")
 	}
-	return listener
+	s.listening = true
+	return s.listener
 }
 
 // whileBlocked closes c if the run's context ends before the result is called.
@@ -134,7 +147,7 @@ func (r *runtime) whileBlocked(c io.Closer) (done func() bool) {
 }
 
 func accept(r *runtime, self value, _ args) value {
-	listener := r.bound(self)
+	listener := r.listen(self)
 	h, s := r.newSocket()
 	defer r.whileBlocked(listener)()
 	conn, err := listener.Accept()
