@@ -35,6 +35,8 @@ func TestRunTimeErrors(t *testing.T) {
 		`let x = if false { 1 };`:          "a value is needed here",
 		`Sys.readLine();`:                  "the input has ended",
 		`~/(/;`:                            "missing closing )",
+		`~/(?=a/;`:                         "missing closing ): `(?=a`",
+		`~/(?=(a))\\2/;`:                   "a group that the pattern lacks: `\\2`",
 		`~/a/x;`:                           `unknown flag "x"`,
 		`Json.decode("[1,]");`:             "expected a value at byte 3",
 		`Json.decode("{\"a");`:             "the end of a string",
@@ -97,6 +99,7 @@ func TestMemoryLimitHoldsInBuiltins(t *testing.T) {
 		`mut s = "x"; while true { s = s >< s; }`, "let h = {}; for let i in 0...9999999 { h[i >< 0] = i; }",
 		shared + "a.clone();", shared + "a.toString();", shared + "Json.encode(a);",
 		"while true { EventLoop.scheduleTimeout(1, Sys.time); }",
+		`~/^(?=a)(a|b)*$/.match([].fill("aaaaaaaaaaaaaaaa", 0, 9999).join(""));`,
 	} {
 		got := formattest.Run(t, Format, text, formattest.Setup{Limits: vm.Limits{Memory: 2 << 20}})
 		if got.Failure == nil || got.Failure.Kind != vm.MemoryLimit {
@@ -136,6 +139,10 @@ func TestEndlessBuiltinsCanBeInterrupted(t *testing.T) {
 	for _, text := range []string{
 		shared + "a == a;", shared + "[a].contains(a);", "Sys.sleep(1 / 0);", "EventLoop.scheduleInterval(0, Sys.time);",
 		`~/(a*){999}b/.match([].fill("aaaaaaaaaaaaaaaa", 0, 999999).join(""));`,
+		`~/^(a+)+\\1b/.match([].fill("a", 0, 99).join(""));`,
+		`~/(?<=b(a+)+)$/.match([].fill("a", 0, 99).join(""));`,
+		`~/(?!(?!(a*)*b))/g.replace([].fill("a", 0, 99).join(""), "");`,
+		`~/(.*)\\1b/i.match([].fill("aaaaaaaaaaaaaaaa", 0, 9999).join(""));`,
 	} {
 		interrupt(t, text, formattest.Setup{})
 	}

@@ -42,16 +42,15 @@ var regexMembers = []Builtin{
 
 type regexKey struct{ pattern, flags string }
 
-// A regex is a compiled pattern. In both of its forms group 1 is the match.
-type regex struct {
-	first *regexp.Regexp
-	// later skips a character first, so that a search from within a text sees
-	// what comes before, as ^ and \b must. It is nil without the flag g.
-	later *regexp.Regexp
-	size  int
+// A regex is a compiled pattern.
+type regex interface {
+	matches(m *vm.Machine, text string) bool
+	// find returns the bounds of the first match from an offset on and then those
+	// of its groups, which are -1 for one that took no part; or nil.
+	find(m *vm.Machine, text string, from int) []int
 }
 
-func (r *runtime) compiled(state []value) *regex {
+func (r *runtime) compiled(state []value) regex {
 	if x := r.regexes[regexKey{state[patternField].AsString().View(), state[flagsField].AsString().View()}]; x != nil {
 		return x
 	}
@@ -59,19 +58,19 @@ func (r *runtime) compiled(state []value) *regex {
 	if len(key.pattern) > longestPattern {
 		r.m.Trapf("the pattern is longer than the limit of %d bytes", longestPattern)
 	}
-	tree, err := syntax.Parse(key.pattern, syntax.Perl)
+	modes := r.modes(key.flags)
+	tree, captures, err := parsePattern(key.pattern, modes)
 	r.check("Regex.compile", err)
-	x := &regex{size: 1 + sizeOf(tree)}
-	r.makeRoomForRegex(int64(len(key.flags) + x.size*(256+64*tree.MaxCap())))
-
-	group := "((?" + r.modes(key.flags) + ":" + key.pattern + "))"
-	x.first, err = regexp.Compile(group)
-	if err == nil && strings.Contains(key.flags, "g") {
-		x.later, err = regexp.Compile("(?s:.)" + group)
+	size := 1 + sizeOf(tree)
+	r.makeRoomForRegex(int64(len(key.flags) + size*(256+64*tree.MaxCap())))
+	if captures != nil {
+		r.regexes[key] = newBacktracker(tree, captures)
+	} else {
+		x, err := newLinear("((?"+modes+":"+key.pattern+"))", size, strings.Contains(key.flags, "g"))
+		r.check("Regex.compile", err)
+		r.regexes[key] = x
 	}
-	r.check("Regex.compile", err)
-	r.regexes[key] = x
-	return x
+	return r.regexes[key]
 }
 
 // modes returns the flags that change what a pattern matches.
@@ -100,7 +99,7 @@ func sizeOf(tree *syntax.Regexp) int {
 func (r *runtime) makeRoomForRegex(cost int64) {
 	if r.regexes == nil || len(r.regexes) == cachedRegexes || r.regexBytes+cost > cachedRegexBytes {
 		r.m.Refund(r.regexBytes)
-		r.regexes, r.regexBytes = map[regexKey]*regex{}, 0
+		r.regexes, r.regexBytes = map[regexKey]regex{}, 0
 	}
 	r.m.Charge(cost)
 	r.regexBytes += cost
@@ -117,40 +116,70 @@ func (p pollingReader) ReadRune() (c rune, size int, err error) {
 	return p.RuneReader.ReadRune()
 }
 
-func (x *regex) matches(m *vm.Machine, text string) bool {
+// A linear is a pattern that Go matches in time proportional to the text. In both
+// of its forms group 1 is the match.
+type linear struct {
+	first *regexp.Regexp
+	// later skips a character first, so that a search from within a text sees
+	// what comes before, as ^ and \b must. It is nil without the flag g.
+	later *regexp.Regexp
+	size  int
+}
+
+func newLinear(group string, size int, global bool) (x *linear, err error) {
+	x = &linear{size: size}
+	x.first, err = regexp.Compile(group)
+	if err == nil && global {
+		x.later, err = regexp.Compile("(?s:.)" + group)
+	}
+	return x, err
+}
+
+func (x *linear) matches(m *vm.Machine, text string) bool {
 	if x.size*len(text) <= quickSearch {
 		return x.first.MatchString(text)
 	}
 	return x.first.MatchReader(pollingReader{strings.NewReader(text), m})
 }
 
-// find returns the bounds of the first match and then of its groups, or nil.
-func (x *regex) find(m *vm.Machine, form *regexp.Regexp, text string) []int {
-	var bounds []int
-	if x.size*len(text) <= quickSearch {
-		bounds = form.FindStringSubmatchIndex(text)
+func (x *linear) find(m *vm.Machine, text string, from int) (bounds []int) {
+	form := x.first
+	if from > 0 {
+		_, before := utf8.DecodeLastRuneInString(text[:from])
+		form, from = x.later, from-before
+	}
+	if rest := text[from:]; x.size*len(rest) <= quickSearch {
+		bounds = form.FindStringSubmatchIndex(rest)
 	} else {
-		bounds = form.FindReaderSubmatchIndex(pollingReader{strings.NewReader(text), m})
+		bounds = form.FindReaderSubmatchIndex(pollingReader{strings.NewReader(rest), m})
+	}
+	for i := range bounds {
+		if bounds[i] >= 0 {
+			bounds[i] += from
+		}
 	}
 	return bounds[min(2, len(bounds)):]
 }
 
 func replaceMatches(r *runtime, self value, a args) value {
 	x, s, out := r.compiled(fields(self)), a[0].AsString(), r.m.NewText()
+	global := strings.Contains(fields(self)[flagsField].AsString().View(), "g")
 	copied := 0
-	for form, from := x.first, 0; form != nil; form = x.later {
-		rest := s.Bytes()[from:]
-		bounds := x.find(r.m, form, s.View()[from:])
+	for from := 0; from <= s.Len(); {
+		bounds := x.find(r.m, s.View(), from)
 		if bounds == nil {
 			break
 		}
-		out.Add(s.Bytes()[copied : from+bounds[0]])
-		expand(out, a[1].AsString().Bytes(), rest, bounds)
-		copied = from + bounds[1]
-		// The next search skips one character: the last of this match, or after an
-		// empty match the one that follows.
-		_, last := utf8.DecodeLastRune(rest[bounds[0]:bounds[1]])
-		from = copied - last
+		out.Add(s.Bytes()[copied:bounds[0]])
+		expand(out, a[1].AsString().Bytes(), s.Bytes(), bounds)
+		copied, from = bounds[1], bounds[1]
+		if !global {
+			break
+		}
+		if bounds[0] == bounds[1] { // or the same empty match would be found for ever
+			_, size := utf8.DecodeRune(s.Bytes()[from:])
+			from += max(size, 1)
+		}
 	}
 	out.Add(s.Bytes()[copied:])
 	return r.newString(out.Bytes())

@@ -24,7 +24,7 @@ type runtime struct {
 	keys       [groups]object.Keys // of each kind of object, once one is made; at 0, of none
 	cursor     cursor
 	events     eventLoop
-	regexes    map[regexKey]*regex
+	regexes    map[regexKey]regex
 	regexBytes int64 // charged for those
 	sockets    map[object.Array]*socket
 	nesting    int // of builtins that builtins have called
