@@ -91,50 +91,66 @@ type folder struct {
 	root      *os.Root
 }
 
-// within returns a path relative to the folder, or ends the run if it lies outside.
-func (f *folder) within(name string) string {
+// at applies an operation to a path, made relative to the folder. It ends the run
+// if the path lies outside, or a symbolic link leads there.
+func (f *folder) at(name string, operation func(inner string) error) error {
+	if name == "" { // which names nothing, though Abs would make it the working directory
+		return &fs.PathError{Op: "open", Err: syscall.ENOENT}
+	}
+	inner, inside := f.relative(name)
+	if inside {
+		err := operation(inner)
+		if err == nil || !f.escaped(err) {
+			return err
+		}
+	}
+	f.m.require(false, "the path "+name, "leave "+f.spellings[0], "--allow-files")
+	return fs.ErrPermission
+}
+
+func (f *folder) relative(name string) (inner string, inside bool) {
 	if path, err := filepath.Abs(name); err == nil {
 		for _, dir := range f.spellings {
 			if inner, err := filepath.Rel(dir, path); err == nil && filepath.IsLocal(inner) {
-				return inner
+				return inner, true
 			}
 		}
 	}
-	f.refuse(name)
-	return ""
+	return "", false
 }
 
-func (f *folder) refuse(name string) {
-	f.m.require(false, "the path "+name, "leave "+f.spellings[0], "--allow-files")
-}
-
-// checked ends the run if err says that a symbolic link leads out of the folder.
+// escaped reports whether err says that a symbolic link leads out of the folder.
 // Package os does not export that error, so it is known by asking for it.
-func (f *folder) checked(name string, err error) error {
-	if err != nil {
-		if _, escape := f.root.Lstat(".."); errors.Is(err, errors.Unwrap(escape)) {
-			f.refuse(name)
-		}
-	}
-	return err
+func (f *folder) escaped(err error) bool {
+	_, escape := f.root.Lstat("..")
+	return errors.Is(err, errors.Unwrap(escape))
 }
 
-func (f *folder) OpenFile(name string, flag int, perm fs.FileMode) (*os.File, error) {
-	file, err := f.root.OpenFile(f.within(name), flag|syscall.O_NONBLOCK, perm)
-	return file, f.checked(name, err)
+func (f *folder) OpenFile(name string, flag int, perm fs.FileMode) (file *os.File, err error) {
+	err = f.at(name, func(inner string) (err error) {
+		file, err = f.root.OpenFile(inner, flag|syscall.O_NONBLOCK, perm)
+		return err
+	})
+	return file, err
 }
 
-func (f *folder) Stat(name string) (fs.FileInfo, error) {
-	info, err := f.root.Stat(f.within(name))
-	return info, f.checked(name, err)
+func (f *folder) Stat(name string) (info fs.FileInfo, err error) {
+	err = f.at(name, func(inner string) (err error) {
+		info, err = f.root.Stat(inner)
+		return err
+	})
+	return info, err
 }
 
 func (f *folder) MkdirAll(name string, perm fs.FileMode) error {
-	return f.checked(name, f.root.MkdirAll(f.within(name), perm))
+	return f.at(name, func(inner string) error { return f.root.MkdirAll(inner, perm) })
 }
 
-func (f *folder) Remove(name string) error { return f.checked(name, f.root.Remove(f.within(name))) }
+func (f *folder) Remove(name string) error { return f.at(name, f.root.Remove) }
 
 func (f *folder) RemoveAll(name string) error {
-	return f.checked(name, f.root.RemoveAll(f.within(name)))
+	if name == "" {
+		return nil // as for any other path that is not there
+	}
+	return f.at(name, f.root.RemoveAll)
 }

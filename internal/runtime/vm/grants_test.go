@@ -57,6 +57,27 @@ func TestAFolderCannotBeLeft(t *testing.T) {
 	}
 }
 
+func TestTheEmptyPathNamesNothing(t *testing.T) {
+	enterTree(t)
+	t.Chdir("allowed")
+	for _, dir := range []string{"", ".", "../allowed2"} {
+		m := start(t, Static{}, Config{Grants: Grants{Files: true, Dir: dir}})
+		mustRun(t, m, func() {
+			f := m.Files("test")
+			_, opened := f.OpenFile("", os.O_RDONLY, 0)
+			_, found := f.Stat("")
+			for i, err := range []error{opened, found, f.MkdirAll("", 0o777), f.Remove(""), f.RemoveAll("")} {
+				if errors.Is(err, fs.ErrNotExist) != (i < 4) || i == 4 && err != nil {
+					t.Errorf("in %q, operation %d gave %v", dir, i, err)
+				}
+			}
+		})
+	}
+	if _, err := os.Stat("file"); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestPathsWithinAFolder(t *testing.T) {
 	enterTree(t)
 	m := start(t, Static{}, Config{Grants: Grants{Files: true, Dir: "alias"}})

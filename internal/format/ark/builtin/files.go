@@ -88,9 +88,7 @@ func makeDir(c call) object.Value {
 
 func removeFiles(c call) object.Value {
 	for i := range c.args {
-		if files := c.files(); c.text(i) != "" {
-			c.must(files.RemoveAll(c.systemText(i)))
-		}
+		c.must(c.files().RemoveAll(c.systemText(i)))
 		c.Poll()
 	}
 	return dynamic.Nil
