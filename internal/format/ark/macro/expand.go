@@ -77,7 +77,7 @@ func (e *expander) expand(n *syntax.Node, at position) {
 	case syntax.Macro:
 		if branch := e.obey(n); branch != nil {
 			e.descend(n)
-			e.expand(branch, at)
+			e.branch(branch, at)
 			e.ascend()
 		}
 		return
@@ -190,6 +190,7 @@ func (e *expander) use(m *definition, n *syntax.Node, args []*syntax.Node, at po
 
 // land expands what a macro gave, splicing it if it is a block.
 func (e *expander) land(result *syntax.Node, at position) {
+	chosen := result.Kind == syntax.Macro
 	for result != nil && result.Kind == syntax.Macro {
 		result = e.obey(result)
 	}
@@ -199,7 +200,25 @@ func (e *expander) land(result *syntax.Node, at position) {
 		for _, form := range result.Items[1:] {
 			e.expand(form, spliced)
 		}
+	case chosen:
+		e.branch(result, at)
 	default:
 		e.expand(result, at)
+	}
+}
+
+// branch expands what a !{if ...} has chosen. If that is a block, the macros that
+// it defines belong to the form around the !{if ...}, and so outlast the block.
+func (e *expander) branch(n *syntax.Node, at position) {
+	if !n.StartsWith(syntax.Begin) || len(n.Items) == 1 {
+		e.expand(n, at)
+		return
+	}
+	first := len(e.done)
+	for _, item := range n.Items {
+		e.expand(item, spliced)
+	}
+	if items := e.take(first); len(items) > 1 {
+		e.done = append(e.done, n.With(slices.Clone(items)...))
 	}
 }
