@@ -53,6 +53,12 @@ type Locator interface {
 	Locate(unit, offset int) Location
 }
 
+// A Warner is a Module that can be valid and yet look mistaken.
+type Warner interface {
+	// Warning returns what is doubtful about a decoded module, or nil.
+	Warning() error
+}
+
 // A Module is a program in a format's bytecode. It is not changed once made,
 // and is safe for concurrent use.
 //

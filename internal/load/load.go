@@ -91,6 +91,11 @@ func (p *Program) translate(ctx context.Context, kind fileKind, r *Request) erro
 			return p.reject(source.LimitExceeded, fmt.Errorf("once inflated, %w", tooLarge(r.maxSize())))
 		}
 		p.Module, p.undecoded = p.Format.Decode(r.Data)
+		if m, warns := p.Module.(format.Warner); warns && p.undecoded == nil {
+			if doubt := m.Warning(); doubt != nil {
+				p.Warnings = []*source.Diagnostic{{Kind: source.BadBytecode, Warning: true, Message: doubt.Error(), Span: wholeFile(p.Name)}}
+			}
+		}
 		return nil
 	}
 	in := r.Input(ctx, p.File)

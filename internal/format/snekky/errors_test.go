@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -75,6 +76,21 @@ func TestOddBytecodeFailsWhenItRuns(t *testing.T) {
 		m := Format.Assemble(formattest.Input(t, "", "t.asm", []byte(strings.ReplaceAll(text, " / ", "\n"))))
 		if got := formattest.Compare(t, m, formattest.Setup{}); !strings.Contains(got.Message(), want) {
 			t.Errorf("%s ended with %q, want %q", text, got.Message(), want)
+		}
+	}
+}
+
+func TestOlderNumberingIsNamedButNeverRefused(t *testing.T) {
+	for text, older := range map[string]bool{
+		`String.read("x");`: true, `Http.run(Sys.print);`: true, `if false { File.Client(""); }`: true,
+		`String.read = Sys.print; String.read("x");`: false, `let s = String; s.read = Sys.print; String.read("x");`: false,
+		`String.fromCharCode(65); Sys.print(Http.run);`: false,
+	} {
+		data, _ := formattest.Compile(t, Format, text).Encode(format.EncodeOptions{Dialect: "headerless"})
+		m := decode(t, data).(module)
+		got := formattest.Compare(t, m, formattest.Setup{})
+		if warned := m.Warning() != nil; warned != older || strings.Contains(got.Message(), "older way") != (older && !strings.HasPrefix(text, "if")) {
+			t.Errorf("%s: warned of %v, and ended with %q", text, m.Warning(), got.Message())
 		}
 	}
 }

@@ -60,7 +60,9 @@ func (f *function) step(i int) {
 		f.finish()
 		return
 	}
-	if l := f.facts.LoopAt(i); l != nil {
+	if fault := f.olderCalls[i]; fault != nil {
+		f.Trap(f.p.trap(fault.Error()))
+	} else if l := f.facts.LoopAt(i); l != nil {
 		f.loopPart(l)
 	} else if !f.fuses || !f.phrase(i) {
 		f.instruction(i)

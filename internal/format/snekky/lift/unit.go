@@ -21,6 +21,8 @@ type unit struct {
 	prompt bool
 	// leastHeat is that of the blocks that are worth long code.
 	leastHeat int
+	// olderCalls are sure to fail, and are given a message that says why.
+	olderCalls map[int]error
 
 	literals []literal // by function
 	homes    []home    // by variable
@@ -53,7 +55,7 @@ func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Opti
 		return err
 	}
 	u := &unit{facts: facts, code: lifter.NewCode(m.Code, number), program: p, prompt: prompt, leastHeat: leastHeat(facts),
-		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables))}
+		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls()}
 	for _, keys := range facts.Shapes {
 		p.shapeOf(keys)
 		p.makesHashes = true
