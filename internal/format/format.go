@@ -10,6 +10,7 @@ import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // A Format is one stack machine with its languages and its file layout.
@@ -29,6 +30,9 @@ type Format struct {
 	// InflatesPast reports, in constant space, whether Decode would unpack more
 	// than limit bytes. It is nil if the format has no compression.
 	InflatesPast func(data []byte, limit int) bool
+	// Check parses and checks source text for a tool, and emits nothing. Even a
+	// faulty file has a document.
+	Check func(in *Input) *ast.Document
 	// Compile translates source text. It may return nil if it reports an error.
 	Compile func(in *Input) Module
 	// Assemble translates a listing, likewise.

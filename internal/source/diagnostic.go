@@ -57,6 +57,14 @@ func (d *Diagnostic) WithNote(at Span, format string, args ...any) *Diagnostic {
 	return d
 }
 
+// Count spells a number of things for a message: "1 operand", "2 operands".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
 // MaxDiagnostics is how many errors, and how many warnings, a Report keeps.
 const MaxDiagnostics = 200
 

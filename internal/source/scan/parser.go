@@ -72,6 +72,11 @@ func (t Token) Is(symbol string) bool { return t.Kind == Symbol && t.Text == sym
 // Is reports whether the current token is the given keyword or punctuation.
 func (p *Parser) Is(symbol string) bool { return p.Tok.Is(symbol) }
 
+// IsAny reports whether the current token is one of the given symbols.
+func (p *Parser) IsAny(symbols []string) bool {
+	return p.Tok.Kind == Symbol && slices.Contains(symbols, p.Tok.Text)
+}
+
 // Until reports whether there is more to parse before the given closer.
 func (p *Parser) Until(closer string) bool { return p.Tok.Kind != EOF && !p.Is(closer) }
 
@@ -199,7 +204,7 @@ func (p *Parser) Recover(starters []string, parse func()) (finished bool) {
 
 func (p *Parser) skipStatement(starters []string, braces int) {
 	for p.Tok.Kind != EOF {
-		if p.braces <= braces && (p.Is("}") || p.Tok.Kind == Symbol && slices.Contains(starters, p.Tok.Text)) {
+		if p.braces <= braces && (p.Is("}") || p.IsAny(starters)) {
 			return
 		}
 		t := p.Next()

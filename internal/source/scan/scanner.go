@@ -26,7 +26,8 @@ const (
 	Float
 	String
 	Regex
-	Bad // text that has already been reported
+	Comment // with its marks, but not the end of its line
+	Bad     // text that has already been reported
 )
 
 // A Token is one word of a program. Text is exactly as written.
@@ -106,9 +107,32 @@ func (s *Scanner) Quoted(kind Kind, opening int, end byte, escapes bool) Kind {
 	return Bad
 }
 
-// Next returns the next token. Once the report is full that is always EOF.
+// Tokens returns all the tokens of f, with its comments and its "#!" line.
+// It reports nothing: that is the parser's job.
+func Tokens(lang *Language, f *source.File) (all []Token) {
+	if f.Start > 0 {
+		all = append(all, Token{Comment, f.Text[:f.Start], f.Span(0, f.Start)})
+	}
+	s := NewScanner(lang, f, new(source.Report))
+	for t := s.token(); t.Kind != EOF; t = s.token() {
+		all = append(all, t)
+		*s.Report = source.Report{} // a full one would end the scan
+	}
+	return all
+}
+
+// Next returns the next token that is not a comment. Once the report is full
+// that is always EOF.
 func (s *Scanner) Next() Token {
-	s.skipBlanks()
+	for {
+		if t := s.token(); t.Kind != Comment {
+			return t
+		}
+	}
+}
+
+func (s *Scanner) token() Token {
+	s.Skip(func(c byte) bool { return c == ' ' || c == '\t' || c == '\n' })
 	start := s.Offset
 	kind := s.scan()
 	return Token{kind, s.File.Text[start:s.Offset], s.From(start)}
@@ -116,6 +140,9 @@ func (s *Scanner) Next() Token {
 
 func (s *Scanner) scan() Kind {
 	start := s.Offset
+	if s.comment() {
+		return Comment
+	}
 	if start == len(s.File.Text) || s.Report.Full() {
 		return EOF
 	}
@@ -163,22 +190,20 @@ func (s *Scanner) name() bool {
 	return s.Offset > start
 }
 
-func (s *Scanner) skipBlanks() {
-	for {
-		s.Skip(func(c byte) bool { return c == ' ' || c == '\t' || c == '\n' })
-		switch rest := s.Rest(); {
-		case strings.HasPrefix(rest, "//"):
-			s.Skip(func(c byte) bool { return c != '\n' })
-		case s.lang.BlockComments && strings.HasPrefix(rest, "/*"):
-			_, after, closed := strings.Cut(rest[2:], "*/")
-			if !closed {
-				s.Report.Errorf(s.File.Span(s.Offset, s.Offset+2), source.SyntaxError, "This comment is never closed with */")
-			}
-			s.Offset += len(rest) - len(after)
-		default:
-			return
+func (s *Scanner) comment() bool {
+	switch rest := s.Rest(); {
+	case strings.HasPrefix(rest, "//"):
+		s.Skip(func(c byte) bool { return c != '\n' })
+	case s.lang.BlockComments && strings.HasPrefix(rest, "/*"):
+		_, after, closed := strings.Cut(rest[2:], "*/")
+		if !closed {
+			s.Report.Errorf(s.File.Span(s.Offset, s.Offset+2), source.SyntaxError, "This comment is never closed with */")
 		}
+		s.Offset += len(rest) - len(after)
+	default:
+		return false
 	}
+	return true
 }
 
 // IsLetter reports whether c is an ASCII letter or an underscore.

@@ -1,0 +1,144 @@
+package ast
+
+import (
+	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/scan"
+)
+
+// A Grammar describes the tokens and operators of an infix language.
+type Grammar struct {
+	Language *scan.Language
+	Prefix   []string
+	// Infix lists the operators of each precedence, loosest first.
+	Infix [][]string
+	// Mistakes holds those of Infix that are there only to be explained.
+	Mistakes map[string]Mistake
+}
+
+// A Mistake is another language's way to write an operator.
+type Mistake struct{ Meant, Message, Hint string }
+
+// A Parser parses the constructs that the infix languages have in common. A
+// language's own parser embeds one, and sets the two functions that it calls back.
+type Parser struct {
+	*scan.Parser
+	// Expr parses a whole expression. It is Operators, unless the language adds to that.
+	Expr func() Expr
+	// Operand parses what an operator applies to: a primary expression and its suffixes.
+	Operand func() Expr
+	// Exprs is the number of expressions so far.
+	Exprs int
+
+	grammar *Grammar
+	kept    Stmt // what the current statement leaves in the tree if it fails
+}
+
+// NewParser returns a parser at the first token of f.
+func NewParser(g *Grammar, f *source.File, report *source.Report) *Parser {
+	p := &Parser{Parser: scan.NewParser(g.Language, f, report), grammar: g}
+	p.Expr = p.Operators
+	return p
+}
+
+// Extent runs from start to the last token consumed.
+func (p *Parser) Extent(start source.Span) Extent { return Extent{p.Since(start)} }
+
+// Extend makes n, which embeds an Extent, run on to the last token consumed.
+// Deferring it keeps the span of a node whole when a syntax error cuts it short.
+func (p *Parser) Extend(n Node) {
+	e := n.(interface{ extent() *Extent }).extent()
+	e.At = p.Since(e.At)
+}
+
+func (e *Extent) extent() *Extent { return e }
+
+// File parses statements up to the end of the file.
+func (p *Parser) File(statement func() Stmt) *File {
+	f := p.Tok.Span.File
+	root := &File{Extent: Extent{f.Span(0, len(f.Text))}}
+	for p.Tok.Kind != scan.EOF {
+		root.Stmts = append(root.Stmts, statement())
+	}
+	root.Exprs = p.Exprs
+	return root
+}
+
+// Statement runs parse, and recovers from a syntax error in it as Recover does.
+// It then returns what parse gave to Keep, or else a Bad, with the skipped text in its span.
+func (p *Parser) Statement(starters []string, parse func() Stmt) (s Stmt) {
+	start, outer := p.Tok.Span, p.kept
+	p.kept = nil
+	switch {
+	case p.Recover(starters, func() { s = parse() }):
+	case p.kept == nil:
+		s = &Bad{p.Node(start)}
+	default:
+		s = p.kept
+		p.Extend(s)
+	}
+	p.kept = outer
+	return s
+}
+
+// Keep says that s, which is still being parsed, stays in the tree even if the rest of it is faulty.
+func (p *Parser) Keep(s Stmt) { p.kept = s }
+
+// OpenBlock parses the brace that starts a block.
+func (p *Parser) OpenBlock() *Block { return &Block{ExprNode: p.Node(p.Expect("{").Span)} }
+
+// CloseBlock parses the rest of b. If the file ends first, b keeps its statements.
+func (p *Parser) CloseBlock(b *Block, statement func() Stmt) {
+	defer p.Extend(b)
+	for p.Until("}") {
+		b.Stmts = append(b.Stmts, statement())
+	}
+	p.Expect("}")
+}
+
+// Condition parses an expression in the brackets that a statement requires.
+func (p *Parser) Condition() Expr {
+	p.Expect("(")
+	x := p.Expr()
+	p.Expect(")")
+	return x
+}
+
+// Arm parses "if", a condition and a body.
+func (p *Parser) Arm(condition func() Expr, body func() Stmt) *Arm {
+	arm := &Arm{Extent: p.Extent(p.Next().Span)}
+	arm.Cond = condition()
+	arm.Head = p.Since(arm.At)
+	arm.Body = body()
+	p.Extend(arm)
+	return arm
+}
+
+// If parses a chain of "if", "else if" and "else".
+func (p *Parser) If(body func() Stmt) *If {
+	s := &If{Extent: Extent{p.Tok.Span}}
+	defer p.Extend(s)
+	for p.Is("if") {
+		s.Arms = append(s.Arms, p.Arm(p.Condition, body))
+		if !p.Accept("else") {
+			return s
+		}
+	}
+	s.Else = body()
+	return s
+}
+
+// Return parses "return", perhaps a value, and a semicolon.
+func (p *Parser) Return() *Return {
+	start := p.Next().Span
+	var value Expr
+	if !p.Is(";") && !p.Is("}") {
+		value = p.Expr()
+	}
+	return &Return{p.Semicolon(start), value}
+}
+
+// Semicolon ends the statement that began at start, and returns its extent.
+func (p *Parser) Semicolon(start source.Span) Extent {
+	p.Expect(";")
+	return p.Extent(start)
+}
