@@ -9,10 +9,13 @@ import (
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ktvm/check"
 	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
 	"github.com/whelkvm/whelk/internal/format/ktvm/lift"
+	"github.com/whelkvm/whelk/internal/format/ktvm/syntax"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // Format describes ktvm.
@@ -26,14 +29,24 @@ var Format = &format.Format{
 		m, err := bytecode.Decode(data)
 		return newModule(m), err
 	},
+	Check: func(in *format.Input) *ast.Document {
+		tree := syntax.Parse(in.File, in.Report)
+		doc := &ast.Document{Root: tree, Tokens: syntax.Tokens(in.File)}
+		check.File(tree, externals(in), in.Report, &doc.Names)
+		return doc
+	},
 	Compile: func(in *format.Input) format.Module {
-		externals := make([]*bytecode.Func, len(in.Hosts))
-		for i, host := range in.Hosts {
-			externals[i] = lift.External(host)
-		}
-		return newModule(compile.Compile(in.File, externals, in.Report))
+		return newModule(compile.Compile(in.File, externals(in), in.Report))
 	},
 	Assemble: func(in *format.Input) format.Module { return newModule(bytecode.Assemble(in.File, in.Report)) },
+}
+
+// externals returns the embedding program's functions as the compiler takes them.
+func externals(in *format.Input) (funcs []*bytecode.Func) {
+	for _, host := range in.Hosts {
+		funcs = append(funcs, lift.External(host))
+	}
+	return funcs
 }
 
 // A module's units of code are its functions.

@@ -26,6 +26,23 @@ func TestConformance(t *testing.T) {
 
 func TestCases(t *testing.T) { formattest.Cases(t, ktvm.Format, "testdata") }
 
+func TestDocuments(t *testing.T) { formattest.Documents(t, ktvm.Format, "../../..") }
+
+func TestNamesOfAFaultyFile(t *testing.T) {
+	formattest.Names(t, ktvm.Format, `func f(n: int, a: flaot[]): int { return n; }
+		func g(n: int): int[] {
+			let x: float = ;
+			{ let n: bool = n > 0; print(n); }
+			let y = 1;
+			return g(n + x + y + z + f());
+		}
+		func main(): void { let open: int[] = g(1); open[0];`,
+		"function f 1 <- 6", "parameter n 1: int",
+		"function g 2: g(n: int): int[] <- 6 8", "parameter n 2: int <- 4 6", "variable x 3: float <- 6",
+		"variable n 4: bool <- 4", "undeclared print <- 4", "variable y 5 <- 6", "unknown z <- 6",
+		"function main 8: main(): void", "variable open 8: int[] <- 8")
+}
+
 func TestRandomPrograms(t *testing.T) {
 	for seed := range seeds.Take(t, 24) {
 		text := generate(seed)

@@ -1,146 +1,115 @@
-// Package compile checks a .lang program and translates it to a ktvm module.
+// Package compile translates a .lang program to a ktvm module.
 //
-// One pass over the tree does both, since every expression's type follows from
-// those of its parts. The words are those of the original compiler wherever
-// that one is right: nothing is folded or dropped, pools fill in the order of
-// emission, and each declaration takes the next slot. Optimising is the
-// engine's job.
-//
-// An expression with an error has the type unknown, which suits every use, so
-// one mistake gives one message.
+// The words are those of the original compiler wherever that one is right:
+// nothing is folded or dropped, pools fill in the order of emission, and each
+// declaration takes the next slot. Optimising is the engine's job.
 package compile
 
 import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ktvm/check"
 	"github.com/whelkvm/whelk/internal/format/ktvm/syntax"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/source/scope"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
-
-const unknown = bytecode.Unset
-
-// builtins are the functions that are opcodes.
-var builtins = map[string]*isa.Op{"print": bytecode.Print, "printArray": bytecode.PrintArray}
 
 // A compiler holds what the functions of a program share.
 type compiler struct {
-	report  *source.Report
-	funcs   []*bytecode.Func
-	callees map[string]*callee
-	ints    isa.Pool[int64]
-	floats  isa.Pool[float64] // no literal is NaN or -0, so == tells them apart
-	// loose holds the top-level variables, only to explain why a function cannot use them.
-	loose scope.Table[variable]
-}
-
-// A callee is a function that calls can name.
-type callee struct {
-	*bytecode.Func
-	index int
-	decl  *syntax.Func // nil for an external function
+	*check.Info
+	// funcs has those of the file, and then each external one when it is first called.
+	funcs  isa.Pool[*bytecode.Func]
+	ints   isa.Pool[int64]
+	floats isa.Pool[float64] // no literal is NaN or -0, so == tells them apart
 }
 
 // Compile translates a source file, in which the externals may be called as if
-// it declared them. The result counts only if it reports no error.
+// it declared them. It returns nil if it reports an error.
 func Compile(file *source.File, externals []*bytecode.Func, report *source.Report) *bytecode.Module {
-	program := syntax.Parse(file, report)
-	parsed := !report.Failed()
-
-	c := &compiler{report: report, callees: make(map[string]*callee, len(program.Funcs))}
-	for _, decl := range program.Funcs {
-		c.declare(decl)
+	c := &compiler{Info: check.File(syntax.Parse(file, report), externals, report, nil)}
+	if report.Failed() {
+		return nil
 	}
-	for _, f := range externals {
-		if c.callees[f.Name] == nil {
-			c.callees[f.Name] = &callee{Func: f, index: -1}
+	for _, f := range c.Funcs {
+		c.funcs.Index(f.Heading)
+	}
+	for _, f := range c.Funcs {
+		c.function(f.Heading, f.Tree)
+	}
+	return &bytecode.Module{Ints: c.ints.Values, Floats: c.floats.Values, Funcs: c.funcs.Values,
+		Entry: c.funcs.Index(c.Main.Heading), Origin: bytecode.Compiled, Source: file.Name}
+}
+
+// A body is the compilation of one function.
+type body struct {
+	*compiler
+	fn   *bytecode.Func // its Variables are in the order of check.Variable.Index
+	code *isa.Emitter
+	// landing is the offset that the latest forward jump leads to.
+	landing int
+	visible []int // indices of the variables whose scopes are open
+}
+
+func (c *compiler) function(f *bytecode.Func, tree *ast.Func) {
+	b := &body{compiler: c, fn: f, code: isa.NewEmitter(bytecode.Set)}
+	b.code.Grow(tree.Exprs + tree.Exprs/8) // an instruction for each, and some for jumps
+	f.End = ast.Closer(tree)
+	b.scoped(func() {
+		for _, p := range tree.Params {
+			b.bind(p.Name, b.newSlot())
 		}
-	}
-	c.checkLoose(program.Loose)
-	for i, decl := range program.Funcs {
-		if decl.Body != nil {
-			c.define(c.funcs[i], decl)
+		b.statement(tree.Body)
+		if f.Result == bytecode.Void && !b.endsInReturn() {
+			b.emit(f.End, bytecode.ReturnVoid)
 		}
-	}
-
-	m := &bytecode.Module{Ints: c.ints.Values, Floats: c.floats.Values, Funcs: c.funcs, Origin: bytecode.Compiled, Source: file.Name}
-	if parsed {
-		m.Entry = c.entry(file)
-	}
-	return m
+	})
+	f.Code = b.code.Finish()
 }
 
-// declare gives a function the next index, and makes its name known.
-func (c *compiler) declare(decl *syntax.Func) {
-	name := decl.Name.Text()
-	f := &bytecode.Func{Name: name, Result: unknown}
-	if decl.Body != nil {
-		for _, p := range decl.Params {
-			f.Params = append(f.Params, bytecode.Param{Name: p.Name.Text(), Type: c.valueType(p.Type)})
-		}
-		f.Result = c.resultType(decl.Result)
-	}
-	switch first := c.callees[name]; {
-	case builtins[name] != nil:
-		c.report.Errorf(decl.Name.At, source.RedeclaredVariable, "%s is a built-in function", name).
-			WithHint("give this function another name")
-	case first == nil:
-		c.callees[name] = &callee{f, len(c.funcs), decl}
-	case decl.Body != nil:
-		c.report.Errorf(decl.Name.At, source.RedeclaredVariable, "Function %s is declared twice", name).
-			WithNote(first.decl.Name.At, "first declared here")
-	}
-	c.funcs = append(c.funcs, f)
+func (b *body) emit(at source.Span, op *isa.Op, args ...int) {
+	b.code.At = at
+	b.code.Emit(op, args...)
 }
 
-// indexOf returns a function's index. An external one gets its index when first called.
-func (c *compiler) indexOf(f *callee) int {
-	if f.index < 0 {
-		f.index = len(c.funcs)
-		c.funcs = append(c.funcs, f.Func)
-	}
-	return f.index
+func (b *body) jump(at source.Span, op *isa.Op, to isa.Label) {
+	b.code.At = at
+	b.code.EmitTo(op, to)
 }
 
-func (c *compiler) resultType(t syntax.Type) bytecode.Type {
-	if t.Base == "void" && t.Rank == 0 {
-		return bytecode.Void
-	}
-	return c.valueType(t)
+// land places a label that an earlier instruction jumps to.
+func (b *body) land(l isa.Label) {
+	b.code.Bind(l)
+	b.landing = b.code.Offset()
 }
 
-func (c *compiler) valueType(t syntax.Type) bytecode.Type {
-	switch base := bytecode.TypeNamed(t.Base); {
-	case base == bytecode.Void:
-		c.report.Errorf(t.At, source.UnknownType, "No value has the type %s", t.At.Text()).
-			WithHint("void is only for a function that returns nothing")
-	case t.Rank > 1:
-		c.report.Errorf(t.At, source.UnknownType, "An array cannot hold arrays").
-			WithHint("keep the rows in one %s[], and index it with row * width + column", t.Base)
-	case t.Rank == 1:
-		return base.Array()
-	default:
-		return base
-	}
-	return unknown
+func (b *body) endsInReturn() bool {
+	last := b.code.Last()
+	return last == bytecode.Return || last == bytecode.ReturnVoid
 }
 
-// checkLoose checks the top-level statements, and drops their code and all that it used.
-func (c *compiler) checkLoose(stmts []syntax.Stmt) {
-	b := c.newBody(nil)
-	b.statements(stmts)
-	c.loose, c.ints, c.floats = b.scopes, isa.Pool[int64]{}, isa.Pool[float64]{}
+// continues reports whether control may arrive at the next instruction.
+func (b *body) continues() bool { return !b.endsInReturn() || b.landing == b.code.Offset() }
+
+// scoped runs compile, and tells the debugger that the variables which it binds end with its code.
+func (b *body) scoped(compile func()) {
+	outer := len(b.visible)
+	compile()
+	for _, i := range b.visible[outer:] {
+		b.fn.Variables[i].End = b.code.Offset()
+	}
+	b.visible = b.visible[:outer]
 }
 
-func (c *compiler) entry(file *source.File) int {
-	main := c.callees[bytecode.EntryName]
-	if main == nil || main.decl == nil {
-		c.report.Errorf(file.Span(file.Start, file.Start), source.SemanticError, "The program has no function main").
-			WithHint("execution starts at func main(): void { ... }; top-level statements never run")
-		return 0
-	}
-	if params := main.decl.Params; len(params) > 0 {
-		c.report.Errorf(params[0].Name.At.To(params[len(params)-1].Type.At), source.SemanticError, "main cannot have parameters")
-	}
-	return main.index
+func (b *body) newSlot() int {
+	b.fn.Slots++
+	return b.fn.Slots - 1
 }
+
+// bind puts the variable that name declares in a slot, from the next instruction on.
+func (b *body) bind(name *ast.Name, slot int) {
+	b.visible = append(b.visible, len(b.fn.Variables))
+	b.fn.Variables = append(b.fn.Variables, bytecode.Variable{Name: name.Text(), Slot: slot, Start: b.code.Offset()})
+}
+
+// slot returns where the variable that a name stands for is kept.
+func (b *body) slot(name *ast.Name) int { return b.fn.Variables[b.Variables[name.ID()].Index].Slot }

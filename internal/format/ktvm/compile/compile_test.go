@@ -16,12 +16,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/scan"
-	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )
-
-func TestDiagnostics(t *testing.T) {
-	sourcetest.Run(t, "testdata/*.lang", func(f *source.File, report *source.Report) { compile.Compile(f, nil, report) })
-}
 
 func mustCompile(t testing.TB, text string, externals ...*bytecode.Func) *bytecode.Module {
 	t.Helper()

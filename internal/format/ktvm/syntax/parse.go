@@ -2,145 +2,144 @@ package syntax
 
 import (
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
-// starters are the keywords at which parsing resumes after an error.
-var starters = []string{"let", "func", "if", "for", "return"}
+var (
+	// starters are the keywords at which parsing resumes after an error.
+	starters     = []string{"let", "func", "if", "for", "return"}
+	elementTypes = []string{"int", "float", "bool"}
+)
 
 type parser struct {
-	*scan.Parser
-	program Program
-	atoms   int // in the current function
+	*ast.Parser
+	funcs []*ast.Func
 }
 
 // Parse reads f, reporting every syntax error that it can tell apart.
-func Parse(f *source.File, report *source.Report) *Program {
-	p := &parser{Parser: scan.NewParser(language, f, report)}
-	for p.Tok.Kind != scan.EOF {
+func Parse(f *source.File, report *source.Report) *File {
+	p := &parser{Parser: ast.NewParser(grammar, f, report)}
+	p.Expr = p.expr
+	p.Operand = p.operand
+	root := p.File(func() ast.Stmt {
 		if p.Is("func") {
-			p.function()
-		} else if s := p.item(); s != nil {
-			p.program.Loose = append(p.program.Loose, s)
+			return p.function(false)
 		}
-	}
-	return &p.program
+		return p.item()
+	})
+	return &File{root, p.funcs}
 }
 
-// function parses a declaration and adds it to the program, if it has a name.
-func (p *parser) function() *Func {
-	f := new(Func)
-	p.Recover([]string{"func"}, func() {
-		p.Next()
-		f.Name = p.name("the function's name")
-		p.program.Funcs = append(p.program.Funcs, f)
+func (p *parser) function(nested bool) ast.Stmt {
+	return p.Statement([]string{"func"}, func() ast.Stmt {
+		f := &ast.Func{Extent: p.Extent(p.Next().Span), Broken: true}
+		f.Name = p.Name("the function's name")
+		p.Keep(f)
+		p.funcs = append(p.funcs, f)
 		p.Expect("(")
 		p.List(")", func() {
-			f.Params = append(f.Params, Param{p.name("a parameter's name"), p.annotation("the parameter's type")})
+			name := p.Name("a parameter's name")
+			typ := p.annotation("the parameter's type")
+			f.Params = append(f.Params, &ast.Param{Extent: p.Extent(name.At), Name: name, Type: typ})
 		})
 		f.Result = p.annotation("the result type")
-		p.atoms = 0
-		f.Body = p.block()
-		f.Atoms = p.atoms
+		body := p.OpenBlock()
+		f.Body = body
+		p.block(body)
+		p.Extend(f)
+		f.Exprs = p.Exprs - body.ID()
+		f.Broken = nested
+		return f
 	})
-	return f
 }
 
-func (p *parser) name(what string) Name { return Name{Extent{p.ExpectName(what).Span}} }
-
 // annotation parses a colon and a type.
-func (p *parser) annotation(what string) Type {
+func (p *parser) annotation(what string) *Type {
 	if !p.Accept(":") {
 		p.Unexpected("':' and " + what)
 	}
 	if p.Tok.Kind == scan.Name {
 		p.Failf(p.Tok.Span, source.UnknownType, "Unknown type: %s; there are int, float, bool and their arrays", p.Tok.Text)
 	}
-	if !p.isElementType() && !p.Is("void") {
+	if !p.IsAny(elementTypes) && !p.Is("void") {
 		p.Unexpected(what)
 	}
-	base, rank := p.Next(), 0
+	base := p.Next()
+	rank := 0
 	for ; p.Accept("["); rank++ {
 		p.Expect("]")
 	}
-	return Type{p.Since(base.Span), base.Text, rank}
+	return &Type{p.Extent(base.Span), base.Text, rank}
 }
 
-func (p *parser) isElementType() bool { return p.Is("int") || p.Is("float") || p.Is("bool") }
-
-func (p *parser) block() *Block {
-	b := new(Block)
-	p.Expect("{")
+// block parses the rest of a block that has been opened.
+func (p *parser) block(b *ast.Block) *ast.Block {
 	p.Nest()
-	for p.Until("}") {
-		if p.Is("func") {
-			p.Report.Errorf(p.Tok.Span, source.SyntaxError, "A function cannot be declared inside a block").
-				WithHint("move it to the top level, or look for a missing '}' above it")
-			p.function().Body = nil
-		} else if s := p.item(); s != nil {
-			b.Stmts = append(b.Stmts, s)
-		}
-	}
+	p.CloseBlock(b, p.item)
 	p.Unnest()
-	b.Close = p.Expect("}").Span
 	return b
 }
 
-// item parses a declaration or a statement. It returns nil if there is nothing
-// worth keeping after an error.
-func (p *parser) item() (s Stmt) {
-	p.Recover(starters, func() {
-		if p.Is("let") {
-			p.let(&s)
-			p.Expect(";")
-		} else {
-			s = p.statement()
+// item parses a declaration or a statement, and recovers from an error in it.
+func (p *parser) item() ast.Stmt {
+	if p.Is("func") {
+		p.Report.Errorf(p.Tok.Span, source.SyntaxError, "A function cannot be declared inside a block").
+			WithHint("move it to the top level, or look for a missing '}' above it")
+		return p.function(true)
+	}
+	return p.Statement(starters, func() ast.Stmt {
+		if !p.Is("let") {
+			return p.statement()
 		}
+		s := p.let(p.Keep)
+		s.Extent = p.Semicolon(s.At)
+		return s
 	})
-	return s
 }
 
-// let stores the declaration as soon as it has a name, since the rest may fail.
-func (p *parser) let(into *Stmt) {
-	p.Next()
-	l := &Let{Name: p.name("the variable's name")}
-	*into = l
-	l.Type = p.annotation("the variable's type")
+// let hands the declaration to keep as soon as it has a name, since the rest may fail.
+func (p *parser) let(keep func(ast.Stmt)) *ast.Let {
+	s := &ast.Let{Extent: p.Extent(p.Next().Span), Broken: true}
+	defer p.Extend(s)
+	s.Name = p.Name("the variable's name")
+	keep(s)
+	s.Type = p.annotation("the variable's type")
 	if !p.Accept("=") {
 		p.Unexpected("'=' and the variable's first value")
 	}
-	l.Value = p.expr()
+	s.Value = p.expr()
+	s.Broken = false
+	return s
 }
 
-func (p *parser) statement() Stmt {
+func (p *parser) statement() ast.Stmt {
 	switch {
 	case p.Is("{"):
-		return p.block()
+		return p.block(p.OpenBlock())
 	case p.Is("if"):
-		return p.ifChain()
+		return p.If(p.body)
 	case p.Is("for"):
 		return p.forLoop()
 	case p.Is("return"):
-		return p.returnStatement()
+		return p.Return()
 	}
 	x := p.expr()
-	if call, ok := x.(*Call); ok && call.Callee.Text() == "while" && p.Is("{") {
-		p.Failf(call.Callee.At, source.SyntaxError, "The language has no while loop: write for (; condition;)")
+	if call, ok := x.(*ast.Call); ok && call.Name().Text() == "while" && p.Is("{") {
+		p.Failf(call.Name().At, source.SyntaxError, "The language has no while loop: write for (; condition;)")
 	}
-	p.Expect(";")
-	return &Discard{x}
+	return &ast.ExprStmt{Extent: p.Semicolon(x.Span()), X: x}
 }
 
 // body parses the statement that an "if", "else" or "for" governs.
-func (p *parser) body() Stmt {
+func (p *parser) body() ast.Stmt {
 	switch {
 	case p.Is("{"):
-		return p.block()
+		return p.statement()
 	case p.Is("let"):
 		p.Report.Errorf(p.Tok.Span, source.SyntaxError, "A declaration cannot be the whole body of an if or a for").
 			WithHint("put it between braces")
-		p.item()
-		return new(Block)
+		return &ast.Bad{ExprNode: p.Node(p.item().Span())}
 	}
 	p.Nest()
 	s := p.statement()
@@ -148,44 +147,30 @@ func (p *parser) body() Stmt {
 	return s
 }
 
-func (p *parser) ifChain() *If {
-	s := new(If)
-	for p.Accept("if") {
-		p.Expect("(")
-		cond := p.expr()
-		p.Expect(")")
-		s.Arms = append(s.Arms, Arm{cond, p.body()})
-		if !p.Accept("else") {
-			return s
-		}
+// forLoop keeps what it can of a faulty header, and then the body if that is a block.
+func (p *parser) forLoop() *ast.Loop {
+	s := &ast.Loop{Extent: ast.Extent{At: p.Tok.Span}}
+	defer p.Extend(s)
+	whole := p.Recover([]string{"{"}, func() { p.forHeader(s) })
+	// Recovery stops at a semicolon, and the header may have more of them.
+	for !whole && p.Until("{") && !p.Is("}") && p.Tok.Span.Line() == p.Prev.Span.Line() {
+		p.Next()
 	}
-	s.Else = p.body()
+	s.Head = p.Since(s.At)
+	if whole || p.Is("{") {
+		s.Body = p.body()
+	}
 	return s
 }
 
-func (p *parser) forLoop() *For {
-	s := &For{Keyword: p.Tok.Span}
-	if !p.Recover([]string{"{"}, func() { p.forHeader(s) }) {
-		// Recovery stops at a semicolon, and the header may have more of them.
-		for line := p.Prev.Span.Line(); p.Until("{") && !p.Is("}") && p.Tok.Span.Line() == line; {
-			p.Next()
-		}
-		if !p.Is("{") {
-			s.Body = new(Block)
-			return s
-		}
-	}
-	s.Body = p.body()
-	return s
-}
-
-func (p *parser) forHeader(s *For) {
+func (p *parser) forHeader(s *ast.Loop) {
 	p.Next()
 	p.Expect("(")
 	if p.Is("let") {
-		p.let(&s.Init)
+		p.let(func(let ast.Stmt) { s.Init = let })
 	} else if !p.Is(";") {
-		s.Init = &Discard{p.expr()}
+		x := p.expr()
+		s.Init = &ast.ExprStmt{Extent: p.Extent(x.Span()), X: x}
 	}
 	if p.Is(")") {
 		p.Failf(p.Tok.Span, source.SyntaxError, "A for header needs both its semicolons, as in for (; condition;)")
@@ -199,13 +184,4 @@ func (p *parser) forHeader(s *For) {
 		s.Step = p.expr()
 	}
 	p.Expect(")")
-}
-
-func (p *parser) returnStatement() *Return {
-	s := &Return{Keyword: p.Next().Span}
-	if !p.Is(";") && !p.Is("}") {
-		s.Value = p.expr()
-	}
-	p.Expect(";")
-	return s
 }

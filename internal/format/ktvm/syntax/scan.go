@@ -17,6 +17,9 @@ var language = &scan.Language{
 	Literal:  literal,
 }
 
+// Tokens returns all the tokens of f, with its comments.
+func Tokens(f *source.File) []scan.Token { return scan.Tokens(language, f) }
+
 // continuesName admits the letters and digits of the Basic Multilingual Plane,
 // but not at the start of a name.
 func continuesName(r rune, first bool) bool {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/ktvm/syntax"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
 	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )
@@ -16,16 +17,16 @@ func TestDiagnostics(t *testing.T) {
 }
 
 // bracketed writes x with brackets around every operator.
-func bracketed(x syntax.Expr) string {
+func bracketed(x ast.Expr) string {
 	switch x := x.(type) {
-	case *syntax.Unary:
+	case *ast.Unary:
 		return fmt.Sprintf("(%s%s)", x.Op, bracketed(x.X))
-	case *syntax.Binary:
-		return fmt.Sprintf("(%s %s %s)", bracketed(x.Left), x.Op.Text(), bracketed(x.Right))
-	case *syntax.Assign:
+	case *ast.Binary:
+		return fmt.Sprintf("(%s %s %s)", bracketed(x.X), x.Op, bracketed(x.Y))
+	case *ast.Assign:
 		return fmt.Sprintf("(%s = %s)", bracketed(x.Target), bracketed(x.Value))
-	case *syntax.Index:
-		return fmt.Sprintf("(%s[%s])", bracketed(x.Array), bracketed(x.Index))
+	case *ast.Index:
+		return fmt.Sprintf("(%s[%s])", bracketed(x.X), bracketed(x.Index))
 	}
 	return x.Span().Text()
 }
@@ -42,7 +43,7 @@ func TestGrouping(t *testing.T) {
 		program := syntax.Parse(source.NewFile("t", []byte(text+";")), report)
 		if report.Failed() {
 			t.Errorf("%s does not parse", text)
-		} else if got := bracketed(program.Loose[0].(*syntax.Discard).X); got != want {
+		} else if got := bracketed(program.Stmts[0].(*ast.ExprStmt).X); got != want {
 			t.Errorf("%s is %s, want %s", text, got, want)
 		}
 	}
