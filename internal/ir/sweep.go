@@ -1,6 +1,6 @@
 package ir
 
-import "slices"
+import "github.com/whelkvm/whelk/internal/graph"
 
 // Sweep removes unreachable blocks, copies and deleted values, and puts the
 // blocks in reverse postorder.
@@ -28,36 +28,24 @@ func (f *Func) SortBlocks() {
 	if len(f.Blocks) == 1 {
 		return
 	}
-	type visit struct {
-		block *Block
-		left  int
-	}
-	seen := make([]bool, len(f.Blocks))
-	order := make([]*Block, 0, 64) // on Go's stack, for most functions
-	stack := append(make([]visit, 0, 64), visit{f.Entry(), len(f.Entry().Succs)})
-	seen[0] = true
-	for len(stack) > 0 {
-		top := &stack[len(stack)-1]
-		if top.left == 0 {
-			order, stack = append(order, top.block), stack[:len(stack)-1]
-			continue
-		}
-		top.left--
-		if next := top.block.Succs[top.left].Block; !seen[next.ID] {
-			seen[next.ID] = true
-			stack = append(stack, visit{next, len(next.Succs)})
-		}
-	}
-	for _, b := range f.Blocks {
-		if !seen[b.ID] {
+	places, _ := graph.ReversePostorder(len(f.Blocks), func(id int32, list []int32) []int32 {
+		return appendIDs(list, f.Blocks[id].Succs)
+	})
+	reached := f.Blocks[:0]
+	for id, b := range f.Blocks {
+		if places[id] == graph.Unreached {
 			b.Unlink()
+		} else {
+			b.ID = places[id]
+			reached = append(reached, b)
 		}
 	}
-	slices.Reverse(order)
-	for i, b := range order {
-		b.ID = int32(i)
+	for i := range reached {
+		for b := reached[i]; int(b.ID) != i; b = reached[i] { // each swap puts one block in its place
+			reached[i], reached[b.ID] = reached[b.ID], b
+		}
 	}
-	f.Blocks = append(f.Blocks[:0], order...)
+	f.Blocks = reached
 }
 
 // Renumber makes the IDs of a swept function's values dense again, and forgets

@@ -54,6 +54,7 @@ func TestValidateAcceptsASoundFunction(t *testing.T) {
 
 func TestValidateRejectsWrongTypes(t *testing.T) {
 	for _, line := range []string{
+		"x = add.i32 w l", "x = add.i32 w", "x = add.tagged t t", "x = and.f64 d d", "x = shl.i64 l w",
 		"x = neg.tagged t", "x = sqrt.i32 w", "x = signext.i64 l", "x = trunc.i32 w", "x = inttofloat.f64 d",
 		"x = floattoint.i32 d", "x = wrap.i64 d", "x = bitcast.i64 w", "x = bitcast.i32 l", "x = copy.i32 w",
 		"x = box.tagged 0 w", "x = box.tagged 1 d", "x = box.tagged 8 w", "x = unbox.f64 1 t", "x = unbox.i32 1 l",

@@ -64,7 +64,7 @@ type LoopPlan struct {
 func Plan(f *ir.Func) *Func {
 	f.Renumber()
 	d := ir.NewDominators(f)
-	l := &Func{Func: f, Loops: ir.NewLoops(f, d),
+	l := &Func{Func: f, Loops: ir.NewLoops(d),
 		blocks: make([]blockPlan, len(f.Blocks)), values: make([]valuePlan, f.NumValues())}
 	for id, cold := range f.ColdBlocks() {
 		f.Blocks[id].Cold = cold

@@ -131,7 +131,7 @@ type nest struct {
 
 func newNest(f *ir.Func) nest {
 	d := ir.NewDominators(f)
-	n, added := nest{Loops: ir.NewLoops(f, d), dominators: d}, false
+	n, added := nest{Loops: ir.NewLoops(d), dominators: d}, false
 	for _, l := range n.All {
 		if n.preheader(l) == nil {
 			gather(l.Header, func(from *ir.Block) bool { return !n.Contains(l, from) })
@@ -141,7 +141,7 @@ func newNest(f *ir.Func) nest {
 	if added {
 		f.Sweep()
 		n.dominators = ir.NewDominators(f)
-		n.Loops = ir.NewLoops(f, n.dominators)
+		n.Loops = ir.NewLoops(n.dominators)
 	}
 	n.cold = f.ColdBlocks()
 	return n

@@ -120,7 +120,7 @@ func (o *optimiser) summarise(f *ir.Func) (looped []*ir.Func) {
 func cyclicBlocks(f *ir.Func) []bool {
 	cyclic := make([]bool, len(f.Blocks))
 	if f.HasCycle() {
-		loops := ir.NewLoops(f, ir.NewDominators(f))
+		loops := ir.NewLoops(ir.NewDominators(f))
 		for id, b := range f.Blocks[1:] {
 			cyclic[id+1] = loops.Irreducible || loops.Of(b) != nil
 		}

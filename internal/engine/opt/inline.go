@@ -72,12 +72,12 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 	if len(o.funcs[f.Index].callees) == 0 || isUnwieldy(f) {
 		return
 	}
-	loops, cold := ir.NewLoops(f, ir.NewDominators(f)), f.ColdBlocks()
+	loops, cold := ir.NewLoops(ir.NewDominators(f)), f.ColdBlocks()
 	const depths = 4
 	var calls [depths][]*ir.Value
 	for v := range f.Values {
 		if v.Op == ir.Call && sizes[v.Aux] > 0 {
-			depth := min(loops.Depth(v.Block), depths-1)
+			depth := min(loops.Depth(v.Block.ID), depths-1)
 			calls[depth] = append(calls[depth], v)
 		}
 	}

@@ -46,7 +46,7 @@ func (m *memory) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
 		}
 	}
 	if m.read != 0 && f.HasCycle() {
-		m.loops = ir.NewLoops(f, d)
+		m.loops = ir.NewLoops(d)
 		m.loopWrites = o.loopWrites(m.loops, nil)
 	}
 	if m.read != 0 {

@@ -163,7 +163,7 @@ func isUnwieldy(f *ir.Func) bool {
 		}
 	}
 	return backEdges > deepestLoop &&
-		slices.ContainsFunc(ir.NewLoops(f, ir.NewDominators(f)).All, func(l *ir.Loop) bool { return l.Depth > deepestLoop })
+		slices.ContainsFunc(ir.NewLoops(ir.NewDominators(f)).All, func(l *ir.Loop) bool { return l.Depth > deepestLoop })
 }
 
 // simplify folds and numbers values, and clears away what that leaves unused.

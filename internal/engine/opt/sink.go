@@ -11,7 +11,7 @@ import (
 // of a slow path. Nothing moves into a loop.
 func sinkValues(_ *optimiser, f *ir.Func) {
 	d := ir.NewDominators(f)
-	s := &sinker{f: f, dominators: d, loops: ir.NewLoops(f, d), cold: f.ColdBlocks(), arrivals: make([][]*ir.Value, len(f.Blocks))}
+	s := &sinker{f: f, dominators: d, loops: ir.NewLoops(d), cold: f.ColdBlocks(), arrivals: make([][]*ir.Value, len(f.Blocks))}
 	reuseBoxes(f)
 	s.copyIntoColdBlocks()
 	removeDead(f)
@@ -87,7 +87,7 @@ func (s *sinker) copyIntoColdBlocks() {
 	if len(s.f.Blocks) > len(s.cold) {
 		s.f.SortBlocks()
 		s.dominators, s.cold, s.arrivals = ir.NewDominators(s.f), s.f.ColdBlocks(), make([][]*ir.Value, len(s.f.Blocks))
-		s.loops = ir.NewLoops(s.f, s.dominators)
+		s.loops = ir.NewLoops(s.dominators)
 	}
 	for _, b := range s.f.Blocks {
 		if !s.cold[b.ID] {

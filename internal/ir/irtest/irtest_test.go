@@ -66,7 +66,7 @@ func TestGenerateUsesTheWholeIR(t *testing.T) {
 	seen := map[string]bool{}
 	for seed := range uint64(400) {
 		for _, f := range irtest.Generate(seed + 1).Funcs {
-			seen[fmt.Sprint("irreducible ", ir.NewLoops(f, ir.NewDominators(f)).Irreducible)] = true
+			seen[fmt.Sprint("irreducible ", ir.NewLoops(ir.NewDominators(f)).Irreducible)] = true
 			for v := range f.Values {
 				seen[v.Op.String()] = true
 				if v.Op.Tests() {

@@ -116,7 +116,7 @@ func irreducible(f *ir.Func) bool {
 func TestLoopsMatchTheirDefinition(t *testing.T) {
 	for seed := range seeds.Take(t, 300) {
 		f := randomGraph(seed)
-		loops := ir.NewLoops(f, ir.NewDominators(f))
+		loops := ir.NewLoops(ir.NewDominators(f))
 		if loops.Irreducible != irreducible(f) || f.HasCycle() != (loops.Irreducible || len(loops.All) > 0) {
 			t.Fatalf("irreducible is %t, and HasCycle %t, in\n%s", loops.Irreducible, f.HasCycle(), f)
 		}
@@ -133,7 +133,7 @@ func TestLoopsMatchTheirDefinition(t *testing.T) {
 			misplaced := slices.ContainsFunc(loops.All, func(l *ir.Loop) bool {
 				return loops.Contains(l, b) != slices.Contains(want, l.Header) || slices.Contains(l.Blocks, b) != (l == loops.Of(b))
 			})
-			if misplaced || !slices.Equal(got, want) || loops.Depth(b) != len(want) {
+			if misplaced || !slices.Equal(got, want) || loops.Depth(b.ID) != len(want) {
 				t.Fatalf("b%d is in the wrong loops in\n%s", b.ID, f)
 			}
 		}
