@@ -44,7 +44,7 @@ It is never the input.`,
 	b := &buildFlags{}
 	flags.StringVarP(&b.output, "output", "o", "", "write this `file`, or - for stdout (default FILE with the format's extension)")
 	b.inputFlags = addInputFlags(c)
-	flags.StringVar(&b.Dialect, "dialect", "", "the `dialect` of a .bite file: "+strings.Join(dialects(), ", "))
+	flags.StringVar(&b.Dialect, "dialect", "", "the `dialect` of a .bite or .slime file: "+strings.Join(dialects(), ", "))
 	flags.BoolVar(&b.NoCompress, "no-compress", false, "do not compress a .bite file")
 	flags.BoolVar(&b.NoDebug, "no-debug", false, "leave source positions and names out of a .bite or .ktb file")
 	flags.Var(&b.memory, "memory", "the linear memory that a .zvm file asks for")

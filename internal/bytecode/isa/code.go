@@ -77,10 +77,7 @@ func (p Place) Errorf(offset int, format string, args ...any) error {
 
 // Decode sweeps through data. On an error the result holds what came before it.
 func (s *Set) Decode(data []byte, place Place) (*Code, error) {
-	var byCode [256]*Op
-	for _, op := range slices.Backward(s.Ops) {
-		byCode[op.Code] = op
-	}
+	byCode := s.ByCode()
 	c := &Code{Set: s, Instrs: make([]Instr, 0, len(data)/3)}
 	for offset := 0; offset < len(data); {
 		op := byCode[data[offset]]
@@ -95,18 +92,31 @@ func (s *Set) Decode(data []byte, place Place) (*Code, error) {
 		if offset+op.Size() > len(data) {
 			return c, place.Errorf(offset, "%s is cut short by the end of the code", op.Name)
 		}
-		in := Instr{Op: op, Offset: offset}
-		offset++
-		for i, o := range op.Operands {
-			in.Args[i] = int64(wire.Uint(data[offset:offset+o.Size], s.Order == binary.BigEndian))
-			if unused := 64 - 8*o.Size; o.Signed {
-				in.Args[i] = in.Args[i] << unused >> unused
-			}
-			offset += o.Size
-		}
-		c.Instrs = append(c.Instrs, in)
+		c.Instrs = append(c.Instrs, s.Read(op, data, offset))
+		offset += op.Size()
 	}
 	return c, nil
+}
+
+// ByCode returns the first op that has each code.
+func (s *Set) ByCode() (ops [256]*Op) {
+	for _, op := range slices.Backward(s.Ops) {
+		ops[op.Code] = op
+	}
+	return ops
+}
+
+// Read decodes the operands of an instruction that lies wholly in data.
+func (s *Set) Read(op *Op, data []byte, offset int) Instr {
+	in, fields := Instr{Op: op, Offset: offset}, data[offset+1:]
+	for i, o := range op.Operands {
+		in.Args[i] = int64(wire.Uint(fields[:o.Size], s.Order == binary.BigEndian))
+		if unused := 64 - 8*o.Size; o.Signed {
+			in.Args[i] = in.Args[i] << unused >> unused
+		}
+		fields = fields[o.Size:]
+	}
+	return in
 }
 
 // Encode appends c to w, which fails if an operand does not fit its field.

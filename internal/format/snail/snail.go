@@ -24,6 +24,7 @@ var Format = &format.Format{
 	Name:         "snail",
 	SourceExt:    ".sn",
 	FileExt:      ".slime",
+	Dialects:     []string{shellVM},
 	Instructions: bytecode.Instructions,
 	Recognise:    bytecode.Recognise,
 	Decode: func(data []byte) (format.Module, error) {
@@ -50,7 +51,20 @@ func wrap(m *bytecode.Module, hosts []*exchange.Function) format.Module {
 	return &module{m, sync.OnceValues(func() (*analysis.Program, error) { return analysis.Module(m, analysis.Options{Hosts: hosts}) }), hosts}
 }
 
-func (m *module) Encode(format.EncodeOptions) ([]byte, error) { return m.Module.Encode() }
+func (m *module) Encode(options format.EncodeOptions) ([]byte, error) {
+	if options.Dialect != shellVM {
+		return m.Module.Encode()
+	}
+	p, err := m.verified()
+	if err != nil {
+		return nil, err
+	}
+	translated, err := forShellVM(p)
+	if err != nil {
+		return nil, err
+	}
+	return translated.Encode()
+}
 
 func (m *module) Verify() error {
 	_, err := m.verified()

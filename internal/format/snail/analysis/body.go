@@ -61,8 +61,8 @@ func (b *Body) Reached(i int) bool { return b.depths[i] != unreached }
 // Depth returns the number of values on the stack before a reached instruction.
 func (b *Body) Depth(i int) int { return int(b.depths[i]) }
 
-// reached yields the instructions that some path leads to.
-func (b *Body) reached() iter.Seq2[int, isa.Instr] {
+// Reachable yields the instructions that some path leads to.
+func (b *Body) Reachable() iter.Seq2[int, isa.Instr] {
 	return func(yield func(int, isa.Instr) bool) {
 		for i, depth := range b.depths {
 			if depth != unreached && !yield(i, b.Instr(i)) {
@@ -95,8 +95,6 @@ func (b *Body) tooTangled(i int) error {
 
 func (b *Body) checkOperands() error {
 	p := b.program
-	tableSizes := [...]int{isa.Constant: len(p.Constants), isa.Local: b.Locals, isa.Global: len(p.Globals),
-		isa.Function: len(p.Functions), isa.Builtin: len(p.Intrinsics)}
 	b.targets = make([]int32, b.End())
 	for i, in := range b.Code.Instrs {
 		if len(in.Op.Operands) == 0 {
@@ -114,8 +112,8 @@ func (b *Body) checkOperands() error {
 				return b.errorf(i, "%s has the unknown type ID 0x%02X", in.Op.Name, uint8(elem))
 			}
 		default:
-			if in.Arg() >= tableSizes[role] {
-				return b.errorf(i, "%s refers to %s %d, but the table has %d", in.Op.Name, role, in.Arg(), tableSizes[role])
+			if size := p.TableSize(b.Function, role); in.Arg() >= size {
+				return b.errorf(i, "%s refers to %s %d, but the table has %d", in.Op.Name, role, in.Arg(), size)
 			}
 		}
 		if in.Op == bytecode.IntrinsicCall {
@@ -128,7 +126,7 @@ func (b *Body) checkOperands() error {
 }
 
 func (b *Body) appendCallees(units []int) []int {
-	for _, in := range b.reached() {
+	for _, in := range b.Reachable() {
 		if in.Op == bytecode.Call {
 			units = append(units, in.Arg())
 		}

@@ -104,7 +104,7 @@ func (n *inference) equate(b *Body) {
 		site{n, b, 0}.same(b.cellTerm(b.argumentCell(k)), b.paramTerm(k))
 	}
 	var operands []term
-	for i, in := range b.reached() {
+	for i, in := range b.Reachable() {
 		reads, _, _ := b.Effect(i)
 		operands = b.operands(operands[:0], i, reads)
 		for k, c := range operands {

@@ -32,7 +32,8 @@ func (p *Program) findLengths() {
 		}
 	}
 	start := p.Bodies[len(p.Functions)]
-	for g, set := range p.globalsSetInTime() {
+	p.GlobalsSetBeforeRead = p.globalsSetInTime()
+	for g, set := range p.GlobalsSetBeforeRead {
 		if !set {
 			start.noteLength(term(g), 0)
 		}
@@ -59,7 +60,7 @@ func (b *Body) noteLengths() (fromHost bool) {
 	for _, read := range b.locals.unset {
 		b.noteLength(b.webTerm(int(read)), 0)
 	}
-	for i, in := range b.reached() {
+	for i, in := range b.Reachable() {
 		switch in.Op {
 		case bytecode.NewArray, bytecode.NewArrayWide:
 			array := b.cellTerm(cell(i))
@@ -84,7 +85,7 @@ func (b *Body) findFilled() {
 		b.filled[0] = true
 	}
 	var operands []cell
-	for i, in := range b.reached() {
+	for i, in := range b.Reachable() {
 		if in.Op != bytecode.InitArray {
 			continue
 		}
@@ -151,7 +152,7 @@ func (p *Program) globalsSetInTime() []bool {
 		}
 	}
 	start, skippedTo := p.Bodies[len(p.Functions)], 0
-	for i, in := range start.reached() {
+	for i, in := range start.Reachable() {
 		switch {
 		case in.HasTarget():
 			skippedTo = max(skippedTo, start.Target(i))
@@ -161,7 +162,7 @@ func (p *Program) globalsSetInTime() []bool {
 			set[in.Arg()] = true
 		}
 		for visit(in); len(pending) > 0; pending = pending[1:] {
-			for _, in := range p.Bodies[pending[0]].reached() {
+			for _, in := range p.Bodies[pending[0]].Reachable() {
 				visit(in)
 			}
 		}

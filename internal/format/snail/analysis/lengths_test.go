@@ -11,7 +11,7 @@ import (
 // printedLength returns the proved length of what the first function prints, or anyLength.
 func printedLength(p *Program) int64 {
 	b := p.Bodies[0]
-	for i, in := range b.reached() {
+	for i, in := range b.Reachable() {
 		if in.Op == bytecode.IntrinsicCall {
 			if length, fixed := p.Length(b.FamilyOf(b.AppendTop(nil, i, 1)[0])); fixed {
 				return length

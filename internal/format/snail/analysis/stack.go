@@ -102,7 +102,7 @@ func (b *Body) endsOnLeftover() bool {
 		return false
 	}
 	returns, leftover := false, false
-	for i, in := range b.reached() {
+	for i, in := range b.Reachable() {
 		switch in.Op {
 		case bytecode.Ret:
 			returns = returns || i < last
@@ -120,7 +120,7 @@ func (b *Body) countReaders() {
 	for c, group := range b.joined {
 		b.shared[group] = b.shared[group] || group != cell(c)
 	}
-	for i := range b.reached() {
+	for i := range b.Reachable() {
 		reads, _, _ := b.Effect(i)
 		for c := b.top[i]; reads > 0; c, reads = b.below[c], reads-1 {
 			b.readers[b.joined[c]] = min(b.readers[b.joined[c]]+1, 2)

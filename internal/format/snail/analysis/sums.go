@@ -106,7 +106,7 @@ func (s *sumSolver) applyDeclarations() {
 	}
 	for _, b := range s.bodies {
 		declare(b.resultTerm(), b.Result, unknown)
-		for i, in := range b.reached() {
+		for i, in := range b.Reachable() {
 			if in.Op.Code == bytecode.NewArray.Code {
 				declare(b.cellTerm(cell(i)), bytecode.Array, bytecode.TypeID(in.Args[1]))
 			}

@@ -31,7 +31,7 @@ func (b *Body) checkTypes() error {
 	for c, group := range b.joined {
 		b.mixed[group] = b.mixed[group] || b.cellType(cell(c)) != b.cellType(group)
 	}
-	for i, in := range b.reached() {
+	for i, in := range b.Reachable() {
 		if err := b.checkInstr(i, in); err != nil {
 			return err
 		}

@@ -31,6 +31,8 @@ type Program struct {
 	// CallMain says that the machine must call main after the global code.
 	CallMain    bool
 	GlobalTypes []bytecode.Type
+	// GlobalsSetBeforeRead marks the globals whose zero value cannot be seen.
+	GlobalsSetBeforeRead []bool
 	// Bodies holds each code unit, or nil for one that was not needed.
 	Bodies []*Body
 

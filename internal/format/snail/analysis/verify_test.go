@@ -63,7 +63,7 @@ func TestTypesOfPrintedValues(t *testing.T) {
 			continue
 		}
 		var got []string
-		for i, in := range p.Bodies[0].reached() {
+		for i, in := range p.Bodies[0].Reachable() {
 			if in.Op == bytecode.IntrinsicCall {
 				printed := p.Bodies[0].Operand(i, 0)
 				got = append(got, printed.Base.String()+strings.Repeat("[]", printed.Dims))

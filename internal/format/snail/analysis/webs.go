@@ -42,7 +42,7 @@ func findWebs(b *Body) webs {
 	const baseAllowance = 1 << 10
 	f := &webFinder{Body: b, webs: webs{partition: newPartition(b.End())}, allowance: budget(baseAllowance + 4*budgetPerInstr*b.End())}
 	var uses []int64 // a slot above an index, so as to sort by both
-	for i, in := range b.reached() {
+	for i, in := range b.Reachable() {
 		if in.Op == bytecode.PushLocal || in.Op == bytecode.StoreLocal {
 			uses = append(uses, in.Args[0]<<32|int64(i))
 		}
@@ -75,7 +75,7 @@ func (f *webFinder) isStore(i int32) bool { return f.Code.Instrs[i].Op == byteco
 func (f *webFinder) findBlocks() {
 	starts := make([]bool, f.End()+2)
 	starts[0] = true
-	for i, in := range f.reached() {
+	for i, in := range f.Reachable() {
 		if in.HasTarget() {
 			starts[f.Target(i)] = true
 		}
@@ -88,7 +88,7 @@ func (f *webFinder) findBlocks() {
 		}
 		f.blockOf[i] = int32(len(f.blocks) - 1)
 	}
-	for i := range f.reached() {
+	for i := range f.Reachable() {
 		to, n := f.successors(i)
 		for _, next := range to[:n] {
 			if b := &f.blocks[f.blockOf[next]]; starts[next] {

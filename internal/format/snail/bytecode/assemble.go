@@ -40,6 +40,9 @@ func Assemble(f *source.File, report *source.Report) *Module {
 	if a.module.Start == nil {
 		a.module.Start = &Function{Code: &isa.Code{Set: Instructions}}
 	}
+	for unit := range a.module.Units() {
+		a.checkWidths(a.module.Unit(unit))
+	}
 	return a.module
 }
 
@@ -81,13 +84,15 @@ func (a *assembler) startUnit(fn *Function) {
 }
 
 func (a *assembler) finishUnit() {
-	if a.unit == nil {
-		return
+	if a.unit != nil {
+		a.unit.Code = a.code.Finish()
 	}
-	a.unit.Code = a.code.Finish()
-	// Operands that do not fit are left for Encode to report.
-	if _, misread, _ := encodeCode(a.unit.Code); misread != nil && !a.report.Failed() {
-		a.report.Errorf(a.unit.Code.SpanAt(misread.Offset), source.SemanticError, "A loader would read this %s at the other width", misread.Op.Name).
+}
+
+// checkWidths leaves operands that do not fit for Encode to report.
+func (a *assembler) checkWidths(fn *Function) {
+	if _, misread, _ := a.module.encodeCode(fn); misread != nil && !a.report.Failed() {
+		a.report.Errorf(fn.Code.SpanAt(misread.Offset), source.SemanticError, "A loader would read this %s at the other width", misread.Op.Name).
 			WithHint("follow NEW_ARRAY_WIDE, of type 1, 2 or 3, with a store; follow NEW_ARRAY with its elements and INIT_ARRAY")
 	}
 }

@@ -107,7 +107,7 @@ func (d *decoder) body(unit int) {
 	if len(data) < size {
 		d.Failf(start, "truncated: the code needs %d bytes, but %d are left", size, len(data))
 	}
-	code, err := decodeCode(data, d.module.Place(unit))
+	code, err := d.module.decodeCode(unit, data)
 	d.module.Unit(unit).Code = code
 	if d.OK() && d.codeErr == nil {
 		d.codeErr = err

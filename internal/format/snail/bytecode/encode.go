@@ -4,15 +4,17 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
 )
 
-type encoder struct{ *wire.Writer }
+type encoder struct {
+	*wire.Writer
+	module *Module
+}
 
 // Encode writes the file, or fails with a *wire.LimitError.
 func (m *Module) Encode() ([]byte, error) {
-	e := encoder{wire.NewWriter(binary.BigEndian)}
+	e := encoder{wire.NewWriter(binary.BigEndian), m}
 	e.Text(magic)
 	e.Uint(2, version)
 	e.Uint(2, uint64(m.Main)) // NoMain becomes noMainMark
@@ -20,7 +22,7 @@ func (m *Module) Encode() ([]byte, error) {
 	writeTable(e, "the number of globals", m.Globals, e.global)
 	writeTable(e, "the number of functions", m.Functions, e.function)
 	writeTable(e, "the number of intrinsics", m.Intrinsics, e.signature)
-	e.body(m.Start.Code)
+	e.body(m.Start)
 	return e.Result()
 }
 
@@ -53,7 +55,7 @@ func (e encoder) global(g Global) {
 func (e encoder) function(fn *Function) {
 	e.signature(fn.Signature)
 	e.Count(2, fn.Locals, "the number of locals in "+fn.Name)
-	e.body(fn.Code)
+	e.body(fn)
 }
 
 func (e encoder) signature(s Signature) {
@@ -62,12 +64,12 @@ func (e encoder) signature(s Signature) {
 	e.typeID(s.Result)
 }
 
-func (e encoder) body(code *isa.Code) {
-	data, misread, err := encodeCode(code)
+func (e encoder) body(fn *Function) {
+	data, misread, err := e.module.encodeCode(fn)
 	e.Fail(err)
 	if misread != nil {
 		e.Fail(&wire.LimitError{What: "the length of an array whose NEW_ARRAY would be read at the wrong width",
-			Value: misread.Args[0], Limit: math.MaxUint16, Span: code.SpanAt(misread.Offset)})
+			Value: misread.Args[0], Limit: math.MaxUint16, Span: fn.Code.SpanAt(misread.Offset)})
 	}
 	e.Count(4, len(data), "the size of a body of code")
 	e.Bytes(data)

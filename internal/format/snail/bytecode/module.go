@@ -163,3 +163,9 @@ func (m *Module) UnitName(unit int) string {
 	}
 	return m.Functions[unit].Name
 }
+
+// TableSize returns the number of things that an operand in fn can index.
+func (m *Module) TableSize(fn *Function, role isa.Role) int {
+	return [...]int{isa.Constant: len(m.Constants), isa.Local: fn.Locals, isa.Global: len(m.Globals),
+		isa.Function: len(m.Functions), isa.Builtin: len(m.Intrinsics)}[role]
+}
