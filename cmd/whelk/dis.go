@@ -31,6 +31,7 @@ A faulty file is listed as far as it decodes, with the fault marked.
 	c.Flags().SortFlags = false
 	showIR := c.Flags().Bool("ir", false, "list the optimised intermediate representation")
 	showNative := c.Flags().Bool("native", false, "list the machine code for this processor")
+	original := c.Flags().Bool("original", false, "list a zvm program for the original assembler")
 	input := addInputFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		governCollector(c.Context(), defaultMemory)
@@ -41,6 +42,10 @@ A faulty file is listed as far as it decodes, with the fault marked.
 		switch {
 		case err != nil:
 			return err
+		case *original && (*showIR || *showNative):
+			return usagef("--original applies only to a listing of bytecode")
+		case *original:
+			return listOriginal(c.Context(), r)
 		case *showIR:
 			return listStage(c.Context(), r, engine.ListIR)
 		case *showNative:
@@ -58,6 +63,21 @@ func listBytecode(ctx context.Context, r load.Request) error {
 	}
 	lines, fault := p.List()
 	return errors.Join(writeOutput(listing.Text(lines)), fault)
+}
+
+func listOriginal(ctx context.Context, r load.Request) error {
+	p, err := verified(ctx, r)
+	if err != nil {
+		return err
+	}
+	if p.Format.ListOriginal == nil {
+		return usagef("--original does not apply: %s has no original assembler", p.Format.Name)
+	}
+	lines, err := p.ListOriginal()
+	if err != nil {
+		return err
+	}
+	return writeOutput(listing.Text(lines))
 }
 
 // listStage lists a later stage, with a comment wherever the source line changes.

@@ -37,6 +37,9 @@ type Format struct {
 	Compile func(in *Input) Module
 	// Assemble translates a listing, likewise.
 	Assemble func(in *Input) Module
+	// ListOriginal lists a verified module for the format's original assembler.
+	// It is nil if there is none.
+	ListOriginal func(Module, *listing.Writer) error
 	// NewSession starts a read-eval-print loop. It is nil if the format has none.
 	NewSession func() Session
 }

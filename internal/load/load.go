@@ -150,6 +150,13 @@ func (p *Program) List() (lines []listing.Line, err error) {
 	return w.Finish(), p.reject(source.BadBytecode, fault)
 }
 
+// ListOriginal returns a verified program's listing for the original assembler, which its format must have.
+func (p *Program) ListOriginal() ([]listing.Line, error) {
+	var w listing.Writer
+	err := p.Format.ListOriginal(p.Module, &w)
+	return w.Lines, p.reject(source.LimitExceeded, err)
+}
+
 // reject turns a fault in the module, if there is one, into a *Rejection that
 // points at the source where it can.
 func (p *Program) reject(kind source.Kind, fault error) error {

@@ -83,6 +83,8 @@ type Style struct {
 	Note func(isa.Instr) string
 	// Labels names places, by byte offset. Jump targets get a label anyway.
 	Labels map[int]string
+	// Number spells an operand, in place of plain decimal.
+	Number func(int64) string
 	// Source gives the source line of an instruction when the code has no Spans.
 	Source func(offset int) source.Position
 	// Before may write directives ahead of the instruction at offset, or at the end of the code.
@@ -115,7 +117,7 @@ func (w *Writer) Code(unit int, c *isa.Code, style Style) {
 		if style.Note != nil {
 			comment = strings.TrimSpace(comment + "  " + style.Note(in))
 		}
-		w.Noted(indent+spell(c.Set, in, labels), comment)
+		w.Noted(indent+style.spell(c.Set, in, labels), comment)
 		line := &w.Lines[len(w.Lines)-1]
 		line.Instr, line.Unit, line.Offset = true, unit, in.Offset
 		w.markFault(unit, in.Offset)
@@ -141,12 +143,14 @@ func labelsOf(c *isa.Code, named map[int]string) map[int]string {
 	return labels
 }
 
-func spell(s *isa.Set, in isa.Instr, labels map[int]string) string {
+func (style Style) spell(s *isa.Set, in isa.Instr, labels map[int]string) string {
 	var operands []string
 	for i, o := range in.Op.Operands {
 		switch {
 		case o.Role == isa.Target && labels[s.Target(in)] != "":
 			operands = append(operands, labels[s.Target(in)])
+		case style.Number != nil:
+			operands = append(operands, style.Number(in.Args[i]))
 		case o.Role != isa.Padding || in.Args[i] != 0:
 			operands = append(operands, strconv.FormatInt(in.Args[i], 10))
 		}

@@ -10,6 +10,7 @@ import (
 	"bytes"
 	"sync"
 
+	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/compile"
@@ -30,8 +31,9 @@ var Format = &format.Format{
 		image, err := bytecode.Decode(data)
 		return newModule(image), err
 	},
-	Compile:  translator(compile.Compile),
-	Assemble: translator(bytecode.Assemble),
+	Compile:      translator(compile.Compile),
+	Assemble:     translator(bytecode.Assemble),
+	ListOriginal: func(m format.Module, w *listing.Writer) error { return m.(*module).ListOriginal(w) },
 }
 
 func translator(translate func(*source.File, int64, *source.Report) *bytecode.Image) func(*format.Input) format.Module {

@@ -1,8 +1,10 @@
 package bytecode
 
 import (
+	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -20,20 +22,10 @@ const (
 
 // List writes m as assembly that Assemble turns back into the same file.
 func (m *Image) List(w *listing.Writer) {
-	taken := map[string]bool{}
-	codeLabels := m.codeLabels(taken)
-	dataLabels := distinct(m.Symbols.DataLabels, taken)
-
-	m.listHeader(w, codeLabels)
-	w.Blank()
-	w.Linef(".code")
-	w.Code(0, m.Code, m.style(codeLabels))
-	listBytes(w, m.undecoded, m.Code.Size(), nil)
-	if len(m.Data) > 0 {
-		w.Blank()
-		w.Linef(".data")
-		listBytes(w, m.Data, 0, dataLabels)
-	}
+	codeLabels, dataLabels := m.labels(math.MaxInt)
+	m.listEntry(w, codeLabels)
+	m.listHeader(w)
+	m.listSections(w, m.style(codeLabels), dataLabels)
 	if len(m.Trailer) > 0 {
 		w.Blank()
 		w.Linef(".trailer")
@@ -41,30 +33,77 @@ func (m *Image) List(w *listing.Writer) {
 	}
 }
 
-func (m *Image) codeLabels(taken map[string]bool) map[int]string {
+// ListOriginal writes a verified image for svm_asm, the original assembler,
+// which takes no number from 2^31 up and no name of over 255 bytes. It has no
+// way to spell the bytes that the machine ignores, so they are left out.
+func (m *Image) ListOriginal(w *listing.Writer) error {
+	const longestName = 255
+	if m.MemorySize == 0 {
+		return errors.New("the original assembler cannot write an image that has no memory")
+	}
+	codeLabels, dataLabels := m.labels(longestName)
+	m.listEntry(w, codeLabels)
+	if m.MemorySize <= math.MaxInt32 {
+		w.Linef(".memtotal %d", m.MemorySize)
+	} else {
+		half := listing.Label(MaxMemory) // a name that no label has
+		w.Linef(".const %s = %d + 1", half, math.MaxInt32)
+		w.Linef(".memtotal %s + %d", half, m.MemorySize-(math.MaxInt32+1))
+	}
+	style := m.style(codeLabels)
+	style.Number = smallTerms
+	m.listSections(w, style, dataLabels)
+	return nil
+}
+
+// smallTerms spells a signed word without the number 2147483648.
+func smallTerms(n int64) string {
+	if n == math.MinInt32 {
+		return fmt.Sprint(n+1, " - 1")
+	}
+	return fmt.Sprint(n)
+}
+
+func (m *Image) listSections(w *listing.Writer, style listing.Style, dataLabels map[int]string) {
+	w.Blank()
+	w.Linef(".code")
+	w.Code(0, m.Code, style)
+	listBytes(w, m.undecoded, m.Code.Size(), nil)
+	if len(m.Data) > 0 {
+		w.Blank()
+		w.Linef(".data")
+		listBytes(w, m.Data, 0, dataLabels)
+	}
+}
+
+// labels returns the names of places, without those that are too long, that
+// repeat, or that a numbered label could take.
+func (m *Image) labels(longest int) (code, data map[int]string) {
+	taken := map[string]bool{}
+	usable := func(names map[int]string) map[int]string {
+		kept := map[int]string{}
+		for _, offset := range slices.Sorted(maps.Keys(names)) {
+			name := names[offset]
+			if numbered := strings.TrimRight(name, "0123456789") == "L"; !numbered && !taken[name] && len(name) <= longest {
+				kept[offset], taken[name] = name, true
+			}
+		}
+		return kept
+	}
 	names := map[int]string{m.Entry: m.NameAt(m.Entry)}
 	maps.Copy(names, m.Symbols.CodeLabels)
-	return distinct(names, taken)
+	return usable(names), usable(m.Symbols.DataLabels)
 }
 
-// distinct drops the names that are taken, or that a numbered label could take.
-func distinct(names map[int]string, taken map[string]bool) map[int]string {
-	kept := map[int]string{}
-	for _, offset := range slices.Sorted(maps.Keys(names)) {
-		name := names[offset]
-		if numbered := strings.TrimRight(name, "0123456789") == "L"; !numbered && !taken[name] {
-			kept[offset], taken[name] = name, true
-		}
-	}
-	return kept
-}
-
-func (m *Image) listHeader(w *listing.Writer, labels map[int]string) {
+func (m *Image) listEntry(w *listing.Writer, labels map[int]string) {
 	if _, found := m.InstrAt(m.Entry); found && labels[m.Entry] != "" {
 		w.Linef(".entry %s", labels[m.Entry])
 	} else {
 		w.Linef(".entry %d", m.Entry)
 	}
+}
+
+func (m *Image) listHeader(w *listing.Writer) {
 	if m.MemorySize > 0 && m.MemorySize >= int64(len(m.Data)) {
 		w.Linef(".memtotal %d", m.MemorySize)
 	} else {
