@@ -55,7 +55,7 @@ func (c *compiler) function() {
 		c.terminator(b, next)
 	}
 	for _, s := range c.stubs {
-		c.land(s.from)
+		c.bind(s.from)
 		s.emit()
 	}
 	for _, j := range c.jumps {
@@ -86,15 +86,15 @@ func (c *compiler) emit(in instr) int {
 	return len(c.code.instrs) - 1
 }
 
-// emitSite emits an instruction that calls out on behalf of v.
-func (c *compiler) emitSite(in instr, v *ir.Value) {
+// emitSafepoint emits an instruction that calls out on behalf of v.
+func (c *compiler) emitSafepoint(in instr, v *ir.Value) {
 	in.e = int32(c.plan.Frame.Size)
 	c.emit(in)
-	c.code.sites = append(c.code.sites, site{c.code.here(), c.plan.Site(v)})
+	c.code.safepoints = append(c.code.safepoints, safepoint{c.code.here(), c.plan.Safepoint(v)})
 }
 
-// land makes an earlier jump lead here.
-func (c *compiler) land(from int) {
+// bind makes an earlier jump lead here.
+func (c *compiler) bind(from int) {
 	c.label = len(c.code.instrs)
 	c.code.instrs[from].e = int32((c.label - from) * instrSize)
 }
@@ -171,10 +171,10 @@ func (c *compiler) value(v *ir.Value) {
 			c.request(v, vm.RequestTrap, v.Args)
 		}})
 	case ir.Poll:
-		c.emitSite(instr{op: opPoll, c: int32(v.Aux), d: vm.RequestPoll}, v)
+		c.emitSafepoint(instr{op: opPoll, c: int32(v.Aux), d: vm.RequestPoll}, v)
 		c.label = len(c.code.instrs)
 	case ir.Enter:
-		c.emitSite(instr{op: opPoll, c: int32(v.Aux) + int32(c.plan.Frame.Size), d: vm.RequestEnter}, v)
+		c.emitSafepoint(instr{op: opPoll, c: int32(v.Aux) + int32(c.plan.Frame.Size), d: vm.RequestEnter}, v)
 	case ir.Alloc:
 		c.request(v, vm.RequestAlloc, []*ir.Value{v.Args[0], c.plan.Const(ir.I32, v.Aux)})
 	case ir.CallHost:
@@ -196,18 +196,18 @@ func (c *compiler) choose(v, yes, no *ir.Value) {
 	c.move(to, no)
 	if yes.Op.IsConstant() || c.result(yes) != to {
 		done := c.emitJump()
-		c.land(taken)
+		c.bind(taken)
 		c.move(to, yes)
 		taken = done
 	}
-	c.land(taken)
+	c.bind(taken)
 }
 
 func (c *compiler) request(v *ir.Value, request int32, args []*ir.Value) {
 	for i := 2; i < len(args); i++ {
 		c.emit(instr{op: opArg, b: c.reg(args[i]), c: int32(i)})
 	}
-	c.emitSite(instr{op: opRequest, a: c.result(v), b: c.arg(args, 0), c: c.arg(args, 1), d: request}, v)
+	c.emitSafepoint(instr{op: opRequest, a: c.result(v), b: c.arg(args, 0), c: c.arg(args, 1), d: request}, v)
 }
 
 func (c *compiler) call(v *ir.Value) {
@@ -219,7 +219,7 @@ func (c *compiler) call(v *ir.Value) {
 		c.move(int32(vm.SlotOffset(int32(i))-c.plan.Frame.Size), args[i])
 	}
 	in.a, in.b = c.arg(args, 0), c.arg(args, 1)
-	c.emitSite(in, v)
+	c.emitSafepoint(in, v)
 }
 
 func (c *compiler) terminator(b, next *ir.Block) {
@@ -268,7 +268,7 @@ func (c *compiler) follow(e ir.Edge, next *ir.Block) {
 		}
 	}
 	c.resetScratch(e.Block.Terminator())
-	layout.Sequence(moves, c.newScratch(), func(to, from int32) { c.emit(instr{op: opMove, a: to, b: from}) })
+	layout.Sequentialise(moves, c.newScratch(), func(to, from int32) { c.emit(instr{op: opMove, a: to, b: from}) })
 	for phi := range e.Block.Phis {
 		if arg := phi.Args[e.Index]; arg.Op.IsConstant() {
 			c.move(c.result(phi), arg)
@@ -279,8 +279,8 @@ func (c *compiler) follow(e ir.Edge, next *ir.Block) {
 	}
 }
 
-// fusions gives the opcode that does the work of two instructions in a row.
-var fusions = map[[2]opcode]opcode{
+// superinstructions gives the opcode that does the work of two instructions in a row.
+var superinstructions = map[[2]opcode]opcode{
 	{opLeU, opLoad8}: opCheckLoad8, {opLeU, opLoad32}: opCheckLoad32, {opLeU, opLoad64}: opCheckLoad64,
 	{opLeU, opStore8}: opCheckStore8, {opLeU, opStore32}: opCheckStore32, {opLeU, opStore64}: opCheckStore64,
 	{opLacksPrefix, opUnbox}: opCheckUnbox, {opGeUK, opMove}: opCheckMove,
@@ -291,7 +291,7 @@ var fusions = map[[2]opcode]opcode{
 // it is, so it can still be jumped to.
 func fuse(instrs []instr) {
 	for i := range len(instrs) - 1 {
-		if op, found := fusions[[2]opcode{instrs[i].op, instrs[i+1].op}]; found {
+		if op, found := superinstructions[[2]opcode{instrs[i].op, instrs[i+1].op}]; found {
 			instrs[i].op = op
 		}
 	}

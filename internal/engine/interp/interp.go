@@ -17,13 +17,13 @@ import (
 
 // Code is a program in register code. It implements vm.Code.
 type Code struct {
-	instrs []instr // the first two are the call that Run seems to have made
-	table  []int32 // by handle, the offset of each function
-	sites  []site  // in order of pc
+	instrs     []instr     // the first two are the call that Run seems to have made
+	table      []int32     // by handle, the offset of each function
+	safepoints []safepoint // in order of pc
 }
 
 // A site's pc is the offset of the instruction after the one that calls out.
-type site struct {
+type safepoint struct {
 	pc int32
 	vm.Safepoint
 }
@@ -56,11 +56,11 @@ func (c *Code) here() int32 { return int32(len(c.instrs) * instrSize) }
 
 // Site implements vm.Code.
 func (c *Code) Site(pc uint64) *vm.Safepoint {
-	i, found := slices.BinarySearchFunc(c.sites, int32(pc), func(s site, pc int32) int { return cmp.Compare(s.pc, pc) })
+	i, found := slices.BinarySearchFunc(c.safepoints, int32(pc), func(s safepoint, pc int32) int { return cmp.Compare(s.pc, pc) })
 	if !found {
 		return nil
 	}
-	return &c.sites[i].Safepoint
+	return &c.safepoints[i].Safepoint
 }
 
 // Run implements vm.Code.

@@ -39,7 +39,7 @@ type valuePlan struct {
 	point, slot, web     int32
 	firstUse, endUse     int32 // in Func.uses
 	firstDeath, endDeath int32 // in Func.deaths
-	resident             bool
+	pinned               bool
 }
 
 // A Use is a place where a value is read. A phi reads at the end of a predecessor.
@@ -108,15 +108,15 @@ func (l *Func) Deaths(v *ir.Value) []*ir.Value {
 	return l.deaths[p.firstDeath:p.endDeath]
 }
 
-// Resident reports whether v keeps its slot for the whole function, and counts
+// IsPinned reports whether v keeps its slot for the whole function, and counts
 // as never dying. Such values keep the planning of a huge function linear.
-func (l *Func) Resident(v *ir.Value) bool { return l.values[v.ID].resident }
+func (l *Func) IsPinned(v *ir.Value) bool { return l.values[v.ID].pinned }
 
 // Loop returns the summary of a loop.
 func (l *Func) Loop(loop *ir.Loop) *LoopPlan { return &l.loops[loop.Index] }
 
-// Site returns the description of a value that calls out.
-func (l *Func) Site(v *ir.Value) vm.Safepoint {
+// Safepoint returns the description of a value that calls out.
+func (l *Func) Safepoint(v *ir.Value) vm.Safepoint {
 	site := vm.Safepoint{Frame: l.Frame, Position: v.Pos, Point: l.Point(v)}
 	if v.Op == ir.Guard || v.Op == ir.Trap {
 		site.Trap = v.Raises()

@@ -73,7 +73,7 @@ func (l *Func) findLiveIn() {
 		}
 		budget -= len(reached)
 		if len(reached) > limit {
-			l.values[v.ID].resident = true
+			l.values[v.ID].pinned = true
 			continue
 		}
 		for _, b := range reached {
@@ -89,7 +89,7 @@ func (l *Func) findDeaths() {
 	for _, b := range l.Order {
 		var live, pressure [2]int
 		revive := func(v *ir.Value) bool {
-			if v.Op.IsConstant() || stamps[v.ID] == b.ID+1 || l.Resident(v) {
+			if v.Op.IsConstant() || stamps[v.ID] == b.ID+1 || l.IsPinned(v) {
 				return false
 			}
 			stamps[v.ID] = b.ID + 1
@@ -109,7 +109,7 @@ func (l *Func) findDeaths() {
 			v, p := b.Values[i], &l.values[b.Values[i].ID]
 			p.firstDeath = int32(len(l.deaths))
 			pressure = [2]int{max(pressure[0], live[0]), max(pressure[1], live[1])}
-			if v.Type != ir.Void && !p.resident {
+			if v.Type != ir.Void && !p.pinned {
 				if revive(v) {
 					l.deaths = append(l.deaths, v)
 				}

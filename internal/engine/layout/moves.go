@@ -3,11 +3,11 @@ package layout
 // A Move copies from one location to another. What a location is, is up to the engine.
 type Move[L comparable] struct{ To, From L }
 
-// Sequence emits moves that are meant to happen at once, in an order that makes
+// Sequentialise emits moves that are meant to happen at once, in an order that makes
 // it so. No two may have the same destination. A cycle goes through spare.
-func Sequence[L comparable](moves []Move[L], spare L, emit func(to, from L)) {
+func Sequentialise[L comparable](moves []Move[L], spare L, emit func(to, from L)) {
 	if len(moves) > 16 {
-		sequenceMany(moves, spare, emit)
+		sequentialiseMany(moves, spare, emit)
 		return
 	}
 	for len(moves) > 0 {
@@ -43,8 +43,8 @@ func isRead[L comparable](location L, moves []Move[L]) bool {
 	return false
 }
 
-// sequenceMany takes linear time, at the price of two maps.
-func sequenceMany[L comparable](moves []Move[L], spare L, emit func(to, from L)) {
+// sequentialiseMany takes linear time, at the price of two maps.
+func sequentialiseMany[L comparable](moves []Move[L], spare L, emit func(to, from L)) {
 	source, readers := make(map[L]L, len(moves)), make(map[L]int, len(moves))
 	for _, m := range moves {
 		if m.To != m.From {

@@ -27,7 +27,7 @@ func TestSequenceActsAsIfAtOnce(t *testing.T) {
 				needed++
 			}
 		}
-		layout.Sequence(slices.Clone(moves), spare, func(to, from int) {
+		layout.Sequentialise(slices.Clone(moves), spare, func(to, from int) {
 			state[to] = state[from]
 			if to != spare {
 				needed--

@@ -18,7 +18,7 @@ type colouring struct {
 	since     []int32  // by value ID: from when it has been live in this block, or -1
 	live      []*ir.Value
 	lastCall  int32
-	residents []*ir.Value
+	pinned    []*ir.Value
 }
 
 type web struct{ parent, slot, lastDef int32 }
@@ -31,7 +31,7 @@ func (l *Func) assignSlots() {
 		c.colourBlock(b)
 	}
 	slots := int32(len(c.heldUntil))
-	for _, v := range c.residents {
+	for _, v := range c.pinned {
 		if v.Op != ir.Param {
 			l.values[v.ID].slot = slots
 			slots++
@@ -68,7 +68,7 @@ func (c *colouring) findWebs() {
 // liveAt reports whether v is live on entry to b, where it cannot share with a phi.
 func (c *colouring) liveAt(v *ir.Value, b *ir.Block) bool {
 	_, found := c.FindLiveIn(b, v)
-	return found || c.Resident(v)
+	return found || c.IsPinned(v)
 }
 
 func (c *colouring) webOf(v *ir.Value) *web {
@@ -83,7 +83,7 @@ func (c *colouring) webOf(v *ir.Value) *web {
 func (c *colouring) colourBlock(b *ir.Block) {
 	clear(c.busy)
 	c.live, c.lastCall = c.live[:0], -1
-	for _, v := range c.residents {
+	for _, v := range c.pinned {
 		if v.Op != ir.Param {
 			break
 		}
@@ -120,8 +120,8 @@ func (c *colouring) colourBlock(b *ir.Block) {
 }
 
 func (c *colouring) define(v *ir.Value) {
-	if c.Resident(v) {
-		c.residents = append(c.residents, v)
+	if c.IsPinned(v) {
+		c.pinned = append(c.pinned, v)
 		if v.Op != ir.Param {
 			return
 		}
@@ -145,7 +145,7 @@ func (c *colouring) choose(v *ir.Value, w *web) int32 {
 		return int32(v.Aux)
 	case w.slot >= 0 && !c.isBusy(w.slot):
 		return w.slot
-	case len(v.Args) == 1 && v.Op != ir.Phi && !v.Args[0].Op.IsConstant() && !c.Resident(v.Args[0]):
+	case len(v.Args) == 1 && v.Op != ir.Phi && !v.Args[0].Op.IsConstant() && !c.IsPinned(v.Args[0]):
 		// A conversion in place may need no instruction at all.
 		if slot := c.Slot(v.Args[0]); !c.isBusy(slot) && c.heldUntil[slot] <= point {
 			return slot

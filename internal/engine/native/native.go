@@ -36,10 +36,10 @@ type Code struct {
 }
 
 type function struct {
-	offset int
-	sites  []regalloc.Site
-	params []ir.Type
-	result ir.Type
+	offset     int
+	safepoints []regalloc.Site
+	params     []ir.Type
+	result     ir.Type
 }
 
 // Compile translates the planned functions of a program, given by index.
@@ -60,7 +60,7 @@ func Compile(ctx context.Context, p *ir.Program, plans []*layout.Func) (*Code, e
 	c := &Code{memory: memory, enter: base + uint64(l.glue.Enter), resume: base + uint64(l.glue.Resume),
 		convention: t.Convention(), funcs: make([]function, len(plans))}
 	for i, part := range l.parts {
-		c.funcs[i] = function{part.offset, part.Sites, plans[i].Params, plans[i].Result}
+		c.funcs[i] = function{part.offset, part.Safepoints, plans[i].Params, plans[i].Result}
 	}
 	for _, f := range p.Table {
 		c.table = append(c.table, &c.funcs[f.Index])
@@ -99,10 +99,10 @@ func (c *Code) Site(pc uint64) *vm.Safepoint {
 		return nil
 	}
 	f := &c.funcs[after-1]
-	i, _ := slices.BinarySearchFunc(f.sites, int32(offset-f.offset), func(s regalloc.Site, offset int32) int {
+	i, _ := slices.BinarySearchFunc(f.safepoints, int32(offset-f.offset), func(s regalloc.Site, offset int32) int {
 		return cmp.Compare(s.Offset, offset)
 	})
-	return &f.sites[i].Safepoint
+	return &f.safepoints[i].Safepoint
 }
 
 // Run implements vm.Code.

@@ -181,9 +181,9 @@ func (k *facts) decideOrder(t ir.Test, impossible order) (outcome, known bool) {
 	return fail&^impossible == 0, fail&^impossible == 0 || pass&^impossible == 0
 }
 
-// settle applies the known outcome of the test that v makes. It reports whether
+// decideTest applies the known outcome of the test that v makes. It reports whether
 // that has removed edges, in which case what follows v in its block is dead.
-func settle(v *ir.Value, outcome bool) (reshaped bool) {
+func decideTest(v *ir.Value, outcome bool) (cfgChanged bool) {
 	switch {
 	case v.Op == ir.Cmp && outcome:
 		v.Replace(v.Block.Func.Const(ir.I32, 1))

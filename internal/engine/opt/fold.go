@@ -8,7 +8,7 @@ import (
 
 // fold returns a simpler value that equals v, or nil. It may also put v in a
 // standard form, in which a constant is the second operand.
-func (n *numbering) fold(v *ir.Value) *ir.Value {
+func (n *gvn) fold(v *ir.Value) *ir.Value {
 	switch {
 	case v.Op == ir.Load || v.Op == ir.Store:
 		n.foldAddress(v)
@@ -44,7 +44,7 @@ func (n *numbering) fold(v *ir.Value) *ir.Value {
 	return n.foldInts(v, x, y)
 }
 
-func (n *numbering) withConstant(op ir.Op, x *ir.Value, c int64) *ir.Value {
+func (n *gvn) withConstant(op ir.Op, x *ir.Value, c int64) *ir.Value {
 	return n.op(op, x.Type, x, n.f.Const(x.Type, c))
 }
 
@@ -60,7 +60,7 @@ func isPowerOfTwo(c int64) bool { return c > 0 && c&(c-1) == 0 }
 
 func log2(c int64) int64 { return int64(bits.TrailingZeros64(uint64(c))) }
 
-func (n *numbering) foldWithConstant(v, x *ir.Value, c int64) *ir.Value {
+func (n *gvn) foldWithConstant(v, x *ir.Value, c int64) *ir.Value {
 	op, t := v.Op, v.Type
 	if inner, nested := constantOperand(x, op); nested && op.Commutes() {
 		return n.withConstant(op, x.Args[0], int64(ir.Eval(v, uint64(inner), uint64(c))))
@@ -98,7 +98,7 @@ func (n *numbering) foldWithConstant(v, x *ir.Value, c int64) *ir.Value {
 }
 
 // foldScaling simplifies a multiplication or a division by a constant.
-func (n *numbering) foldScaling(op ir.Op, x *ir.Value, c int64) *ir.Value {
+func (n *gvn) foldScaling(op ir.Op, x *ir.Value, c int64) *ir.Value {
 	remainder := op == ir.Rem || op == ir.RemU
 	switch {
 	case op == ir.Mul && c == 0, remainder && c == 1, op == ir.Rem && c == -1:
@@ -118,7 +118,7 @@ func (n *numbering) foldScaling(op ir.Op, x *ir.Value, c int64) *ir.Value {
 	return nil
 }
 
-func (n *numbering) foldInts(v, x, y *ir.Value) *ir.Value {
+func (n *gvn) foldInts(v, x, y *ir.Value) *ir.Value {
 	switch op := v.Op; {
 	case x == y && (op == ir.Sub || op == ir.Xor):
 		return n.f.Const(v.Type, 0)
@@ -143,7 +143,7 @@ func (n *numbering) foldInts(v, x, y *ir.Value) *ir.Value {
 }
 
 // foldFloat makes only changes that are exact.
-func (n *numbering) foldFloat(v, x, y *ir.Value) *ir.Value {
+func (n *gvn) foldFloat(v, x, y *ir.Value) *ir.Value {
 	if (v.Op == ir.Floor || v.Op == ir.Ceil) && (x.Op == ir.IntToFloat || x.Op == ir.Floor || x.Op == ir.Ceil) {
 		return x
 	} else if y.Op != ir.Const {
@@ -162,7 +162,7 @@ func (n *numbering) foldFloat(v, x, y *ir.Value) *ir.Value {
 	return nil
 }
 
-func (n *numbering) foldConversion(v, x *ir.Value) *ir.Value {
+func (n *gvn) foldConversion(v, x *ir.Value) *ir.Value {
 	if !x.Op.IsConversion() {
 		return nil
 	}
@@ -181,7 +181,7 @@ func (n *numbering) foldConversion(v, x *ir.Value) *ir.Value {
 	return nil
 }
 
-func (n *numbering) foldSelect(v *ir.Value) *ir.Value {
+func (n *gvn) foldSelect(v *ir.Value) *ir.Value {
 	switch yes, no := v.Args[2], v.Args[3]; {
 	case yes == no:
 		return yes
@@ -193,7 +193,7 @@ func (n *numbering) foldSelect(v *ir.Value) *ir.Value {
 	return nil
 }
 
-func (n *numbering) cmp(t ir.Test) *ir.Value {
+func (n *gvn) cmp(t ir.Test) *ir.Value {
 	v := n.f.NewValue(ir.Cmp, ir.I32, t.A, t.B)
 	v.Cond = t.Cond
 	return n.emit(v)
@@ -213,7 +213,7 @@ func addOffset(v *ir.Value, count int64, scale uint8) bool {
 }
 
 // foldAddress moves arithmetic into the address of a load or a store.
-func (n *numbering) foldAddress(v *ir.Value) {
+func (n *gvn) foldAddress(v *ir.Value) {
 	for {
 		base, index := v.Args[0], v.Args[1]
 		if c, found := constantOperand(base, ir.Add); found && c >= 0 && addOffset(v, c, 0) {
@@ -236,7 +236,7 @@ func (n *numbering) foldAddress(v *ir.Value) {
 }
 
 // foldCallee makes a call through a known handle direct.
-func (n *numbering) foldCallee(v *ir.Value) {
+func (n *gvn) foldCallee(v *ir.Value) {
 	last := len(v.Args) - 1
 	if handle := v.Args[last]; handle.Op != ir.Const || handle.Bits() >= uint64(len(n.program.Table)) {
 		return

@@ -10,9 +10,9 @@ import (
 // A usage is where a global is read and written.
 type usage struct{ reads, writes []*ir.Value }
 
-// settleGlobals makes constants of the globals that are set once, variables of
+// constifyGlobals makes constants of the globals that are set once, variables of
 // those that only the entry function uses, and nothing of those that are not read.
-func settleGlobals(o *optimiser) error {
+func constifyGlobals(o *optimiser) error {
 	p := o.program
 	if p.OpenWorld || len(p.Globals) == 0 || !o.runsOnce(p.Entry) {
 		return nil
@@ -28,39 +28,39 @@ func settleGlobals(o *optimiser) error {
 			}
 		}
 	}
-	s := &settler{optimiser: o, timeline: newTimeline(p), changed: make([]bool, len(p.Funcs))}
+	s := &globalOptimiser{optimiser: o, initOrder: newInitOrder(p), changed: make([]bool, len(p.Funcs))}
 	for i, g := range p.Globals {
 		if !g.Shared {
-			s.settle(g, usages[i])
+			s.constify(g, usages[i])
 		}
 	}
 	if s.changed[p.Entry.Index] {
-		p.Entry.Entry().Insert(0, s.firstValues...)
+		p.Entry.Entry().Insert(0, s.initialAssignments...)
 		p.Entry.PromoteVars()
 	}
 	return o.simplifyChanged(s.changed)
 }
 
-type settler struct {
+type globalOptimiser struct {
 	*optimiser
-	*timeline
+	*initOrder
 	changed []bool // by function
-	// firstValues assign to the globals that have become variables.
-	firstValues []*ir.Value
+	// initialAssignments assign to the globals that have become variables.
+	initialAssignments []*ir.Value
 }
 
-func (s *settler) touch(v *ir.Value) { s.changed[v.Block.Func.Index] = true }
+func (s *globalOptimiser) touch(v *ir.Value) { s.changed[v.Block.Func.Index] = true }
 
-func (s *settler) settle(g *ir.Global, u usage) {
+func (s *globalOptimiser) constify(g *ir.Global, u usage) {
 	elsewhere := func(v *ir.Value) bool { return v.Block.Func != s.entry }
 	if len(u.reads) == 0 {
 		s.deleteAll(u.writes)
 		return
-	} else if !slices.ContainsFunc(u.reads, elsewhere) && !slices.ContainsFunc(u.writes, elsewhere) && s.firstValue(g).op == ir.Const {
+	} else if !slices.ContainsFunc(u.reads, elsewhere) && !slices.ContainsFunc(u.writes, elsewhere) && s.initialValue(g).op == ir.Const {
 		s.makeVariable(g, u)
 		return
 	}
-	value := s.firstValue(g)
+	value := s.initialValue(g)
 	if init := s.initialiser(u); init != nil {
 		s.initialised[g.Index], value = true, constantOf(init.Args[0].Resolve())
 		u.writes = slices.DeleteFunc(u.writes, func(w *ir.Value) bool {
@@ -85,14 +85,14 @@ func (s *settler) settle(g *ir.Global, u usage) {
 	}
 }
 
-func (s *settler) deleteAll(writes []*ir.Value) {
+func (s *globalOptimiser) deleteAll(writes []*ir.Value) {
 	for _, w := range writes {
 		w.Delete()
 		s.touch(w)
 	}
 }
 
-func (o *optimiser) firstValue(g *ir.Global) constant {
+func (o *optimiser) initialValue(g *ir.Global) constant {
 	switch word := o.program.Word(g.Offset); {
 	case !o.relocated[g.Offset] && g.Type == ir.I32:
 		return constant{op: ir.Const, t: g.Type, aux: int64(int32(word))}
@@ -107,20 +107,20 @@ func (o *optimiser) firstValue(g *ir.Global) constant {
 }
 
 // initialiser returns the last write that the entry makes once, before all the reads.
-func (s *settler) initialiser(u usage) *ir.Value {
-	first := s.momentOf(u.reads[0])
+func (s *globalOptimiser) initialiser(u usage) *ir.Value {
+	first := s.pointOf(u.reads[0])
 	for _, read := range u.reads[1:] {
-		first = s.earlier(first, s.momentOf(read))
+		first = s.commonDominator(first, s.pointOf(read))
 	}
 	for _, w := range slices.Backward(u.writes) {
-		if w.Block.Func == s.entry && !s.cyclic[w.Block.ID] && s.covers(s.momentOf(w), first) {
+		if w.Block.Func == s.entry && !s.cyclic[w.Block.ID] && s.dominates(s.pointOf(w), first) {
 			return w
 		}
 	}
 	return nil
 }
 
-func (s *settler) makeVariable(g *ir.Global, u usage) {
+func (s *globalOptimiser) makeVariable(g *ir.Global, u usage) {
 	f := s.entry
 	x := f.NewVar(g.Type)
 	for _, read := range u.reads {
@@ -129,6 +129,6 @@ func (s *settler) makeVariable(g *ir.Global, u usage) {
 	for _, w := range u.writes {
 		w.Op, w.Aux = ir.SetVar, int64(x)
 	}
-	s.firstValues = append(s.firstValues, f.NewSet(x, f.Const(g.Type, s.firstValue(g).aux)))
+	s.initialAssignments = append(s.initialAssignments, f.NewSet(x, f.Const(g.Type, s.initialValue(g).aux)))
 	s.changed[f.Index] = true
 }

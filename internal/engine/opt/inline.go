@@ -25,7 +25,7 @@ func inlineCalls(o *optimiser) error {
 	for round := 1; ; round++ {
 		if err := o.inlineRound(round == 1); err != nil || !o.newCalls.Load() || round == 3 || o.size > roomyProgram {
 			return err
-		} else if err := studyCalls(o); err != nil {
+		} else if err := analyseCalls(o); err != nil {
 			return err
 		}
 	}
@@ -36,8 +36,8 @@ func inlineCalls(o *optimiser) error {
 func (o *optimiser) inlineRound(recursion bool) error {
 	var levels [][]*ir.Func
 	level, total := make([]int, len(o.funcs)), 0
-	for _, group := range o.callGroups() {
-		for _, f := range group {
+	for _, component := range o.callComponents() {
+		for _, f := range component {
 			for _, callee := range o.funcs[f.Index].callees {
 				if callee != f {
 					level[f.Index] = max(level[f.Index], level[callee.Index]+1)
@@ -69,7 +69,7 @@ func (o *optimiser) inlineRound(recursion bool) error {
 }
 
 func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
-	if len(o.funcs[f.Index].callees) == 0 || isUnwieldy(f) {
+	if len(o.funcs[f.Index].callees) == 0 || isHuge(f) {
 		return
 	}
 	loops, cold := ir.NewLoops(ir.NewDominators(f)), f.ColdBlocks()
@@ -88,7 +88,7 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 			allowed := 0
 			switch s := &o.funcs[callee.Index]; {
 			case cold[call.Block.ID] || s.isRecursive(o, callee):
-			case s.sites == 1 && !callee.HasHandle() && (s.repeats || callee.HasCycle()):
+			case s.callSites == 1 && !callee.HasHandle() && (s.repeats || callee.HasCycle()):
 				allowed = onlyCallee
 			case depth > 0:
 				allowed = loopedCallee
@@ -110,7 +110,7 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 
 func (s *summary) isRecursive(o *optimiser, f *ir.Func) bool {
 	for _, callee := range s.callees {
-		if callee == f || o.funcs[callee.Index].group == s.group && len(f.Blocks) > 8 {
+		if callee == f || o.funcs[callee.Index].component == s.component && len(f.Blocks) > 8 {
 			return true
 		}
 	}
@@ -132,24 +132,24 @@ func (o *optimiser) inlineSelf(f *ir.Func) {
 	if size > recursiveCallee || countSelf() == 0 {
 		return
 	}
-	original := copyFunc(f)
+	original := cloneFunc(f)
 	for depth := 0; depth < 3 && f.Size()+countSelf()*size <= recursiveCaller; depth++ {
 		expand(f, isSelf, func(b *ir.Builder, call *ir.Value) *ir.Value { return inline(b, original, call.Pos, call.Args) })
 		simplify(o, f)
 	}
 }
 
-// copyFunc returns a copy of f that belongs to no program's list.
-func copyFunc(f *ir.Func) *ir.Func {
-	twin := f.Program.NewLooseFunc(f.Name, f.Params, f.Result)
-	b := ir.NewBuilder(twin)
-	if result := inline(b, f, 0, twin.Entry().Values[:len(f.Params):len(f.Params)]); f.Result == ir.Void {
+// cloneFunc returns a copy of f that belongs to no program's list.
+func cloneFunc(f *ir.Func) *ir.Func {
+	clone := f.Program.NewLooseFunc(f.Name, f.Params, f.Result)
+	b := ir.NewBuilder(clone)
+	if result := inline(b, f, 0, clone.Entry().Values[:len(f.Params):len(f.Params)]); f.Result == ir.Void {
 		b.Return()
 	} else {
 		b.Return(result)
 	}
-	twin.Sweep()
-	return twin
+	clone.Sweep()
+	return clone
 }
 
 // inline emits the body of a callee, as called from a position, and returns its result.

@@ -34,8 +34,8 @@ func declareHosts(p *ir.Program) {
 	}
 }
 
-// placeMemory gives linear memory its offset, now that the static data is complete.
-func placeMemory(_ *optimiser, f *ir.Func) {
+// lowerMemory gives linear memory its offset, now that the static data is complete.
+func lowerMemory(_ *optimiser, f *ir.Func) {
 	if !f.Uses(ir.Memory) {
 		return
 	}

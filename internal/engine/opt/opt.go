@@ -27,37 +27,37 @@ type pass struct {
 }
 
 var passes = []pass{
-	{name: "memory", each: placeMemory, lowers: true},
-	{name: "calls", whole: studyCalls},
+	{name: "lowermemory", each: lowerMemory, lowers: true},
+	{name: "callgraph", whole: analyseCalls},
 	{name: "simplify", each: simplify},
-	{name: "thread", each: threadJumps},
-	{name: "globals", whole: settleGlobals},
+	{name: "jumpthread", each: threadJumps},
+	{name: "globals", whole: constifyGlobals},
 	{name: "tags", whole: inferTags, dynamic: true},
-	{name: "calls", whole: studyCalls},
-	{name: "arguments", whole: propagateArguments},
+	{name: "callgraph", whole: analyseCalls},
+	{name: "ipcp", whole: propagateArguments},
 	{name: "inline", whole: inlineCalls},
-	{name: "calls", whole: studyCalls},
-	{name: "globals", whole: settleGlobals},
-	{name: "arguments", whole: propagateArguments},
+	{name: "callgraph", whole: analyseCalls},
+	{name: "globals", whole: constifyGlobals},
+	{name: "ipcp", whole: propagateArguments},
 	{name: "promote", each: promoteGlobals, when: hasLoops},
 	{name: "tags", whole: refineTags, dynamic: true},
-	{name: "thread", each: threadJumps, when: isHot},
+	{name: "jumpthread", each: threadJumps, when: isHot},
 	{name: "version", each: versionLoops, when: hasLoops},
 	{name: "peel", each: peelLoops, when: hasLoops},
 	{name: "tags", whole: refineTags, dynamic: true},
 	{name: "ranges", each: applyRanges, when: isHot},
-	{name: "floats", each: lowerFloats, lowers: true},
-	{name: "hoist", each: hoistInvariants, when: hasLoops},
-	{name: "predicate", each: predicateLoops, when: hasLoops},
-	{name: "bulk", each: bulkLoops, when: hasLoops},
-	{name: "selects", each: makeSelects, when: isHot},
-	{name: "carry", each: carryStores, when: hasLoops},
+	{name: "lowerfloats", each: lowerFloats, lowers: true},
+	{name: "licm", each: hoistInvariants, when: hasLoops},
+	{name: "loopbce", each: predicateLoops, when: hasLoops},
+	{name: "loopidiom", each: replaceLoopIdioms, when: hasLoops},
+	{name: "ifconvert", each: convertIfs, when: isHot},
+	{name: "loopforward", each: forwardLoopStores, when: hasLoops},
 	{name: "rotate", each: rotateLoops, when: hasLoops},
 	{name: "unroll", each: unrollLoops, when: hasLoops},
-	{name: "latches", each: copyLatches, when: hasLoops},
+	{name: "taildup", each: duplicateLatches, when: hasLoops},
 	{name: "sink", each: sinkValues, when: isHot},
-	{name: "allocations", each: lowerAllocs, when: isHot},
-	{name: "addresses", each: lowerGlobals, lowers: true},
+	{name: "lowerallocs", each: lowerAllocs, when: isHot},
+	{name: "lowerglobals", each: lowerGlobals, lowers: true},
 	{name: "polls", each: addPolls, lowers: true},
 }
 
@@ -79,7 +79,7 @@ type optimiser struct {
 	// initialised says of each global that its first value is never read.
 	initialised []bool
 	newCalls    atomic.Bool // an indirect call has become direct since calls were last studied
-	numberings  sync.Pool   // of *numbering
+	gvns        sync.Pool   // of *numbering
 	dynamic     bool
 	size        int // in values, when the calls were last studied
 }
@@ -142,14 +142,14 @@ const (
 	deepestLoop = 40
 )
 
-func hasLoops(_ *optimiser, f *ir.Func) bool { return f.HasCycle() && !isUnwieldy(f) }
+func hasLoops(_ *optimiser, f *ir.Func) bool { return f.HasCycle() && !isHuge(f) }
 
 // isHot reports whether any code in f may run many times.
 func isHot(o *optimiser, f *ir.Func) bool {
-	return (o.funcs[f.Index].repeats || f.HasCycle()) && !isUnwieldy(f)
+	return (o.funcs[f.Index].repeats || f.HasCycle()) && !isHuge(f)
 }
 
-func isUnwieldy(f *ir.Func) bool {
+func isHuge(f *ir.Func) bool {
 	size, backEdges := 0, 0
 	for _, b := range f.Blocks {
 		size += len(b.Values)
@@ -169,9 +169,9 @@ func isUnwieldy(f *ir.Func) bool {
 // simplify folds and numbers values, and clears away what that leaves unused.
 func simplify(o *optimiser, f *ir.Func) {
 	for range 3 {
-		reshaped := numberValues(o, f)
+		cfgChanged := numberValues(o, f)
 		removeDead(f)
-		if tidied := tidyBlocks(f); !reshaped && !tidied || !isHot(o, f) {
+		if tidied := simplifyCFG(f); !cfgChanged && !tidied || !isHot(o, f) {
 			return
 		}
 	}

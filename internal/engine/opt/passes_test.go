@@ -97,7 +97,7 @@ func apply(t *testing.T, p pass, source string) (before, after string) {
 	}
 	before = list()
 	o := newOptimiser(t.Context(), program)
-	must(studyCalls(o))
+	must(analyseCalls(o))
 	must(o.run(p))
 	return before, list()
 }

@@ -8,33 +8,33 @@ import (
 
 const (
 	// A loop is copied only up to this many values.
-	copiedLoop = 700
+	clonedLoop = 700
 	// In a program of more values than this, only loops within loops are copied, and
 	// those of functions that repeat; in one of ten times as many, none.
-	copyingProgram = 20000
+	cloningProgram = 20000
 )
 
 // innerLoops returns the hot loops that have no hot loop inside, and are worth copying.
-func (o *optimiser) innerLoops(f *ir.Func, n nest) (loops []*ir.Loop) {
+func (o *optimiser) innerLoops(f *ir.Func, n loopForest) (loops []*ir.Loop) {
 	for _, l := range n.All {
-		if o.size > 10*copyingProgram || o.size > copyingProgram && l.Depth == 1 && !o.funcs[f.Index].repeats {
+		if o.size > 10*cloningProgram || o.size > cloningProgram && l.Depth == 1 && !o.funcs[f.Index].repeats {
 			continue
 		}
 		hot := func(l *ir.Loop) bool { return !n.cold[l.Header.ID] }
-		if hot(l) && !slices.ContainsFunc(l.Children, hot) && sizeOf(allBlocks(nil, l)) <= copiedLoop {
+		if hot(l) && !slices.ContainsFunc(l.Children, hot) && sizeOf(allBlocks(nil, l)) <= clonedLoop {
 			loops = append(loops, l)
 		}
 	}
 	return loops
 }
 
-// prepareCopies makes each loop an alias class, and returns the edge into each.
-func (n nest) prepareCopies(loops []*ir.Loop, classes []int32) []ir.Edge {
+// loopRegions makes each loop an alias class, and returns the edge into each.
+func (n loopForest) loopRegions(loops []*ir.Loop, regions []int32) []ir.Edge {
 	entries := make([]ir.Edge, len(loops))
 	for i, l := range loops {
 		entries[i].Block = n.preheader(l)
 		for _, b := range allBlocks(nil, l) {
-			classes[b.ID] = int32(i + 1)
+			regions[b.ID] = int32(i + 1)
 		}
 	}
 	return entries
@@ -44,23 +44,23 @@ func (n nest) prepareCopies(loops []*ir.Loop, classes []int32) []ir.Edge {
 // in the loop proper that its invariant guards have held and its invariant loads
 // have been made, while a trap on the first pass still comes in its turn.
 func peelLoops(o *optimiser, f *ir.Func) {
-	n := newNest(f)
-	writes, classes := o.loopWrites(n.Loops, nil), make([]int32, len(f.Blocks))
+	n := newLoopForest(f)
+	writes, regions := o.loopWrites(n.Loops, nil), make([]int32, len(f.Blocks))
 	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool { return !o.gainsByPeeling(n, l, writes[l.Index]) })
 	if len(loops) == 0 {
 		return
 	}
-	entries := n.prepareCopies(loops, classes)
-	d := newDuplicator(f, classes)
+	entries := n.loopRegions(loops, regions)
+	d := newCloner(f, regions)
 	for i, l := range loops {
-		d.duplicate(allBlocks(nil, l), false, entries[i])
+		d.clone(allBlocks(nil, l), false, entries[i])
 	}
 	d.finish(o)
 }
 
 // gainsByPeeling reports whether every pass repeats a test or a load that
 // cannot simply be hoisted, or checks the tag of what the last pass left.
-func (o *optimiser) gainsByPeeling(n nest, l *ir.Loop, writes ir.AliasSet) bool {
+func (o *optimiser) gainsByPeeling(n loopForest, l *ir.Loop, writes ir.AliasSet) bool {
 	always := l.Blocks[len(l.Blocks)-1]
 	for _, e := range l.Header.Preds {
 		if n.Contains(l, e.Block) {

@@ -15,7 +15,7 @@ func promoteGlobals(o *optimiser, f *ir.Func) {
 	if written == 0 {
 		return
 	}
-	n := newNest(f)
+	n := newLoopForest(f)
 	direct := o.loopWrites(n.Loops, func(v *ir.Value) bool { return v.Op == ir.SetGlobal })
 	byCalls := o.loopWrites(n.Loops, func(v *ir.Value) bool { return v.Op != ir.SetGlobal })
 

@@ -8,28 +8,28 @@ import (
 
 const (
 	// For this many walks a loop's phi grows only as far as was seen; then it leaps.
-	patientWalks = 2
+	wideningDelay = 2
 	// After this many, the phis that are still growing could be anything.
 	mostWalks = 8
 	// In a program larger than this a function gets one walk, with nothing assumed of its loops.
 	rangedProgram = 200_000
 )
 
-// A ranging finds an interval for each integer and each whole float. A walk of
+// A rangeAnalysis finds an interval for each integer and each whole float. A walk of
 // the dominator tree narrows them by the tests that it passes. It starts by
 // assuming that no loop changes anything, and walks again, assuming more, until
 // what comes round each back edge is what it had assumed.
-type ranging struct {
+type rangeAnalysis struct {
 	*optimiser
 	f          *ir.Func
 	dominators *ir.Dominators
 	facts      *facts // only on the last walk
 	defined    []interval
 	narrowed   scoped[bound]
-	// arriving has, by ID, the hull of a phi's arguments on forward edges, and returning that on the others.
-	arriving, returning, assumed []bound
-	hopeless                     bool
-	rewriter                     *rewriter
+	// entering has, by ID, the hull of a phi's arguments on forward edges, and returning that on the others.
+	entering, returning, assumed []bound
+	pessimistic                  bool
+	rewriter                     *rangeRewriter
 }
 
 // A bound is an interval, or none.
@@ -49,19 +49,19 @@ func (b bound) hull(other interval) bound {
 func applyRanges(o *optimiser, f *ir.Func) {
 	f.Renumber()
 	n := f.NumValues()
-	r := &ranging{optimiser: o, f: f, dominators: ir.NewDominators(f), defined: make([]interval, n),
-		narrowed: newScoped[bound](n), arriving: make([]bound, n), returning: make([]bound, n), assumed: make([]bound, n)}
-	r.hopeless = o.size > rangedProgram
-	for walks := 1; f.HasCycle() && !r.hopeless; walks++ {
+	r := &rangeAnalysis{optimiser: o, f: f, dominators: ir.NewDominators(f), defined: make([]interval, n),
+		narrowed: newScoped[bound](n), entering: make([]bound, n), returning: make([]bound, n), assumed: make([]bound, n)}
+	r.pessimistic = o.size > rangedProgram
+	for walks := 1; f.HasCycle() && !r.pessimistic; walks++ {
 		r.walk()
 		if !r.widen(walks) {
 			break
 		}
-		r.hopeless = walks == 2*mostWalks
+		r.pessimistic = walks == 2*mostWalks
 	}
 	// What came round the back edges is true, and may be less than was assumed.
 	r.assumed, r.returning = r.returning, r.assumed
-	r.facts, r.rewriter = newFacts(), &rewriter{ranging: r, twins: make([]*ir.Value, n)}
+	r.facts, r.rewriter = newFacts(), &rangeRewriter{rangeAnalysis: r, intForms: make([]*ir.Value, n)}
 	r.walk()
 	if r.rewriter.finish() {
 		f.Sweep()
@@ -69,20 +69,20 @@ func applyRanges(o *optimiser, f *ir.Func) {
 	}
 }
 
-func (r *ranging) walk() {
-	clear(r.arriving)
+func (r *rangeAnalysis) walk() {
+	clear(r.entering)
 	clear(r.returning)
 	r.dominators.Walk(r.enter, func(*ir.Block) { r.close() })
 }
 
-func (r *ranging) open() {
+func (r *rangeAnalysis) open() {
 	r.narrowed.open()
 	if r.facts != nil {
 		r.facts.open()
 	}
 }
 
-func (r *ranging) close() {
+func (r *rangeAnalysis) close() {
 	r.narrowed.close()
 	if r.facts != nil {
 		r.facts.close()
@@ -91,7 +91,7 @@ func (r *ranging) close() {
 
 func isRanged(v *ir.Value) bool { return v.Type != ir.Void && v.Type != ir.Tagged }
 
-func (r *ranging) enter(b *ir.Block) {
+func (r *rangeAnalysis) enter(b *ir.Block) {
 	r.open()
 	if t, found := entryTest(b); found {
 		r.learn(t)
@@ -115,7 +115,7 @@ func (r *ranging) enter(b *ir.Block) {
 		if t, found := edgeTest(ir.Edge{Block: b, Index: i}); found {
 			r.learn(t)
 		}
-		hulls := r.arriving
+		hulls := r.entering
 		if e.Block.ID <= b.ID {
 			hulls = r.returning
 		}
@@ -129,7 +129,7 @@ func (r *ranging) enter(b *ir.Block) {
 }
 
 // widen assumes more of each phi that came round larger than it was, and reports whether any did.
-func (r *ranging) widen(walks int) (again bool) {
+func (r *rangeAnalysis) widen(walks int) (again bool) {
 	for _, b := range r.f.Blocks {
 		for phi := range b.Phis {
 			had, got := r.defined[phi.ID], r.returning[phi.ID]
@@ -139,8 +139,8 @@ func (r *ranging) widen(walks int) (again bool) {
 			next := had.hull(got.interval)
 			if walks >= mostWalks {
 				next = everything
-			} else if walks > patientWalks {
-				next = leap(had, next, phi.Type)
+			} else if walks > wideningDelay {
+				next = widenToThresholds(had, next, phi.Type)
 			}
 			r.assumed[phi.ID], again = r.assumed[phi.ID].hull(next), true
 		}
@@ -148,8 +148,8 @@ func (r *ranging) widen(walks int) (again bool) {
 	return again
 }
 
-// leap moves each end of a range that has grown to the next limit that matters.
-func leap(had, next interval, t ir.Type) interval {
+// widenToThresholds moves each end of a range that has grown to the next limit that matters.
+func widenToThresholds(had, next interval, t ir.Type) interval {
 	limit := fullRange(t)
 	if t == ir.F64 && next.within(interval{-exact / 2, exact / 2}) {
 		limit = interval{-exact / 2, exact / 2}
@@ -169,7 +169,7 @@ func leap(had, next interval, t ir.Type) interval {
 }
 
 // of returns the range of v at the current point.
-func (r *ranging) of(v *ir.Value) interval {
+func (r *rangeAnalysis) of(v *ir.Value) interval {
 	if v.Op == ir.Const {
 		return constantRange(v)
 	} else if v.Op.IsConstant() {
@@ -180,7 +180,7 @@ func (r *ranging) of(v *ir.Value) interval {
 	return r.defined[v.ID]
 }
 
-func (r *ranging) learn(t ir.Test) {
+func (r *rangeAnalysis) learn(t ir.Test) {
 	if t.A.Type == ir.Tagged {
 		return
 	}
@@ -199,7 +199,7 @@ func (r *ranging) learn(t ir.Test) {
 }
 
 // narrow records the range of v from here on, and what follows for the value that v was made from.
-func (r *ranging) narrow(v *ir.Value, to interval) {
+func (r *rangeAnalysis) narrow(v *ir.Value, to interval) {
 	if v.Op.IsConstant() || to == r.of(v) {
 		return
 	}
@@ -220,7 +220,7 @@ func (r *ranging) narrow(v *ir.Value, to interval) {
 	}
 }
 
-func (r *ranging) compute(v *ir.Value) interval {
+func (r *rangeAnalysis) compute(v *ir.Value) interval {
 	switch v.Op {
 	case ir.Phi:
 		return r.phiRange(v)
@@ -253,20 +253,20 @@ func (r *ranging) compute(v *ir.Value) interval {
 	return intRange(v.Op, v.Type, a, b)
 }
 
-func (r *ranging) phiRange(phi *ir.Value) interval {
-	if r.hopeless {
+func (r *rangeAnalysis) phiRange(phi *ir.Value) interval {
+	if r.pessimistic {
 		for _, e := range phi.Block.Preds {
 			if e.Block.ID >= phi.Block.ID {
 				return everything
 			}
 		}
 	} else if assumed := r.assumed[phi.ID]; assumed.set {
-		return assumed.hull(r.arriving[phi.ID].interval).interval
+		return assumed.hull(r.entering[phi.ID].interval).interval
 	}
-	return r.arriving[phi.ID].interval
+	return r.entering[phi.ID].interval
 }
 
-func (r *ranging) loadRange(v *ir.Value) interval {
+func (r *rangeAnalysis) loadRange(v *ir.Value) interval {
 	switch {
 	case v.Width != ir.Whole:
 		return interval{0, 1<<(8*accessSize(v)) - 1}
@@ -278,7 +278,7 @@ func (r *ranging) loadRange(v *ir.Value) interval {
 
 // quotient recognises the floor of a division of whole numbers. The rounding of
 // the division cannot reach the next integer while the dividend is below 2^52.
-func (r *ranging) quotient(floor *ir.Value) (dividend *ir.Value, divisor interval) {
+func (r *rangeAnalysis) quotient(floor *ir.Value) (dividend *ir.Value, divisor interval) {
 	switch x := floor.Args[0]; x.Op {
 	case ir.Div:
 		dividend, divisor = x.Args[0], r.of(x.Args[1])

@@ -12,25 +12,25 @@ const rotatedHeader = 12
 // rotateLoops moves a loop's test from its top to its bottom, with a copy ahead
 // of the loop, so that each pass takes one branch instead of two.
 func rotateLoops(o *optimiser, f *ir.Func) {
-	n := newNest(f)
+	n := newLoopForest(f)
 	var entries []ir.Edge
-	classes := make([]int32, len(f.Blocks))
+	regions := make([]int32, len(f.Blocks))
 	for _, l := range n.All {
 		if !n.cold[l.Header.ID] && testsAtTop(n, l) {
-			entries, classes[l.Header.ID] = append(entries, ir.Edge{Block: n.preheader(l)}), l.Header.ID
+			entries, regions[l.Header.ID] = append(entries, ir.Edge{Block: n.preheader(l)}), l.Header.ID
 		}
 	}
 	if len(entries) > 0 {
-		d := newDuplicator(f, classes)
+		d := newCloner(f, regions)
 		for _, entry := range entries {
-			d.duplicate([]*ir.Block{entry.Block.Succs[0].Block}, false, entry)
+			d.clone([]*ir.Block{entry.Block.Succs[0].Block}, false, entry)
 		}
 		f.PromoteVars()
 	}
 	simplify(o, f)
 }
 
-func testsAtTop(n nest, l *ir.Loop) bool {
+func testsAtTop(n loopForest, l *ir.Loop) bool {
 	h := l.Header
 	leaves := func(b *ir.Block) bool {
 		return slices.ContainsFunc(b.Succs, func(e ir.Edge) bool { return !n.Contains(l, e.Block) && !n.cold[e.Block.ID] })

@@ -13,7 +13,7 @@ func sinkValues(_ *optimiser, f *ir.Func) {
 	d := ir.NewDominators(f)
 	s := &sinker{f: f, dominators: d, loops: ir.NewLoops(d), cold: f.ColdBlocks(), arrivals: make([][]*ir.Value, len(f.Blocks))}
 	reuseBoxes(f)
-	s.copyIntoColdBlocks()
+	s.rematerialise()
 	removeDead(f)
 	s.needed = make([]*ir.Block, f.NumValues())
 	for _, b := range f.Blocks {
@@ -38,7 +38,7 @@ func sinkValues(_ *optimiser, f *ir.Func) {
 		f.Blocks[id].Insert(f.Blocks[id].FirstNonPhi(), values...)
 	}
 	f.Sweep()
-	tidyBlocks(f)
+	simplifyCFG(f)
 }
 
 type sinker struct {
@@ -62,8 +62,8 @@ func reuseBoxes(f *ir.Func) {
 	}
 }
 
-// copyIntoColdBlocks gives each cold use of a hot conversion its own copy.
-func (s *sinker) copyIntoColdBlocks() {
+// rematerialise gives each cold use of a hot conversion its own copy.
+func (s *sinker) rematerialise() {
 	var (
 		out    []*ir.Value
 		copyOf func(v *ir.Value, b *ir.Block) *ir.Value
@@ -72,10 +72,10 @@ func (s *sinker) copyIntoColdBlocks() {
 		if v.Op != ir.Box && v.Op != ir.IntToFloat || s.cold[v.Block.ID] {
 			return v
 		}
-		twin := s.f.Clone(v)
-		twin.Args[0], twin.Block = copyOf(v.Args[0], b), b
-		out = append(out, twin)
-		return twin
+		clone := s.f.Clone(v)
+		clone.Args[0], clone.Block = copyOf(v.Args[0], b), b
+		out = append(out, clone)
+		return clone
 	}
 	for _, b := range s.f.Blocks {
 		for i, e := range b.Succs {

@@ -65,7 +65,7 @@ func inferTags(o *optimiser) error {
 
 // refineTags infers the tags again, unless the program is too large to have had much inlined or peeled.
 func refineTags(o *optimiser) error {
-	if o.size > 3*copyingProgram {
+	if o.size > 3*cloningProgram {
 		return nil
 	}
 	return inferTags(o)

@@ -7,40 +7,40 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
-// A shape is how a tagged value is passed: as the payload of its only tag, or,
+// A repr is how a tagged value is passed: as the payload of its only tag, or,
 // if the type is Tagged, as it is.
-type shape struct {
+type repr struct {
 	tag ir.Tag
 	t   ir.Type
 }
 
-var boxed = shape{t: ir.Tagged}
+var boxed = repr{t: ir.Tagged}
 
-func (in *inference) shapeOf(n node, t ir.Type) shape {
+func (in *inference) reprOf(n node, t ir.Type) repr {
 	if tag, single := in.tags[n].Only(); single && t == ir.Tagged && in.payloads[tag] != ir.Void {
-		return shape{tag, in.payloads[tag]}
+		return repr{tag, in.payloads[tag]}
 	}
 	return boxed
 }
 
-// A funcShapes is the shapes that a function's parameters and result get.
-type funcShapes struct {
-	params []shape
-	result shape
+// A signatureReprs is the shapes that a function's parameters and result get.
+type signatureReprs struct {
+	params []repr
+	result repr
 }
 
 // An unboxer rewrites a program by what an inference has found.
 type unboxer struct {
 	*inference
-	signatures   []funcShapes // by function
-	globalShapes []shape
+	signatures  []signatureReprs // by function
+	globalReprs []repr
 }
 
 func (in *inference) apply() error {
 	p := in.program
-	u := &unboxer{inference: in, signatures: make([]funcShapes, len(p.Funcs))}
+	u := &unboxer{inference: in, signatures: make([]signatureReprs, len(p.Funcs))}
 	for _, g := range p.Globals {
-		u.globalShapes = append(u.globalShapes, in.unboxGlobal(g))
+		u.globalReprs = append(u.globalReprs, in.unboxGlobal(g))
 	}
 	for _, f := range p.Funcs {
 		u.signatures[f.Index] = in.unboxSignature(f)
@@ -52,8 +52,8 @@ func (in *inference) apply() error {
 	return in.simplifyChanged(changed)
 }
 
-func (in *inference) unboxGlobal(g *ir.Global) shape {
-	s := in.shapeOf(in.globals+node(g.Index), g.Type)
+func (in *inference) unboxGlobal(g *ir.Global) repr {
+	s := in.reprOf(in.globals+node(g.Index), g.Type)
 	if s.t == ir.Tagged || s.t == ir.I32 && in.relocated[g.Offset] {
 		return boxed
 	}
@@ -64,16 +64,16 @@ func (in *inference) unboxGlobal(g *ir.Global) shape {
 	return s
 }
 
-func (in *inference) unboxSignature(f *ir.Func) (s funcShapes) {
+func (in *inference) unboxSignature(f *ir.Func) (s signatureReprs) {
 	s.result = boxed
 	if !f.HasHandle() && f != in.program.Entry {
-		s.result = in.shapeOf(in.result(f), f.Result)
+		s.result = in.reprOf(in.result(f), f.Result)
 	}
 	if s.result.t != ir.Tagged {
 		f.Result = s.result.t
 	}
 	for i, t := range f.Params {
-		s.params = append(s.params, in.shapeOf(in.value(f.Param(i)), t))
+		s.params = append(s.params, in.reprOf(in.value(f.Param(i)), t))
 		if s.params[i].t != ir.Tagged {
 			f.Params[i] = s.params[i].t
 		}
@@ -87,7 +87,7 @@ func (u *unboxer) rewrite(f *ir.Func) (changed bool) {
 	outcomes := u.outcomes(f)
 	boxes := make([]*ir.Value, f.NumValues())
 	for v := range f.Values {
-		if s := u.resultShape(v); s.t != ir.Tagged {
+		if s := u.resultRepr(v); s.t != ir.Tagged {
 			box := f.NewValue(ir.Box, ir.Tagged, v)
 			box.Tag, box.Block, box.Pos, boxes[v.ID], changed = s.tag, v.Block, v.Pos, box, true
 		}
@@ -95,7 +95,7 @@ func (u *unboxer) rewrite(f *ir.Func) (changed bool) {
 	var out []*ir.Value
 	for _, b := range f.Blocks {
 		out = out[:0]
-		convert := func(arg **ir.Value, s shape) {
+		convert := func(arg **ir.Value, s repr) {
 			if old := *arg; int(old.ID) < len(boxes) && boxes[old.ID] != nil {
 				*arg = boxes[old.ID]
 			}
@@ -128,21 +128,21 @@ func (u *unboxer) rewrite(f *ir.Func) (changed bool) {
 	return changed || len(outcomes) > 0
 }
 
-func (u *unboxer) resultShape(v *ir.Value) shape {
+func (u *unboxer) resultRepr(v *ir.Value) repr {
 	switch v.Op {
 	case ir.Phi:
-		return u.shapeOf(u.value(v), v.Type)
+		return u.reprOf(u.value(v), v.Type)
 	case ir.Param:
 		return u.signatures[v.Block.Func.Index].params[v.Aux]
 	case ir.Call:
 		return u.signatures[v.Aux].result
 	case ir.GetGlobal:
-		return u.globalShapes[v.Aux]
+		return u.globalReprs[v.Aux]
 	}
 	return boxed
 }
 
-func (u *unboxer) convertArgs(v *ir.Value, boxes []*ir.Value, convert func(**ir.Value, shape)) {
+func (u *unboxer) convertArgs(v *ir.Value, boxes []*ir.Value, convert func(**ir.Value, repr)) {
 	for i := range v.Args {
 		s := boxed
 		switch v.Op {
@@ -151,7 +151,7 @@ func (u *unboxer) convertArgs(v *ir.Value, boxes []*ir.Value, convert func(**ir.
 		case ir.Return:
 			s = u.signatures[v.Block.Func.Index].result
 		case ir.SetGlobal:
-			s = u.globalShapes[v.Aux]
+			s = u.globalReprs[v.Aux]
 		}
 		convert(&v.Args[i], s)
 	}
@@ -162,7 +162,7 @@ func (u *unboxer) convertArgs(v *ir.Value, boxes []*ir.Value, convert func(**ir.
 		for phi := range e.Block.Phis {
 			s := boxed
 			if box := boxes[phi.ID]; box != nil {
-				s = shape{box.Tag, u.payloads[box.Tag]}
+				s = repr{box.Tag, u.payloads[box.Tag]}
 			}
 			convert(&phi.Args[e.Index], s)
 		}
@@ -199,7 +199,7 @@ func applyOutcome(v *ir.Value, outcome bool) {
 	if v.Op == ir.Branch && len(v.Block.Succs) == 0 {
 		return // a guard before it always fails
 	}
-	settle(v, outcome)
+	decideTest(v, outcome)
 	if v.Op == ir.Trap {
 		if i := slices.Index(v.Block.Values, v); i >= 0 {
 			v.Block.Values = v.Block.Values[:i+1]

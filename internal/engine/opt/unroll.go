@@ -13,23 +13,23 @@ const unrolledLoop = 16
 // keeps its own test, but they share a poll and a jump back.
 func unrollLoops(o *optimiser, f *ir.Func) {
 	for range 2 {
-		n := newNest(f)
+		n := newLoopForest(f)
 		loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
 			return !gainsByUnrolling(l) || o.size > roomyProgram && l.Depth == 1
 		})
 		if len(loops) == 0 {
 			return
 		}
-		classes := make([]int32, len(f.Blocks))
-		n.prepareCopies(loops, classes)
-		d := newDuplicator(f, classes)
+		regions := make([]int32, len(f.Blocks))
+		n.loopRegions(loops, regions)
+		d := newCloner(f, regions)
 		for _, l := range loops {
-			latches := slices.DeleteFunc(slices.Clone(l.Header.Preds), func(e ir.Edge) bool { return classes[e.Block.ID] != classes[l.Header.ID] })
-			d.duplicate(l.Blocks, false, latches...)
+			latches := slices.DeleteFunc(slices.Clone(l.Header.Preds), func(e ir.Edge) bool { return regions[e.Block.ID] != regions[l.Header.ID] })
+			d.clone(l.Blocks, false, latches...)
 		}
 		f.PromoteVars()
 		removeDead(f)
-		tidyBlocks(f)
+		simplifyCFG(f)
 	}
 }
 

@@ -11,9 +11,9 @@ import (
 // hot blocks are copied into a loop of their own, and a slow path leaves that
 // for the original code, which finishes the pass and then enters it afresh.
 func versionLoops(o *optimiser, f *ir.Func) {
-	n := newNest(f)
+	n := newLoopForest(f)
 	var bodies [][]*ir.Block
-	classes := make([]int32, len(f.Blocks))
+	regions := make([]int32, len(f.Blocks))
 	for _, l := range o.innerLoops(f, n) {
 		all := allBlocks(nil, l)
 		hot := slices.DeleteFunc(slices.Clone(all), func(b *ir.Block) bool { return n.cold[b.ID] })
@@ -23,17 +23,17 @@ func versionLoops(o *optimiser, f *ir.Func) {
 		}
 		bodies = append(bodies, hot)
 		for _, b := range all {
-			classes[b.ID] = b.ID // control can cross between the versions at any block
+			regions[b.ID] = b.ID // control can cross between the versions at any block
 		}
 	}
 	if len(bodies) == 0 {
 		return
 	}
-	d := newDuplicator(f, classes)
+	d := newCloner(f, regions)
 	for _, hot := range bodies {
 		entries, first := slices.Clone(hot[0].Preds), int32(len(f.Blocks))
-		header, end := d.duplicate(hot, true, entries...), int32(len(f.Blocks))
-		gather(header, func(from *ir.Block) bool { return from.ID < first || from.ID >= end })
+		header, end := d.clone(hot, true, entries...), int32(len(f.Blocks))
+		splitPredecessors(header, func(from *ir.Block) bool { return from.ID < first || from.ID >= end })
 	}
 	d.finish(o)
 }

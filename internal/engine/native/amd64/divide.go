@@ -8,7 +8,7 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A division is how one is best computed. All but the first way need a constant
+// A division is how one is best computed. All but the first method need a constant
 // divisor, and multiply by its reciprocal, after Granlund and Montgomery.
 type division uint8
 
@@ -33,13 +33,13 @@ func divisionOf(v *ir.Value) division {
 }
 
 func (a *assembler) divide(v *ir.Value, r gpr, x, y target.Location) {
-	wide, way := v.Type == ir.I64, divisionOf(v)
-	if way == byInstruction {
+	wide, method := v.Type == ir.I64, divisionOf(v)
+	if method == byInstruction {
 		a.load(true, r, reg(a.divideByInstruction(v, x, y)))
 		return
 	}
 	d, dividend, quotient := target.Magnitude(v), number(x.Reg), gpr(rax)
-	switch way {
+	switch method {
 	case byShift: // a negative dividend must round up
 		a.op(lea, wide, rax, mem(dividend, int32(d-1)), 0)
 		a.op(test, wide, dividend, reg(dividend), 0)

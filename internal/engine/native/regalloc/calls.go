@@ -29,9 +29,9 @@ func (a *allocator) emitStubs() {
 			a.trap(s.value, s.args[:])
 			continue
 		case ir.Poll:
-			a.stop(s.value, vm.RequestPoll)
+			a.exitToGo(s.value, vm.RequestPoll)
 		case ir.Enter:
-			a.stop(s.value, vm.RequestEnter)
+			a.exitToGo(s.value, vm.RequestEnter)
 		default:
 			a.emitMoves(s.moves)
 		}
@@ -40,17 +40,17 @@ func (a *allocator) emitStubs() {
 }
 
 func (a *allocator) guard(v *ir.Value) {
-	args, failed := a.fetch(v), a.asm.NewLabel()
+	args, failed := a.loadOperands(v), a.asm.NewLabel()
 	a.asm.Branch(v.Cond.Negate(v.Args[0].Type), v.Args[0].Type, args[0], args[1], failed)
 	a.stubs = append(a.stubs, stub{label: failed, value: v, args: [2]target.Location(args)})
-	a.bury(v)
+	a.releaseDead(v)
 }
 
 func (a *allocator) trap(v *ir.Value, args []target.Location) {
 	if v.Raises().Describe != nil {
 		a.passToGo(args)
 	}
-	a.stop(v, vm.RequestTrap)
+	a.exitToGo(v, vm.RequestTrap)
 }
 
 func (a *allocator) poll(v *ir.Value) {
@@ -69,13 +69,13 @@ func (a *allocator) passToGo(args []target.Location) {
 	}
 }
 
-func (a *allocator) stop(v *ir.Value, request int32) {
+func (a *allocator) exitToGo(v *ir.Value, request int32) {
 	a.asm.Request(request)
-	a.addSite(v)
+	a.addSafepoint(v)
 }
 
-func (a *allocator) addSite(v *ir.Value) {
-	a.result.Sites = append(a.result.Sites, Site{int32(a.asm.Offset()), a.Site(v)})
+func (a *allocator) addSafepoint(v *ir.Value) {
+	a.result.Safepoints = append(a.result.Safepoints, Site{int32(a.asm.Offset()), a.Safepoint(v)})
 }
 
 // request calls a host or the allocator. The registers survive it, but the
@@ -86,16 +86,16 @@ func (a *allocator) request(v *ir.Value) {
 		args, request = append(args, a.locate(a.Const(ir.I32, v.Aux))), vm.RequestAlloc
 	}
 	a.passToGo(args)
-	a.bury(v)
-	a.stop(v, request)
-	site := &a.result.Sites[len(a.result.Sites)-1]
+	a.releaseDead(v)
+	a.exitToGo(v, request)
+	site := &a.result.Safepoints[len(a.result.Safepoints)-1]
 	for r := range a.dirty.All {
 		if layout.IsRoot(a.holds[r]) {
 			site.InRegisters = append(site.InRegisters, vm.SavedSlot{Slot: a.Slot(a.holds[r]), Register: int32(r)})
 		}
 	}
 	if v.Type != ir.Void && len(a.Uses(v)) > 0 {
-		r := a.take(v, nil)
+		r := a.allocate(v, nil)
 		a.asm.Move(target.In(r), target.Location{Kind: target.Context, Offset: target.ResultOffset})
 		a.define(v, r)
 	}
@@ -123,24 +123,24 @@ func (a *allocator) call(v *ir.Value) {
 		}
 		a.moves = append(a.moves, move{To: to, From: a.locate(arg)})
 	}
-	a.bury(v)
+	a.releaseDead(v)
 	for r := range a.dirty.All {
-		a.clean(r)
+		a.spill(r)
 	}
 	a.emitMoves(a.moves)
-	a.forgetAll()
+	a.releaseAll()
 	if v.Op == ir.Call {
 		a.asm.Call(target.Symbol(v.Aux))
 	} else {
 		a.asm.CallIndirect()
 	}
-	a.addSite(v)
+	a.addSafepoint(v)
 	if v.Type != ir.Void {
 		a.define(v, a.convention.Params[layout.Class(v)][0])
 	}
 }
 
-func (a *allocator) leave(v *ir.Value) {
+func (a *allocator) emitReturn(v *ir.Value) {
 	if len(v.Args) > 0 {
 		to := target.In(a.convention.Params[layout.Class(v.Args[0])][0])
 		a.emitMoves([]move{{To: to, From: a.locate(v.Args[0])}})
@@ -157,7 +157,7 @@ func (a *allocator) emitMoves(moves []move) {
 			constants = append(constants, m)
 		}
 	}
-	layout.Sequence(slices.DeleteFunc(moves, isConstant), target.In(a.convention.Spare), a.asm.Move)
+	layout.Sequentialise(slices.DeleteFunc(moves, isConstant), target.In(a.convention.Spare), a.asm.Move)
 	for _, m := range constants {
 		a.asm.Move(m.To, m.From)
 	}

@@ -14,24 +14,24 @@ const (
 	never    = 1 << 62
 )
 
-// take returns an empty register for v, making one if need be.
-func (a *allocator) take(v *ir.Value, args []target.Location) target.Reg {
+// allocate returns an empty register for v, making one if need be.
+func (a *allocator) allocate(v *ir.Value, args []target.Location) target.Reg {
 	class := layout.Class(v)
 	free := a.free(class)
 	if free == 0 {
 		r := a.victim(class)
-		a.clean(r)
-		a.forget(a.holds[r])
+		a.spill(r)
+		a.release(a.holds[r])
 		return r
 	}
 	if !v.Op.IsConstant() {
-		if home := a.home[a.Web(v)]; free.Has(home) {
+		if home := a.hints[a.Web(v)]; free.Has(home) {
 			return home
 		}
 	}
 	// A register that the loop's header wants is better left for its own value.
-	if a.loop != nil && free&^a.looping[a.loop.Index] != 0 {
-		free &^= a.looping[a.loop.Index]
+	if a.loop != nil && free&^a.reserved[a.loop.Index] != 0 {
+		free &^= a.reserved[a.loop.Index]
 	}
 	if r := a.passedIn(v); free.Has(r) {
 		return r
@@ -73,7 +73,7 @@ func (a *allocator) passedIn(v *ir.Value) target.Reg {
 // victim returns the register whose value is the cheapest to lose.
 func (a *allocator) victim(class int) target.Reg {
 	best, furthest := target.NoReg, int64(-1)
-	for r := range (a.classes[class] & a.full &^ a.locked).All {
+	for r := range (a.classes[class] & a.occupied &^ a.locked).All {
 		distance := a.distance(a.holds[r], a.loop, a.point)
 		if !a.dirty.Has(r) {
 			distance += distance/2 + 1 // it needs no store
@@ -89,13 +89,13 @@ func (a *allocator) victim(class int) target.Reg {
 func (a *allocator) relocate(from target.Reg) {
 	v := a.holds[from]
 	if a.free(layout.Class(v)) == 0 {
-		a.clean(from)
-		a.forget(v)
+		a.spill(from)
+		a.release(v)
 		return
 	}
-	to, dirty := a.take(v, nil), a.dirty.Has(from)
+	to, dirty := a.allocate(v, nil), a.dirty.Has(from)
 	a.asm.Move(target.In(to), target.In(from))
-	a.forget(v)
+	a.release(v)
 	a.bind(v, to, dirty)
 }
 

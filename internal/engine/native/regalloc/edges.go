@@ -12,7 +12,7 @@ import (
 // values are in their slots.
 type entry struct {
 	label    target.Label
-	decided  bool
+	planned  bool
 	bindings []binding
 }
 
@@ -23,7 +23,7 @@ type binding struct {
 }
 
 func (a *allocator) restore(bindings []binding) {
-	a.forgetAll()
+	a.releaseAll()
 	for _, b := range bindings {
 		a.bind(b.value, b.reg, b.dirty)
 	}
@@ -39,21 +39,21 @@ func (a *allocator) follow(e ir.Edge, next *ir.Block) {
 
 func (a *allocator) branch(b, next *ir.Block) {
 	v := b.Terminator()
-	args, t := a.fetch(v), v.Args[0].Type
+	args, t := a.loadOperands(v), v.Args[0].Type
 	x, y := args[0], args[1]
 	a.locked = 0
-	var ways [2]struct {
+	var edges [2]struct {
 		cond  ir.Cond
 		to    *ir.Block
 		moves []move
 	}
 	for i, e := range b.Succs {
-		ways[i].cond, ways[i].to, ways[i].moves = v.Cond, e.Block, slices.Clone(a.edgeMoves(e))
+		edges[i].cond, edges[i].to, edges[i].moves = v.Cond, e.Block, slices.Clone(a.edgeMoves(e))
 	}
-	ways[1].cond = v.Cond.Negate(t)
+	edges[1].cond = v.Cond.Negate(t)
 
 	// One way is taken by the branch, and the other follows it in line.
-	taken, inLine := &ways[1], &ways[0]
+	taken, inLine := &edges[1], &edges[0]
 	backwards := func(to *ir.Block) bool { return a.Start(to) <= a.Start(b) && !to.Cold }
 	switch {
 	case backwards(taken.to) && len(taken.moves) > 0:
@@ -77,8 +77,8 @@ func (a *allocator) branch(b, next *ir.Block) {
 // edgeMoves returns the moves that take the present state to that of a block's entry.
 func (a *allocator) edgeMoves(e ir.Edge) []move {
 	to, entry := e.Block, &a.entries[e.Block.ID]
-	if !entry.decided {
-		a.decide(e)
+	if !entry.planned {
+		a.planEntry(e)
 	}
 	a.moves = a.moves[:0]
 	add := func(to, from target.Location) {
@@ -121,8 +121,8 @@ func (a *allocator) isHeader(b *ir.Block) bool {
 	return loop != nil && loop.Header == b
 }
 
-// decide settles the entry of a block, on the first edge to it.
-func (a *allocator) decide(e ir.Edge) {
+// planEntry settles the entry of a block, on the first edge to it.
+func (a *allocator) planEntry(e ir.Edge) {
 	if cap(a.bindings) > 1024 && cap(a.bindings)-len(a.bindings) < int(target.NoReg) {
 		a.bindings = make([]binding, 0, cap(a.bindings)) // growing would copy what earlier entries hold
 	}
@@ -133,13 +133,13 @@ func (a *allocator) decide(e ir.Edge) {
 		a.planJoin(e)
 	}
 	entry := &a.entries[e.Block.ID]
-	entry.decided, entry.bindings = true, a.bindings[start:]
+	entry.planned, entry.bindings = true, a.bindings[start:]
 }
 
 // planJoin keeps the live values where they are, and finds registers for the phis.
 func (a *allocator) planJoin(e ir.Edge) {
 	var taken target.Regs
-	for r := range a.full.All {
+	for r := range a.occupied.All {
 		if _, live := a.FindLiveIn(e.Block, a.holds[r]); live {
 			a.bindings, taken = append(a.bindings, binding{a.holds[r], r, a.dirty.Has(r)}), taken|r.Set()
 		}
@@ -147,7 +147,7 @@ func (a *allocator) planJoin(e ir.Edge) {
 	var waiting []*ir.Value
 	for phi := range e.Block.Phis {
 		arg := phi.Args[e.Index]
-		if len(a.Uses(phi)) == 0 || a.Resident(phi) || a.locate(arg) == a.slot(phi) {
+		if len(a.Uses(phi)) == 0 || a.IsPinned(phi) || a.locate(arg) == a.slot(phi) {
 			continue
 		}
 		if r := a.registerOf(arg); r != target.NoReg && !taken.Has(r) {
@@ -157,12 +157,12 @@ func (a *allocator) planJoin(e ir.Edge) {
 		}
 	}
 	for _, phi := range waiting {
-		if r := a.spare(phi, taken); r != target.NoReg {
+		if r := a.pickUnused(phi, taken); r != target.NoReg {
 			a.bindings, taken = append(a.bindings, binding{phi, r, true}), taken|r.Set()
 		}
 	}
 	for _, b := range a.bindings[len(a.bindings)-count(taken):] {
-		if home := &a.home[a.Web(b.value)]; *home == target.NoReg {
+		if home := &a.hints[a.Web(b.value)]; *home == target.NoReg {
 			*home = b.reg
 		}
 	}
@@ -175,15 +175,15 @@ func (a *allocator) registerOf(v *ir.Value) target.Reg {
 	return a.where[v.ID]
 }
 
-// spare returns a register for v that is not taken, or NoReg.
-func (a *allocator) spare(v *ir.Value, taken target.Regs) target.Reg {
+// pickUnused returns a register for v that is not taken, or NoReg.
+func (a *allocator) pickUnused(v *ir.Value, taken target.Regs) target.Reg {
 	class := layout.Class(v)
 	free := a.classes[class] &^ taken
-	if home := a.home[a.Web(v)]; free.Has(home) {
+	if home := a.hints[a.Web(v)]; free.Has(home) {
 		return home
 	}
-	if a.loop != nil && free&^a.looping[a.loop.Index] != 0 {
-		free &^= a.looping[a.loop.Index]
+	if a.loop != nil && free&^a.reserved[a.loop.Index] != 0 {
+		free &^= a.reserved[a.loop.Index]
 	}
 	return a.first(class, free)
 }

@@ -17,7 +17,7 @@ type candidate struct {
 	value    *ir.Value
 	arriving target.Reg // where it is on the way in
 	distance int64
-	changes  bool // it is a phi of the header
+	isPhi    bool // it is a phi of the header
 	dirty    bool
 }
 
@@ -33,7 +33,7 @@ func (a *allocator) planLoop(e ir.Edge) {
 	taken, placed := a.clobberedIn(loop), make([]target.Reg, len(chosen))
 	for _, phis := range []bool{false, true} {
 		for i, c := range chosen {
-			if c.changes != phis {
+			if c.isPhi != phis {
 				continue
 			}
 			placed[i] = target.NoReg
@@ -44,12 +44,12 @@ func (a *allocator) planLoop(e ir.Edge) {
 	}
 	for i, c := range chosen {
 		if placed[i] == target.NoReg {
-			placed[i] = a.spare(c.value, taken)
+			placed[i] = a.pickUnused(c.value, taken)
 		}
 		if r := placed[i]; r != target.NoReg {
 			taken |= r.Set()
-			a.bindings, a.home[a.Web(c.value)] = append(a.bindings, binding{c.value, r, c.dirty}), r
-			a.looping[loop.Index] |= r.Set()
+			a.bindings, a.hints[a.Web(c.value)] = append(a.bindings, binding{c.value, r, c.dirty}), r
+			a.reserved[loop.Index] |= r.Set()
 		}
 	}
 }
@@ -70,7 +70,7 @@ func (a *allocator) clobberedIn(loop *ir.Loop) (regs target.Regs) {
 func (a *allocator) candidates(e ir.Edge, class int) (list []candidate) {
 	loop, start := a.Loops.Of(e.Block), a.Start(e.Block)
 	for phi := range e.Block.Phis {
-		if layout.Class(phi) == class && len(a.Uses(phi)) > 0 && !a.Resident(phi) {
+		if layout.Class(phi) == class && len(a.Uses(phi)) > 0 && !a.IsPinned(phi) {
 			list = append(list, candidate{phi, a.registerOf(phi.Args[e.Index]), a.distance(phi, loop, start), true, true})
 		}
 	}
@@ -87,7 +87,7 @@ func (a *allocator) candidates(e ir.Edge, class int) (list []candidate) {
 func (a *allocator) shortlist(loop *ir.Loop, class int, list []candidate) (chosen []candidate) {
 	plan := a.Loop(loop)
 	room, used := count(a.classes[class]&^a.clobberedIn(loop)), 0
-	for used < len(list) && (list[used].distance <= int64(plan.End-plan.Start) || list[used].changes) {
+	for used < len(list) && (list[used].distance <= int64(plan.End-plan.Start) || list[used].isPhi) {
 		used++
 	}
 	// Those that the loop does not use can wait in their slots, and then cause no pressure.
@@ -96,16 +96,16 @@ func (a *allocator) shortlist(loop *ir.Loop, class int, list []candidate) (chose
 	if slack < 0 {
 		room -= temporaries
 		// What changes goes first: in a slot it would slow down every pass.
-		slices.SortStableFunc(list[:used], func(x, y candidate) int { return rank(y.changes) - rank(x.changes) })
+		slices.SortStableFunc(list[:used], func(x, y candidate) int { return rank(y.isPhi) - rank(x.isPhi) })
 	}
 	for _, c := range list[:used] {
 		if len(chosen) < room && c.distance <= int64(plan.Barrier-plan.Start) {
-			c.dirty = c.changes || c.dirty && slack >= 0 && !plan.Calls
+			c.dirty = c.isPhi || c.dirty && slack >= 0 && !plan.Calls
 			chosen = append(chosen, c)
 		}
 	}
 	for _, c := range idle {
-		if slack > 0 && !plan.Calls && (c.arriving != target.NoReg || c.changes) && len(chosen) < room {
+		if slack > 0 && !plan.Calls && (c.arriving != target.NoReg || c.isPhi) && len(chosen) < room {
 			chosen, slack = append(chosen, c), slack-1
 		}
 	}

@@ -20,8 +20,8 @@ import (
 
 // A Result describes the code of a function.
 type Result struct {
-	Sites []Site // in order
-	Marks []Mark // in order, if they were asked for
+	Safepoints []Site // in order
+	Marks      []Mark // in order, if they were asked for
 }
 
 // A Site is a return address, as an offset in the function.
@@ -42,17 +42,17 @@ type allocator struct {
 	marking    bool
 
 	// The present state: what each register holds, and the reverse by value ID.
-	holds       [target.NoReg]*ir.Value
-	where       []target.Reg
-	full, dirty target.Regs // dirty ones are ahead of their slots
-	locked      target.Regs // needed by the instruction in hand
+	holds           [target.NoReg]*ir.Value
+	where           []target.Reg
+	occupied, dirty target.Regs // dirty ones are ahead of their slots
+	locked          target.Regs // needed by the instruction in hand
 
-	// home is the register that each web would best have, by layout.Func.Web.
-	home    []target.Reg
+	// hints is the register that each web would best have, by layout.Func.Web.
+	hints   []target.Reg
 	entries []entry // by block ID
-	// looping has the registers in which each loop's header wants values, by index.
-	looping []target.Regs
-	stubs   []stub
+	// reserved has the registers in which each loop's header wants values, by index.
+	reserved []target.Regs
+	stubs    []stub
 
 	block    *ir.Block
 	loop     *ir.Loop // around the block, if that is hot
@@ -67,15 +67,15 @@ type move = layout.Move[target.Location]
 // Run emits a function. With marks, the result says where all its code comes from.
 func Run(plan *layout.Func, convention *target.Convention, asm target.Assembler, marks bool) Result {
 	a := &allocator{Func: plan, asm: asm, convention: convention, marking: marks,
-		where: make([]target.Reg, plan.NumValues()), home: make([]target.Reg, plan.NumValues()),
-		entries: make([]entry, len(plan.Blocks)), looping: make([]target.Regs, len(plan.Loops.All))}
+		where: make([]target.Reg, plan.NumValues()), hints: make([]target.Reg, plan.NumValues()),
+		entries: make([]entry, len(plan.Blocks)), reserved: make([]target.Regs, len(plan.Loops.All))}
 	for class, regs := range convention.Allocatable {
 		for _, r := range regs {
 			a.classes[class] |= r.Set()
 		}
 	}
 	for id := range a.where {
-		a.where[id], a.home[id] = target.NoReg, target.NoReg
+		a.where[id], a.hints[id] = target.NoReg, target.NoReg
 	}
 	for id := range a.entries {
 		a.entries[id].label = asm.NewLabel()
@@ -119,7 +119,7 @@ func (a *allocator) emitBlock(b, next *ir.Block) {
 		case ir.Branch:
 			a.branch(b, next)
 		case ir.Return:
-			a.leave(v)
+			a.emitReturn(v)
 		case ir.Trap:
 			a.trap(v, a.locations(v.Args))
 		default:
@@ -144,23 +144,23 @@ func (a *allocator) mark(pos int32) {
 func (a *allocator) compute(v *ir.Value) {
 	clobbered := a.asm.Clobbers(v)
 	a.locked = clobbered
-	for r := range (clobbered & a.full).All {
+	for r := range (clobbered & a.occupied).All {
 		a.relocate(r)
 	}
-	args := a.fetch(v)
-	a.bury(v)
+	args := a.loadOperands(v)
+	a.releaseDead(v)
 	if v.Type == ir.Void {
 		a.asm.Compute(v, target.NoReg, args)
 		return
 	}
 	a.locked = 0 // an argument that is evicted now is still in its register
-	r := a.take(v, args)
+	r := a.allocate(v, args)
 	a.asm.Compute(v, r, args)
 	a.define(v, r)
 }
 
-// fetch puts the arguments of v where the instruction can take them, and locks them.
-func (a *allocator) fetch(v *ir.Value) []target.Location {
+// loadOperands puts the arguments of v where the instruction can take them, and locks them.
+func (a *allocator) loadOperands(v *ir.Value) []target.Location {
 	for _, arg := range v.Args {
 		if !arg.Op.IsConstant() {
 			a.locked |= a.where[arg.ID].Set()
@@ -171,7 +171,7 @@ func (a *allocator) fetch(v *ir.Value) []target.Location {
 		at := a.locate(arg)
 		if at.Kind == target.Stack && !a.dies(arg, v) && a.free(layout.Class(arg)) != 0 ||
 			at.Kind != target.Register && !a.asm.Accepts(v, i, at.Kind) {
-			r := a.take(arg, nil)
+			r := a.allocate(arg, nil)
 			a.asm.Move(target.In(r), at)
 			if at.Kind == target.Stack {
 				a.bind(arg, r, false)
@@ -193,10 +193,10 @@ func (a *allocator) dies(arg, at *ir.Value) bool {
 	return false
 }
 
-// bury frees the registers of the arguments that v is the last to use.
-func (a *allocator) bury(v *ir.Value) {
+// releaseDead frees the registers of the arguments that v is the last to use.
+func (a *allocator) releaseDead(v *ir.Value) {
 	for _, dead := range a.Deaths(v) {
-		a.forget(dead)
+		a.release(dead)
 	}
 }
 
@@ -206,11 +206,11 @@ func (a *allocator) define(v *ir.Value, r target.Reg) {
 		return
 	}
 	a.bind(v, r, true)
-	if home := &a.home[a.Web(v)]; *home == target.NoReg {
+	if home := &a.hints[a.Web(v)]; *home == target.NoReg {
 		*home = r
 	}
-	if a.Resident(v) {
-		a.clean(r)
+	if a.IsPinned(v) {
+		a.spill(r)
 	}
 }
 
@@ -238,33 +238,33 @@ func (a *allocator) locations(values []*ir.Value) []target.Location {
 
 func (a *allocator) bind(v *ir.Value, r target.Reg, dirty bool) {
 	a.holds[r], a.where[v.ID] = v, r
-	a.full |= r.Set()
+	a.occupied |= r.Set()
 	if dirty {
 		a.dirty |= r.Set()
 	}
 }
 
-// forget empties the register of v, if it has one, without saving it.
-func (a *allocator) forget(v *ir.Value) {
+// release empties the register of v, if it has one, without saving it.
+func (a *allocator) release(v *ir.Value) {
 	r := a.where[v.ID]
-	a.full, a.dirty, a.where[v.ID] = a.full&^r.Set(), a.dirty&^r.Set(), target.NoReg
+	a.occupied, a.dirty, a.where[v.ID] = a.occupied&^r.Set(), a.dirty&^r.Set(), target.NoReg
 }
 
-func (a *allocator) forgetAll() {
-	for r := range a.full.All {
+func (a *allocator) releaseAll() {
+	for r := range a.occupied.All {
 		a.where[a.holds[r].ID] = target.NoReg
 	}
-	a.full, a.dirty = 0, 0
+	a.occupied, a.dirty = 0, 0
 }
 
-// clean brings the slot of a register's value up to date.
-func (a *allocator) clean(r target.Reg) {
+// spill brings the slot of a register's value up to date.
+func (a *allocator) spill(r target.Reg) {
 	if a.dirty.Has(r) {
 		a.asm.Move(a.slot(a.holds[r]), target.In(r))
 		a.dirty &^= r.Set()
 	}
 }
 
-func (a *allocator) free(class int) target.Regs { return a.classes[class] &^ (a.full | a.locked) }
+func (a *allocator) free(class int) target.Regs { return a.classes[class] &^ (a.occupied | a.locked) }
 
 func count(regs target.Regs) int { return bits.OnesCount64(uint64(regs)) }

@@ -10,20 +10,20 @@ import (
 )
 
 // Fewer passes than this do not repay a call of Go.
-const fewestInBulk = 64
+const fewestIdiomIterations = 64
 
 // The bulk hosts take an address, a size in bytes, the size of an element, and what to write.
 var (
-	bulkParams = []ir.Type{ir.I64, ir.I64, ir.I64, ir.I64}
+	idiomParams = []ir.Type{ir.I64, ir.I64, ir.I64, ir.I64}
 
-	fillHost = &ir.Host{Name: "fill", Params: bulkParams, Writes: ^ir.AllGlobals, Call: func(m *vm.Machine, args []uint64) uint64 {
+	fillHost = &ir.Host{Name: "fill", Params: idiomParams, Writes: ^ir.AllGlobals, Call: func(m *vm.Machine, args []uint64) uint64 {
 		var element [8]byte
 		binary.LittleEndian.PutUint64(element[:], args[3])
 		to := heap.Bytes(args[0], int(args[1]))
 		repeat(m, to, copy(to, element[:args[2]]))
 		return 0
 	}}
-	copyHost = &ir.Host{Name: "copy", Params: bulkParams, Writes: ^ir.AllGlobals, Call: func(m *vm.Machine, args []uint64) uint64 {
+	copyHost = &ir.Host{Name: "copy", Params: idiomParams, Writes: ^ir.AllGlobals, Call: func(m *vm.Machine, args []uint64) uint64 {
 		to, size, from := args[0], args[1], args[3]
 		if to-from >= size || to == from {
 			vm.Copy(m, heap.Bytes(to, int(size)), heap.Bytes(from, int(size)))
@@ -46,15 +46,15 @@ func repeat(m *vm.Machine, memory []byte, filled int) {
 	}
 }
 
-// bulkLoops hands all but the last pass of a loop that only fills or copies
+// replaceLoopIdioms hands all but the last pass of a loop that only fills or copies
 // memory to Go, which does that with the processor's widest moves.
-func bulkLoops(o *optimiser, f *ir.Func) {
-	n, changed := newNest(f), false
+func replaceLoopIdioms(o *optimiser, f *ir.Func) {
+	n, changed := newLoopForest(f), false
 	for _, l := range o.innerLoops(f, n) {
-		c, counted := n.findCounter(l)
-		p := &prediction{nest: n, loop: l, counter: c}
+		c, counted := n.findInduction(l)
+		p := &countedLoop{loopForest: n, loop: l, induction: c}
 		if store := p.onlyStore(); counted && c.step == 1 && store != nil && !o.program.Has(store.Class, ir.Immutable) {
-			p.emitBulk(store)
+			p.emitIdiom(store)
 			changed = true
 		}
 	}
@@ -66,7 +66,7 @@ func bulkLoops(o *optimiser, f *ir.Func) {
 
 // onlyStore returns the store that is all that every pass does, or nil. What it
 // stores is invariant, or has just been loaded.
-func (p *prediction) onlyStore() (store *ir.Value) {
+func (p *countedLoop) onlyStore() (store *ir.Value) {
 	branches, loads := 0, 0
 	for _, b := range p.loop.Blocks {
 		for _, v := range b.Values {
@@ -92,19 +92,19 @@ func (p *prediction) onlyStore() (store *ir.Value) {
 	return nil
 }
 
-func (p *prediction) isLinearAccess(v *ir.Value) bool {
+func (p *countedLoop) isLinearAccess(v *ir.Value) bool {
 	width, linear := p.width(v.Args[1], 0)
 	return linear && width < 59 && !p.Contains(p.loop, v.Args[0].Block)
 }
 
-func (p *prediction) emitBulk(store *ir.Value) {
-	e := p.divert(p.preheader(p.loop))
+func (p *countedLoop) emitIdiom(store *ir.Value) {
+	e := p.beginPreconditions(p.preheader(p.loop))
 	e.SetPos(store.Pos)
-	first, last := e.bounds(fewestInBulk)
+	first, last := e.bounds(fewestIdiomIterations)
 	size, final := e.I64(accessSize(store)), e.BinaryConst(ir.Sub, last, 1)
 	address := func(access *ir.Value) *ir.Value {
 		at := func(count *ir.Value) *ir.Value {
-			index := e.exact(access.Args[1], count)
+			index := e.evaluate(access.Args[1], count)
 			e.require(e.CompareConst(ir.LeU, index, math.MaxInt32))
 			return e.BinaryConst(ir.Shl, index, int64(access.Scale))
 		}

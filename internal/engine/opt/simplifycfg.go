@@ -2,9 +2,9 @@ package opt
 
 import "github.com/whelkvm/whelk/internal/ir"
 
-// tidyBlocks removes needless phis, branches and jumps. It reports whether it
+// simplifyCFG removes needless phis, branches and jumps. It reports whether it
 // removed a phi or a branch, which may let more be folded.
-func tidyBlocks(f *ir.Func) (simpler bool) {
+func simplifyCFG(f *ir.Func) (simpler bool) {
 	changed := false
 	for _, b := range f.Blocks {
 		for phi := range b.Phis {
@@ -15,15 +15,15 @@ func tidyBlocks(f *ir.Func) (simpler bool) {
 		}
 	}
 	for _, b := range f.Blocks[1:] {
-		changed = bypass(b) || changed
+		changed = bypassEmptyBlock(b) || changed
 	}
 	for _, b := range f.Blocks {
-		if len(b.Succs) == 2 && sameWay(b.Succs[0], b.Succs[1]) {
+		if len(b.Succs) == 2 && equivalentEdges(b.Succs[0], b.Succs[1]) {
 			b.FoldBranch(true)
 			simpler = true
 		}
 		for len(b.Succs) == 1 && len(b.Succs[0].Block.Preds) == 1 && b.Succs[0].Block != b {
-			absorb(b, b.Succs[0].Block)
+			mergeBlocks(b, b.Succs[0].Block)
 			changed = true
 		}
 	}
@@ -47,8 +47,8 @@ func onlyArgument(phi *ir.Value) (only *ir.Value) {
 	return only
 }
 
-// bypass sends the predecessors of an empty block straight to its successor.
-func bypass(b *ir.Block) bool {
+// bypassEmptyBlock sends the predecessors of an empty block straight to its successor.
+func bypassEmptyBlock(b *ir.Block) bool {
 	if len(b.Values) != 1 || len(b.Succs) != 1 {
 		return false
 	}
@@ -67,8 +67,8 @@ func bypass(b *ir.Block) bool {
 	return true
 }
 
-// sameWay reports whether two edges lead to one block with the same values.
-func sameWay(a, b ir.Edge) bool {
+// equivalentEdges reports whether two edges lead to one block with the same values.
+func equivalentEdges(a, b ir.Edge) bool {
 	if a.Block != b.Block {
 		return false
 	}
@@ -80,8 +80,8 @@ func sameWay(a, b ir.Edge) bool {
 	return true
 }
 
-// absorb joins a block to its only predecessor, which jumps to it.
-func absorb(b, next *ir.Block) {
+// mergeBlocks joins a block to its only predecessor, which jumps to it.
+func mergeBlocks(b, next *ir.Block) {
 	for phi := range next.Phis {
 		phi.Replace(phi.Args[0])
 	}
@@ -93,8 +93,8 @@ func absorb(b, next *ir.Block) {
 	next.Values, next.Preds = nil, nil
 }
 
-// gather leads some of the edges into a block through a new block.
-func gather(b *ir.Block, wanted func(from *ir.Block) bool) {
+// splitPredecessors leads some of the edges into a block through a new block.
+func splitPredecessors(b *ir.Block, wanted func(from *ir.Block) bool) {
 	f := b.Func
 	front := f.NewBlock()
 	var merged []*ir.Value
@@ -121,20 +121,20 @@ func gather(b *ir.Block, wanted func(from *ir.Block) bool) {
 	}
 }
 
-// A nest is the loops of a function, each with a preheader: a block that only
+// A loopForest is the loops of a function, each with a preheader: a block that only
 // jumps to the header, and is the only way in.
-type nest struct {
+type loopForest struct {
 	*ir.Loops
 	dominators *ir.Dominators
 	cold       []bool // by block ID
 }
 
-func newNest(f *ir.Func) nest {
+func newLoopForest(f *ir.Func) loopForest {
 	d := ir.NewDominators(f)
-	n, added := nest{Loops: ir.NewLoops(d), dominators: d}, false
+	n, added := loopForest{Loops: ir.NewLoops(d), dominators: d}, false
 	for _, l := range n.All {
 		if n.preheader(l) == nil {
-			gather(l.Header, func(from *ir.Block) bool { return !n.Contains(l, from) })
+			splitPredecessors(l.Header, func(from *ir.Block) bool { return !n.Contains(l, from) })
 			added = true
 		}
 	}
@@ -147,7 +147,7 @@ func newNest(f *ir.Func) nest {
 	return n
 }
 
-func (n nest) preheader(l *ir.Loop) (only *ir.Block) {
+func (n loopForest) preheader(l *ir.Loop) (only *ir.Block) {
 	for _, e := range l.Header.Preds {
 		if !n.Contains(l, e.Block) {
 			if only != nil || len(e.Block.Succs) != 1 {

@@ -15,16 +15,16 @@ type summary struct {
 	impure bool
 	// repeats says that it may run many times.
 	repeats bool
-	// group is shared by the functions that can call each other. Callees have lower groups.
-	group   int
-	callees []*ir.Func
-	sites   int // calls of it
+	// component is shared by the functions that can call each other. Callees have lower components.
+	component int
+	callees   []*ir.Func
+	callSites int // calls of it
 }
 
-// studyCalls removes the functions that cannot run, and sums up the others.
-func studyCalls(o *optimiser) error {
+// analyseCalls removes the functions that cannot run, and sums up the others.
+func analyseCalls(o *optimiser) error {
 	p := o.program
-	reached := o.reach()
+	reached := o.reachable()
 	o.newCalls.Store(false)
 	p.Keep(func(f *ir.Func) bool { return reached[f] })
 	o.funcs = make([]summary, len(p.Funcs))
@@ -35,18 +35,18 @@ func studyCalls(o *optimiser) error {
 	for _, f := range slices.Concat(append(looped, p.Table)...) {
 		o.funcs[f.Index].repeats = true
 	}
-	groups := o.callGroups()
-	for _, group := range groups {
-		o.mergeEffects(group)
+	components := o.callComponents()
+	for _, component := range components {
+		o.mergeEffects(component)
 	}
-	for _, group := range slices.Backward(groups) {
-		recursive := len(group) > 1 || slices.Contains(o.funcs[group[0].Index].callees, group[0])
-		for _, f := range group {
+	for _, component := range slices.Backward(components) {
+		recursive := len(component) > 1 || slices.Contains(o.funcs[component[0].Index].callees, component[0])
+		for _, f := range component {
 			s := &o.funcs[f.Index]
 			s.repeats = s.repeats || recursive
 			for _, callee := range s.callees {
 				c := &o.funcs[callee.Index]
-				c.sites++
+				c.callSites++
 				c.repeats = c.repeats || s.repeats
 			}
 		}
@@ -54,8 +54,8 @@ func studyCalls(o *optimiser) error {
 	return nil
 }
 
-// reach returns the functions that can run, and drops the table if nothing can use it.
-func (o *optimiser) reach() map[*ir.Func]bool {
+// reachable returns the functions that can run, and drops the table if nothing can use it.
+func (o *optimiser) reachable() map[*ir.Func]bool {
 	p := o.program
 	reached := make(map[*ir.Func]bool, len(p.Funcs))
 	work, indirect := []*ir.Func{p.Entry}, p.OpenWorld
@@ -128,21 +128,21 @@ func cyclicBlocks(f *ir.Func) []bool {
 	return cyclic
 }
 
-func (o *optimiser) mergeEffects(group []*ir.Func) {
+func (o *optimiser) mergeEffects(component []*ir.Func) {
 	var all summary
-	for _, f := range group {
+	for _, f := range component {
 		for _, part := range append(slices.Clip(o.funcs[f.Index].callees), f) {
 			all.writes, all.impure = all.writes|o.funcs[part.Index].writes, all.impure || o.funcs[part.Index].impure
 		}
 	}
-	for _, f := range group {
+	for _, f := range component {
 		o.funcs[f.Index].writes, o.funcs[f.Index].impure = all.writes, all.impure
 	}
 }
 
-// callGroups returns the strongly connected components of the call graph,
+// callComponents returns the strongly connected components of the call graph,
 // callees first, by Tarjan's method.
-func (o *optimiser) callGroups() (groups [][]*ir.Func) {
+func (o *optimiser) callComponents() (components [][]*ir.Func) {
 	const done = 1 << 30
 	var (
 		stack []*ir.Func
@@ -163,15 +163,15 @@ func (o *optimiser) callGroups() (groups [][]*ir.Func) {
 			return lowest
 		}
 		for _, member := range stack[depth-1:] {
-			depths[member.Index], o.funcs[member.Index].group = done, len(groups)
+			depths[member.Index], o.funcs[member.Index].component = done, len(components)
 		}
-		groups, stack = append(groups, slices.Clone(stack[depth-1:])), stack[:depth-1]
+		components, stack = append(components, slices.Clone(stack[depth-1:])), stack[:depth-1]
 		return done
 	}
 	for _, f := range o.program.Funcs {
 		visit(f)
 	}
-	return groups
+	return components
 }
 
 // writes returns what v may change.
@@ -210,5 +210,5 @@ func isSmallAlloc(v *ir.Value) bool {
 
 // runsOnce reports whether f is an entry function that nothing else calls.
 func (o *optimiser) runsOnce(f *ir.Func) bool {
-	return f == o.program.Entry && !o.funcs[f.Index].repeats && o.funcs[f.Index].sites == 0
+	return f == o.program.Entry && !o.funcs[f.Index].repeats && o.funcs[f.Index].callSites == 0
 }

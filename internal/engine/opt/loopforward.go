@@ -6,33 +6,33 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A carry is a store whose value the next pass of its loop loads again.
-type carry struct {
+// A forwarding is a store whose value the next pass of its loop loads again.
+type forwarding struct {
 	store *ir.Value
 	loads []*ir.Value
 }
 
-// carryStores passes in a register what one pass of a loop stores and the next
+// forwardLoopStores passes in a register what one pass of a loop stores and the next
 // loads, as in a[i] = a[i-1] + x. Otherwise each pass waits for the last one's
 // store to come back from memory. The first pass is peeled, to start the chain.
-func carryStores(o *optimiser, f *ir.Func) {
-	n := newNest(f)
-	classes := make([]int32, len(f.Blocks))
-	carries := map[*ir.Loop]carry{}
+func forwardLoopStores(o *optimiser, f *ir.Func) {
+	n := newLoopForest(f)
+	regions := make([]int32, len(f.Blocks))
+	carries := map[*ir.Loop]forwarding{}
 	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
-		carries[l] = o.findCarry(n, l)
+		carries[l] = o.findForwarding(n, l)
 		return len(carries[l].loads) == 0
 	})
 	if len(loops) == 0 {
 		return
 	}
-	entries := n.prepareCopies(loops, classes)
-	d := newDuplicator(f, classes)
+	entries := n.loopRegions(loops, regions)
+	d := newCloner(f, regions)
 	for i, l := range loops {
 		store := carries[l].store
 		x := f.NewVar(store.Args[2].Type)
 		store.Block.AppendBeforeEnd(f.NewSet(x, store.Args[2]))
-		d.duplicate(l.Blocks, false, entries[i])
+		d.clone(l.Blocks, false, entries[i])
 		last := f.NewGet(x)
 		l.Header.Insert(l.Header.FirstNonPhi(), last)
 		for _, load := range carries[l].loads {
@@ -42,11 +42,11 @@ func carryStores(o *optimiser, f *ir.Func) {
 	d.finish(o)
 }
 
-// findCarry looks at a loop with one way round, and at a store that every pass
+// findForwarding looks at a loop with one way round, and at a store that every pass
 // makes, which is all that writes its alias class.
-func (o *optimiser) findCarry(n nest, l *ir.Loop) carry {
+func (o *optimiser) findForwarding(n loopForest, l *ir.Loop) forwarding {
 	if len(l.Children) > 0 || len(l.Header.Preds) != 2 {
-		return carry{}
+		return forwarding{}
 	}
 	back := slices.IndexFunc(l.Header.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
 	var (
@@ -66,7 +66,7 @@ func (o *optimiser) findCarry(n nest, l *ir.Loop) carry {
 			!n.dominators.Dominates(store.Block, l.Header.Preds[back].Block) {
 			continue
 		}
-		c := carry{store: store}
+		c := forwarding{store: store}
 		for _, load := range accesses[:i] { // a load that comes later in the order cannot run before the store
 			if load.Op == ir.Load && readsLastStore(load, store, l.Header, back) {
 				c.loads = append(c.loads, load)
@@ -76,17 +76,17 @@ func (o *optimiser) findCarry(n nest, l *ir.Loop) carry {
 			return c
 		}
 	}
-	return carry{}
+	return forwarding{}
 }
 
 // readsLastStore reports whether a load has the address that a store had one pass earlier.
 func readsLastStore(load, store *ir.Value, header *ir.Block, back int) bool {
-	counter, ahead := splitIndex(load.Args[1])
-	stored, storedAhead := splitIndex(store.Args[1])
+	counter, ahead := splitOffset(load.Args[1])
+	stored, storedAhead := splitOffset(store.Args[1])
 	if counter.Op != ir.Phi || counter.Block != header || stored != counter {
 		return false
 	}
-	from, step := splitIndex(counter.Args[back])
+	from, step := splitOffset(counter.Args[back])
 	moved := *load
 	moved.Args = []*ir.Value{load.Args[0], store.Args[1]}
 	// Had an I32 index wrapped, the two addresses would be a whole turn apart. Only

@@ -7,27 +7,27 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A numbering walks the dominator tree. It folds each value, replaces it with an
+// A gvn walks the dominator tree. It folds each value, replaces it with an
 // equal one that dominates it, and settles the tests that earlier ones imply.
-type numbering struct {
+type gvn struct {
 	*optimiser
 	f          *ir.Func
 	dominators *ir.Dominators
 	facts      *facts
 	// constants has, by ID, the values that tests have shown to be constant.
 	constants scoped[*ir.Value]
-	memory    memory
-	table     []numbered // open addressing
+	memory    memoryStates
+	table     []gvnEntry // open addressing
 	entries   int
 
-	block    *ir.Block
-	out      []*ir.Value
-	pos      int32
-	reshaped bool
+	block      *ir.Block
+	out        []*ir.Value
+	pos        int32
+	cfgChanged bool
 }
 
-// A numbered is a value that later ones may reuse, or a store that stands for a load.
-type numbered struct {
+// A gvnEntry is a value that later ones may reuse, or a store that stands for a load.
+type gvnEntry struct {
 	value *ir.Value
 	state int32 // of the memory that it read
 	hash  uint32
@@ -35,13 +35,13 @@ type numbered struct {
 
 // numberValues reports whether it has removed any edges.
 func numberValues(o *optimiser, f *ir.Func) bool {
-	n, _ := o.numberings.Get().(*numbering)
+	n, _ := o.gvns.Get().(*gvn)
 	if n == nil {
-		n = &numbering{optimiser: o, facts: newFacts()}
+		n = &gvn{optimiser: o, facts: newFacts()}
 	}
 	// The walk leaves the scoped tables empty, so the next function can have them.
-	defer o.numberings.Put(n)
-	n.f, n.dominators, n.reshaped, n.entries = f, ir.NewDominators(f), false, 0
+	defer o.gvns.Put(n)
+	n.f, n.dominators, n.cfgChanged, n.entries = f, ir.NewDominators(f), false, 0
 	n.table = zeroed(n.table, 1<<bits.Len(uint(f.Size()+8)))
 	n.facts.forgetPairs()
 	n.memory.reset(o, f, n.dominators)
@@ -51,11 +51,11 @@ func numberValues(o *optimiser, f *ir.Func) bool {
 		n.memory.states.close()
 	})
 	f.Sweep()
-	return n.reshaped
+	return n.cfgChanged
 }
 
 // zeroed returns n zero elements, in the old slice if it has room.
-func zeroed[T numbered | ir.AliasSet](old []T, n int) []T {
+func zeroed[T gvnEntry | ir.AliasSet](old []T, n int) []T {
 	if n > cap(old) {
 		return make([]T, n)
 	}
@@ -63,7 +63,7 @@ func zeroed[T numbered | ir.AliasSet](old []T, n int) []T {
 	return old[:n]
 }
 
-func (n *numbering) enter(b *ir.Block) {
+func (n *gvn) enter(b *ir.Block) {
 	n.facts.open()
 	n.constants.open()
 	n.memory.enter(b)
@@ -85,7 +85,7 @@ func (n *numbering) enter(b *ir.Block) {
 	b.Values = append(b.Values[:0], n.out...)
 }
 
-func (n *numbering) learn(t ir.Test) {
+func (n *gvn) learn(t ir.Test) {
 	n.facts.learn(t)
 	if t.Cond == ir.Eq && t.B.Op == ir.Const && t.A.Type != ir.F64 {
 		n.constants.set(t.A.ID, t.B)
@@ -93,7 +93,7 @@ func (n *numbering) learn(t ir.Test) {
 }
 
 // visit adds v to the block, unless it is replaced or deleted.
-func (n *numbering) visit(v *ir.Value) {
+func (n *gvn) visit(v *ir.Value) {
 	if v.Op == ir.Phi {
 		n.visitPhi(v)
 		return
@@ -122,7 +122,7 @@ func (n *numbering) visit(v *ir.Value) {
 	}
 }
 
-func (n *numbering) visitPhi(phi *ir.Value) {
+func (n *gvn) visitPhi(phi *ir.Value) {
 	// A later value can be the only one in a cycle that has been cut off. That must not become a cycle of copies.
 	if only := onlyArgument(phi); only != nil && (only.Block == nil || only.Block.ID < n.block.ID) {
 		phi.Replace(only)
@@ -137,10 +137,10 @@ func (n *numbering) visitPhi(phi *ir.Value) {
 	n.out = append(n.out, phi)
 }
 
-func (n *numbering) visitTest(v *ir.Value) {
+func (n *gvn) visitTest(v *ir.Value) {
 	t := n.foldTest(v.Test())
 	if outcome, known := n.facts.decide(t); known {
-		n.reshaped = settle(v, outcome) || n.reshaped
+		n.cfgChanged = decideTest(v, outcome) || n.cfgChanged
 		return
 	}
 	if !showsOperands(v) {
@@ -154,7 +154,7 @@ func (n *numbering) visitTest(v *ir.Value) {
 // showsOperands reports whether v is a guard whose message depends on its operands.
 func showsOperands(v *ir.Value) bool { return v.Op == ir.Guard && v.Raises().Describe != nil }
 
-func (n *numbering) truth(outcome bool) *ir.Value {
+func (n *gvn) truth(outcome bool) *ir.Value {
 	if outcome {
 		return n.f.Const(ir.I32, 1)
 	}
@@ -162,18 +162,18 @@ func (n *numbering) truth(outcome bool) *ir.Value {
 }
 
 // emit adds a new value ahead of the one in hand.
-func (n *numbering) emit(v *ir.Value) *ir.Value {
+func (n *gvn) emit(v *ir.Value) *ir.Value {
 	v.Block, v.Pos = n.block, n.pos
 	n.visit(v)
 	return v.Resolve()
 }
 
-func (n *numbering) op(op ir.Op, t ir.Type, args ...*ir.Value) *ir.Value {
+func (n *gvn) op(op ir.Op, t ir.Type, args ...*ir.Value) *ir.Value {
 	return n.emit(n.f.NewValue(op, t, args...))
 }
 
 // findEqual returns an earlier value that v must equal, or else remembers v.
-func (n *numbering) findEqual(v *ir.Value) *ir.Value {
+func (n *gvn) findEqual(v *ir.Value) *ir.Value {
 	switch {
 	case v.Op.Loads():
 		return n.findLoad(v)
@@ -191,7 +191,7 @@ func (n *numbering) findEqual(v *ir.Value) *ir.Value {
 	return nil
 }
 
-func (n *numbering) isAvailable(slot *numbered) bool {
+func (n *gvn) isAvailable(slot *gvnEntry) bool {
 	return slot.value != nil && n.dominators.Dominates(slot.value.Block, n.block)
 }
 
@@ -218,7 +218,7 @@ func hashOf(v *ir.Value, state int32) uint32 {
 
 // lookUp returns the entry of the table that has v's equal, or where v belongs.
 // An equal that does not dominate v can dominate nothing that is still to come.
-func (n *numbering) lookUp(v *ir.Value, state int32) *numbered {
+func (n *gvn) lookUp(v *ir.Value, state int32) *gvnEntry {
 	op, t, args := signature(v)
 	hash := hashOf(v, state)
 	for i := int(hash); ; i++ {
@@ -236,16 +236,16 @@ func (n *numbering) lookUp(v *ir.Value, state int32) *numbered {
 	}
 }
 
-func (n *numbering) remember(slot *numbered, v *ir.Value, state int32) {
+func (n *gvn) remember(slot *gvnEntry, v *ir.Value, state int32) {
 	if slot.value == nil {
 		n.entries++
 	}
-	*slot = (numbered{v, state, hashOf(v, state)})
+	*slot = (gvnEntry{v, state, hashOf(v, state)})
 	if 4*n.entries < 3*len(n.table) {
 		return
 	}
 	old := n.table
-	n.table = make([]numbered, 2*len(old))
+	n.table = make([]gvnEntry, 2*len(old))
 	for _, entry := range old {
 		if entry.value != nil {
 			*n.lookUp(entry.value, entry.state) = entry

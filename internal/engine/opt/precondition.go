@@ -6,17 +6,17 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A predictor computes in I64, exactly, what a loop computes with wrapping. Where
+// A preconditions computes in I64, exactly, what a loop computes with wrapping. Where
 // the exact result fits the loop's type, the two agree.
-type predictor struct {
-	*prediction
+type preconditions struct {
+	*countedLoop
 	*ir.Builder
 	otherwise *ir.Block
 }
 
-// divert opens a preheader for tests. Where one fails, the loop is entered as before.
-func (p *prediction) divert(preheader *ir.Block) *predictor {
-	e := &predictor{prediction: p, Builder: ir.NewBuilder(preheader.Func), otherwise: preheader.SplitEdge(0)}
+// beginPreconditions opens a preheader for tests. Where one fails, the loop is entered as before.
+func (p *countedLoop) beginPreconditions(preheader *ir.Block) *preconditions {
+	e := &preconditions{countedLoop: p, Builder: ir.NewBuilder(preheader.Func), otherwise: preheader.SplitEdge(0)}
 	preheader.Unlink()
 	preheader.Values = preheader.Values[:len(preheader.Values)-1]
 	e.Start(preheader)
@@ -25,8 +25,8 @@ func (p *prediction) divert(preheader *ir.Block) *predictor {
 
 // bounds requires some number of passes, and returns the counter's first value
 // and the furthest that passes the loop's test.
-func (e *predictor) bounds(passes int64) (first, last *ir.Value) {
-	first, last = e.exact(e.first, nil), e.BinaryConst(ir.Sub, e.exact(e.limit, nil), e.ahead)
+func (e *preconditions) bounds(passes int64) (first, last *ir.Value) {
+	first, last = e.evaluate(e.init, nil), e.BinaryConst(ir.Sub, e.evaluate(e.limit, nil), e.offset)
 	if distance := e.Binary(ir.Sub, last, first); e.step > 0 {
 		e.require(e.CompareConst(ir.Ge, distance, (passes-1)*e.step))
 	} else {
@@ -38,19 +38,19 @@ func (e *predictor) bounds(passes int64) (first, last *ir.Value) {
 	return first, last
 }
 
-func (e *predictor) require(t ir.Test) {
+func (e *preconditions) require(t ir.Test) {
 	next := e.NewBlock()
 	e.Branch(t, next, e.otherwise)
 	e.Start(next)
 }
 
 // requireBits requires that x is from -2^n up to, but not including, 2^n.
-func (e *predictor) requireBits(x *ir.Value, n int) {
+func (e *preconditions) requireBits(x *ir.Value, n int) {
 	e.require(e.CompareConst(ir.LtU, e.BinaryConst(ir.Add, x, 1<<n), 2<<n))
 }
 
-func (e *predictor) requireAt(t ir.Test, count *ir.Value) {
-	x, bound := e.exact(t.A, count), t.B
+func (e *preconditions) requireAt(t ir.Test, count *ir.Value) {
+	x, bound := e.evaluate(t.A, count), t.B
 	switch {
 	case bound.Type == ir.I64 && t.Cond.HasU():
 		e.require(e.CompareConst(ir.LeU, bound, math.MaxInt64))
@@ -63,13 +63,13 @@ func (e *predictor) requireAt(t ir.Test, count *ir.Value) {
 	e.require(e.Compare(t.Cond, x, bound))
 }
 
-// exact returns a linear value for one value of the counter.
-func (e *predictor) exact(v, count *ir.Value) *ir.Value {
+// evaluate returns a linear value for one value of the counter.
+func (e *preconditions) evaluate(v, count *ir.Value) *ir.Value {
 	switch {
 	case v == e.phi:
 		return count
 	case e.Contains(e.loop, v.Block):
-		x, y := e.exact(v.Args[0], count), e.exact(v.Args[1], count)
+		x, y := e.evaluate(v.Args[0], count), e.evaluate(v.Args[1], count)
 		if v.Op == ir.Mul {
 			e.requireBits(x, factorBits)
 			e.requireBits(y, factorBits)

@@ -11,19 +11,19 @@ const (
 	// A loop is copied if it has at most this many values for each check that goes.
 	valuesPerCheck = 12
 	// A run of fewer passes does not repay the tests ahead of it.
-	fewestPasses = 8
+	fewestIterations = 8
 	// A factor is held to this many bits, so that a product can still be added to.
 	factorBits = 26
 	// The counter and I64 invariants are held to this many, which suits an immediate.
 	leafBits = 29
 )
 
-// A prediction is a loop, and the checks in it that compare an invariant with a
+// A countedLoop is a loop, and the checks in it that compare an invariant with a
 // linear function of its counter.
-type prediction struct {
-	nest
+type countedLoop struct {
+	loopForest
 	loop *ir.Loop
-	counter
+	induction
 	checks []check
 }
 
@@ -38,10 +38,10 @@ type check struct {
 // for the counter's first and last values it holds for all between, and a copy
 // of the loop without them runs. Otherwise the original does, and fails in its turn.
 func predicateLoops(o *optimiser, f *ir.Func) {
-	n := newNest(f)
-	var predictions []*prediction
+	n := newLoopForest(f)
+	var predictions []*countedLoop
 	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
-		p := newPrediction(n, l)
+		p := findChecks(n, l)
 		if p != nil {
 			predictions = append(predictions, p)
 		}
@@ -50,30 +50,30 @@ func predicateLoops(o *optimiser, f *ir.Func) {
 	if len(loops) == 0 {
 		return
 	}
-	classes := make([]int32, len(f.Blocks))
-	entries := n.prepareCopies(loops, classes)
+	regions := make([]int32, len(f.Blocks))
+	entries := n.loopRegions(loops, regions)
 	// The tests come first, so that their uses of earlier loops' values are seen by the duplicator.
 	for i, p := range predictions {
-		entries[i] = p.emitTests(entries[i].Block)
+		entries[i] = p.emitPreconditions(entries[i].Block)
 	}
-	d := newDuplicator(f, append(classes, make([]int32, len(f.Blocks)-len(classes))...))
+	d := newCloner(f, append(regions, make([]int32, len(f.Blocks)-len(regions))...))
 	for i, p := range predictions {
 		d.edit = func() {
 			for _, c := range p.checks {
-				settle(d.copyOf(c.value), c.outcome)
+				decideTest(d.cloneOf(c.value), c.outcome)
 			}
 		}
-		d.duplicate(p.loop.Blocks, true, entries[i])
+		d.clone(p.loop.Blocks, true, entries[i])
 	}
 	d.finish(o)
 }
 
-func newPrediction(n nest, l *ir.Loop) *prediction {
-	c, counted := n.findCounter(l)
+func findChecks(n loopForest, l *ir.Loop) *countedLoop {
+	c, counted := n.findInduction(l)
 	if !counted || len(l.Children) > 0 {
 		return nil
 	}
-	p := &prediction{nest: n, loop: l, counter: c}
+	p := &countedLoop{loopForest: n, loop: l, induction: c}
 	for _, b := range l.Blocks {
 		for _, v := range b.Values {
 			if v.Op.CallsGuest() {
@@ -84,7 +84,7 @@ func newPrediction(n nest, l *ir.Loop) *prediction {
 		}
 		for i, e := range b.Succs {
 			t, tests := edgeTest(ir.Edge{Block: b, Index: i})
-			if tests && e != c.tested && n.Contains(l, e.Block) && !n.cold[e.Block.ID] && n.cold[b.Succs[1-i].Block.ID] {
+			if tests && e != c.stay && n.Contains(l, e.Block) && !n.cold[e.Block.ID] && n.cold[b.Succs[1-i].Block.ID] {
 				p.consider(check{b.Terminator(), t, i == 0})
 			}
 		}
@@ -95,7 +95,7 @@ func newPrediction(n nest, l *ir.Loop) *prediction {
 	return p
 }
 
-func (p *prediction) consider(c check) {
+func (p *countedLoop) consider(c check) {
 	if !c.test.Cond.Orders() || !c.test.A.Type.IsInt() || p.cold[c.value.Block.ID] {
 		return
 	}
@@ -110,7 +110,7 @@ func (p *prediction) consider(c check) {
 
 // width reports whether v is linear in the counter, and returns how many bits
 // its exact value may need if all that it is made from fits in an I32.
-func (p *prediction) width(v *ir.Value, depth int) (width int, linear bool) {
+func (p *countedLoop) width(v *ir.Value, depth int) (width int, linear bool) {
 	switch {
 	case v.Op == ir.Const:
 		return bits.Len64(uint64(max(v.Aux, ^v.Aux))) + 1, true
@@ -132,14 +132,14 @@ func (p *prediction) width(v *ir.Value, depth int) (width int, linear bool) {
 	return max(a, b) + 1, linearA && linearB
 }
 
-// emitTests puts the tests in a preheader. It returns the edge that is taken if they all pass.
-func (p *prediction) emitTests(preheader *ir.Block) ir.Edge {
-	e := p.divert(preheader)
-	first, last := e.bounds(fewestPasses)
+// emitPreconditions puts the tests in a preheader. It returns the edge that is taken if they all pass.
+func (p *countedLoop) emitPreconditions(preheader *ir.Block) ir.Edge {
+	e := p.beginPreconditions(preheader)
+	first, last := e.bounds(fewestIterations)
 	beyond := e.BinaryConst(ir.Add, last, p.step)
 	for _, c := range p.checks {
 		end := beyond
-		if after := p.tested.Block; len(after.Preds) == 1 && p.dominators.Dominates(after, c.value.Block) {
+		if after := p.stay.Block; len(after.Preds) == 1 && p.dominators.Dominates(after, c.value.Block) {
 			end = last
 		}
 		e.requireAt(c.test, first)

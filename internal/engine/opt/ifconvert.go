@@ -5,14 +5,14 @@ import "github.com/whelkvm/whelk/internal/ir"
 // A branch is removed if its arms and its selects cost no more than this.
 const selectBudget = 7
 
-// makeSelects computes both arms of a short branch, and chooses between the
+// convertIfs computes both arms of a short branch, and chooses between the
 // results: a few wasted instructions cost less than a wrong prediction.
-func makeSelects(o *optimiser, f *ir.Func) {
+func convertIfs(o *optimiser, f *ir.Func) {
 	for range 2 {
 		changed := mergeStores(f)
 		for _, b := range f.Blocks {
 			if len(b.Succs) == 2 && !b.Terminator().Cond.TestsTag() {
-				changed = flatten(b) || changed
+				changed = convertIf(b) || changed
 			}
 		}
 		if !changed {
@@ -41,7 +41,7 @@ func speculationCost(v *ir.Value) int {
 	return 1
 }
 
-func flatten(b *ir.Block) bool {
+func convertIf(b *ir.Block) bool {
 	yes, yesOut := arm(b.Succs[0])
 	no, noOut := arm(b.Succs[1])
 	join, cost := yesOut.Block, 0

@@ -44,9 +44,9 @@ func propagateArguments(o *optimiser) error {
 		}
 	}
 	changed := make([]bool, len(p.Funcs))
-	groups := o.callGroups()
-	for i := range groups { // callers first, so that constants pass down a chain of calls
-		for _, f := range groups[len(groups)-1-i] {
+	components := o.callComponents()
+	for i := range components { // callers first, so that constants pass down a chain of calls
+		for _, f := range components[len(components)-1-i] {
 			if !f.HasHandle() && len(calls[f.Index]) > 0 && isHot(o, f) {
 				changed[f.Index] = specialise(f, calls[f.Index])
 			}

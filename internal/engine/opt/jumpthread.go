@@ -18,20 +18,20 @@ const (
 func threadJumps(o *optimiser, f *ir.Func) {
 	for range threadRounds {
 		var joins []*ir.Block
-		classes := make([]int32, len(f.Blocks))
+		regions := make([]int32, len(f.Blocks))
 		for _, b := range f.Blocks {
 			// Copies of copies would multiply, so a join after a join waits its turn.
-			if isThreadable(b) && !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return classes[e.Block.ID] != 0 }) {
-				joins, classes[b.ID] = append(joins, b), b.ID
+			if isThreadable(b) && !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return regions[e.Block.ID] != 0 }) {
+				joins, regions[b.ID] = append(joins, b), b.ID
 			}
 		}
 		if len(joins) == 0 {
 			return
 		}
-		d := newDuplicator(f, classes)
+		d := newCloner(f, regions)
 		for _, b := range joins {
 			for len(b.Preds) > 1 {
-				d.duplicate([]*ir.Block{b}, false, b.Preds[len(b.Preds)-1])
+				d.clone([]*ir.Block{b}, false, b.Preds[len(b.Preds)-1])
 			}
 		}
 		d.finish(o)

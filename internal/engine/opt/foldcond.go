@@ -8,7 +8,7 @@ import (
 )
 
 // foldTest returns the simplest test that has the same outcome as t.
-func (n *numbering) foldTest(t ir.Test) ir.Test {
+func (n *gvn) foldTest(t ir.Test) ir.Test {
 	for !t.Cond.TestsTag() {
 		if t.A.Op == ir.Const && t.B.Op != ir.Const {
 			t = t.Swapped()
@@ -33,7 +33,7 @@ func (n *numbering) foldTest(t ir.Test) ir.Test {
 }
 
 // compareAsInts compares floats that were made from 32-bit integers.
-func (n *numbering) compareAsInts(t ir.Test) (ir.Test, bool) {
+func (n *gvn) compareAsInts(t ir.Test) (ir.Test, bool) {
 	integer := func(v *ir.Value) *ir.Value {
 		if v.Op == ir.IntToFloat && v.Args[0].Type == ir.I32 {
 			return v.Args[0]
@@ -50,7 +50,7 @@ func (n *numbering) compareAsInts(t ir.Test) (ir.Test, bool) {
 }
 
 // foldOrder compares extended integers at their own width.
-func (n *numbering) foldOrder(t ir.Test) (ir.Test, bool) {
+func (n *gvn) foldOrder(t ir.Test) (ir.Test, bool) {
 	op, cond := t.A.Op, t.Cond
 	if op != ir.SignExt && op != ir.ZeroExt {
 		return t, false
@@ -68,7 +68,7 @@ func (n *numbering) foldOrder(t ir.Test) (ir.Test, bool) {
 }
 
 // comparePayloads compares boxes of one tag by what is in them.
-func (n *numbering) comparePayloads(t ir.Test) (ir.Test, bool) {
+func (n *gvn) comparePayloads(t ir.Test) (ir.Test, bool) {
 	tag, known := t.B.KnownTag()
 	if t.A.Op != ir.Box || !known || tag != t.A.Tag || tag == ir.Number {
 		return t, false
@@ -82,7 +82,7 @@ func (n *numbering) comparePayloads(t ir.Test) (ir.Test, bool) {
 }
 
 // foldEquality simplifies a test of whether an integer is a constant.
-func (n *numbering) foldEquality(t ir.Test) (ir.Test, bool) {
+func (n *gvn) foldEquality(t ir.Test) (ir.Test, bool) {
 	x, c := t.A, t.B.Aux
 	byOutcome := func(ifTrue, ifFalse int64) (ir.Test, bool) {
 		if (ifTrue == c) == (t.Cond == ir.Eq) {

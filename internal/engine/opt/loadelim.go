@@ -16,9 +16,9 @@ const (
 	joinDepth = 64
 )
 
-// A memory names the state of each alias class at the current point of a walk of
+// A memoryStates names the state of each alias class at the current point of a walk of
 // the dominator tree. Two loads of one address in one state are equal.
-type memory struct {
+type memoryStates struct {
 	dominators *ir.Dominators
 	read       ir.AliasSet   // by any load in the function; no other alias class matters
 	states     scoped[int32] // by the alias class's bit
@@ -36,8 +36,8 @@ type memoryState struct {
 }
 
 // reset prepares for a walk of a function.
-func (m *memory) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
-	*m = memory{dominators: d, states: m.states, history: append(m.history[:0], memoryState{}),
+func (m *memoryStates) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
+	*m = memoryStates{dominators: d, states: m.states, history: append(m.history[:0], memoryState{}),
 		writes: zeroed(m.writes, len(f.Blocks)), between: zeroed(m.between, len(f.Blocks))}
 	for v := range f.Values {
 		if v.Op.TouchesMemory() {
@@ -51,12 +51,12 @@ func (m *memory) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
 	}
 	if m.read != 0 {
 		for _, b := range f.Blocks[1:] {
-			m.between[b.ID] = m.writtenBefore(b)
+			m.between[b.ID] = m.writtenSinceDominator(b)
 		}
 	}
 }
 
-func (m *memory) writtenBefore(b *ir.Block) (written ir.AliasSet) {
+func (m *memoryStates) writtenSinceDominator(b *ir.Block) (written ir.AliasSet) {
 	top := m.dominators.Parent(b)
 	for _, e := range b.Preds {
 		if e.Block.ID >= b.ID {
@@ -76,12 +76,12 @@ func (m *memory) writtenBefore(b *ir.Block) (written ir.AliasSet) {
 	return written
 }
 
-func (m *memory) enter(b *ir.Block) {
+func (m *memoryStates) enter(b *ir.Block) {
 	m.states.open()
 	m.clobber(m.between[b.ID])
 }
 
-func (m *memory) clobber(classes ir.AliasSet) {
+func (m *memoryStates) clobber(classes ir.AliasSet) {
 	classes &= m.read
 	if classes != 0 {
 		state := m.add(memoryState{})
@@ -91,7 +91,7 @@ func (m *memory) clobber(classes ir.AliasSet) {
 	}
 }
 
-func (m *memory) add(state memoryState) int32 {
+func (m *memoryStates) add(state memoryState) int32 {
 	m.history = append(m.history, state)
 	return int32(len(m.history) - 1)
 }
@@ -99,7 +99,7 @@ func (m *memory) add(state memoryState) int32 {
 func bitOf(classes ir.AliasSet) int32 { return int32(bits.TrailingZeros64(uint64(classes))) }
 
 // findLoad returns the value that a load must give, or else remembers the load.
-func (n *numbering) findLoad(v *ir.Value) *ir.Value {
+func (n *gvn) findLoad(v *ir.Value) *ir.Value {
 	state := int32(0)
 	if class := n.reads(v); class != 0 {
 		state = n.memory.states.get(bitOf(class))
@@ -110,7 +110,7 @@ func (n *numbering) findLoad(v *ir.Value) *ir.Value {
 		slot := n.lookUp(v, state)
 		if n.isAvailable(slot) {
 			if found := slot.value; found.Op != v.Op {
-				return n.narrowed(found.Args[len(found.Args)-1], v.Width)
+				return n.readBack(found.Args[len(found.Args)-1], v.Width)
 			}
 			return slot.value
 		}
@@ -123,15 +123,15 @@ func (n *numbering) findLoad(v *ir.Value) *ir.Value {
 	}
 }
 
-// narrowed returns what is read back after a value is stored with a width.
-func (n *numbering) narrowed(stored *ir.Value, width ir.Width) *ir.Value {
+// readBack returns what is read back after a value is stored with a width.
+func (n *gvn) readBack(stored *ir.Value, width ir.Width) *ir.Value {
 	if width == ir.Whole {
 		return stored
 	}
 	return n.op(ir.And, ir.I32, stored, n.f.Const(ir.I32, 1<<(8*width.Bytes(ir.I32))-1))
 }
 
-func (n *numbering) noteStore(v *ir.Value) {
+func (n *gvn) noteStore(v *ir.Value) {
 	state := int32(0)
 	if class := n.writes(v); class&n.memory.read != 0 {
 		state = n.memory.add(memoryState{v, n.memory.states.get(bitOf(class))})
@@ -172,7 +172,7 @@ func isOlder(address, object *ir.Value) bool {
 }
 
 // staticLoad returns what a load of immutable static data gives, or nil.
-func (n *numbering) staticLoad(v *ir.Value) *ir.Value {
+func (n *gvn) staticLoad(v *ir.Value) *ir.Value {
 	if v.Args[0].Op != ir.Data || !v.Args[1].IsConst(0) {
 		return nil
 	}

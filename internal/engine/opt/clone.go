@@ -2,10 +2,10 @@ package opt
 
 import "github.com/whelkvm/whelk/internal/ir"
 
-// A duplicator copies blocks within a function. A value that is used outside
+// A cloner copies blocks within a function. A value that is used outside
 // its alias class then has two definitions, so such uses first become reads of a
 // variable, and finish puts the function back in SSA form.
-type duplicator struct {
+type cloner struct {
 	f      *ir.Func
 	values []*ir.Value // the latest copies, by ID of the original
 	blocks []*ir.Block
@@ -13,12 +13,12 @@ type duplicator struct {
 	edit func()
 }
 
-// newDuplicator prepares for copies of the alias classes. Class numbers are by block
+// newCloner prepares for copies of the alias regions. Class numbers are by block
 // ID; blocks that will not be copied have 0.
-func newDuplicator(f *ir.Func, classes []int32) *duplicator {
+func newCloner(f *ir.Func, regions []int32) *cloner {
 	vars := make([]ir.Var, f.NumValues()) // one more than the variable
 	read := func(arg *ir.Value, at *ir.Block) *ir.Value {
-		if arg.Block == nil || classes[arg.Block.ID] == 0 || classes[arg.Block.ID] == classes[at.ID] {
+		if arg.Block == nil || regions[arg.Block.ID] == 0 || regions[arg.Block.ID] == regions[at.ID] {
 			return nil
 		} else if vars[arg.ID] == 0 {
 			vars[arg.ID] = f.NewVar(arg.Type) + 1
@@ -40,27 +40,27 @@ func newDuplicator(f *ir.Func, classes []int32) *duplicator {
 		}
 	}
 	for _, b := range f.Blocks {
-		for i, n := 0, len(b.Values); i < n-1 && classes[b.ID] != 0; i++ {
+		for i, n := 0, len(b.Values); i < n-1 && regions[b.ID] != 0; i++ {
 			if v := b.Values[i]; int(v.ID) < len(vars) && vars[v.ID] != 0 {
 				b.AppendBeforeEnd(f.NewSet(vars[v.ID]-1, v))
 			}
 		}
 	}
-	return &duplicator{f: f}
+	return &cloner{f: f}
 }
 
-// duplicate copies blocks, and returns the copy of the first, which is the only
+// clone copies blocks, and returns the copy of the first, which is the only
 // way in. The given edges to the first lead to its copy instead. Edges from the
 // copies to the first lead to the original, unless closed.
-func (d *duplicator) duplicate(blocks []*ir.Block, closed bool, entries ...ir.Edge) *ir.Block {
+func (d *cloner) clone(blocks []*ir.Block, closed bool, entries ...ir.Edge) *ir.Block {
 	f, head := d.f, blocks[0]
 	d.values = append(d.values, make([]*ir.Value, f.NumValues()-len(d.values))...)
 	d.blocks = append(d.blocks, make([]*ir.Block, len(f.Blocks)-len(d.blocks))...)
 	for _, b := range blocks {
-		twin := f.NewBlock()
-		twin.Cold, d.blocks[b.ID] = b.Cold, twin
+		clone := f.NewBlock()
+		clone.Cold, d.blocks[b.ID] = b.Cold, clone
 		for _, v := range b.Values {
-			d.values[v.ID] = twin.Append(f.Clone(v))
+			d.values[v.ID] = clone.Append(f.Clone(v))
 			if v.Op == ir.Phi {
 				d.values[v.ID].Args = d.values[v.ID].Args[:0]
 			}
@@ -69,16 +69,16 @@ func (d *duplicator) duplicate(blocks []*ir.Block, closed bool, entries ...ir.Ed
 	for _, b := range blocks {
 		for _, v := range d.blocks[b.ID].Values {
 			for i := 0; i < len(v.Args) && v.Op != ir.Phi; i++ {
-				v.Args[i] = d.copyOf(v.Args[i])
+				v.Args[i] = d.cloneOf(v.Args[i])
 			}
 		}
 		for _, e := range b.Succs {
 			to := e.Block
-			if twin := d.blocks[to.ID]; twin != nil && (to != head || closed) {
-				to = twin
+			if clone := d.blocks[to.ID]; clone != nil && (to != head || closed) {
+				to = clone
 			}
 			d.blocks[b.ID].Link(to)
-			addPhiArgs(to, e, d.copyOf)
+			addPhiArgs(to, e, d.cloneOf)
 		}
 	}
 	entry := d.blocks[head.ID]
@@ -98,7 +98,7 @@ func (d *duplicator) duplicate(blocks []*ir.Block, closed bool, entries ...ir.Ed
 	return entry
 }
 
-func (d *duplicator) copyOf(v *ir.Value) *ir.Value {
+func (d *cloner) cloneOf(v *ir.Value) *ir.Value {
 	if int(v.ID) < len(d.values) && d.values[v.ID] != nil {
 		return d.values[v.ID]
 	}
@@ -116,7 +116,7 @@ func addPhiArgs(to *ir.Block, like ir.Edge, translate func(*ir.Value) *ir.Value)
 }
 
 // finish restores SSA form, and simplifies what the copies have made plain.
-func (d *duplicator) finish(o *optimiser) {
+func (d *cloner) finish(o *optimiser) {
 	d.f.PromoteVars()
 	simplify(o, d.f)
 }

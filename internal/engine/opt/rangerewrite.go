@@ -6,27 +6,27 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A rewriter applies ranges, on the last walk of a ranging. Its changes wait for
+// A rangeRewriter applies ranges, on the last walk of a ranging. Its changes wait for
 // the end of the walk, which must see the function as the earlier walks did.
 //
-// A float that is always whole gets a twin, which computes the same as an I64,
+// A float that is always whole gets a intForm, which computes the same as an I64,
 // and becomes a conversion of that. Indexing, remainders and comparisons use the
-// twin, and often leave the conversion unused.
-type rewriter struct {
-	*ranging
-	twins    []*ir.Value // by ID
+// intForm, and often leave the conversion unused.
+type rangeRewriter struct {
+	*rangeAnalysis
+	intForms []*ir.Value // by ID
 	phis     []*ir.Value // those with twins
 	before   map[*ir.Value][]*ir.Value
 	edits    []func()
 	outcomes []outcome
 }
 
-func (w *rewriter) visit(v *ir.Value) {
+func (w *rangeRewriter) visit(v *ir.Value) {
 	switch {
 	case v.Op.Tests():
 		w.visitTest(v)
 	case v.Type == ir.F64 && w.defined[v.ID].isWhole():
-		w.makeTwin(v)
+		w.makeIntForm(v)
 	case v.Op == ir.Load || v.Op == ir.Store:
 		w.visitIndex(v)
 	case v.Type.IsInt() && (v.Op.IsArithmetic() || v.Op.IsConversion()):
@@ -34,12 +34,12 @@ func (w *rewriter) visit(v *ir.Value) {
 	}
 }
 
-func (w *rewriter) reset(v *ir.Value, op ir.Op, args ...*ir.Value) {
+func (w *rangeRewriter) reset(v *ir.Value, op ir.Op, args ...*ir.Value) {
 	w.edits = append(w.edits, func() { v.Reset(op, args...) })
 }
 
 // insert returns a new value that will come just before another.
-func (w *rewriter) insert(at *ir.Value, op ir.Op, t ir.Type, args ...*ir.Value) *ir.Value {
+func (w *rangeRewriter) insert(at *ir.Value, op ir.Op, t ir.Type, args ...*ir.Value) *ir.Value {
 	if w.before == nil {
 		w.before = map[*ir.Value][]*ir.Value{}
 	}
@@ -48,72 +48,72 @@ func (w *rewriter) insert(at *ir.Value, op ir.Op, t ir.Type, args ...*ir.Value) 
 	return v
 }
 
-// twinOf returns the integer that a float is, or nil.
-func (w *rewriter) twinOf(v *ir.Value) *ir.Value {
+// intFormOf returns the integer that a float is, or nil.
+func (w *rangeRewriter) intFormOf(v *ir.Value) *ir.Value {
 	if v.Op != ir.Const {
-		return w.twins[v.ID]
+		return w.intForms[v.ID]
 	} else if r := constantRange(v); r.isWhole() {
 		return w.f.Const(ir.I64, r.lo)
 	}
 	return nil
 }
 
-func (w *rewriter) makeTwin(v *ir.Value) {
-	var twin *ir.Value
+func (w *rangeRewriter) makeIntForm(v *ir.Value) {
+	var intForm *ir.Value
 	switch x := v.Args[0]; {
 	case v.Op == ir.Phi:
-		twin, w.phis = w.insert(v, ir.Phi, ir.I64, v.Args...), append(w.phis, v)
+		intForm, w.phis = w.insert(v, ir.Phi, ir.I64, v.Args...), append(w.phis, v)
 	case v.Op == ir.IntToFloat && x.Type == ir.I64:
-		twin = x
+		intForm = x
 	case v.Op == ir.IntToFloat && w.of(x).lo >= 0:
-		twin = w.insert(v, ir.ZeroExt, ir.I64, x)
+		intForm = w.insert(v, ir.ZeroExt, ir.I64, x)
 	case v.Op == ir.IntToFloat:
-		twin = w.insert(v, ir.SignExt, ir.I64, x)
+		intForm = w.insert(v, ir.SignExt, ir.I64, x)
 	case v.Op == ir.Floor && !w.of(x).isWhole():
 		dividend, divisor := w.quotient(v)
 		by := w.f.Const(ir.I64, divisor.lo)
 		if divisor.lo != divisor.hi {
 			by = w.integer(v, x.Args[1])
 		}
-		twin = w.unsigned(w.insert(v, ir.DivU, ir.I64, w.integer(v, dividend), by))
+		intForm = w.unsigned(w.insert(v, ir.DivU, ir.I64, w.integer(v, dividend), by))
 	case v.Op == ir.Floor || v.Op == ir.Ceil:
-		twin = w.integer(v, x)
+		intForm = w.integer(v, x)
 	case v.Op == ir.Neg:
-		twin = w.insert(v, ir.Neg, ir.I64, w.integer(v, x))
+		intForm = w.insert(v, ir.Neg, ir.I64, w.integer(v, x))
 	case v.Op == ir.Rem:
-		twin = w.unsigned(w.insert(v, ir.RemU, ir.I64, w.integer(v, x), w.integer(v, v.Args[1])))
+		intForm = w.unsigned(w.insert(v, ir.RemU, ir.I64, w.integer(v, x), w.integer(v, v.Args[1])))
 	default:
-		twin = w.insert(v, v.Op, ir.I64, w.integer(v, x), w.integer(v, v.Args[1]))
+		intForm = w.insert(v, v.Op, ir.I64, w.integer(v, x), w.integer(v, v.Args[1]))
 	}
-	w.twins[v.ID] = twin
+	w.intForms[v.ID] = intForm
 	if v.Op != ir.IntToFloat && v.Op != ir.Phi {
-		w.reset(v, ir.IntToFloat, twin)
+		w.reset(v, ir.IntToFloat, intForm)
 	}
 }
 
 // integer returns a float that is known to be whole as an I64.
-func (w *rewriter) integer(at, v *ir.Value) *ir.Value {
-	if twin := w.twinOf(v); twin != nil {
-		return twin
+func (w *rangeRewriter) integer(at, v *ir.Value) *ir.Value {
+	if intForm := w.intFormOf(v); intForm != nil {
+		return intForm
 	}
 	return w.insert(at, ir.FloatToInt, ir.I64, v)
 }
 
 // unsigned marks a division whose operands are not negative.
-func (w *rewriter) unsigned(v *ir.Value) *ir.Value {
+func (w *rangeRewriter) unsigned(v *ir.Value) *ir.Value {
 	v.Aux = ir.NonNegative
 	return v
 }
 
-func (w *rewriter) visitInt(v *ir.Value) {
+func (w *rangeRewriter) visitInt(v *ir.Value) {
 	x, y := v.Args[0], v.Args[len(v.Args)-1]
 	a, b := w.of(x), w.of(y)
 	switch {
-	case (v.Op == ir.FloatToInt || v.Op == ir.Wrap) && w.twinOf(x) == nil:
+	case (v.Op == ir.FloatToInt || v.Op == ir.Wrap) && w.intFormOf(x) == nil:
 	case v.Op == ir.FloatToInt:
-		w.reset(v, ir.Copy, w.twinOf(x))
+		w.reset(v, ir.Copy, w.intFormOf(x))
 	case v.Op == ir.Wrap:
-		w.reset(v, ir.Trunc, w.twinOf(x))
+		w.reset(v, ir.Trunc, w.intFormOf(x))
 	case v.Op == ir.SignExt && a.lo >= 0:
 		w.reset(v, ir.ZeroExt, x)
 	case v.Op.Divides() && a.lo >= 0 && b.lo >= 0 && v.Aux != ir.NonNegative:
@@ -130,7 +130,7 @@ func (w *rewriter) visitInt(v *ir.Value) {
 }
 
 // visitIndex moves an I32 index's arithmetic into the address, where it cannot wrap.
-func (w *rewriter) visitIndex(v *ir.Value) {
+func (w *rangeRewriter) visitIndex(v *ir.Value) {
 	for index := v.Args[1]; index.Type == ir.I32 && (index.Op == ir.Add || index.Op == ir.Shl); index = index.Args[0] {
 		c, constant := constantOperand(index, index.Op)
 		from, inner := w.of(index.Args[0]), index.Args[0]
@@ -150,7 +150,7 @@ func (w *rewriter) visitIndex(v *ir.Value) {
 	}
 }
 
-func (w *rewriter) visitTest(v *ir.Value) {
+func (w *rangeRewriter) visitTest(v *ir.Value) {
 	t := v.Test()
 	if t.A.Type == ir.Tagged {
 		return
@@ -158,7 +158,7 @@ func (w *rewriter) visitTest(v *ir.Value) {
 	a, b := w.of(t.A), w.of(t.B)
 	switch {
 	case t.A.Type == ir.F64:
-		x, y := w.twinOf(t.A), w.twinOf(t.B)
+		x, y := w.intFormOf(t.A), w.intFormOf(t.B)
 		if x == nil || y == nil {
 			return
 		} else if !showsOperands(v) {
@@ -178,16 +178,16 @@ func (w *rewriter) visitTest(v *ir.Value) {
 }
 
 // finish makes the changes, and reports whether there were any.
-func (w *rewriter) finish() bool {
+func (w *rangeRewriter) finish() bool {
 	for _, phi := range w.phis {
-		twin := w.twins[phi.ID]
+		intForm := w.intForms[phi.ID]
 		for i, arg := range phi.Args {
-			twin.Args[i] = w.integer(phi.Block.Preds[i].Block.Terminator(), arg)
+			intForm.Args[i] = w.integer(phi.Block.Preds[i].Block.Terminator(), arg)
 		}
 	}
 	for _, phi := range w.phis {
 		first := phi.Block.Values[phi.Block.FirstNonPhi()]
-		w.reset(phi, ir.Copy, w.insert(first, ir.IntToFloat, ir.F64, w.twins[phi.ID]))
+		w.reset(phi, ir.Copy, w.insert(first, ir.IntToFloat, ir.F64, w.intForms[phi.ID]))
 	}
 	w.place()
 	for _, edit := range w.edits {
@@ -200,7 +200,7 @@ func (w *rewriter) finish() bool {
 }
 
 // place puts the new values in their blocks.
-func (w *rewriter) place() {
+func (w *rangeRewriter) place() {
 	if len(w.before) == 0 {
 		return
 	}

@@ -6,19 +6,19 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A counter is a phi that a loop moves by a constant step, and tests on every pass.
-type counter struct {
-	phi, first *ir.Value
-	step       int64
+// A induction is a phi that a loop moves by a constant step, and tests on every pass.
+type induction struct {
+	phi, init *ir.Value
+	step      int64
 	// The loop goes on only while phi + ahead has not passed limit, which is invariant.
-	limit *ir.Value
-	ahead int64
-	// tested is where the loop goes on after that test.
-	tested ir.Edge
+	limit  *ir.Value
+	offset int64
+	// stay is where the loop goes on after that test.
+	stay ir.Edge
 }
 
-// findCounter looks at a loop with one way round.
-func (n nest) findCounter(l *ir.Loop) (c counter, found bool) {
+// findInduction looks at a loop with one way round.
+func (n loopForest) findInduction(l *ir.Loop) (c induction, found bool) {
 	if len(l.Header.Preds) != 2 {
 		return c, false
 	}
@@ -34,11 +34,11 @@ func (n nest) findCounter(l *ir.Loop) (c counter, found bool) {
 		} else if n.Contains(l, t.B.Block) {
 			t = t.Swapped()
 		}
-		phi, ahead := splitIndex(t.A)
+		phi, ahead := splitOffset(t.A)
 		if phi.Op != ir.Phi || phi.Block != l.Header || n.Contains(l, t.B.Block) {
 			continue
 		}
-		from, step := splitIndex(phi.Args[back])
+		from, step := splitOffset(phi.Args[back])
 		if from != phi || step == 0 || (step > 0) != (t.Cond == ir.Lt || t.Cond == ir.Le) {
 			continue
 		}
@@ -48,13 +48,13 @@ func (n nest) findCounter(l *ir.Loop) (c counter, found bool) {
 		case ir.Gt:
 			ahead--
 		}
-		return counter{phi, phi.Args[1-back], step, t.B, ahead, b.Succs[stay]}, true
+		return induction{phi, phi.Args[1-back], step, t.B, ahead, b.Succs[stay]}, true
 	}
 	return c, false
 }
 
-// splitIndex returns an integer as a value plus a modest constant.
-func splitIndex(index *ir.Value) (*ir.Value, int64) {
+// splitOffset returns an integer as a value plus a modest constant.
+func splitOffset(index *ir.Value) (*ir.Value, int64) {
 	if c, found := constantOperand(index, ir.Add); found && c > -nearOffset && c < nearOffset {
 		return index.Args[0], c
 	}

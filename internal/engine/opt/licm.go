@@ -5,7 +5,7 @@ import "github.com/whelkvm/whelk/internal/ir"
 // hoistInvariants moves out of loops what may be computed anywhere and is the
 // same on every pass. What must stay behind a guard is left to peeling.
 func hoistInvariants(o *optimiser, f *ir.Func) {
-	n := newNest(f)
+	n := newLoopForest(f)
 	writes, moved := o.loopWrites(n.Loops, nil), false
 	for _, l := range n.All {
 		preheader := n.preheader(l)
@@ -31,7 +31,7 @@ func (o *optimiser) isMovable(v *ir.Value) bool {
 	return v.IsPure() || v.Op == ir.GetGlobal || v.Op == ir.Load && o.program.Has(v.Class, ir.Safe)
 }
 
-func (n nest) argsOutside(l *ir.Loop, v *ir.Value) bool {
+func (n loopForest) argsOutside(l *ir.Loop, v *ir.Value) bool {
 	for _, arg := range v.Args {
 		if n.Contains(l, arg.Block) {
 			return false
