@@ -2,6 +2,7 @@ package snekky
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/snekkytest"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -85,25 +87,69 @@ func TestTranslatedFilesRunAlike(t *testing.T) {
 
 // compareObserved runs a module with each instruction lifted by itself and
 // nothing assumed, which checks the analyses as the other modes check the engines.
-func compareObserved(t *testing.T, m format.Module, setup formattest.Setup) {
+func compareObserved(t *testing.T, m format.Module, setup formattest.Setup) formattest.Result {
 	t.Helper()
 	want := formattest.Compare(t, m, setup)
-	if want.Status() == 75 || want.Failure != nil && want.Failure.Kind == vm.StackOverflow {
-		return
+	if metALimit(want) {
+		return want
 	}
 	got := formattest.RunIn(t, m, setup, formattest.Mode{Lift: lifter.Options{Observe: true, Steps: true}})
 	if got.Output != want.Output || got.Status() != want.Status() || got.Failure == nil && got.Steps != want.Steps {
 		t.Fatalf("observed, it gave %+v, not %+v", got, want)
 	}
+	return want
+}
+
+func metALimit(r formattest.Result) bool {
+	return r.Status() == 75 || r.Failure != nil && r.Failure.Kind == vm.StackOverflow
 }
 
 func TestRandomPrograms(t *testing.T) {
-	for seed := range seeds.Take(t, 5) {
-		text := generate(seed)
-		if !t.Run("", func(t *testing.T) {
-			compareObserved(t, formattest.Compile(t, Format, text), formattest.Setup{Stress: true, Limits: vm.Limits{Steps: 50_000}})
-		}) {
+	t.Parallel()
+	programs, completed, text := 0, 0, ""
+	defer func() {
+		if t.Failed() {
 			t.Logf("the program:\n%s", text)
+		}
+	}()
+	for seed := range seeds.Take(t, 60) {
+		programs++
+		text = snekkytest.Program(seed)
+		m, setup := formattest.Compile(t, Format, text), formattest.Setup{Limits: vm.Limits{Steps: 200_000, Memory: 8 << 20}}
+		// Compiling takes most of the time, so only some programs run in every mode.
+		var got formattest.Result
+		if seed%8 == 0 {
+			got = compareObserved(t, m, setup)
+		} else {
+			got = formattest.RunIn(t, m, setup, formattest.Mode{Stress: seed%8 == 4})
+		}
+		if metALimit(got) {
+			continue
+		}
+		output, err := snekkytest.Evaluate(text)
+		if !errors.Is(err, snekkytest.ErrUnspecified) && (got.Output != output || (got.Failure == nil) != (err == nil)) {
+			t.Fatalf("it printed\n%s\nand ended with %q; want\n%s\nand %v", got.Output, got.Message(), output, err)
+		}
+		if err == nil {
+			completed++
+		}
+	}
+	t.Logf("%d ran to their end", completed)
+	if programs > 20 && completed < programs/2 {
+		t.Errorf("only %d of %d programs ran to their end", completed, programs)
+	}
+}
+
+// The evaluator is itself checked, by cases whose output came from the original.
+func TestEvaluatorAgreesWithTheCases(t *testing.T) {
+	for _, name := range []string{
+		"array_basics", "array_callbacks", "bitwise", "clone_and_properties", "closures", "comparison", "compound_assignment", "custom_iterator",
+		"deep_equality", "destructuring", "evaluation_order", "for_collections", "hashes", "leftover_values", "ranges", "short_circuit", "when_forms",
+	} {
+		text, _ := os.ReadFile(filepath.Join(conformance, name+".snek"))
+		want, _ := os.ReadFile(filepath.Join(conformance, name+".out"))
+		if got, err := snekkytest.Evaluate(string(text)); got != string(want) || got == "" || err != nil {
+			t.Errorf("%s gave %q and %v, want %q", name, got, err, want)
 		}
 	}
 }
