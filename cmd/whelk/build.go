@@ -65,7 +65,7 @@ func (b *buildFlags) build(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	r.Memory = int64(b.memory)
+	r.Memory, r.Dialect = int64(b.memory), b.Dialect
 	p, err := verified(ctx, r)
 	if err != nil {
 		return err

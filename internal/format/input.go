@@ -26,6 +26,9 @@ type Input struct {
 	// Memory is the size of linear memory in bytes, for a format that has
 	// one; 0 asks for the format's default.
 	Memory int64
+	// Dialect, unless it is "", is the one that the module will be encoded in.
+	// The source may then use what only that dialect has.
+	Dialect string
 	// Hosts are the functions that the embedding program offers.
 	Hosts []*exchange.Function
 }

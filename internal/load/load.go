@@ -39,9 +39,10 @@ type Request struct {
 	// MaxSize bounds the file with its imports, in bytes, and also what it
 	// inflates or expands to. It is source.MaxSize if that is less, or if it is 0.
 	MaxSize int
-	// Memory is as in format.Input.
-	Memory int64
-	Hosts  []*exchange.Function
+	// Memory and Dialect are as in format.Input.
+	Memory  int64
+	Dialect string
+	Hosts   []*exchange.Function
 }
 
 // A Program is a module, and the executables that have been made from it.
@@ -122,7 +123,7 @@ func (r *Request) Input(ctx context.Context, text *source.File) *format.Input {
 	imports := &importer{ctx: ctx, files: r.Imports, size: len(r.Data), maxSize: r.maxSize()}
 	return &format.Input{
 		File: text, Report: new(source.Report), Context: ctx,
-		Open: imports.open, Libraries: r.Libraries, MaxGrowth: r.MaxSize, Memory: r.Memory, Hosts: r.Hosts,
+		Open: imports.open, Libraries: r.Libraries, MaxGrowth: r.MaxSize, Memory: r.Memory, Dialect: r.Dialect, Hosts: r.Hosts,
 	}
 }
 

@@ -17,7 +17,7 @@ const (
 	hugeFrom = 2 << 20
 )
 
-// A arenaSizes is the sizes of the parts of an arena, in the order of their addresses.
+// arenaSizes are the sizes of the parts of an arena, in the order of their addresses.
 type arenaSizes struct {
 	staticSize, redZone, stackSize, heapSize int64
 	dense                                    bool // the static part is worth huge pages

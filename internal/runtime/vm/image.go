@@ -104,7 +104,7 @@ type ExitState struct {
 const (
 	RequestPoll  = -1 - iota // fuel ran out in a loop
 	RequestEnter             // fuel ran out on entry to a function
-	RequestTrap              // the Site says which
+	RequestTrap              // the Safepoint says which
 	RequestAlloc             // the arguments are a size and a heap.Kind
 )
 
@@ -156,7 +156,7 @@ type Safepoint struct {
 	Trap     *Trap
 	Position int32
 	Point    int32
-	// InRegisters lists the live slots whose values are in Stop.Registers instead.
+	// InRegisters lists the live slots whose values are in ExitState.Registers instead.
 	InRegisters []SavedSlot
 }
 

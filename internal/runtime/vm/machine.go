@@ -1,7 +1,7 @@
 // Package vm is a running guest: its memory, stack, limits, streams and
 // permissions, whichever engine runs its code.
 //
-// Compiled code leaves for Go through a Stop: to call a host function, poll,
+// Compiled code leaves for Go through an ExitState: to call a host function, poll,
 // allocate or trap. Anything that ends a run, from a trap to a cancelled
 // context, unwinds as a panic with a *Failure, which Machine.Run turns into an
 // error. So host functions call Trapf, Alloc or Print without checking results.
@@ -72,13 +72,13 @@ type Machine struct {
 
 	ctx         context.Context
 	interrupted atomic.Bool
-	stackLimit  uint64
-	runs        int         // the calls of Run in progress
-	ended       *Failure    // how the last one to fail did
-	suspended   []ExitState // the stops that calls from Go have covered
-	kept        []uint64    // what the running host functions hold
+	runs        int      // the calls of Run in progress
+	ended       *Failure // how the last one to fail did
 	locals      []State
-	views       []View
+
+	*thread   // the one that is running
+	main      thread
+	scheduler *scheduler // nil until a run starts a second thread
 
 	output
 	input
@@ -97,8 +97,9 @@ func New(image *Image, config Config) (*Machine, error) {
 	}
 	m := &Machine{
 		Context: a.context(), config: config, image: image, hosts: image.Hosts, arena: a, heap: a.heap,
-		ctx: context.Background(), stackLimit: a.stackTop() - uint64(config.Limits.Stack),
+		ctx: context.Background(), main: thread{top: a.stackTop(), floor: a.stackTop() - uint64(config.Limits.Stack)},
 	}
+	m.thread = &m.main
 	m.buffer = a.buffer[:0]
 	m.heap.Reset((*collector)(m), config.Limits.Memory)
 	m.heap.Stress = config.Stress
@@ -162,7 +163,7 @@ func (m *Machine) Close() {
 // either context. Steps and output are counted afresh for each outermost call.
 func (m *Machine) Run(ctx context.Context, body func()) error {
 	c := m.Context
-	outer, stop, suspended, kept, limit := m.ctx, c.ExitState, len(m.suspended), len(m.kept), m.stackLimit
+	outer, exit, suspended, kept := m.ctx, c.ExitState, len(m.suspended), len(m.kept)
 	m.runs++
 	if m.runs == 1 {
 		c.Steps, m.written = m.stepAllowance(), 0
@@ -177,7 +178,10 @@ func (m *Machine) Run(ctx context.Context, body func()) error {
 		defer context.AfterFunc(ctx, func() { m.interrupted.Store(true) })()
 	}
 	defer func() { // also if a Go function ends its goroutine
-		c.ExitState, m.suspended, m.kept, m.stackLimit = stop, m.suspended[:suspended], m.kept[:kept], limit
+		if m.runs == 1 {
+			m.endThreads()
+		}
+		c.ExitState, m.suspended, m.kept = exit, m.suspended[:suspended], m.kept[:kept]
 		m.runs--
 		m.ctx = outer
 		if outer.Err() != nil {
@@ -190,6 +194,7 @@ func (m *Machine) Run(ctx context.Context, body func()) error {
 			m.Fail(&Failure{Kind: StackOverflow, Message: fmt.Sprintf("stack overflow: Go and the guest have called each other %d times", maxRuns)})
 		}
 		body()
+		m.joinThreads()
 	})
 	if unwritten := m.catch(m.Flush); unwritten != nil && (failure == nil || failure.Kind == Exited) {
 		failure = unwritten
@@ -229,11 +234,10 @@ func (m *Machine) Steps() int64 { return m.stepAllowance() - max(m.Context.Steps
 // that is declared to re-enter. The result is kept, as Keep does.
 func (m *Machine) Call(handle int, args ...uint64) uint64 {
 	c := m.Context
-	top, limit := m.arena.stackTop(), m.stackLimit
+	top := m.top
 	if c.SP != 0 {
-		m.stackLimit += reentryCost
 		top = c.SP - reentryGap
-		if top < m.stackLimit || len(m.suspended) > maxReentries {
+		if !m.hasStack(top-reentryCost) || len(m.suspended) > maxReentries {
 			m.Overflow()
 		}
 	}
@@ -242,7 +246,7 @@ func (m *Machine) Call(handle int, args ...uint64) uint64 {
 	m.refuel(top)
 	result := m.image.Code.Run(m, handle, args, top)
 	last := len(m.suspended) - 1
-	c.ExitState, m.suspended, m.stackLimit = m.suspended[last], m.suspended[:last], limit
+	c.ExitState, m.suspended = m.suspended[last], m.suspended[:last]
 	m.Keep(result)
 	m.Poll()
 	return result
@@ -256,7 +260,7 @@ func (m *Machine) Serve() {
 	c := m.Context
 	switch request := c.Request; request {
 	case RequestEnter:
-		if c.SP < m.stackLimit {
+		if !m.hasStack(c.SP) {
 			m.Overflow()
 		}
 		fallthrough
@@ -283,8 +287,13 @@ func (m *Machine) Serve() {
 }
 
 func (m *Machine) refuel(sp uint64) {
-	m.Context.Fuel = min(m.config.Quantum, max(int64(sp-m.stackLimit), 0))
-	m.arena.lowWater = min(m.arena.lowWater, sp-uint64(m.Context.Fuel))
+	m.Context.Fuel = 0
+	if m.hasStack(sp) {
+		m.Context.Fuel = min(m.config.Quantum, int64(sp-m.stackLimit()))
+	}
+	if m.thread == &m.main {
+		m.arena.lowWater = min(m.arena.lowWater, sp-uint64(m.Context.Fuel))
+	}
 }
 
 // Poll ends the run if its context is done. It costs a load, so a host function

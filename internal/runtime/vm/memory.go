@@ -88,13 +88,15 @@ type collector Machine
 
 func (c *collector) MarkRoots() {
 	m := (*Machine)(c)
-	m.markStack()
-	m.heap.Mark(m.kept...)
+	for t := range m.threads {
+		m.markStack(t)
+		m.heap.Mark(t.kept...)
+		for _, view := range t.views {
+			m.heap.Mark(view.values...)
+		}
+	}
 	for _, r := range m.image.Static.Roots {
 		m.heap.Mark(heap.Words(m.Address(r.Offset), int(r.Words))...)
-	}
-	for _, view := range m.views {
-		m.heap.Mark(view.values...)
 	}
 	for _, state := range m.locals {
 		if state != nil {

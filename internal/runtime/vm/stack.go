@@ -24,31 +24,31 @@ type Trace struct {
 	Truncated bool
 }
 
-// stops yields the present stop and those beneath it.
-func (m *Machine) stops() iter.Seq[*ExitState] {
+// exits yields the latest exit of a thread from compiled code, and those beneath it.
+func (m *Machine) exits(t *thread) iter.Seq[*ExitState] {
 	return func(yield func(*ExitState) bool) {
-		if m.Context.SP != 0 && !yield(&m.Context.ExitState) {
+		if latest := m.exitState(t); latest.SP != 0 && !yield(latest) {
 			return
 		}
-		for i := len(m.suspended) - 1; i >= 0; i-- {
-			if m.suspended[i].SP != 0 && !yield(&m.suspended[i]) {
+		for i := len(t.suspended) - 1; i >= 0; i-- {
+			if t.suspended[i].SP != 0 && !yield(&t.suspended[i]) {
 				return
 			}
 		}
 	}
 }
 
-// frames yields the site and the top of each frame of one stop, innermost first.
-func (m *Machine) frames(stop *ExitState) iter.Seq2[*Safepoint, uint64] {
+// frames yields the safepoint and the top of each frame beneath one exit, innermost first.
+func (m *Machine) frames(exit *ExitState) iter.Seq2[*Safepoint, uint64] {
 	return func(yield func(*Safepoint, uint64) bool) {
-		top, pc := stop.SP, stop.PC
-		for site := m.image.Code.Site(pc); site != nil; {
-			top += uint64(site.Frame.Size)
-			if !yield(site, top) {
+		top, pc := exit.SP, exit.PC
+		for point := m.image.Code.Site(pc); point != nil; {
+			top += uint64(point.Frame.Size)
+			if !yield(point, top) {
 				return
 			}
 			if caller := *heap.Word(top - 8); caller != pc { // recursion needs no search
-				pc, site = caller, m.image.Code.Site(caller)
+				pc, point = caller, m.image.Code.Site(caller)
 			}
 		}
 	}
@@ -57,10 +57,10 @@ func (m *Machine) frames(stop *ExitState) iter.Seq2[*Safepoint, uint64] {
 // Places yields where the guest is, and then each call that led there.
 func (m *Machine) Places() iter.Seq[Place] {
 	return func(yield func(Place) bool) {
-		for stop := range m.stops() {
-			for site := range m.frames(stop) {
-				positions := site.Frame.Positions
-				for at := site.Position; at != 0; at = positions[at].Caller {
+		for exit := range m.exits(m.thread) {
+			for point := range m.frames(exit) {
+				positions := point.Frame.Positions
+				for at := point.Position; at != 0; at = positions[at].Caller {
 					if !m.yieldPlace(positions[at].Place, yield) {
 						return
 					}
@@ -106,33 +106,33 @@ func (m *Machine) trace(most int) Trace {
 }
 
 // markStack marks the live values of every frame, and the arguments of host calls.
-func (m *Machine) markStack() {
+func (m *Machine) markStack(t *thread) {
 	var (
 		last  *Safepoint
 		slots []int32
 	)
-	for stop := range m.stops() {
-		if stop.Request >= 0 {
-			m.heap.Mark(stop.Args[:m.hosts[stop.Request].Args]...)
-		} else if stop.Request == RequestTrap {
-			m.heap.Mark(stop.Args[:]...)
+	for exit := range m.exits(t) {
+		if exit.Request >= 0 {
+			m.heap.Mark(exit.Args[:m.hosts[exit.Request].Args]...)
+		} else if exit.Request == RequestTrap {
+			m.heap.Mark(exit.Args[:]...)
 		}
-		for site, top := range m.frames(stop) {
-			if site != last {
-				last, slots = site, site.Frame.liveRoots(site.Point)
+		for point, top := range m.frames(exit) {
+			if point != last {
+				last, slots = point, point.Frame.liveRoots(point.Point)
 			}
 			m.Poll()
 			for _, slot := range slots {
-				m.heap.Mark(site.read(slot, top, stop))
+				m.heap.Mark(point.read(slot, top, exit))
 			}
 		}
 	}
 }
 
-func (s *Safepoint) read(slot int32, top uint64, stop *ExitState) uint64 {
+func (s *Safepoint) read(slot int32, top uint64, exit *ExitState) uint64 {
 	for _, saved := range s.InRegisters {
 		if saved.Slot == slot {
-			return stop.Registers[saved.Register]
+			return exit.Registers[saved.Register]
 		}
 	}
 	return *heap.Word(top + uint64(SlotOffset(slot)))

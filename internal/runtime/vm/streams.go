@@ -7,7 +7,6 @@ import (
 	"io"
 	"strconv"
 	"strings"
-	"time"
 )
 
 type output struct {
@@ -71,7 +70,8 @@ func (m *Machine) Flush() {
 const inputBuffer = 16 << 10
 
 type input struct {
-	reader *bufio.Reader
+	reader  *bufio.Reader
+	reading Mutex
 	// arriving is a read that was still blocked when its run was interrupted.
 	arriving chan arrival
 	unread   arrival
@@ -96,6 +96,7 @@ func (m *Machine) Input() *bufio.Reader {
 // ReadLine returns the next line of input without its LF; found is false at
 // the end of the input. The line is kept, as Keep does.
 func (m *Machine) ReadLine() (line []byte, found bool) {
+	defer m.Lock(&m.reading)()
 	text := m.NewText()
 	for {
 		part, err := m.Input().ReadSlice('\n')
@@ -136,7 +137,7 @@ func (s *stdin) Read(into []byte) (int, error) {
 // another goroutine, which never sees guest memory and so may outlive the machine.
 func (m *Machine) awaitInput(into []byte) arrival {
 	if source := m.config.Stdin; m.arriving == nil {
-		if m.ctx.Done() == nil || inMemory(source) {
+		if m.ctx.Done() == nil && !m.mayGiveWay() || inMemory(source) {
 			return readOnce(source, into)
 		}
 		if m.landing == nil {
@@ -145,6 +146,12 @@ func (m *Machine) awaitInput(into []byte) arrival {
 		arriving, landing := make(chan arrival, 1), m.landing
 		m.arriving = arriving
 		go func() { arriving <- readOnce(source, landing) }()
+	}
+	if arriving := m.arriving; m.mayGiveWay() {
+		_, _ = Await(m, func() (none struct{}, _ error) {
+			arriving <- <-arriving // put back, so that it is not lost if the run ends first
+			return none, nil
+		})
 	}
 	select {
 	case a := <-m.arriving:
@@ -172,18 +179,6 @@ func readOnce(r io.Reader, into []byte) (a arrival) {
 	}()
 	n, err := r.Read(into)
 	return arrival{into[:n], err}
-}
-
-// Sleep waits, unless the run is interrupted.
-func (m *Machine) Sleep(d time.Duration) {
-	m.Flush()
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-timer.C:
-	case <-m.ctx.Done():
-		m.stopWaiting()
-	}
 }
 
 // stopWaiting ends a run whose context has cut a wait short.

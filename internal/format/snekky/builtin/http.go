@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"context"
 	"net/http"
 	"net/url"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // The fields of a client.
@@ -90,16 +92,20 @@ func (r *runtime) exchange(state []value, post bool) (status int, body value) {
 	defer r.m.Refund(cost)
 
 	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true, MaxResponseHeaderBytes: 1 << 20}
-	response, err := transport.RoundTrip(r.newRequest(state, post)) // unlike a Client, it follows no redirect
+	ctx, cancel := context.WithCancel(r.m.Ctx())
+	defer cancel()
+	request := r.newRequest(state, post).WithContext(ctx)
+	response, err := vm.Await(r.m, func() (*http.Response, error) { return transport.RoundTrip(request) }) // unlike a Client, it follows no redirect
 	if err != nil {
 		r.checkContext()
 		return 0, dynamic.Nil
 	}
 	defer response.Body.Close()
+	defer cancel() // first, since Close waits for a read that another thread has left behind
 	if response.StatusCode < http.StatusOK || response.StatusCode >= http.StatusBadRequest {
 		return response.StatusCode, dynamic.Nil
 	}
-	data, err := r.readAll(response.Body)
+	data, err := r.readAll(awaited{r.m, response.Body})
 	if err != nil {
 		r.checkContext()
 		return response.StatusCode, dynamic.Nil

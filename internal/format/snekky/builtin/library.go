@@ -52,6 +52,10 @@ const (
 	anything = ir.AnyTag &^ (1 << dynamic.TagAbsent)
 )
 
+// waits stands for what a builtin writes if it lets other threads run: nothing
+// in a dialect without them, and otherwise anything.
+const waits = ir.AliasSet(1 << ir.Internal)
+
 // ParamTag returns the tag that a letter of Builtin.Params asks for, if any.
 func ParamTag(letter byte) (tag ir.Tag, checked bool) {
 	switch letter {
@@ -219,9 +223,15 @@ func (l *Library) Host(id ID) *ir.Host {
 	if count > MaxArgs {
 		count = 1
 	}
+	writes := b.writes
+	if writes == waits && l.headerless {
+		writes = ir.Everything
+	} else if writes == waits {
+		writes = 0
+	}
 	return &ir.Host{
 		Name: b.Name, Params: tagged(1 + count), Result: ir.Tagged, Tags: b.result,
-		Writes: b.writes, Reenters: b.writes == ir.Everything,
+		Writes: writes, Reenters: writes == ir.Everything,
 		Call: func(m *vm.Machine, words []uint64) uint64 {
 			return uint64(b.run(l.on(m), value(words[0]), argsOf(words[1:])))
 		},

@@ -8,10 +8,12 @@ import (
 	"errors"
 	"io"
 	"net"
+	"slices"
 	"strconv"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // socketCost is what a socket is charged for its buffers, here and in the system.
@@ -24,6 +26,7 @@ type socket struct {
 	reader    *bufio.Reader
 	listener  net.Listener // from bind on
 	listening bool
+	reading   vm.Mutex
 }
 
 func (s *socket) close() {
@@ -36,7 +39,20 @@ func (s *socket) close() {
 	*s = socket{secure: s.secure}
 }
 
-func (s *socket) adopt(conn net.Conn) { s.conn, s.reader = conn, bufio.NewReader(conn) }
+func (s *socket) adopt(m *vm.Machine, conn net.Conn) {
+	s.conn, s.reader = conn, bufio.NewReader(awaited{m, conn})
+}
+
+// An awaited is a reader that lets other threads run while it blocks. It must
+// not be asked to read into guest memory.
+type awaited struct {
+	m    *vm.Machine
+	from io.Reader
+}
+
+func (a awaited) Read(into []byte) (int, error) {
+	return vm.Await(a.m, func() (int, error) { return a.from.Read(into) })
+}
 
 var netMembers = []Builtin{
 	{"Socket", "b", aHash, 0, func(r *runtime, _ value, a args) value {
@@ -47,28 +63,28 @@ var netMembers = []Builtin{
 }
 
 var socketMembers = []Builtin{
-	{"connect", "sn", null, 0, connect},
+	{"connect", "sn", null, waits, connect},
 	{"bind", "sn", null, 0, bindSocket},
 	{"listen", "n", null, 0, func(r *runtime, self value, _ args) value {
 		r.listen(self)
 		return dynamic.Nil
 	}},
-	{"accept", "", aHash, 0, accept},
-	{"write", "s", null, 0, func(r *runtime, self value, a args) value { return r.send(self, a[0].AsString().Bytes()) }},
-	{"writeHex", "s", null, 0, func(r *runtime, self value, a args) value { return r.send(self, r.fromHex(a[0])) }},
-	{"read", "n", aString, 0, func(r *runtime, self value, a args) value {
+	{"accept", "", aHash, waits, accept},
+	{"write", "s", null, waits, func(r *runtime, self value, a args) value { return r.send(self, a[0].AsString().Bytes()) }},
+	{"writeHex", "s", null, waits, func(r *runtime, self value, a args) value { return r.send(self, r.fromHex(a[0])) }},
+	{"read", "n", aString, waits, func(r *runtime, self value, a args) value {
 		data, err := r.receive(self, whole(a[0]))
 		r.check("Socket.read", err)
 		return r.newString(data)
 	}},
-	{"readHex", "n", aString | null, 0, func(r *runtime, self value, a args) value {
+	{"readHex", "n", aString | null, waits, func(r *runtime, self value, a args) value {
 		if data, err := r.receive(self, whole(a[0])); err == nil {
 			return r.toHex(data)
 		}
 		r.checkContext()
 		return dynamic.Nil
 	}},
-	{"readLine", "", aString | null, 0, receiveLine},
+	{"readLine", "", aString | null, waits, receiveLine},
 	{"close", "", null, 0, func(r *runtime, self value, _ args) value {
 		r.sockets[object.AsArray(self)].close()
 		return dynamic.Nil
@@ -108,9 +124,11 @@ func connect(r *runtime, self value, a args) value {
 	if s.secure {
 		dial = (&tls.Dialer{NetDialer: dialer}).DialContext
 	}
-	conn, err := dial(r.m.Ctx(), "tcp", address)
+	ctx, cancel := context.WithCancel(r.m.Ctx())
+	defer cancel()
+	conn, err := vm.Await(r.m, func() (net.Conn, error) { return dial(ctx, "tcp", address) })
 	r.check("Socket.connect", err)
-	s.adopt(conn)
+	s.adopt(r.m, conn)
 	return dynamic.Nil
 }
 
@@ -150,33 +168,44 @@ func accept(r *runtime, self value, _ args) value {
 	listener := r.listen(self)
 	h, s := r.newSocket()
 	defer r.whileBlocked(listener)()
-	conn, err := listener.Accept()
+	conn, err := vm.Await(r.m, listener.Accept)
 	r.check("Socket.accept", err)
-	s.adopt(conn)
+	s.adopt(r.m, conn)
 	return h
 }
 
 var errNotConnected = errors.New("the socket is not connected")
 
-// converse runs use on a connected socket.
-func (r *runtime) converse(self value, use func(*socket) error) error {
+// converse runs use with the reader of a connected socket.
+func (r *runtime) converse(self value, use func(*bufio.Reader) error) error {
 	s := r.sockets[object.AsArray(self)]
+	defer r.m.Lock(&s.reading)()
 	if s.conn == nil {
 		return errNotConnected
 	}
 	defer r.whileBlocked(s.conn)()
-	return use(s)
+	return use(s.reader)
 }
 
 func (r *runtime) send(self value, data []byte) value {
-	r.check("Socket.write", r.converse(self, func(s *socket) error { return r.writeAll(s.conn, data) }))
+	conn := r.sockets[object.AsArray(self)].conn
+	if conn == nil {
+		r.check("Socket.write", errNotConnected)
+	}
+	defer r.whileBlocked(conn)()
+	for part := range slices.Chunk(data, transferAtOnce) {
+		part = bytes.Clone(part)
+		_, err := vm.Await(r.m, func() (int, error) { return conn.Write(part) })
+		r.check("Socket.write", err)
+		r.m.Poll()
+	}
 	return dynamic.Nil
 }
 
 // receive reads exactly so many bytes.
 func (r *runtime) receive(self value, size int) (data []byte, err error) {
-	err = r.converse(self, func(s *socket) (err error) {
-		data, err = r.readAll(io.LimitReader(s.reader, int64(size)))
+	err = r.converse(self, func(reader *bufio.Reader) (err error) {
+		data, err = r.readAll(io.LimitReader(reader, int64(size)))
 		if err == nil && len(data) < size {
 			return io.ErrUnexpectedEOF
 		}
@@ -187,9 +216,9 @@ func (r *runtime) receive(self value, size int) (data []byte, err error) {
 
 func receiveLine(r *runtime, self value, _ args) value {
 	line := r.m.NewText()
-	err := r.converse(self, func(s *socket) error {
+	err := r.converse(self, func(reader *bufio.Reader) error {
 		for {
-			part, err := s.reader.ReadSlice('\n')
+			part, err := reader.ReadSlice('\n')
 			line.Add(part)
 			if !errors.Is(err, bufio.ErrBufferFull) {
 				return err

@@ -26,7 +26,7 @@ var sysMembers = []Builtin{
 		return dynamic.Nil
 	}},
 	{"trace", "v", anything, 0, trace},
-	{"readLine", "", aString, 0, func(r *runtime, _ value, _ args) value {
+	{"readLine", "", aString, waits, func(r *runtime, _ value, _ args) value {
 		line, found := r.m.ReadLine()
 		if !found {
 			r.m.Trapf("readLine: the input has ended")
@@ -34,7 +34,7 @@ var sysMembers = []Builtin{
 		return r.newString(bytes.TrimSuffix(line, []byte{'\r'}))
 	}},
 	{"time", "", aNumber, 0, func(*runtime, value, args) value { return dynamic.Number(float64(time.Now().UnixMicro()) / 1000) }},
-	{"sleep", "n", null, 0, func(r *runtime, _ value, a args) value {
+	{"sleep", "n", null, waits, func(r *runtime, _ value, a args) value {
 		r.m.Sleep(duration(a[0], time.Second))
 		return dynamic.Nil
 	}},
@@ -117,7 +117,10 @@ var objectMembers = []Builtin{
 
 var threadMembers = []Builtin{
 	{"run", "f", null, ir.Everything, func(r *runtime, _ value, a args) value {
-		r.call(a[0])
+		r.m.Spawn(func() {
+			r.m.Keep(uint64(a[0]))
+			r.call(a[0])
+		})
 		return dynamic.Nil
 	}},
 }

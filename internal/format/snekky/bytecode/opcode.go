@@ -111,6 +111,10 @@ var (
 	Headerless = newDialect("headerless", "", []string{"File", "Http", "Thread", "Net"}, JumpTrue, NotEquals)
 )
 
+// Threaded is what source is compiled to on its way to Headerless: the current
+// dialect, and Thread. No file has it, and so it has no magic of its own.
+var Threaded = &Dialect{Name: Snek.Name, Set: Snek.Set, Namespaces: append(slices.Clip(Snek.Namespaces), "Thread"), ops: Snek.ops, opcodes: Snek.opcodes}
+
 func newDialect(name, magic string, lastNamespaces []string, absent ...Opcode) *Dialect {
 	d := &Dialect{Name: name, magic: magic, Set: &isa.Set{Order: binary.LittleEndian}}
 	d.Namespaces = append([]string{"Sys", "Math", "Number", "Object", "Range", "Regex", "Json", "Io", "String"}, lastNamespaces...)

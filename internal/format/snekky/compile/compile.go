@@ -27,10 +27,9 @@ const ReservedName source.Kind = "RESERVED_NAME"
 // so make code grow exponentially.
 const maxRepeated = 2_000_000
 
-var dialect = bytecode.Snek
-
 type compiler struct {
 	in        *format.Input
+	dialect   *bytecode.Dialect
 	code      *isa.Emitter
 	constants isa.Pool[bytecode.Constant]
 	files     []bytecode.FileRange
@@ -74,9 +73,13 @@ func Compile(in *format.Input) *bytecode.Module {
 
 func newCompiler(in *format.Input) *compiler {
 	const bytesPerInstruction, mostReserved = 3, 1 << 21
+	dialect := bytecode.Snek
+	if in.Dialect == bytecode.Headerless.Name {
+		dialect = bytecode.Threaded
+	}
 	code := isa.NewEmitter(dialect.Set)
 	code.Grow(min(len(in.File.Text)/bytesPerInstruction, mostReserved))
-	return &compiler{in: in, code: code, names: new(scope.Table[variable]), imports: map[string]*imported{}, parsed: map[string]*imported{}}
+	return &compiler{in: in, dialect: dialect, code: code, names: new(scope.Table[variable]), imports: map[string]*imported{}, parsed: map[string]*imported{}}
 }
 
 func (c *compiler) module() *bytecode.Module {
@@ -85,7 +88,7 @@ func (c *compiler) module() *bytecode.Module {
 		v, _ := c.names.Lookup(name)
 		globals[name] = v.slot
 	}
-	return &bytecode.Module{Globals: globals, Dialect: dialect, Compressed: true, Compiled: true, Files: c.files, Variables: c.variables,
+	return &bytecode.Module{Globals: globals, Dialect: c.dialect, Compressed: true, Compiled: true, Files: c.files, Variables: c.variables,
 		Constants: c.constants.Values, Code: c.code.Finish()}
 }
 
@@ -122,12 +125,12 @@ func (c *compiler) enter() {
 
 func (c *compiler) emit(at source.Span, opcode bytecode.Opcode, operand int) {
 	c.code.At = at
-	c.code.Emit(dialect.Op(opcode), operand)
+	c.code.Emit(c.dialect.Op(opcode), operand)
 }
 
 func (c *compiler) jump(at source.Span, opcode bytecode.Opcode, to isa.Label) {
 	c.code.At = at
-	c.code.EmitTo(dialect.Op(opcode), to)
+	c.code.EmitTo(c.dialect.Op(opcode), to)
 }
 
 func (c *compiler) push(at source.Span, constant bytecode.Constant) {
@@ -142,6 +145,6 @@ func (c *compiler) callMember(at source.Span, name string, args int) {
 }
 
 func (c *compiler) callBuiltin(at source.Span, namespace, name string, args int) {
-	c.emit(at, bytecode.LoadBuiltIn, slices.Index(dialect.Namespaces, namespace))
+	c.emit(at, bytecode.LoadBuiltIn, slices.Index(c.dialect.Namespaces, namespace))
 	c.callMember(at, name, args)
 }

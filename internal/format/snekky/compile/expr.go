@@ -141,7 +141,7 @@ func (c *compiler) functionLiteral(f *syntax.Func) {
 	if len(f.Params) > math.MaxInt16 {
 		c.in.Report.Errorf(f.Span, source.LimitExceeded, "More parameters than the limit of %d", math.MaxInt16)
 	}
-	entry := c.code.Offset() + dialect.Op(bytecode.PushConstant).Size() + dialect.Op(bytecode.Jump).Size()
+	entry := c.code.Offset() + c.dialect.Op(bytecode.PushConstant).Size() + c.dialect.Op(bytecode.Jump).Size()
 	c.push(f.Span, bytecode.Constant{Kind: bytecode.Function, Entry: int32(entry), Params: int16(len(f.Params))})
 	end := c.code.NewLabel()
 	c.jump(f.Span, bytecode.Jump, end)

@@ -61,10 +61,10 @@ func (c *compiler) store(name *syntax.Name, v variable, start int) {
 func (c *compiler) load(name *syntax.Name) {
 	if v, found := c.names.Lookup(name.Text); found {
 		c.emit(name.Span, bytecode.Load, v.slot)
-	} else if namespace := slices.Index(dialect.Namespaces, name.Text); namespace >= 0 {
+	} else if namespace := slices.Index(c.dialect.Namespaces, name.Text); namespace >= 0 {
 		c.emit(name.Span, bytecode.LoadBuiltIn, namespace)
 	} else if slices.ContainsFunc(c.in.Hosts, func(f *exchange.Function) bool { return f.Name == name.Text }) {
-		c.emit(name.Span, bytecode.LoadBuiltIn, slices.Index(dialect.Namespaces, "Sys"))
+		c.emit(name.Span, bytecode.LoadBuiltIn, slices.Index(c.dialect.Namespaces, "Sys"))
 		c.push(name.Span, bytecode.StringConstant(bytecode.HostMember(name.Text)))
 		c.emit(name.Span, bytecode.LoadIndex, 0)
 	} else {
@@ -79,7 +79,7 @@ func (c *compiler) assignable(name *syntax.Name) (variable, bool) {
 	case found && !v.mutable:
 		c.in.Report.Errorf(name.Span, source.InvalidAssignment, "%s is immutable", name.Text).
 			WithNote(v.at, "declared here").WithHint("declare it with mut")
-	case !found && slices.Contains(dialect.Namespaces, name.Text):
+	case !found && slices.Contains(c.dialect.Namespaces, name.Text):
 		c.in.Report.Errorf(name.Span, source.InvalidAssignment, "%s is a namespace, not a variable", name.Text)
 	case !found:
 		c.undefined(name)
@@ -98,8 +98,8 @@ func (c *compiler) undefined(name *syntax.Name) {
 	case name.Text == "this":
 		d.WithHint("there is no this: keep the object in a variable, and let its functions use that")
 	case name.Text == "Thread":
-		d.WithHint("only headerless bytecode has Thread; use EventLoop")
+		d.WithHint("only the headerless dialect has Thread: use EventLoop, or whelk build --dialect headerless")
 	default:
-		d.Suggest(name.Text, slices.Values(slices.AppendSeq(slices.Clone(dialect.Namespaces), c.names.Names())))
+		d.Suggest(name.Text, slices.Values(slices.AppendSeq(slices.Clone(c.dialect.Namespaces), c.names.Names())))
 	}
 }
