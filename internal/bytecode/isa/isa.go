@@ -71,6 +71,12 @@ type Op struct {
 	Doc          string // one line, for the manual
 }
 
+// Jumps reports whether control may go to the op's target, and stay there.
+func (op *Op) Jumps() bool { return op.Flow == Jump || op.Flow == Branch }
+
+// FallsThrough reports whether control may go on to the next instruction.
+func (op *Op) FallsThrough() bool { return op.Flow == Next || op.Flow == Branch }
+
 // Size returns the number of bytes in an instruction.
 func (op *Op) Size() int {
 	size := 1

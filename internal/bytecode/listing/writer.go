@@ -16,6 +16,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/source"
@@ -128,11 +129,10 @@ func (w *Writer) Code(unit int, c *isa.Code, style Style) {
 
 func labelsOf(c *isa.Code, named map[int]string) map[int]string {
 	labels := map[int]string{}
+	g := cfg.New(c)
 	for i, in := range c.Instrs {
-		if in.HasTarget() {
-			if _, valid := c.TargetIndex(i); valid {
-				labels[c.Set.Target(in)] = Label(c.Set.Target(in))
-			}
+		if g.Target(i) != cfg.NoTarget {
+			labels[c.Set.Target(in)] = Label(c.Set.Target(in))
 		}
 	}
 	for offset, name := range named {

@@ -32,7 +32,7 @@ type shellWriter struct {
 	from      *analysis.Program
 	to        *bytecode.Module
 	fn        *bytecode.Function
-	constants map[bytecode.Constant]int
+	constants *isa.Pool[bytecode.Constant] // those that follow the module's own
 }
 
 // A variable is the instructions that read and write one slot.
@@ -43,12 +43,12 @@ type variable struct {
 
 // forShellVM returns p in that dialect, or an error at something that ShellVM cannot do.
 func forShellVM(p *analysis.Program) (*bytecode.Module, error) {
-	m := &bytecode.Module{Main: p.Main, Constants: slices.Clone(p.Constants), Globals: slices.Clone(p.Globals), Intrinsics: p.Intrinsics}
+	m := &bytecode.Module{Main: p.Main, Globals: slices.Clone(p.Globals), Intrinsics: p.Intrinsics}
 	for _, fn := range p.Functions {
 		m.Functions = append(m.Functions, new(*fn))
 	}
 	m.Start = new(*p.Start)
-	constants := map[bytecode.Constant]int{}
+	constants := new(isa.Pool[bytecode.Constant])
 	for unit, body := range p.Bodies {
 		if body == nil { // nothing calls it
 			continue
@@ -66,6 +66,7 @@ func forShellVM(p *analysis.Program) (*bytecode.Module, error) {
 		w.body(body, nil)
 		w.fn.Code = w.Finish()
 	}
+	m.Constants = slices.Concat(p.Constants, constants.Values)
 	return m, nil
 }
 
@@ -88,9 +89,9 @@ func (w *shellWriter) body(b *analysis.Body, locals map[int]variable) {
 	for i := range labels {
 		labels[i] = w.NewLabel()
 	}
-	for i, in := range b.Code.Instrs {
+	for i, in := range b.Instrs {
 		w.Bind(labels[i])
-		w.At = b.Code.SpanAt(in.Offset)
+		w.At = b.SpanAt(in.Offset)
 		switch {
 		case !b.Reached(i):
 		case in.HasTarget():
@@ -163,12 +164,7 @@ func (w *shellWriter) zero(t bytecode.Type) {
 }
 
 func (w *shellWriter) constant(t bytecode.TypeID, bits int) {
-	c := bytecode.Constant{Type: t, Bits: uint32(bits)}
-	if _, added := w.constants[c]; !added {
-		w.constants[c] = len(w.to.Constants)
-		w.to.Constants = append(w.to.Constants, c)
-	}
-	w.Emit(bytecode.PushConst, w.constants[c])
+	w.Emit(bytecode.PushConst, len(w.from.Constants)+w.constants.Index(bytecode.Constant{Type: t, Bits: uint32(bits)}))
 }
 
 // temporary adds a variable. The global code has no locals, so there it is a global.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -12,21 +12,17 @@ import (
 // A Code is a unit of bytecode, ready to be walked by any number of functions.
 // Its instructions go by index, and len(Instrs) is its end.
 type Code struct {
-	*isa.Code
+	*cfg.Graph
 	Unit int
 	// Joins says which instructions are the target of a jump. A lifter may add more.
 	Joins []bool
 }
 
-// NewCode finds the jump targets in a unit of code.
-func NewCode(code *isa.Code, unit int) *Code {
-	c := &Code{code, unit, make([]bool, len(code.Instrs)+1)}
-	for i, in := range code.Instrs {
-		if flow := in.Op.Flow; in.HasTarget() && (flow == isa.Branch || flow == isa.Jump) {
-			if target, found := code.TargetIndex(i); found {
-				c.Joins[target] = true
-			}
-		}
+// NewCode numbers a unit of code.
+func NewCode(g *cfg.Graph, unit int) *Code {
+	c := &Code{g, unit, make([]bool, g.End()+1)}
+	for i := range c.Joins {
+		c.Joins[i] = g.JumpsTo(i) > 0
 	}
 	return c
 }

@@ -1,6 +1,7 @@
 package lift
 
 import (
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
@@ -47,7 +48,7 @@ type variables interface {
 }
 
 func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
-	code := t.Program.NewFunc(into, &lifter.Code{Code: t.flow.Pages[function.Page], Unit: function.Page})
+	code := t.Program.NewFunc(into, lifter.NewCode(cfg.New(t.flow.Pages[function.Page]), function.Page))
 	f := &frame{
 		emitter: emitter{code.Builder, t}, code: code, function: function,
 		values: make([]*ir.Value, function.Values()),

@@ -3,6 +3,7 @@ package bytecode
 import (
 	"fmt"
 
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
@@ -25,6 +26,7 @@ const (
 // Instructions go by index, and the end of the code counts as one more. One
 // that no path leads to has no types.
 type Typing struct {
+	*cfg.Graph
 	MaxStack int
 
 	states []state
@@ -36,8 +38,6 @@ type state struct {
 	stack   stack
 	frame   frame
 	reached bool
-	joins   bool // a jump leads here
-	pending bool // the state has changed since the instruction was last checked
 }
 
 // Top returns the types of at most n values on top of the stack before
@@ -65,36 +65,29 @@ type inference struct {
 	fn     *Func
 	place  isa.Place
 
-	steps int
-	next  int // no instruction before this one is pending
-	in    isa.Instr
-	now   state // of the instruction being checked, as it changes it
-	err   error
+	work *cfg.Worklist
+	in   isa.Instr
+	now  state // of the instruction being checked, as it changes it
+	err  error
 }
 
 func (m *Module) infer(index int) (*Typing, error) {
 	f := m.Funcs[index]
-	instrs := f.Code.Instrs
-	v := &inference{module: m, fn: f, place: m.Place(index), Typing: &Typing{
-		states: make([]state, len(instrs)+1), stacks: newStackTable(), frames: newFrameTable(f.Slots),
+	g := cfg.New(f.Code)
+	v := &inference{module: m, fn: f, place: m.Place(index), work: cfg.NewWorklist(g.End() + 1), Typing: &Typing{
+		Graph: g, states: make([]state, g.End()+1), stacks: newStackTable(), frames: newFrameTable(f.Slots),
 	}}
-	for i, in := range instrs {
-		if in.HasTarget() {
-			v.states[i+in.Arg()].joins = true
-		}
-	}
 	for slot, p := range f.Params {
 		v.now.frame = v.frames.set(v.now.frame, slot, p.Type)
 	}
 	v.flowTo(0)
-	budget := stepsPerFunction + stepsPerInstruction*len(instrs)
-	for ; v.next < len(instrs) && v.err == nil; v.steps++ {
-		i := v.next
-		v.next++
-		if v.states[i].pending {
-			v.visit(i)
+	budget := stepsPerFunction + stepsPerInstruction*g.End()
+	for i := range v.work.Drain {
+		if i == g.End() || v.err != nil {
+			break
 		}
-		if v.steps+v.frames.visits > budget {
+		v.visit(i)
+		if v.work.Steps+v.frames.visits > budget {
 			v.failf("inferring its types takes more than %d steps for each instruction", stepsPerInstruction)
 		}
 	}
@@ -106,7 +99,7 @@ func (v *inference) limitCarried() {
 	limit := carriedPerFunction + carriedPerInstruction*len(v.fn.Code.Instrs)
 	carried := 0
 	for i, in := range v.fn.Code.Instrs {
-		if in.HasTarget() || v.states[i].joins {
+		if in.HasTarget() || v.JumpsTo(i) > 0 {
 			carried += int(v.stacks[v.states[i].stack].depth)
 			if carried > limit {
 				v.in = in
@@ -124,14 +117,13 @@ func (v *inference) failf(format string, args ...any) {
 }
 
 func (v *inference) visit(i int) {
-	v.states[i].pending = false
 	v.in, v.now = v.fn.Code.Instrs[i], v.states[i]
 	v.execute()
-	if flow := v.in.Op.Flow; flow == isa.Next || flow == isa.Branch {
+	if v.in.Op.FallsThrough() {
 		v.flowTo(i + 1)
 	}
-	if v.in.HasTarget() {
-		v.flowTo(i + v.in.Arg())
+	if v.in.Op.Jumps() {
+		v.flowTo(v.Target(i))
 	}
 }
 
@@ -144,13 +136,14 @@ func (v *inference) flowTo(i int) {
 	case to.stack != v.now.stack:
 		v.failf("paths join at offset %d with different stacks: %s here, and %s on another",
 			i*WordSize, v.describe(v.now.stack), v.describe(to.stack))
-	case to.joins:
+	case v.JumpsTo(i) > 0:
 		merged = v.frames.meet(to.frame, merged)
 		if merged == to.frame {
 			return
 		}
 	}
-	to.frame, to.pending, v.next = merged, true, min(v.next, i)
+	to.frame = merged
+	v.work.Add(i)
 }
 
 func (v *inference) describe(s stack) string {
@@ -209,7 +202,7 @@ func (v *inference) call(callee *Func) {
 			v.failf("CALL needs %s for parameter %s of %s, but finds %s", p.Type, p.Name, callee.Name, t)
 		}
 	}
-	v.steps += len(callee.Params)
+	v.work.Steps += len(callee.Params)
 	v.push(callee.Result)
 }
 

@@ -23,7 +23,7 @@ func (b *body) branch(i int) {
 		return
 	}
 	s := splitter{b.Builder, b.Block, mostSplits}
-	s.jump(condition, when, b.Edge(i+in.Arg()))
+	s.jump(condition, when, b.Edge(b.Code.Target(i)))
 }
 
 // skipsOneNot recognises the only way that the machine has to compare two bools.

@@ -37,7 +37,7 @@ type typedSlot struct{ slot, typ int32 }
 // define lifts the code of the module's function number index into f.
 func (p *program) define(f *ir.Func, index int) {
 	source := p.module.Funcs[index]
-	b := &body{p.NewFunc(f, lifter.NewCode(source.Code, index)), p, source, p.typings[index], map[typedSlot]ir.Var{}}
+	b := &body{p.NewFunc(f, lifter.NewCode(p.typings[index].Graph, index)), p, source, p.typings[index], map[typedSlot]ir.Var{}}
 	if p.Options.Observe {
 		b.View = b.viewer()
 	}
@@ -81,7 +81,7 @@ func (b *body) instruction(i int) {
 		b.Push(b.Cmp(b.NonZero(b.Pop()).Not()))
 
 	case bytecode.Jump:
-		b.Goto(i + in.Arg())
+		b.Goto(b.Code.Target(i))
 	case bytecode.JumpIfFalse, bytecode.JumpIfTrue:
 		b.branch(i)
 	case bytecode.Call:

@@ -3,6 +3,7 @@ package analysis
 import (
 	"iter"
 
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 )
@@ -11,12 +12,12 @@ import (
 // instruction; the end of the code counts as one more, a RET.
 type Body struct {
 	*bytecode.Function
+	*cfg.Graph
 	ParamTypes []bytecode.Type
 	ResultType bytecode.Type
 
 	program *Program
 	place   isa.Place
-	targets []int32 // of each jump, as an index
 	depths  []int32 // before each instruction, or unreached
 	stack
 	locals webs
@@ -30,7 +31,7 @@ type Body struct {
 const unreached = -1
 
 func newBody(p *Program, unit int) (*Body, error) {
-	b := &Body{Function: p.Unit(unit), program: p, place: p.Place(unit)}
+	b := &Body{Function: p.Unit(unit), Graph: cfg.New(p.Unit(unit).Code), program: p, place: p.Place(unit)}
 	p.budget += budget(budgetPerInstr * b.End())
 	for _, step := range []func() error{b.checkOperands, b.findDepths, b.traceStack} {
 		if err := step(); err != nil {
@@ -41,19 +42,13 @@ func newBody(p *Program, unit int) (*Body, error) {
 	return b, nil
 }
 
-// End returns the index of the end of the code.
-func (b *Body) End() int { return len(b.Code.Instrs) }
-
 // Instr returns an instruction.
 func (b *Body) Instr(i int) isa.Instr {
 	if i == b.End() {
-		return isa.Instr{Op: bytecode.Ret, Offset: b.Code.Size()}
+		return isa.Instr{Op: bytecode.Ret, Offset: b.Size()}
 	}
-	return b.Code.Instrs[i]
+	return b.Instrs[i]
 }
-
-// Target returns the index that a jump leads to.
-func (b *Body) Target(i int) int { return int(b.targets[i]) }
 
 // Reached reports whether any path leads to an instruction.
 func (b *Body) Reached(i int) bool { return b.depths[i] != unreached }
@@ -72,19 +67,6 @@ func (b *Body) Reachable() iter.Seq2[int, isa.Instr] {
 	}
 }
 
-// successors returns where control may go from an instruction; only the first n count.
-func (b *Body) successors(i int) (to [2]int, n int) {
-	switch b.Instr(i).Op.Flow {
-	case isa.Next:
-		return [2]int{i + 1}, 1
-	case isa.Branch:
-		return [2]int{b.Target(i), i + 1}, 2
-	case isa.Jump:
-		return [2]int{b.Target(i)}, 1
-	}
-	return to, 0
-}
-
 func (b *Body) errorf(i int, format string, args ...any) error {
 	return b.place.Errorf(b.Instr(i).Offset, format, args...)
 }
@@ -95,18 +77,15 @@ func (b *Body) tooTangled(i int) error {
 
 func (b *Body) checkOperands() error {
 	p := b.program
-	b.targets = make([]int32, b.End())
-	for i, in := range b.Code.Instrs {
+	for i, in := range b.Instrs {
 		if len(in.Op.Operands) == 0 {
 			continue
 		}
 		switch role := in.Op.Operands[0].Role; role {
 		case isa.Target:
-			target, found := b.Code.TargetIndex(i)
-			if !found {
-				return b.errorf(i, "%s leads to offset %d, which is not the start of an instruction", in.Op.Name, b.Code.Set.Target(in))
+			if b.Target(i) == cfg.NoTarget {
+				return b.errorf(i, "%s leads to offset %d, which is not the start of an instruction", in.Op.Name, b.Set.Target(in))
 			}
-			b.targets[i] = int32(target)
 		case isa.Number:
 			if elem := bytecode.TypeID(in.Args[1]); elem > bytecode.Array {
 				return b.errorf(i, "%s has the unknown type ID 0x%02X", in.Op.Name, uint8(elem))

@@ -3,6 +3,7 @@ package analysis
 import (
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 )
@@ -53,14 +54,9 @@ func (b *Body) keepsCondition(i int) bool {
 func (b *Body) findDepths() error {
 	b.depths = slices.Repeat([]int32{unreached}, b.End()+1)
 	b.depths[0] = int32(b.Params)
-	changed := make([]bool, len(b.depths))
-	changed[0] = true
-	for i := 0; i < len(changed); {
-		if !changed[i] {
-			i++
-			continue
-		}
-		changed[i] = false
+	work := cfg.NewWorklist(len(b.depths))
+	work.Add(0)
+	for i := range work.Drain {
 		reads, pops, pushes := b.Effect(i)
 		if reads > b.Depth(i) {
 			return b.errorf(i, "stack underflow: %s needs a depth of %d, and the depth is %d", b.Instr(i).Op.Name, reads, b.Depth(i))
@@ -69,17 +65,16 @@ func (b *Body) findDepths() error {
 		if pushes {
 			depth++
 		}
-		resume := i + 1
-		to, n := b.successors(i)
-		for _, next := range to[:n] {
+		for next := range b.Successors(i) {
 			if !b.Reached(next) || depth < b.depths[next] {
-				b.depths[next], changed[next], resume = depth, true, min(resume, next)
+				b.depths[next] = depth
+				work.Add(next)
 			}
 		}
-		if !b.program.budget.spend(i + 1 - resume) {
+		if budget(work.Steps) > b.program.budget {
 			return b.tooTangled(i)
 		}
-		i = resume
 	}
+	b.program.budget.spend(work.Steps - len(b.depths))
 	return nil
 }

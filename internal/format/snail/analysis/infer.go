@@ -48,15 +48,15 @@ func infer(p *Program) error {
 func (b *Body) resultTerm() term     { return b.firstTerm }
 func (b *Body) paramTerm(k int) term { return b.firstTerm + 1 + term(k) }
 func (b *Body) cellTerm(c cell) term { return b.paramTerm(b.Params) + c }
-func (b *Body) webTerm(i int) term   { return b.cellTerm(cell(len(b.below))) + b.locals.partition[i] }
+func (b *Body) webTerm(i int) term   { return b.cellTerm(cell(len(b.below))) + b.locals.UnionFind[i] }
 
 func (b *Body) terms() int { return 1 + b.Params + len(b.below) + b.End() }
 
 // prepare gives joined cells one type unless nothing reads them, and a compiled function its declared ones.
 func (n *inference) prepare(b *Body) {
 	for c := range cell(len(b.below)) {
-		if b.readers[b.joined.find(c)] > 0 {
-			n.classes[b.cellTerm(c)] = b.cellTerm(b.joined.find(c))
+		if b.readers[b.joined.Find(c)] > 0 {
+			n.classes[b.cellTerm(c)] = b.cellTerm(b.joined.Find(c))
 		}
 	}
 	if b.Source != nil {

@@ -119,7 +119,7 @@ func (b *Body) makesRows() bool {
 	if b.End() != len(want) || b.Params > 0 || b.program.ListingOrder {
 		return false
 	}
-	for i, in := range b.Code.Instrs {
+	for i, in := range b.Instrs {
 		got := step{op: in.Op}
 		switch {
 		case in.Op == bytecode.PushConst && b.program.Constants[in.Arg()].Type == bytecode.I32:

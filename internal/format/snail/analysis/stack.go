@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/graph"
 )
 
 // A cell is a value on the stack. Cell i is the one that instruction i pushes,
@@ -18,7 +19,7 @@ type stack struct {
 	top   []cell // by instruction
 	below []cell // by cell
 	// joined groups the cells that share a position where paths meet.
-	joined partition
+	joined graph.UnionFind
 	// readers counts, for each group, the instructions that read it, up to 2.
 	readers []uint8
 	// shared marks the groups of more than one cell, and mixed those among them
@@ -42,7 +43,7 @@ func (b *Body) operands(cells []cell, i, n int) []cell {
 
 func (b *Body) traceStack() error {
 	cells := b.End() + b.Params
-	b.top, b.below, b.joined = make([]cell, b.End()+1), make([]cell, cells), newPartition(cells)
+	b.top, b.below, b.joined = make([]cell, b.End()+1), make([]cell, cells), graph.NewUnionFind(cells)
 	b.top[0] = noCell
 	for k := range b.Params {
 		b.below[b.argumentCell(k)], b.top[0] = b.top[0], b.argumentCell(k)
@@ -58,8 +59,7 @@ func (b *Body) traceStack() error {
 		if pushes {
 			b.below[i], top, depth = top, cell(i), depth+1
 		}
-		to, n := b.successors(i)
-		for _, next := range to[:n] {
+		for next := range b.Successors(i) {
 			if arriving := b.drop(top, depth-b.Depth(next)); seen[next] {
 				b.join(arriving, b.top[next])
 			} else {
@@ -85,8 +85,8 @@ func (b *Body) drop(top cell, n int) cell {
 
 // join merges two stacks of one depth. Below cells that are merged already, all are.
 func (b *Body) join(x, y cell) {
-	for ; x != noCell && b.joined.find(x) != b.joined.find(y); x, y = b.below[x], b.below[y] {
-		b.joined.merge(x, y)
+	for ; x != noCell && b.joined.Find(x) != b.joined.Find(y); x, y = b.below[x], b.below[y] {
+		b.joined.Union(x, y)
 	}
 }
 
@@ -108,7 +108,7 @@ func (b *Body) endsOnLeftover() bool {
 			returns = returns || i < last
 		case bytecode.Call:
 			result := b.Callee(in).Result
-			leftover = leftover || signed(result) != signed(b.Result) && b.joined.find(cell(i)) == b.joined.find(b.top[last])
+			leftover = leftover || signed(result) != signed(b.Result) && b.joined.Find(cell(i)) == b.joined.Find(b.top[last])
 		}
 	}
 	return returns && leftover
@@ -116,7 +116,7 @@ func (b *Body) endsOnLeftover() bool {
 
 func (b *Body) countReaders() {
 	b.readers, b.shared, b.mixed = make([]uint8, len(b.below)), make([]bool, len(b.below)), make([]bool, len(b.below))
-	b.joined.flatten()
+	b.joined.Flatten()
 	for c, group := range b.joined {
 		b.shared[group] = b.shared[group] || group != cell(c)
 	}

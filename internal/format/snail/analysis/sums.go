@@ -37,7 +37,7 @@ func (n *inference) solveSums() {
 	for i, sum := range n.sums {
 		if !s.try(sum) {
 			for _, t := range [...]term{sum.x, sum.y, sum.result} {
-				if class := n.classes.find(t); n.kinds[class] == unknown {
+				if class := n.classes.Find(t); n.kinds[class] == unknown {
 					s.waiting[class] = append(s.waiting[class], i)
 				}
 			}
@@ -71,7 +71,7 @@ func (s *sumSolver) try(sum sum) bool {
 
 // decide gives t a kind if it has none.
 func (s *sumSolver) decide(t term, kind bytecode.TypeID) {
-	if class := s.classes.find(t); s.kinds[class] == unknown {
+	if class := s.classes.Find(t); s.kinds[class] == unknown {
 		s.require(class, kind)
 		s.ready = append(s.ready, s.waiting[class]...)
 	}

@@ -1,9 +1,8 @@
 package analysis
 
 import (
-	"slices"
-
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/graph"
 )
 
 // A term is a type variable.
@@ -15,7 +14,7 @@ const unknown = bytecode.Void
 // A solution holds classes of terms that must be the same type, and what is
 // known of each class.
 type solution struct {
-	classes partition
+	classes graph.UnionFind
 	kinds   []bytecode.TypeID // by class
 	elems   []term            // by class, for an array
 	// These hold the whole type of each class, once it is resolved.
@@ -25,20 +24,16 @@ type solution struct {
 
 // add returns the first of n new terms.
 func (s *solution) add(n int) term {
-	first := term(len(s.classes))
-	s.classes = slices.Grow(s.classes, n)
-	for t := range term(n) {
-		s.classes = append(s.classes, first+t)
-	}
+	first := s.classes.Add(n)
 	s.kinds, s.elems = append(s.kinds, make([]bytecode.TypeID, n)...), append(s.elems, make([]term, n)...)
 	return first
 }
 
-func (s *solution) kind(t term) bytecode.TypeID { return s.kinds[s.classes.find(t)] }
+func (s *solution) kind(t term) bytecode.TypeID { return s.kinds[s.classes.Find(t)] }
 
 // require gives t a kind, and reports false if it has another.
 func (s *solution) require(t term, kind bytecode.TypeID) bool {
-	t = s.classes.find(t)
+	t = s.classes.Find(t)
 	if s.kinds[t] == unknown {
 		s.kinds[t] = kind
 		if kind == bytecode.Array {
@@ -50,7 +45,7 @@ func (s *solution) require(t term, kind bytecode.TypeID) bool {
 }
 
 // elem returns the element type of t, which is an array.
-func (s *solution) elem(t term) term { return s.elems[s.classes.find(t)] }
+func (s *solution) elem(t term) term { return s.elems[s.classes.Find(t)] }
 
 // assume gives a whole type to t, which nothing has constrained yet.
 func (s *solution) assume(t term, whole bytecode.Type) {
@@ -64,7 +59,7 @@ func (s *solution) assume(t term, whole bytecode.Type) {
 // unify makes two terms the same type, or returns the kinds that differ.
 func (s *solution) unify(x, y term) (xKind, yKind bytecode.TypeID, ok bool) {
 	for {
-		x, y = s.classes.find(x), s.classes.find(y)
+		x, y = s.classes.Find(x), s.classes.Find(y)
 		xKind, yKind = s.kinds[x], s.kinds[y]
 		switch {
 		case x == y || xKind == unknown:
@@ -84,7 +79,7 @@ func (s *solution) unify(x, y term) (xKind, yKind bytecode.TypeID, ok bool) {
 // resolve works out the whole type of t, taking what is still unknown as i32.
 // It reports false for too many dimensions, as an array that holds itself has.
 func (s *solution) resolve(t term, dimsAbove int) bool {
-	t = s.classes.find(t)
+	t = s.classes.Find(t)
 	switch {
 	case s.bases[t] != unknown:
 	case s.kinds[t] == unknown:
@@ -108,7 +103,7 @@ func (s *solution) typeOf(t term) bytecode.Type {
 
 // settle ends unification, and prepares for resolve.
 func (s *solution) settle() {
-	s.classes.flatten()
+	s.classes.Flatten()
 	s.bases, s.dims = make([]bytecode.TypeID, len(s.classes)), make([]uint16, len(s.classes))
 }
 

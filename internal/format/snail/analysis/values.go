@@ -43,7 +43,7 @@ func (b *Body) PushedType(i int) bytecode.Type { return b.cellType(cell(i)) }
 
 // Web numbers the variable that a reached PUSH_LOCAL or STORE_LOCAL uses. The
 // number is the index of an instruction that uses the same one.
-func (b *Body) Web(i int) int { return int(b.locals.partition[i]) }
+func (b *Body) Web(i int) int { return int(b.locals.UnionFind[i]) }
 
 // UnsetWebs lists the variables that may be read before they are stored, with their types.
 func (b *Body) UnsetWebs(yield func(web int, t bytecode.Type) bool) {

@@ -128,33 +128,3 @@ func (b *budget) spend(steps int) bool {
 	*b -= budget(steps)
 	return *b >= 0
 }
-
-// A partition is a set of numbers in classes that can be merged.
-type partition []int32
-
-func newPartition(n int) partition {
-	p := make(partition, n)
-	for i := range p {
-		p[i] = int32(i)
-	}
-	return p
-}
-
-// find returns the member that stands for the class of i.
-func (p partition) find(i int32) int32 {
-	for p[i] != i {
-		p[i] = p[p[i]]
-		i = p[i]
-	}
-	return i
-}
-
-// flatten points each member straight at its class. After that the partition
-// can be read by index, from many goroutines.
-func (p partition) flatten() {
-	for i := range p {
-		p[i] = p.find(int32(i))
-	}
-}
-
-func (p partition) merge(i, j int32) { p[p.find(i)] = p.find(j) }

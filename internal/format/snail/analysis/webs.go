@@ -3,31 +3,30 @@ package analysis
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/graph"
 )
 
 // webs groups the instructions that use local slots into variables: a read is
 // in one web with every store that can reach it. The original compiler gives a
 // slot to each name, so one slot may be an integer here and a string there.
 type webs struct {
-	partition
+	graph.UnionFind
 	// unset lists reads, among which is one of every web that may be read before it is stored.
 	unset []int32
 }
 
-// A block is a run of instructions that control enters only at the first.
-type block struct {
-	predecessors []int32
-	// These describe the slot in hand, and count only if they refer to a use of that slot.
-	lastStore, readAtEntry int32
-}
+// A block says how one basic block uses the slot in hand. Each field is an
+// instruction, and counts only if that uses the slot, so nothing need be reset between slots.
+type block struct{ lastStore, readAtEntry int32 }
 
 const noInstr = -1
 
 type webFinder struct {
 	*Body
 	webs    webs
+	flow    []cfg.Block
 	blocks  []block
 	blockOf []int32
 	// allowance bounds the work, which is the total length of the live ranges.
@@ -40,7 +39,7 @@ type webFinder struct {
 // package compile's does.
 func findWebs(b *Body) webs {
 	const baseAllowance = 1 << 10
-	f := &webFinder{Body: b, webs: webs{partition: newPartition(b.End())}, allowance: budget(baseAllowance + 4*budgetPerInstr*b.End())}
+	f := &webFinder{Body: b, webs: webs{UnionFind: graph.NewUnionFind(b.End())}, allowance: budget(baseAllowance + 4*budgetPerInstr*b.End())}
 	var uses []int64 // a slot above an index, so as to sort by both
 	for i, in := range b.Reachable() {
 		if in.Op == bytecode.PushLocal || in.Op == bytecode.StoreLocal {
@@ -56,7 +55,7 @@ func findWebs(b *Body) webs {
 		}
 		if b.Source != nil || !f.split(group) {
 			for _, i := range group {
-				f.webs.merge(i, group[0])
+				f.webs.Union(i, group[0])
 			}
 			if b.Source == nil {
 				f.webs.unset = append(f.webs.unset, group[0])
@@ -64,45 +63,20 @@ func findWebs(b *Body) webs {
 		}
 		group = group[:0]
 	}
-	f.webs.flatten()
+	f.webs.Flatten()
 	return f.webs
 }
 
-func (f *webFinder) slot(i int32) int { return f.Code.Instrs[i].Arg() }
+func (f *webFinder) slot(i int32) int { return f.Instrs[i].Arg() }
 
-func (f *webFinder) isStore(i int32) bool { return f.Code.Instrs[i].Op == bytecode.StoreLocal }
-
-func (f *webFinder) findBlocks() {
-	starts := make([]bool, f.End()+2)
-	starts[0] = true
-	for i, in := range f.Reachable() {
-		if in.HasTarget() {
-			starts[f.Target(i)] = true
-		}
-		starts[i+1] = starts[i+1] || in.Op.Flow != isa.Next
-	}
-	f.blockOf = make([]int32, f.End()+1)
-	for i := range f.blockOf {
-		if starts[i] {
-			f.blocks = append(f.blocks, block{lastStore: noInstr, readAtEntry: noInstr})
-		}
-		f.blockOf[i] = int32(len(f.blocks) - 1)
-	}
-	for i := range f.Reachable() {
-		to, n := f.successors(i)
-		for _, next := range to[:n] {
-			if b := &f.blocks[f.blockOf[next]]; starts[next] {
-				b.predecessors = append(b.predecessors, f.blockOf[i])
-			}
-		}
-	}
-}
+func (f *webFinder) isStore(i int32) bool { return f.Instrs[i].Op == bytecode.StoreLocal }
 
 // split finds the webs of one slot from its uses, which are in code order. It
 // reports whether it finished within the allowance.
 func (f *webFinder) split(uses []int32) bool {
 	if f.blocks == nil {
-		f.findBlocks()
+		f.flow, f.blockOf = f.Blocks()
+		f.blocks = slices.Repeat([]block{{noInstr, noInstr}}, len(f.flow))
 	}
 	for _, i := range uses {
 		if f.isStore(i) {
@@ -113,7 +87,7 @@ func (f *webFinder) split(uses []int32) bool {
 		switch {
 		case f.isStore(i):
 		case k > 0 && f.blockOf[uses[k-1]] == f.blockOf[i]:
-			f.webs.merge(i, uses[k-1])
+			f.webs.Union(i, uses[k-1])
 		case !f.traceBack(i):
 			return false
 		}
@@ -125,23 +99,24 @@ func (f *webFinder) split(uses []int32) bool {
 func (f *webFinder) traceBack(read int32) bool {
 	sameSlot := func(i int32) bool { return i != noInstr && f.slot(i) == f.slot(read) }
 	for f.pending = append(f.pending[:0], f.blockOf[read]); len(f.pending) > 0; {
-		b := &f.blocks[f.pending[len(f.pending)-1]]
+		at := f.pending[len(f.pending)-1]
+		b, preds := &f.blocks[at], f.flow[at].Preds
 		f.pending = f.pending[:len(f.pending)-1]
 		if sameSlot(b.readAtEntry) {
-			f.webs.merge(read, b.readAtEntry)
+			f.webs.Union(read, b.readAtEntry)
 			continue
 		}
-		if !f.allowance.spend(len(b.predecessors)) {
+		if !f.allowance.spend(len(preds)) {
 			return false
 		}
 		b.readAtEntry = read
-		if b == &f.blocks[0] {
+		if at == 0 {
 			f.webs.unset = append(f.webs.unset, read)
 		}
-		for _, p := range b.predecessors {
+		for _, p := range preds {
 			if store := f.blocks[p].lastStore; sameSlot(store) {
-				f.webs.merge(read, store)
-			} else {
+				f.webs.Union(read, store)
+			} else if f.Reached(f.flow[p].Start) {
 				f.pending = append(f.pending, p)
 			}
 		}

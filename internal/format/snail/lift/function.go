@@ -24,7 +24,7 @@ type function struct {
 
 func (m *module) liftFunction(unit int, body *analysis.Body) {
 	f := &function{
-		Func: m.out.NewFunc(m.funcs[unit], lifter.NewCode(body.Code, unit)), module: m, body: body,
+		Func: m.out.NewFunc(m.funcs[unit], lifter.NewCode(body.Graph, unit)), module: m, body: body,
 		values: make([]*ir.Value, body.Values()), joined: map[analysis.Value]ir.Var{}, webs: map[int]ir.Var{},
 	}
 	if m.out.Options.Observe {

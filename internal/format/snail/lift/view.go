@@ -43,7 +43,7 @@ func newWatcher(f *function) *watcher {
 		})
 	} else {
 		for slot := range min(f.body.Locals, w.room) {
-			w.variables = append(w.variables, bytecode.Variable{Name: "local" + strconv.Itoa(slot), Slot: slot, To: f.body.Code.Size()})
+			w.variables = append(w.variables, bytecode.Variable{Name: "local" + strconv.Itoa(slot), Slot: slot, To: f.body.Size()})
 		}
 	}
 	for k, v := range w.variables {

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/graph"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -40,24 +41,16 @@ func (m *Module) fileOfEach() []string {
 		return nil
 	}
 	names := make([]string, len(m.Code.Instrs)+1)
-	unnamed := make([]int, len(names)+1) // leads to the next instruction without a name
-	for i := range unnamed {
-		unnamed[i] = i
-	}
-	next := func(i int) int {
-		for unnamed[i] != i {
-			i, unnamed[i] = unnamed[i], unnamed[unnamed[i]]
-		}
-		return i
-	}
+	unnamed := graph.NewUnionFind(len(names) + 1) // the root is the next instruction without a name
 	ranges := slices.Clone(m.Files)
 	slices.SortStableFunc(ranges, func(a, b FileRange) int { return (a.End - a.Start) - (b.End - b.Start) })
 	for withEnd := range 2 {
 		for _, f := range ranges {
 			first, _ := m.Code.Index(f.Start)
 			last, _ := m.Code.Index(f.End)
-			for i := next(first); i < last+withEnd; i = next(i) {
-				names[i], unnamed[i] = f.Name, i+1
+			for i := unnamed.Find(int32(first)); int(i) < last+withEnd; i = unnamed.Find(i) {
+				names[i] = f.Name
+				unnamed.Union(i, i+1)
 			}
 		}
 	}

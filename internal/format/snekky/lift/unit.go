@@ -3,6 +3,7 @@ package lift
 import (
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
@@ -54,7 +55,7 @@ func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Opti
 	if err != nil {
 		return err
 	}
-	u := &unit{facts: facts, code: lifter.NewCode(m.Code, number), program: p, prompt: prompt, leastHeat: leastHeat(facts),
+	u := &unit{facts: facts, code: lifter.NewCode(cfg.New(m.Code), number), program: p, prompt: prompt, leastHeat: leastHeat(facts),
 		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls()}
 	for _, keys := range facts.Shapes {
 		p.shapeOf(keys)

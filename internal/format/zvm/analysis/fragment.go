@@ -61,12 +61,16 @@ type cutter struct {
 	started map[entrance]bool
 	covered []bool
 	inLoop  []bool
+	// loopEnds holds the last backward jump to each instruction that has one.
+	loopEnds map[int]int
 	// credit is how many more instructions may be copied into a second fragment.
 	credit int
 }
 
 func cut(s *Shape, named []int) (fragments []*Fragment) {
-	c := &cutter{Shape: s, started: map[entrance]bool{}, covered: make([]bool, len(s.instrs)), inLoop: s.findLoops(), credit: len(s.instrs) + spareCredit}
+	c := &cutter{Shape: s, started: map[entrance]bool{}, covered: make([]bool, s.End()),
+		inLoop: make([]bool, s.End()), loopEnds: map[int]int{}, credit: s.End() + spareCredit}
+	c.findLoops()
 	cover := func(e entrance) {
 		for c.queue = append(c.queue, e); len(c.queue) > 0; c.queue = c.queue[1:] {
 			if f := c.take(c.queue[0]); f != nil {
@@ -77,11 +81,11 @@ func cut(s *Shape, named []int) (fragments []*Fragment) {
 	cover(entrance{index: s.Top.Start, guessed: true, once: true})
 	for _, start := range named {
 		if !s.Routines[start].Closed {
-			cover(entrance{index: start, guessed: s.instrs[start].Op == bytecode.Enter})
+			cover(entrance{index: start, guessed: s.Instrs[start].Op == bytecode.Enter})
 		}
 	}
 	// What follows open code and is not reached may be reached by a forged return.
-	for i := 1; i < len(s.instrs); i++ {
+	for i := 1; i < s.End(); i++ {
 		if c.covered[i-1] && !c.covered[i] && s.Routines[i] == nil {
 			cover(entrance{index: i})
 		}
@@ -89,22 +93,26 @@ func cut(s *Shape, named []int) (fragments []*Fragment) {
 	return fragments
 }
 
-// findLoops marks the instructions that lie between a backward jump and its target.
-func (s *Shape) findLoops() []bool {
-	inLoop, end := make([]bool, len(s.instrs)), -1
-	for i := range inLoop {
-		if last, starts := s.loopEnds[i]; starts {
+// findLoops takes a loop to run from the target of a backward jump to the last such jump.
+func (c *cutter) findLoops() {
+	for i, in := range c.Instrs {
+		if in.Op.Jumps() && c.Target(i) <= i {
+			c.loopEnds[c.Target(i)] = i
+		}
+	}
+	end := -1
+	for i := range c.inLoop {
+		if last, starts := c.loopEnds[i]; starts {
 			end = max(end, last)
 		}
-		inLoop[i] = i <= end
+		c.inLoop[i] = i <= end
 	}
-	return inLoop
 }
 
 // take follows the code from an entrance, and returns a fragment if that is
 // worth compiling. It is anchored only if it would be of no use otherwise.
 func (c *cutter) take(e entrance) *Fragment {
-	if e.index == len(c.instrs) {
+	if e.index == c.End() {
 		return nil
 	}
 	repeats := !e.once || c.inLoop[e.index]
@@ -114,7 +122,7 @@ func (c *cutter) take(e entrance) *Fragment {
 	}
 	c.started[key] = true
 	f := c.grow(e, false)
-	if e.guessed && (f.leaves(c.instrs) || !f.apart(e.depth)) {
+	if e.guessed && (f.leaves(c.Instrs) || !f.apart(e.depth)) {
 		f = c.grow(e, true)
 	}
 	for i := range f.Heights {
@@ -181,10 +189,10 @@ func (g *grower) flow(to, height int) {
 
 func (g *grower) admits(i int) bool {
 	spills := (len(g.exits) + len(g.Exact) + len(g.work)) * (len(g.Cells) + len(g.Slots))
-	if i == len(g.instrs) || spills > spillAllowance*(64+len(g.Heights)) {
+	if i == g.End() || spills > spillAllowance*(64+len(g.Heights)) {
 		return false
 	}
-	rejoins := g.covered[i] && (g.joins[i] || g.started[entrance{index: i}])
+	rejoins := g.covered[i] && (g.JumpsTo(i) > 0 || g.started[entrance{index: i}])
 	if end, isLoop := g.loopEnds[g.Start]; isLoop {
 		return g.Start <= i && i <= end && (!rejoins || g.credit > 0)
 	}
@@ -197,7 +205,7 @@ func (g *grower) exit(to, height int) {
 }
 
 func (g *grower) add(i int) {
-	in, height := g.instrs[i], g.Heights[i]
+	in, height := g.Instrs[i], g.Heights[i]
 	pops, pushes, continues, inRegisters := g.effectHere(i, height)
 	if !inRegisters {
 		g.Exact[i] = true
@@ -222,7 +230,7 @@ func (g *grower) add(i int) {
 	if continues {
 		g.flow(i+1, height)
 	}
-	if jumps(in) {
+	if in.Op.Jumps() {
 		g.flow(g.Target(i), height)
 	}
 }
@@ -240,7 +248,7 @@ func (g *grower) noteSlot(slot int, writes bool) {
 
 // effectHere is effect for every instruction, and says too whether it can run in registers.
 func (g *grower) effectHere(i, height int) (pops, pushes int, continues, inRegisters bool) {
-	in := g.instrs[i]
+	in := g.Instrs[i]
 	pops, pushes, continues = g.effect(in)
 	switch in.Op {
 	case bytecode.Ret:
@@ -268,14 +276,14 @@ func (g *grower) effectHere(i, height int) (pops, pushes int, continues, inRegis
 
 // guessExits notes where control is likely to go after an exact instruction.
 func (g *grower) guessExits(i, height int) {
-	switch in := g.instrs[i]; in.Op {
+	switch in := g.Instrs[i]; in.Op {
 	case bytecode.Enter:
 		g.exit(i+1, height+in.Arg())
 	case bytecode.Leave:
 		g.exits = append(g.exits, entrance{index: i + 1, guessed: true, once: g.from.once})
 	case bytecode.Call:
 		g.exits = append(g.exits, entrance{index: g.Target(i), guessed: true})
-		ahead := g.instrs[g.Target(i):min(g.Target(i)+searchForRet, len(g.instrs))]
+		ahead := g.Instrs[g.Target(i):min(g.Target(i)+searchForRet, g.End())]
 		if ret := slices.IndexFunc(ahead, func(in isa.Instr) bool { return in.Op == bytecode.Ret }); ret >= 0 {
 			height -= ahead[ret].Arg()
 		}

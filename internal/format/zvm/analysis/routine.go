@@ -45,7 +45,7 @@ type prover struct {
 	credit int        // how many more instructions it may visit
 }
 
-func newProver(s *Shape) *prover { return &prover{Shape: s, credit: 4*len(s.instrs) + 2*tallestFrame} }
+func newProver(s *Shape) *prover { return &prover{Shape: s, credit: 4*s.End() + 2*tallestFrame} }
 
 // prove analyses the code at the entry point, and all that it calls.
 func (p *prover) prove(entry int) *Routine {
@@ -122,8 +122,8 @@ func (p *prover) reach(v visit) bool {
 
 // follow walks from v as far as the next join, and reports whether the routine may still be closed.
 func (p *prover) follow(v visit) bool {
-	for ; v.index < len(p.instrs); v.index++ {
-		in := p.instrs[v.index]
+	for ; v.index < p.End(); v.index++ {
+		in := p.Instrs[v.index]
 		pops, pushes, continues := p.effect(in)
 		switch in.Op {
 		case bytecode.CallI:
@@ -156,13 +156,13 @@ func (p *prover) follow(v visit) bool {
 		if v.height > tallestFrame {
 			return false
 		}
-		if jumps(in) && !p.reach(visit{v.routine, p.Target(v.index), v.height}) {
+		if in.Op.Jumps() && !p.reach(visit{v.routine, p.Target(v.index), v.height}) {
 			return false
 		}
 		if !continues {
 			return true
 		}
-		if next := v.index + 1; p.joins[next] || next == v.routine.Start {
+		if next := v.index + 1; p.JumpsTo(next) > 0 || next == v.routine.Start {
 			return p.reach(visit{v.routine, next, v.height})
 		}
 	}

@@ -18,12 +18,14 @@ package analysis
 import (
 	"encoding/binary"
 
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 )
 
 // A Shape is what is known of an image's code.
 type Shape struct {
+	*cfg.Graph
 	Image *bytecode.Image
 	// Top is the code at the entry point, which has no frame. If it is closed,
 	// so is all that can run, and there are no fragments.
@@ -35,21 +37,13 @@ type Shape struct {
 	// take and drop the same number of arguments.
 	Indirect []*Routine
 
-	instrs   []isa.Instr
 	services map[int]bytecode.Service
-	// targets holds the index of each instruction's target, if it has one.
-	targets []int32
-	// joins marks the targets of jumps.
-	joins []bool
-	// loopEnds holds the last backward jump to each instruction that has one.
-	loopEnds map[int]int
 }
 
 // Analyse finds the shape of a verified image. Services has every syscall that
 // exists, and exported any routines that may be called from outside.
 func Analyse(image *bytecode.Image, services map[int]bytecode.Service, exported ...int) *Shape {
-	s := &Shape{Image: image, Routines: map[int]*Routine{}, instrs: image.Code.Instrs, services: services, loopEnds: map[int]int{}}
-	s.findTargets()
+	s := &Shape{Graph: cfg.New(image.Code), Image: image, Routines: map[int]*Routine{}, services: services}
 	entry, _ := image.InstrAt(image.Entry)
 	p := newProver(s)
 	s.Top = p.prove(entry)
@@ -64,27 +58,6 @@ func Analyse(image *bytecode.Image, services map[int]bytecode.Service, exported 
 	return s
 }
 
-func (s *Shape) findTargets() {
-	s.targets, s.joins = make([]int32, len(s.instrs)), make([]bool, len(s.instrs)+1)
-	for i, in := range s.instrs {
-		if !in.HasTarget() {
-			continue
-		}
-		to, _ := s.Image.Code.TargetIndex(i)
-		s.targets[i] = int32(to)
-		if in.Op == bytecode.Call {
-			continue
-		}
-		s.joins[to] = true
-		if to <= i {
-			s.loopEnds[to] = i
-		}
-	}
-}
-
-// Target returns the target of the jump or call at i.
-func (s *Shape) Target(i int) int { return int(s.targets[i]) }
-
 // Callee returns the routine that the CALL at i calls.
 func (s *Shape) Callee(i int) *Routine { return s.Routines[s.Target(i)] }
 
@@ -98,27 +71,25 @@ func (s *Shape) effect(in isa.Instr) (pops, pushes int, continues bool) {
 		service, exists := s.services[in.Arg()]
 		return service.Pops, service.Pushes, exists && in.Arg() != bytecode.SysExit
 	}
-	return in.Op.Pops, in.Op.Pushes, in.Op.Flow == isa.Next || in.Op.Flow == isa.Branch
+	return in.Op.Pops, in.Op.Pushes, in.Op.FallsThrough()
 }
-
-func jumps(in isa.Instr) bool { return in.Op.Flow == isa.Jump || in.Op.Flow == isa.Branch }
 
 // isolated reports whether control cannot fall into instruction i.
 func (s *Shape) isolated(i int) bool {
 	const longestPadding = 64
-	for first := max(0, i-longestPadding); i > first && s.instrs[i-1].Op == bytecode.Nop; {
+	for first := max(0, i-longestPadding); i > first && s.Instrs[i-1].Op == bytecode.Nop; {
 		i--
 	}
 	if i == 0 {
 		return true
 	}
-	_, _, continues := s.effect(s.instrs[i-1])
+	_, _, continues := s.effect(s.Instrs[i-1])
 	return !continues
 }
 
 // called returns the target of every CALL.
 func (s *Shape) called() (starts []int) {
-	for i, in := range s.instrs {
+	for i, in := range s.Instrs {
 		if in.Op == bytecode.Call {
 			starts = append(starts, s.Target(i))
 		}
@@ -139,7 +110,7 @@ func (s *Shape) namedByValue() (named []int) {
 			named = append(named, i)
 		}
 	}
-	for _, in := range s.instrs {
+	for _, in := range s.Instrs {
 		if in.Op == bytecode.PushI {
 			consider(uint32(in.Arg()))
 		}

@@ -47,7 +47,7 @@ type program struct {
 
 // Lift translates a verified image. It fails only if a host does not suit the machine.
 func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error) {
-	p := &program{Program: lifter.NewProgram(options), image: image, code: lifter.NewCode(image.Code, 0),
+	p := &program{Program: lifter.NewProgram(options), image: image,
 		traps: map[string]*vm.Trap{}, funcs: map[*analysis.Routine]*ir.Func{}}
 	p.DeclareClass(linearClass, "linear", 0)
 	p.DeclareClass(pagesClass, "pages", 0)
@@ -64,6 +64,7 @@ func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error
 	}
 	exported := p.exported()
 	p.shape = analysis.Analyse(image, services, exported...)
+	p.code = lifter.NewCode(p.shape.Graph, 0)
 	p.unjoinGuards()
 
 	if p.shape.Top.Closed {

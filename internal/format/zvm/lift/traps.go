@@ -57,15 +57,8 @@ func (p *program) guardAt(i int) (trap, onward int, found bool) {
 
 // unjoinGuards lets a block go on past a branch over a TRAP, if nothing else jumps there.
 func (p *program) unjoinGuards() {
-	jumps := make([]uint8, len(p.code.Instrs))
-	for i, in := range p.code.Instrs {
-		if in.HasTarget() {
-			to := p.shape.Target(i)
-			jumps[to] = min(jumps[to]+1, 2)
-		}
-	}
 	for i := range p.code.Instrs {
-		if trap, onward, found := p.guardAt(i); found && trap == i+1 && onward == i+2 && jumps[onward] == 1 {
+		if trap, onward, found := p.guardAt(i); found && trap == i+1 && onward == i+2 && p.code.JumpsTo(onward) == 1 {
 			p.code.Joins[onward] = false
 		}
 	}
