@@ -8,6 +8,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ktvm/check"
 	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
@@ -52,10 +53,12 @@ func externals(in *format.Input) (funcs []*bytecode.Func) {
 // A module's units of code are its functions.
 type module struct {
 	code   *bytecode.Module
-	verify func() ([]*bytecode.Typing, error)
+	verify func() ([]*analysis.Typing, error)
 }
 
-func newModule(m *bytecode.Module) module { return module{m, sync.OnceValues(m.Verify)} }
+func newModule(m *bytecode.Module) module {
+	return module{m, sync.OnceValues(func() ([]*analysis.Typing, error) { return analysis.Verify(m) })}
+}
 
 func (m module) Encode(options format.EncodeOptions) ([]byte, error) {
 	return m.code.Encode(!options.NoDebug)
@@ -74,7 +77,14 @@ func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
 	return lift.Lift(m.code, typings, options)
 }
 
-func (m module) List(w *listing.Writer) { m.code.List(w) }
+func (m module) List(w *listing.Writer) {
+	typings, _ := m.verify() // the writer has been told of any fault
+	var depths []int
+	for _, t := range typings {
+		depths = append(depths, t.MaxStack)
+	}
+	m.code.List(w, depths)
+}
 
 func (m module) Locate(unit, offset int) format.Location {
 	f := m.code.Funcs[unit]

@@ -12,6 +12,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/sourcetest"
@@ -38,7 +39,7 @@ func encode(t testing.TB, m *bytecode.Module) []byte {
 
 func list(m *bytecode.Module, fault error) string {
 	w := listing.NewWriter("ktvm", fault)
-	m.List(w)
+	m.List(w, nil)
 	return listing.Text(w.Finish())
 }
 
@@ -99,7 +100,7 @@ func TestOddButValidFile(t *testing.T) {
 	data := encode(t, assemble(t, oddListing(t)))
 	m, err := bytecode.Decode(data)
 	if err == nil {
-		_, err = m.Verify()
+		_, err = analysis.Verify(m)
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -13,8 +13,9 @@ import (
 )
 
 // List writes the module as text that Assemble accepts. The positions of a
-// Compiled module appear only as comments.
-func (m *Module) List(w *listing.Writer) {
+// Compiled module appear only as comments, as do the greatest stack depths of
+// the functions, which may be nil.
+func (m *Module) List(w *listing.Writer, depths []int) {
 	if m.Origin == Marked {
 		w.Linef(".source %s", listing.Quote(m.Source))
 	}
@@ -28,7 +29,6 @@ func (m *Module) List(w *listing.Writer) {
 	for i, x := range m.Floats {
 		w.Noted(".float "+listing.Float(x), strconv.Itoa(i))
 	}
-	typings, _ := m.Verify() // the writer has been told of any fault
 	for i, f := range m.Funcs {
 		w.Blank()
 		if f.External {
@@ -36,8 +36,8 @@ func (m *Module) List(w *listing.Writer) {
 		} else {
 			w.Noted(".func "+f.Signature(), strconv.Itoa(i))
 			depth := ""
-			if typings != nil {
-				depth = fmt.Sprintf("stack depth %d", typings[i].MaxStack)
+			if depths != nil {
+				depth = fmt.Sprintf("stack depth %d", depths[i])
 			}
 			w.Noted(".slots "+strconv.Itoa(f.Slots), depth)
 		}

@@ -1,11 +1,9 @@
-// Package bytecode is the ktvm module: its opcodes, its .ktb file, its listing
-// and its verifier.
+// Package bytecode is the ktvm module: its opcodes, its .ktb file and its listing.
 //
 // A module is two pools of constants and a list of functions with typed
 // signatures. A function's slots and operand stack have no declared types;
-// Verify infers them at every instruction, and code that it accepts needs no
-// tags at run time. Decode and Assemble check only the shape of their input, so
-// that a faulty module can still be listed.
+// package analysis infers them. Decode and Assemble check only the syntax of
+// their input, so that a faulty module can still be listed.
 //
 // Every module has one encoding: Encode gives back the bytes that Decode read.
 package bytecode

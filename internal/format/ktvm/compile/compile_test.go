@@ -12,6 +12,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
 	"github.com/whelkvm/whelk/internal/source"
@@ -25,7 +26,7 @@ func mustCompile(t testing.TB, text string, externals ...*bytecode.Func) *byteco
 	if report.Failed() {
 		t.Fatal(report.Diagnostics()[0].Render(false))
 	}
-	if _, err := m.Verify(); err != nil {
+	if _, err := analysis.Verify(m); err != nil {
 		t.Fatal(err)
 	}
 	return m
@@ -126,7 +127,7 @@ func FuzzCompile(f *testing.F) {
 			d.Render(false)
 		}
 		if !report.Failed() {
-			if _, err := m.Verify(); err != nil {
+			if _, err := analysis.Verify(m); err != nil {
 				t.Error(err)
 			}
 		}

@@ -2,6 +2,7 @@ package lift
 
 import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
@@ -28,7 +29,7 @@ type body struct {
 	*lifter.Func
 	program *program
 	source  *bytecode.Func
-	typing  *bytecode.Typing
+	typing  *analysis.Typing
 	vars    map[typedSlot]ir.Var
 }
 

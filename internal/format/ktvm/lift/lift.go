@@ -7,6 +7,7 @@
 package lift
 
 import (
+	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
@@ -21,14 +22,14 @@ var irTypes = [...]ir.Type{
 type program struct {
 	*lifter.Program
 	module  *bytecode.Module
-	typings []*bytecode.Typing
+	typings []*analysis.Typing
 	funcs   []*ir.Func // by index in the module; nil until something calls it
 	pending []int      // the functions that have no body yet
 }
 
 // Lift translates the functions that can be reached. It fails if the options
 // lack an external function.
-func Lift(m *bytecode.Module, typings []*bytecode.Typing, options lifter.Options) (*lifter.Program, error) {
+func Lift(m *bytecode.Module, typings []*analysis.Typing, options lifter.Options) (*lifter.Program, error) {
 	p := &program{Program: lifter.NewProgram(options), module: m, typings: typings, funcs: make([]*ir.Func, len(m.Funcs))}
 	p.declareClasses()
 	if err := p.linkExternals(); err != nil {

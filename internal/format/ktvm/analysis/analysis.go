@@ -1,10 +1,22 @@
-package bytecode
+// Package analysis verifies a ktvm module, and infers the type of each operand
+// and slot, so that the code needs no tags at run time.
+//
+// The method is that of the JVM's type-inferring verifier: abstract
+// interpretation of one function at a time, to a fixed point. A state is a stack
+// of types and a type for each slot. The lattice of a slot is flat, with Unset
+// below all the types; stacks have no lattice, and must be equal where paths
+// join. A slot may be read only where it is not Unset, so this is the
+// definite-assignment analysis too. It is sound because the state at an
+// instruction is the meet over all paths to it, and calls are checked against
+// declared signatures.
+package analysis
 
 import (
 	"fmt"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 )
 
 // entryOffset is where the header holds the entry point.
@@ -12,8 +24,8 @@ const entryOffset = 8
 
 // Verify checks that the module may run, and returns the types that it has
 // inferred for each function.
-func (m *Module) Verify() ([]*Typing, error) {
-	if err := m.verifyEntry(); err != nil {
+func Verify(m *bytecode.Module) ([]*Typing, error) {
+	if err := verifyEntry(m); err != nil {
 		return nil, err
 	}
 	named := make(map[string]int, len(m.Funcs))
@@ -22,15 +34,15 @@ func (m *Module) Verify() ([]*Typing, error) {
 			return nil, m.Place(i).Errorf(0, "function %d has the same name", first)
 		}
 		named[f.Name] = i
-		if err := m.verifyDeclaration(i); err != nil {
+		if err := verifyDeclaration(m, i); err != nil {
 			return nil, err
 		}
 	}
 	typings := make([]*Typing, len(m.Funcs))
 	for i := range m.Funcs {
-		err := m.verifyOperands(i)
+		err := verifyOperands(m, i)
 		if err == nil {
-			typings[i], err = m.infer(i)
+			typings[i], err = infer(m, i)
 		}
 		if err != nil {
 			return nil, err
@@ -39,7 +51,7 @@ func (m *Module) Verify() ([]*Typing, error) {
 	return typings, nil
 }
 
-func (m *Module) verifyEntry() error {
+func verifyEntry(m *bytecode.Module) error {
 	var problem string
 	switch {
 	case m.Entry >= len(m.Funcs):
@@ -54,13 +66,13 @@ func (m *Module) verifyEntry() error {
 	return &wire.Error{Section: "header", Offset: entryOffset, Message: problem}
 }
 
-func (m *Module) verifyDeclaration(index int) error {
+func verifyDeclaration(m *bytecode.Module, index int) error {
 	f, place := m.Funcs[index], m.Place(index)
-	if f.Slots < len(f.Params) || f.Slots > MaxSlots {
-		return place.Errorf(0, "the slot count is %d, but must be from %d, for the parameters, to %d", f.Slots, len(f.Params), MaxSlots)
+	if f.Slots < len(f.Params) || f.Slots > bytecode.MaxSlots {
+		return place.Errorf(0, "the slot count is %d, but must be from %d, for the parameters, to %d", f.Slots, len(f.Params), bytecode.MaxSlots)
 	}
 	for _, p := range f.Params {
-		if p.Type == Void {
+		if p.Type == bytecode.Void {
 			return place.Errorf(0, "parameter %s is void", p.Name)
 		}
 	}
@@ -73,7 +85,7 @@ func (m *Module) verifyDeclaration(index int) error {
 }
 
 // verifyOperands checks what every instruction refers to, whether or not it can be reached.
-func (m *Module) verifyOperands(index int) error {
+func verifyOperands(m *bytecode.Module, index int) error {
 	f := m.Funcs[index]
 	for _, in := range f.Code.Instrs {
 		for i, o := range in.Op.Operands {
@@ -83,12 +95,12 @@ func (m *Module) verifyOperands(index int) error {
 				count, table = f.Slots, "slot"
 			case o.Role == isa.Function:
 				count, table = len(m.Funcs), "function"
-			case in.Op == PushFloat:
+			case in.Op == bytecode.PushFloat:
 				count, table = len(m.Floats), "float constant"
 			case o.Role == isa.Constant:
 				count, table = len(m.Ints), "int constant"
 			case o.Role == isa.Target:
-				if to := Set.Target(in); to < 0 || to > f.Code.Size() {
+				if to := bytecode.Set.Target(in); to < 0 || to > f.Code.Size() {
 					return m.Place(index).Errorf(in.Offset, "%s %d leaves the function", in.Op.Name, n)
 				}
 			}

@@ -1,20 +1,26 @@
-package bytecode_test
+package analysis_test
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
+	"github.com/whelkvm/whelk/internal/source"
 )
 
 // verify checks a function f(p: bool, a: int[]): int, whose lines are joined by "|".
-func verify(t *testing.T, body string) (*bytecode.Typing, error) {
+func verify(t *testing.T, body string) (*analysis.Typing, error) {
 	t.Helper()
-	typings, err := assemble(t, ".int 1\n.float 1\n.func main(): void\n.func f(p: bool, a: int[]): int\n"+
-		strings.ReplaceAll(body, "|", "\n")).Verify()
+	text := ".int 1\n.float 1\n.func main(): void\n.func f(p: bool, a: int[]): int\n" + strings.ReplaceAll(body, "|", "\n")
+	report := new(source.Report)
+	m := bytecode.Assemble(source.NewFile("t.asm", []byte(text)), report)
+	if report.Failed() {
+		t.Fatal(report.Diagnostics()[0].Render(false))
+	}
+	typings, err := analysis.Verify(m)
 	if err != nil {
 		return nil, err
 	}
@@ -108,19 +114,6 @@ func TestDeepStacksAcrossManyJumpsAreRefused(t *testing.T) {
 		_, err := verify(t, strings.Repeat("LOAD_LOCAL 0|", depth)+strings.Repeat("JUMP_IF_TRUE 2|NOT|", depth-1))
 		if (err == nil) != accepted || err != nil && !strings.Contains(err.Error(), "stack depths") {
 			t.Errorf("depth %d gives %v", depth, err)
-		}
-	}
-}
-
-func TestFloatsPrintAsInJava(t *testing.T) {
-	for want, x := range map[string]float64{
-		"0.0": 0, "-0.0": math.Copysign(0, -1), "NaN": math.Copysign(math.NaN(), -1), "-Infinity": math.Inf(-1),
-		"100.0": 100, "9999999.0": 9999999, "1.0E7": 1e7, "0.001": 0.001, "9.9E-4": 0.00099, "-1.5E-7": -1.5e-7,
-		"1.23456789E7": 12345678.9, "2.0E23": 2e23, "1.0E100": 1e100, "4.9E-324": 5e-324, "9.9E-324": 1e-323,
-		"1.7976931348623157E308": math.MaxFloat64, "0.30000000000000004": 0.30000000000000004,
-	} {
-		if got := string(bytecode.AppendFloat([]byte("x="), x)); got != "x="+want {
-			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

@@ -1,4 +1,8 @@
-package bytecode
+package analysis
+
+import (
+	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
+)
 
 // The verifier keeps the types of the stack and of all slots for every
 // instruction. Both are persistent structures named by small numbers, so that
@@ -9,17 +13,17 @@ package bytecode
 type stack int32
 
 type stackNode struct {
-	top   Type
+	top   bytecode.Type
 	below stack
 	depth int32
-	above [Unset]stack // the result of pushing each type, once that has been done
+	above [bytecode.Unset]stack // the result of pushing each type, once that has been done
 }
 
 type stackTable []stackNode
 
 func newStackTable() stackTable { return make(stackTable, 1, 8) }
 
-func (t *stackTable) push(s stack, top Type) stack {
+func (t *stackTable) push(s stack, top bytecode.Type) stack {
 	if (*t)[s].above[top] == 0 {
 		(*t)[s].above[top] = stack(len(*t))
 		*t = append(*t, stackNode{top: top, below: s, depth: (*t)[s].depth + 1})
@@ -28,8 +32,8 @@ func (t *stackTable) push(s stack, top Type) stack {
 }
 
 // top lists at most n types from the top of s, deepest first.
-func (t stackTable) top(s stack, n int) []Type {
-	types := make([]Type, min(n, int(t[s].depth)))
+func (t stackTable) top(s stack, n int) []bytecode.Type {
+	types := make([]bytecode.Type, min(n, int(t[s].depth)))
 	for i := len(types) - 1; i >= 0; i-- {
 		types[i], s = t[s].top, t[s].below
 	}
@@ -62,20 +66,22 @@ func newFrameTable(slots int) frameTable {
 
 func branch(slot, level int) int { return slot >> (trieBits * (level - 1)) % trieFanOut }
 
-func (t *frameTable) get(f frame, slot int) Type {
+func (t *frameTable) get(f frame, slot int) bytecode.Type {
 	for level := t.levels; level > 0; level-- {
 		f = t.nodes[f][branch(slot, level)]
 	}
 	if f == 0 {
-		return Unset
+		return bytecode.Unset
 	}
-	return Type(f)
+	return bytecode.Type(f)
 }
 
 // set returns f with one slot's type replaced.
-func (t *frameTable) set(f frame, slot int, typ Type) frame { return t.setAt(f, t.levels, slot, typ) }
+func (t *frameTable) set(f frame, slot int, typ bytecode.Type) frame {
+	return t.setAt(f, t.levels, slot, typ)
+}
 
-func (t *frameTable) setAt(f frame, level, slot int, typ Type) frame {
+func (t *frameTable) setAt(f frame, level, slot int, typ bytecode.Type) frame {
 	if level == 0 {
 		return frame(typ)
 	}

@@ -1,10 +1,11 @@
-package bytecode
+package analysis
 
 import (
 	"fmt"
 
 	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 )
 
 // Inference revisits code only when a loop unsets a slot, which compilers
@@ -42,10 +43,10 @@ type state struct {
 
 // Top returns the types of at most n values on top of the stack before
 // instruction i, deepest first.
-func (t *Typing) Top(i, n int) []Type { return t.stacks.top(t.states[i].stack, n) }
+func (t *Typing) Top(i, n int) []bytecode.Type { return t.stacks.top(t.states[i].stack, n) }
 
 // Operand returns the type that lies under depth others before instruction i.
-func (t *Typing) Operand(i, depth int) Type {
+func (t *Typing) Operand(i, depth int) bytecode.Type {
 	s := t.states[i].stack
 	for range depth {
 		s = t.stacks[s].below
@@ -54,15 +55,15 @@ func (t *Typing) Operand(i, depth int) Type {
 }
 
 // Slot returns the type that a slot has on every path to instruction i, or Unset.
-func (t *Typing) Slot(i, slot int) Type { return t.frames.get(t.states[i].frame, slot) }
+func (t *Typing) Slot(i, slot int) bytecode.Type { return t.frames.get(t.states[i].frame, slot) }
 
 // An inference follows every path through one function. Stacks must agree where
 // paths join; a slot whose types disagree there becomes unset. So the stack at
 // an instruction never changes, its frame only loses slots, and inference ends.
 type inference struct {
 	*Typing
-	module *Module
-	fn     *Func
+	module *bytecode.Module
+	fn     *bytecode.Func
 	place  isa.Place
 
 	work *cfg.Worklist
@@ -71,7 +72,7 @@ type inference struct {
 	err  error
 }
 
-func (m *Module) infer(index int) (*Typing, error) {
+func infer(m *bytecode.Module, index int) (*Typing, error) {
 	f := m.Funcs[index]
 	g := cfg.New(f.Code)
 	v := &inference{module: m, fn: f, place: m.Place(index), work: cfg.NewWorklist(g.End() + 1), Typing: &Typing{
@@ -135,7 +136,7 @@ func (v *inference) flowTo(i int) {
 		to.reached, to.stack = true, v.now.stack
 	case to.stack != v.now.stack:
 		v.failf("paths join at offset %d with different stacks: %s here, and %s on another",
-			i*WordSize, v.describe(v.now.stack), v.describe(to.stack))
+			i*bytecode.WordSize, v.describe(v.now.stack), v.describe(to.stack))
 	case v.JumpsTo(i) > 0:
 		merged = v.frames.meet(to.frame, merged)
 		if merged == to.frame {
@@ -158,37 +159,37 @@ func (v *inference) describe(s stack) string {
 // execute applies the current instruction to the types in v.now.
 func (v *inference) execute() {
 	switch in := v.in; in.Op {
-	case LoadLocal:
+	case bytecode.LoadLocal:
 		v.push(v.read(in.Arg()))
-	case StoreLocal:
+	case bytecode.StoreLocal:
 		v.now.frame = v.frames.set(v.now.frame, in.Arg(), v.pop())
-	case IncLocal, DecLocal, AddLocal:
-		if t := v.read(in.Arg()); t != Int {
+	case bytecode.IncLocal, bytecode.DecLocal, bytecode.AddLocal:
+		if t := v.read(in.Arg()); t != bytecode.Int {
 			v.failf("%s needs int in slot %d, but finds %s", in.Op.Name, in.Arg(), t)
 		}
-	case Call:
+	case bytecode.Call:
 		v.call(v.module.Funcs[in.Arg()])
-	case Return, ReturnVoid:
+	case bytecode.Return, bytecode.ReturnVoid:
 		v.leave()
-	case ArrayLoad:
-		v.popA(Int)
+	case bytecode.ArrayLoad:
+		v.popA(bytecode.Int)
 		v.push(v.popArray().Element())
-	case ArrayStore:
+	case bytecode.ArrayStore:
 		value := v.pop()
-		v.popA(Int)
+		v.popA(bytecode.Int)
 		if array := v.popArray(); array.Element() != value {
 			v.failf("ARRAY_STORE cannot put %s into %s", value, array)
 		}
-	case Print:
+	case bytecode.Print:
 		if t := v.pop(); !t.IsScalar() {
 			v.failf("PRINT needs int, float or bool, but finds %s", t)
 		}
-	case PrintArray:
+	case bytecode.PrintArray:
 		v.popArray()
-	case Pop:
+	case bytecode.Pop:
 		v.pop()
 	default:
-		effect := EffectOf(in.Op)
+		effect := bytecode.EffectOf(in.Op)
 		for i := len(effect.Pops) - 1; i >= 0; i-- {
 			v.popA(effect.Pops[i])
 		}
@@ -196,7 +197,7 @@ func (v *inference) execute() {
 	}
 }
 
-func (v *inference) call(callee *Func) {
+func (v *inference) call(callee *bytecode.Func) {
 	for i := len(callee.Params) - 1; i >= 0 && v.err == nil; i-- {
 		if p, t := callee.Params[i], v.pop(); t != p.Type {
 			v.failf("CALL needs %s for parameter %s of %s, but finds %s", p.Type, p.Name, callee.Name, t)
@@ -207,29 +208,29 @@ func (v *inference) call(callee *Func) {
 }
 
 func (v *inference) leave() {
-	if result := v.fn.Result; (result == Void) != (v.in.Op == ReturnVoid) {
+	if result := v.fn.Result; (result == bytecode.Void) != (v.in.Op == bytecode.ReturnVoid) {
 		v.failf("%s in a function whose result is %s", v.in.Op.Name, result)
-	} else if result != Void {
+	} else if result != bytecode.Void {
 		v.popA(result)
 	}
 }
 
-func (v *inference) read(slot int) Type {
+func (v *inference) read(slot int) bytecode.Type {
 	t := v.frames.get(v.now.frame, slot)
-	if t == Unset {
+	if t == bytecode.Unset {
 		v.failf("%s reads slot %d, which is not set to one type on every path here", v.in.Op.Name, slot)
 	}
 	return t
 }
 
-func (v *inference) push(t Type) {
-	if t != Void && v.err == nil {
+func (v *inference) push(t bytecode.Type) {
+	if t != bytecode.Void && v.err == nil {
 		v.now.stack = v.stacks.push(v.now.stack, t)
 		v.MaxStack = max(v.MaxStack, int(v.stacks[v.now.stack].depth))
 	}
 }
 
-func (v *inference) pop() Type {
+func (v *inference) pop() bytecode.Type {
 	if v.now.stack == 0 {
 		v.failf("%s needs more values than are on the stack", v.in.Op.Name)
 	}
@@ -238,17 +239,17 @@ func (v *inference) pop() Type {
 	return node.top
 }
 
-func (v *inference) popA(want Type) {
+func (v *inference) popA(want bytecode.Type) {
 	if t := v.pop(); t != want {
 		v.failf("%s needs %s, but finds %s", v.in.Op.Name, want, t)
 	}
 }
 
-func (v *inference) popArray() Type {
+func (v *inference) popArray() bytecode.Type {
 	t := v.pop()
 	if !t.IsArray() {
 		v.failf("%s needs an array, but finds %s", v.in.Op.Name, t)
-		return IntArray
+		return bytecode.IntArray
 	}
 	return t
 }
