@@ -2,6 +2,8 @@ package format
 
 import (
 	"context"
+	"errors"
+	"io/fs"
 
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/source"
@@ -31,6 +33,17 @@ type Input struct {
 	Dialect string
 	// Hosts are the functions that the embedding program offers.
 	Hosts []*exchange.Function
+}
+
+// OpenFirst reads the first of some paths that is there.
+func (in *Input) OpenFirst(paths []string) (Import, error) {
+	for i := 0; in.Open != nil && i < len(paths); i++ {
+		found, err := in.Open(paths[i])
+		if !errors.Is(err, fs.ErrNotExist) {
+			return found, err
+		}
+	}
+	return Import{}, fs.ErrNotExist
 }
 
 // An Import is a file that Input.Open has read.

@@ -5,15 +5,18 @@ package snekky
 import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/check"
 	"github.com/whelkvm/whelk/internal/format/snekky/compile"
 	"github.com/whelkvm/whelk/internal/format/snekky/lift"
+	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // Format describes Snekky.
 var Format = &format.Format{
 	Name:         "snekky",
-	SourceExt:    compile.Extension,
+	SourceExt:    syntax.Extension,
 	FileExt:      ".bite",
 	Dialects:     []string{bytecode.Snek.Name, bytecode.Headerless.Name},
 	Instructions: bytecode.Snek.Set,
@@ -25,6 +28,12 @@ var Format = &format.Format{
 			return nil, err
 		}
 		return module{m}, err
+	},
+	Check: func(in *format.Input) *ast.Document {
+		tree := syntax.Parse(in.File, in.Report, false)
+		doc := &ast.Document{Root: tree, Tokens: syntax.Tokens(in.File)}
+		check.File(in, tree, ast.NewScopes[*check.Variable](tree, &doc.Names), &doc.Names)
+		return doc
 	},
 	Compile:    func(in *format.Input) format.Module { return module{compile.Compile(in)} },
 	Assemble:   func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },

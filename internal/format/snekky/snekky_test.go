@@ -23,6 +23,19 @@ func TestConformance(t *testing.T) { formattest.Cases(t, Format, conformance) }
 
 func TestBehaviour(t *testing.T) { formattest.Cases(t, Format, "testdata") }
 
+func TestDocuments(t *testing.T) { formattest.Documents(t, Format, "../../..") }
+
+func TestNamesOfAFaultyFile(t *testing.T) {
+	formattest.Names(t, Format, `let total = ;
+		mut {sum, rest} = [total];
+		sum[total] += Math.abs(missing);
+		[1].map(func(item) { item + total };
+		let f = func(mut n) {
+			for let [total] in n { n = total + sum;`,
+		"constant total 1 <- 2 3 4", "variable sum 2 <- 3 6", "variable rest 2", "undeclared Math <- 3", "unknown missing <- 3",
+		"parameter item 4 <- 4", "constant f 5", "parameter n 5 <- 6 6", "constant total 6 <- 6")
+}
+
 func TestExamples(t *testing.T) {
 	paths, _ := filepath.Glob("../../../examples/*.snek")
 	if len(paths) == 0 {

@@ -14,7 +14,6 @@ import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )
 
 const cases = "../../../../testdata/conformance/snekky"
@@ -36,15 +35,11 @@ func folder(texts map[string]string) fs.FS {
 	return files
 }
 
-func TestDiagnostics(t *testing.T) {
-	sourcetest.Run(t, "testdata/*.snek", func(f *source.File, r *source.Report) { Compile(&format.Input{File: f, Report: r}) })
-}
-
 func TestOutputIsTheOriginalCompilers(t *testing.T) {
 	sources, _ := filepath.Glob(cases + "/*.snek")
 	compared := 0
 	for _, path := range sources {
-		data, err := os.ReadFile(strings.TrimSuffix(path, Extension) + ".bite")
+		data, err := os.ReadFile(strings.TrimSuffix(path, ".snek") + ".bite")
 		if err != nil {
 			continue
 		}

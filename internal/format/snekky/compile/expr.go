@@ -1,12 +1,12 @@
 package compile
 
 import (
-	"math"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
-	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
+	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
 var (
@@ -22,107 +22,133 @@ var (
 	}
 )
 
-func (c *compiler) expr(e syntax.Expr) {
-	c.enter()
-	switch e := e.(type) {
-	case *syntax.Name:
-		c.load(e)
-	case *syntax.Null:
-		c.push(e.Span, bytecode.Constant{Kind: bytecode.Null})
-	case *syntax.Boolean:
-		c.push(e.Span, bytecode.BooleanConstant(e.Value))
-	case *syntax.Number:
-		c.push(e.Span, bytecode.NumberConstant(e.Value))
-	case *syntax.String:
-		c.push(e.Span, bytecode.StringConstant(e.Value))
+// expr compiles x, which may be nil.
+func (c *compiler) expr(x ast.Expr) {
+	switch x := ast.Unparen(x).(type) {
+	case *ast.Name:
+		c.load(x)
+	case *ast.Literal:
+		c.push(x.At, constant(x))
 	case *syntax.Regex:
-		c.push(e.Span, bytecode.StringConstant(e.Flags))
-		c.push(e.Span, bytecode.StringConstant(e.Pattern))
-		c.callBuiltin(e.Span, "Regex", "compile", 2)
-	case *syntax.Array:
-		c.lastToFirst(e.Elements)
-		c.emit(e.Span, bytecode.Array, len(e.Elements))
+		c.push(x.At, bytecode.StringConstant(syntax.StringValue(x.Flags)))
+		c.push(x.At, constant(x.Pattern))
+		c.namespace(x.At, "Regex")
+		c.callMember(x.At, "compile", 2)
+	case *ast.Array:
+		c.lastToFirst(x.Elems...)
+		c.emit(syntax.Focus(x), bytecode.Array, len(x.Elems))
 	case *syntax.Hash:
-		for _, entry := range e.Entries {
-			c.expr(entry.Key)
-			c.expr(entry.Value)
+		for _, part := range x.Pairs {
+			c.expr(part)
 		}
-		c.emit(e.Span, bytecode.Hash, len(e.Entries))
+		c.emit(syntax.Focus(x), bytecode.Hash, len(x.Pairs)/2)
 	case *syntax.Func:
-		c.functionLiteral(e)
-	case *syntax.Unary:
-		c.expr(e.Operand)
-		c.emit(e.Span, unaryOpcodes[e.Op], 0)
-	case *syntax.Binary:
-		c.binary(e)
-	case *syntax.Index:
-		c.expr(e.Target)
-		c.expr(e.Key)
-		c.emit(e.Span, bytecode.LoadIndex, 0)
-	case *syntax.Call:
-		c.lastToFirst(e.Args)
-		c.expr(e.Callee)
-		c.emit(e.Span, bytecode.Call, len(e.Args))
-	case *syntax.Block:
-		c.names.Open()
-		c.statements(e.Stmts)
-		c.names.Close()
-	case *syntax.Choice:
-		c.choice(e)
-	}
-	c.depth--
-}
-
-func (c *compiler) lastToFirst(list []syntax.Expr) {
-	for _, e := range slices.Backward(list) {
-		c.expr(e)
+		c.function(x)
+	case *ast.Unary:
+		c.expr(x.X)
+		c.emit(syntax.Focus(x), unaryOpcodes[x.Op], 0)
+	case *ast.Binary:
+		c.binary(x)
+	case *ast.Index, *ast.Member:
+		c.targetAndKey(x)
+		c.emit(syntax.Focus(x), bytecode.LoadIndex, 0)
+	case *ast.Call:
+		c.lastToFirst(x.Args...)
+		c.expr(x.Callee)
+		c.emit(syntax.Focus(x), bytecode.Call, len(x.Args))
+	case *ast.Block:
+		c.statements(x.Stmts)
+	case *syntax.Conditional:
+		c.conditional(x)
 	}
 }
 
-func (c *compiler) binary(e *syntax.Binary) {
-	switch e.Op {
-	case "&&":
-		c.shortCircuit(e, bytecode.JumpFalse)
-	case "||":
-		c.shortCircuit(e, bytecode.JumpTrue)
-	case "..":
-		c.rangeLiteral(e, "inclusive")
-	case "...":
-		c.rangeLiteral(e, "exclusive")
+func constant(x *ast.Literal) bytecode.Constant {
+	switch {
+	case x.Kind == scan.Int || x.Kind == scan.Float:
+		return bytecode.NumberConstant(syntax.NumberValue(x))
+	case x.Kind != scan.Symbol:
+		return bytecode.StringConstant(syntax.StringValue(x))
+	case x.Text() == "null":
+		return bytecode.Constant{Kind: bytecode.Null}
+	}
+	return bytecode.BooleanConstant(x.Text() == "true")
+}
+
+func (c *compiler) load(name *ast.Name) {
+	switch v := c.unit.Variables[name.ID()]; {
+	case v != nil:
+		c.emit(name.At, bytecode.Load, v.Slot)
+	case slices.Contains(c.dialect.Namespaces, name.Text()):
+		c.namespace(name.At, name.Text())
 	default:
-		c.expr(e.Left)
-		c.expr(e.Right)
-		c.emit(e.Span, binaryOpcodes[e.Op], 0)
+		c.namespace(name.At, "Sys")
+		c.index(name.At, bytecode.StringConstant(bytecode.HostMember(name.Text())))
 	}
 }
 
-func (c *compiler) shortCircuit(e *syntax.Binary, decide bytecode.Opcode) {
+// targetAndKey pushes the two parts of t[k] or t.k, and nothing for any other expression.
+func (c *compiler) targetAndKey(x ast.Expr) {
+	switch x := x.(type) {
+	case *ast.Index:
+		c.expr(x.X)
+		c.expr(x.Index)
+	case *ast.Member:
+		c.expr(x.X)
+		c.expr(x.Name)
+	}
+}
+
+func (c *compiler) lastToFirst(list ...ast.Expr) {
+	for _, x := range slices.Backward(list) {
+		c.expr(x)
+	}
+}
+
+func (c *compiler) binary(x *ast.Binary) {
+	switch x.Op {
+	case "&&":
+		c.shortCircuit(x, bytecode.JumpFalse)
+	case "||":
+		c.shortCircuit(x, bytecode.JumpTrue)
+	case "..":
+		c.rangeLiteral(x, "inclusive")
+	case "...":
+		c.rangeLiteral(x, "exclusive")
+	default:
+		c.expr(x.X)
+		c.expr(x.Y)
+		c.emit(x.OpAt, binaryOpcodes[x.Op], 0)
+	}
+}
+
+func (c *compiler) shortCircuit(x *ast.Binary, decide bytecode.Opcode) {
 	decided, end := c.code.NewLabel(), c.code.NewLabel()
-	c.expr(e.Left)
-	c.jump(e.Span, decide, decided)
-	c.expr(e.Right)
-	c.jump(e.Span, bytecode.Jump, end)
+	c.expr(x.X)
+	c.jump(x.OpAt, decide, decided)
+	c.expr(x.Y)
+	c.jump(x.OpAt, bytecode.Jump, end)
 	c.code.Bind(decided)
-	c.push(e.Span, bytecode.BooleanConstant(decide == bytecode.JumpTrue))
+	c.push(x.OpAt, bytecode.BooleanConstant(decide == bytecode.JumpTrue))
 	c.code.Bind(end)
 }
 
-func (c *compiler) rangeLiteral(e *syntax.Binary, constructor string) {
-	c.expr(e.Right)
-	c.expr(e.Left)
-	c.callBuiltin(e.Span, "Range", constructor, 2)
+func (c *compiler) rangeLiteral(x *ast.Binary, constructor string) {
+	c.lastToFirst(x.X, x.Y)
+	c.namespace(x.OpAt, "Range")
+	c.callMember(x.OpAt, constructor, 2)
 }
 
-func (c *compiler) choice(e *syntax.Choice) {
+func (c *compiler) conditional(x *syntax.Conditional) {
 	end, subject := c.code.NewLabel(), 0
-	if e.Subject != nil {
-		c.expr(e.Subject)
-		subject = c.hide(e.Span)
+	if x.Subject != nil {
+		c.expr(x.Subject)
+		subject = c.temporary(ast.Keyword(x))
 	}
-	for _, arm := range e.Arms {
-		at, next := arm.Test.Where(), c.code.NewLabel()
-		c.expr(arm.Test)
-		if e.Subject != nil {
+	for _, arm := range x.Arms {
+		at, next := syntax.Focus(arm.Cond), c.code.NewLabel()
+		c.expr(arm.Cond)
+		if x.Subject != nil {
 			c.emit(at, bytecode.Load, subject)
 			c.emit(at, bytecode.Equals, 0)
 		}
@@ -131,31 +157,20 @@ func (c *compiler) choice(e *syntax.Choice) {
 		c.jump(c.code.At, bytecode.Jump, end)
 		c.code.Bind(next)
 	}
-	if e.Else != nil {
-		c.statement(e.Else)
-	}
+	c.statement(x.Else)
 	c.code.Bind(end)
 }
 
-func (c *compiler) functionLiteral(f *syntax.Func) {
-	if len(f.Params) > math.MaxInt16 {
-		c.in.Report.Errorf(f.Span, source.LimitExceeded, "More parameters than the limit of %d", math.MaxInt16)
-	}
+// function puts the code of a literal in line, behind a jump that skips it.
+func (c *compiler) function(f *syntax.Func) {
+	at, end := ast.Keyword(f), c.code.NewLabel()
 	entry := c.code.Offset() + c.dialect.Op(bytecode.PushConstant).Size() + c.dialect.Op(bytecode.Jump).Size()
-	c.push(f.Span, bytecode.Constant{Kind: bytecode.Function, Entry: int32(entry), Params: int16(len(f.Params))})
-	end := c.code.NewLabel()
-	c.jump(f.Span, bytecode.Jump, end)
-
-	outer := c.function
-	c.function = functionState{inside: true}
-	c.names.Open()
-	for i := range f.Params {
-		c.bind(&f.Params[i], c.code.Offset())
+	c.push(at, bytecode.Constant{Kind: bytecode.Function, Entry: int32(entry), Params: int16(len(f.Params))})
+	c.jump(at, bytecode.Jump, end)
+	for _, p := range f.Params {
+		c.bind(p, c.code.Offset())
 	}
 	c.expr(f.Body)
-	c.names.Close()
-	c.function = outer
-
-	c.emit(f.Body.Close, bytecode.Return, 0)
+	c.emit(ast.Closer(f), bytecode.Return, 0)
 	c.code.Bind(end)
 }

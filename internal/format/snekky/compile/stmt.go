@@ -4,141 +4,132 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
-func (c *compiler) statements(stmts []syntax.Stmt) {
-	for _, s := range stmts {
+func (c *compiler) statements(list []ast.Stmt) {
+	for _, s := range list {
 		c.statement(s)
 	}
 }
 
-func (c *compiler) statement(s syntax.Stmt) {
-	c.enter()
+// statement compiles s, which may be nil.
+func (c *compiler) statement(s ast.Stmt) {
 	switch s := s.(type) {
-	case *syntax.Declare:
-		start, outer := c.code.Offset(), len(c.declaring)
-		c.declaring = append(c.declaring, s.Names...)
+	case *syntax.Let:
+		start := c.code.Offset()
 		c.expr(s.Value)
-		c.declaring = c.declaring[:outer]
-		c.bind(&s.Pattern, start)
-	case *syntax.Assign:
+		c.bind(s.Pattern, start)
+	case *ast.Assign:
 		c.assign(s)
-	case *syntax.Evaluate:
-		c.expr(s.Value)
-		if s.Drop {
-			c.emit(s.Span, bytecode.Pop, 0)
-		}
-	case *syntax.While:
-		c.while(s)
+	case *syntax.Discard:
+		c.expr(s.X)
+		c.emit(s.Lead, bytecode.Pop, 0)
+	case *ast.Loop:
+		l := loop{next: c.code.Here(), end: c.code.NewLabel()}
+		c.expr(s.Cond)
+		c.jump(syntax.Focus(s.Cond), bytecode.JumpFalse, l.end)
+		c.loopBody(ast.Keyword(s), l, s.Body)
 	case *syntax.For:
 		c.forLoop(s)
-	case *syntax.Return:
-		c.returnFrom(s)
-	case *syntax.Break:
-		if l := c.enclosingLoop(s.Span); l != nil {
-			c.jump(s.Span, bytecode.Jump, l.end)
-		}
+	case *ast.Return:
+		c.expr(s.Value)
+		c.emit(ast.Keyword(s), bytecode.Return, 0)
+	case *ast.Break:
+		c.jump(ast.Keyword(s), bytecode.Jump, c.loop.end)
 	case *syntax.Continue:
-		if l := c.enclosingLoop(s.Span); l != nil {
-			c.jump(s.Span, bytecode.Jump, l.next)
-		}
+		c.jump(ast.Keyword(s), bytecode.Jump, c.loop.next)
 	case *syntax.Import:
-		c.importFile(s)
+		c.file(c.unit.Imports[s])
+	case ast.Expr:
+		c.expr(s)
 	}
-	c.depth--
 }
 
-func (c *compiler) assign(s *syntax.Assign) {
-	switch target := s.Target.(type) {
-	case *syntax.Name:
-		start := c.code.Offset()
-		if v, allowed := c.assignable(target); allowed {
-			c.assignedValue(s, func() { c.load(target) })
-			c.store(target, v, start)
-			return
-		}
-	case *syntax.Index:
-		errors := c.in.Report.Errors()
-		c.expr(target.Target)
-		c.expr(target.Key)
-		c.assignedValue(s, func() {
-			if c.in.Report.Errors() == errors {
-				c.again(s.Span, func() { c.expr(target) })
-			}
-		})
-		c.emit(target.Span, bytecode.StoreIndex, 0)
+func (c *compiler) newSlot() int {
+	c.slots++
+	return c.slots - 1
+}
+
+// temporary pops a value into a new slot that no name stands for, and returns that.
+func (c *compiler) temporary(at source.Span) int {
+	slot := c.newSlot()
+	c.emit(at, bytecode.Store, slot)
+	return slot
+}
+
+// bind pops a value, whose code began at start, into the names of a pattern.
+func (c *compiler) bind(p *syntax.Pattern, start int) {
+	if p.Kind == syntax.Whole {
+		c.declare(p.Names[0], start)
 		return
-	default:
-		c.in.Report.Errorf(target.Where(), source.InvalidAssignment, "Only a variable, an element or a member can be assigned")
 	}
-	c.expr(s.Value)
+	whole := c.temporary(ast.Keyword(p))
+	for i, name := range p.Names {
+		start, key := c.code.Offset(), bytecode.StringConstant(name.Text())
+		if p.Kind == syntax.Elements {
+			key = bytecode.NumberConstant(float64(i))
+		}
+		c.emit(name.At, bytecode.Load, whole)
+		c.index(name.At, key)
+		c.declare(name, start)
+	}
 }
 
-func (c *compiler) assignedValue(s *syntax.Assign, loadOld func()) {
+func (c *compiler) declare(name *ast.Name, start int) {
+	c.unit.Variables[name.ID()].Slot = c.newSlot()
+	c.store(name, start)
+}
+
+func (c *compiler) store(name *ast.Name, start int) {
+	v := c.unit.Variables[name.ID()]
+	c.emit(name.At, bytecode.Store, v.Slot)
+	c.variables = append(c.variables, bytecode.Variable{Slot: v.Slot, Start: start, End: c.code.Offset(), Name: v.Name})
+}
+
+// assign evaluates the parts of an indexed target twice if it has an operator, as the original does.
+func (c *compiler) assign(s *ast.Assign) {
+	start, target := c.code.Offset(), ast.Unparen(s.Target)
+	c.targetAndKey(target)
 	if s.Op == "" {
 		c.expr(s.Value)
-		return
+	} else {
+		c.expr(target)
+		c.expr(s.Value)
+		c.emit(s.OpAt, binaryOpcodes[s.Op], 0)
 	}
-	loadOld()
-	c.expr(s.Value)
-	c.emit(s.Span, binaryOpcodes[s.Op], 0)
-}
-
-func (c *compiler) while(s *syntax.While) {
-	l := &loop{next: c.code.Here(), end: c.code.NewLabel()}
-	c.expr(s.Cond)
-	c.jump(s.Cond.Where(), bytecode.JumpFalse, l.end)
-	c.loopBody(s.Span, l, s.Body)
+	if name, isName := target.(*ast.Name); isName {
+		c.store(name, start)
+	} else {
+		c.emit(syntax.Focus(target), bytecode.StoreIndex, 0)
+	}
 }
 
 func (c *compiler) forLoop(s *syntax.For) {
+	at := ast.Keyword(s)
 	c.expr(s.Subject)
-	c.callMember(s.Span, "Iterator", 0)
-	iterator := c.hide(s.Span)
+	c.callMember(at, "Iterator", 0)
+	iterator := c.temporary(at)
 
-	l := &loop{next: c.code.Here(), end: c.code.NewLabel()}
-	c.emit(s.Span, bytecode.Load, iterator)
-	c.callMember(s.Span, "hasNext", 0)
-	c.jump(s.Span, bytecode.JumpFalse, l.end)
-	c.emit(s.Span, bytecode.Load, iterator)
-	c.callMember(s.Span, "next", 0)
-
-	c.names.Open()
+	l := loop{next: c.code.Here(), end: c.code.NewLabel()}
+	c.emit(at, bytecode.Load, iterator)
+	c.callMember(at, "hasNext", 0)
+	c.jump(at, bytecode.JumpFalse, l.end)
+	c.emit(at, bytecode.Load, iterator)
+	c.callMember(at, "next", 0)
 	if s.Pattern != nil {
 		c.bind(s.Pattern, c.code.Offset())
 	} else {
-		c.emit(s.Span, bytecode.Pop, 0)
+		c.emit(at, bytecode.Pop, 0)
 	}
-	c.loopBody(s.Span, l, s.Body)
-	c.names.Close()
+	c.loopBody(at, l, s.Body)
 }
 
-func (c *compiler) loopBody(at source.Span, l *loop, body *syntax.Block) {
-	outer := c.function.loop
-	c.function.loop = l
-	c.expr(body)
-	c.function.loop = outer
+func (c *compiler) loopBody(at source.Span, l loop, body ast.Stmt) {
+	outer := c.loop
+	c.loop = l
+	c.statement(body)
+	c.loop = outer
 	c.jump(at, bytecode.Jump, l.next)
 	c.code.Bind(l.end)
-}
-
-func (c *compiler) enclosingLoop(keyword source.Span) *loop {
-	if c.function.loop == nil {
-		d := c.in.Report.Errorf(keyword, source.SemanticError, "%s is outside any loop", keyword.Text())
-		if c.function.inside {
-			d.WithHint("only the loops of its own function count")
-		}
-	}
-	return c.function.loop
-}
-
-func (c *compiler) returnFrom(s *syntax.Return) {
-	if !c.function.inside {
-		c.in.Report.Errorf(s.Span, source.SemanticError, "return is outside any function").
-			WithHint("Sys.exit(0) ends the program")
-	}
-	if s.Value != nil {
-		c.expr(s.Value)
-	}
-	c.emit(s.Span, bytecode.Return, 0)
 }

@@ -1,198 +1,141 @@
-// Package syntax turns Snekky source into a tree.
+// Package syntax parses Snekky into a tree of package ast's nodes and those that
+// are defined here.
 //
-// Blocks, if and when are expressions, and a statement that holds one without
-// a semicolon leaves its value, if it has one, on the operand stack. A tree is
-// returned even after syntax errors: a faulty statement is left out, but for a
-// declaration, which stays with a Bad value so that its names remain known.
+// Blocks, if and when are expressions. An expression that stands as a statement
+// with no semicolon is not wrapped in anything, and leaves its value, if it has
+// one, on the operand stack. An assignment is a statement, and spans its semicolon.
 package syntax
 
-import "github.com/whelkvm/whelk/internal/source"
+import (
+	"cmp"
 
-// A Stmt is a statement.
-type Stmt interface{ isStmt() }
-
-// An Expr is an expression.
-type Expr interface {
-	// Where returns the part of the source that an error in it points at.
-	Where() source.Span
-}
-
-// At is the place of a node.
-type At struct{ Span source.Span }
-
-// Where returns the place.
-func (a At) Where() source.Span { return a.Span }
-
-// A Shape says how a Pattern takes its value apart.
-type Shape uint8
-
-// The shapes of patterns.
-const (
-	Whole    Shape = iota // name
-	Elements              // [a, b]
-	Members               // {a, b}
+	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
-// A Pattern is the names that one declaration, parameter or for loop binds.
+// Extension ends the name of a source file.
+const Extension = ".snek"
+
+// A PatternKind says how a Pattern takes its value apart.
+type PatternKind uint8
+
+// The kinds of patterns.
+const (
+	Whole    PatternKind = iota // name
+	Elements                    // [a, b]
+	Members                     // {a, b}
+)
+
+// A Pattern is the names that one declaration, parameter or for loop binds, with their let or mut.
 type Pattern struct {
-	At
+	ast.Extent
 	Mutable bool
-	Shape   Shape
-	Names   []*Name
+	Kind    PatternKind
+	Names   []*ast.Name
 }
 
 // The statements.
 type (
-	// Declare is let or mut.
-	Declare struct {
-		Pattern
-		Value Expr
-	}
-	// Assign stores in a Name or an Index. Op is the operator before "=", if any.
-	Assign struct {
-		At
-		Target Expr
-		Op     string
-		Value  Expr
-	}
-	// Evaluate is an expression as a statement; Drop says that ";" follows.
-	Evaluate struct {
-		At
-		Value Expr
-		Drop  bool
-	}
-	// While repeats its body.
-	While struct {
-		At
-		Cond Expr
-		Body *Block
-	}
-	// For runs its body for each item of Subject. Pattern may be nil.
-	For struct {
-		At
+	// A Let starts with let or mut. In a Faulty it may have no Value.
+	Let struct {
+		ast.Extent
 		Pattern *Pattern
-		Subject Expr
-		Body    *Block
+		Value   ast.Expr
 	}
-	// Return leaves a function. Value may be nil.
-	Return struct {
-		At
-		Value Expr
+
+	// A Discard is an expression and the semicolon that drops its value.
+	Discard struct {
+		ast.ExprStmt
+		// Lead is what is blamed if there is no value: the first token, or the "=>" of an arm.
+		Lead source.Span
 	}
-	// Break leaves a loop.
-	Break struct{ At }
-	// Continue starts the next pass of a loop.
-	Continue struct{ At }
-	// Import stands for the statements of the file Path + ".snek".
+
+	// A For runs its body for each item of Subject. Pattern may be nil.
+	For struct {
+		ast.Extent
+		Pattern *Pattern
+		Subject ast.Expr
+		Body    *ast.Block
+	}
+
+	// A Continue starts the next iteration of a loop.
+	Continue struct{ ast.Extent }
+
+	// An Import stands for the statements of the file that Path names.
 	Import struct {
-		At
-		Path string
+		ast.Extent
+		Path *ast.Literal
+	}
+
+	// A Faulty is a statement with a syntax error. It keeps its Let if it began as
+	// one, and then whichever of its blocks, loops and functions are in no other,
+	// each as far as it was read.
+	Faulty struct {
+		ast.Extent
+		Let    *Let
+		Pieces []ast.Node
 	}
 )
-
-func (*Declare) isStmt()  {}
-func (*Assign) isStmt()   {}
-func (*Evaluate) isStmt() {}
-func (*While) isStmt()    {}
-func (*For) isStmt()      {}
-func (*Return) isStmt()   {}
-func (*Break) isStmt()    {}
-func (*Continue) isStmt() {}
-func (*Import) isStmt()   {}
 
 // The expressions.
 type (
-	// Bad stands for text that has been reported.
-	Bad struct{ At }
-	// Null is the literal null.
-	Null struct{ At }
-	// Boolean is true or false.
-	Boolean struct {
-		At
-		Value bool
-	}
-	// Number is a number literal.
-	Number struct {
-		At
-		Value float64
-	}
-	// String is a string literal, a member name or a hash key.
-	String struct {
-		At
-		Value string
-	}
-	// Regex is ~/Pattern/Flags.
+	// A Regex is "~/Pattern/Flags". Flags may be nil.
 	Regex struct {
-		At
-		Pattern, Flags string
+		ast.ExprNode
+		Pattern, Flags *ast.Literal
 	}
-	// Name is a variable or a namespace.
-	Name struct {
-		At
-		Text string
-	}
-	// Array is an array literal.
-	Array struct {
-		At
-		Elements []Expr
-	}
-	// Hash is a hash literal.
+
+	// A Hash is a hash literal. Pairs has a key, which is a Literal, and its value in turn.
 	Hash struct {
-		At
-		Entries []Entry
+		ast.ExprNode
+		Pairs []ast.Expr
 	}
-	// Func is a function literal.
+
+	// A Func is a function literal.
 	Func struct {
-		At
-		Params []Pattern
-		Body   *Block
+		ast.ExprNode
+		Params []*Pattern
+		Body   *ast.Block
 	}
-	// Unary is a prefix operator.
-	Unary struct {
-		At
-		Op      string
-		Operand Expr
-	}
-	// Binary is an infix operator, ranges and the logical ones included.
-	Binary struct {
-		At
-		Op          string
-		Left, Right Expr
-	}
-	// Index is Target[Key], or Target.name.
-	Index struct {
-		At
-		Target, Key Expr
-	}
-	// Call is Callee(Args).
-	Call struct {
-		At
-		Callee Expr
-		Args   []Expr
-	}
-	// Block is statements in a scope of their own.
-	Block struct {
-		At
-		Stmts []Stmt
-		Close source.Span
-	}
-	// Choice is when, or a chain of if and else. Subject and Else may be nil.
-	Choice struct {
-		At
-		Subject Expr
-		Arms    []Arm
-		Else    *Evaluate
+
+	// A Conditional is a when, or a chain of if and else. Subject and Else may be nil.
+	Conditional struct {
+		ast.ExprNode
+		Subject ast.Expr
+		Arms    []*ast.Arm
+		Else    ast.Stmt
 	}
 )
 
-// An Entry is one key and value of a hash literal.
-type Entry struct {
-	Key   *String
-	Value Expr
+// Focus returns the part of an expression that messages and instructions point at.
+func Focus(x ast.Expr) source.Span {
+	at := x.Span()
+	switch x := x.(type) {
+	case *ast.Paren:
+		return Focus(x.X)
+	case *ast.Binary:
+		return x.OpAt
+	case *ast.Member:
+		return x.Name.At
+	case *ast.Call:
+		return lastToken(x.Callee).To(at)
+	case *ast.Index:
+		return lastToken(x.X).To(at)
+	case *Func, *Conditional:
+		return ast.Keyword(x)
+	case *ast.Unary, *ast.Array, *ast.Block, *Hash:
+		at.End = at.Start + 1
+	}
+	return at
 }
 
-// An Arm is one case of a Choice.
-type Arm struct {
-	Test Expr
-	Body *Evaluate
+// lastToken returns the place of the token that ends a postfix expression.
+func lastToken(x ast.Expr) source.Span {
+	switch x := x.(type) {
+	case *ast.Name, *ast.Literal, *ast.Member:
+		return Focus(x)
+	case *Regex:
+		return cmp.Or(x.Flags, x.Pattern).At
+	}
+	return ast.Closer(x)
 }

@@ -1,118 +1,79 @@
 package syntax
 
 import (
-	"strings"
 	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
 // UnknownEscape is the kind of the warning about a backslash that a string drops.
 const UnknownEscape source.Kind = "UNKNOWN_ESCAPE"
 
-var precedence = [][]string{
-	{"||"},
-	{"&&"},
-	{"|"},
-	{"^"},
-	{"&"},
-	{"==", "!=", "<", "<=", ">", ">="},
-	{"..", "..."},
-	{"<<", ">>"},
-	{"+", "-", "><"},
-	{"*", "/", "%"},
+var grammar = &ast.Grammar{
+	Language: language,
+	Infix: [][]string{
+		{"||"}, {"&&"}, {"|"}, {"^"}, {"&"}, {"==", "!=", "<", "<=", ">", ">="}, {"..", "..."}, {"<<", ">>"}, {"+", "-", "><"}, {"*", "/", "%"},
+	},
 }
 
-func (p *parser) nested(parse func() Expr) Expr {
-	p.Nest()
-	e := parse()
-	p.Unnest()
-	return e
-}
+// prefixes are not in the grammar, because here one may not follow another.
+var prefixes = []string{"-", "!", "~"}
 
-func (p *parser) expr() Expr { return p.nested(p.binary) }
-
-func (p *parser) binary() Expr {
-	return scan.Binary(p.Parser, precedence, p.unary, func(op scan.Token, left, right Expr) Expr {
-		return &Binary{At{op.Span}, op.Text, left, right}
-	})
-}
-
-func (p *parser) atPrefix() bool { return p.Is("-") || p.Is("!") || p.Is("~") }
-
-func (p *parser) unary() Expr {
-	if !p.atPrefix() {
+func (p *parser) unary() ast.Expr {
+	if !p.IsAny(prefixes) {
 		return p.postfix()
 	}
 	op := p.Next()
-	if p.atPrefix() {
+	if p.IsAny(prefixes) {
 		p.Failf(p.Tok.Span, source.SyntaxError, "A second prefix operator needs brackets around it and its operand")
 	}
-	return &Unary{At{op.Span}, op.Text, p.postfix()}
+	x := p.postfix()
+	return &ast.Unary{ExprNode: p.Node(op.Span), Op: op.Text, X: x}
 }
 
-func (p *parser) postfix() Expr {
-	e := p.primary()
-	for {
-		last := p.Prev.Span
+func (p *parser) postfix() ast.Expr {
+	for x := p.primary(); ; p.Chain() {
 		switch {
-		case p.Accept("("):
-			args := p.exprs(")")
-			e = &Call{At{p.Since(last)}, e, args}
-		case p.Accept("["):
-			key := p.expr()
-			p.Expect("]")
-			e = &Index{At{p.Since(last)}, e, key}
+		case p.Is("("):
+			x = p.Call(x)
+		case p.Is("["):
+			index := p.Enclosed("[", "]")
+			x = &ast.Index{ExprNode: p.Node(x.Span()), X: x, Index: index}
 		case p.Accept("."):
-			member := p.name("a member name")
-			e = &Index{member.At, e, &String{member.At, member.Text}}
+			name := p.Word("a member name")
+			x = &ast.Member{ExprNode: p.Node(x.Span()), X: x, Name: name}
 		default:
-			return e
+			return x
 		}
-		p.Chain()
 	}
 }
 
-func (p *parser) exprs(closer string) []Expr {
-	var list []Expr
-	p.List(closer, func() { list = append(list, p.expr()) })
-	return list
-}
-
-func (p *parser) primary() Expr {
-	at := At{p.Tok.Span}
-	switch p.Tok.Kind {
-	case scan.Name:
-		return &Name{at, p.Next().Text}
-	case scan.Int, scan.Float:
-		return &Number{at, numberValue(p.Next())}
-	case scan.String:
+func (p *parser) primary() ast.Expr {
+	switch t := p.Tok; {
+	case t.Kind == scan.Name:
+		return p.Name("a name")
+	case t.Kind == scan.Int, t.Kind == scan.Float, t.Is("true"), t.Is("false"), t.Is("null"):
+		return p.Literal()
+	case t.Kind == scan.String:
 		return p.stringLiteral()
-	case scan.Regex:
+	case t.Kind == scan.Regex:
 		return p.regex()
-	}
-	switch {
-	case p.Accept("("):
-		e := p.expr()
-		p.Expect(")")
-		return e
-	case p.Accept("["):
-		return &Array{at, p.exprs("]")}
-	case p.Is("{") && p.atHash():
+	case t.Is("("):
+		return p.Paren()
+	case t.Is("["):
+		return p.Array("]")
+	case t.Is("{") && p.atHash():
 		return p.hash()
-	case p.Is("{"):
+	case t.Is("{"):
 		return p.block()
-	case p.Is("true"), p.Is("false"):
-		return &Boolean{at, p.Next().Text == "true"}
-	case p.Accept("null"):
-		return &Null{at}
-	case p.Accept("func"):
-		return p.function(at)
-	case p.Accept("if"):
-		return p.ifChain(at)
-	case p.Accept("when"):
-		return p.when(at)
+	case t.Is("func"):
+		return p.function()
+	case t.Is("if"):
+		return p.ifChain()
+	case t.Is("when"):
+		return p.when()
 	}
 	p.Unexpected("an expression")
 	return nil
@@ -124,59 +85,59 @@ func (p *parser) atHash() bool {
 	return first.Is("}") || (first.Kind == scan.Name || first.Kind == scan.String) && p.Peek(2).Is(":")
 }
 
-func (p *parser) hash() Expr {
-	h := &Hash{At: At{p.Next().Span}}
+func (p *parser) hash() *Hash {
+	start := p.Next().Span
+	var pairs []ast.Expr
 	p.trailingList("}", func() {
-		var key *String
 		if p.Tok.Kind == scan.String {
-			key = p.stringLiteral()
+			pairs = append(pairs, p.stringLiteral())
 		} else {
-			name := p.name("a name or a string as the key")
-			key = &String{name.At, name.Text}
+			pairs = append(pairs, p.Word("a name or a string as the key"))
 		}
 		p.Expect(":")
-		h.Entries = append(h.Entries, Entry{key, p.expr()})
+		pairs = append(pairs, p.Nested())
 	})
-	return h
+	return &Hash{p.Node(start), pairs}
 }
 
-func (p *parser) function(at At) Expr {
-	f := &Func{At: at}
+func (p *parser) function() *Func {
+	f := &Func{ExprNode: p.Node(p.Next().Span)}
+	defer p.closePiece(f, len(p.pieces))
 	if p.Tok.Kind == scan.Name {
 		p.Failf(p.Tok.Span, source.SyntaxError, "A function has no name of its own: write let %s = func(...) {...};", p.Tok.Text)
 	}
 	p.Expect("(")
 	p.List(")", func() {
+		start := p.Tok.Span
 		mutable := p.Accept("mut")
-		name := p.name("a parameter name")
-		f.Params = append(f.Params, Pattern{At: name.At, Mutable: mutable, Names: []*Name{name}})
+		name := p.Name("a parameter name")
+		f.Params = append(f.Params, &Pattern{p.Extent(start), mutable, Whole, []*ast.Name{name}})
 	})
-	f.Body = p.block()
+	p.body(&f.Body)
 	return f
 }
 
-func (p *parser) stringLiteral() *String {
-	t := p.Next()
-	p.Report.RequireUTF8(t.Span)
-	return &String{At{t.Span}, unescape(t.Text[1:len(t.Text)-1], func(b *strings.Builder, c rune, offset int) {
-		if value, known := Escaped(c); known {
-			b.WriteByte(value)
-			return
+func (p *parser) stringLiteral() *ast.Literal {
+	x := p.Literal()
+	p.Report.RequireUTF8(x.At)
+	unescape(x.Text(), func(c rune, offset int) string {
+		if _, known := Escaped(c); !known {
+			_, size := utf8.DecodeRuneInString(x.Text()[offset:])
+			start := int(x.At.Start) + offset
+			p.Report.Warnf(x.At.File.Span(start-1, start+size), UnknownEscape, "Unknown escape: both characters are dropped").
+				WithHint(`the escapes are \" \\ \/ \n \r \t \b and \f`)
 		}
-		_, size := utf8.DecodeRuneInString(t.Text[1+offset:])
-		backslash := int(t.Span.Start) + offset
-		p.Report.Warnf(t.Span.File.Span(backslash, backslash+1+size), UnknownEscape, "Unknown escape: both characters are dropped").
-			WithHint(`the escapes are \" \\ \/ \n \r \t \b and \f`)
-	})}
+		return ""
+	})
+	return x
 }
 
-func (p *parser) regex() Expr {
-	t := p.Next()
-	p.Report.RequireUTF8(t.Span)
-	r := &Regex{Pattern: unescape(t.Text[2:len(t.Text)-1], func(b *strings.Builder, c rune, _ int) { b.WriteRune(c) })}
+func (p *parser) regex() *Regex {
+	x := &Regex{Pattern: p.Literal()}
+	p.Report.RequireUTF8(x.Pattern.At)
 	if p.Tok.Kind == scan.Name {
-		r.Flags = p.Next().Text
+		x.Flags = p.Literal()
 	}
-	r.Span = p.Since(t.Span)
-	return r
+	x.ExprNode = p.Node(x.Pattern.At)
+	return x
 }

@@ -5,153 +5,165 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
 var (
+	// starters are the keywords at which parsing resumes after an error.
 	starters    = strings.Fields("let mut while for return break continue import")
 	assignments = strings.Fields("= += -= *= /= %= &= |= ^= <<= >>=")
 )
 
 type parser struct {
-	*scan.Parser
-	// interactive lets the last expression of the file go without a semicolon.
+	*ast.Parser
+	// interactive lets the last statement of the file go without a semicolon.
 	interactive bool
+	// pieces holds what the statements being parsed will keep if they turn out Faulty.
+	pieces []ast.Node
 }
 
-// Parse returns the statements of a file.
-func Parse(f *source.File, report *source.Report) []Stmt {
-	return (&parser{Parser: scan.NewParser(language, f, report)}).file()
-}
-
-// ParseEntry is Parse for what was typed at a prompt, where the last semicolon
-// may be left out.
-func ParseEntry(f *source.File, report *source.Report) []Stmt {
-	return (&parser{Parser: scan.NewParser(language, f, report), interactive: true}).file()
-}
-
-func (p *parser) file() []Stmt {
-	stmts := p.statements()
-	for p.Is("}") {
-		if !p.Report.Failed() {
-			p.Report.Errorf(p.Tok.Span, source.SyntaxError, "This '}' closes nothing")
+// Parse reads f, reporting every syntax error that it can tell apart. If f was
+// typed at a prompt, its last semicolon may be left out.
+func Parse(f *source.File, report *source.Report, interactive bool) *ast.File {
+	p := &parser{Parser: ast.NewParser(grammar, f, report), interactive: interactive}
+	p.Operand = p.unary
+	return p.File(func() ast.Stmt {
+		if !p.Is("}") {
+			return p.item()
 		}
-		p.Next()
-		stmts = append(stmts, p.statements()...)
-	}
-	return stmts
+		if !report.Failed() { // or an earlier error may have skipped its partner
+			report.Errorf(p.Tok.Span, source.SyntaxError, "This '}' closes nothing")
+		}
+		return &Faulty{Extent: p.Extent(p.Next().Span)}
+	})
 }
 
-func (p *parser) statements() []Stmt {
-	var stmts []Stmt
-	for p.Until("}") {
-		p.Recover(starters, func() {
-			if p.Is("let") || p.Is("mut") {
-				d := &Declare{Pattern: p.pattern(), Value: &Bad{}}
-				stmts = append(stmts, d)
-				p.Expect("=")
-				d.Value = p.expr()
-				p.end()
-				return
-			}
-			stmts = append(stmts, p.statement())
-		})
+// item parses a declaration or a statement, and recovers from an error in it.
+func (p *parser) item() (s ast.Stmt) {
+	start, outer := p.Tok.Span, len(p.pieces)
+	var let *Let
+	whole := p.Recover(starters, func() {
+		if !p.Is("let") && !p.Is("mut") {
+			s = p.statement()
+			return
+		}
+		pattern := p.pattern()
+		let = &Let{Extent: pattern.Extent, Pattern: pattern}
+		p.Expect("=")
+		let.Value = p.Nested()
+		p.Extend(let)
+		p.pieces = p.pieces[:outer] // they are in the value
+		let.Extent = p.end(start)
+		s = let
+	})
+	if !whole {
+		s = &Faulty{p.Extent(start), let, slices.Clone(p.pieces[outer:])}
 	}
-	return stmts
+	p.pieces = p.pieces[:outer]
+	return s
 }
 
-// end consumes the semicolon that ends a statement.
-func (p *parser) end() {
-	if !p.lastOfEntry() {
-		p.Expect(";")
+// closePiece ends a block, a loop or a function, which takes the place of the pieces
+// inside it. It is deferred, so that it also ends one that an error cuts short.
+func (p *parser) closePiece(n ast.Node, outer int) {
+	p.Extend(n)
+	p.pieces = append(p.pieces[:outer], n)
+}
+
+// end consumes the semicolon of the statement that began at start, and returns its extent.
+func (p *parser) end(start source.Span) ast.Extent {
+	if p.lastOfEntry() {
+		return p.Extent(start)
 	}
+	return p.Semicolon(start)
 }
 
 func (p *parser) lastOfEntry() bool { return p.interactive && p.Tok.Kind == scan.EOF }
 
-func (p *parser) statement() Stmt {
-	at := At{p.Tok.Span}
+func (p *parser) statement() ast.Stmt {
+	start := p.Tok.Span
 	switch {
 	case p.Tok.Kind != scan.Symbol:
 	case p.Is("if"), p.Is("when"), p.Is("{") && !p.atHash():
-		return &Evaluate{At: at, Value: p.nested(p.primary)}
+		p.Nest()
+		x := p.primary()
+		p.Unnest()
+		return x
 	case p.Accept("while"):
-		return &While{at, p.expr(), p.block()}
-	case p.Accept("for"):
-		return p.forLoop(at)
+		cond := p.Nested()
+		head := p.Since(start)
+		body := p.block()
+		return &ast.Loop{Extent: p.Extent(start), Head: head, Cond: cond, Body: body}
+	case p.Is("for"):
+		return p.forLoop()
 	case p.Accept("return"):
-		s := &Return{At: at}
+		s := new(ast.Return)
 		if !p.Is(";") {
-			s.Value = p.expr()
+			s.Value = p.Nested()
 		}
-		p.end()
+		s.Extent = p.end(start)
 		return s
 	case p.Accept("break"):
-		p.end()
-		return &Break{at}
+		return &ast.Break{Extent: p.end(start)}
 	case p.Accept("continue"):
-		p.end()
-		return &Continue{at}
+		return &Continue{p.end(start)}
 	case p.Accept("import"):
 		if p.Tok.Kind != scan.String {
 			p.Unexpected("the path to import, in double quotes")
 		}
 		path := p.stringLiteral()
-		p.end()
-		return &Import{path.At, path.Value}
+		return &Import{p.end(start), path}
 	case p.Is(";"):
-		p.Failf(at.Span, source.SyntaxError, "This ';' ends nothing: none follows a block, if, when, while or for")
+		p.Failf(start, source.SyntaxError, "This ';' ends nothing: none follows a block, if, when, while or for")
 	}
-	return p.simpleStatement(at)
+	return p.simpleStatement()
 }
 
-func (p *parser) simpleStatement(at At) Stmt {
-	e := p.expr()
-	if p.atAssignment() {
-		op := p.Next()
-		s := &Assign{At{op.Span}, e, strings.TrimSuffix(op.Text, "="), p.expr()}
-		p.end()
+func (p *parser) simpleStatement() ast.Stmt {
+	start := p.Tok.Span
+	switch x := p.Nested(); {
+	case p.IsAny(assignments):
+		s := p.Assign(x)
+		s.Extent = p.end(start)
 		return s
+	case p.Is("}") || p.lastOfEntry():
+		return x
+	default:
+		return &Discard{ast.ExprStmt{Extent: p.end(start), X: x}, start}
 	}
-	if p.Is("}") || p.lastOfEntry() {
-		return &Evaluate{At: at, Value: e}
-	}
-	p.Expect(";")
-	return &Evaluate{At: at, Value: e, Drop: true}
 }
 
-func (p *parser) atAssignment() bool {
-	return p.Tok.Kind == scan.Symbol && slices.Contains(assignments, p.Tok.Text)
-}
-
-func (p *parser) forLoop(at At) Stmt {
-	s := &For{At: at}
+func (p *parser) forLoop() *For {
+	s := &For{Extent: p.Extent(p.Next().Span)}
+	defer p.closePiece(s, len(p.pieces))
 	if p.Is("let") || p.Is("mut") {
-		pattern := p.pattern()
-		s.Pattern = &pattern
+		s.Pattern = p.pattern()
 		p.Expect("in")
 	} else if p.Tok.Kind == scan.Name && p.Peek(1).Is("in") {
 		p.Failf(p.Tok.Span, source.SyntaxError, "Expected 'let' or 'mut' before the loop's variable")
 	}
-	s.Subject, s.Body = p.expr(), p.block()
+	s.Subject = p.Nested()
+	p.body(&s.Body)
 	return s
 }
 
 // pattern parses let or mut and the names after it.
-func (p *parser) pattern() Pattern {
-	keyword := p.Next()
-	pattern := Pattern{At: At{keyword.Span}, Mutable: keyword.Text == "mut"}
-	closer := "]"
+func (p *parser) pattern() *Pattern {
+	pattern := &Pattern{Extent: p.Extent(p.Tok.Span), Mutable: p.Is("mut")}
+	name := func() { pattern.Names = append(pattern.Names, p.Name("a variable name")) }
+	p.Next()
 	switch {
 	case p.Accept("["):
-		pattern.Shape = Elements
+		pattern.Kind = Elements
+		p.trailingList("]", name)
 	case p.Accept("{"):
-		pattern.Shape, closer = Members, "}"
+		pattern.Kind = Members
+		p.trailingList("}", name)
 	default:
-		pattern.Names = []*Name{p.name("a variable name")}
-		return pattern
+		name()
 	}
-	p.trailingList(closer, func() { pattern.Names = append(pattern.Names, p.name("a variable name")) })
+	p.Extend(pattern)
 	return pattern
 }
 
@@ -166,66 +178,68 @@ func (p *parser) trailingList(closer string, item func()) {
 	p.Expect(closer)
 }
 
-func (p *parser) name(what string) *Name {
-	t := p.ExpectName(what)
-	return &Name{At{t.Span}, t.Text}
-}
-
-func (p *parser) block() *Block {
-	p.Nest()
-	b := &Block{At{p.Expect("{").Span}, p.statements(), p.Expect("}").Span}
-	p.Unnest()
+func (p *parser) block() (b *ast.Block) {
+	p.body(&b)
 	return b
 }
 
-func (p *parser) blockArm() *Evaluate {
-	b := p.block()
-	return &Evaluate{At: b.At, Value: b}
+// body parses a block, and stores it at once, so that its owner has it even if it is never closed.
+func (p *parser) body(b **ast.Block) {
+	p.Nest()
+	*b = p.OpenBlock()
+	defer p.closePiece(*b, len(p.pieces))
+	p.CloseBlock(*b, p.item)
+	p.Unnest()
 }
 
-func (p *parser) ifChain(at At) Expr {
-	c := &Choice{At: at}
-	for {
-		c.Arms = append(c.Arms, Arm{p.expr(), p.blockArm()})
-		if !p.Accept("else") {
-			return c
-		}
-		if !p.Accept("if") {
-			c.Else = p.blockArm()
-			return c
+func (p *parser) ifChain() *Conditional {
+	start, x := p.Tok.Span, new(Conditional)
+	for more := true; more; {
+		x.Arms = append(x.Arms, p.Arm(p.Nested, func() ast.Stmt { return p.block() }))
+		more = p.Accept("else")
+		if more && !p.Is("if") {
+			x.Else = p.block()
+			break
 		}
 	}
+	x.ExprNode = p.Node(start)
+	return x
 }
 
-func (p *parser) when(at At) Expr {
-	c := &Choice{At: at}
+func (p *parser) when() *Conditional {
+	start, x := p.Next().Span, new(Conditional)
 	if !p.Is("{") {
-		c.Subject = p.expr()
+		x.Subject = p.Nested()
 	}
 	p.Expect("{")
 	for p.Until("}") && !p.Is("else") {
-		c.Arms = append(c.Arms, Arm{p.expr(), p.whenArm()})
+		cond := p.Nested()
+		body := p.whenArm()
+		x.Arms = append(x.Arms, &ast.Arm{Extent: p.Extent(cond.Span()), Head: cond.Span(), Cond: cond, Body: body})
 	}
 	if p.Accept("else") {
-		c.Else = p.whenArm()
+		x.Else = p.whenArm()
 	}
 	p.Expect("}")
-	return c
+	x.ExprNode = p.Node(start)
+	return x
 }
 
-func (p *parser) whenArm() *Evaluate {
-	arm := &Evaluate{At: At{p.Expect("=>").Span}}
+func (p *parser) whenArm() ast.Stmt {
+	arrow := p.Expect("=>").Span
+	var x ast.Expr
 	if p.Is("{") {
-		arm.Value = p.block()
+		x = p.block()
 	} else {
-		arm.Value = p.expr()
+		x = p.Nested()
 	}
-	if p.atAssignment() {
+	switch {
+	case p.IsAny(assignments):
 		p.Failf(p.Tok.Span, source.SyntaxError, "An assignment in an arm of when needs braces around it")
-	}
-	if p.Is(",") {
+	case p.Is(","):
 		p.Failf(p.Tok.Span, source.SyntaxError, "No comma comes between the arms of when")
+	case p.Accept(";"):
+		return &Discard{ast.ExprStmt{Extent: p.Extent(x.Span()), X: x}, arrow}
 	}
-	arm.Drop = p.Accept(";")
-	return arm
+	return x
 }

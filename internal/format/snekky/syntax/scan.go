@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
@@ -16,6 +17,9 @@ var language = &scan.Language{
 	NameRune: func(r rune, _ bool) bool { return r == '$' },
 	Literal:  scanLiteral,
 }
+
+// Tokens returns all the tokens of f, with its comments.
+func Tokens(f *source.File) []scan.Token { return scan.Tokens(language, f) }
 
 func scanLiteral(s *scan.Scanner) scan.Kind {
 	switch c := s.Byte(0); {
@@ -36,11 +40,11 @@ func scanLiteral(s *scan.Scanner) scan.Kind {
 	return scan.EOF
 }
 
-// numberValue reads a number token. Whatever follows a second point is ignored,
+// NumberValue reads a number. Whatever follows a second point is ignored,
 // and a number that is too large is infinite.
-func numberValue(t scan.Token) float64 {
-	text := t.Text
-	if t.Kind == scan.Int {
+func NumberValue(number *ast.Literal) float64 {
+	text := number.Text()
+	if number.Kind == scan.Int {
 		text += "p0"
 	} else if whole, rest, found := strings.Cut(text, "."); found {
 		fraction, _, _ := strings.Cut(rest, ".")
@@ -48,6 +52,24 @@ func numberValue(t scan.Token) float64 {
 	}
 	x, _ := strconv.ParseFloat(text, 64)
 	return x
+}
+
+// StringValue returns the text that a string, the pattern of a regex or a word stands for, or "" for nil.
+func StringValue(x *ast.Literal) string {
+	switch {
+	case x == nil:
+		return ""
+	case x.Kind == scan.Regex:
+		return unescape(x.Text()[2:len(x.Text())-1], func(c rune, _ int) string { return string(c) })
+	case x.Kind == scan.String:
+		return unescape(x.Text()[1:len(x.Text())-1], func(c rune, _ int) string {
+			if value, known := Escaped(c); known {
+				return string(value)
+			}
+			return ""
+		})
+	}
+	return x.Text()
 }
 
 // Escaped returns the character that a backslash and c stand for in a string.
@@ -59,8 +81,8 @@ func Escaped(c rune) (value byte, known bool) {
 	return 0, false
 }
 
-// unescape rewrites each backslash and the character after it.
-func unescape(text string, write func(b *strings.Builder, c rune, offset int)) string {
+// unescape replaces each backslash and the character after it, which is at the given offset.
+func unescape(text string, replacement func(c rune, offset int) string) string {
 	if !strings.Contains(text, `\`) {
 		return text
 	}
@@ -69,7 +91,7 @@ func unescape(text string, write func(b *strings.Builder, c rune, offset int)) s
 	for i, c := range text {
 		switch {
 		case escaped:
-			write(&b, c, i)
+			b.WriteString(replacement(c, i))
 		case c != '\\':
 			b.WriteRune(c)
 		}
