@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,19 +23,24 @@ func newDis() *cobra.Command {
 		Long: `List a program's bytecode, as text that whelk build turns back into the same file.
 A faulty file is listed as far as it decodes, with the fault marked.
 
---ir and --native show what the bytecode becomes, after optimisation.`,
+--ir and --native show what the bytecode becomes, after optimisation. --passes
+shows each function as it is lifted, and again after every pass that changes it.`,
 		Example: `  whelk dis primes.slime
-  whelk dis --native primes.sn`,
+  whelk dis --native primes.sn
+  whelk dis --passes --func main primes.sn`,
 		SuggestFor:            []string{"disassemble", "disasm", "dump", "list"},
 		DisableFlagsInUseLine: true,
 	}
 	c.Flags().SortFlags = false
 	showIR := c.Flags().Bool("ir", false, "list the optimised intermediate representation")
+	showPasses := c.Flags().Bool("passes", false, "list the IR after each pass of the optimiser; implies --ir")
+	only := c.Flags().String("func", "", "with --passes, list only the function of this `name`")
 	showNative := c.Flags().Bool("native", false, "list the machine code for this processor")
 	original := c.Flags().Bool("original", false, "list a zvm program for the original assembler")
 	input := addInputFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		governCollector(c.Context(), defaultMemory)
+		*showIR = *showIR || *showPasses
 		if *showIR && *showNative {
 			return usagef("choose one of --ir and --native")
 		}
@@ -42,10 +48,14 @@ A faulty file is listed as far as it decodes, with the fault marked.
 		switch {
 		case err != nil:
 			return err
+		case *only != "" && !*showPasses:
+			return usagef("--func applies only with --passes")
 		case *original && (*showIR || *showNative):
 			return usagef("--original applies only to a listing of bytecode")
 		case *original:
 			return listOriginal(c.Context(), r)
+		case *showPasses:
+			return listPasses(c.Context(), r, *only)
 		case *showIR:
 			return listStage(c.Context(), r, engine.ListIR)
 		case *showNative:
@@ -80,6 +90,16 @@ func listOriginal(ctx context.Context, r load.Request) error {
 	return writeOutput(listing.Text(lines))
 }
 
+func listPasses(ctx context.Context, r load.Request, name string) error {
+	wanted := func(f *ir.Func) bool { return name == "" || f.Name == name }
+	return listStage(ctx, r, func(ctx context.Context, p *ir.Program) ([]ir.Line, error) {
+		if !slices.ContainsFunc(p.Funcs, wanted) {
+			return nil, usagef("the program has no function called %q", name)
+		}
+		return engine.ListPasses(ctx, p, wanted)
+	})
+}
+
 // listStage lists a later stage, with a comment wherever the source line changes.
 func listStage(ctx context.Context, r load.Request, list func(context.Context, *ir.Program) ([]ir.Line, error)) error {
 	p, err := load.Read(ctx, r)
@@ -97,6 +117,9 @@ func listStage(ctx context.Context, r load.Request, list func(context.Context, *
 	var b strings.Builder
 	var last source.Position
 	for _, line := range lines {
+		if strings.HasPrefix(line.Text, ";") { // each version of a function names its first line again
+			last = source.Position{}
+		}
 		if line.Placed {
 			at := p.Module.Locate(int(line.Place.Unit), int(line.Place.Offset))
 			at.Position.Column = 0

@@ -100,6 +100,22 @@ func ListIR(ctx context.Context, p *ir.Program) (lines []ir.Line, err error) {
 	return p.Lines(), nil
 }
 
+// ListPasses lists the wanted functions as they were lifted, and again after each pass that changes them.
+func ListPasses(ctx context.Context, p *ir.Program, wanted func(*ir.Func) bool) (lines []ir.Line, err error) {
+	defer explain(&err)
+	listed := map[*ir.Func]string{}
+	err = opt.Run(ctx, p, opt.Options{Observe: func(stage string) {
+		for _, f := range p.Funcs {
+			if wanted(f) && f.String() != listed[f] {
+				listed[f] = f.String()
+				lines = append(lines, ir.Line{}, ir.Line{Text: "; " + stage})
+				lines = append(lines, f.Lines()...)
+			}
+		}
+	}})
+	return lines[min(1, len(lines)):], err
+}
+
 // ListNative compiles a program for this processor, and lists the machine code.
 func ListNative(ctx context.Context, p *ir.Program) (lines []ir.Line, err error) {
 	defer explain(&err)

@@ -67,6 +67,8 @@ type Options struct {
 	Unoptimised bool
 	// Validate checks the program after every pass.
 	Validate bool
+	// Observe, if set, is called before the first pass and after each, with words that say which.
+	Observe func(stage string)
 }
 
 // An optimiser is what the passes know about a program.
@@ -88,6 +90,9 @@ type optimiser struct {
 func Run(ctx context.Context, p *ir.Program, options Options) error {
 	o := newOptimiser(ctx, p)
 	check := func(stage string) error {
+		if options.Observe != nil {
+			options.Observe(stage)
+		}
 		if !options.Validate {
 			return nil
 		} else if err := p.Validate(); err != nil {
@@ -105,7 +110,7 @@ func Run(ctx context.Context, p *ir.Program, options Options) error {
 		if err := o.run(pass); err != nil {
 			return err
 		}
-		if err := check("after the pass " + pass.name); err != nil {
+		if err := check("after " + pass.name); err != nil {
 			return err
 		}
 	}
