@@ -181,13 +181,10 @@ func (b *Builder) emitTest(op Op, t Type, aux int64, test Test, more ...*Value) 
 
 // Cmp returns the outcome of a test as an I32 0 or 1.
 func (b *Builder) Cmp(test Test) *Value {
-	switch outcome, known := test.Known(); {
-	case !known:
-		return b.emitTest(Cmp, I32, 0, test)
-	case outcome:
-		return b.I32(1)
+	if outcome, known := test.Known(); known {
+		return b.Func.Bool(outcome)
 	}
-	return b.I32(0)
+	return b.emitTest(Cmp, I32, 0, test)
 }
 
 // Select picks one of two values without a branch.

@@ -117,6 +117,14 @@ func (f *Func) Constant(op Op, t Type, aux int64) *Value {
 // Const returns a constant. For an I32 only the low half of n counts.
 func (f *Func) Const(t Type, n int64) *Value { return f.Constant(Const, t, signed(t, uint64(n))) }
 
+// Bool returns the I32 constant 1 or 0.
+func (f *Func) Bool(truth bool) *Value {
+	if truth {
+		return f.Const(I32, 1)
+	}
+	return f.Const(I32, 0)
+}
+
 // FloatConst returns an F64 constant.
 func (f *Func) FloatConst(x float64) *Value { return f.Const(F64, int64(math.Float64bits(x))) }
 

@@ -54,6 +54,11 @@ func (v *Value) IsPure() bool {
 	return v.Op.hasAny(pure)
 }
 
+// KeepsBits reports whether v is a conversion whose result has the same 64 bits as its argument.
+func (v *Value) KeepsBits() bool {
+	return v.Op == ZeroExt || v.Op == Bitcast || (v.Op == Box || v.Op == Unbox) && v.Tag == Number
+}
+
 // Resolve returns what v stands for, through any copies.
 func (v *Value) Resolve() *Value {
 	end := v

@@ -32,7 +32,7 @@ var opcodes = [ir.NumOps][ir.NumTypes][2]opcode{
 func (c *compiler) compute(v *ir.Value) {
 	x, in := v.Args[0], instr{a: c.result(v)}
 	switch {
-	case v.Op == ir.ZeroExt || v.Op == ir.Bitcast || (v.Op == ir.Box || v.Op == ir.Unbox) && v.Tag == ir.Number:
+	case v.KeepsBits():
 		c.move(in.a, x)
 		return
 	case v.Op == ir.Box:

@@ -1,5 +1,7 @@
 package layout
 
+import "slices"
+
 // A Move copies from one location to another. What a location is, is up to the engine.
 type Move[L comparable] struct{ To, From L }
 
@@ -35,12 +37,7 @@ func Sequentialise[L comparable](moves []Move[L], spare L, emit func(to, from L)
 }
 
 func isRead[L comparable](location L, moves []Move[L]) bool {
-	for _, m := range moves {
-		if m.From == location && m.To != location {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(moves, func(m Move[L]) bool { return m.From == location && m.To != location })
 }
 
 // sequentialiseMany takes linear time, at the price of two maps.

@@ -49,6 +49,17 @@ func newCloner(f *ir.Func, regions []int32) *cloner {
 	return &cloner{f: f}
 }
 
+// newLoopCloner makes each loop a region.
+func newLoopCloner(f *ir.Func, loops []*ir.Loop) *cloner {
+	regions := make([]int32, len(f.Blocks))
+	for _, l := range loops {
+		for _, b := range allBlocks(nil, l) {
+			regions[b.ID] = l.Header.ID
+		}
+	}
+	return newCloner(f, regions)
+}
+
 // clone copies blocks, and returns the copy of the first, which is the only
 // way in. The given edges to the first lead to its copy instead. Edges from the
 // copies to the first lead to the original, unless closed.
@@ -119,4 +130,20 @@ func addPhiArgs(to *ir.Block, like ir.Edge, translate func(*ir.Value) *ir.Value)
 func (d *cloner) finish(o *optimiser) {
 	d.f.PromoteVars()
 	simplify(o, d.f)
+}
+
+// visitReads goes through the values of a block, calling read for each argument
+// and then done. The terminator also reads for the phis of the successors.
+func visitReads(b *ir.Block, read func(arg **ir.Value), done func(v *ir.Value)) {
+	for _, v := range b.Values {
+		for i := 0; i < len(v.Args) && v.Op != ir.Phi; i++ {
+			read(&v.Args[i])
+		}
+		for i := 0; i < len(b.Succs) && v.Op.IsTerminator(); i++ {
+			for phi := range b.Succs[i].Block.Phis {
+				read(&phi.Args[b.Succs[i].Index])
+			}
+		}
+		done(v)
+	}
 }

@@ -1,6 +1,10 @@
 package opt
 
-import "github.com/whelkvm/whelk/internal/ir"
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
 
 // removeDead deletes the values that nothing with an effect depends on. A store
 // into a small new object counts only if something else uses the object, so one
@@ -39,16 +43,7 @@ func removeDead(f *ir.Func) {
 		}
 	}
 	for _, b := range f.Blocks {
-		kept := 0
-		for i, v := range b.Values {
-			if live[v.ID] {
-				if kept != i {
-					b.Values[kept] = v
-				}
-				kept++
-			}
-		}
-		b.Values = b.Values[:kept]
+		b.Values = slices.DeleteFunc(b.Values, func(v *ir.Value) bool { return !live[v.ID] })
 	}
 }
 

@@ -185,10 +185,8 @@ func (k *facts) decideOrder(t ir.Test, impossible order) (outcome, known bool) {
 // that has removed edges, in which case what follows v in its block is dead.
 func decideTest(v *ir.Value, outcome bool) (cfgChanged bool) {
 	switch {
-	case v.Op == ir.Cmp && outcome:
-		v.Replace(v.Block.Func.Const(ir.I32, 1))
 	case v.Op == ir.Cmp:
-		v.Replace(v.Block.Func.Const(ir.I32, 0))
+		v.Replace(v.Block.Func.Bool(outcome))
 	case v.Op == ir.Select && outcome:
 		v.Replace(v.Args[2])
 	case v.Op == ir.Select:

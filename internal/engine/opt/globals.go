@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // A usage is where a global is read and written.
@@ -93,17 +92,13 @@ func (s *globalOptimiser) deleteAll(writes []*ir.Value) {
 }
 
 func (o *optimiser) initialValue(g *ir.Global) constant {
-	switch word := o.program.Word(g.Offset); {
-	case !o.relocated[g.Offset] && g.Type == ir.I32:
+	word := o.program.Word(g.Offset)
+	if o.relocated[g.Offset] {
+		return addressConstant(g.Type, word)
+	} else if g.Type == ir.I32 {
 		return constant{op: ir.Const, t: g.Type, aux: int64(int32(word))}
-	case !o.relocated[g.Offset]:
-		return constant{op: ir.Const, t: g.Type, aux: int64(word)}
-	case g.Type == ir.Tagged && ir.TagOf(word) != ir.Number:
-		return constant{ir.Box, g.Type, ir.TagOf(word), int64(word & heap.AddressMask)}
-	case g.Type == ir.I64 && word <= heap.AddressMask:
-		return constant{op: ir.Data, t: g.Type, aux: int64(word)}
 	}
-	return constant{}
+	return constant{op: ir.Const, t: g.Type, aux: int64(word)}
 }
 
 // initialiser returns the last write that the entry makes once, before all the reads.

@@ -104,7 +104,7 @@ func (n *gvn) visit(v *ir.Value) {
 			v.Args[i] = constant
 		} else if arg.Op == ir.Cmp {
 			if outcome, known := n.facts.decide(arg.Test()); known {
-				v.Args[i] = n.truth(outcome)
+				v.Args[i] = n.f.Bool(outcome)
 			}
 		}
 	}
@@ -153,13 +153,6 @@ func (n *gvn) visitTest(v *ir.Value) {
 
 // showsOperands reports whether v is a guard whose message depends on its operands.
 func showsOperands(v *ir.Value) bool { return v.Op == ir.Guard && v.Raises().Describe != nil }
-
-func (n *gvn) truth(outcome bool) *ir.Value {
-	if outcome {
-		return n.f.Const(ir.I32, 1)
-	}
-	return n.f.Const(ir.I32, 0)
-}
 
 // emit adds a new value ahead of the one in hand.
 func (n *gvn) emit(v *ir.Value) *ir.Value {

@@ -1,6 +1,10 @@
 package opt
 
-import "github.com/whelkvm/whelk/internal/ir"
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
 
 // A branch is removed if its arms and its selects cost no more than this.
 const selectBudget = 7
@@ -48,10 +52,9 @@ func convertIf(b *ir.Block) bool {
 	if join != noOut.Block || len(yes)+len(no) > selectBudget {
 		return false
 	}
-	for _, body := range [][]*ir.Value{yes, no} {
-		for _, v := range body {
-			cost += speculationCost(v)
-		}
+	speculated := slices.Concat(yes, no)
+	for _, v := range speculated {
+		cost += speculationCost(v)
 	}
 	for phi := range join.Phis {
 		if phi.Args[yesOut.Index] == phi.Args[noOut.Index] {
@@ -65,10 +68,8 @@ func convertIf(b *ir.Block) bool {
 	if cost > selectBudget {
 		return false
 	}
-	for _, body := range [][]*ir.Value{yes, no} {
-		for _, v := range body {
-			b.AppendBeforeEnd(v)
-		}
+	for _, v := range speculated {
+		b.AppendBeforeEnd(v)
 	}
 	t := b.Terminator().Test()
 	for phi := range join.Phis {

@@ -19,10 +19,10 @@ type induction struct {
 
 // findInduction looks at a loop with one way round.
 func (n loopForest) findInduction(l *ir.Loop) (c induction, found bool) {
-	if len(l.Header.Preds) != 2 {
+	back, single := n.onlyBackEdge(l)
+	if !single {
 		return c, false
 	}
-	back := slices.IndexFunc(l.Header.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
 	for _, b := range l.Blocks {
 		stay := slices.IndexFunc(b.Succs, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
 		if len(b.Succs) != 2 || n.Contains(l, b.Succs[1-stay].Block) || !n.dominators.Dominates(b, l.Header.Preds[back].Block) {

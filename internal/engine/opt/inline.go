@@ -1,6 +1,8 @@
 package opt
 
 import (
+	"slices"
+
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -18,6 +20,8 @@ const (
 	callerGrowth = 1500
 	roomyProgram = 12000
 )
+
+const linkBlocks = 8
 
 // inlineCalls goes round again while inlining reveals the callees of indirect
 // calls, as it does when a closure is made and called by inlined functions.
@@ -87,7 +91,7 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 			size, callee := sizes[call.Aux], call.Callee()
 			allowed := 0
 			switch s := &o.funcs[callee.Index]; {
-			case cold[call.Block.ID] || s.isRecursive(o, callee):
+			case cold[call.Block.ID] || o.isRecursive(callee):
 			case s.callSites == 1 && !callee.HasHandle() && (s.repeats || callee.HasCycle()):
 				allowed = onlyCallee
 			case depth > 0:
@@ -108,13 +112,12 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 	}
 }
 
-func (s *summary) isRecursive(o *optimiser, f *ir.Func) bool {
-	for _, callee := range s.callees {
-		if callee == f || o.funcs[callee.Index].component == s.component && len(f.Blocks) > 8 {
-			return true
-		}
-	}
-	return false
+// isRecursive reports whether f calls itself, or is no mere link in a cycle of calls.
+func (o *optimiser) isRecursive(f *ir.Func) bool {
+	s := &o.funcs[f.Index]
+	return slices.ContainsFunc(s.callees, func(callee *ir.Func) bool {
+		return callee == f || o.funcs[callee.Index].component == s.component && len(f.Blocks) > linkBlocks
+	})
 }
 
 // inlineSelf unrolls the recursion of a small function.

@@ -1,6 +1,10 @@
 package opt
 
-import "github.com/whelkvm/whelk/internal/ir"
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/ir"
+)
 
 // hoistInvariants moves out of loops what may be computed anywhere and is the
 // same on every pass. What must stay behind a guard is left to peeling.
@@ -9,12 +13,13 @@ func hoistInvariants(o *optimiser, f *ir.Func) {
 	writes, moved := o.loopWrites(n.Loops, nil), false
 	for _, l := range n.All {
 		preheader := n.preheader(l)
+		varies := func(arg *ir.Value) bool { return n.Contains(l, arg.Block) }
 		for _, b := range l.Blocks {
 			if n.cold[b.ID] && !n.cold[l.Header.ID] {
 				continue
 			}
 			for _, v := range b.Values {
-				if o.isMovable(v) && o.reads(v)&writes[l.Index] == 0 && n.argsOutside(l, v) {
+				if o.isMovable(v) && o.reads(v)&writes[l.Index] == 0 && !slices.ContainsFunc(v.Args, varies) {
 					preheader.AppendBeforeEnd(v)
 					moved = true
 				}
@@ -29,13 +34,4 @@ func hoistInvariants(o *optimiser, f *ir.Func) {
 
 func (o *optimiser) isMovable(v *ir.Value) bool {
 	return v.IsPure() || v.Op == ir.GetGlobal || v.Op == ir.Load && o.program.Has(v.Class, ir.Safe)
-}
-
-func (n loopForest) argsOutside(l *ir.Loop, v *ir.Value) bool {
-	for _, arg := range v.Args {
-		if n.Contains(l, arg.Block) {
-			return false
-		}
-	}
-	return true
 }

@@ -5,7 +5,6 @@ import (
 	"math/bits"
 
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -188,19 +187,12 @@ func (n *gvn) staticLoad(v *ir.Value) *ir.Value {
 	} else if offset%8 != 0 || size != 8 {
 		return nil
 	}
-	return addressIn(n.f, v.Type, binary.LittleEndian.Uint64(word[:]), n.emit)
-}
-
-// addressIn returns the value of a static word that holds an address, or nil if it cannot.
-func addressIn(f *ir.Func, t ir.Type, word uint64, emit func(*ir.Value) *ir.Value) *ir.Value {
-	address := f.Constant(ir.Data, ir.I64, int64(word&heap.AddressMask))
-	switch tag := ir.TagOf(word); {
-	case t == ir.I64 && word <= heap.AddressMask:
-		return address
-	case t == ir.Tagged && tag != ir.Number:
-		box := f.NewValue(ir.Box, ir.Tagged, address)
-		box.Tag = tag
-		return emit(box)
+	address := addressConstant(v.Type, binary.LittleEndian.Uint64(word[:]))
+	if address.op == ir.Invalid {
+		return nil
 	}
-	return nil
+	result := n.f.Clone(v)
+	result.Block = n.block
+	address.assign(result)
+	return n.emit(result)
 }

@@ -2,7 +2,6 @@ package opt
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/whelkvm/whelk/internal/ir"
 )
@@ -39,25 +38,25 @@ type check struct {
 // of the loop without them runs. Otherwise the original does, and fails in its turn.
 func predicateLoops(o *optimiser, f *ir.Func) {
 	n := newLoopForest(f)
-	var predictions []*countedLoop
-	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
-		p := findChecks(n, l)
-		if p != nil {
-			predictions = append(predictions, p)
+	var (
+		loops   []*ir.Loop
+		counted []*countedLoop
+		entries []ir.Edge
+	)
+	for _, l := range o.innerLoops(f, n) {
+		if p := findChecks(n, l); p != nil {
+			loops, counted = append(loops, l), append(counted, p)
 		}
-		return p == nil
-	})
+	}
 	if len(loops) == 0 {
 		return
 	}
-	regions := make([]int32, len(f.Blocks))
-	entries := n.loopRegions(loops, regions)
-	// The tests come first, so that their uses of earlier loops' values are seen by the duplicator.
-	for i, p := range predictions {
-		entries[i] = p.emitPreconditions(entries[i].Block)
+	// The preconditions come first, so that the cloner sees their uses of earlier loops' values.
+	for _, p := range counted {
+		entries = append(entries, p.emitPreconditions(n.preheader(p.loop)))
 	}
-	d := newCloner(f, append(regions, make([]int32, len(f.Blocks)-len(regions))...))
-	for i, p := range predictions {
+	d := newLoopCloner(f, loops)
+	for i, p := range counted {
 		d.edit = func() {
 			for _, c := range p.checks {
 				decideTest(d.cloneOf(c.value), c.outcome)

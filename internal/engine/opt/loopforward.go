@@ -6,69 +6,65 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A forwarding is a store whose value the next pass of its loop loads again.
+// A forwarding is a store whose value the next iteration of its loop loads again.
 type forwarding struct {
 	store *ir.Value
 	loads []*ir.Value
 }
 
-// forwardLoopStores passes in a register what one pass of a loop stores and the next
-// loads, as in a[i] = a[i-1] + x. Otherwise each pass waits for the last one's
-// store to come back from memory. The first pass is peeled, to start the chain.
 func forwardLoopStores(o *optimiser, f *ir.Func) {
 	n := newLoopForest(f)
-	regions := make([]int32, len(f.Blocks))
-	carries := map[*ir.Loop]forwarding{}
+	found := map[*ir.Loop]forwarding{}
 	loops := slices.DeleteFunc(o.innerLoops(f, n), func(l *ir.Loop) bool {
-		carries[l] = o.findForwarding(n, l)
-		return len(carries[l].loads) == 0
+		found[l] = o.findForwarding(n, l)
+		return len(found[l].loads) == 0
 	})
 	if len(loops) == 0 {
 		return
 	}
-	entries := n.loopRegions(loops, regions)
-	d := newCloner(f, regions)
-	for i, l := range loops {
-		store := carries[l].store
+	d := newLoopCloner(f, loops)
+	for _, l := range loops {
+		store := found[l].store
 		x := f.NewVar(store.Args[2].Type)
 		store.Block.AppendBeforeEnd(f.NewSet(x, store.Args[2]))
-		d.clone(l.Blocks, false, entries[i])
+		d.clone(l.Blocks, false, n.entryEdge(l)) // while the loads are still loads
 		last := f.NewGet(x)
 		l.Header.Insert(l.Header.FirstNonPhi(), last)
-		for _, load := range carries[l].loads {
+		for _, load := range found[l].loads {
 			load.Replace(last)
 		}
 	}
 	d.finish(o)
 }
 
-// findForwarding looks at a loop with one way round, and at a store that every pass
-// makes, which is all that writes its alias class.
 func (o *optimiser) findForwarding(n loopForest, l *ir.Loop) forwarding {
-	if len(l.Children) > 0 || len(l.Header.Preds) != 2 {
+	back, single := n.onlyBackEdge(l)
+	if !single || len(l.Children) > 0 { // an inner loop could write unseen
 		return forwarding{}
 	}
-	back := slices.IndexFunc(l.Header.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
 	var (
 		accesses    []*ir.Value
-		once, twice ir.AliasSet
+		once, twice ir.AliasSet // what is written in at least so many places
 	)
 	for _, b := range l.Blocks {
 		for _, v := range b.Values {
 			if v.Op == ir.Load || v.Op == ir.Store {
 				accesses = append(accesses, v)
 			}
-			once, twice = once|o.writes(v), twice|once&o.writes(v)
+			twice |= once & o.writes(v)
+			once |= o.writes(v)
 		}
 	}
 	for i, store := range accesses {
+		// The store must keep its whole value, be the only writer of its alias
+		// class, stay within one object, and be made by every iteration.
 		if store.Op != ir.Store || store.Width != ir.Whole || o.writes(store)&^twice == 0 || n.Contains(l, store.Args[0].Block) ||
 			!n.dominators.Dominates(store.Block, l.Header.Preds[back].Block) {
 			continue
 		}
 		c := forwarding{store: store}
-		for _, load := range accesses[:i] { // a load that comes later in the order cannot run before the store
-			if load.Op == ir.Load && readsLastStore(load, store, l.Header, back) {
+		for _, load := range accesses[:i] { // a later load could see this iteration's store
+			if load.Op == ir.Load && n.readsLastStore(l, back, load, store) {
 				c.loads = append(c.loads, load)
 			}
 		}
@@ -79,18 +75,26 @@ func (o *optimiser) findForwarding(n loopForest, l *ir.Loop) forwarding {
 	return forwarding{}
 }
 
-// readsLastStore reports whether a load has the address that a store had one pass earlier.
-func readsLastStore(load, store *ir.Value, header *ir.Block, back int) bool {
-	counter, ahead := splitOffset(load.Args[1])
-	stored, storedAhead := splitOffset(store.Args[1])
-	if counter.Op != ir.Phi || counter.Block != header || stored != counter {
+// readsLastStore reports whether a load has the address that a store had one iteration earlier.
+func (n loopForest) readsLastStore(l *ir.Loop, back int, load, store *ir.Value) bool {
+	index, loadOffset := splitOffset(load.Args[1])
+	storeIndex, storeOffset := splitOffset(store.Args[1])
+	phi := index
+	if index.Op == ir.Add { // the start of a row, in a flat table, moves the index no further
+		if x, y := index.Args[0], index.Args[1]; !n.Contains(l, x.Block) {
+			phi = y
+		} else if !n.Contains(l, y.Block) {
+			phi = x
+		}
+	}
+	if phi.Op != ir.Phi || phi.Block != l.Header || storeIndex != index {
 		return false
 	}
-	from, step := splitOffset(counter.Args[back])
+	from, step := splitOffset(phi.Args[back])
 	moved := *load
 	moved.Args = []*ir.Value{load.Args[0], store.Args[1]}
-	// Had an I32 index wrapped, the two addresses would be a whole turn apart. Only
+	// Had an I32 index wrapped, the two addresses would be 2^32 elements apart. Only
 	// with no scale can one object be that large.
-	return from == counter && sameArray(&moved, store) && (load.Scale > 0 || counter.Type == ir.I64) &&
-		load.Aux+(ahead+step)<<load.Scale == store.Aux+storedAhead<<store.Scale
+	return from == phi && sameArray(&moved, store) && (load.Scale > 0 || phi.Type == ir.I64) &&
+		load.Aux+(loadOffset+step)<<load.Scale == store.Aux+storeOffset<<store.Scale
 }

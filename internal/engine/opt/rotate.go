@@ -17,7 +17,7 @@ func rotateLoops(o *optimiser, f *ir.Func) {
 	regions := make([]int32, len(f.Blocks))
 	for _, l := range n.All {
 		if !n.cold[l.Header.ID] && testsAtTop(n, l) {
-			entries, regions[l.Header.ID] = append(entries, ir.Edge{Block: n.preheader(l)}), l.Header.ID
+			entries, regions[l.Header.ID] = append(entries, n.entryEdge(l)), l.Header.ID
 		}
 	}
 	if len(entries) > 0 {
@@ -40,5 +40,5 @@ func testsAtTop(n loopForest, l *ir.Loop) bool {
 	}) {
 		return false
 	}
-	return slices.ContainsFunc(h.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) && !leaves(e.Block) })
+	return slices.ContainsFunc(n.backEdges(l), func(e ir.Edge) bool { return !leaves(e.Block) })
 }

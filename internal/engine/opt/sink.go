@@ -10,6 +10,7 @@ import (
 // does not pay for what only another uses: above all, for boxing the arguments
 // of a slow path. Nothing moves into a loop.
 func sinkValues(_ *optimiser, f *ir.Func) {
+	splitColdEdges(f)
 	d := ir.NewDominators(f)
 	s := &sinker{f: f, dominators: d, loops: ir.NewLoops(d), cold: f.ColdBlocks(), arrivals: make([][]*ir.Value, len(f.Blocks))}
 	reuseBoxes(f)
@@ -50,6 +51,21 @@ type sinker struct {
 	arrivals   [][]*ir.Value // by block ID, last first
 }
 
+// splitColdEdges makes a cold block for what a hot one passes to the phis of a cold join.
+func splitColdEdges(f *ir.Func) {
+	cold := f.ColdBlocks()
+	for _, b := range f.Blocks {
+		for i, e := range b.Succs {
+			if !cold[b.ID] && cold[e.Block.ID] && len(e.Block.Preds) > 1 && e.Block.FirstNonPhi() > 0 {
+				b.SplitEdge(i)
+			}
+		}
+	}
+	if len(f.Blocks) > len(cold) {
+		f.SortBlocks()
+	}
+}
+
 // reuseBoxes takes the value that was unboxed in place of boxing it again. Until
 // now the box has been kept for what it says about the tag.
 func reuseBoxes(f *ir.Func) {
@@ -76,18 +92,6 @@ func (s *sinker) rematerialise() {
 		clone.Args[0], clone.Block = copyOf(v.Args[0], b), b
 		out = append(out, clone)
 		return clone
-	}
-	for _, b := range s.f.Blocks {
-		for i, e := range b.Succs {
-			if !s.cold[b.ID] && s.cold[e.Block.ID] && len(e.Block.Preds) > 1 && e.Block.FirstNonPhi() > 0 {
-				b.SplitEdge(i)
-			}
-		}
-	}
-	if len(s.f.Blocks) > len(s.cold) {
-		s.f.SortBlocks()
-		s.dominators, s.cold, s.arrivals = ir.NewDominators(s.f), s.f.ColdBlocks(), make([][]*ir.Value, len(s.f.Blocks))
-		s.loops = ir.NewLoops(s.dominators)
 	}
 	for _, b := range s.f.Blocks {
 		if !s.cold[b.ID] {

@@ -20,12 +20,9 @@ func unrollLoops(o *optimiser, f *ir.Func) {
 		if len(loops) == 0 {
 			return
 		}
-		regions := make([]int32, len(f.Blocks))
-		n.loopRegions(loops, regions)
-		d := newCloner(f, regions)
+		d := newLoopCloner(f, loops)
 		for _, l := range loops {
-			latches := slices.DeleteFunc(slices.Clone(l.Header.Preds), func(e ir.Edge) bool { return regions[e.Block.ID] != regions[l.Header.ID] })
-			d.clone(l.Blocks, false, latches...)
+			d.clone(l.Blocks, false, n.backEdges(l)...)
 		}
 		f.PromoteVars()
 		removeDead(f)

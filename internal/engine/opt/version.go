@@ -17,8 +17,8 @@ func versionLoops(o *optimiser, f *ir.Func) {
 	for _, l := range o.innerLoops(f, n) {
 		all := allBlocks(nil, l)
 		hot := slices.DeleteFunc(slices.Clone(all), func(b *ir.Block) bool { return n.cold[b.ID] })
-		goesRound := slices.ContainsFunc(l.Header.Preds, func(e ir.Edge) bool { return n.Contains(l, e.Block) && !n.cold[e.Block.ID] })
-		if len(hot) == len(all) || !goesRound || n.Irreducible {
+		hotBackEdge := slices.ContainsFunc(n.backEdges(l), func(e ir.Edge) bool { return !n.cold[e.Block.ID] })
+		if len(hot) == len(all) || !hotBackEdge || n.Irreducible {
 			continue
 		}
 		bodies = append(bodies, hot)

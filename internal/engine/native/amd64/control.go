@@ -25,8 +25,6 @@ func (a *assembler) Finish() (target.Object, bool) {
 
 func number(r target.Reg) gpr { return gpr(r % target.FirstFloat) }
 
-func isFloat(l target.Location) bool { return l.Kind == target.Register && l.Reg >= target.FirstFloat }
-
 // operand names a location. A constant must not be an address.
 func (a *assembler) operand(l target.Location) operand {
 	switch l.Kind {
@@ -53,13 +51,13 @@ func (a *assembler) Move(to, from target.Location) {
 	switch {
 	case from.Kind == target.Constant:
 		a.moveConstant(to, from.Value)
-	case isFloat(to) && from.Kind == target.Register && !isFloat(from):
+	case to.IsFloat() && from.Kind == target.Register && !from.IsFloat():
 		a.vex(vmovqIn, true, number(to.Reg), 0, a.operand(from), 0)
-	case isFloat(to):
+	case to.IsFloat():
 		a.loadFloat(number(to.Reg), a.operand(from))
-	case isFloat(from) && to.Kind == target.Register:
+	case from.IsFloat() && to.Kind == target.Register:
 		a.vex(vmovqOut, true, number(from.Reg), 0, a.operand(to), 0)
-	case isFloat(from):
+	case from.IsFloat():
 		a.vex(vmovsdStore, false, number(from.Reg), 0, a.operand(to), 0)
 	case to.Kind == target.Register:
 		a.load(true, number(to.Reg), a.operand(from))
@@ -77,14 +75,14 @@ func (a *assembler) moveConstant(to target.Location, v *ir.Value) {
 	case to.Kind != target.Register && v.Op == ir.Const && fits32(int64(bits)):
 		a.op(movImmediate, true, 0, a.operand(to), 4)
 		a.imm32(int32(bits))
-	case to.Kind != target.Register || isFloat(to) && v.Op == ir.Data:
+	case to.Kind != target.Register || to.IsFloat() && v.Op == ir.Data:
 		a.moveConstant(target.In(rax), v)
 		a.Move(to, target.In(rax))
 	case v.Op == ir.Data:
 		a.op(lea, true, r, mem(context, int32(v.Aux)), 0)
-	case isFloat(to) && bits == 0:
+	case to.IsFloat() && bits == 0:
 		a.vex(vxorps, false, r, r, reg(r), 0)
-	case isFloat(to):
+	case to.IsFloat():
 		a.loadFloat(r, a.constant(bits))
 	case bits == 0:
 		a.alu(xor, false, r, reg(r))

@@ -109,7 +109,7 @@ func (a *assembler) storeMemory(v *ir.Value, at operand, value target.Location) 
 	case constant:
 		a.op(movImmediate, wide, 0, at, 4)
 		a.imm32(n)
-	case isFloat(value):
+	case value.IsFloat():
 		a.vex(vmovsdStore, false, number(value.Reg), 0, at, 0)
 	default:
 		a.op([...]opcode{ir.Whole: movStore, ir.U8: movStore8, ir.U16: movStore16}[v.Width], wide, number(value.Reg), at, 0)

@@ -9,8 +9,6 @@ type assembler struct{ encoder }
 
 func number(r target.Reg) gpr { return gpr(r % target.FirstFloat) }
 
-func isFloat(l target.Location) bool { return l.Kind == target.Register && l.Reg >= target.FirstFloat }
-
 // source names an operand that is in a register, or is the constant 0.
 func source(l target.Location) gpr {
 	if l.Kind == target.Constant {
@@ -33,11 +31,11 @@ func (a *assembler) Move(to, from target.Location) {
 		a.transfer(storeOf(from), n, to)
 	case from.Kind != target.Register:
 		a.transfer(storeOf(to).load(), d, from)
-	case isFloat(to) && isFloat(from):
+	case to.IsFloat() && from.IsFloat():
 		a.rr(fmov, false, d, n)
-	case isFloat(to):
+	case to.IsFloat():
 		a.rr(fmovIn, false, d, n)
-	case isFloat(from):
+	case from.IsFloat():
 		a.rr(fmovOut, false, d, n)
 	default:
 		a.rrr(orr, true, d, zero, n)
@@ -45,7 +43,7 @@ func (a *assembler) Move(to, from target.Location) {
 }
 
 func storeOf(register target.Location) access {
-	if isFloat(register) {
+	if register.IsFloat() {
 		return strFloat
 	}
 	return str64
@@ -64,12 +62,12 @@ func (a *assembler) moveConstant(to target.Location, v *ir.Value) {
 	switch d := number(to.Reg); {
 	case to.Kind != target.Register && v.IsConst(0):
 		a.transfer(str64, zero, to)
-	case to.Kind != target.Register || isFloat(to) && v.Op == ir.Data:
+	case to.Kind != target.Register || to.IsFloat() && v.Op == ir.Data:
 		a.moveConstant(target.In(convention.Spare), v)
 		a.Move(to, target.In(convention.Spare))
 	case v.Op == ir.Data:
 		a.addImmediate(true, d, context, v.Aux)
-	case isFloat(to):
+	case to.IsFloat():
 		a.loadFloat(d, v.Bits())
 	default:
 		a.loadBits(d, v.Bits())

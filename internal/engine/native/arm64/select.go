@@ -12,7 +12,7 @@ import (
 // is taken where an immediate or the zero register can stand for it.
 func (a *assembler) Accepts(v *ir.Value, i int, kind target.Kind) bool {
 	switch arg, accesses := v.Args[i], v.Op == ir.Load || v.Op == ir.Store; {
-	case isCopy(v):
+	case v.KeepsBits():
 		return true
 	case kind != target.Constant:
 		return false
@@ -27,11 +27,6 @@ func (a *assembler) Accepts(v *ir.Value, i int, kind target.Kind) bool {
 	default:
 		return i == 1 && isImmediate(v, arg)
 	}
-}
-
-// isCopy reports whether v has the same 64 bits as its argument.
-func isCopy(v *ir.Value) bool {
-	return v.Op == ir.ZeroExt || v.Op == ir.Bitcast || (v.Op == ir.Box || v.Op == ir.Unbox) && v.Tag == ir.Number
 }
 
 // isImmediate reports whether the instructions for v can hold k, its second argument.
@@ -81,7 +76,7 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.conditional(fcsel, false, d, source(args[2]), source(args[3]), a.compare(v.Cond, v.Args[0].Type, args[0], args[1]))
 	case v.Op == ir.Select:
 		a.conditional(csel, wide, d, source(args[2]), source(args[3]), a.compare(v.Cond, v.Args[0].Type, args[0], args[1]))
-	case isCopy(v):
+	case v.KeepsBits():
 		a.Move(target.In(result), args[0])
 	case v.Op.IsConversion():
 		a.convert(v, d, n)

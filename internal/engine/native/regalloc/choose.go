@@ -1,6 +1,7 @@
 package regalloc
 
 import (
+	"cmp"
 	"sort"
 
 	"github.com/whelkvm/whelk/internal/engine/layout"
@@ -24,15 +25,10 @@ func (a *allocator) allocate(v *ir.Value, args []target.Location) target.Reg {
 		a.release(a.holds[r])
 		return r
 	}
-	if !v.Op.IsConstant() {
-		if home := a.hints[a.Web(v)]; free.Has(home) {
-			return home
-		}
+	if !v.Op.IsConstant() && free.Has(a.hints[a.Web(v)]) { // a constant may be newer than the plan
+		return a.hints[a.Web(v)]
 	}
-	// A register that the loop's header wants is better left for its own value.
-	if a.loop != nil && free&^a.reserved[a.loop.Index] != 0 {
-		free &^= a.reserved[a.loop.Index]
-	}
+	free = a.unreserved(free)
 	if r := a.passedIn(v); free.Has(r) {
 		return r
 	}
@@ -42,6 +38,14 @@ func (a *allocator) allocate(v *ir.Value, args []target.Location) target.Reg {
 		}
 	}
 	return a.first(class, free)
+}
+
+// unreserved leaves out the registers that the loop's header wants for its own values, unless that is all of them.
+func (a *allocator) unreserved(free target.Regs) target.Regs {
+	if a.loop == nil {
+		return free
+	}
+	return cmp.Or(free&^a.reserved[a.loop.Index], free)
 }
 
 func (a *allocator) first(class int, among target.Regs) target.Reg {

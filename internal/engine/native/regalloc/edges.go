@@ -162,9 +162,7 @@ func (a *allocator) planJoin(e ir.Edge) {
 		}
 	}
 	for _, b := range a.bindings[len(a.bindings)-count(taken):] {
-		if home := &a.hints[a.Web(b.value)]; *home == target.NoReg {
-			*home = b.reg
-		}
+		a.hint(b.value, b.reg)
 	}
 }
 
@@ -179,11 +177,8 @@ func (a *allocator) registerOf(v *ir.Value) target.Reg {
 func (a *allocator) pickUnused(v *ir.Value, taken target.Regs) target.Reg {
 	class := layout.Class(v)
 	free := a.classes[class] &^ taken
-	if home := a.hints[a.Web(v)]; free.Has(home) {
-		return home
+	if hint := a.hints[a.Web(v)]; free.Has(hint) {
+		return hint
 	}
-	if a.loop != nil && free&^a.reserved[a.loop.Index] != 0 {
-		free &^= a.reserved[a.loop.Index]
-	}
-	return a.first(class, free)
+	return a.first(class, a.unreserved(free))
 }

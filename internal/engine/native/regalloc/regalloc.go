@@ -11,6 +11,7 @@ package regalloc
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/engine/layout"
 	"github.com/whelkvm/whelk/internal/engine/native/target"
@@ -169,7 +170,7 @@ func (a *allocator) loadOperands(v *ir.Value) []target.Location {
 	a.operands = a.operands[:0]
 	for i, arg := range v.Args {
 		at := a.locate(arg)
-		if at.Kind == target.Stack && !a.dies(arg, v) && a.free(layout.Class(arg)) != 0 ||
+		if at.Kind == target.Stack && !slices.Contains(a.Deaths(v), arg) && a.free(layout.Class(arg)) != 0 ||
 			at.Kind != target.Register && !a.asm.Accepts(v, i, at.Kind) {
 			r := a.allocate(arg, nil)
 			a.asm.Move(target.In(r), at)
@@ -182,15 +183,6 @@ func (a *allocator) loadOperands(v *ir.Value) []target.Location {
 		a.operands = append(a.operands, at)
 	}
 	return a.operands
-}
-
-func (a *allocator) dies(arg, at *ir.Value) bool {
-	for _, dead := range a.Deaths(at) {
-		if dead == arg {
-			return true
-		}
-	}
-	return false
 }
 
 // releaseDead frees the registers of the arguments that v is the last to use.
@@ -206,11 +198,16 @@ func (a *allocator) define(v *ir.Value, r target.Reg) {
 		return
 	}
 	a.bind(v, r, true)
-	if home := &a.hints[a.Web(v)]; *home == target.NoReg {
-		*home = r
-	}
+	a.hint(v, r)
 	if a.IsPinned(v) {
 		a.spill(r)
+	}
+}
+
+// hint makes r the preferred register of the web of v, unless that has one.
+func (a *allocator) hint(v *ir.Value, r target.Reg) {
+	if a.hints[a.Web(v)] == target.NoReg {
+		a.hints[a.Web(v)] = r
 	}
 }
 

@@ -19,7 +19,7 @@ import (
 )
 
 // A Reg is a register: an integer one below FirstFloat, else a float one. It is
-// also its index in vm.Stop.Registers.
+// also its index in vm.Context.Registers.
 type Reg uint8
 
 // The ranges of registers.
@@ -98,6 +98,9 @@ func In(r Reg) Location { return Location{Reg: r} }
 
 // Is reports whether l is a given register.
 func (l Location) Is(r Reg) bool { return l.Kind == Register && l.Reg == r }
+
+// IsFloat reports whether l is a float register.
+func (l Location) IsFloat() bool { return l.Kind == Register && l.Reg >= FirstFloat }
 
 // Offsets in the vm.Context.
 const (
