@@ -133,7 +133,7 @@ func (b *Builder) Count(first, end *Value, body func(i *Value)) {
 	})
 }
 
-// A Case is one way out of a Switch.
+// A Case is one target of a Switch.
 type Case struct {
 	Key int64
 	To  *Block
@@ -142,7 +142,7 @@ type Case struct {
 // Switch ends the block with a binary search for an integer among cases, which
 // are in rising order as signed numbers.
 func (b *Builder) Switch(x *Value, cases []Case, otherwise *Block) {
-	if len(cases) <= 3 {
+	if len(cases) <= 3 { // halving would save no test
 		for _, c := range cases {
 			b.BranchIf(b.CompareConst(Eq, x, c.Key), c.To)
 		}

@@ -40,6 +40,7 @@ func (c *compiler) function() {
 	first := len(c.code.instrs)
 	for i, b := range c.plan.Order {
 		c.starts[b.ID] = int32(len(c.code.instrs))
+		// Unless control only falls into the block, its first instruction cannot be fused with the last.
 		if i == 0 || len(b.Preds) > 1 || b.Preds[0].Block != c.plan.Order[i-1] {
 			c.label = len(c.code.instrs)
 		}
@@ -60,6 +61,7 @@ func (c *compiler) function() {
 	}
 	for _, j := range c.jumps {
 		in, to := &c.code.instrs[j.from], int(c.starts[j.to.ID])
+		// A jump to a poll burns the fuel itself and goes past it, which saves a dispatch in every iteration.
 		if poll := c.code.instrs[to]; poll.op == opPoll && poll.d == vm.RequestPoll {
 			in.fuel, to = uint16(min(poll.c, 1<<16-1)), to+1
 		}
@@ -137,7 +139,7 @@ func (c *compiler) reg(v *ir.Value) int32 {
 // arg is reg for an argument that v may lack.
 func (c *compiler) arg(args []*ir.Value, i int) int32 {
 	if i >= len(args) {
-		return -8
+		return -8 // any slot that can be read will do, and this one has the return address
 	}
 	return c.reg(args[i])
 }
@@ -189,6 +191,7 @@ func (c *compiler) value(v *ir.Value) {
 // choose gives v one of two values, by its test.
 func (c *compiler) choose(v, yes, no *ir.Value) {
 	test, to := v.Test(), c.result(v)
+	// The arm that is in place already should be the one that needs no code.
 	if !no.Op.IsConstant() && c.result(no) == to {
 		test, yes, no = test.Not(), no, yes
 	}
@@ -215,6 +218,7 @@ func (c *compiler) call(v *ir.Value) {
 	if v.Op == ir.CallIndirect {
 		in.op, in.c, args = opCallIndirect, c.reg(args[len(args)-1]), args[:len(args)-1]
 	}
+	// Two arguments travel in the instruction, and the rest go straight to their slots in the callee's frame.
 	for i := 2; i < len(args); i++ {
 		c.move(int32(vm.SlotOffset(int32(i))-c.plan.Frame.Size), args[i])
 	}
@@ -234,7 +238,7 @@ func (c *compiler) terminator(b, next *ir.Block) {
 		test, taken, other := v.Test(), b.Succs[0], b.Succs[1]
 		backwards := func(e ir.Edge) bool { return c.plan.Start(e.Block) <= c.plan.Start(b) }
 		if c.needsMoves(other) && backwards(other) || c.needsMoves(taken) && backwards(taken) {
-			next = nil // the way round a loop should not be a stub
+			next = nil // a back edge should not be a stub
 			if backwards(taken) {
 				test, taken, other = test.Not(), other, taken
 			}
@@ -270,6 +274,7 @@ func (c *compiler) follow(e ir.Edge, next *ir.Block) {
 	c.resetScratch(e.Block.Terminator())
 	layout.Sequentialise(moves, c.newScratch(), func(to, from int32) { c.emit(instr{op: opMove, a: to, b: from}) })
 	for phi := range e.Block.Phis {
+		// Constants go last, when no move still needs what their slots held.
 		if arg := phi.Args[e.Index]; arg.Op.IsConstant() {
 			c.move(c.result(phi), arg)
 		}

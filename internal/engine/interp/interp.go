@@ -22,7 +22,7 @@ type Code struct {
 	safepoints []safepoint // in order of pc
 }
 
-// A site's pc is the offset of the instruction after the one that calls out.
+// A safepoint's pc is the offset of the instruction after the one that calls out.
 type safepoint struct {
 	pc int32
 	vm.Safepoint

@@ -84,6 +84,7 @@ func (c *compiler) multiplyAdd(v *ir.Value) bool {
 	}
 	for i, product := range v.Args {
 		other := v.Args[1-i]
+		// Loading a constant would put an instruction between the two.
 		if product.Op == ir.Mul && c.plan.Point(product) == c.plan.Point(v)-1 && len(c.plan.Uses(product)) == 1 && !other.Op.IsConstant() {
 			last.op, last.a, last.d = multiplyAdds[v.Type], c.result(v), c.result(other)
 			return true
@@ -141,6 +142,7 @@ func (c *compiler) branch(t ir.Test) int {
 		}
 	}
 	table := &branches[t.A.Type]
+	// There is an instruction for only one of each pair of mirrored conditions.
 	if table[t.Cond] == 0 {
 		t = t.Swapped()
 	}

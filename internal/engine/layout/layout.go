@@ -56,7 +56,7 @@ type LoopPlan struct {
 	// Pressure is the most values that are live at once: integers, then floats.
 	Pressure [2]int
 	Calls    bool
-	// Barrier is the point of the first call that every pass makes, or else End.
+	// Barrier is the point of the first call that every iteration makes, or else End.
 	Barrier int32
 }
 
@@ -98,7 +98,7 @@ func (l *Func) Uses(v *ir.Value) []Use {
 	return l.uses[p.firstUse:p.endUse]
 }
 
-// LiveIn returns the values that are live on entry to b, but for its phis and the residents.
+// LiveIn returns the values that are live on entry to b, but for its phis and the pinned values.
 func (l *Func) LiveIn(b *ir.Block) []*ir.Value { return l.blocks[b.ID].liveIn }
 
 // Deaths returns the values that are not live after v: arguments that it is the

@@ -8,7 +8,9 @@ import (
 )
 
 // Once liveness has cost this many steps for each value of a function, a value
-// that is live in more than longRange blocks becomes a resident.
+// that is live in more than longRange blocks is pinned to a slot. Exact liveness
+// costs values times blocks, which only a generated function makes too much; the
+// free steps keep all others exact.
 const (
 	stepsPerValue = 8
 	freeSteps     = 100_000
@@ -56,6 +58,7 @@ func (l *Func) findLiveIn() {
 	stamps := make([]int32, len(l.Blocks))
 	var reached []*ir.Block
 	for v := range l.Values {
+		// Stamping the block of the definition stops the walk there.
 		reached, stamps[v.Block.ID] = reached[:0], v.ID+1
 		reach := func(b *ir.Block) {
 			if stamps[b.ID] != v.ID+1 {
@@ -110,6 +113,7 @@ func (l *Func) findDeaths() {
 			p.firstDeath = int32(len(l.deaths))
 			pressure = [2]int{max(pressure[0], live[0]), max(pressure[1], live[1])}
 			if v.Type != ir.Void && !p.pinned {
+				// Nothing later uses the value, so it dies as it is born.
 				if revive(v) {
 					l.deaths = append(l.deaths, v)
 				}
@@ -133,6 +137,7 @@ func (l *Func) findDeaths() {
 	}
 }
 
+// findBarriers finds the first call that each loop makes in every iteration. No register survives it.
 func (l *Func) findBarriers(d *ir.Dominators) {
 	for _, loop := range l.Loops.All {
 		plan := l.Loop(loop)
@@ -140,7 +145,7 @@ func (l *Func) findBarriers(d *ir.Dominators) {
 		if !plan.Calls {
 			continue
 		}
-		var always *ir.Block // the last block that every pass goes through
+		var always *ir.Block // the last block that every iteration goes through
 		for _, e := range loop.Header.Preds {
 			if latch := e.Block; l.Loops.Contains(loop, latch) && !latch.Cold {
 				always = d.Common(cmp.Or(always, latch), latch)

@@ -8,6 +8,7 @@ type Move[L comparable] struct{ To, From L }
 // Sequentialise emits moves that are meant to happen at once, in an order that makes
 // it so. No two may have the same destination. A cycle goes through spare.
 func Sequentialise[L comparable](moves []Move[L], spare L, emit func(to, from L)) {
+	// Searching the list is quadratic, but for a few moves cheaper than maps.
 	if len(moves) > 16 {
 		sequentialiseMany(moves, spare, emit)
 		return
@@ -23,6 +24,7 @@ func Sequentialise[L comparable](moves []Move[L], spare L, emit func(to, from L)
 				emit(m.To, m.From)
 			}
 		}
+		// No move could go, so only cycles are left. Saving one destination breaks one.
 		if len(waiting) == len(moves) {
 			saved := waiting[0].To
 			emit(spare, saved)

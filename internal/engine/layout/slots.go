@@ -40,6 +40,7 @@ func (l *Func) assignSlots() {
 			l.Frame.Roots = append(l.Frame.Roots, vm.Lifetime{Slot: l.Slot(v), From: -1, To: 1<<31 - 1})
 		}
 	}
+	// With the return address, and rounded up as arm64 needs its stack to be.
 	l.Frame.Size = (8 + 8*int(slots) + 15) &^ 15
 }
 
@@ -50,6 +51,7 @@ func (c *colouring) findWebs() {
 	for _, b := range c.Order {
 		for phi := range b.Phis {
 			for _, arg := range phi.Args {
+				// An argument that is still live beside its phi could not share a slot with it.
 				if !arg.Op.IsConstant() && !c.liveAt(arg, b) {
 					c.webOf(arg).parent = c.webOf(phi).parent
 				}
@@ -97,6 +99,7 @@ func (c *colouring) colourBlock(b *ir.Block) {
 		c.define(v)
 	}
 	for i, v := range b.Values {
+		// The arguments leave first, so that the result can take the slot of one.
 		for _, dead := range c.Deaths(v) {
 			if dead != v {
 				c.vacate(dead, c.Point(v))
@@ -181,6 +184,7 @@ func (c *colouring) vacate(v *ir.Value, point int32) {
 	slot, from := c.Slot(v), c.since[v.ID]
 	c.busy[slot/64] &^= 1 << (slot % 64)
 	c.since[v.ID] = -1
+	// Only a call can collect, so a lifetime without one need not be recorded.
 	if IsRoot(v) && c.lastCall > from {
 		c.Frame.Roots = append(c.Frame.Roots, vm.Lifetime{Slot: slot, From: from, To: point})
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
+// A function starts on a cache line, so that its speed does not depend on what comes before it.
 const functionAlignment = 64
 
 var errTooLarge = errors.New("the program is too large for the reach of this processor's jumps")

@@ -7,6 +7,20 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
+// Call graph analysis. It removes the functions that cannot run, and gives each
+// of the others a summary: what it may write (mod/ref analysis), whether it is
+// pure, and whether it may run often.
+//
+//	func main: call f           func main: call f       writes r, runs once
+//	func f: store r ...   =>    func f: store r ...     writes r, runs once
+//	func g: call f
+//
+// The effects of callees are added to their callers from the leaves up, and the
+// functions of a cycle share one summary. An indirect call, or a host that
+// re-enters, may run any function that has a handle, and so may write anything.
+// Later passes only remove effects or move them into callers, whose summaries
+// already count them, so a stale summary errs on the safe side.
+
 // A summary is what is known of a function, counting all that it calls.
 type summary struct {
 	writes ir.AliasSet
@@ -15,13 +29,12 @@ type summary struct {
 	impure bool
 	// repeats says that it may run many times.
 	repeats bool
-	// component is shared by the functions that can call each other. Callees have lower components.
+	// component is shared by the functions that can call each other. Those of callees are lower.
 	component int
 	callees   []*ir.Func
 	callSites int // calls of it
 }
 
-// analyseCalls removes the functions that cannot run, and sums up the others.
 func analyseCalls(o *optimiser) error {
 	p := o.program
 	reached := o.reachable()
@@ -36,6 +49,7 @@ func analyseCalls(o *optimiser) error {
 		o.funcs[f.Index].repeats = true
 	}
 	components := o.callComponents()
+	// Effects pass up from callees, and then heat passes down from callers.
 	for _, component := range components {
 		o.mergeEffects(component)
 	}
@@ -148,6 +162,7 @@ func (o *optimiser) callComponents() (components [][]*ir.Func) {
 		stack []*ir.Func
 		visit func(f *ir.Func) int
 	)
+	// A depth is a place on the stack, counted from 1: 0 is not yet seen, and done is in a component.
 	depths := make([]int, len(o.funcs))
 	visit = func(f *ir.Func) int {
 		if depths[f.Index] != 0 {

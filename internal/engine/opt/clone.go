@@ -2,19 +2,19 @@ package opt
 
 import "github.com/whelkvm/whelk/internal/ir"
 
-// A cloner copies blocks within a function. A value that is used outside
-// its alias class then has two definitions, so such uses first become reads of a
+// A cloner clones regions of blocks within a function. A value that is used outside
+// its region then has two definitions, so such uses first become reads of a
 // variable, and finish puts the function back in SSA form.
 type cloner struct {
 	f      *ir.Func
-	values []*ir.Value // the latest copies, by ID of the original
+	values []*ir.Value // the latest clones, by ID of the original
 	blocks []*ir.Block
-	// edit, if set, may change a copy once it is in place, by way of copyOf.
+	// edit, if set, may change a clone once it is in place, finding its values with cloneOf.
 	edit func()
 }
 
-// newCloner prepares for copies of the alias regions. Class numbers are by block
-// ID; blocks that will not be copied have 0.
+// newCloner prepares for clones of some regions. Their numbers are by block ID;
+// blocks that will not be cloned have 0.
 func newCloner(f *ir.Func, regions []int32) *cloner {
 	vars := make([]ir.Var, f.NumValues()) // one more than the variable
 	read := func(arg *ir.Value, at *ir.Block) *ir.Value {
@@ -60,9 +60,9 @@ func newLoopCloner(f *ir.Func, loops []*ir.Loop) *cloner {
 	return newCloner(f, regions)
 }
 
-// clone copies blocks, and returns the copy of the first, which is the only
-// way in. The given edges to the first lead to its copy instead. Edges from the
-// copies to the first lead to the original, unless closed.
+// clone clones blocks, and returns the clone of the first, which is their only
+// entry. The given edges to the first lead to its clone instead. Edges from the
+// clones to the first lead to the original, unless closed.
 func (d *cloner) clone(blocks []*ir.Block, closed bool, entries ...ir.Edge) *ir.Block {
 	f, head := d.f, blocks[0]
 	d.values = append(d.values, make([]*ir.Value, f.NumValues()-len(d.values))...)
@@ -73,6 +73,7 @@ func (d *cloner) clone(blocks []*ir.Block, closed bool, entries ...ir.Edge) *ir.
 		for _, v := range b.Values {
 			d.values[v.ID] = clone.Append(f.Clone(v))
 			if v.Op == ir.Phi {
+				// It gets an argument with each edge that is linked to its block.
 				d.values[v.ID].Args = d.values[v.ID].Args[:0]
 			}
 		}
@@ -126,7 +127,7 @@ func addPhiArgs(to *ir.Block, like ir.Edge, translate func(*ir.Value) *ir.Value)
 	}
 }
 
-// finish restores SSA form, and simplifies what the copies have made plain.
+// finish restores SSA form, and simplifies what the clones have made plain.
 func (d *cloner) finish(o *optimiser) {
 	d.f.PromoteVars()
 	simplify(o, d.f)

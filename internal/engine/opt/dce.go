@@ -6,9 +6,17 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// removeDead deletes the values that nothing with an effect depends on. A store
-// into a small new object counts only if something else uses the object, so one
-// whose loads have all been forwarded is never made.
+// Dead code elimination, for the pass simplify. It marks what the effects depend
+// on, and deletes the rest, so cycles of phis go too.
+//
+//	p = alloc 16
+//	store r p+8 x        =>     return x
+//	return x
+//
+// A store into a small new object counts only if something else uses the object:
+// otherwise nothing can ever load it. So an object whose loads have all been
+// forwarded is never made, which is scalar replacement.
+
 func removeDead(f *ir.Func) {
 	live := make([]bool, f.NumValues())
 	var (

@@ -2,8 +2,12 @@ package opt
 
 import "github.com/whelkvm/whelk/internal/ir"
 
-// A initOrder orders the values of a program by the entry function's progress.
-// Each other function has a moment in the entry that comes before all its runs.
+// Definite initialisation, for the pass globals: has this write always happened
+// when that read does? It is dominance, stretched over the whole program. A function
+// other than the entry is placed at the last point of the entry that dominates every
+// call that could lead to it.
+
+// An initOrder orders the values of a program by the entry function's progress.
 type initOrder struct {
 	entry      *ir.Func
 	dominators *ir.Dominators
@@ -12,7 +16,7 @@ type initOrder struct {
 	starts     []point // by function
 }
 
-// A point is just before a value of the entry function. Without a block it is never.
+// A point is just before a value of the entry function. Without a block it is never reached.
 type point struct {
 	block *ir.Block
 	index int32
@@ -39,6 +43,7 @@ func newInitOrder(p *ir.Program) *initOrder {
 			for follow(v, now); len(work) > 0; {
 				callee := work[len(work)-1]
 				work = work[:len(work)-1]
+				// A function is followed again only when its start has moved up the tree, so this ends.
 				if start := &t.starts[callee.Index]; t.commonDominator(*start, now) != *start {
 					*start = t.commonDominator(*start, now)
 					for v := range callee.Values {
@@ -68,7 +73,7 @@ func (t *initOrder) dominates(a, b point) bool {
 	return t.dominators.Dominates(a.block, b.block)
 }
 
-// commonDominator returns the last moment that covers both.
+// commonDominator returns the last point that dominates both.
 func (t *initOrder) commonDominator(a, b point) point {
 	if t.dominates(a, b) {
 		return a

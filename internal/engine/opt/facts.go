@@ -61,7 +61,7 @@ func entryTest(b *ir.Block) (t ir.Test, found bool) {
 	return edgeTest(b.Preds[0])
 }
 
-// An order is a set of the ways in which two values may compare.
+// An order is a set of the possible results of comparing two values.
 type order uint8
 
 // Two different integers have a signed and an unsigned order, which may disagree.
@@ -131,7 +131,7 @@ func (k *facts) possibleTags(v *ir.Value) ir.Tags {
 }
 
 // ordersOf returns the key of a test's operands, and the orders that pass and that fail it.
-func ordersOf(t ir.Test) (key uint64, pass, fail order) {
+func ordersOf(t ir.Test) (key uint64, holds, fails order) {
 	if t.A.ID > t.B.ID {
 		t = t.Swapped()
 	}
@@ -148,16 +148,16 @@ func (k *facts) learn(t ir.Test) {
 		k.tags.set(t.A.ID, k.tags.get(t.A.ID)|^passing(t))
 		return
 	}
-	key, _, fail := ordersOf(t)
+	key, _, fails := ordersOf(t)
 	index, found := k.pairs[key]
 	if !found {
 		index = int32(len(k.pairs))
 		k.pairs[key] = index
 	}
-	k.orders.set(index, k.orders.get(index)|fail)
+	k.orders.set(index, k.orders.get(index)|fails)
 }
 
-// decide returns the outcome of a test, if the facts settle it.
+// decide returns the outcome of a test, if the facts imply one.
 func (k *facts) decide(t ir.Test) (outcome, known bool) {
 	if outcome, known := t.Known(); known {
 		return outcome, true
@@ -174,11 +174,11 @@ func (k *facts) decide(t ir.Test) (outcome, known bool) {
 
 // decideOrder is decide for an order, with more that is known to be ruled out.
 func (k *facts) decideOrder(t ir.Test, impossible order) (outcome, known bool) {
-	key, pass, fail := ordersOf(t)
+	key, holds, fails := ordersOf(t)
 	if index, found := k.pairs[key]; found {
 		impossible |= k.orders.get(index)
 	}
-	return fail&^impossible == 0, fail&^impossible == 0 || pass&^impossible == 0
+	return fails&^impossible == 0, fails&^impossible == 0 || holds&^impossible == 0
 }
 
 // decideTest applies the known outcome of the test that v makes. It reports whether

@@ -6,6 +6,15 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
+// Constant folding and algebraic simplification, for value numbering.
+//
+//	a = add 3 x
+//	b = sub a 10         =>     b = add x -7
+//	c = mul b 8                 c = shl b 3
+//
+// Each rule holds for all operands: for integers as they wrap, and for floats to
+// the last bit, with -0 and NaN.
+
 // fold returns a simpler value that equals v, or nil. It may also put v in a
 // standard form, in which a constant is the second operand.
 func (n *gvn) fold(v *ir.Value) *ir.Value {
@@ -62,11 +71,13 @@ func log2(c int64) int64 { return int64(bits.TrailingZeros64(uint64(c))) }
 
 func (n *gvn) foldWithConstant(v, x *ir.Value, c int64) *ir.Value {
 	op, t := v.Op, v.Type
+	// The integer operations that commute are associative too.
 	if inner, nested := constantOperand(x, op); nested && op.Commutes() {
 		return n.withConstant(op, x.Args[0], int64(ir.Eval(v, uint64(inner), uint64(c))))
 	}
 	switch op {
 	case ir.Add:
+		// The back ends need the offset of static data to be positive, and to fit in 32 bits.
 		if x.Op == ir.Data && c > -x.Aux && c < 1<<20 {
 			return n.f.Constant(ir.Data, t, x.Aux+c)
 		}
@@ -87,6 +98,7 @@ func (n *gvn) foldWithConstant(v, x *ir.Value, c int64) *ir.Value {
 		}
 	case ir.Shl, ir.Shr, ir.Sar:
 		c &= t.Bits() - 1
+		// A sum that reached the width would be taken modulo it.
 		if inner, nested := constantOperand(x, op); nested && inner&(t.Bits()-1)+c < t.Bits() {
 			return n.withConstant(op, x.Args[0], inner&(t.Bits()-1)+c)
 		}
@@ -107,6 +119,7 @@ func (n *gvn) foldScaling(op ir.Op, x *ir.Value, c int64) *ir.Value {
 		return x
 	case c == -1 && (op == ir.Mul || op == ir.Div):
 		return n.op(ir.Neg, x.Type, x)
+	// A signed division is no shift even then: it rounds the other way below zero.
 	case !isPowerOfTwo(c):
 	case op == ir.Mul:
 		return n.withConstant(ir.Shl, x, log2(c))
@@ -168,6 +181,7 @@ func (n *gvn) foldConversion(v, x *ir.Value) *ir.Value {
 	}
 	inner := x.Args[0]
 	switch {
+	// An I32 survives the trip through a float, but an I64 may be rounded.
 	case v.Op == ir.Trunc && (x.Op == ir.SignExt || x.Op == ir.ZeroExt),
 		v.Op == ir.Wrap && x.Op == ir.IntToFloat && inner.Type == ir.I32,
 		v.Op == ir.Bitcast && x.Op == ir.Bitcast && inner.Type == v.Type,
@@ -199,7 +213,7 @@ func (n *gvn) cmp(t ir.Test) *ir.Value {
 	return n.emit(v)
 }
 
-// Offsets stay below this, so that adding one to another cannot overflow.
+// Offsets stay below this, so that the sum of a few, or one that is scaled by 8, fits in 32 bits.
 const nearOffset = 1 << 28
 
 // addOffset adds count << scale to the offset of a load or a store, if that stays near.
@@ -216,6 +230,7 @@ func addOffset(v *ir.Value, count int64, scale uint8) bool {
 func (n *gvn) foldAddress(v *ir.Value) {
 	for {
 		base, index := v.Args[0], v.Args[1]
+		// The base keeps its object alive, and one that was larger may lie past the end of it.
 		if c, found := constantOperand(base, ir.Add); found && c >= 0 && addOffset(v, c, 0) {
 			v.Args[0] = base.Args[0]
 		} else if zero := n.f.Const(ir.I32, 0); index.Op == ir.Const && addOffset(v, int64(index.Bits()), v.Scale) {

@@ -7,6 +7,13 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
+// The folding of tests, for value numbering. Each rule looks through a conversion
+// or an operation that cannot change the outcome.
+//
+//	a = signext x
+//	c = cmp lt a 5L      =>     branch lt x 5
+//	branch ne c 0
+
 // foldTest returns the simplest test that has the same outcome as t.
 func (n *gvn) foldTest(t ir.Test) ir.Test {
 	for !t.Cond.TestsTag() {
@@ -44,6 +51,7 @@ func (n *gvn) compareAsInts(t ir.Test) (ir.Test, bool) {
 	}
 	if a := integer(t.A); a != nil {
 		b := integer(t.B)
+		// Neither can be NaN, and on integers a U would mean unsigned.
 		return ir.Test{Cond: t.Cond.WithoutU(), A: a, B: b}, b != nil
 	}
 	return t, false
@@ -55,11 +63,12 @@ func (n *gvn) foldOrder(t ir.Test) (ir.Test, bool) {
 	if op != ir.SignExt && op != ir.ZeroExt {
 		return t, false
 	} else if op == ir.ZeroExt {
-		cond = cond.WithU()
+		cond = cond.WithU() // the top bit of the narrow value is no sign
 	}
 	if t.B.Op == op {
 		return ir.Test{Cond: cond, A: t.A.Args[0], B: t.B.Args[0]}, true
 	}
+	// Up to here a constant means the same at both widths, signed or not.
 	small := t.B.Op == ir.Const && t.B.Bits() <= math.MaxInt32
 	if !small {
 		return t, false
@@ -77,6 +86,7 @@ func (n *gvn) comparePayloads(t ir.Test) (ir.Test, bool) {
 	if t.B.Op == ir.Box {
 		return ir.Test{Cond: t.Cond, A: payload, B: t.B.Args[0]}, t.B.Args[0].Type == payload.Type
 	}
+	// A constant with more than 32 bits of payload equals no boxed I32.
 	constant := n.f.Const(payload.Type, t.B.Aux&heap.AddressMask)
 	return ir.Test{Cond: t.Cond, A: payload, B: constant}, constant.Bits() == t.B.Bits()&heap.AddressMask
 }
@@ -84,12 +94,14 @@ func (n *gvn) comparePayloads(t ir.Test) (ir.Test, bool) {
 // foldEquality simplifies a test of whether an integer is a constant.
 func (n *gvn) foldEquality(t ir.Test) (ir.Test, bool) {
 	x, c := t.A, t.B.Aux
+	// If c is both or neither of the two results, the inner test has no say.
 	byOutcome := func(ifTrue, ifFalse int64) (ir.Test, bool) {
 		if (ifTrue == c) == (t.Cond == ir.Eq) {
 			return x.Test(), (ifTrue == c) != (ifFalse == c)
 		}
 		return x.Test().Not(), (ifTrue == c) != (ifFalse == c)
 	}
+	// Only a remainder of 0 is the same for a negative dividend as its low bits are.
 	if divisor, found := constantOperand(x, ir.Rem); found && c == 0 && isPowerOfTwo(divisor) {
 		return ir.Test{Cond: t.Cond, A: n.withConstant(ir.And, x.Args[0], divisor-1), B: t.B}, true
 	}

@@ -6,11 +6,22 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
+// Global variable optimisation. A global that has one value whenever it is read
+// becomes a constant, one that only the entry function uses becomes an SSA variable,
+// and one that is never read is never written.
+//
+//	func main: setglobal g 5            func main: call f
+//	           call f            =>
+//	func f:    a = getglobal g          func f:    return 5
+//	           return a
+//
+// All this needs every access to be in view: no host shares the global, the world
+// is closed, and the entry runs just once. A write counts as the initialiser only if
+// it runs once and comes before every read (definite.go).
+
 // A usage is where a global is read and written.
 type usage struct{ reads, writes []*ir.Value }
 
-// constifyGlobals makes constants of the globals that are set once, variables of
-// those that only the entry function uses, and nothing of those that are not read.
 func constifyGlobals(o *optimiser) error {
 	p := o.program
 	if p.OpenWorld || len(p.Globals) == 0 || !o.runsOnce(p.Entry) {
@@ -63,13 +74,14 @@ func (s *globalOptimiser) constify(g *ir.Global, u usage) {
 	if init := s.initialiser(u); init != nil {
 		s.initialised[g.Index], value = true, constantOf(init.Args[0].Resolve())
 		u.writes = slices.DeleteFunc(u.writes, func(w *ir.Value) bool {
+			// No read comes before the initialiser, so what the entry writes earlier is never seen.
 			overwritten := !elsewhere(w) && s.precedes(w, init)
 			if overwritten {
 				s.deleteAll([]*ir.Value{w})
 			}
 			return overwritten
 		})
-		if len(u.writes) > 1 {
+		if len(u.writes) > 1 { // it changes later, though the tags can still ignore its first value
 			return
 		}
 	} else if len(u.writes) > 0 {
@@ -101,7 +113,7 @@ func (o *optimiser) initialValue(g *ir.Global) constant {
 	return constant{op: ir.Const, t: g.Type, aux: int64(word)}
 }
 
-// initialiser returns the last write that the entry makes once, before all the reads.
+// initialiser returns the last write that the entry makes once, before all the reads, or nil.
 func (s *globalOptimiser) initialiser(u usage) *ir.Value {
 	first := s.pointOf(u.reads[0])
 	for _, read := range u.reads[1:] {

@@ -7,8 +7,23 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A gvn walks the dominator tree. It folds each value, replaces it with an
-// equal one that dominates it, and settles the tests that earlier ones imply.
+// Global value numbering (GVN), the heart of the pass simplify. One walk of the
+// dominator tree folds each value (fold.go, foldcond.go), replaces it with an equal
+// one, forwards stores to loads (loadelim.go), and decides the tests that earlier
+// ones imply (facts.go).
+//
+//	a = mul x y                 a = mul x y
+//	guard lt a n                guard lt a n
+//	b = mul y x          =>
+//	guard le b n
+//	return b                    return a
+//
+// A value is replaced only by one that dominates it, which has therefore been
+// computed, from the same arguments, on every path that leads here. So even a
+// division or a call that could fail is redundant: the first would have failed.
+// What a test shows is kept only for the blocks that it dominates.
+
+// A gvn is the state of the walk.
 type gvn struct {
 	*optimiser
 	f          *ir.Func
@@ -67,6 +82,7 @@ func (n *gvn) enter(b *ir.Block) {
 	n.facts.open()
 	n.constants.open()
 	n.memory.enter(b)
+	// The walk has removed every edge into b but its own back edges, so it cannot run.
 	if b.ID != 0 && !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return !n.dominators.Dominates(b, e.Block) }) {
 		b.Unlink()
 		return
@@ -78,6 +94,7 @@ func (n *gvn) enter(b *ir.Block) {
 	for _, v := range b.Values {
 		n.pos = v.Pos
 		n.visit(v)
+		// A guard that must fail has become the terminator.
 		if v.Op == ir.Trap {
 			break
 		}
@@ -87,6 +104,7 @@ func (n *gvn) enter(b *ir.Block) {
 
 func (n *gvn) learn(t ir.Test) {
 	n.facts.learn(t)
+	// A float that equals 0 may be -0, so it is not interchangeable with the constant.
 	if t.Cond == ir.Eq && t.B.Op == ir.Const && t.A.Type != ir.F64 {
 		n.constants.set(t.A.ID, t.B)
 	}
@@ -128,6 +146,8 @@ func (n *gvn) visitPhi(phi *ir.Value) {
 		phi.Replace(only)
 		return
 	}
+	// Phis are not hashed, since their arguments on back edges have yet to be numbered.
+	// Looking only at the last few keeps a block of many phis linear.
 	for _, other := range n.out[max(0, len(n.out)-8):] {
 		if slices.Equal(other.Args, phi.Args) && other.Type == phi.Type {
 			phi.Replace(other)
@@ -200,7 +220,7 @@ func signature(v *ir.Value) (op ir.Op, t ir.Type, args []*ir.Value) {
 }
 
 func hashOf(v *ir.Value, state int32) uint32 {
-	const mixer = 0x9E3779B97F4A7C15
+	const mixer = 0x9E3779B97F4A7C15 // 2^64 over the golden ratio
 	op, _, args := signature(v)
 	hash := (uint64(op) | uint64(v.Cond)<<8 | uint64(state)<<16 + uint64(v.Aux)*mixer) * mixer
 	for _, arg := range args {
@@ -210,7 +230,8 @@ func hashOf(v *ir.Value, state int32) uint32 {
 }
 
 // lookUp returns the entry of the table that has v's equal, or where v belongs.
-// An equal that does not dominate v can dominate nothing that is still to come.
+// An equal that does not dominate v can dominate nothing that is still to come,
+// so it may be overwritten, and the table needs no scopes.
 func (n *gvn) lookUp(v *ir.Value, state int32) *gvnEntry {
 	op, t, args := signature(v)
 	hash := hashOf(v, state)
@@ -234,6 +255,7 @@ func (n *gvn) remember(slot *gvnEntry, v *ir.Value, state int32) {
 		n.entries++
 	}
 	*slot = (gvnEntry{v, state, hashOf(v, state)})
+	// Probing stays short while a quarter of the table is empty.
 	if 4*n.entries < 3*len(n.table) {
 		return
 	}

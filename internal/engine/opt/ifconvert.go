@@ -6,16 +6,25 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A branch is removed if its arms and its selects cost no more than this.
+// If-conversion. Both arms of a short branch are computed, and a select chooses
+// between the results: a few wasted instructions cost less than a mispredicted branch.
+//
+//	b0: branch lt x y b1 b2             a = sub y x
+//	b1: a = sub y x              =>     b = select lt x y a x
+//	b2: b = phi b0 x, b1 a
+//
+// Only pure values are computed on the off chance, so nothing can fault or be seen.
+
+// A branch is removed if its arms and its selects cost no more than this, in
+// instructions. That is about half of what a misprediction costs.
 const selectBudget = 7
 
-// convertIfs computes both arms of a short branch, and chooses between the
-// results: a few wasted instructions cost less than a wrong prediction.
+// convertIfs goes round twice, for the outer branch of an if within an else.
 func convertIfs(o *optimiser, f *ir.Func) {
 	for range 2 {
 		changed := mergeStores(f)
 		for _, b := range f.Blocks {
-			if len(b.Succs) == 2 && !b.Terminator().Cond.TestsTag() {
+			if len(b.Succs) == 2 && !b.Terminator().Cond.TestsTag() { // tags are well predicted
 				changed = convertIf(b) || changed
 			}
 		}
@@ -35,6 +44,7 @@ func arm(e ir.Edge) (body []*ir.Value, out ir.Edge) {
 	return nil, e
 }
 
+// speculationCost counts a float as too slow, and a division by a constant as its multiplication and shifts.
 func speculationCost(v *ir.Value) int {
 	switch {
 	case !v.IsPure() || v.Type == ir.F64:
@@ -45,6 +55,7 @@ func speculationCost(v *ir.Value) int {
 	return 1
 }
 
+// convertIf converts the branch that ends b, if its arms meet at once and are cheap enough.
 func convertIf(b *ir.Block) bool {
 	yes, yesOut := arm(b.Succs[0])
 	no, noOut := arm(b.Succs[1])
@@ -60,10 +71,10 @@ func convertIf(b *ir.Block) bool {
 		if phi.Args[yesOut.Index] == phi.Args[noOut.Index] {
 			continue
 		}
-		if phi.Type == ir.F64 {
+		if phi.Type == ir.F64 { // amd64 would branch for it anyway
 			return false
 		}
-		cost += 2
+		cost += 2 // a comparison and a conditional move
 	}
 	if cost > selectBudget {
 		return false

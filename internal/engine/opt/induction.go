@@ -6,18 +6,19 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A induction is a phi that a loop moves by a constant step, and tests on every pass.
+// An induction is an induction variable: a phi that a loop moves by a constant step,
+// and tests in every iteration.
 type induction struct {
 	phi, init *ir.Value
 	step      int64
-	// The loop goes on only while phi + ahead has not passed limit, which is invariant.
+	// The loop goes on only while phi + offset has not passed limit, which is invariant.
 	limit  *ir.Value
 	offset int64
 	// stay is where the loop goes on after that test.
 	stay ir.Edge
 }
 
-// findInduction looks at a loop with one way round.
+// findInduction looks for a signed test that leaves a loop with one back edge.
 func (n loopForest) findInduction(l *ir.Loop) (c induction, found bool) {
 	back, single := n.onlyBackEdge(l)
 	if !single {
@@ -25,6 +26,7 @@ func (n loopForest) findInduction(l *ir.Loop) (c induction, found bool) {
 	}
 	for _, b := range l.Blocks {
 		stay := slices.IndexFunc(b.Succs, func(e ir.Edge) bool { return n.Contains(l, e.Block) })
+		// The test must have an edge out of the loop, and no iteration may go round it.
 		if len(b.Succs) != 2 || n.Contains(l, b.Succs[1-stay].Block) || !n.dominators.Dominates(b, l.Header.Preds[back].Block) {
 			continue
 		}
@@ -34,21 +36,23 @@ func (n loopForest) findInduction(l *ir.Loop) (c induction, found bool) {
 		} else if n.Contains(l, t.B.Block) {
 			t = t.Swapped()
 		}
-		phi, ahead := splitOffset(t.A)
+		phi, offset := splitOffset(t.A)
 		if phi.Op != ir.Phi || phi.Block != l.Header || n.Contains(l, t.B.Block) {
 			continue
 		}
 		from, step := splitOffset(phi.Args[back])
+		// A variable that moves away from its limit stops only by wrapping.
 		if from != phi || step == 0 || (step > 0) != (t.Cond == ir.Lt || t.Cond == ir.Le) {
 			continue
 		}
+		// A strict test is the same as a loose one that is a step of 1 further on.
 		switch t.Cond {
 		case ir.Lt:
-			ahead++
+			offset++
 		case ir.Gt:
-			ahead--
+			offset--
 		}
-		return induction{phi, phi.Args[1-back], step, t.B, ahead, b.Succs[stay]}, true
+		return induction{phi, phi.Args[1-back], step, t.B, offset, b.Succs[stay]}, true
 	}
 	return c, false
 }

@@ -7,24 +7,36 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// Sizes in values. A callee is inlined if it is no larger than its call site allows.
+// Inlining, from the leaves of the call graph up.
+//
+//	a = call twice x            a = add x x
+//	func twice(n):       =>
+//	    r = add n n
+//	    return r
+//
+// The clone of each value keeps its position, with the call's position as its
+// caller, so stack traces are the same as before.
+
+// A callee is inlined if it is no larger than its call site allows, which is more
+// the more often the call is likely to run.
 const (
-	trivialCallee   = 8   // no dearer than the call
+	trivialCallee   = 8   // anywhere, being no larger than the call and its moves
 	repeatedCallee  = 80  // in a function that repeats
-	loopedCallee    = 250 // in a loop
-	onlyCallee      = 600 // at its only call
-	recursiveCallee = 70  // in itself
-	recursiveCaller = 300 // the size up to which a function takes copies of itself
+	loopedCallee    = 250 // in a loop, which it leaves small enough to be cloned
+	onlyCallee      = 600 // at its only call, since the program does not grow
+	recursiveCallee = 70  // in itself, where the call is much of the cost
+	recursiveCaller = 300 // the size up to which a function takes clones of itself
+	// A function in a cycle of calls is inlined up to this many blocks: one that only passes the call on.
+	linkBlocks = 8
 	// A function may grow by this much, and by its own size twice over. A program
 	// larger than roomyProgram gets that in proportion, so that compile time stays linear.
 	callerGrowth = 1500
 	roomyProgram = 12000
 )
 
-const linkBlocks = 8
-
 // inlineCalls goes round again while inlining reveals the callees of indirect
-// calls, as it does when a closure is made and called by inlined functions.
+// calls, as it does when a closure is made and called by inlined functions. Each
+// round has a fresh budget, so there are at most three.
 func inlineCalls(o *optimiser) error {
 	for round := 1; ; round++ {
 		if err := o.inlineRound(round == 1); err != nil || !o.newCalls.Load() || round == 3 || o.size > roomyProgram {
@@ -38,6 +50,7 @@ func inlineCalls(o *optimiser) error {
 // inlineRound works from the leaves of the call graph up, so each callee is as
 // small as it will get.
 func (o *optimiser) inlineRound(recursion bool) error {
+	// The functions of one level call only finished ones, so they can be worked on in parallel.
 	var levels [][]*ir.Func
 	level, total := make([]int, len(o.funcs)), 0
 	for _, component := range o.callComponents() {
@@ -72,15 +85,17 @@ func (o *optimiser) inlineRound(recursion bool) error {
 	return nil
 }
 
+// inlineInto spends a budget on the calls of f, those in the deepest loops first.
+// Only the callees that are finished have a size.
 func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 	if len(o.funcs[f.Index].callees) == 0 || isHuge(f) {
 		return
 	}
 	loops, cold := ir.NewLoops(ir.NewDominators(f)), f.ColdBlocks()
-	const depths = 4
+	const depths = 4 // all deeper loops count as equally hot
 	var calls [depths][]*ir.Value
 	for v := range f.Values {
-		if v.Op == ir.Call && sizes[v.Aux] > 0 {
+		if v.Op == ir.Call && sizes[v.Aux] > 0 { // another goroutine may be changing an unfinished callee
 			depth := min(loops.Depth(v.Block.ID), depths-1)
 			calls[depth] = append(calls[depth], v)
 		}
@@ -135,6 +150,7 @@ func (o *optimiser) inlineSelf(f *ir.Func) {
 	if size > recursiveCallee || countSelf() == 0 {
 		return
 	}
+	// Each level takes the body as it was, or the size would be squared at every step.
 	original := cloneFunc(f)
 	for depth := 0; depth < 3 && f.Size()+countSelf()*size <= recursiveCaller; depth++ {
 		expand(f, isSelf, func(b *ir.Builder, call *ir.Value) *ir.Value { return inline(b, original, call.Pos, call.Args) })

@@ -156,6 +156,7 @@ func floatRange(op ir.Op, a, b interval) interval {
 	}
 	switch {
 	case op == ir.Add || op == ir.Sub,
+		// Zero times a negative number is -0, as are the negation of 0 and a negative number's remainder of 0.
 		op == ir.Mul && (a.lo >= 0 || !b.has(0)) && (b.lo >= 0 || !a.has(0)),
 		op == ir.Neg && !a.has(0),
 		op == ir.Rem && a.lo >= 0 && b.lo > 0:
@@ -177,6 +178,7 @@ func constantRange(v *ir.Value) interval {
 // assuming returns what is left of a, given that it compares so with something in b.
 func (a interval) assuming(c ir.Cond, b interval) interval {
 	if c.HasU() {
+		// As an unsigned number, a negative one is above all the others.
 		if below := c == ir.LtU || c == ir.LeU; below && b.lo >= 0 {
 			a = a.meet(interval{0, math.MaxInt64})
 		} else if below || a.lo < 0 {
@@ -209,7 +211,7 @@ func (a interval) assuming(c ir.Cond, b interval) interval {
 	return interval{lo, hi}
 }
 
-// compare returns the outcome of a signed comparison of two ranges, if they settle it.
+// compare returns the outcome of a signed comparison of two ranges, if they decide it.
 func (a interval) compare(c ir.Cond, b interval) (outcome, known bool) {
 	var possible order
 	if a.lo < b.hi {
@@ -221,6 +223,6 @@ func (a interval) compare(c ir.Cond, b interval) (outcome, known bool) {
 	if a.lo <= b.hi && b.lo <= a.hi {
 		possible |= same
 	}
-	pass := floatOrders[c]
-	return possible&^pass == 0, possible&^pass == 0 || possible&pass == 0
+	holds := floatOrders[c]
+	return possible&^holds == 0, possible&^holds == 0 || possible&holds == 0
 }

@@ -2,8 +2,16 @@ package opt
 
 import "github.com/whelkvm/whelk/internal/ir"
 
-// propagateArguments finds the parameters that every call gives the same
-// constant, puts that in their place, and drops those that are not used.
+// Interprocedural constant propagation. A parameter that every call gives the same
+// constant is replaced by it, and is no longer passed.
+//
+//	call g x 3                  call g x
+//	call g y 3           =>     call g y
+//	func g(a, k): mul a k       func g(a): mul a 3
+//
+// Only a function without a handle has all its calls in view. A recursive call that
+// passes the parameter on gives it no new value, and so does not count.
+
 func propagateArguments(o *optimiser) error {
 	p := o.program
 	calls := make([][]*ir.Value, len(p.Funcs))
@@ -35,6 +43,7 @@ func (o *optimiser) simplifyChanged(changed []bool) error {
 	})
 }
 
+// specialise removes the parameters of f that are constant.
 func specialise(f *ir.Func, calls []*ir.Value) (changed bool) {
 	entry := f.Entry()
 	for i := len(f.Params) - 1; i >= 0; i-- {
@@ -59,6 +68,7 @@ func specialise(f *ir.Func, calls []*ir.Value) (changed bool) {
 	return changed
 }
 
+// commonArgument returns the constant that all the calls pass for a parameter, if there is one.
 func commonArgument(param *ir.Value, calls []*ir.Value) (common constant) {
 	for _, call := range calls {
 		if arg := call.Args[param.Aux].Resolve(); arg != param {

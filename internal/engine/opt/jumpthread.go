@@ -6,21 +6,33 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
+// Jump threading. Each predecessor gets its own clone of a small join that branches
+// on one of its phis, when some of them know the outcome. That turns the values of
+// && and || back into control flow.
+//
+//	b0: branch gt x 0 b1 b2             b0: branch gt x 0 b1 no
+//	b1: c = cmp gt y 0                  b1: branch gt y 0 yes no
+//	    jump b2                  =>
+//	b2: both = phi b0 0, b1 c
+//	    branch ne both 0 yes no
+//
+// Every path still runs the same values in the same order; simplifying then folds
+// the clones' branches.
+
 const (
-	threadedSize  = 8 // values in a block that is worth copying
-	threadedPreds = 8
-	threadRounds  = 4
+	// A join is cloned up to this size besides its phis, which admits a test with its
+	// boxing and unboxing, and up to this many times.
+	threadedSize, threadedPreds = 8, 8
+	// Each round undoes one level of nested conditions.
+	threadRounds = 4
 )
 
-// threadJumps gives each predecessor its own copy of a small join that branches
-// on one of its phis, when some of them know the outcome. That is what turns
-// the values of && and || back into control flow.
 func threadJumps(o *optimiser, f *ir.Func) {
 	for range threadRounds {
 		var joins []*ir.Block
 		regions := make([]int32, len(f.Blocks))
 		for _, b := range f.Blocks {
-			// Copies of copies would multiply, so a join after a join waits its turn.
+			// Clones of clones would multiply, so a join after a join waits its turn.
 			if isThreadable(b) && !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return regions[e.Block.ID] != 0 }) {
 				joins, regions[b.ID] = append(joins, b), b.ID
 			}
@@ -52,6 +64,8 @@ func isThreadable(b *ir.Block) bool {
 	if tested.Op != ir.Phi || tested.Block != b || b.Terminator().Args[1].Op != ir.Const {
 		return false
 	}
+	// Cloning a loop's header would give the loop a second entry, and cloning a call
+	// would leave several to inline.
 	return !slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return e.Block.ID >= b.ID }) &&
 		!slices.ContainsFunc(b.Values, func(v *ir.Value) bool { return v.Op.CallsGuest() }) &&
 		slices.ContainsFunc(tested.Args, func(v *ir.Value) bool { return v.Op == ir.Const || v.Op == ir.Cmp || v.Op == ir.Box })

@@ -8,15 +8,29 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
+// Redundant load elimination and store-to-load forwarding, for value numbering.
+//
+//	store r p+0 x               store r p+0 x
+//	store r p+4 y        =>     store r p+4 y
+//	a = load r p+0
+//	return a                    return x
+//
+// Each alias class has a state, as in memory SSA, and whatever may write the class
+// gives it a new one. A load is numbered together with the state that it reads, so
+// it equals an earlier access only if nothing between them can have changed it. It
+// may also look back past stores whose addresses are provably different.
+
 const (
-	// A load looks back past at most this many stores that it cannot see.
+	// A load looks back past at most this many stores that it cannot see: enough for
+	// the fields of an object, while a long run of stores stays linear.
 	storesSkipped = 12
-	// A join looks at most this far up the dominator tree for what its paths write.
+	// A join looks at most this far up the dominator tree for what its paths write,
+	// or the exits of a long chain of tests would cost its length each.
 	joinDepth = 64
 )
 
-// A memoryStates names the state of each alias class at the current point of a walk of
-// the dominator tree. Two loads of one address in one state are equal.
+// memoryStates names the state of each alias class at the current point of a walk
+// of the dominator tree. Two loads of one address in one state are equal.
 type memoryStates struct {
 	dominators *ir.Dominators
 	read       ir.AliasSet   // by any load in the function; no other alias class matters
@@ -55,10 +69,13 @@ func (m *memoryStates) reset(o *optimiser, f *ir.Func, d *ir.Dominators) {
 	}
 }
 
+// writtenSinceDominator returns what may be written on the way to b from its immediate dominator.
 func (m *memoryStates) writtenSinceDominator(b *ir.Block) (written ir.AliasSet) {
 	top := m.dominators.Parent(b)
 	for _, e := range b.Preds {
+		// The walk has not seen the far end of a back edge, so the whole loop counts.
 		if e.Block.ID >= b.ID {
+			// A cycle with two entries is no loop, and has no summary.
 			if m.loops.Irreducible {
 				return ir.Everything
 			}
@@ -122,7 +139,7 @@ func (n *gvn) findLoad(v *ir.Value) *ir.Value {
 	}
 }
 
-// readBack returns what is read back after a value is stored with a width.
+// readBack returns what a load gives after a value is stored with a width.
 func (n *gvn) readBack(stored *ir.Value, width ir.Width) *ir.Value {
 	if width == ir.Whole {
 		return stored
@@ -135,7 +152,7 @@ func (n *gvn) noteStore(v *ir.Value) {
 	if class := n.writes(v); class&n.memory.read != 0 {
 		state = n.memory.add(memoryState{v, n.memory.states.get(bitOf(class))})
 		n.memory.states.set(bitOf(class), state)
-	} else if class != 0 {
+	} else if class != 0 { // nothing loads the class; an immutable one has just the first state
 		return
 	}
 	n.remember(n.lookUp(v, state), v, state)
@@ -159,13 +176,15 @@ func mayOverlap(store, load *ir.Value) bool {
 	if to != from {
 		return !isOlder(to, from) && !isOlder(from, to)
 	}
+	// The offsets tell only if the rest of the two addresses is the same.
 	if store.Args[1] != load.Args[1] || store.Scale != load.Scale && !load.Args[1].IsConst(0) {
 		return true
 	}
 	return gap < accessSize(store) && -gap < accessSize(load)
 }
 
-// isOlder reports whether an address cannot point into a new object.
+// isOlder reports whether an address cannot point into a new object: it is another
+// object, or was there before the function began.
 func isOlder(address, object *ir.Value) bool {
 	return object.Op == ir.Alloc && (address.Op == ir.Alloc || address.Op == ir.Data || address.Op == ir.Param)
 }
@@ -182,6 +201,7 @@ func (n *gvn) staticLoad(v *ir.Value) *ir.Value {
 	}
 	var word [8]byte
 	copy(word[:], data[start:start+size])
+	// A word that holds an address is not known until the program is loaded, and so is used only whole.
 	if !n.relocated[offset&^7] && !n.relocated[(offset+size-1)&^7] {
 		return n.f.Const(v.Type, int64(binary.LittleEndian.Uint64(word[:])))
 	} else if offset%8 != 0 || size != 8 {

@@ -7,13 +7,14 @@ import (
 )
 
 // A loopForest is the loops of a function, each with a preheader: a block that only
-// jumps to the header, and is the only way in.
+// jumps to the header, and whose edge is the only entry.
 type loopForest struct {
 	*ir.Loops
 	dominators *ir.Dominators
 	cold       []bool // by block ID
 }
 
+// newLoopForest adds the preheaders that are missing.
 func newLoopForest(f *ir.Func) loopForest {
 	d := ir.NewDominators(f)
 	n, added := loopForest{Loops: ir.NewLoops(d), dominators: d}, false
@@ -32,6 +33,7 @@ func newLoopForest(f *ir.Func) loopForest {
 	return n
 }
 
+// preheader returns the preheader of a loop, or nil.
 func (n loopForest) preheader(l *ir.Loop) (only *ir.Block) {
 	for _, e := range l.Header.Preds {
 		if !n.Contains(l, e.Block) {
@@ -73,7 +75,7 @@ func sizeOf(blocks []*ir.Block) (size int) {
 	return size
 }
 
-// loopWrites returns what each loop may change, by index.
+// loopWrites returns what each loop may change, by index. If there is a filter, only the values that it counts do.
 func (o *optimiser) loopWrites(loops *ir.Loops, counts func(*ir.Value) bool) []ir.AliasSet {
 	writes := make([]ir.AliasSet, len(loops.All))
 	for _, l := range loops.All {
@@ -92,14 +94,16 @@ func (o *optimiser) loopWrites(loops *ir.Loops, counts func(*ir.Value) bool) []i
 }
 
 const (
-	// A loop is copied only up to this many values.
+	// A loop is cloned only up to this many values. Versioning, peeling and
+	// predication can each double it, and a larger body dilutes what they save.
 	clonedLoop = 700
-	// In a program of more values than this, only loops within loops are copied, and
-	// those of functions that repeat; in one of ten times as many, none.
+	// In a program of more values than this, only loops within loops are cloned, and
+	// those of functions that repeat; in one of ten times as many, none. Most of
+	// the loops of a large program run too little to repay the compiler's time.
 	cloningProgram = 20000
 )
 
-// innerLoops returns the hot loops that have no hot loop inside, and are worth copying.
+// innerLoops returns the hot loops that have no hot loop inside, and are worth cloning.
 func (o *optimiser) innerLoops(f *ir.Func, n loopForest) (loops []*ir.Loop) {
 	for _, l := range n.All {
 		if o.size > 10*cloningProgram || o.size > cloningProgram && l.Depth == 1 && !o.funcs[f.Index].repeats {

@@ -6,6 +6,19 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
+// Loop-carried store-to-load forwarding. What one iteration stores and the next loads,
+// as in a[i] = a[i-1] + x, is passed in a register. Otherwise each iteration waits for
+// the last one's store to come back from memory. Prefix sums, running maxima and the
+// rows of dynamic programming are all like this.
+//
+//	                                    the first iteration, which gives first
+//	loop: a = load r p[i-1]             loop: a = phi first, b
+//	      b = add a x            =>           b = add a x
+//	      store r p[i] b                      store r p[i] b
+//
+// Every iteration makes the store, and nothing else in the loop writes its alias class,
+// so the value is still there. The first iteration is peeled, to start the chain.
+
 // A forwarding is a store whose value the next iteration of its loop loads again.
 type forwarding struct {
 	store *ir.Value

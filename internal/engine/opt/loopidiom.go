@@ -9,10 +9,27 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// Fewer passes than this do not repay a call of Go.
-const fewestIdiomIterations = 64
+// Loop idiom recognition. All but the last iteration of a loop that only fills or
+// copies memory (memset, memcpy) is handed to Go, which uses the processor's widest moves.
+//
+//	                                    callhost fill p (n-1)*4 4 x
+//	loop: i = phi 0, next               loop: i = phi n-1, next
+//	      branch lt i n ...      =>           branch lt i n ...
+//	      store r p[i] x                      store r p[i] x
+//
+// The loop has no check left that could fail, and preconditions (precondition.go)
+// show that its elements lie side by side. The loop itself runs the last iteration,
+// so the values that it leaves need no repair. The host that copies gives the loop's
+// result even when the two ranges overlap.
 
-// The bulk hosts take an address, a size in bytes, the size of an element, and what to write.
+const (
+	// Fewer iterations than this do not repay a call of Go.
+	fewestIdiomIterations = 64
+	// An index must have fewer bits than this, so that it can be scaled by 8 without overflow.
+	indexBits = checkedBits - 3
+)
+
+// The hosts take an address, a size in bytes, the size of an element, and what to write.
 var (
 	idiomParams = []ir.Type{ir.I64, ir.I64, ir.I64, ir.I64}
 
@@ -39,20 +56,19 @@ var (
 
 // repeat fills memory with copies of its first bytes.
 func repeat(m *vm.Machine, memory []byte, filled int) {
-	const cached = 8 << 10 // a multiple of every element's size
+	const cached = 8 << 10 // small enough to stay in the cache, and a multiple of every element's size
 	for filled < len(memory) {
 		filled += copy(memory[filled:], memory[:min(filled, cached)])
 		m.Poll()
 	}
 }
 
-// replaceLoopIdioms hands all but the last pass of a loop that only fills or copies
-// memory to Go, which does that with the processor's widest moves.
 func replaceLoopIdioms(o *optimiser, f *ir.Func) {
 	n, changed := newLoopForest(f), false
 	for _, l := range o.innerLoops(f, n) {
 		c, counted := n.findInduction(l)
 		p := &countedLoop{loopForest: n, loop: l, induction: c}
+		// A host does not count as writing an immutable class, so loads could be moved above it.
 		if store := p.onlyStore(); counted && c.step == 1 && store != nil && !o.program.Has(store.Class, ir.Immutable) {
 			p.emitIdiom(store)
 			changed = true
@@ -64,7 +80,7 @@ func replaceLoopIdioms(o *optimiser, f *ir.Func) {
 	}
 }
 
-// onlyStore returns the store that is all that every pass does, or nil. What it
+// onlyStore returns the store that is all that every iteration does, or nil. What it
 // stores is invariant, or has just been loaded.
 func (p *countedLoop) onlyStore() (store *ir.Value) {
 	branches, loads := 0, 0
@@ -77,11 +93,13 @@ func (p *countedLoop) onlyStore() (store *ir.Value) {
 				loads++
 			case v.Op == ir.Branch:
 				branches++
+			// Another phi would miss the iterations that Go does, and anything impure must be done in each.
 			case v != p.phi && v.Op != ir.Jump && !v.IsPure():
 				return nil
 			}
 		}
 	}
+	// With no branch but the loop's test, every iteration makes the store.
 	if store == nil || branches != 1 || len(p.loop.Children) > 0 {
 		return nil
 	}
@@ -94,7 +112,7 @@ func (p *countedLoop) onlyStore() (store *ir.Value) {
 
 func (p *countedLoop) isLinearAccess(v *ir.Value) bool {
 	width, linear := p.width(v.Args[1], 0)
-	return linear && width < 59 && !p.Contains(p.loop, v.Args[0].Block)
+	return linear && width < indexBits && !p.Contains(p.loop, v.Args[0].Block)
 }
 
 func (p *countedLoop) emitIdiom(store *ir.Value) {
@@ -105,10 +123,12 @@ func (p *countedLoop) emitIdiom(store *ir.Value) {
 	address := func(access *ir.Value) *ir.Value {
 		at := func(count *ir.Value) *ir.Value {
 			index := e.evaluate(access.Args[1], count)
+			// An I32 index would have wrapped beyond this.
 			e.require(e.CompareConst(ir.LeU, index, math.MaxInt32))
 			return e.BinaryConst(ir.Shl, index, int64(access.Scale))
 		}
 		start := at(first)
+		// The address is linear, so this shows that each iteration moves on by just one element.
 		e.require(e.Compare(ir.Eq, e.Binary(ir.Sub, at(final), start), e.Binary(ir.Mul, e.Binary(ir.Sub, final, first), size)))
 		return e.Binary(ir.Add, access.Args[0], e.BinaryConst(ir.Add, start, access.Aux))
 	}

@@ -8,6 +8,15 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
+// Lowering: four passes that rewrite what the engines lack, or would do slowly.
+//
+//	lowermemory     @memory            =>  @offset
+//	lowerglobals    getglobal g        =>  load internal @offset
+//	lowerfloats     wrap x, rem x y    =>  a fast path, and a host for the rest
+//	lowerallocs     alloc 16           =>  a bump of the size class's cursor, and Go if it is at its limit
+//
+// Each fast path tests for the cases in which it is exact.
+
 var (
 	fmodHost = &ir.Host{Name: "fmod", Params: []ir.Type{ir.F64, ir.F64}, Result: ir.F64, Pure: true,
 		Call: func(_ *vm.Machine, args []uint64) uint64 {
@@ -63,7 +72,7 @@ func lowerGlobals(_ *optimiser, f *ir.Func) {
 	}
 }
 
-// lowerFloats gives the two operations that processors lack a fast way and a slow one.
+// lowerFloats gives the two operations that processors lack a fast path and a slow one.
 func lowerFloats(_ *optimiser, f *ir.Func) {
 	expand(f, func(v *ir.Value) bool { return v.Op == ir.Wrap || v.Op == ir.Rem && v.Type == ir.F64 },
 		func(b *ir.Builder, v *ir.Value) *ir.Value {
@@ -76,6 +85,7 @@ func lowerFloats(_ *optimiser, f *ir.Func) {
 
 func lowerWrap(b *ir.Builder, x *ir.Value) *ir.Value {
 	whole := b.Unary(ir.FloatToInt, x)
+	// The least integer is what FloatToInt gives for all that does not fit.
 	return b.Choose(b.CompareConst(ir.Ne, whole, math.MinInt64),
 		func() *ir.Value { return b.Unary(ir.Trunc, whole) },
 		func() *ir.Value { b.MarkCold(); return b.CallHost(wrapHost, x) })
@@ -97,6 +107,7 @@ func lowerFloatRem(b *ir.Builder, x, y *ir.Value) *ir.Value {
 		}
 	}
 	below := f.Const(ir.I64, int64(math.Float64bits(limit)))
+	// As unsigned bits, negative floats and NaN are above all the positive ones. Taking 1 away rules out 0 too.
 	leaveUnless(b.Compare(ir.LtU, b.Bitcast(ir.I64, x), below))
 	leaveUnless(b.Compare(ir.LtU, b.BinaryConst(ir.Sub, b.Bitcast(ir.I64, y), 1), below))
 	leaveUnless(b.Compare(ir.Eq, b.Unary(ir.Floor, y), y))
@@ -121,6 +132,7 @@ func exactInverse(y *ir.Value) (inverse float64, exact bool) {
 		return 0, false
 	}
 	fraction, exponent := math.Frexp(y.Float())
+	// Near the ends of the exponents, the inverse would be subnormal or infinite.
 	return 1 / y.Float(), math.Abs(fraction) == 0.5 && exponent > -1000 && exponent < 1000
 }
 

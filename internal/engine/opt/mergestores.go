@@ -6,13 +6,23 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// mergeStores replaces the stores to one address that end all the arms of a
-// branch with one store after it. That can leave the arms fit to become selects.
+// Store merging (tail merging of stores), for the pass ifconvert. The stores to one
+// address that end all the arms of a branch become one store after it. That leaves the
+// arms pure, and so fit to become selects, and gives loopforward a store that every
+// iteration makes.
+//
+//	b1: store r p[i] x                  b3: a = phi b1 x, b2 y
+//	b2: store r p[i] y           =>         store r p[i] a
+//	b3: ...
+//
+// Only pure values lie between each store and the join, so nothing sees the delay.
+
 func mergeStores(f *ir.Func) (changed bool) {
 	var stores []*ir.Value
 	for _, b := range f.Blocks {
 		stores = stores[:0]
 		for _, e := range b.Preds {
+			// On a back edge, the address could be made from phis that the edge changes.
 			if store := lastStore(e.Block); store != nil && e.Block.ID < b.ID && (len(stores) == 0 || sameAddress(store, stores[0])) {
 				stores = append(stores, store)
 			}
@@ -40,6 +50,7 @@ func mergeStores(f *ir.Func) (changed bool) {
 func lastStore(b *ir.Block) *ir.Value {
 	for _, v := range slices.Backward(b.Values[:len(b.Values)-1]) {
 		if v.Op.Stores() {
+			// An immutable class is written only in the block that makes its object.
 			if len(b.Succs) == 1 && (v.Op == ir.SetGlobal || !b.Func.Program.Has(v.Class, ir.Immutable)) {
 				return v
 			}

@@ -4,6 +4,14 @@
 // swept, and takes time about in proportion to their size. None changes what a
 // program prints, how it fails, or its stack traces; they change only how much
 // time, stack and memory it needs. Nothing here depends on the engine.
+//
+// A pass has a file of its name, which opens with what it does and why that is
+// sound, and a file of cases in testdata. The sketches of IR in those openings
+// leave out types. To see the real thing, run whelk dis --passes.
+//
+// The bounds on sizes are in values, each of which is about one instruction. They
+// weigh speed against the size of the code and the time to compile it, and no
+// pass needs one to be correct unless its comment says so.
 package opt
 
 import (
@@ -26,38 +34,64 @@ type pass struct {
 	dynamic bool                            // it is only for programs with tagged values
 }
 
+// The passes, in order. Those that copy or rewrite code end by simplifying it.
 var passes = []pass{
+	// First, so that the rest fold linear memory as they do other static data.
 	{name: "lowermemory", each: lowerMemory, lowers: true},
+	// Every later pass asks its summaries what a call writes and which functions are hot.
 	{name: "callgraph", whole: analyseCalls},
+
+	// Functions shrink before they are measured for inlining. Globals that hold
+	// functions become constants, and their tags known, which makes calls direct.
 	{name: "simplify", each: simplify},
 	{name: "jumpthread", each: threadJumps},
 	{name: "globals", whole: constifyGlobals},
 	{name: "tags", whole: inferTags, dynamic: true},
-	{name: "callgraph", whole: analyseCalls},
+	{name: "callgraph", whole: analyseCalls}, // to see those direct calls
 	{name: "ipcp", whole: propagateArguments},
 	{name: "inline", whole: inlineCalls},
+
+	// Once the inlined functions are gone, more globals belong to the entry alone,
+	// and fewer calls have to agree on an argument.
 	{name: "callgraph", whole: analyseCalls},
 	{name: "globals", whole: constifyGlobals},
 	{name: "ipcp", whole: propagateArguments},
+	// Before the tags, since a phi can be unboxed where its global cannot.
 	{name: "promote", each: promoteGlobals, when: hasLoops},
 	{name: "tags", whole: refineTags, dynamic: true},
 	{name: "jumpthread", each: threadJumps, when: isHot},
+
+	// Peeling gains nothing while a slow path in the loop may write anything, so
+	// versioning comes first. The peeled iteration then tests the tags for the rest.
 	{name: "version", each: versionLoops, when: hasLoops},
 	{name: "peel", each: peelLoops, when: hasLoops},
 	{name: "tags", whole: refineTags, dynamic: true},
+	// Ranges need the phis unboxed, and the remainders of floats not yet lowered.
 	{name: "ranges", each: applyRanges, when: isHot},
+	// Before licm, which hoists the tests of an invariant divisor.
 	{name: "lowerfloats", each: lowerFloats, lowers: true},
+
+	// From here on a value is invariant just if it is defined outside the loop.
 	{name: "licm", each: hoistInvariants, when: hasLoops},
+	// A loop is an idiom, and its arms are pure, only without its bounds checks.
 	{name: "loopbce", each: predicateLoops, when: hasLoops},
 	{name: "loopidiom", each: replaceLoopIdioms, when: hasLoops},
+	// This merges the stores of several arms into the one that loopforward needs.
 	{name: "ifconvert", each: convertIfs, when: isHot},
 	{name: "loopforward", each: forwardLoopStores, when: hasLoops},
+
+	// These hide the induction variable or add back edges, so they follow the
+	// passes that need one of each. Unrolling copies the rotated loop.
 	{name: "rotate", each: rotateLoops, when: hasLoops},
 	{name: "unroll", each: unrollLoops, when: hasLoops},
 	{name: "taildup", each: duplicateLatches, when: hasLoops},
+	// After the last simplifying, which would merge its copies again.
 	{name: "sink", each: sinkValues, when: isHot},
+
+	// These two lose what is known of aliasing: that an object is new, and which global is meant.
 	{name: "lowerallocs", each: lowerAllocs, when: isHot},
 	{name: "lowerglobals", each: lowerGlobals, lowers: true},
+	// Last, since fuel is the final size of the code, and a poll would be in the way of the loop passes.
 	{name: "polls", each: addPolls, lowers: true},
 }
 
@@ -80,10 +114,10 @@ type optimiser struct {
 	relocated map[int64]bool
 	// initialised says of each global that its first value is never read.
 	initialised []bool
-	newCalls    atomic.Bool // an indirect call has become direct since calls were last studied
-	gvns        sync.Pool   // of *numbering
+	newCalls    atomic.Bool // an indirect call has become direct since the calls were last analysed
+	gvns        sync.Pool   // of *gvn
 	dynamic     bool
-	size        int // in values, when the calls were last studied
+	size        int // in values, when the calls were last analysed
 }
 
 // Run rewrites a program.
@@ -141,7 +175,7 @@ func (o *optimiser) each(work func(*ir.Func)) error { return ir.Each(o.ctx, o.pr
 
 // A function with more values than this gets only the passes that cold code
 // does. So does one that nests loops more deeply, since work on them grows with
-// the square of their depth.
+// the square of their depth. Both are far beyond what people write by hand.
 const (
 	largestFunc = 25000
 	deepestLoop = 40
@@ -154,6 +188,7 @@ func isHot(o *optimiser, f *ir.Func) bool {
 	return (o.funcs[f.Index].repeats || f.HasCycle()) && !isHuge(f)
 }
 
+// isHuge reports whether f is too large or too deeply nested to be worth the costlier passes.
 func isHuge(f *ir.Func) bool {
 	size, backEdges := 0, 0
 	for _, b := range f.Blocks {
@@ -167,11 +202,14 @@ func isHuge(f *ir.Func) bool {
 			}
 		}
 	}
+	// Counting the back edges saves finding the loops of nearly every function.
 	return backEdges > deepestLoop &&
 		slices.ContainsFunc(ir.NewLoops(ir.NewDominators(f)).All, func(l *ir.Loop) bool { return l.Depth > deepestLoop })
 }
 
-// simplify folds and numbers values, and clears away what that leaves unused.
+// simplify runs value numbering, dead code elimination and the simplification of
+// the graph. Each edge or phi that goes may let more be folded, so hot code is
+// taken round again, but only so often that the time stays linear.
 func simplify(o *optimiser, f *ir.Func) {
 	for range 3 {
 		cfgChanged := numberValues(o, f)

@@ -6,9 +6,18 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// peelLoops copies the first pass of a loop ahead of it. Numbering then finds
-// in the loop proper that its invariant guards have held and its invariant loads
-// have been made, while a trap on the first pass still comes in its turn.
+// Loop peeling. The first iteration is cloned ahead of the loop, and value numbering
+// then finds that in the loop proper the invariant guards have held and the invariant
+// loads have been made.
+//
+//	                                    print 0
+//	loop: print i                       guard ne p 0
+//	      guard ne p 0           =>     loop: print i
+//	      i = add i 1                         i = add i 1
+//
+// Hoisting the guard would make it fail too early, before the first print. Peeling
+// moves nothing, so a trap in the first iteration still comes in its turn.
+
 func peelLoops(o *optimiser, f *ir.Func) {
 	n := newLoopForest(f)
 	writes := o.loopWrites(n.Loops, nil)
@@ -23,9 +32,10 @@ func peelLoops(o *optimiser, f *ir.Func) {
 	d.finish(o)
 }
 
-// gainsByPeeling reports whether every pass repeats a test or a load that
-// cannot simply be hoisted, or checks the tag of what the last pass left.
+// gainsByPeeling reports whether every iteration repeats a test or a load that
+// cannot simply be hoisted, or checks the tag of what the last one left.
 func (o *optimiser) gainsByPeeling(n loopForest, l *ir.Loop, writes ir.AliasSet) bool {
+	// Only a block that dominates all the back edges is sure to have run in the peeled iteration.
 	always := l.Blocks[len(l.Blocks)-1]
 	for _, e := range n.backEdges(l) {
 		always = n.dominators.Common(e.Block, always)

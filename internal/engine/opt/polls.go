@@ -6,34 +6,44 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A function without calls or loops need not poll, up to this size.
+// Safepoint insertion. No long run of code may go without a poll, and no function may
+// call another before it has checked the stack.
+//
+//	                                    enter 9
+//	loop: call f                 =>     loop: poll 4
+//	      jump loop                           call f
+//	                                          jump loop
+//
+// Every cycle, in a reducible graph or not, has an edge that leads back in the order of
+// the blocks, and each such edge gets a poll at one of its ends. A unit of fuel pays for
+// about one value.
+
+// A function without calls or loops need not poll, up to this size. Its frame is then
+// small too, and its caller polls soon enough.
 const smallLeaf = 200
 
-// addPolls makes sure that no long run of code goes without a poll, and that no
-// function calls another before it has checked the stack. A unit of fuel pays
-// for about one value.
 func addPolls(_ *optimiser, f *ir.Func) {
 	// before[i] is the size of the blocks ahead of block i.
 	before, cold := make([]int64, len(f.Blocks)+1), f.ColdBlocks()
 	for i, b := range f.Blocks {
 		before[i+1] = before[i] + int64(len(b.Values))
 	}
-	const mostFuel = 1 << 14
+	const mostFuel = 1 << 14 // which fits the 16 bits that the interpreter has for it
 	if b := enterBlock(f, before[len(f.Blocks)]); b != nil {
 		insertPoll(b, ir.Enter, min(before[len(f.Blocks)], mostFuel))
 	}
 	for _, b := range f.Blocks {
-		last, seldom := int32(-1), true
+		last, allCold := int32(-1), true
 		for _, e := range b.Preds {
 			if e.Block.ID >= b.ID {
-				last, seldom = max(last, e.Block.ID), seldom && cold[e.Block.ID] && !cold[b.ID]
+				last, allCold = max(last, e.Block.ID), allCold && cold[e.Block.ID] && !cold[b.ID]
 			}
 		}
 		if last < 0 {
 			continue
 		}
 		fuel := min(max(before[last+1]-before[b.ID], 1), mostFuel)
-		if !seldom {
+		if !allCold {
 			insertPoll(b, ir.Poll, fuel)
 			continue
 		}
@@ -55,7 +65,7 @@ func insertPoll(b *ir.Block, op ir.Op, fuel int64) {
 }
 
 // enterBlock returns the last block outside loops that comes before every call,
-// so that a function's quick way out pays for no check. It may return nil.
+// so that a function's quick exit pays for no check. It may return nil.
 func enterBlock(f *ir.Func, size int64) *ir.Block {
 	if size > smallLeaf || f.HasCycle() {
 		return f.Entry()

@@ -2,9 +2,17 @@ package opt
 
 import "github.com/whelkvm/whelk/internal/ir"
 
-// promoteGlobals keeps a global in a variable through a loop that both reads
-// and writes it, unless a call there may write it too. The writes still go to
-// memory, so callees and traps see them, but no pass of the loop waits for them.
+// Scalar promotion of globals. A loop that both reads and writes a global keeps it
+// in an SSA variable, so that no iteration waits for the last one's store.
+//
+//	                            first = getglobal g
+//	loop: a = getglobal g       loop: a = phi first, b
+//	      b = add a i     =>          b = add a i
+//	      setglobal g b               setglobal g b
+//
+// The writes still go to memory, so callees and traps see them. The variable cannot
+// go stale, since no call in the loop may write the global.
+
 func promoteGlobals(o *optimiser, f *ir.Func) {
 	var written ir.AliasSet
 	for v := range f.Values {
@@ -31,6 +39,7 @@ func promoteGlobals(o *optimiser, f *ir.Func) {
 		for l := n.Of(v.Block); l != nil && byCalls[l.Index]&set == 0; l = l.Parent {
 			outermost = l
 		}
+		// A global that the loop only reads is left to licm.
 		if outermost == nil || direct[outermost.Index]&set == 0 {
 			return 0, false
 		}

@@ -6,16 +6,20 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A rangeRewriter applies ranges, on the last walk of a ranging. Its changes wait for
-// the end of the walk, which must see the function as the earlier walks did.
+// A rangeRewriter applies ranges, on the last walk of their analysis. Its changes
+// wait for the end of the walk, which must see the function as the earlier walks did.
 //
-// A float that is always whole gets a intForm, which computes the same as an I64,
-// and becomes a conversion of that. Indexing, remainders and comparisons use the
-// intForm, and often leave the conversion unused.
+// A float that is always whole gets an integer form, which computes the same as an
+// I64, and becomes a conversion of that. Indexing, remainders and comparisons use the
+// integer form, and often leave the conversion unused.
+//
+//	i = phi 0.0, next                   k = phi 0, next
+//	r = rem i 3.0                =>     r = remu k 3
+//	next = add i 1.0                    next = add k 1
 type rangeRewriter struct {
 	*rangeAnalysis
 	intForms []*ir.Value // by ID
-	phis     []*ir.Value // those with twins
+	phis     []*ir.Value // those with integer forms
 	before   map[*ir.Value][]*ir.Value
 	edits    []func()
 	outcomes []outcome
@@ -69,6 +73,7 @@ func (w *rangeRewriter) makeIntForm(v *ir.Value) {
 		intForm = w.insert(v, ir.ZeroExt, ir.I64, x)
 	case v.Op == ir.IntToFloat:
 		intForm = w.insert(v, ir.SignExt, ir.I64, x)
+	// Its range can only have come from quotient.
 	case v.Op == ir.Floor && !w.of(x).isWhole():
 		dividend, divisor := w.quotient(v)
 		by := w.f.Const(ir.I64, divisor.lo)
@@ -134,6 +139,7 @@ func (w *rangeRewriter) visitIndex(v *ir.Value) {
 	for index := v.Args[1]; index.Type == ir.I32 && (index.Op == ir.Add || index.Op == ir.Shl); index = index.Args[0] {
 		c, constant := constantOperand(index, index.Op)
 		from, inner := w.of(index.Args[0]), index.Args[0]
+		// An I32 index counts as unsigned, so neither it nor what it is made from may be negative.
 		if !constant || from.lo < 0 || !intRange(index.Op, ir.I32, from, interval{c, c}).within(interval{0, math.MaxInt32}) {
 			return
 		}
@@ -164,6 +170,7 @@ func (w *rangeRewriter) visitTest(v *ir.Value) {
 		} else if !showsOperands(v) {
 			w.edits = append(w.edits, func() { v.SetTest(ir.Test{Cond: t.Cond.WithoutU(), A: x, B: y}) })
 		}
+	// Without negative numbers the signed and the unsigned order agree.
 	case a.lo >= 0 && b.lo >= 0:
 		if result, known := w.facts.decideOrder(t, lessSigned|moreSigned); known {
 			w.outcomes = append(w.outcomes, outcome{v, result})

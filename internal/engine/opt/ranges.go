@@ -6,19 +6,34 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
+// Range analysis, by abstract interpretation over intervals with widening. It removes
+// the tests that ranges decide, and picks cheaper operations (rangerewrite.go).
+//
+//	n = load length p                   n = load length p
+//	i = phi 0, next                     i = phi 0, next
+//	branch lt i n body done      =>     branch lt i n body done
+//	body: guard ltu i n                 body:
+//	      a = div i 3                         a = divu i 3
+//
+// Each walk of the dominator tree narrows the ranges by the tests that it passes.
+// The first assumes that no loop changes anything, and each later one assumes more,
+// until what comes round every back edge lies within what was assumed. By induction
+// the ranges then hold in every iteration. A result that might wrap, or as a float be
+// rounded, gets the full range of its type.
+
 const (
-	// For this many walks a loop's phi grows only as far as was seen; then it leaps.
+	// For this many walks a loop's phi grows only as far as was seen, which finds the
+	// range of a flag or a state. Then it is widened, since a counter would take as many
+	// walks as it has values.
 	wideningDelay = 2
-	// After this many, the phis that are still growing could be anything.
+	// After this many, the phis that are still growing could be anything. A chain of
+	// phis takes a walk for each link, so after twice as many all are given up.
 	mostWalks = 8
 	// In a program larger than this a function gets one walk, with nothing assumed of its loops.
 	rangedProgram = 200_000
 )
 
-// A rangeAnalysis finds an interval for each integer and each whole float. A walk of
-// the dominator tree narrows them by the tests that it passes. It starts by
-// assuming that no loop changes anything, and walks again, assuming more, until
-// what comes round each back edge is what it had assumed.
+// A rangeAnalysis finds an interval for each integer and each whole float.
 type rangeAnalysis struct {
 	*optimiser
 	f          *ir.Func
@@ -28,7 +43,7 @@ type rangeAnalysis struct {
 	narrowed   scoped[bound]
 	// entering has, by ID, the hull of a phi's arguments on forward edges, and returning that on the others.
 	entering, returning, assumed []bound
-	pessimistic                  bool
+	pessimistic                  bool // nothing is assumed of any loop
 	rewriter                     *rangeRewriter
 }
 
@@ -45,7 +60,6 @@ func (b bound) hull(other interval) bound {
 	return bound{other, true}
 }
 
-// applyRanges removes the tests that ranges settle, and picks cheaper operations.
 func applyRanges(o *optimiser, f *ir.Func) {
 	f.Renumber()
 	n := f.NumValues()
@@ -148,7 +162,9 @@ func (r *rangeAnalysis) widen(walks int) (again bool) {
 	return again
 }
 
-// widenToThresholds moves each end of a range that has grown to the next limit that matters.
+// widenToThresholds moves each end of a range that has grown to the next limit that
+// matters: 0 and -1, at which a loop that counts down stops, and for a float half of
+// what is exact, which leaves room to add a step.
 func widenToThresholds(had, next interval, t ir.Type) interval {
 	limit := fullRange(t)
 	if t == ir.F64 && next.within(interval{-exact / 2, exact / 2}) {
@@ -189,6 +205,7 @@ func (r *rangeAnalysis) learn(t ir.Test) {
 	}
 	a, b := r.of(t.A), r.of(t.B)
 	if t.A.Type == ir.F64 {
+		// Whole floats are not NaN. Of any others, a comparison shows nothing that a range can hold.
 		t.Cond = t.Cond.WithoutU()
 		if !a.isWhole() || !b.isWhole() {
 			return
@@ -209,11 +226,13 @@ func (r *rangeAnalysis) narrow(v *ir.Value, to interval) {
 	}
 	from := r.of(v.Args[0])
 	switch {
+	// These conversions keep the number, so it has the same range on both sides.
 	case v.Op == ir.SignExt, v.Op == ir.ZeroExt && (from.lo >= 0 || to.hi <= math.MaxInt32),
 		(v.Op == ir.FloatToInt || v.Op == ir.IntToFloat) && from.isWhole():
 		r.narrow(v.Args[0], from.meet(to))
 	case v.Op == ir.Add && v.Args[1].Op == ir.Const:
 		step := r.of(v.Args[1])
+		// Taking the step away again is right only if adding it cannot have wrapped or rounded.
 		if back := to.add(step.neg()); step.isWhole() && (v.Type != ir.F64 || from.add(step).isWhole()) && back.within(fullRange(v.Type)) {
 			r.narrowed.set(v.Args[0].ID, bound{from.meet(back), true})
 		}

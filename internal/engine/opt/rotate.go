@@ -6,11 +6,18 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A header is copied only up to this many values besides its phis.
+// Loop rotation. The test moves from the top of a loop to its bottom, with a clone
+// ahead of the loop, so that each iteration takes one branch and no jump.
+//
+//	top:  branch lt i n body done       branch lt 0 n body done
+//	body: i = add i 1            =>     body: i = add i 1
+//	      jump top                            branch lt i n body done
+//
+// It is peeling of the header alone, so every path runs the same values as before.
+
+// A header is cloned only up to this many values besides its phis: a test and the loads that it needs.
 const rotatedHeader = 12
 
-// rotateLoops moves a loop's test from its top to its bottom, with a copy ahead
-// of the loop, so that each pass takes one branch instead of two.
 func rotateLoops(o *optimiser, f *ir.Func) {
 	n := newLoopForest(f)
 	var entries []ir.Edge
@@ -30,15 +37,18 @@ func rotateLoops(o *optimiser, f *ir.Func) {
 	simplify(o, f)
 }
 
+// testsAtTop reports whether a loop is worth rotating.
 func testsAtTop(n loopForest, l *ir.Loop) bool {
 	h := l.Header
 	leaves := func(b *ir.Block) bool {
 		return slices.ContainsFunc(b.Succs, func(e ir.Edge) bool { return !n.Contains(l, e.Block) && !n.cold[e.Block.ID] })
 	}
+	// The block after the test becomes the header, so it must not be a join already.
 	if !leaves(h) || len(h.Values)-h.FirstNonPhi() > rotatedHeader || slices.ContainsFunc(h.Succs, func(e ir.Edge) bool {
 		return n.Contains(l, e.Block) && len(e.Block.Preds) > 1
 	}) {
 		return false
 	}
+	// If every latch has an exit, the loop tests at its bottom as it is.
 	return slices.ContainsFunc(n.backEdges(l), func(e ir.Edge) bool { return !leaves(e.Block) })
 }

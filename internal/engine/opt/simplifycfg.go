@@ -2,6 +2,15 @@ package opt
 
 import "github.com/whelkvm/whelk/internal/ir"
 
+// Simplification of the control-flow graph, for the pass simplify.
+//
+//	b0: branch lt x 0 b1 b2
+//	b1: jump b2                 =>     b0: return x
+//	b2: a = phi b0 x, b1 x
+//	    return a
+//
+// A test has no effect, so a branch can go if both its edges do the same.
+
 // simplifyCFG removes needless phis, branches and jumps. It reports whether it
 // removed a phi or a branch, which may let more be folded.
 func simplifyCFG(f *ir.Func) (simpler bool) {
@@ -53,6 +62,8 @@ func bypassEmptyBlock(b *ir.Block) bool {
 		return false
 	}
 	out := b.Succs[0]
+	// An endless loop has nowhere else to go, a cold block is all that marks its path as
+	// cold, and a successor with no other predecessor is better merged.
 	if out.Block == b || b.Cold && !out.Block.Cold || len(out.Block.Preds) == 1 {
 		return false
 	}

@@ -6,9 +6,16 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// sinkValues moves pure values down to where they are needed, so that a path
-// does not pay for what only another uses: above all, for boxing the arguments
-// of a slow path. Nothing moves into a loop.
+// Code sinking. Pure values move down to where they are needed, so that a path does not
+// pay for what only another uses: above all, for boxing the arguments of a slow path.
+//
+//	a = box x                           branch c slow done
+//	branch c slow done           =>     slow: a = box x
+//	slow: callhost report a                   callhost report a
+//
+// A pure value is the same wherever it is computed, and its new block dominates all its
+// uses. Nothing moves into a loop.
+
 func sinkValues(_ *optimiser, f *ir.Func) {
 	splitColdEdges(f)
 	d := ir.NewDominators(f)
@@ -24,6 +31,7 @@ func sinkValues(_ *optimiser, f *ir.Func) {
 			}
 		}
 	}
+	// Backwards, so that all the users of a value have found their places before it does.
 	for _, b := range slices.Backward(f.Blocks) {
 		for _, v := range slices.Backward(b.Values[b.FirstNonPhi():]) {
 			if v.IsPure() {
@@ -71,6 +79,7 @@ func splitColdEdges(f *ir.Func) {
 func reuseBoxes(f *ir.Func) {
 	for v := range f.Values {
 		for i, arg := range v.Args {
+			// Reaching back to another block would keep the boxed value alive beside its payload.
 			if arg.Op == ir.Box && arg.Args[0].Op == ir.Unbox && arg.Args[0].Tag == arg.Tag && arg.Args[0].Block == arg.Block {
 				v.Args[i] = arg.Args[0].Args[0]
 			}
@@ -78,7 +87,7 @@ func reuseBoxes(f *ir.Func) {
 	}
 }
 
-// rematerialise gives each cold use of a hot conversion its own copy.
+// rematerialise gives each cold use of a hot conversion its own clone.
 func (s *sinker) rematerialise() {
 	var (
 		out    []*ir.Value
@@ -111,6 +120,7 @@ func (s *sinker) need(v *ir.Value, at *ir.Block) {
 	}
 }
 
+// move sends v as far down as pays.
 func (s *sinker) move(v *ir.Value) {
 	to := s.needed[v.ID]
 	for s.loops.Of(to) != nil && !s.loops.Contains(s.loops.Of(to), v.Block) {

@@ -2,6 +2,19 @@ package opt
 
 import "github.com/whelkvm/whelk/internal/ir"
 
+// Type inference on tags, over the whole program. It decides the tests of tags that
+// it can, and unboxes the phis, parameters, results and globals that have only one
+// (unbox.go).
+//
+//	x = phi box(0.0), y                 x = phi 0.0, y
+//	branch is x Number fast slow  =>    y = add x 1.0
+//	fast: y = box(add unbox(x) 1.0)
+//
+// Like sparse conditional constant propagation it is optimistic: every set starts
+// empty, and grows only along edges that have been shown to run. The sets only grow,
+// so they reach a fixed point, at which each covers all that can flow into it. What
+// comes from outside the analysis (loads, hosts, callers by handle) may have any tag.
+
 // A node is something that has a set of tags: a value, a global, or a function's
 // result. Blocks and edges are nodes too, whose set is empty while they cannot run.
 type node int32
@@ -18,7 +31,7 @@ type flow struct {
 }
 
 // An inference finds the tags that each value of the program can have. It
-// assumes that nothing runs until it sees a way there, so a slow path that the
+// assumes that nothing runs until it sees a path there, so a slow path that the
 // tags rule out does not spoil them.
 type inference struct {
 	*optimiser
@@ -39,12 +52,12 @@ type taggedTest struct {
 	masks [2]ir.Tags
 }
 
-// inferTags settles the tests of tags that it can, and unboxes what has only one tag.
 func inferTags(o *optimiser) error {
 	p := o.program
 	in := &inference{optimiser: o, globals: anyNode + 1, tested: make([][]taggedTest, len(p.Funcs))}
 	next := in.globals + node(len(p.Globals))
 	for _, f := range p.Funcs {
+		// Each ID costs a node, even that of a value that is gone.
 		if f.NumValues() > 2*f.Size() {
 			f.Renumber()
 		}
@@ -161,7 +174,7 @@ func (in *inference) connect(f *ir.Func) {
 
 func (in *inference) connectValue(v *ir.Value, known *facts) {
 	here := in.block(v.Block)
-	carry := func(arg *ir.Value, to node) {
+	flowTo := func(arg *ir.Value, to node) {
 		if arg.Type == ir.Tagged {
 			in.addFlow(in.value(arg), to, here, known.possibleTags(arg))
 		}
@@ -185,17 +198,17 @@ func (in *inference) connectValue(v *ir.Value, known *facts) {
 			in.addFlow(in.value(v.Args[3]), in.value(v), here, ir.AnyTag)
 		}
 	case ir.SetGlobal:
-		carry(v.Args[0], in.globals+node(v.Aux))
+		flowTo(v.Args[0], in.globals+node(v.Aux))
 	case ir.GetGlobal:
 		in.addFlow(in.globals+node(v.Aux), in.value(v), anyNode, ir.AnyTag)
 	case ir.Return:
 		for _, result := range v.Args {
-			carry(result, in.result(v.Block.Func))
+			flowTo(result, in.result(v.Block.Func))
 		}
 	case ir.Call:
 		callee := v.Callee()
 		for i, arg := range v.Args {
-			carry(arg, in.value(callee.Param(i)))
+			flowTo(arg, in.value(callee.Param(i)))
 		}
 		in.addFlow(anyNode, in.block(callee.Entry()), here, ir.AnyTag)
 		in.addFlow(in.result(callee), in.value(v), anyNode, ir.AnyTag)

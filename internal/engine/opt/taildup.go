@@ -6,11 +6,20 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A latch is copied only up to this many values besides its phis, and this many times.
+// Tail duplication of latches. Each path through a loop gets its own clone of the step
+// and the test that end it, so that no iteration has to jump to them first.
+//
+//	found: store ...                    found: store ...
+//	       jump latch                          i = add i 1
+//	latch: i = add i 1           =>            branch lt i n top done
+//	       branch lt i n top done       latch: as before
+//
+// Every path runs the same values as before.
+
+// A latch is cloned only up to this many values besides its phis, which is a step or
+// two and the branch, and this many times.
 const clonedLatch, latchClones = 4, 3
 
-// duplicateLatches gives each way through a loop its own copy of the step and the
-// test that end it, so that no pass has to jump to them first.
 func duplicateLatches(o *optimiser, f *ir.Func) {
 	if o.size > roomyProgram {
 		return
@@ -33,7 +42,7 @@ func duplicateLatches(o *optimiser, f *ir.Func) {
 			for _, e := range b.Preds {
 				preferSkipping(e, n)
 			}
-			// The edges out of an inner loop are too seldom taken to matter.
+			// The exits of an inner loop are too seldom taken to matter.
 			edges := slices.DeleteFunc(slices.Clone(b.Preds), func(e ir.Edge) bool { return n.Of(e.Block) != n.Of(b) })
 			for _, e := range edges[:min(len(edges), len(b.Preds)-1, latchClones)] {
 				d.clone([]*ir.Block{b}, false, e)

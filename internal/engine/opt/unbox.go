@@ -7,8 +7,8 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
-// A repr is how a tagged value is passed: as the payload of its only tag, or,
-// if the type is Tagged, as it is.
+// A repr is the representation in which a tagged value is passed: as the payload
+// of its only tag, or, if the type is Tagged, as it is.
 type repr struct {
 	tag ir.Tag
 	t   ir.Type
@@ -23,7 +23,7 @@ func (in *inference) reprOf(n node, t ir.Type) repr {
 	return boxed
 }
 
-// A signatureReprs is the shapes that a function's parameters and result get.
+// signatureReprs has the representations of a function's parameters and result.
 type signatureReprs struct {
 	params []repr
 	result repr
@@ -54,6 +54,7 @@ func (in *inference) apply() error {
 
 func (in *inference) unboxGlobal(g *ir.Global) repr {
 	s := in.reprOf(in.globals+node(g.Index), g.Type)
+	// Relocation would add an address to the word, and leave an I32 with an upper half.
 	if s.t == ir.Tagged || s.t == ir.I32 && in.relocated[g.Offset] {
 		return boxed
 	}
@@ -66,6 +67,7 @@ func (in *inference) unboxGlobal(g *ir.Global) repr {
 
 func (in *inference) unboxSignature(f *ir.Func) (s signatureReprs) {
 	s.result = boxed
+	// A caller by handle expects the types that the function was declared with.
 	if !f.HasHandle() && f != in.program.Entry {
 		s.result = in.reprOf(in.result(f), f.Result)
 	}
@@ -174,27 +176,28 @@ type outcome struct {
 	outcome bool
 }
 
-// outcomes returns the tests that the tags settle.
-func (u *unboxer) outcomes(f *ir.Func) (settled []outcome) {
+// outcomes returns the tests that the tags decide.
+func (u *unboxer) outcomes(f *ir.Func) (decided []outcome) {
 	for _, t := range u.tested[f.Index] {
 		v := t.value
 		tags := u.tags[u.value(v.Args[0])] & t.masks[0]
 		switch {
+		// In a block that cannot run every set is empty, which would decide a test both ways.
 		case u.tags[u.block(v.Block)] == 0:
 		case !v.Cond.TestsTag():
 			if tags&u.tags[u.value(v.Args[1])]&t.masks[1] == 0 {
-				settled = append(settled, outcome{v, v.Cond == ir.Ne})
+				decided = append(decided, outcome{v, v.Cond == ir.Ne})
 			}
 		case tags&^passing(v.Test()) == 0:
-			settled = append(settled, outcome{v, true})
+			decided = append(decided, outcome{v, true})
 		case tags&passing(v.Test()) == 0:
-			settled = append(settled, outcome{v, false})
+			decided = append(decided, outcome{v, false})
 		}
 	}
-	return settled
+	return decided
 }
 
-// applyOutcome is settle for a pass that does not rebuild blocks as it goes.
+// applyOutcome is decideTest for a pass that does not rebuild blocks as it goes.
 func applyOutcome(v *ir.Value, outcome bool) {
 	if v.Op == ir.Branch && len(v.Block.Succs) == 0 {
 		return // a guard before it always fails

@@ -6,11 +6,20 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A loop is doubled while it has no more values than this.
+// Loop unrolling. A small loop gets two or four clones of its body, which share one
+// poll and one jump back.
+//
+//	loop: store r p[i] x                loop: store r p[i] x
+//	      i = add i 1            =>           branch lt i+1 n more done
+//	      branch lt i n loop done       more: store r p[i+1] x
+//	                                          branch lt i+2 n loop done
+//
+// Each clone keeps its own test, so the number of iterations need not be known.
+
+// A loop is doubled while it has no more values than this. In a larger one, the two
+// instructions of a poll hardly count.
 const unrolledLoop = 16
 
-// unrollLoops makes one pass of a small loop do the work of two or four. Each
-// keeps its own test, but they share a poll and a jump back.
 func unrollLoops(o *optimiser, f *ir.Func) {
 	for range 2 {
 		n := newLoopForest(f)

@@ -75,6 +75,7 @@ func (a *assembler) moveConstant(to target.Location, v *ir.Value) {
 	case to.Kind != target.Register && v.Op == ir.Const && fits32(int64(bits)):
 		a.op(movImmediate, true, 0, a.operand(to), 4)
 		a.imm32(int32(bits))
+	// No instruction moves 64 constant bits to memory, or an address to a float register.
 	case to.Kind != target.Register || to.IsFloat() && v.Op == ir.Data:
 		a.moveConstant(target.In(rax), v)
 		a.Move(to, target.In(rax))
@@ -110,6 +111,7 @@ func (a *assembler) compare(c ir.Cond, t ir.Type, x, y target.Location) cc {
 		a.alu(cmp, wide, r, a.operand(y))
 	case n != 0:
 		a.aluImmediate(cmp, wide, reg(r), n)
+	// The last instruction may have set the zero flag by this register, but its other flags do not compare it with 0.
 	case c.Orders() || a.flags != flags{len(a.code), r, wide}:
 		a.op(test, wide, r, reg(r), 0)
 	}
@@ -122,6 +124,7 @@ func (a *assembler) compareTag(x operand, tag ir.Tag) cc {
 		return below
 	}
 	a.load(true, rax, x)
+	// With its sign extended, a prefix is a small negative number, which fits a short immediate.
 	a.shift(sarField, true, rax, 48)
 	a.aluImmediate(cmp, false, reg(rax), int32(int64(tag.Prefix())>>48))
 	return equal
@@ -131,13 +134,14 @@ func (a *assembler) compareTag(x operand, tag ir.Tag) cc {
 func (a *assembler) compareFloats(c ir.Cond, x, y target.Location) cc {
 	switch c {
 	case ir.Eq, ir.Ne:
+		// Equality needs two flags after vucomisd, so this takes a mask instead.
 		a.vex(vcmpsd, false, xmm15, number(x.Reg), a.operand(y), 1)
 		a.bytes(0)
 		a.vex(vmovqOut, false, xmm15, 0, reg(rax), 0)
 		a.op(test, false, rax, reg(rax), 0)
 		return notEqual.negatedIf(c == ir.Ne)
 	case ir.Lt, ir.Le, ir.GtU, ir.GeU:
-		c, x, y = c.Swap(), y, x
+		c, x, y = c.Swap(), y, x // so that NaN falls on the right side
 		if x.Kind != target.Register {
 			a.Move(target.In(target.FirstFloat+xmm15), x)
 			x = target.In(target.FirstFloat + xmm15)

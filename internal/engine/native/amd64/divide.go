@@ -24,6 +24,8 @@ func divisionOf(v *ir.Value) division {
 	switch power := d&(d-1) == 0; {
 	case power && d != 0 && d <= math.MaxInt32 && target.IsSigned(v):
 		return byShift
+	// The reciprocal is exact only for dividends without the top bit. An unsigned power of two
+	// was folded to a shift, if the program was optimised.
 	case power || !small && v.Type == ir.I64:
 		return byInstruction
 	case small && v.Type == ir.I32:
@@ -96,6 +98,7 @@ func (a *assembler) quotientByProduct(signed bool, x gpr, d uint64) {
 func (a *assembler) quotientByHighProduct(v *ir.Value, x gpr, d uint64) {
 	m, shift := target.Reciprocal(d, 64)
 	if v.Type == ir.I32 {
+		// With 64 bits of reciprocal, the high half is the quotient of any 32-bit dividend.
 		m, shift = math.MaxUint64/d+1, 1
 	}
 	a.loadBits(rax, m)

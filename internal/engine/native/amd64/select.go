@@ -119,6 +119,7 @@ func (a *assembler) storeMemory(v *ir.Value, at operand, value target.Location) 
 // choose moves one of two values by the flags.
 func (a *assembler) choose(c cc, result target.Reg, yes, no target.Location) {
 	r := number(result)
+	// The result is loaded with no first, which must not destroy yes, and cmov takes no immediate.
 	if yes.Is(result) || yes.Kind == target.Constant && !no.Is(result) {
 		c, yes, no = c^1, no, yes
 	}
@@ -193,8 +194,10 @@ var alus = [...]alu{ir.Add: add, ir.Sub: sub, ir.And: and, ir.Or: or, ir.Xor: xo
 
 func (a *assembler) withImmediate(op ir.Op, wide bool, r, x gpr, n int32) {
 	switch {
+	// lea adds without a move first.
 	case op == ir.Add && r != x:
 		a.op(lea, wide, r, mem(x, n), 0)
+	// x + x*2, x + x*4 or x + x*8.
 	case op == ir.Mul && (n == 3 || n == 5 || n == 9):
 		a.op(lea, wide, r, operand{mode: indexed, base: x, index: x, scale: uint8(n/4 + 1)}, 0)
 	case op == ir.Mul:
@@ -209,6 +212,7 @@ func (a *assembler) withImmediate(op ir.Op, wide bool, r, x gpr, n int32) {
 func (a *assembler) withOperand(op ir.Op, wide bool, r, x gpr, y operand) {
 	switch {
 	case r == x:
+	// The result has the register of the second operand, which must be saved unless the two commute.
 	case y.is(r) && op == ir.Sub:
 		a.load(true, rax, y)
 		a.load(true, r, reg(x))

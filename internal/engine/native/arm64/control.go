@@ -107,6 +107,7 @@ func (a *assembler) compare(c ir.Cond, t ir.Type, x, y target.Location) cc {
 // compareTag relies on a prefix, once its sign is extended, being a small negative number.
 func (a *assembler) compareTag(n gpr, tag ir.Tag) cc {
 	a.shiftRight(sbfm, true, pointer, n, 48)
+	// A Number is whatever lies below the first prefix.
 	a.arithmetic(subs, true, zero, pointer, int64(max(tag, 1).Prefix())>>48)
 	if tag == ir.Number {
 		return lo

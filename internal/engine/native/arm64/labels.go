@@ -18,7 +18,7 @@ var (
 // twice as large, so all of it is within short reach.
 const islandInterval = 256 << 10
 
-// An encoder appends instructions in one pass, and never moves them.
+// An encoder appends instructions in one sweep, and never moves them.
 //
 // So that a function of any size can use instructions of short reach, a long one
 // is interrupted by islands. An island has the literals that were asked for
@@ -81,6 +81,7 @@ func (e *encoder) branch(op opcode, wide bool, operand uint8, to target.Label) {
 		e.emit(op, wide, uint32(operand))
 		return
 	}
+	// The label is too far back, so the opposite branch skips over a long jump.
 	if op == bcond {
 		operand ^= 1
 	} else {

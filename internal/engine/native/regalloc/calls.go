@@ -123,6 +123,7 @@ func (a *allocator) call(v *ir.Value) {
 		}
 		a.moves = append(a.moves, move{To: to, From: a.locate(arg)})
 	}
+	// The callee may change every register, so all that lives on goes to its slot.
 	a.releaseDead(v)
 	for r := range a.dirty.All {
 		a.spill(r)

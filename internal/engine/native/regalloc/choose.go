@@ -10,7 +10,8 @@ import (
 )
 
 const (
-	// loopExit is added to a distance for each loop that must end first.
+	// loopExit is added to a distance for each loop that must end first. It is more than
+	// the length of any loop, so that a use in the loop always counts as sooner.
 	loopExit = 1 << 24
 	never    = 1 << 62
 )
@@ -29,6 +30,8 @@ func (a *allocator) allocate(v *ir.Value, args []target.Location) target.Reg {
 		return a.hints[a.Web(v)]
 	}
 	free = a.unreserved(free)
+	// Each of these choices saves a move: one before a call, or one before an instruction
+	// that overwrites its first operand.
 	if r := a.passedIn(v); free.Has(r) {
 		return r
 	}
@@ -114,6 +117,7 @@ func (a *allocator) distance(v *ir.Value, loop *ir.Loop, point int32) int64 {
 		if next <= int64(plan.End) {
 			break
 		}
+		// The next use is behind us, in the next iteration, unless the loop defines v anew.
 		if again := a.nextUse(v, plan.Start); again <= int64(point) && a.Point(v) < plan.Start {
 			return exits + int64(plan.End-point) + again - int64(plan.Start)
 		}

@@ -52,7 +52,9 @@ func (a *allocator) branch(b, next *ir.Block) {
 	}
 	edges[1].cond = v.Cond.Negate(t)
 
-	// One way is taken by the branch, and the other follows it in line.
+	// One edge is taken by the branch, and the other follows it in line. A back edge with
+	// moves goes in line, or every iteration would run a stub. Otherwise the next block is
+	// fallen into, and a back edge or a cold block is branched to.
 	taken, inLine := &edges[1], &edges[0]
 	backwards := func(to *ir.Block) bool { return a.Start(to) <= a.Start(b) && !to.Cold }
 	switch {
@@ -100,6 +102,7 @@ func (a *allocator) edgeMoves(e ir.Edge) []move {
 			b.dirty, unsaved = true, unsaved&^r.Set()
 		}
 	}
+	// A live value must be in its slot unless the block expects to find it dirty in a register.
 	for r := range unsaved.All {
 		if _, live := a.FindLiveIn(to, a.holds[r]); live {
 			add(a.slot(a.holds[r]), target.In(r))
@@ -109,6 +112,7 @@ func (a *allocator) edgeMoves(e ir.Edge) []move {
 		if len(a.Uses(phi)) == 0 || slices.ContainsFunc(entry.bindings, func(b binding) bool { return b.value == phi }) {
 			continue
 		}
+		// A phi without a register needs no move only if its argument is already in the same slot.
 		if arg := phi.Args[e.Index]; arg.Op.IsConstant() || a.dirty.Has(a.where[arg.ID]) || a.Slot(arg) != a.Slot(phi) {
 			add(a.slot(phi), a.locate(arg))
 		}
@@ -121,7 +125,7 @@ func (a *allocator) isHeader(b *ir.Block) bool {
 	return loop != nil && loop.Header == b
 }
 
-// planEntry settles the entry of a block, on the first edge to it.
+// planEntry chooses what the registers hold at the start of a block, on the first edge to it.
 func (a *allocator) planEntry(e ir.Edge) {
 	if cap(a.bindings) > 1024 && cap(a.bindings)-len(a.bindings) < int(target.NoReg) {
 		a.bindings = make([]binding, 0, cap(a.bindings)) // growing would copy what earlier entries hold
@@ -147,6 +151,7 @@ func (a *allocator) planJoin(e ir.Edge) {
 	var waiting []*ir.Value
 	for phi := range e.Block.Phis {
 		arg := phi.Args[e.Index]
+		// A phi whose argument waits in their shared slot may as well stay there.
 		if len(a.Uses(phi)) == 0 || a.IsPinned(phi) || a.locate(arg) == a.slot(phi) {
 			continue
 		}

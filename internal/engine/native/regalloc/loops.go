@@ -9,13 +9,14 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A loop that is short of registers leaves this many for its temporaries.
+// A loop that is short of registers leaves this many for its temporaries: the two
+// operands of an instruction.
 const temporaries = 2
 
 // A candidate is a value that is live at a loop's header.
 type candidate struct {
 	value    *ir.Value
-	arriving target.Reg // where it is on the way in
+	arriving target.Reg // where it is on the entry edge
 	distance int64
 	isPhi    bool // it is a phi of the header
 	dirty    bool
@@ -29,7 +30,8 @@ func (a *allocator) planLoop(e ir.Edge) {
 	for class := range a.classes {
 		chosen = append(chosen, a.shortlist(loop, class, a.candidates(e, class))...)
 	}
-	// Inner loops get their way: a value stays out of a register that the loop destroys.
+	// A value keeps the register that it arrives in, unless the loop destroys that. The
+	// invariants choose first, since a phi may arrive in the register of one.
 	taken, placed := a.clobberedIn(loop), make([]target.Reg, len(chosen))
 	for _, phis := range []bool{false, true} {
 		for i, c := range chosen {
@@ -95,16 +97,19 @@ func (a *allocator) shortlist(loop *ir.Loop, class int, list []candidate) (chose
 	slack := room - (plan.Pressure[class] - len(idle))
 	if slack < 0 {
 		room -= temporaries
-		// What changes goes first: in a slot it would slow down every pass.
+		// What changes goes first: in a slot it would slow down every iteration.
 		slices.SortStableFunc(list[:used], func(x, y candidate) int { return rank(y.isPhi) - rank(x.isPhi) })
 	}
 	for _, c := range list[:used] {
+		// A value that is first used after the barrier would be lost in the call before then.
 		if len(chosen) < room && c.distance <= int64(plan.Barrier-plan.Start) {
+			// An invariant that the loop may have to evict is stored once, ahead of it.
 			c.dirty = c.isPhi || c.dirty && slack >= 0 && !plan.Calls
 			chosen = append(chosen, c)
 		}
 	}
 	for _, c := range idle {
+		// With registers to spare, an idle value stays where it is, and so is not stored at all.
 		if slack > 0 && !plan.Calls && (c.arriving != target.NoReg || c.isPhi) && len(chosen) < room {
 			chosen, slack = append(chosen, c), slack-1
 		}

@@ -1,9 +1,9 @@
-// Package regalloc gives values registers, and drives an assembler, in one pass
+// Package regalloc gives values registers, and drives an assembler, in one sweep
 // over the blocks.
 //
 // Registers are a cache of the frame's slots. A value is loaded when it is
 // needed, and when room is needed the one whose next use is furthest away
-// leaves, stored only if its slot is out of date. So a live range is split
+// leaves (Belady's rule), stored only if its slot is out of date. So a live range is split
 // wherever that helps, and a cold path pays for its own spills. The first edge
 // to reach a block says what its registers hold, and later edges move values to
 // match. A loop header chooses afresh, by what its loop uses.
@@ -96,6 +96,7 @@ func Run(plan *layout.Func, convention *target.Convention, asm target.Assembler,
 
 func (a *allocator) emitBlock(b, next *ir.Block) {
 	a.block, a.loop = b, a.hotLoop(b)
+	// Only an innermost loop goes round often enough to repay the padding.
 	if a.loop != nil && a.loop.Header == b && len(a.loop.Children) == 0 {
 		a.asm.Align()
 	}
@@ -145,6 +146,7 @@ func (a *allocator) mark(pos int32) {
 func (a *allocator) compute(v *ir.Value) {
 	clobbered := a.asm.Clobbers(v)
 	a.locked = clobbered
+	// Whatever the instruction destroys moves out first, and locking keeps the operands out.
 	for r := range (clobbered & a.occupied).All {
 		a.relocate(r)
 	}
@@ -170,6 +172,8 @@ func (a *allocator) loadOperands(v *ir.Value) []target.Location {
 	a.operands = a.operands[:0]
 	for i, arg := range v.Args {
 		at := a.locate(arg)
+		// An operand is loaded if the instruction needs that, or if it will be used again and
+		// a register is free.
 		if at.Kind == target.Stack && !slices.Contains(a.Deaths(v), arg) && a.free(layout.Class(arg)) != 0 ||
 			at.Kind != target.Register && !a.asm.Accepts(v, i, at.Kind) {
 			r := a.allocate(arg, nil)
@@ -199,6 +203,7 @@ func (a *allocator) define(v *ir.Value, r target.Reg) {
 	}
 	a.bind(v, r, true)
 	a.hint(v, r)
+	// Liveness knows nothing of a pinned value, so no edge would store it.
 	if a.IsPinned(v) {
 		a.spill(r)
 	}
