@@ -57,6 +57,15 @@ func (e *Emitter) NewLabel() Label {
 	return Label(len(e.labels) - 1)
 }
 
+// NewLabels returns n labels that have no place yet.
+func (e *Emitter) NewLabels(n int) []Label {
+	labels := make([]Label, n)
+	for i := range labels {
+		labels[i] = e.NewLabel()
+	}
+	return labels
+}
+
 // Bind places l at the next instruction.
 func (e *Emitter) Bind(l Label) { e.labels[l] = e.size }
 

@@ -108,6 +108,12 @@ type Set struct {
 	Choose func(code []byte, offset int) *Op
 }
 
+// Add declares an op, and returns it.
+func (s *Set) Add(op Op) *Op {
+	s.Ops = append(s.Ops, &op)
+	return &op
+}
+
 // Named returns the op with the given name, in any letter case, or nil.
 func (s *Set) Named(name string) *Op {
 	for _, op := range s.Ops {

@@ -28,7 +28,7 @@ func (a *Assembler) Add(s *Statement) {
 	if s.Label.Kind != End {
 		a.define(s.Label)
 	}
-	if s.Head.Kind == End || s.Directive() != "" {
+	if !s.IsInstruction() {
 		return
 	}
 	op := Mnemonic(a.set, s)
@@ -41,7 +41,6 @@ func (a *Assembler) Add(s *Statement) {
 	} else {
 		a.emit.Emit(op, operands(op, s)...)
 	}
-	s.Done()
 }
 
 // Mnemonic returns the op that s names, or nil after reporting that there is none.
@@ -98,6 +97,9 @@ func (a *Assembler) Use(name Token) isa.Label {
 
 // Offset returns the place of a label, once it is defined.
 func (a *Assembler) Offset(l isa.Label) int { return a.emit.LabelOffset(l) }
+
+// Size returns the number of bytes of code so far.
+func (a *Assembler) Size() int { return a.emit.Offset() }
 
 // Finish reports undefined labels and returns the code.
 func (a *Assembler) Finish() *isa.Code {

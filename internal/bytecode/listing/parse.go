@@ -2,6 +2,7 @@ package listing
 
 import (
 	"iter"
+	"maps"
 	"strconv"
 	"strings"
 
@@ -58,6 +59,23 @@ func Parse(f *source.File, report *source.Report) iter.Seq[*Statement] {
 				return
 			}
 		}
+	}
+}
+
+// Directives gives, for each directive of a format, the function that reads its operands.
+type Directives map[string]func(*Statement)
+
+// Read parses a listing. Each line goes to code, for its label and its
+// instruction, and then, if it holds a directive, to that directive's function.
+func Read(f *source.File, report *source.Report, directives Directives, code func(*Statement)) {
+	for s := range Parse(f, report) {
+		code(s)
+		if read := directives[s.Directive()]; read != nil {
+			read(s)
+		} else if s.Directive() != "" {
+			s.Failf(s.Head.Span, "Unknown directive: %s", s.Head.Text).Suggest(s.Directive(), maps.Keys(directives))
+		}
+		s.Done()
 	}
 }
 
@@ -125,6 +143,18 @@ func (s *Statement) Directive() string {
 		return strings.ToLower(s.Head.Text)
 	}
 	return ""
+}
+
+// IsInstruction reports whether the line has a mnemonic.
+func (s *Statement) IsInstruction() bool { return s.Head.Kind != End && s.Directive() == "" }
+
+// RefuseCode reports the line's label or instruction, if it has one, as coming before what opens a unit of code.
+func (s *Statement) RefuseCode(opener string) {
+	if s.Label.Kind != End {
+		s.Failf(s.Label.Span, "A label must follow %s", opener)
+	} else if s.IsInstruction() {
+		s.Failf(s.Head.Span, "An instruction must follow %s", opener)
+	}
 }
 
 // Failf reports a fault in this line, unless it has one already.
@@ -203,6 +233,19 @@ func (s *Statement) Int(lo, hi int64) int64 {
 		return 0
 	}
 	return n
+}
+
+// IntAfter consumes the given punctuation or word, and then an integer from lo to hi.
+func (s *Statement) IntAfter(text string, lo, hi int64) int {
+	s.Expect(text)
+	return int(s.Int(lo, hi))
+}
+
+// Each calls read for each of one or more items between commas.
+func (s *Statement) Each(read func(*Statement)) {
+	for read(s); s.Accept(","); {
+		read(s)
+	}
 }
 
 // Done reports anything left on the line.

@@ -193,3 +193,10 @@ func Text(lines []Line) string {
 	}
 	return b.String()
 }
+
+// Table appends a directive for each entry of a table, with the entry's index as its comment.
+func Table[T any](w *Writer, entries []T, spell func(T) string) {
+	for i, entry := range entries {
+		w.Noted(spell(entry), strconv.Itoa(i))
+	}
+}

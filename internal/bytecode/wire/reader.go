@@ -27,6 +27,11 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s, byte offset %d: %s", e.Section, e.Offset, e.Message)
 }
 
+// HeaderErrorf returns an error at an offset in a file's header.
+func HeaderErrorf(offset int, format string, args ...any) error {
+	return &Error{Section: "header", Offset: offset, Message: fmt.Sprintf(format, args...)}
+}
+
 // A Reader takes fields from a byte slice and never reads outside it. After an
 // error every field is zero.
 type Reader struct {
@@ -115,6 +120,17 @@ func (r *Reader) End() {
 	if n := r.Len(); n > 0 {
 		r.Failf(r.offset, "%d unexpected bytes follow the end", n)
 	}
+}
+
+// ReadTable reads count entries, and returns those that came before any error.
+// It allocates nothing ahead, as the count comes from the file.
+func ReadTable[T any](r *Reader, count int, read func() T) (entries []T) {
+	for ; count > 0 && r.OK(); count-- {
+		if entry := read(); r.OK() {
+			entries = append(entries, entry)
+		}
+	}
+	return entries
 }
 
 // Uint returns the unsigned number that field holds.

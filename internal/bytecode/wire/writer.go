@@ -70,3 +70,11 @@ func (w *Writer) Count(size, n int, what string) {
 	}
 	w.Uint(size, uint64(n))
 }
+
+// WriteTable appends the number of entries as Count does, and then each entry.
+func WriteTable[T any](w *Writer, size int, what string, entries []T, write func(T)) {
+	w.Count(size, len(entries), what)
+	for _, entry := range entries {
+		write(entry)
+	}
+}

@@ -56,7 +56,7 @@ func forShellVM(p *analysis.Program) (*bytecode.Module, error) {
 		if err := checkForShellVM(p, unit); err != nil {
 			return nil, err
 		}
-		w := &shellWriter{isa.NewEmitter(bytecode.Instructions), p, m, m.Unit(unit), constants}
+		w := &shellWriter{isa.NewEmitter(bytecode.Set), p, m, m.Unit(unit), constants}
 		for g, set := range p.GlobalsSetBeforeRead {
 			if w.fn == m.Start && !set {
 				w.zero(p.GlobalTypes[g])
@@ -85,10 +85,7 @@ func checkForShellVM(p *analysis.Program, unit int) error {
 
 // body copies code. If it is being inlined, locals holds a temporary for each of its slots.
 func (w *shellWriter) body(b *analysis.Body, locals map[int]variable) {
-	labels := make([]isa.Label, b.End()+1)
-	for i := range labels {
-		labels[i] = w.NewLabel()
-	}
+	labels := w.NewLabels(b.End() + 1)
 	for i, in := range b.Instrs {
 		w.Bind(labels[i])
 		w.At = b.SpanAt(in.Offset)

@@ -25,7 +25,7 @@ var Format = &format.Format{
 	SourceExt:    ".sn",
 	FileExt:      ".slime",
 	Dialects:     []string{shellVM},
-	Instructions: bytecode.Instructions,
+	Instructions: bytecode.Set,
 	Recognise:    bytecode.Recognise,
 	Decode: func(data []byte) (format.Module, error) {
 		m, err := bytecode.Decode(data)

@@ -49,7 +49,7 @@ type Func struct {
 
 	labels    map[int]*label
 	pending   []*label
-	stackVars map[stackSlot]ir.Var
+	stackVars Vars
 	next      int
 	steps     int64
 }
@@ -61,14 +61,18 @@ type label struct {
 	types []ir.Type
 }
 
-type stackSlot struct {
-	depth int
-	t     ir.Type
+// Vars holds IR variables by a number, such as a slot's, and their type. A slot
+// that holds two types at different times is two variables.
+type Vars map[varKey]ir.Var
+
+type varKey struct {
+	n int
+	t ir.Type
 }
 
 // NewFunc starts to lift code into the entry block of f.
 func (p *Program) NewFunc(f *ir.Func, code *Code) *Func {
-	lf := &Func{Builder: ir.NewBuilder(f), Program: p, Code: code, labels: map[int]*label{}, stackVars: map[stackSlot]ir.Var{}}
+	lf := &Func{Builder: ir.NewBuilder(f), Program: p, Code: code, labels: map[int]*label{}, stackVars: Vars{}}
 	if p.Options.Steps {
 		lf.BeforeEffect = lf.chargeSteps
 	}
@@ -110,7 +114,7 @@ func (f *Func) Walk(start int, lift func(i int)) {
 		f.SetPlace(f.Code.Place(l.index))
 		f.Stack = f.Stack[:0]
 		for depth, t := range l.types {
-			f.Push(f.Get(f.stackVar(depth, t)))
+			f.Push(f.Get(f.Var(f.stackVars, depth, t)))
 		}
 		f.run(l.index, lift)
 	}
@@ -200,16 +204,17 @@ func (f *Func) arrive(i int) *ir.Block {
 		panic(fmt.Sprintf("lifter: two stacks differ at %v of %s", f.Code.Place(i), f.Func.Name))
 	}
 	for depth, v := range f.Stack {
-		f.Set(f.stackVar(depth, v.Type), v)
+		f.Set(f.Var(f.stackVars, depth, v.Type), v)
 	}
 	return l.block
 }
 
-func (f *Func) stackVar(depth int, t ir.Type) ir.Var {
-	x, found := f.stackVars[stackSlot{depth, t}]
+// Var returns one of vars, making it on its first use.
+func (f *Func) Var(vars Vars, n int, t ir.Type) ir.Var {
+	x, found := vars[varKey{n, t}]
 	if !found {
 		x = f.Func.NewVar(t)
-		f.stackVars[stackSlot{depth, t}] = x
+		vars[varKey{n, t}] = x
 	}
 	return x
 }

@@ -1,5 +1,5 @@
-// Package mathlib has exponentials, logarithms and trigonometry that round
-// correctly in all but the rarest cases.
+// Package mathlib has powers, exponentials, logarithms and trigonometry that
+// round correctly in all but the rarest cases.
 //
 // ArkScript prints sixteen digits or more, and its library takes square roots by
 // way of math:exp and math:ln, so the last bit shows. The C libraries that the
@@ -15,43 +15,8 @@ import (
 	"sync"
 )
 
-// A pair is a number held as the sum of a float and a much smaller one.
-type pair struct{ hi, lo float64 }
-
-func sum(a, b float64) pair {
-	s := a + b
-	fromB := s - a
-	return pair{s, (a - (s - fromB)) + (b - fromB)}
-}
-
-// times rounds a product before it is added to anything. Go may otherwise fuse
-// the two steps, and does on some processors only.
-func times(a, b float64) float64 { return float64(a * b) }
-
 // cubic returns a + bx + cx² + dx³.
 func cubic(x, a, b, c, d float64) float64 { return a + times(x, b+times(x, c+times(x, d))) }
-
-func product(a, b float64) pair {
-	p := times(a, b)
-	return pair{p, math.FMA(a, b, -p)}
-}
-
-func (a pair) neg() pair { return pair{-a.hi, -a.lo} }
-
-func (a pair) add(b pair) pair {
-	s := sum(a.hi, b.hi)
-	return sum(s.hi, s.lo+a.lo+b.lo)
-}
-
-func (a pair) mul(b pair) pair {
-	p := product(a.hi, b.hi)
-	return pair{p.hi, p.lo + times(a.hi, b.lo) + times(a.lo, b.hi)}
-}
-
-func (a pair) div(b pair) pair {
-	q := a.hi / b.hi
-	return sum(q, a.add(b.mul(pair{-q, 0})).hi/b.hi)
-}
 
 // powerSeries sums every second or every term of the series for e^x, from the
 // term of the given degree on. For every second term the signs alternate.

@@ -2,7 +2,6 @@ package bytecode
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
@@ -10,53 +9,37 @@ import (
 	"github.com/whelkvm/whelk/internal/source"
 )
 
-var directives = []string{".format", ".timestamp", ".symbol", ".number", ".string", ".function", ".page"}
-
 // Assemble translates a listing. The result counts only if report has no error.
 func Assemble(f *source.File, report *source.Report) *Module {
 	m := &Module{Timestamp: FixedTimestamp}
 	var pages []*listing.Assembler
-	for s := range listing.Parse(f, report) {
+	listing.Read(f, report, m.directives(), func(s *listing.Statement) {
 		if s.Directive() == ".page" {
 			pages = append(pages, listing.NewAssembler(Set, report))
 		}
-		switch {
-		case len(pages) > 0:
+		if len(pages) == 0 {
+			s.RefuseCode("a .page line")
+		} else {
 			pages[len(pages)-1].Add(s)
-		case s.Label.Kind != listing.End:
-			s.Failf(s.Label.Span, "A label must follow a .page line")
-		case s.Directive() == "":
-			s.Failf(s.Head.Span, "An instruction must follow a .page line")
 		}
-		if s.Directive() != "" {
-			m.obey(s)
-		}
-	}
+	})
 	for _, page := range pages {
 		m.Pages = append(m.Pages, page.Finish())
 	}
 	return m
 }
 
-func (m *Module) obey(s *listing.Statement) {
-	switch s.Directive() {
-	case ".format":
-		s.Word("the name of a format")
-	case ".timestamp":
-		m.Timestamp = uint64(s.Int(math.MinInt64, math.MaxInt64))
-	case ".symbol":
-		m.Symbols = append(m.Symbols, quotedText(s))
-	case ".number":
-		m.Constants = append(m.Constants, numberOperand(s))
-	case ".string":
-		m.Constants = append(m.Constants, Constant{Kind: StringConstant, Text: quotedText(s)})
-	case ".function":
-		m.Constants = append(m.Constants, Constant{Kind: FunctionConstant, Page: int(s.Int(0, MaxEntries))})
-	case ".page":
-	default:
-		s.Failf(s.Head.Span, "Unknown directive: %s", s.Head.Text).Suggest(s.Head.Text, slices.Values(directives))
+func (m *Module) directives() listing.Directives {
+	add := func(c Constant) { m.Constants = append(m.Constants, c) }
+	return listing.Directives{
+		".format":    func(s *listing.Statement) { s.Word("the name of a format") },
+		".timestamp": func(s *listing.Statement) { m.Timestamp = uint64(s.Int(math.MinInt64, math.MaxInt64)) },
+		".symbol":    func(s *listing.Statement) { m.Symbols = append(m.Symbols, quotedText(s)) },
+		".number":    func(s *listing.Statement) { add(numberOperand(s)) },
+		".string":    func(s *listing.Statement) { add(Constant{Kind: StringConstant, Text: quotedText(s)}) },
+		".function":  func(s *listing.Statement) { add(Constant{Kind: FunctionConstant, Page: int(s.Int(0, MaxEntries))}) },
+		".page":      func(*listing.Statement) {}, // Assemble has opened it, ahead of the line's label
 	}
-	s.Done()
 }
 
 func quotedText(s *listing.Statement) string {

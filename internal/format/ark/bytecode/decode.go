@@ -48,16 +48,8 @@ func Decode(data []byte) (*Module, error) {
 	m.Timestamp = r.Uint(8)
 	hash := r.Bytes(sha256.Size)
 
-	for n := openSection(r, "symbols", symbolsMarker); n > 0 && r.OK(); n-- {
-		if name := readText(r, data); r.OK() {
-			m.Symbols = append(m.Symbols, name)
-		}
-	}
-	for n := openSection(r, "constants", constantsMarker); n > 0 && r.OK(); n-- {
-		if c := readConstant(r, data); r.OK() {
-			m.Constants = append(m.Constants, c)
-		}
-	}
+	m.Symbols = wire.ReadTable(r, openSection(r, "symbols", symbolsMarker), func() string { return readText(r, data) })
+	m.Constants = wire.ReadTable(r, openSection(r, "constants", constantsMarker), func() Constant { return readConstant(r, data) })
 	for r.Len() > 0 {
 		if err := m.readPage(r, set); err != nil {
 			return m, err

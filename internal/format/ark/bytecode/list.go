@@ -14,12 +14,8 @@ import (
 func (m *Module) List(w *listing.Writer) {
 	w.Linef(".timestamp %d", int64(m.Timestamp))
 	w.Blank()
-	for i, name := range m.Symbols {
-		w.Noted(".symbol "+listing.Quote(name), strconv.Itoa(i))
-	}
-	for i, c := range m.Constants {
-		w.Noted(c.directive(), strconv.Itoa(i))
-	}
+	listing.Table(w, m.Symbols, func(name string) string { return ".symbol " + listing.Quote(name) })
+	listing.Table(w, m.Constants, Constant.directive)
 	for page, code := range m.Pages {
 		w.Blank()
 		w.Noted(".page", fmt.Sprintf("%d  %s", page, m.PageName(page)))

@@ -83,9 +83,7 @@ func Pops(in isa.Instr) int {
 }
 
 func plain(code byte, name string, pops, pushes int, flow isa.Flow, doc string) *isa.Op {
-	op := &isa.Op{Code: code, Name: name, Pops: pops, Pushes: pushes, Flow: flow, Doc: doc}
-	Set.Ops = append(Set.Ops, op)
-	return op
+	return Set.Add(isa.Op{Code: code, Name: name, Pops: pops, Pushes: pushes, Flow: flow, Doc: doc})
 }
 
 func taking(code byte, name string, role isa.Role, pops, pushes int, flow isa.Flow, doc string) *isa.Op {

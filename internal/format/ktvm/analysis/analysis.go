@@ -12,8 +12,6 @@
 package analysis
 
 import (
-	"fmt"
-
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
@@ -52,18 +50,15 @@ func Verify(m *bytecode.Module) ([]*Typing, error) {
 }
 
 func verifyEntry(m *bytecode.Module) error {
-	var problem string
 	switch {
 	case m.Entry >= len(m.Funcs):
-		problem = fmt.Sprintf("the entry point is function %d, but there are %d functions", m.Entry, len(m.Funcs))
+		return wire.HeaderErrorf(entryOffset, "the entry point is function %d, but there are %d functions", m.Entry, len(m.Funcs))
 	case len(m.Funcs[m.Entry].Params) > 0:
-		problem = fmt.Sprintf("the entry point, %s, has parameters", m.Funcs[m.Entry].Name)
+		return wire.HeaderErrorf(entryOffset, "the entry point, %s, has parameters", m.Funcs[m.Entry].Name)
 	case m.Funcs[m.Entry].External:
-		problem = fmt.Sprintf("the entry point, %s, is external", m.Funcs[m.Entry].Name)
-	default:
-		return nil
+		return wire.HeaderErrorf(entryOffset, "the entry point, %s, is external", m.Funcs[m.Entry].Name)
 	}
-	return &wire.Error{Section: "header", Offset: entryOffset, Message: problem}
+	return nil
 }
 
 func verifyDeclaration(m *bytecode.Module, index int) error {

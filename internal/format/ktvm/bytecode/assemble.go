@@ -13,8 +13,6 @@ import (
 // EntryName is the function that starts a compiled program, or a listing with no ".entry".
 const EntryName = "main"
 
-var directives = []string{".format", ".source", ".entry", ".int", ".float", ".func", ".extern", ".slots", ".variable", ".at"}
-
 type assembler struct {
 	module Module
 	report *source.Report
@@ -22,16 +20,13 @@ type assembler struct {
 	// The function being assembled, if there is one.
 	fn     *Func
 	code   *listing.Assembler
-	size   int
 	ranges [][2]isa.Label // of its variables
 }
 
 // Assemble translates a listing. The result counts only if it reports no error.
 func Assemble(f *source.File, report *source.Report) *Module {
 	a := &assembler{module: Module{Entry: -1}, report: report}
-	for s := range listing.Parse(f, report) {
-		a.statement(s)
-	}
+	listing.Read(f, report, a.directives(), a.statement)
 	a.finishFunction()
 	m := &a.module
 	if m.Entry < 0 {
@@ -45,50 +40,35 @@ func Assemble(f *source.File, report *source.Report) *Module {
 }
 
 func (a *assembler) statement(s *listing.Statement) {
-	instruction := s.Head.Kind != listing.End && s.Directive() == ""
-	switch {
-	case a.fn != nil && !a.fn.External:
+	if a.fn == nil || a.fn.External && s.IsInstruction() {
+		s.RefuseCode("a .func line")
+	} else {
 		a.code.Add(s)
-	case instruction:
-		s.Failf(s.Head.Span, "An instruction must follow a .func line")
-	case a.fn != nil:
-		a.code.Add(s)
-	case s.Label.Kind != listing.End:
-		s.Failf(s.Label.Span, "A label must follow a .func line")
-	}
-	if instruction {
-		a.size += WordSize
-	} else if s.Directive() != "" {
-		a.directive(s)
-		s.Done()
 	}
 }
 
-func (a *assembler) directive(s *listing.Statement) {
-	switch m := &a.module; s.Directive() {
-	case ".format":
-		s.Expect("ktvm")
-	case ".source":
-		m.Origin, m.Source = Marked, name(s, "the source file's name")
-	case ".entry":
-		m.Entry = count(s)
-	case ".int":
-		m.Ints = append(m.Ints, s.Int(math.MinInt64, math.MaxInt64))
-	case ".float":
-		m.Floats = append(m.Floats, s.Float())
-	case ".func", ".extern":
-		a.startFunction(s)
-	case ".slots":
-		if a.fn == nil || a.fn.External {
-			s.Failf(s.Head.Span, ".slots must follow a .func line")
-			return
-		}
-		a.fn.Slots = count(s)
-	case ".variable", ".at":
-		a.position(s)
-	default:
-		s.Failf(s.Head.Span, "Unknown directive: %s", s.Head.Text).Suggest(s.Head.Text, slices.Values(directives))
+func (a *assembler) directives() listing.Directives {
+	m := &a.module
+	return listing.Directives{
+		".format":   func(s *listing.Statement) { s.Expect("ktvm") },
+		".source":   func(s *listing.Statement) { m.Origin, m.Source = Marked, name(s, "the source file's name") },
+		".entry":    func(s *listing.Statement) { m.Entry = count(s) },
+		".int":      func(s *listing.Statement) { m.Ints = append(m.Ints, s.Int(math.MinInt64, math.MaxInt64)) },
+		".float":    func(s *listing.Statement) { m.Floats = append(m.Floats, s.Float()) },
+		".func":     a.startFunction,
+		".extern":   a.startFunction,
+		".slots":    a.slots,
+		".variable": a.position,
+		".at":       a.position,
 	}
+}
+
+func (a *assembler) slots(s *listing.Statement) {
+	if a.fn == nil || a.fn.External {
+		s.Failf(s.Head.Span, ".slots must follow a .func line")
+		return
+	}
+	a.fn.Slots = count(s)
 }
 
 func (a *assembler) startFunction(s *listing.Statement) {
@@ -103,7 +83,7 @@ func (a *assembler) startFunction(s *listing.Statement) {
 	}
 	f.Result = annotation(s)
 	a.module.Funcs = append(a.module.Funcs, f)
-	a.fn, a.code, a.size, a.ranges = f, listing.NewAssembler(Set, a.report), 0, nil
+	a.fn, a.code, a.ranges = f, listing.NewAssembler(Set, a.report), nil
 }
 
 func (a *assembler) finishFunction() {
@@ -136,18 +116,14 @@ func (a *assembler) position(s *listing.Statement) {
 	case f == nil || a.module.Origin != Marked:
 		s.Failf(s.Head.Span, "%s must follow a .source line and a .func line", s.Directive())
 	case s.Directive() == ".variable":
-		v := Variable{Name: name(s, "the variable's name")}
-		s.Expect(",")
-		v.Slot = count(s)
+		v := Variable{Name: name(s, "the variable's name"), Slot: s.IntAfter(",", 0, math.MaxUint32)}
 		if labels := [2]isa.Label{a.nextLabel(s), a.nextLabel(s)}; s.OK() {
 			f.Variables, a.ranges = append(f.Variables, v), append(a.ranges, labels)
 		}
-	case len(f.Marks) > 0 && f.Marks[len(f.Marks)-1].Offset == a.size:
+	case len(f.Marks) > 0 && f.Marks[len(f.Marks)-1].Offset == a.code.Size():
 		s.Failf(s.Head.Span, "This instruction has a position already")
 	default:
-		line := count(s)
-		s.Expect(":")
-		f.Marks = append(f.Marks, Mark{a.size, line, count(s)})
+		f.Marks = append(f.Marks, Mark{a.code.Size(), count(s), s.IntAfter(":", 0, math.MaxUint32)})
 	}
 }
 

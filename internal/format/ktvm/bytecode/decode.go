@@ -37,9 +37,12 @@ func Decode(data []byte) (*Module, error) {
 	d := &decoder{Reader: wire.NewReader(data, binary.BigEndian)}
 	m := &d.module
 	flags := d.header()
-	d.table("int pool", func() { m.Ints = appendWhole(d, m.Ints, int64(d.Uint(8))) })
-	d.table("float pool", func() { m.Floats = appendWhole(d, m.Floats, math.Float64frombits(d.Uint(8))) })
-	d.table("functions", d.function)
+	m.Ints = table(d, "int pool", func() int64 { return int64(d.Uint(8)) })
+	m.Floats = table(d, "float pool", func() float64 { return math.Float64frombits(d.Uint(8)) })
+	d.Section = "functions"
+	for n := d.U32(); n > 0 && d.OK(); n-- {
+		d.function()
+	}
 	if flags&flagPositions != 0 {
 		d.positions()
 	}
@@ -70,28 +73,19 @@ func (d *decoder) flags(size, known int) int {
 	return flags
 }
 
-// table reads a count and then that many entries.
-func (d *decoder) table(section string, entry func()) {
+func table[T any](d *decoder, section string, entry func() T) []T {
 	d.Section = section
-	for n := d.U32(); n > 0 && d.OK(); n-- {
-		entry()
-	}
-}
-
-// appendWhole appends an entry unless reading it failed.
-func appendWhole[T any](d *decoder, table []T, entry T) []T {
-	if !d.OK() {
-		return table
-	}
-	return append(table, entry)
+	return wire.ReadTable(d.Reader, d.U32(), entry)
 }
 
 func (d *decoder) function() {
 	m := &d.module
 	d.Section = "function " + strconv.Itoa(len(m.Funcs))
 	f := &Func{Name: d.text(), External: d.flags(1, flagExternal) != 0, Result: d.typ(), Code: &isa.Code{Set: Set}}
-	d.table(d.Section, func() { f.Params = appendWhole(d, f.Params, Param{d.text(), d.typ()}) })
-	m.Funcs = appendWhole(d, m.Funcs, f)
+	f.Params = table(d, d.Section, func() Param { return Param{d.text(), d.typ()} })
+	if d.OK() { // it is kept even if its code is damaged
+		m.Funcs = append(m.Funcs, f)
+	}
 	if f.External {
 		f.Slots = len(f.Params)
 		return
@@ -128,22 +122,17 @@ func (d *decoder) positions() {
 	d.Section = section
 	d.module.Origin, d.module.Source = Marked, d.text()
 	for _, f := range d.module.Funcs {
-		d.table(section, func() { f.Marks = appendWhole(d, f.Marks, d.mark(f)) })
-		d.table(section, func() { f.Variables = appendWhole(d, f.Variables, d.variable(f)) })
+		last := -1
+		f.Marks = table(d, section, func() Mark {
+			at, mark := d.Offset(), Mark{d.place(f), d.U32(), d.U32()}
+			if mark.Offset <= last {
+				d.Failf(at, "the positions of function %s are not in rising order", f.Name)
+			}
+			last = mark.Offset
+			return mark
+		})
+		f.Variables = table(d, section, func() Variable { return Variable{Name: d.text(), Slot: d.U32(), Start: d.place(f), End: d.place(f)} })
 	}
-}
-
-func (d *decoder) mark(f *Func) Mark {
-	at := d.Offset()
-	mark := Mark{d.place(f), d.U32(), d.U32()}
-	if len(f.Marks) > 0 && mark.Offset <= f.Marks[len(f.Marks)-1].Offset {
-		d.Failf(at, "the positions of function %s are not in rising order", f.Name)
-	}
-	return mark
-}
-
-func (d *decoder) variable(f *Func) Variable {
-	return Variable{d.text(), d.U32(), d.place(f), d.place(f)}
 }
 
 // place reads the index of an instruction, or of the end of the code, and returns its offset.

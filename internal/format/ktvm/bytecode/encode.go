@@ -19,18 +19,9 @@ func (m *Module) Encode(positions bool) ([]byte, error) {
 	e.Uint(2, version)
 	e.Uint(2, flagIf(positions, flagPositions))
 	e.Count(4, m.Entry, "the index of the entry point")
-	e.Count(4, len(m.Ints), "the number of int constants")
-	for _, n := range m.Ints {
-		e.Uint(8, uint64(n))
-	}
-	e.Count(4, len(m.Floats), "the number of float constants")
-	for _, x := range m.Floats {
-		e.Uint(8, math.Float64bits(x))
-	}
-	e.Count(4, len(m.Funcs), "the number of functions")
-	for _, f := range m.Funcs {
-		e.function(f)
-	}
+	wire.WriteTable(e.Writer, 4, "the number of int constants", m.Ints, func(n int64) { e.Uint(8, uint64(n)) })
+	wire.WriteTable(e.Writer, 4, "the number of float constants", m.Floats, func(x float64) { e.Uint(8, math.Float64bits(x)) })
+	wire.WriteTable(e.Writer, 4, "the number of functions", m.Funcs, e.function)
 	if positions {
 		e.positions(m)
 	}

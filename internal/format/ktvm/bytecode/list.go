@@ -1,9 +1,7 @@
 package bytecode
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -23,12 +21,8 @@ func (m *Module) List(w *listing.Writer, depths []int) {
 	if len(m.Ints)+len(m.Floats) > 0 {
 		w.Blank()
 	}
-	for i, n := range m.Ints {
-		w.Noted(".int "+strconv.FormatInt(n, 10), strconv.Itoa(i))
-	}
-	for i, x := range m.Floats {
-		w.Noted(".float "+listing.Float(x), strconv.Itoa(i))
-	}
+	listing.Table(w, m.Ints, func(n int64) string { return ".int " + strconv.FormatInt(n, 10) })
+	listing.Table(w, m.Floats, func(x float64) string { return ".float " + listing.Float(x) })
 	for i, f := range m.Funcs {
 		w.Blank()
 		if f.External {
@@ -68,8 +62,8 @@ func spellName(name string) string {
 
 func (m *Module) listCode(w *listing.Writer, index int) {
 	f := m.Funcs[index]
-	names := newSlotNames(f)
-	style := listing.Style{Note: func(in isa.Instr) string { return m.note(in, names) }}
+	name := isa.SlotNamer(append(f.ParamVariables(), f.Variables...))
+	style := listing.Style{Note: func(in isa.Instr) string { return m.note(in, name) }}
 	if m.Origin == Marked {
 		style.Labels = map[int]string{}
 		for _, v := range f.Variables {
@@ -88,7 +82,7 @@ func (m *Module) listCode(w *listing.Writer, index int) {
 	w.Code(index, f.Code, style)
 }
 
-func (m *Module) note(in isa.Instr, names *slotNames) string {
+func (m *Module) note(in isa.Instr, name func(isa.Instr) string) string {
 	switch in.Op {
 	case PushInt:
 		return m.intNote(in.Arg())
@@ -99,9 +93,9 @@ func (m *Module) note(in isa.Instr, names *slotNames) string {
 	case PushBool:
 		return strconv.FormatBool(in.Arg() != 0)
 	case LoadLocal, StoreLocal, IncLocal, DecLocal:
-		return names.at(in)
+		return name(in)
 	case AddLocal:
-		return names.at(in) + " += " + m.intNote(int(in.Args[1]))
+		return name(in) + " += " + m.intNote(int(in.Args[1]))
 	case Call:
 		return m.functionNote(in.Arg())
 	}
@@ -120,30 +114,4 @@ func (m *Module) functionNote(index int) string {
 		return ""
 	}
 	return m.Funcs[index].Name
-}
-
-// slotNames names the slots of a function's instructions, taken in order.
-type slotNames struct {
-	latest   map[int]Variable
-	upcoming []Variable
-}
-
-func newSlotNames(f *Func) *slotNames {
-	n := &slotNames{latest: map[int]Variable{}, upcoming: slices.Clone(f.Variables)}
-	slices.SortStableFunc(n.upcoming, func(a, b Variable) int { return cmp.Compare(a.Start, b.Start) })
-	for slot, p := range f.Params {
-		n.latest[slot] = Variable{Name: p.Name, End: f.Code.Size()}
-	}
-	return n
-}
-
-// at counts the store just before a variable starts as one of its uses.
-func (n *slotNames) at(in isa.Instr) string {
-	for len(n.upcoming) > 0 && n.upcoming[0].Start <= in.End() {
-		n.latest[n.upcoming[0].Slot], n.upcoming = n.upcoming[0], n.upcoming[1:]
-	}
-	if v := n.latest[in.Arg()]; in.Offset < v.End {
-		return v.Name
-	}
-	return ""
 }

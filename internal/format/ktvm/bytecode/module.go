@@ -65,16 +65,20 @@ type Param struct {
 // A Mark gives the source position of the code from Offset up to the next mark.
 type Mark struct{ Offset, Line, Column int }
 
-// A Variable names a slot for the code from offset Start up to End.
-type Variable struct {
-	Name       string
-	Slot       int
-	Start, End int
-}
+// A Variable gives a name to a slot, over a range of code offsets.
+type Variable = isa.Variable
 
 // Place names function number index in errors.
 func (m *Module) Place(index int) isa.Place {
 	return isa.Place{Unit: index, Name: "function " + m.Funcs[index].Name}
+}
+
+// ParamVariables returns the parameters as variables of the whole function.
+func (f *Func) ParamVariables() (variables []Variable) {
+	for slot, p := range f.Params {
+		variables = append(variables, Variable{Name: p.Name, Slot: slot, End: f.Code.Size()})
+	}
+	return variables
 }
 
 // SpanAt returns the text that the instruction at offset, or the end of the

@@ -113,12 +113,11 @@ var effects [256]Effect
 func EffectOf(op *isa.Op) Effect { return effects[op.Code] }
 
 func op(code byte, name string, operands []isa.Operand, effect Effect, doc string) *isa.Op {
-	o := &isa.Op{Code: code, Name: name, Operands: operands, Pops: len(effect.Pops), Doc: doc}
+	o := Set.Add(isa.Op{Code: code, Name: name, Operands: operands, Pops: len(effect.Pops), Doc: doc})
 	if effect.Pushes != Void {
 		o.Pushes = 1
 	}
 	effects[code] = effect
-	Set.Ops = append(Set.Ops, o)
 	return o
 }
 

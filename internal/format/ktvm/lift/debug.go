@@ -1,7 +1,6 @@
 package lift
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -20,7 +19,7 @@ const (
 
 // viewer returns the function that shows a debugger the state before an instruction.
 func (b *body) viewer() func(i int) lifter.View {
-	scopes := variablesInScope(b.source)
+	scopes := b.Code.Scopes(variablesOf(b.source), mostVariables)
 	return func(i int) lifter.View {
 		hidden := max(len(b.Stack)-mostOperands, 0)
 		values, operands := slices.Clone(b.Stack[hidden:]), b.typing.Top(i, mostOperands)
@@ -67,57 +66,12 @@ func brief(t bytecode.Type, bits uint64) string {
 	return string(text) + "]"
 }
 
-// variablesInScope returns the variables of each instruction, outermost first,
-// without those that an inner one hides.
-func variablesInScope(f *bytecode.Func) [][]bytecode.Variable {
-	upcoming := slices.Clone(f.Variables)
-	if len(upcoming) == 0 {
-		upcoming = numberedSlots(f)
+// variablesOf numbers the slots of a function whose file names none.
+func variablesOf(f *bytecode.Func) []bytecode.Variable {
+	if len(f.Variables) > 0 {
+		return f.Variables
 	}
-	slices.SortStableFunc(upcoming, func(a, b bytecode.Variable) int { return cmp.Compare(a.Start, b.Start) })
-	scopes := make([][]bytecode.Variable, len(f.Code.Instrs))
-	var open, shown []bytecode.Variable
-	for i, in := range f.Code.Instrs {
-		ended := func(v bytecode.Variable) bool { return v.End <= in.Offset }
-		changed := slices.ContainsFunc(shown, ended)
-		for ; len(upcoming) > 0 && upcoming[0].Start <= in.Offset; upcoming = upcoming[1:] {
-			open, changed = append(open, upcoming[0]), true
-		}
-		if changed {
-			open = dropFromTop(open, ended)
-			shown = unhidden(open[max(len(open)-mostVariables, 0):])
-		}
-		scopes[i] = shown
-	}
-	return scopes
-}
-
-// dropFromTop removes ended variables until the top mostVariables have none.
-func dropFromTop(open []bytecode.Variable, ended func(bytecode.Variable) bool) []bytecode.Variable {
-	bottom := len(open)
-	for kept := 0; bottom > 0 && kept < mostVariables; {
-		bottom--
-		if !ended(open[bottom]) {
-			kept++
-		}
-	}
-	return open[:bottom+len(slices.DeleteFunc(open[bottom:], ended))]
-}
-
-func unhidden(variables []bytecode.Variable) (visible []bytecode.Variable) {
-	for i, v := range variables {
-		if !slices.ContainsFunc(variables[i+1:], func(inner bytecode.Variable) bool { return inner.Name == v.Name }) {
-			visible = append(visible, v)
-		}
-	}
-	return visible
-}
-
-// numberedSlots stands in for the variables of a function whose file names none.
-func numberedSlots(f *bytecode.Func) (variables []bytecode.Variable) {
-	for slot, p := range f.Params {
-		variables = append(variables, bytecode.Variable{Name: p.Name, Slot: slot, End: f.Code.Size()})
-	}
+	variables := f.ParamVariables()
 	seen := map[int]bool{}
 	for _, in := range f.Code.Instrs {
 		if slot := in.Arg(); in.Op == bytecode.StoreLocal && slot >= len(f.Params) && !seen[slot] {

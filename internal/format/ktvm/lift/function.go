@@ -30,15 +30,13 @@ type body struct {
 	program *program
 	source  *bytecode.Func
 	typing  *analysis.Typing
-	vars    map[typedSlot]ir.Var
+	vars    lifter.Vars
 }
-
-type typedSlot struct{ slot, typ int32 }
 
 // define lifts the code of the module's function number index into f.
 func (p *program) define(f *ir.Func, index int) {
 	source := p.module.Funcs[index]
-	b := &body{p.NewFunc(f, lifter.NewCode(p.typings[index].Graph, index)), p, source, p.typings[index], map[typedSlot]ir.Var{}}
+	b := &body{p.NewFunc(f, lifter.NewCode(p.typings[index].Graph, index)), p, source, p.typings[index], lifter.Vars{}}
 	if p.Options.Observe {
 		b.View = b.viewer()
 	}
@@ -106,19 +104,11 @@ func (b *body) instruction(i int) {
 	}
 }
 
-func (b *body) variable(slot int, t ir.Type) ir.Var {
-	key := typedSlot{int32(slot), int32(t)}
-	x, found := b.vars[key]
-	if !found {
-		x = b.Builder.Func.NewVar(t)
-		b.vars[key] = x
-	}
-	return x
+func (b *body) load(slot int, t bytecode.Type) *ir.Value {
+	return b.Get(b.Var(b.vars, slot, irTypes[t]))
 }
 
-func (b *body) load(slot int, t bytecode.Type) *ir.Value { return b.Get(b.variable(slot, irTypes[t])) }
-
-func (b *body) store(slot int, value *ir.Value) { b.Set(b.variable(slot, value.Type), value) }
+func (b *body) store(slot int, value *ir.Value) { b.Set(b.Var(b.vars, slot, value.Type), value) }
 
 func (b *body) increase(slot int, by int64) {
 	b.store(slot, b.BinaryConst(ir.Add, b.load(slot, bytecode.Int), by))

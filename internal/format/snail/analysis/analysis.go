@@ -13,7 +13,6 @@
 package analysis
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
@@ -80,18 +79,13 @@ func Module(m *bytecode.Module, options Options) (*Program, error) {
 }
 
 func checkMain(m *bytecode.Module) error {
-	var fault string
 	switch {
-	case m.Main == bytecode.NoMain:
-		return nil
 	case m.Main >= len(m.Functions):
-		fault = fmt.Sprintf("main is function %d, but the table has %d", m.Main, len(m.Functions))
-	case m.Functions[m.Main].Params > 0:
-		fault = "main cannot have parameters"
-	default:
-		return nil
+		return wire.HeaderErrorf(bytecode.MainOffset, "main is function %d, but the table has %d", m.Main, len(m.Functions))
+	case m.Main != bytecode.NoMain && m.Functions[m.Main].Params > 0:
+		return wire.HeaderErrorf(bytecode.MainOffset, "main cannot have parameters")
 	}
-	return &wire.Error{Section: "header", Offset: bytecode.MainOffset, Message: fault}
+	return nil
 }
 
 // inListingStyle looks for the older compiler's way to end an array literal.

@@ -9,8 +9,6 @@ import (
 	"github.com/whelkvm/whelk/internal/source"
 )
 
-var directives = []string{".format", ".main", ".const", ".global", ".intrinsic", ".function", ".start"}
-
 type assembler struct {
 	module *Module
 	report *source.Report
@@ -22,23 +20,10 @@ type assembler struct {
 // Assemble reads a listing.
 func Assemble(f *source.File, report *source.Report) *Module {
 	a := &assembler{module: &Module{Main: NoMain}, report: report}
-	for s := range listing.Parse(f, report) {
-		switch {
-		case a.unit != nil:
-			a.code.Add(s)
-		case s.Label.Kind != listing.End:
-			s.Failf(s.Label.Span, "A label must follow .function or .start")
-		case s.Directive() == "":
-			s.Failf(s.Head.Span, "An instruction must follow .function or .start")
-		}
-		if s.Directive() != "" {
-			a.directive(s)
-			s.Done()
-		}
-	}
+	listing.Read(f, report, a.directives(), a.statement)
 	a.finishUnit()
 	if a.module.Start == nil {
-		a.module.Start = &Function{Code: &isa.Code{Set: Instructions}}
+		a.module.Start = &Function{Code: &isa.Code{Set: Set}}
 	}
 	for unit := range a.module.Units() {
 		a.checkWidths(a.module.Unit(unit))
@@ -46,41 +31,50 @@ func Assemble(f *source.File, report *source.Report) *Module {
 	return a.module
 }
 
-func (a *assembler) directive(s *listing.Statement) {
+func (a *assembler) directives() listing.Directives {
 	m := a.module
-	switch s.Directive() {
-	case ".format":
-		if name := s.Word("a format's name"); name.Text != "snail" {
-			s.Failf(name.Span, "Expected snail")
-		}
-	case ".main":
-		if m.Main != NoMain {
-			s.Failf(s.Head.Span, "A program has only one .main")
-		}
-		m.Main = int(s.Int(0, noMainMark-1))
-	case ".const":
-		m.Constants = append(m.Constants, readConstant(s))
-	case ".global":
-		m.Globals = append(m.Globals, readGlobal(s))
-	case ".intrinsic":
-		m.Intrinsics = append(m.Intrinsics, readSignature(s))
-	case ".function":
-		a.startUnit(&Function{Signature: readSignature(s), Locals: readCount(s, "locals", math.MaxUint16)})
-		m.Functions = append(m.Functions, a.unit)
-	case ".start":
-		if m.Start != nil {
-			s.Failf(s.Head.Span, "A program has only one .start")
-		}
-		m.Start = new(Function)
-		a.startUnit(m.Start)
-	default:
-		s.Failf(s.Head.Span, "Unknown directive: %s", s.Head.Text).Suggest(s.Head.Text, slices.Values(directives))
+	return listing.Directives{
+		".format":    func(s *listing.Statement) { s.Expect("snail") },
+		".main":      a.main,
+		".const":     func(s *listing.Statement) { m.Constants = append(m.Constants, readConstant(s)) },
+		".global":    func(s *listing.Statement) { m.Globals = append(m.Globals, readGlobal(s)) },
+		".intrinsic": func(s *listing.Statement) { m.Intrinsics = append(m.Intrinsics, readSignature(s)) },
+		".function":  a.function,
+		".start":     a.start,
 	}
+}
+
+func (a *assembler) statement(s *listing.Statement) {
+	if a.unit == nil {
+		s.RefuseCode(".function or .start")
+	} else {
+		a.code.Add(s)
+	}
+}
+
+func (a *assembler) main(s *listing.Statement) {
+	if a.module.Main != NoMain {
+		s.Failf(s.Head.Span, "A program has only one .main")
+	}
+	a.module.Main = int(s.Int(0, noMainMark-1))
+}
+
+func (a *assembler) function(s *listing.Statement) {
+	a.startUnit(&Function{Signature: readSignature(s), Locals: readCount(s, "locals", math.MaxUint16)})
+	a.module.Functions = append(a.module.Functions, a.unit)
+}
+
+func (a *assembler) start(s *listing.Statement) {
+	if a.module.Start != nil {
+		s.Failf(s.Head.Span, "A program has only one .start")
+	}
+	a.startUnit(new(Function))
+	a.module.Start = a.unit
 }
 
 func (a *assembler) startUnit(fn *Function) {
 	a.finishUnit()
-	a.unit, a.code = fn, listing.NewAssembler(Instructions, a.report)
+	a.unit, a.code = fn, listing.NewAssembler(Set, a.report)
 }
 
 func (a *assembler) finishUnit() {
@@ -133,8 +127,7 @@ func readSignature(s *listing.Statement) Signature {
 
 func readCount(s *listing.Statement, keyword string, limit int64) int {
 	s.Expect(",")
-	s.Expect(keyword)
-	return int(s.Int(0, limit))
+	return s.IntAfter(keyword, 0, limit)
 }
 
 func readType(s *listing.Statement) TypeID {

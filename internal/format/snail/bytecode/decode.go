@@ -55,16 +55,9 @@ func (d *decoder) header() {
 	}
 }
 
-func table[T any](d *decoder, section string, entry func() T) (entries []T) {
+func table[T any](d *decoder, section string, entry func() T) []T {
 	d.Section = section
-	for range d.U16() {
-		e := entry()
-		if !d.OK() {
-			break
-		}
-		entries = append(entries, e)
-	}
-	return entries
+	return wire.ReadTable(d.Reader, d.U16(), entry)
 }
 
 func (d *decoder) constant() Constant {

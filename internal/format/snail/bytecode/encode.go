@@ -18,19 +18,12 @@ func (m *Module) Encode() ([]byte, error) {
 	e.Text(magic)
 	e.Uint(2, version)
 	e.Uint(2, uint64(m.Main)) // NoMain becomes noMainMark
-	writeTable(e, "the number of constants", m.Constants, e.constant)
-	writeTable(e, "the number of globals", m.Globals, e.global)
-	writeTable(e, "the number of functions", m.Functions, e.function)
-	writeTable(e, "the number of intrinsics", m.Intrinsics, e.signature)
+	wire.WriteTable(e.Writer, 2, "the number of constants", m.Constants, e.constant)
+	wire.WriteTable(e.Writer, 2, "the number of globals", m.Globals, e.global)
+	wire.WriteTable(e.Writer, 2, "the number of functions", m.Functions, e.function)
+	wire.WriteTable(e.Writer, 2, "the number of intrinsics", m.Intrinsics, e.signature)
 	e.body(m.Start)
 	return e.Result()
-}
-
-func writeTable[T any](e encoder, what string, entries []T, write func(T)) {
-	e.Count(2, len(entries), what)
-	for _, entry := range entries {
-		write(entry)
-	}
 }
 
 func (e encoder) constant(c Constant) {

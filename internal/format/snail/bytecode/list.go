@@ -1,8 +1,8 @@
 package bytecode
 
 import (
+	"cmp"
 	"fmt"
-	"sort"
 	"strconv"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
@@ -14,19 +14,9 @@ func (m *Module) List(w *listing.Writer) {
 	if m.Main != NoMain {
 		w.Noted(fmt.Sprintf(".main %d", m.Main), m.describe(isa.Function, m.Main))
 	}
-	for i, c := range m.Constants {
-		w.Noted(fmt.Sprintf(".const %s %s", c.Type, c), strconv.Itoa(i))
-	}
-	for i, g := range m.Globals {
-		text := fmt.Sprintf(".global %s, %s", listing.Quote(g.Name), g.Type)
-		if g.Type == Array {
-			text += fmt.Sprintf(" %s %d", g.Elem, g.Len)
-		}
-		w.Noted(text, strconv.Itoa(i))
-	}
-	for i, s := range m.Intrinsics {
-		w.Noted(".intrinsic "+spell(s), strconv.Itoa(i))
-	}
+	listing.Table(w, m.Constants, func(c Constant) string { return fmt.Sprintf(".const %s %s", c.Type, c) })
+	listing.Table(w, m.Globals, spellGlobal)
+	listing.Table(w, m.Intrinsics, func(s Signature) string { return ".intrinsic " + spell(s) })
 	for i, fn := range m.Functions {
 		w.Blank()
 		w.Noted(fmt.Sprintf(".function %s, locals %d", spell(fn.Signature), fn.Locals), strconv.Itoa(i))
@@ -39,23 +29,25 @@ func (m *Module) List(w *listing.Writer) {
 
 // style also names the local variables, if their source is known.
 func (m *Module) style(known *Source) listing.Style {
-	bySlot := map[int][]Variable{} // in the order in which their scopes end
-	if known != nil {
-		for _, v := range known.Variables {
-			bySlot[v.Slot] = append(bySlot[v.Slot], v)
-		}
-	}
+	name := isa.SlotNamer(cmp.Or(known, new(Source)).Variables)
 	return listing.Style{Note: func(in isa.Instr) string {
-		if len(in.Op.Operands) == 0 || in.Op.Operands[0].Role != isa.Local {
-			return m.Note(in)
-		}
-		holders := bySlot[in.Arg()]
-		next := sort.Search(len(holders), func(i int) bool { return holders[i].To > in.Offset })
-		if next < len(holders) && holders[next].From <= in.End() {
-			return holders[next].Name
+		switch {
+		case in.Op == PushLocal || in.Op == StoreLocal:
+			return name(in)
+		case in.Op.Code == NewArray.Code:
+			return "of " + TypeID(in.Args[1]).String()
+		case len(in.Op.Operands) > 0:
+			return m.describe(in.Op.Operands[0].Role, in.Arg())
 		}
 		return ""
 	}}
+}
+
+func spellGlobal(g Global) string {
+	if g.Type == Array {
+		return fmt.Sprintf(".global %s, array %s %d", listing.Quote(g.Name), g.Elem, g.Len)
+	}
+	return fmt.Sprintf(".global %s, %s", listing.Quote(g.Name), g.Type)
 }
 
 func spell(s Signature) string {
@@ -71,17 +63,6 @@ func (c Constant) String() string {
 		return strconv.FormatUint(uint64(c.Bits), 10)
 	}
 	return strconv.Itoa(int(int32(c.Bits)))
-}
-
-// Note explains the operands of an instruction, or returns "".
-func (m *Module) Note(in isa.Instr) string {
-	switch {
-	case in.Op.Code == NewArray.Code:
-		return "of " + TypeID(in.Args[1]).String()
-	case len(in.Op.Operands) > 0:
-		return m.describe(in.Op.Operands[0].Role, in.Arg())
-	}
-	return ""
 }
 
 func (m *Module) describe(role isa.Role, i int) string {

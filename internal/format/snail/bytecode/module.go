@@ -107,11 +107,7 @@ type Declared struct {
 }
 
 // A Variable gives a name to a local slot, over a range of code offsets.
-type Variable struct {
-	Name     string
-	Slot     int
-	From, To int
-}
+type Variable = isa.Variable
 
 // A Type is the whole type of a value: a Base other than Array, inside any
 // number of array dimensions.

@@ -6,8 +6,8 @@ import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 )
 
-// Instructions is the opcode table.
-var Instructions = &isa.Set{Order: binary.BigEndian, Jumps: isa.FromNext}
+// Set is the opcode table.
+var Set = &isa.Set{Order: binary.BigEndian, Jumps: isa.FromNext}
 
 var (
 	offset   = isa.Operand{Role: isa.Target, Size: 2, Signed: true}
@@ -17,9 +17,7 @@ var (
 func u16(role isa.Role) isa.Operand { return isa.Operand{Role: role, Size: 2} }
 
 func op(code byte, name string, pops, pushes int, flow isa.Flow, doc string, operands ...isa.Operand) *isa.Op {
-	o := &isa.Op{Code: code, Name: name, Operands: operands, Pops: pops, Pushes: pushes, Flow: flow, Doc: doc}
-	Instructions.Ops = append(Instructions.Ops, o)
-	return o
+	return Set.Add(isa.Op{Code: code, Name: name, Operands: operands, Pops: pops, Pushes: pushes, Flow: flow, Doc: doc})
 }
 
 // The instructions.

@@ -75,7 +75,7 @@ func ReadsAsNarrow(length uint32) bool {
 
 func (r *widthRule) sweep(code []byte) {
 	r.suffixes = make([]suffix, len(code)+1)
-	byCode := Instructions.ByCode()
+	byCode := Set.ByCode()
 	for at := range slices.Backward(code) {
 		ops := []*isa.Op{byCode[code[at]]}
 		if code[at] == NewArray.Code {
@@ -86,7 +86,7 @@ func (r *widthRule) sweep(code []byte) {
 			if op == nil || at+op.Size() > len(code) || r.suffixes[at+op.Size()].faults == undecodable {
 				continue
 			}
-			if s := r.prepend(Instructions.Read(op, code, at), r.suffixes[at+op.Size()]); s.faults < best.faults {
+			if s := r.prepend(Set.Read(op, code, at), r.suffixes[at+op.Size()]); s.faults < best.faults {
 				best = s
 			}
 		}
@@ -117,10 +117,10 @@ func (r *widthRule) prepend(in isa.Instr, s suffix) suffix {
 const unendedLiteral = 2
 
 func (m *Module) decodeCode(unit int, data []byte) (*isa.Code, error) {
-	set := *Instructions
+	set := *Set
 	set.Choose = (&widthRule{module: m, fn: m.Unit(unit)}).choose
 	code, err := set.Decode(data, m.Place(unit))
-	code.Set = Instructions
+	code.Set = Set
 	return code, err
 }
 

@@ -20,7 +20,7 @@ func (b *body) closeScope(scope int) {
 	for _, v := range b.live[scope:] {
 		if v.name.Text != "" {
 			b.fn.Source.Variables = append(b.fn.Source.Variables,
-				bytecode.Variable{Name: v.name.Text, Slot: v.slot, From: v.setAt, To: b.Offset()})
+				bytecode.Variable{Name: v.name.Text, Slot: v.slot, Start: v.setAt, End: b.Offset()})
 		}
 		b.free[v.typ] = append(b.free[v.typ], v.slot)
 	}

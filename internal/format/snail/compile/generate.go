@@ -63,7 +63,7 @@ func (g *generator) addGlobal(v *variable) {
 
 // build gives fn the code that write emits.
 func (g *generator) build(fn *bytecode.Function, write func(*body)) {
-	b := &body{generator: g, Emitter: isa.NewEmitter(bytecode.Instructions), frame: frame{fn: fn, free: map[*typ][]int{}}}
+	b := &body{generator: g, Emitter: isa.NewEmitter(bytecode.Set), frame: frame{fn: fn, free: map[*typ][]int{}}}
 	write(b)
 	b.closeScope(0)
 	fn.Code = b.Finish()

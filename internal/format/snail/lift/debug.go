@@ -1,8 +1,6 @@
 package lift
 
 import (
-	"cmp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -28,41 +26,27 @@ const (
 // which is 0 while the slot is unset.
 type watcher struct {
 	*function
-	bits, types map[int]ir.Var // by slot
-	room        int            // for the stack, and for the variables
-	// variables are in order of their start; outer gives for each the latest one in scope there, or -1.
-	variables []bytecode.Variable
-	outer     []int
+	shadows lifter.Vars           // by slot: the bits are the I64, and the code the I32
+	room    int                   // for the stack, and for the variables
+	scopes  [][]bytecode.Variable // by instruction
 }
 
 func newWatcher(f *function) *watcher {
-	w := &watcher{function: f, bits: map[int]ir.Var{}, types: map[int]ir.Var{}, room: max(viewBudget/(f.body.End()+1), leastShown)}
+	room := max(viewBudget/(f.body.End()+1), leastShown)
+	var variables []bytecode.Variable
 	if f.body.Source != nil {
-		w.variables = slices.SortedStableFunc(slices.Values(f.body.Source.Variables), func(a, b bytecode.Variable) int {
-			return cmp.Compare(a.From, b.From)
-		})
+		variables = f.body.Source.Variables
 	} else {
-		for slot := range min(f.body.Locals, w.room) {
-			w.variables = append(w.variables, bytecode.Variable{Name: "local" + strconv.Itoa(slot), Slot: slot, To: f.body.Size()})
+		for slot := range min(f.body.Locals, room) {
+			variables = append(variables, bytecode.Variable{Name: "local" + strconv.Itoa(slot), Slot: slot, End: f.body.Size()})
 		}
 	}
-	for k, v := range w.variables {
-		w.outer = append(w.outer, w.inScope(k-1, v.From))
-	}
-	return w
-}
-
-// inScope returns the latest variable, of number k and those before it, that is in scope at an offset.
-func (w *watcher) inScope(k, offset int) int {
-	for k >= 0 && w.variables[k].To <= offset {
-		k = w.outer[k]
-	}
-	return k
+	return &watcher{function: f, shadows: lifter.Vars{}, room: room, scopes: f.body.Scopes(variables, room)}
 }
 
 func (w *watcher) stored(slot int, v *ir.Value, t bytecode.Type) {
-	w.Set(variable(w.function, w.bits, slot, ir.I64), w.word(v))
-	w.Set(variable(w.function, w.types, slot, ir.I32), w.typeCode(t))
+	w.Set(w.Var(w.shadows, slot, ir.I64), w.word(v))
+	w.Set(w.Var(w.shadows, slot, ir.I32), w.typeCode(t))
 }
 
 // A layout says what the values of a view are: the stack, then a pair for each name.
@@ -83,24 +67,11 @@ func (w *watcher) view(i int) lifter.View {
 		}
 		l.stack, values = append(l.stack, t), append(values, shown)
 	}
-	for _, v := range w.visible(w.body.Instr(i).Offset) {
+	for _, v := range w.scopes[i] {
 		l.names = append(l.names, v.Name)
-		values = append(values, w.Get(variable(w.function, w.bits, v.Slot, ir.I64)), w.Get(variable(w.function, w.types, v.Slot, ir.I32)))
+		values = append(values, w.Get(w.Var(w.shadows, v.Slot, ir.I64)), w.Get(w.Var(w.shadows, v.Slot, ir.I32)))
 	}
 	return lifter.View{Values: values, Describe: l.describe}
-}
-
-// visible returns the variables that are in scope and not hidden, in the order of their declarations.
-func (w *watcher) visible(offset int) (visible []bytecode.Variable) {
-	started, _ := slices.BinarySearchFunc(w.variables, offset+1, func(v bytecode.Variable, offset int) int { return v.From - offset })
-	hidden := map[string]bool{}
-	for k, seen := w.inScope(started-1, offset), 0; k >= 0 && seen < w.room; k, seen = w.inScope(w.outer[k], offset), seen+1 {
-		if v := w.variables[k]; !hidden[v.Name] {
-			hidden[v.Name], visible = true, append(visible, v)
-		}
-	}
-	slices.Reverse(visible)
-	return visible
 }
 
 // A global is one that views show.

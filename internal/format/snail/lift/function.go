@@ -16,8 +16,8 @@ type function struct {
 	body   *analysis.Body
 
 	values   []*ir.Value // by verify.Value, for those that are not joined
-	joined   map[analysis.Value]ir.Var
-	webs     map[int]ir.Var
+	joined   lifter.Vars
+	webs     lifter.Vars
 	operands []analysis.Value // of the current instruction, deepest first
 	watcher  *watcher         // nil unless the program is observed
 }
@@ -25,7 +25,7 @@ type function struct {
 func (m *module) liftFunction(unit int, body *analysis.Body) {
 	f := &function{
 		Func: m.out.NewFunc(m.funcs[unit], lifter.NewCode(body.Graph, unit)), module: m, body: body,
-		values: make([]*ir.Value, body.Values()), joined: map[analysis.Value]ir.Var{}, webs: map[int]ir.Var{},
+		values: make([]*ir.Value, body.Values()), joined: lifter.Vars{}, webs: lifter.Vars{},
 	}
 	if m.out.Options.Observe {
 		f.watcher = newWatcher(f)
@@ -35,7 +35,7 @@ func (m *module) liftFunction(unit int, body *analysis.Body) {
 		f.define(body.Argument(k), m.funcs[unit].Param(k))
 	}
 	for web, t := range body.UnsetWebs {
-		f.Set(variable(f, f.webs, web, machineType(t)), f.zero(t))
+		f.Set(f.Var(f.webs, web, machineType(t)), f.zero(t))
 	}
 	f.Walk(0, func(i int) {
 		reads, _, pushes := body.Effect(i)
@@ -46,27 +46,17 @@ func (m *module) liftFunction(unit int, body *analysis.Body) {
 	})
 }
 
-// variable returns the variable for a key, making it if need be.
-func variable[K comparable](f *function, table map[K]ir.Var, key K, t ir.Type) ir.Var {
-	x, made := table[key]
-	if !made {
-		x = f.Builder.Func.NewVar(t)
-		table[key] = x
-	}
-	return x
-}
-
 func (f *function) define(v analysis.Value, value *ir.Value) {
 	if !f.body.Joined(v) {
 		f.values[v] = value
 	} else if f.body.TypeOf(v).Base != bytecode.Void {
-		f.Set(variable(f, f.joined, v, value.Type), value)
+		f.Set(f.Var(f.joined, int(v), value.Type), value)
 	}
 }
 
 func (f *function) value(v analysis.Value) *ir.Value {
 	if f.body.Joined(v) {
-		return f.Get(f.joined[v])
+		return f.Get(f.Var(f.joined, int(v), machineType(f.body.TypeOf(v))))
 	}
 	return f.values[v]
 }
@@ -89,7 +79,7 @@ func (f *function) instruction(i int, in isa.Instr) *ir.Value {
 	case bytecode.PushConst:
 		return f.constant(f.module.Constants[in.Arg()])
 	case bytecode.PushLocal:
-		return f.Get(variable(f, f.webs, f.body.Web(i), machineType(f.body.PushedType(i))))
+		return f.Get(f.Var(f.webs, f.body.Web(i), machineType(f.body.PushedType(i))))
 	case bytecode.PushGlobal:
 		return f.GetGlobal(f.module.globals[in.Arg()])
 	case bytecode.StoreLocal:
@@ -148,7 +138,7 @@ func (f *function) constant(c bytecode.Constant) *ir.Value {
 
 func (f *function) storeLocal(i, slot int) {
 	value := f.operand(0)
-	f.Set(variable(f, f.webs, f.body.Web(i), value.Type), value)
+	f.Set(f.Var(f.webs, f.body.Web(i), value.Type), value)
 	if f.watcher != nil {
 		f.watcher.stored(slot, value, f.operandType(0))
 	}

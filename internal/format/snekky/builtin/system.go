@@ -13,6 +13,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/mathlib"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -72,7 +73,9 @@ func mathematical(name string, f func(float64) float64) Builtin {
 
 var mathMembers = []Builtin{
 	mathematical("abs", math.Abs), mathematical("floor", math.Floor), mathematical("sqrt", math.Sqrt),
-	{"pow", "nn", aNumber, 0, func(_ *runtime, _ value, a args) value { return dynamic.Number(power(a[0].Float(), a[1].Float())) }},
+	{"pow", "nn", aNumber, 0, func(_ *runtime, _ value, a args) value {
+		return dynamic.Number(mathlib.Pow(a[0].Float(), a[1].Float()))
+	}},
 	{"random", "", aNumber, 0, func(*runtime, value, args) value { return dynamic.Number(rand.Float64()) }},
 }
 

@@ -2,15 +2,12 @@ package bytecode
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/source"
 )
-
-var directives = strings.Fields(".format .dialect .compressed .constant .file .variable .lines .trailer")
 
 type assembler struct {
 	module  *Module
@@ -23,15 +20,11 @@ type assembler struct {
 // Assemble translates a listing.
 func Assemble(f *source.File, report *source.Report) *Module {
 	a := &assembler{module: &Module{Dialect: Snek}, report: report, entries: map[int]isa.Label{}}
-	for s := range listing.Parse(f, report) {
-		if s.Directive() == "" || s.Label.Kind != listing.End {
+	listing.Read(f, report, a.directives(), func(s *listing.Statement) {
+		if s.IsInstruction() || s.Label.Kind != listing.End {
 			a.started().Add(s)
 		}
-		if s.Directive() != "" {
-			a.directive(s)
-			s.Done()
-		}
-	}
+	})
 	m := a.module
 	m.Code, m.Trailer = a.started().Finish(), a.trailer.String()
 	if len(m.Lines) > 0 {
@@ -50,37 +43,36 @@ func (a *assembler) started() *listing.Assembler {
 	return a.code
 }
 
-func (a *assembler) directive(s *listing.Statement) {
+func (a *assembler) directives() listing.Directives {
 	m := a.module
-	field := func(then string) int {
-		n := s.Int(math.MinInt32, math.MaxInt32)
-		if then != "" {
-			s.Expect(then)
-		}
-		return int(n)
+	line := func(s *listing.Statement) {
+		m.Lines = append(m.Lines, Line{field(s, "="), field(s, ":"), field(s, "")})
 	}
-	switch s.Directive() {
-	case ".format":
-		s.Word("the name of a format")
-	case ".dialect":
-		a.dialect(s)
-	case ".compressed":
-		m.Compressed = true
-	case ".constant":
-		m.Constants = append(m.Constants, a.constant(s))
-	case ".file":
-		m.Files = append(m.Files, FileRange{field(","), field(","), s.Quoted()})
-	case ".variable":
-		m.Variables = append(m.Variables, Variable{field(","), field(","), field(","), s.Quoted()})
-	case ".lines":
-		for more := true; more; more = s.Accept(",") {
-			m.Lines = append(m.Lines, Line{field("="), field(":"), field("")})
-		}
-	case ".trailer":
-		a.trailer.WriteString(s.Quoted())
-	default:
-		s.Failf(s.Head.Span, "Unknown directive: %s", s.Head.Text).Suggest(s.Head.Text, slices.Values(directives))
+	return listing.Directives{
+		".format":     func(s *listing.Statement) { s.Word("the name of a format") },
+		".dialect":    a.dialect,
+		".compressed": func(*listing.Statement) { m.Compressed = true },
+		".constant":   func(s *listing.Statement) { m.Constants = append(m.Constants, a.constant(s)) },
+		".file": func(s *listing.Statement) {
+			m.Files = append(m.Files, FileRange{field(s, ","), field(s, ","), s.Quoted()})
+		},
+		".variable": a.variable,
+		".lines":    func(s *listing.Statement) { s.Each(line) },
+		".trailer":  func(s *listing.Statement) { a.trailer.WriteString(s.Quoted()) },
 	}
+}
+
+// field consumes a number of the file's tables, and the punctuation that follows it, if any.
+func field(s *listing.Statement, then string) int {
+	n := s.Int(math.MinInt32, math.MaxInt32)
+	if then != "" {
+		s.Expect(then)
+	}
+	return int(n)
+}
+
+func (a *assembler) variable(s *listing.Statement) {
+	a.module.Variables = append(a.module.Variables, Variable{field(s, ","), field(s, ","), field(s, ","), s.Quoted()})
 }
 
 func (a *assembler) dialect(s *listing.Statement) {
@@ -114,9 +106,8 @@ func (a *assembler) constant(s *listing.Statement) Constant {
 	if s.Peek().Kind == listing.Word {
 		a.entries[len(a.module.Constants)] = a.started().Use(s.Word("a label"))
 	} else {
-		c.Entry = int32(s.Int(math.MinInt32, math.MaxInt32))
+		c.Entry = int32(field(s, ""))
 	}
-	s.Expect(",")
-	c.Params = int16(s.Int(math.MinInt16, math.MaxInt16))
+	c.Params = int16(s.IntAfter(",", math.MinInt16, math.MaxInt16))
 	return c
 }

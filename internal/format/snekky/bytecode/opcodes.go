@@ -127,7 +127,8 @@ func newDialect(name, magic string, lastNamespaces []string, absent ...Opcode) *
 		if opcode == JumpFalse && magic == "" {
 			op.Name = "JumpNot"
 		}
-		d.ops[opcode], d.opcodes, d.Set.Ops = &op, append(d.opcodes, opcode), append(d.Set.Ops, &op)
+		d.ops[opcode] = d.Set.Add(op)
+		d.opcodes = append(d.opcodes, opcode)
 	}
 	return d
 }

@@ -20,9 +20,7 @@ func (m *Module) translate(d *Dialect) (*Module, error) {
 	}
 	t := &translator{from: m, emit: isa.NewEmitter(d.Set),
 		to: &Module{Dialect: d, Compressed: m.Compressed, Constants: slices.Clone(m.Constants), Trailer: m.Trailer}}
-	for range len(m.Code.Instrs) + 1 {
-		t.places = append(t.places, t.emit.NewLabel())
-	}
+	t.places = t.emit.NewLabels(len(m.Code.Instrs) + 1)
 	for i, in := range m.Code.Instrs {
 		if lacking := t.lacking(i); lacking != "" {
 			return nil, codePlace.Errorf(in.Offset, "the %s dialect has no %s", d.Name, lacking)

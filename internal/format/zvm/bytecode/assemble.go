@@ -55,9 +55,7 @@ func Assemble(f *source.File, memory int64, report *source.Report) *Image {
 		settings: map[string]setting{},
 	}
 	a.current = &a.code
-	for s := range listing.Parse(f, report) {
-		a.statement(s)
-	}
+	listing.Read(f, report, a.directives(), a.statement)
 	for _, p := range a.patches {
 		n := a.evaluate(p.value, p.field)
 		for i := range p.field.size {
@@ -78,18 +76,12 @@ func (a *assembler) statement(s *listing.Statement) {
 	if s.Label.Kind != listing.End {
 		a.label(s.Label)
 	}
-	if s.Head.Kind == listing.End {
-		return
-	}
-	if a.current == &a.code {
+	if s.Head.Kind != listing.End && a.current == &a.code {
 		a.origins = append(a.origins, origin{len(a.code.bytes), s.Head.Span})
 	}
-	if name := s.Directive(); name != "" {
-		a.directive(name, s)
-	} else {
+	if s.IsInstruction() {
 		a.instruction(s)
 	}
-	s.Done()
 }
 
 func (a *assembler) label(name listing.Token) {

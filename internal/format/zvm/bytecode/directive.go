@@ -8,11 +8,6 @@ import (
 	"github.com/whelkvm/whelk/internal/source"
 )
 
-var directives = []string{
-	".align", ".ascii", ".asciz", ".byte", ".code", ".const", ".data", ".end", ".entry", ".format",
-	".header", ".memtotal", ".module", ".org", ".trailer", ".word", ".zero",
-}
-
 // A setting is the value that a file gives to a field of the header.
 type setting struct {
 	at    source.Span
@@ -21,62 +16,49 @@ type setting struct {
 	checked bool
 }
 
-func (a *assembler) directive(name string, s *listing.Statement) {
-	switch name {
-	case ".code":
-		a.current = &a.code
-	case ".data":
-		a.current = &a.data
-	case ".trailer":
-		a.current = &a.trailer
-	case ".byte":
-		eachItem(s, func() { a.reserve(byteField, s) })
-	case ".word":
-		eachItem(s, func() { a.reserve(wordField, s) })
-	case ".ascii":
-		a.text(s)
-	case ".asciz":
-		a.text(s)
-		a.current.bytes = append(a.current.bytes, 0)
-	case ".zero":
-		a.pad(s, a.immediate(s, sizeField))
-	case ".org":
-		a.org(s)
-	case ".align":
-		a.align(s)
-	case ".const":
-		a.constant(s)
-	case ".entry", ".memtotal":
-		a.set(name[1:], true, s)
-	case ".header":
-		a.header(s)
-	case ".format":
-		s.Expect("zvm")
-	case ".module":
-		if s.More() {
-			s.Quoted()
-		}
-	case ".end":
-		s.Skip()
-	default:
-		s.Failf(s.Head.Span, "Unknown directive: %s", s.Head.Text).Suggest(name, slices.Values(directives))
+func (a *assembler) directives() listing.Directives {
+	enter := func(sec *section) func(*listing.Statement) { return func(*listing.Statement) { a.current = sec } }
+	fields := func(f field) func(*listing.Statement) {
+		return func(s *listing.Statement) { s.Each(func(s *listing.Statement) { a.reserve(f, s) }) }
+	}
+	return listing.Directives{
+		".code":     enter(&a.code),
+		".data":     enter(&a.data),
+		".trailer":  enter(&a.trailer),
+		".byte":     fields(byteField),
+		".word":     fields(wordField),
+		".ascii":    func(s *listing.Statement) { s.Each(a.text) },
+		".asciz":    a.terminatedText,
+		".zero":     func(s *listing.Statement) { a.pad(s, a.immediate(s, sizeField)) },
+		".org":      a.org,
+		".align":    a.align,
+		".const":    a.constant,
+		".entry":    func(s *listing.Statement) { a.set("entry", true, s) },
+		".memtotal": func(s *listing.Statement) { a.set("memtotal", true, s) },
+		".header":   a.header,
+		".format":   func(s *listing.Statement) { s.Expect("zvm") },
+		".module":   skipName,
+		".end":      (*listing.Statement).Skip,
 	}
 }
 
-func eachItem(s *listing.Statement, item func()) {
-	for item(); s.Accept(","); {
-		item()
+func skipName(s *listing.Statement) {
+	if s.More() {
+		s.Quoted()
 	}
 }
 
 func (a *assembler) text(s *listing.Statement) {
-	eachItem(s, func() {
-		if s.Peek().Kind == listing.String {
-			a.current.bytes = append(a.current.bytes, s.Quoted()...)
-		} else {
-			a.reserve(byteField, s)
-		}
-	})
+	if s.Peek().Kind == listing.String {
+		a.current.bytes = append(a.current.bytes, s.Quoted()...)
+	} else {
+		a.reserve(byteField, s)
+	}
+}
+
+func (a *assembler) terminatedText(s *listing.Statement) {
+	s.Each(a.text)
+	a.current.bytes = append(a.current.bytes, 0)
 }
 
 func (a *assembler) org(s *listing.Statement) {

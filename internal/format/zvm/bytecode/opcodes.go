@@ -73,9 +73,7 @@ var (
 )
 
 func op(code byte, name string, operands []isa.Operand, pops, pushes int, flow isa.Flow, doc string) *isa.Op {
-	o := &isa.Op{Code: code, Name: name, Operands: operands, Pops: pops, Pushes: pushes, Flow: flow, Doc: doc}
-	Set.Ops = append(Set.Ops, o)
-	return o
+	return Set.Add(isa.Op{Code: code, Name: name, Operands: operands, Pops: pops, Pushes: pushes, Flow: flow, Doc: doc})
 }
 
 // The numbers of the standard syscalls.

@@ -1,27 +1,22 @@
 package bytecode
 
 import (
-	"fmt"
-
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
 )
 
 // Verify makes the loader's checks: all the code decodes, and the entry point
 // and every written target are instructions. All else is checked as it runs.
 func (m *Image) Verify() error {
-	inHeader := func(offset int, format string, args ...any) error {
-		return &wire.Error{Section: "header", Offset: offset, Message: fmt.Sprintf(format, args...)}
-	}
 	switch {
 	case m.sweepFault != nil:
 		return m.sweepFault
 	case len(m.Code.Instrs) == 0:
-		return inHeader(codeSizeField, "there is no code")
+		return wire.HeaderErrorf(codeSizeField, "there is no code")
 	case m.MemorySize < int64(len(m.Data)):
-		return inHeader(memorySizeField, "linear memory is %d bytes, too small for %d bytes of data", m.MemorySize, len(m.Data))
+		return wire.HeaderErrorf(memorySizeField, "linear memory is %d bytes, too small for %d bytes of data", m.MemorySize, len(m.Data))
 	}
 	if _, found := m.InstrAt(m.Entry); !found {
-		return inHeader(entryField, "the entry point %d is %s", m.Entry, m.astray(m.Entry))
+		return wire.HeaderErrorf(entryField, "the entry point %d is %s", m.Entry, m.astray(m.Entry))
 	}
 	for _, in := range m.Code.Instrs {
 		if !in.HasTarget() {

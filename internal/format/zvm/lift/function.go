@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/zvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 )
 
 // A walker lifts code whose stack height is static: a closed routine or a
@@ -18,7 +19,7 @@ type walker struct {
 	heights map[int]int
 	// settled is the number of the cell that is first on the Stack.
 	settled int
-	cells   map[int]ir.Var
+	cells   lifter.Vars
 	// fp is the cell that slot 0 is.
 	fp int
 	// leaves says whether an edge that arrives now leaves the code in hand. If
@@ -28,7 +29,7 @@ type walker struct {
 }
 
 func (p *program) newWalker(f *ir.Func, start int, heights map[int]int) *walker {
-	return &walker{function: p.begin(f), start: start, heights: heights, cells: map[int]ir.Var{}, leaves: func(int) bool { return false }}
+	return &walker{function: p.begin(f), start: start, heights: heights, cells: lifter.Vars{}, leaves: func(int) bool { return false }}
 }
 
 func (p *program) liftRoutine(r *analysis.Routine) {
@@ -92,14 +93,7 @@ func (w *walker) proceed(to int) {
 
 func (w *walker) height() int { return w.settled + len(w.Stack) }
 
-func (w *walker) cell(n int) ir.Var {
-	x, found := w.cells[n]
-	if !found {
-		x = w.Func.Func.NewVar(ir.I32)
-		w.cells[n] = x
-	}
-	return x
-}
+func (w *walker) cell(n int) ir.Var { return w.Var(w.cells, n, ir.I32) }
 
 func (w *walker) get(cell int) *ir.Value {
 	if cell >= w.settled {

@@ -13,6 +13,8 @@
 package lift
 
 import (
+	"slices"
+
 	"github.com/whelkvm/whelk/internal/format/zvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
@@ -103,13 +105,7 @@ func (p *program) offsetOf(i int) int { return int(p.code.Place(i).Offset) }
 func (p *program) nameOf(i int) string { return p.image.NameAt(p.offsetOf(i)) }
 
 // words returns the types of n words.
-func words(n int) []ir.Type {
-	types := make([]ir.Type, n)
-	for i := range types {
-		types[i] = ir.I32
-	}
-	return types
-}
+func words(n int) []ir.Type { return slices.Repeat([]ir.Type{ir.I32}, n) }
 
 // A function emits the IR of one function. Its Stack holds the top words of the machine's stack.
 type function struct {

@@ -1,4 +1,4 @@
-package builtin
+package mathlib
 
 import (
 	"math"
@@ -20,8 +20,8 @@ func TestPowerIsTheNearestFloat(t *testing.T) {
 				exact.Mul(exact, base)
 			}
 		}
-		if want, _ := exact.Sqrt(exact.Sqrt(exact)).Float64(); power(x, float64(n)/4) != want {
-			t.Errorf("%v to the %d/4 is %v, want %v", x, n, power(x, float64(n)/4), want)
+		if want, _ := exact.Sqrt(exact.Sqrt(exact)).Float64(); Pow(x, float64(n)/4) != want {
+			t.Errorf("%v to the %d/4 is %v, want %v", x, n, Pow(x, float64(n)/4), want)
 		}
 	}
 }
@@ -32,7 +32,7 @@ func TestPowerAtTheEdges(t *testing.T) {
 		{9, 1.5, 27}, {27, 1.0 / 3, 3}, {-2, 3, -8}, {-2, -101, -0x1p-101}, {10, 22, 1e22}, {10, -5, 1e-5}, {0, 0, 1}, {0, -1, inf},
 		{10, 400, inf}, {2, -1074, 0x1p-1074}, {inf, 2, inf}, {0.5, inf, 0}, {math.NaN(), 0, 1}, {-8, 0.1, math.NaN()}, {16000, 64, 1.157920892373162e269},
 	} {
-		if got := power(c[0], c[1]); got != c[2] && (!math.IsNaN(got) || !math.IsNaN(c[2])) {
+		if got := Pow(c[0], c[1]); got != c[2] && (!math.IsNaN(got) || !math.IsNaN(c[2])) {
 			t.Errorf("%v to the %v is %v, want %v", c[0], c[1], got, c[2])
 		}
 	}

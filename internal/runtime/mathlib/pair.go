@@ -1,0 +1,48 @@
+package mathlib
+
+import "math"
+
+// A pair is a double-double: a number of about 106 bits, held as the sum of a
+// float and a much smaller one.
+type pair struct{ hi, lo float64 }
+
+// sum adds exactly, by Knuth's TwoSum.
+func sum(a, b float64) pair {
+	s := a + b
+	fromB := s - a
+	return pair{s, (a - (s - fromB)) + (b - fromB)}
+}
+
+// times rounds a product before it is added to anything. Go may otherwise fuse
+// the two steps, and does on some processors only.
+func times(a, b float64) float64 { return float64(a * b) }
+
+// product multiplies exactly.
+func product(a, b float64) pair {
+	p := times(a, b)
+	return pair{p, math.FMA(a, b, -p)}
+}
+
+func (a pair) neg() pair { return pair{-a.hi, -a.lo} }
+
+func (a pair) add(b pair) pair {
+	s := sum(a.hi, b.hi)
+	return sum(s.hi, s.lo+a.lo+b.lo)
+}
+
+// mul does not normalise its result, which the add that usually follows will do.
+func (a pair) mul(b pair) pair {
+	p := product(a.hi, b.hi)
+	return pair{p.hi, p.lo + times(a.hi, b.lo) + times(a.lo, b.hi)}
+}
+
+func (a pair) div(b pair) pair {
+	q := a.hi / b.hi
+	return sum(q, a.add(b.mul(pair{-q, 0})).hi/b.hi)
+}
+
+// fusedMul is mul for a chain of products: it rounds less, and normalises.
+func (a pair) fusedMul(b pair) pair {
+	p := product(a.hi, b.hi)
+	return sum(p.hi, math.FMA(a.hi, b.lo, math.FMA(a.lo, b.hi, p.lo)))
+}
