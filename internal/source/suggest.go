@@ -10,11 +10,11 @@ const longestSuggestion = 64
 
 // Suggest gives d a hint that names the candidate nearest to a mistyped name,
 // if one is near enough.
-func (d *Diagnostic) Suggest(name string, candidates iter.Seq[string]) *Diagnostic {
+func (d *Diagnostic) Suggest(name string, candidates ...iter.Seq[string]) *Diagnostic {
 	if d.Message == "" { // dropped by a full Report: not worth a search
 		return d
 	}
-	if near := Nearest(name, candidates); near != "" {
+	if near := Nearest(name, candidates...); near != "" {
 		d.WithHint("did you mean %s?", near)
 	}
 	return d
@@ -22,18 +22,20 @@ func (d *Diagnostic) Suggest(name string, candidates iter.Seq[string]) *Diagnost
 
 // Nearest returns the candidate that name is most likely a mistyping of, or "".
 // The answer does not depend on the order of the candidates.
-func Nearest(name string, candidates iter.Seq[string]) string {
+func Nearest(name string, candidates ...iter.Seq[string]) string {
 	if len(name) > longestSuggestion {
 		return ""
 	}
 	best, bound := "", min((len(name)+1)/3, 3)
-	for c := range candidates {
-		if c == name || len(c) > longestSuggestion || len(c) > len(name)+bound || len(name) > len(c)+bound {
-			continue
-		}
-		d := editDistance(strings.ToLower(name), strings.ToLower(c))
-		if d < bound || d == bound && (best == "" || c < best) {
-			best, bound = c, d
+	for _, group := range candidates {
+		for c := range group {
+			if c == name || len(c) > longestSuggestion || len(c) > len(name)+bound || len(name) > len(c)+bound {
+				continue
+			}
+			d := editDistance(strings.ToLower(name), strings.ToLower(c))
+			if d < bound || d == bound && (best == "" || c < best) {
+				best, bound = c, d
+			}
 		}
 	}
 	return best

@@ -24,6 +24,22 @@ func assemble(t testing.TB, text string) format.Module {
 
 func TestConformance(t *testing.T) { formattest.Cases(t, Format, "../../../testdata/conformance/zvm") }
 
+func TestDocuments(t *testing.T) { formattest.Documents(t, Format, "../../..") }
+
+func TestNamesOfAFaultyFile(t *testing.T) {
+	formattest.Names(t, Format, `const limit := 3;
+		func f(s, a[], unused) := s + "!" + text(a[limit]);
+		let broken := ;
+		func g(1) { return 0; }
+		println(broken + g() + missing);
+		func open(n) { foreach (x, {1}) { n := x; } f("", {n}, 0);`,
+		"constant limit 1: int <- 2", "undeclared text <- 2",
+		"function f 2: f(s: string, a: int[], unused: int): string <- 6",
+		"parameter s 2: string <- 2", "parameter a 2: int[] <- 2", "parameter unused 2: int",
+		"variable broken 3 <- 5", "function g 4 <- 5", "undeclared println <- 5", "unknown missing <- 5",
+		"function open 6: open(n: int): int", "parameter n 6: int <- 6 6", "variable x 6: int <- 6")
+}
+
 func TestExamples(t *testing.T) {
 	for _, c := range slices.Concat(zvmtest.Cases(t, "examples/*.zm"), zvmtest.Cases(t, "examples/*.asm")) {
 		translate := Format.Compile

@@ -13,10 +13,13 @@ import (
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/zvm/check"
 	"github.com/whelkvm/whelk/internal/format/zvm/compile"
 	"github.com/whelkvm/whelk/internal/format/zvm/lift"
+	"github.com/whelkvm/whelk/internal/format/zvm/syntax"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // Format is StackVM-32.
@@ -30,6 +33,12 @@ var Format = &format.Format{
 	Decode: func(data []byte) (format.Module, error) {
 		image, err := bytecode.Decode(data)
 		return newModule(image), err
+	},
+	Check: func(in *format.Input) *ast.Document {
+		tree := syntax.Parse(in.File, in.Report)
+		doc := &ast.Document{Root: tree, Tokens: syntax.Tokens(in.File)}
+		check.File(tree, in.Report, &doc.Names)
+		return doc
 	},
 	Compile:      translator(compile.Compile),
 	Assemble:     translator(bytecode.Assemble),

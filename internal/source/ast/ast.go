@@ -227,6 +227,17 @@ func (l *Literal) Text() string { return l.At.Text() }
 // Name returns the callee, in a language where only a name can be called.
 func (c *Call) Name() *Name { return c.Callee.(*Name) }
 
+// Holds reports whether x is a comparison that is true of the operands a and b.
+func (x *Binary) Holds(a, b int32) bool {
+	switch {
+	case a < b:
+		return x.Op == "<" || x.Op == "<=" || x.Op == "!="
+	case a > b:
+		return x.Op == ">" || x.Op == ">=" || x.Op == "!="
+	}
+	return x.Op == "=" || x.Op == "==" || x.Op == "<=" || x.Op == ">="
+}
+
 // Unparen returns x without the brackets around it.
 func Unparen(x Expr) Expr {
 	if paren, ok := x.(*Paren); ok {

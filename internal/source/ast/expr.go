@@ -43,6 +43,7 @@ func (p *Parser) prefix() Expr {
 		return p.Operand()
 	}
 	op := p.Next()
+	p.LastPrefix = op
 	p.Nest()
 	x := p.prefix()
 	p.Unnest()

@@ -19,13 +19,17 @@ type Grammar struct {
 type Mistake struct{ Meant, Message, Hint string }
 
 // A Parser parses the constructs that the infix languages have in common. A
-// language's own parser embeds one, and sets the two functions that it calls back.
+// language's own parser embeds one, sets Operand, and may replace the other functions.
 type Parser struct {
 	*scan.Parser
 	// Expr parses a whole expression. It is Operators, unless the language adds to that.
 	Expr func() Expr
 	// Operand parses what an operator applies to: a primary expression and its suffixes.
 	Operand func() Expr
+	// Condition parses an expression in the brackets that a statement requires.
+	Condition func() Expr
+	// LastPrefix is the latest prefix operator.
+	LastPrefix scan.Token
 	// Exprs is the number of expressions so far.
 	Exprs int
 
@@ -37,6 +41,7 @@ type Parser struct {
 func NewParser(g *Grammar, f *source.File, report *source.Report) *Parser {
 	p := &Parser{Parser: scan.NewParser(g.Language, f, report), grammar: g}
 	p.Expr = p.Operators
+	p.Condition = p.condition
 	return p
 }
 
@@ -95,8 +100,17 @@ func (p *Parser) CloseBlock(b *Block, statement func() Stmt) {
 	p.Expect("}")
 }
 
-// Condition parses an expression in the brackets that a statement requires.
-func (p *Parser) Condition() Expr {
+// Block parses a block of statements, and recovers from an error in each. It
+// stores the block before it is closed, for the sake of a node that is kept.
+func (p *Parser) Block(into *Stmt, starters []string, statement func() Stmt) {
+	p.Nest()
+	b := p.OpenBlock()
+	*into = b
+	p.CloseBlock(b, func() Stmt { return p.Statement(starters, statement) })
+	p.Unnest()
+}
+
+func (p *Parser) condition() Expr {
 	p.Expect("(")
 	x := p.Expr()
 	p.Expect(")")

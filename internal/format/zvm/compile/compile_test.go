@@ -8,14 +8,9 @@ import (
 	"github.com/whelkvm/whelk/internal/format/zvm/compile"
 	"github.com/whelkvm/whelk/internal/format/zvm/zvmtest"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )
 
 const smallMemory = 1 << 16
-
-func TestDiagnostics(t *testing.T) {
-	sourcetest.Run(t, "testdata/*.zm", func(f *source.File, r *source.Report) { compile.Compile(f, 0, r) })
-}
 
 func TestPrograms(t *testing.T) {
 	long := "{" + strings.Repeat("n, ", 9000) + "7}"

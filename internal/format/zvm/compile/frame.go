@@ -1,15 +1,46 @@
 package compile
 
 import (
+	"math"
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/zvm/check"
 )
+
+// mostCached bounds how many globals, and how many lengths, a routine keeps in its frame.
+const mostCached = 256
+
+// A routine is a function or the top level, with what the planner found in it.
+type routine struct {
+	*check.Func
+	// loopVariables lists the variables that its loops use, and loopLengths those whose length they use.
+	loopVariables, loopLengths isa.Pool[*check.Variable]
+}
+
+// cachedGlobals returns the globals that r keeps in its frame: those that its
+// loops use and that no call can change.
+func (r *routine) cachedGlobals() (cached []*check.Variable) {
+	for _, v := range r.loopVariables.Values {
+		if v.Global && !v.Volatile && len(cached) < mostCached {
+			cached = append(cached, v)
+		}
+	}
+	return cached
+}
+
+// passesLength reports whether a word with its length follows parameter i. So
+// it is a value that an optimiser can follow, and not a load that it must repeat.
+// RET counts the words of the arguments in one byte.
+func passesLength(f *check.Func, i int) bool {
+	return f.Body != nil && f.Params[i].Sized && 2*len(f.Params) <= math.MaxUint8
+}
 
 // A frame assigns the slots of one routine. After the variables come the
 // lengths of those that loops index, and then scratch words.
 type frame struct {
-	slots, lengths map[*variable]int
+	slots, lengths map[*check.Variable]int
 	// args is how many words a call passes.
 	args int
 	// used is how many slots are taken now, and size the most that have been.
@@ -17,27 +48,28 @@ type frame struct {
 }
 
 func newFrame(r *routine) *frame {
-	f := &frame{slots: map[*variable]int{}, lengths: map[*variable]int{}}
-	lastFree := func() int {
+	f := &frame{slots: map[*check.Variable]int{}, lengths: map[*check.Variable]int{}}
+	// The arguments lie below the saved words, the last of them nearest.
+	argument := func() int {
 		f.args++
 		return -f.args - bytecode.SavedWords
 	}
-	for i, v := range slices.Backward(r.params) {
-		if r.passesLength(i) {
-			f.lengths[v] = lastFree()
+	for i, v := range slices.Backward(r.Params) {
+		if passesLength(r.Func, i) {
+			f.lengths[v] = argument()
 		}
-		f.slots[v] = lastFree()
+		f.slots[v] = argument()
 	}
-	for _, v := range r.locals {
-		if !v.global {
+	for _, v := range r.Locals {
+		if !v.Global {
 			f.slots[v] = f.take()
 		}
 	}
 	for _, v := range r.cachedGlobals() {
 		f.slots[v] = f.take()
 	}
-	for _, v := range r.measured.Values {
-		if _, held := f.slots[v]; held && !slices.Contains(r.params, v) && len(f.lengths) < mostCached {
+	for _, v := range r.loopLengths.Values {
+		if _, inFrame := f.slots[v]; inFrame && !slices.Contains(r.Params, v) && len(f.lengths) < mostCached {
 			f.lengths[v] = f.take()
 		}
 	}
@@ -53,13 +85,3 @@ func (f *frame) take() int {
 
 // release frees the n slots that were taken last.
 func (f *frame) release(n int) { f.used -= n }
-
-// variables describes the frame of r for the debugger, and for calls from Go.
-func (f *frame) variables(r *routine) (named []bytecode.Variable) {
-	for i, v := range slices.Concat(r.params, r.locals) {
-		if v.address == 0 {
-			named = append(named, bytecode.Variable{Name: v.name, At: f.slots[v], Type: v.typ, Sized: i < len(r.params) && r.passesLength(i)})
-		}
-	}
-	return named
-}

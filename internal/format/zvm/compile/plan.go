@@ -5,6 +5,10 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
+	"github.com/whelkvm/whelk/internal/format/zvm/check"
+	"github.com/whelkvm/whelk/internal/format/zvm/syntax"
+	"github.com/whelkvm/whelk/internal/source/ast"
+	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
 const (
@@ -17,206 +21,236 @@ const (
 	usualSize, accessSize = 2, 10
 )
 
-// A planner folds constants, and notes what each routine uses in its loops.
+// A planner folds and propagates constants, and notes what each routine uses in
+// its loops. An address counts as a constant, and so the length behind it does:
+//
+//	let n := 8;  let a := [n * 2];  ...  length(a)
+//
+// makes a an address in the reserved part of the heap, and the length 16.
 type planner struct {
 	*layout
-	prog    *program
 	current *routine
-	inTop   bool
+	shared  map[*check.Variable]bool // the globals that functions use
 	// branches and loops count the constructs around the statement in hand.
 	branches, loops int
 	// room is how much of the heap is certainly there to be reserved.
 	room int64
 }
 
-func plan(prog *program, room int64) *layout {
-	p := &planner{layout: &layout{strings: map[string]*object{}}, prog: prog, room: room}
-	// The top level goes first: it settles the globals that functions read.
-	for _, r := range append([]*routine{prog.top}, prog.functions...) {
-		p.current, p.inTop = r, r == prog.top
-		p.statements(r.body)
+func plan(info *check.Info, room int64) *layout {
+	p := &planner{shared: map[*check.Variable]bool{}, room: room, layout: &layout{Info: info, values: make([]value, len(info.Types)),
+		definitions: map[*check.Variable]ast.Expr{}, addresses: map[*check.Variable]int{}, strings: map[string]*object{}}}
+	// The top level goes first: it defines the globals that functions read.
+	for _, f := range append([]*check.Func{info.Top}, info.Funcs...) {
+		p.current = &routine{Func: f}
+		p.routines = append(p.routines, p.current)
+		p.statement(f.Body)
 		// A Go program that calls the function puts such an argument on the heap.
-		if slices.ContainsFunc(r.params, func(v *variable) bool { return v.typ != integer && v.typ != boolean }) {
+		if slices.ContainsFunc(f.Params, func(v *check.Variable) bool { return v.Inferred != bytecode.Int && v.Inferred != bytecode.Bool }) {
 			p.allocations++
 		}
 	}
-	p.place(prog.top)
+	p.assignAddresses(p.shared)
 	return p.layout
 }
 
-func (p *planner) statements(body []*stmt) {
-	for _, s := range body {
-		p.statement(s)
-	}
-}
-
-func (p *planner) statement(s *stmt) {
-	if s.kind == repeat {
-		p.loops++
-	}
-	if s.kind == store {
-		p.expression(s.target)
-	}
-	p.expression(s.value)
-	switch s.kind {
-	case assign:
-		p.use(s.variable)
-		if s.declares && s.variable.assignments == 1 && p.branches+p.loops == 0 {
-			p.settle(s)
+func (p *planner) statement(s ast.Stmt) {
+	switch s := s.(type) {
+	case *ast.Block:
+		for _, inner := range s.Stmts {
+			p.statement(inner)
 		}
-	case choose:
+	case *ast.Let:
+		v := p.Variables[s.Name.ID()]
+		p.expr(s.Value)
+		p.use(v)
+		if !v.Reassigned && p.branches+p.loops == 0 {
+			p.define(v, ast.Unparen(s.Value))
+		}
+	case *ast.ExprStmt:
+		p.expr(s.X)
+	case *syntax.Print:
+		p.expr(s.Value)
+	case *ast.Return:
+		p.expr(s.Value)
+	case *ast.If:
+		p.expr(s.Arms[0].Cond)
 		p.branches++
-		p.statements(s.body)
-		p.statements(s.otherwise)
+		p.statement(s.Arms[0].Body)
+		p.statement(s.Else)
 		p.branches--
-	case iterate:
+	case *ast.Loop:
 		p.loops++
-		p.use(s.variable)
-		fallthrough
-	case repeat:
-		p.statements(s.body)
+		p.expr(s.Cond)
+		p.statement(s.Body)
+		p.loops--
+	case *syntax.Foreach:
+		p.expr(s.Array)
+		p.loops++
+		p.use(p.Variables[s.Element.ID()])
+		p.statement(s.Body)
 		p.loops--
 	}
 }
 
-// settle records the value of a variable whose only assignment is certain to
+// define records the value of a variable whose only assignment is certain to
 // run before all its uses. At the top level it also runs just once, so an array
 // that it makes can be given its address now.
-func (p *planner) settle(s *stmt) {
-	e := s.value
-	n, sized := knownLength(e)
-	switch size := wordSize * (1 + int64(n)); {
-	case !p.inTop || !sized:
-	case e.kind == zeros && size <= p.room:
-		p.room -= size
-		p.allocations--
-		e.kind, e.args, e.object = reference, nil, p.reserve(n)
-	case e.kind == array && allConstant(e.args):
-		if e.object == nil {
-			e.object = p.table(e.args)
-		}
-		p.allocations--
-		e.kind, e.args = reference, nil
+func (p *planner) define(v *check.Variable, e ast.Expr) {
+	p.definitions[v] = e
+	n, sized := p.knownLength(e)
+	if !v.Global || !sized {
+		return
 	}
-	s.variable.settled = e
+	var o *object
+	switch e := e.(type) {
+	case *syntax.NewArray:
+		if size := wordSize * (1 + int64(n)); size <= p.room {
+			p.room -= size
+			o = &object{length: n} // at the start of the heap, where it takes no room in the image
+			p.reserved = append(p.reserved, o)
+		}
+	case *ast.Array:
+		o = p.value(e).object
+		if o == nil {
+			o = p.table(e.Elems)
+		}
+	}
+	if o != nil {
+		p.allocations--
+		*p.value(e) = value{known: true, object: o}
+	}
 }
 
-func (p *planner) use(v *variable) {
-	v.shared = v.shared || !p.inTop
+func (p *planner) use(v *check.Variable) {
+	if v.Global && p.current.Func != p.Top {
+		p.shared[v] = true
+	}
 	if p.loops > 0 {
-		p.current.looped.Index(v)
+		p.current.loopVariables.Index(v)
 	}
 }
 
-func (p *planner) expression(e *expr) {
-	for _, arg := range e.args {
-		p.expression(arg)
+func (p *planner) useLength(e ast.Expr) {
+	if _, known := p.knownLength(e); !known && p.variable(e) != nil && p.loops > 0 {
+		p.current.loopLengths.Index(p.variable(e))
 	}
-	p.prog.size += usualSize
-	if e.allocates() {
-		p.allocations++
-	}
-	switch e.kind {
-	case literal:
-		e.kind, e.object = reference, p.intern(e.text)
-	case read:
-		if known := e.variable.settled; known != nil && isConstant(known) {
-			e.kind, e.value, e.object = known.kind, known.value, known.object
+}
+
+// expr records and returns what is known of e.
+func (p *planner) expr(e ast.Expr) (v value) {
+	p.instructions += usualSize
+	switch e := ast.Unparen(e).(type) {
+	case *ast.Literal:
+		v = p.literal(e)
+	case *ast.Name:
+		if definition := p.definitions[p.variable(e)]; definition != nil && p.value(definition).known {
+			v = *p.value(definition)
 		} else {
-			p.use(e.variable)
+			p.use(p.variable(e))
 		}
-	case operate, negation:
-		fold(e)
-	case array:
-		if len(e.args) >= shortestTemplate && allConstant(e.args) {
-			e.object = p.table(e.args)
+	case *ast.Unary:
+		if x := p.expr(e.X); x.known && e.Op == "-" {
+			v = constant(-x.number)
+		} else if x.known {
+			v = constant(truth(x.number == 0))
 		}
-	case length, element:
-		list := e.args[0]
-		p.prog.size += accessSize
-		n, known := knownLength(list)
-		if known && e.kind == length && (list.kind == read || list.kind == reference) {
-			e.kind, e.value, e.args = constant, int32(n), nil
+	case *ast.Binary:
+		v = fold(e, p.expr(e.X), p.expr(e.Y))
+		if p.joins(e) {
+			p.allocations++
 		}
-		p.useLength(list)
-	case call:
-		for i, arg := range e.args {
-			if e.callee.passesLength(i) {
-				p.useLength(arg)
-			}
+	case *ast.Assign:
+		if target := p.variable(e.Target); target != nil {
+			p.expr(e.Value)
+			p.use(target)
+		} else {
+			p.exprs(e.Target, e.Value)
+		}
+	case *ast.Call:
+		v = p.call(e)
+	case *ast.Index:
+		p.exprs(e.X, e.Index)
+		p.instructions += accessSize
+		p.useLength(e.X)
+	case *syntax.NewArray:
+		p.expr(e.Length)
+		p.allocations++
+	case *ast.Array:
+		p.exprs(e.Elems...)
+		p.allocations++
+		if len(e.Elems) >= shortestTemplate {
+			v.object = p.table(e.Elems)
 		}
 	}
+	*p.value(e) = v
+	return v
 }
 
-func (p *planner) useLength(list *expr) {
-	if _, known := knownLength(list); !known && list.kind == read && p.loops > 0 {
-		p.current.measured.Index(list.variable)
+func (p *planner) exprs(list ...ast.Expr) {
+	for _, e := range list {
+		p.expr(e)
 	}
 }
 
-func (e *expr) allocates() bool {
-	return e.kind == zeros || e.kind == array || e.kind == concat || e.kind == input ||
-		e.kind == syscall && e.value == bytecode.SysTextI32
+func (p *planner) literal(e *ast.Literal) value {
+	switch e.Kind {
+	case scan.String:
+		return value{known: true, object: p.intern(syntax.Unquote(e.Text()))}
+	case scan.Int:
+		return constant(int32(syntax.Magnitude(e.Text())))
+	}
+	return constant(truth(e.Text() == "true"))
 }
 
-func isConstant(e *expr) bool { return e.kind == constant || e.kind == reference }
-
-func allConstant(list []*expr) bool {
-	return !slices.ContainsFunc(list, func(e *expr) bool { return !isConstant(e) })
+func (p *planner) call(e *ast.Call) value {
+	p.exprs(e.Args...)
+	switch p.builtin(e) {
+	case "text", "input":
+		p.allocations++
+	case "length":
+		// An array that is made on the spot has a known length too, but making it may have effects.
+		arg := e.Args[0]
+		if n, known := p.knownLength(arg); known && (p.value(arg).known || p.variable(arg) != nil) {
+			return constant(int32(n))
+		}
+		p.useLength(arg)
+	}
+	for i, arg := range e.Args {
+		if passesLength(p.Callees[e], i) {
+			p.useLength(arg)
+		}
+	}
+	return value{}
 }
 
-// knownLength returns the length of a string or an array, if it cannot vary.
-func knownLength(e *expr) (n int, known bool) {
-	if e.kind == read && e.variable.settled != nil {
-		e = e.variable.settled
+func constant(n int32) value { return value{known: true, number: n} }
+
+func truth(b bool) int32 {
+	if b {
+		return 1
 	}
-	switch e.kind {
-	case reference:
-		return e.object.length, true
-	case array:
-		return len(e.args), true
-	case zeros:
-		size := e.args[0]
-		return int(size.value), size.kind == constant && 0 <= size.value && size.value <= longestArray
-	}
-	return 0, false
+	return 0
 }
 
-// fold replaces an operation on integer constants by its result, unless it traps.
-func fold(e *expr) {
-	first, last := e.args[0], e.args[len(e.args)-1]
-	if first.kind != constant || last.kind != constant {
-		return
+// fold returns the result of an operation on two numbers that are known, unless it traps.
+func fold(e *ast.Binary, x, y value) value {
+	a, b := x.number, y.number
+	traps := (e.Op == "/" || e.Op == "%") && (b == 0 || a == math.MinInt32 && b == -1)
+	if !x.known || !y.known || x.isAddress() || y.isAddress() || operators[e.Op] == nil || traps {
+		return value{}
 	}
-	a, b := first.value, last.value
-	if (e.op == bytecode.DivS || e.op == bytecode.ModS) && (b == 0 || a == math.MinInt32 && b == -1) {
-		return
+	switch e.Op {
+	case "+":
+		return constant(a + b)
+	case "-":
+		return constant(a - b)
+	case "*":
+		return constant(a * b)
+	case "/":
+		return constant(a / b)
+	case "%":
+		return constant(a % b)
 	}
-	switch e.op {
-	case nil:
-		e.value = truth(a == 0)
-	case bytecode.Neg:
-		e.value = -a
-	case bytecode.Add:
-		e.value = a + b
-	case bytecode.Sub:
-		e.value = a - b
-	case bytecode.Mul:
-		e.value = a * b
-	case bytecode.DivS:
-		e.value = a / b
-	case bytecode.ModS:
-		e.value = a % b
-	case bytecode.Eq:
-		e.value = truth(a == b)
-	case bytecode.Lt:
-		e.value = truth(a < b)
-	case bytecode.Le:
-		e.value = truth(a <= b)
-	case bytecode.Gt:
-		e.value = truth(a > b)
-	case bytecode.Ge:
-		e.value = truth(a >= b)
-	}
-	e.kind, e.args = constant, nil
+	return constant(truth(e.Holds(a, b)))
 }

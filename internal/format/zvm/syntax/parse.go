@@ -4,171 +4,127 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/source/scan"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
+// starters are the keywords at which parsing resumes after an error.
 var starters = strings.Fields("let const func return if while foreach")
 
-type parser struct {
-	*scan.Parser
-	// blocks is how many blocks are open.
-	blocks int
-}
+type parser struct{ *ast.Parser }
 
-// Parse returns the functions and top-level statements of f, in order.
-func Parse(f *source.File, report *source.Report) []Stmt {
-	p := &parser{Parser: scan.NewParser(language, f, report)}
-	var program []Stmt
-	for p.Tok.Kind != scan.EOF {
-		program = append(program, p.recovering())
-	}
-	return program
-}
-
-func (p *parser) recovering() (s Stmt) {
-	start, blocks := p.Tok.Span, p.blocks
-	if p.Recover(starters, func() { s = p.statement() }) {
-		return s
-	}
-	p.blocks = blocks
-	return p.bad(start)
-}
-
-// bad describes the text that a failed statement took with it.
-func (p *parser) bad(start source.Span) *Bad {
-	const reach = 1 << 12 // bounds the cost of failures that nest
-	s := &Bad{Node: p.node(start)}
-	text := s.Span.Text()
-	s.Names = strings.FieldsFunc(text[:min(len(text), reach)], func(r rune) bool {
-		return r > 'z' || !scan.IsLetter(byte(r)) && !scan.IsDigit(byte(r))
+// Parse reads f, reporting every syntax error that it can tell apart.
+func Parse(f *source.File, report *source.Report) *ast.File {
+	p := &parser{ast.NewParser(grammar, f, report)}
+	p.Operand = p.operand
+	p.Condition = func() ast.Expr { return p.Enclosed("(", ")") }
+	return p.File(func() ast.Stmt {
+		if p.Is("func") {
+			return p.Statement(starters, p.function)
+		}
+		return p.Statement(starters, p.statement)
 	})
-	return s
 }
 
-func (p *parser) node(start source.Span) Node { return Node{p.Since(start)} }
-
-func (p *parser) statement() Stmt {
-	start := p.Tok.Span
-	switch {
-	case p.Is("{"):
-		body := p.block()
-		return &Block{p.node(start), body}
-	case p.Is("func"):
-		return p.function()
-	case p.Is("let") || p.Is("const"):
-		return p.let()
-	case p.Is("if"):
-		return p.ifStatement()
-	case p.Accept("while"):
-		cond := p.parenthesised()
-		return &While{p.node(start), cond, p.block()}
-	case p.Accept("foreach"):
-		p.Expect("(")
-		element := p.name("a name for the element")
-		p.Expect(",")
-		array := p.expression()
-		p.Expect(")")
-		return &Foreach{p.node(start), element, array, p.block()}
-	case p.Accept("return"):
-		value := p.expression()
-		return &Return{p.end(start), value}
-	case p.Tok.Kind == scan.Name && (p.Tok.Text == "print" || p.Tok.Text == "println"):
-		newline := p.Next().Text == "println"
-		value := p.parenthesised()
-		return &Print{p.end(start), value, newline}
-	}
-	value := p.expression()
-	if p.Accept(":=") {
-		target, value := value, p.expression()
-		return &Assign{p.end(start), target, value}
-	}
-	return &Eval{p.end(start), value}
-}
-
-// end consumes the semicolon of the statement that began at start.
-func (p *parser) end(start source.Span) Node {
-	n := p.node(start)
-	p.Expect(";")
-	return n
-}
-
-func (p *parser) block() (body []Stmt) {
-	p.Nest()
-	p.Expect("{")
-	p.blocks++
-	for p.Until("}") {
-		body = append(body, p.recovering())
-	}
-	p.blocks--
-	p.Expect("}")
-	p.Unnest()
-	return body
-}
-
-func (p *parser) function() *Func {
-	if p.blocks > 0 {
-		p.Failf(p.Tok.Span, source.SyntaxError, "A function can only be defined at the top level")
-	}
-	start := p.Next().Span
-	f := &Func{Name: p.name("a name for the function")}
+func (p *parser) function() ast.Stmt {
+	f := &ast.Func{Extent: p.Extent(p.Next().Span), Broken: true}
+	f.Name = p.Name("a name for the function")
+	p.Keep(f)
 	p.Expect("(")
-	p.List(")", func() { f.Params = append(f.Params, p.binding("a name for the parameter")) })
-	f.Node = p.node(start)
+	p.List(")", func() {
+		name := p.Name("a name for the parameter")
+		mark := p.arrayMark()
+		f.Params = append(f.Params, &ast.Param{Extent: p.Extent(name.At), Name: name, Type: mark})
+	})
 	if p.Accept(":=") {
-		value := p.expression()
-		f.Body = []Stmt{&Return{p.end(value.At()), value}}
+		value := p.Nested()
+		f.Body = &ast.Return{Extent: p.Semicolon(value.Span()), Value: value}
 	} else {
-		f.Body = p.block()
+		p.Block(&f.Body, starters, p.statement)
 	}
+	p.Extend(f)
+	f.Broken = false
 	return f
 }
 
-func (p *parser) let() *Let {
-	keyword := p.Next()
-	s := &Let{Const: keyword.Text == "const", Binding: p.binding("a name for the variable")}
+func (p *parser) arrayMark() ast.Node {
+	start := p.Tok.Span
+	if !p.Accept("[") {
+		return nil
+	}
+	p.Expect("]")
+	return &ArrayMark{p.Extent(start)}
+}
+
+func (p *parser) block() (b ast.Stmt) {
+	p.Block(&b, starters, p.statement)
+	return b
+}
+
+func (p *parser) statement() ast.Stmt {
+	start := p.Tok.Span
+	switch {
+	case p.Is("{"):
+		return p.block()
+	case p.Is("func"):
+		p.Failf(start, source.SyntaxError, "A function can only be defined at the top level")
+	case p.Is("let") || p.Is("const"):
+		return p.let()
+	case p.Is("if"):
+		return p.If(p.branch)
+	case p.Accept("while"):
+		cond := p.Condition()
+		head := p.Since(start)
+		body := p.block()
+		return &ast.Loop{Extent: p.Extent(start), Head: head, Cond: cond, Body: body}
+	case p.Is("foreach"):
+		return p.foreach()
+	case p.Accept("return"):
+		value := p.Nested()
+		return &ast.Return{Extent: p.Semicolon(start), Value: value}
+	case p.Tok.Text == "print" || p.Tok.Text == "println":
+		name := p.Name("a name")
+		value := p.Paren()
+		return &Print{p.Semicolon(start), name, value}
+	}
+	x := p.Nested()
+	if p.Is(":=") {
+		x = p.Assign(x)
+	}
+	return &ast.ExprStmt{Extent: p.Semicolon(start), X: x}
+}
+
+func (p *parser) let() *ast.Let {
+	s := &ast.Let{Extent: p.Extent(p.Next().Span), Broken: true}
+	s.Name = p.Name("a name for the variable")
+	p.Keep(s)
+	s.Type = p.arrayMark()
 	p.Expect(":=")
-	s.Value = p.expression()
-	s.Node = p.end(keyword.Span)
+	s.Value = p.Nested()
+	s.Extent = p.Semicolon(s.At)
+	s.Broken = false
 	return s
 }
 
-func (p *parser) ifStatement() *If {
-	start := p.Next().Span
-	s := &If{Cond: p.parenthesised()}
-	s.Node = p.node(start)
-	s.Then = p.block()
-	if !p.Accept("else") {
-		return s
-	}
-	if !p.Is("if") {
-		s.Else = p.block()
-		return s
-	}
-	p.Report.Errorf(p.Prev.Span.To(p.Tok.Span), source.SyntaxError, "ZManLang has no 'else if'").
-		WithHint("write else { if (...) { ... } }")
-	p.Nest()
-	s.Else = []Stmt{p.ifStatement()}
-	p.Unnest()
-	return s
-}
-
-func (p *parser) binding(what string) Binding {
-	b := Binding{Name: p.name(what)}
-	b.Array = p.Accept("[")
-	if b.Array {
-		p.Expect("]")
+// branch parses a block of an "if". An "else if" after it is read as usual, but is an error.
+func (p *parser) branch() ast.Stmt {
+	last := p.Prev.Is("else")
+	b := p.block()
+	if !last && p.Is("else") && p.Peek(1).Is("if") {
+		p.Report.Errorf(p.Tok.Span.To(p.Peek(1).Span), source.SyntaxError, "ZManLang has no 'else if'").
+			WithHint("write else { if (...) { ... } }")
 	}
 	return b
 }
 
-func (p *parser) name(what string) Name {
-	t := p.ExpectName(what)
-	return Name{Node{t.Span}, t.Text}
-}
-
-func (p *parser) parenthesised() Expr {
+func (p *parser) foreach() *Foreach {
+	s := &Foreach{Extent: p.Extent(p.Next().Span)}
 	p.Expect("(")
-	e := p.expression()
+	s.Element = p.Name("a name for the element")
+	p.Expect(",")
+	s.Array = p.Nested()
 	p.Expect(")")
-	return e
+	s.Head = p.Since(s.At)
+	s.Body = p.block()
+	p.Extend(s)
+	return s
 }

@@ -1,8 +1,10 @@
 package syntax
 
 import (
+	"strconv"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
@@ -12,6 +14,9 @@ var language = &scan.Language{
 	Punctuation: strings.Fields(":= = != < <= > >= + - * / % ! ( ) [ ] { } , ; == && ||"),
 	Literal:     literal,
 }
+
+// Tokens returns all the tokens of f, with its comments.
+func Tokens(f *source.File) []scan.Token { return scan.Tokens(language, f) }
 
 func literal(s *scan.Scanner) scan.Kind {
 	switch {
@@ -23,9 +28,15 @@ func literal(s *scan.Scanner) scan.Kind {
 	return scan.EOF
 }
 
-// unquote returns the value of a string literal. A backslash before any byte
+// Magnitude returns the value of an integer literal, or the greatest int64.
+func Magnitude(text string) int64 {
+	n, _ := strconv.ParseInt(text, 10, 64)
+	return n
+}
+
+// Unquote returns the value of a string literal. A backslash before any byte
 // but n and t gives that byte.
-func unquote(text string) string {
+func Unquote(text string) string {
 	text = text[1 : len(text)-1]
 	if !strings.Contains(text, `\`) {
 		return text
