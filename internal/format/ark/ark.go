@@ -54,7 +54,7 @@ func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
 type session struct{ compiler *compile.Session }
 
 func (session) Incomplete(text string) bool {
-	return syntax.Read(source.NewFile("", []byte(text)), new(source.Report)).Unfinished
+	return syntax.Parse(source.NewFile("", []byte(text)), new(source.Report)).Unfinished
 }
 
 func (s session) Enter(in *format.Input) (format.Locator, *lifter.Program) {

@@ -17,8 +17,8 @@ type checker struct {
 	report  *source.Report
 	bound   map[string]bool
 	plugins map[string]bool
-	// awaited holds the uses of names that had no binding yet.
-	awaited []*syntax.Node
+	// unresolved holds the uses of names that had no binding yet.
+	unresolved []*syntax.Node
 	// moreToCome says that a later entry may bind the names that a function uses.
 	moreToCome bool
 }
@@ -29,7 +29,7 @@ func (s *Session) check(in *format.Input, forms []*syntax.Node, moreToCome bool)
 		c.bound[host.Name] = true
 	}
 	c.expressions(forms)
-	for _, n := range c.awaited {
+	for _, n := range c.unresolved {
 		if plugin, _, _ := strings.Cut(n.Text, ":"); !c.bound[n.Text] && !c.plugins[plugin] && !c.plugins[n.Text] {
 			c.reportUnknown(n)
 		}
@@ -74,17 +74,17 @@ func (c *checker) expression(n *syntax.Node) {
 
 func (c *checker) use(n *syntax.Node) {
 	if !c.bound[n.Text] {
-		c.awaited = append(c.awaited, n)
+		c.unresolved = append(c.unresolved, n)
 	}
 }
 
-// A shape is what must follow a keyword.
-type shape struct {
+// A grammar is what must follow a keyword.
+type grammar struct {
 	least, most int
 	usage       string
 }
 
-var shapes = map[string]shape{
+var specialForms = map[string]grammar{
 	syntax.If:     {2, 3, "(if condition then) or (if condition then else)"},
 	syntax.While:  {2, 2, "(while condition body)"},
 	syntax.Let:    {2, 2, "(let name value)"},
@@ -98,7 +98,7 @@ var shapes = map[string]shape{
 
 func (c *checker) special(n *syntax.Node, parts []*syntax.Node) {
 	keyword := n.Keyword()
-	if s, fixed := shapes[keyword]; fixed && (len(parts) < s.least || len(parts) > s.most) {
+	if s, fixed := specialForms[keyword]; fixed && (len(parts) < s.least || len(parts) > s.most) {
 		d := c.errorf(n, "Expected %s, but this has %s after the keyword", s.usage, syntax.Count(len(parts), "part"))
 		if len(parts) > s.most && s.most > 1 {
 			d.WithHint("to put several forms in one place, enclose them in { }")
@@ -112,11 +112,11 @@ func (c *checker) special(n *syntax.Node, parts []*syntax.Node) {
 		c.target(keyword, parts[0])
 		c.expressions(parts[1:])
 	case syntax.Fun:
-		awaited := len(c.awaited)
+		outer := len(c.unresolved)
 		c.parameters(parts[0])
 		c.expressions(parts[1:])
 		if c.moreToCome {
-			c.awaited = c.awaited[:awaited]
+			c.unresolved = c.unresolved[:outer]
 		}
 	case syntax.Import:
 		c.plugin(n, parts[0])

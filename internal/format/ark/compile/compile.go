@@ -19,7 +19,7 @@ import (
 
 // Compile translates a program. It returns nil if it reports an error.
 func Compile(in *format.Input) *bytecode.Module {
-	program := syntax.Read(in.File, in.Report)
+	program := syntax.Parse(in.File, in.Report)
 	if len(program.Forms) == 0 && !in.Report.Failed() {
 		end := len(in.File.Text)
 		in.Report.Errorf(in.File.Span(end, end), source.SyntaxError, "The program is empty")
@@ -57,7 +57,7 @@ func NewSession() *Session {
 // an error the module is nil and the session is as it was.
 func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
 	next := Session{maps.Clone(s.included), s.macros, maps.Clone(s.bound), s.module}
-	forms, complete := next.expand(in, syntax.Read(in.File, in.Report))
+	forms, complete := next.expand(in, syntax.Parse(in.File, in.Report))
 	if !complete {
 		return nil, 0
 	}
@@ -77,7 +77,7 @@ func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
 
 // expand carries out imports and macros. If any text could not be read, the
 // result is not complete, and to check it would only report missing names.
-func (s *Session) expand(in *format.Input, program syntax.Program) (forms []*syntax.Node, complete bool) {
+func (s *Session) expand(in *format.Input, program syntax.File) (forms []*syntax.Node, complete bool) {
 	ctx := cmp.Or(in.Context, context.Background())
 	program = withImports(ctx, in, s.included, program)
 	if in.Report.Failed() {

@@ -9,18 +9,18 @@ import (
 // A draft holds the pages being generated, innermost last. Each is a linked
 // list, so that code can be made in one order and placed in another at no cost.
 type draft struct {
-	steps []step
-	current
+	instrs []instr
+	openPage
 }
 
-// current describes the innermost page: it runs from the step after first to last.
-type current struct {
+// openPage describes the innermost page: it runs from the instruction after first to last.
+type openPage struct {
 	first, last int
 	labels      int
 }
 
-// A step is an instruction, or if it has no op the place of the label in operand.
-type step struct {
+// A instr is an instruction, or if it has no op the place of the label in operand.
+type instr struct {
 	op      *isa.Op
 	operand int
 	at      source.Span
@@ -28,19 +28,19 @@ type step struct {
 }
 
 // open starts a page, and returns what close needs to go back to the outer one.
-func (d *draft) open() current {
-	outer := d.current
-	d.current = current{first: len(d.steps), last: len(d.steps)}
-	d.steps = append(d.steps, step{})
+func (d *draft) open() openPage {
+	outer := d.openPage
+	d.openPage = openPage{first: len(d.instrs), last: len(d.instrs)}
+	d.instrs = append(d.instrs, instr{})
 	return outer
 }
 
 func (d *draft) add(at source.Span, op *isa.Op, operand int) {
-	d.steps[d.last].next, d.last = len(d.steps), len(d.steps)
-	d.steps = append(d.steps, step{op: op, operand: operand, at: at})
+	d.instrs[d.last].next, d.last = len(d.instrs), len(d.instrs)
+	d.instrs = append(d.instrs, instr{op: op, operand: operand, at: at})
 }
 
-func (d *draft) lastSpan() source.Span { return d.steps[d.last].at }
+func (d *draft) lastSpan() source.Span { return d.instrs[d.last].at }
 
 func (d *draft) newLabel() int {
 	d.labels++
@@ -49,38 +49,38 @@ func (d *draft) newLabel() int {
 
 func (d *draft) bind(label int) { d.add(d.lastSpan(), nil, label) }
 
-// A passage is code that has been made but not yet placed. The zero value is empty.
-type passage struct{ first, last int }
+// A fragment is code that has been made but not yet placed. The zero value is empty.
+type fragment struct{ first, last int }
 
-// setAside returns the code that generate adds, leaving the page as it was.
-func (d *draft) setAside(generate func()) passage {
+// detach returns the code that generate adds, leaving the page as it was.
+func (d *draft) detach(generate func()) fragment {
 	before := d.last
 	generate()
 	if d.last == before {
-		return passage{}
+		return fragment{}
 	}
-	p := passage{d.steps[before].next, d.last}
+	p := fragment{d.instrs[before].next, d.last}
 	d.last = before
 	return p
 }
 
-// resume places a passage at the end of the page.
-func (d *draft) resume(p passage) {
-	if p != (passage{}) {
-		d.steps[d.last].next, d.last = p.first, p.last
+// attach places a fragment at the end of the page.
+func (d *draft) attach(p fragment) {
+	if p != (fragment{}) {
+		d.instrs[d.last].next, d.last = p.first, p.last
 	}
 }
 
 // close ends the innermost page and returns its code.
-func (d *draft) close(outer current) *isa.Code {
+func (d *draft) close(outer openPage) *isa.Code {
 	e := isa.NewEmitter(bytecode.Set)
-	e.Grow(len(d.steps) - d.first)
+	e.Grow(len(d.instrs) - d.first)
 	for range d.labels {
 		e.NewLabel()
 	}
 	for i := d.first; i != d.last; {
-		i = d.steps[i].next
-		s := d.steps[i]
+		i = d.instrs[i].next
+		s := d.instrs[i]
 		e.At = s.at
 		switch {
 		case s.op == nil:
@@ -91,6 +91,6 @@ func (d *draft) close(outer current) *isa.Code {
 			e.Emit(s.op, s.operand)
 		}
 	}
-	d.steps, d.current = d.steps[:d.first], outer
+	d.instrs, d.openPage = d.instrs[:d.first], outer
 	return e.Finish()
 }

@@ -26,7 +26,7 @@ type importer struct {
 	depth     int
 }
 
-func withImports(ctx context.Context, in *format.Input, included map[string]bool, program syntax.Program) syntax.Program {
+func withImports(ctx context.Context, in *format.Input, included map[string]bool, program syntax.File) syntax.File {
 	im := &importer{Input: in, ctx: ctx, included: included, nodes: program.Nodes}
 	program.Forms = im.splice(program.Forms, false)
 	program.Nodes, program.MaxGrowth = im.nodes, in.MaxGrowth
@@ -90,7 +90,7 @@ func (im *importer) include(name *syntax.Node) []*syntax.Node {
 		return nil
 	}
 	im.noteRoot()
-	found, err := im.find(name.Span.File, name.Text)
+	found, err := im.find(name.At.File, name.Text)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		name.Errorf(im.Report, source.ImportError, "Cannot find %s", name.Text).
@@ -100,7 +100,7 @@ func (im *importer) include(name *syntax.Node) []*syntax.Node {
 		name.Errorf(im.Report, source.ImportError, "Cannot read %s: %v", name.Text, err)
 	case !im.included[found.Identity]:
 		im.included[found.Identity] = true
-		program := syntax.Read(found.File, im.Report)
+		program := syntax.Parse(found.File, im.Report)
 		im.nodes += program.Nodes
 		return im.splice(program.Forms, false)
 	}

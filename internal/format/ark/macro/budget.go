@@ -45,7 +45,7 @@ type exhausted struct {
 	reason string
 }
 
-func newBudget(ctx context.Context, p syntax.Program) budget {
+func newBudget(ctx context.Context, p syntax.File) budget {
 	limit := MaxNodes + NodesPerSourceNode*p.Nodes
 	return budget{ctx: ctx, limit: min(limit, cmp.Or(p.MaxGrowth, limit))}
 }
@@ -101,7 +101,7 @@ func (e *expander) reportExhaustion() {
 	}
 	if m := e.current.macro; m != nil {
 		e.report.Errorf(e.current.node.Place(), source.LimitExceeded, "%s", end.reason).
-			WithNote(m.name.Span, "while expanding the macro %s, defined here", m.name.Text).
+			WithNote(m.name.At, "while expanding the macro %s, defined here", m.name.Text).
 			WithHint("a macro that uses itself needs a !{if ...} that ends the recursion")
 	} else {
 		end.at.Errorf(e.report, source.LimitExceeded, "%s", end.reason)

@@ -15,12 +15,12 @@ type definition struct {
 	params   map[string]int
 	variadic bool
 	body     *syntax.Node
-	// hidden is the definition of the same name that this one shadows.
-	hidden *definition
+	// shadowed is the definition of the same name that this one shadows.
+	shadowed *definition
 }
 
-// obey carries out a !{...} form. If that chooses a branch, it returns it.
-func (e *expander) obey(n *syntax.Node) *syntax.Node {
+// directive carries out a !{...} form. If that chooses a branch, it returns it.
+func (e *expander) directive(n *syntax.Node) *syntax.Node {
 	items := n.Items
 	switch {
 	case len(items) > 0 && items[0].Is(syntax.If):
@@ -29,7 +29,7 @@ func (e *expander) obey(n *syntax.Node) *syntax.Node {
 		n.Errorf(e.report, Error, "Expected !{name value}, !{name (parameters) body}, !{if ...} or !{undef name}")
 	case items[0].Is("undef") && len(items) == 2:
 		if name := e.name(items[1]); name != nil && e.macros[name.Text] != nil {
-			e.uncover(e.macros[name.Text])
+			e.undefine(e.macros[name.Text])
 		}
 	default:
 		e.define(items)
@@ -68,7 +68,7 @@ func (e *expander) define(items []*syntax.Node) {
 	if m.name == nil || m.callable && !e.declareParams(m, items[1]) {
 		return
 	}
-	m.hidden, e.macros[m.name.Text] = e.macros[m.name.Text], m
+	m.shadowed, e.macros[m.name.Text] = e.macros[m.name.Text], m
 	e.local = append(e.local, m)
 }
 
@@ -97,17 +97,17 @@ func (e *expander) declareParams(m *definition, list *syntax.Node) bool {
 	return true
 }
 
-// uncover removes m, if it is still visible, in favour of what it hid.
-func (e *expander) uncover(m *definition) {
+// undefine removes m, if it is still visible, in favour of what it hid.
+func (e *expander) undefine(m *definition) {
 	if e.macros[m.name.Text] == m {
-		e.macros[m.name.Text] = m.hidden
+		e.macros[m.name.Text] = m.shadowed
 	}
 }
 
-// forget drops all but the given number of local definitions.
-func (e *expander) forget(kept int) {
+// closeScope drops all but the given number of local definitions.
+func (e *expander) closeScope(kept int) {
 	for _, m := range slices.Backward(e.local[kept:]) {
-		e.uncover(m)
+		e.undefine(m)
 	}
 	e.local = e.local[:kept]
 }

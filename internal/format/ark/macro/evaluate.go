@@ -46,7 +46,7 @@ func (e *expander) apply(n *syntax.Node, operator string, operands []*syntax.Nod
 		}
 	case "and", "or":
 		if len(operands) >= 2 {
-			return truthAt(n, e.connect(operands, operator == "or"))
+			return truthAt(n, e.logical(operands, operator == "or"))
 		}
 	case "len", "@", "head", "tail":
 		return e.inspectLiteral(n, operands)
@@ -65,7 +65,7 @@ func isTrue(n *syntax.Node) bool {
 func truthAt(n *syntax.Node, truth bool) *syntax.Node { return n.Word(strconv.FormatBool(truth)) }
 
 func numberAt(n *syntax.Node, x float64) *syntax.Node {
-	return &syntax.Node{Kind: syntax.Number, Number: x, Span: n.Span, Origin: n.Origin}
+	return &syntax.Node{Kind: syntax.Number, Number: x, At: n.At, Origin: n.Origin}
 }
 
 func calculate(n *syntax.Node, operator string, a, b *syntax.Node) *syntax.Node {
@@ -106,8 +106,8 @@ func (e *expander) compare(n *syntax.Node, operator string, a, b *syntax.Node) *
 	return truthAt(n, !less)
 }
 
-// connect evaluates operands until one has the decisive truth.
-func (e *expander) connect(operands []*syntax.Node, decisive bool) bool {
+// logical evaluates operands until one has the decisive truth.
+func (e *expander) logical(operands []*syntax.Node, decisive bool) bool {
 	for _, operand := range operands {
 		if isTrue(e.evaluate(operand)) == decisive {
 			return decisive
@@ -140,7 +140,7 @@ func (e *expander) fail(n *syntax.Node, message string) *syntax.Node {
 	if n.Kind != syntax.Bad {
 		n.Errorf(e.report, Error, "%s", message)
 	}
-	return &syntax.Node{Kind: syntax.Bad, Span: n.Span, Origin: n.Origin}
+	return &syntax.Node{Kind: syntax.Bad, At: n.At, Origin: n.Origin}
 }
 
 func (e *expander) joinName(n *syntax.Node, parts []*syntax.Node) *syntax.Node {
@@ -170,7 +170,7 @@ func (e *expander) joinName(n *syntax.Node, parts []*syntax.Node) *syntax.Node {
 		}
 	}
 	e.spend(n, len(parts))
-	return &syntax.Node{Kind: syntax.Name, Text: string(name), Span: n.Span, Origin: n.Origin}
+	return &syntax.Node{Kind: syntax.Name, Text: string(name), At: n.At, Origin: n.Origin}
 }
 
 func (e *expander) countParams(n *syntax.Node, operands []*syntax.Node) *syntax.Node {

@@ -30,7 +30,7 @@ type Scope struct {
 
 // Expand returns the program with no macros left in it, and the scope at its
 // end. The scope that it starts from is not changed.
-func Expand(ctx context.Context, p syntax.Program, outer Scope, report *source.Report) (forms []*syntax.Node, end Scope) {
+func Expand(ctx context.Context, p syntax.File, outer Scope, report *source.Report) (forms []*syntax.Node, end Scope) {
 	e := &expander{
 		Scope:  Scope{macros: map[string]*definition{}, arities: map[string]int{}},
 		budget: newBudget(ctx, p),
@@ -75,7 +75,7 @@ func (e *expander) expand(n *syntax.Node, at position) {
 			return
 		}
 	case syntax.Macro:
-		if branch := e.obey(n); branch != nil {
+		if branch := e.directive(n); branch != nil {
 			e.descend(n)
 			e.branch(branch, at)
 			e.ascend()
@@ -124,7 +124,7 @@ func (e *expander) form(n *syntax.Node, at position) {
 	if len(e.done) > first {
 		head := e.done[first]
 		if e.isCallable(head) {
-			e.forget(locals)
+			e.closeScope(locals)
 			e.spend(n, 1+len(n.Items)*itemBytes/bytesPerNode)
 			e.call(n.With(slices.Concat(e.take(first), n.Items[1:])...), at)
 			return
@@ -141,7 +141,7 @@ func (e *expander) form(n *syntax.Node, at position) {
 		e.noteArity(e.done[first:], part)
 		e.done = append(e.done, part)
 	}
-	e.forget(locals)
+	e.closeScope(locals)
 	if items := e.take(first); !slices.Equal(items, n.Items) {
 		n = n.With(slices.Clone(items)...)
 	}
@@ -183,16 +183,16 @@ func (e *expander) call(n *syntax.Node, at position) {
 func (e *expander) use(m *definition, n *syntax.Node, args []*syntax.Node, at position) {
 	outer := e.enter(m, n)
 	if result := e.instantiate(m, n, args); result != nil {
-		e.land(result, at)
+		e.expandResult(result, at)
 	}
 	e.leave(outer)
 }
 
-// land expands what a macro gave, splicing it if it is a block.
-func (e *expander) land(result *syntax.Node, at position) {
+// expandResult expands what a macro gave, splicing it if it is a block.
+func (e *expander) expandResult(result *syntax.Node, at position) {
 	chosen := result.Kind == syntax.Macro
 	for result != nil && result.Kind == syntax.Macro {
-		result = e.obey(result)
+		result = e.directive(result)
 	}
 	switch {
 	case result == nil:

@@ -24,7 +24,7 @@ func (e *expander) instantiate(m *definition, n *syntax.Node, args []*syntax.Nod
 	}
 	if len(args) < required || len(args) > required && !m.variadic {
 		n.Errorf(e.report, Error, "The macro %s takes %s %s, but is given %d", m.name.Text, bound, syntax.Count(required, "argument"), len(args)).
-			WithNote(m.name.Span, "it is defined here")
+			WithNote(m.name.At, "it is defined here")
 		return nil
 	}
 	if m.variadic {

@@ -66,7 +66,7 @@ func (s *scanner) word(n *Node) {
 	start, text := s.offset, s.rest()
 	text = text[:wordLength(text)]
 	s.offset += len(text)
-	n.Span, n.Text = s.from(start), text
+	n.At, n.Text = s.from(start), text
 
 	var isNumber bool
 	n.Number, isNumber = number.Parse(text)
@@ -86,7 +86,7 @@ func (s *scanner) word(n *Node) {
 		n.Kind = wordKind(text)
 	}
 	if n.Text == "" {
-		s.report.Errorf(n.Span, source.SyntaxError, "Expected a name straight after '%s'", text)
+		s.report.Errorf(n.At, source.SyntaxError, "Expected a name straight after '%s'", text)
 		n.Kind = Bad
 	} else if stray := strayIn(text); stray >= 0 {
 		s.report.Stray(s.file, start+stray)
@@ -119,7 +119,7 @@ func (s *scanner) quoted(n *Node) {
 		if plain < 0 || s.rest()[plain:] == `\` {
 			s.report.Errorf(s.file.Span(start, start+1), source.SyntaxError, "This string is never closed")
 			s.offset, s.unfinished = len(s.file.Text), true
-			n.Kind, n.Span = Bad, s.from(start)
+			n.Kind, n.At = Bad, s.from(start)
 			return
 		}
 		n.Text = s.rest()[:plain]
@@ -131,9 +131,9 @@ func (s *scanner) quoted(n *Node) {
 			s.offset += s.report.Stray(s.file, s.offset)
 		default:
 			s.offset++
-			n.Kind, n.Text, n.Span = String, string(unescaped)+n.Text, s.from(start)
-			if !utf8.ValidString(n.Span.Text()) {
-				s.report.Warnf(n.Span, source.EncodingError, "This string is not UTF-8, and its bytes are kept as they are").
+			n.Kind, n.Text, n.At = String, string(unescaped)+n.Text, s.from(start)
+			if !utf8.ValidString(n.At.Text()) {
+				s.report.Warnf(n.At, source.EncodingError, "This string is not UTF-8, and its bytes are kept as they are").
 					WithHint("if the file is in a legacy encoding, save it as UTF-8")
 			}
 			return

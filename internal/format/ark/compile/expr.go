@@ -11,8 +11,8 @@ import (
 	"github.com/whelkvm/whelk/internal/source"
 )
 
-// A generator turns checked forms into pages.
-type generator struct {
+// A compiler turns checked forms into pages.
+type compiler struct {
 	draft
 	report    *source.Report
 	symbols   isa.Pool[string]
@@ -26,7 +26,7 @@ type generator struct {
 
 // generate returns the session's module with a page added for a top level, and those of its functions.
 func (s *Session) generate(in *format.Input, forms []*syntax.Node, returns bool) *bytecode.Module {
-	g := &generator{report: in.Report, numbers: map[uint64]int{}}
+	g := &compiler{report: in.Report, numbers: map[uint64]int{}}
 	if s.module != nil {
 		for _, name := range s.module.Symbols {
 			g.symbols.Index(name)
@@ -52,7 +52,7 @@ func (s *Session) generate(in *format.Input, forms []*syntax.Node, returns bool)
 }
 
 // page collects what body emits, and the HALT that ends every page.
-func (g *generator) page(what string, body func() (end source.Span)) *isa.Code {
+func (g *compiler) page(what string, body func() (end source.Span)) *isa.Code {
 	outer := g.open()
 	g.add(body(), bytecode.Halt, 0)
 	code := g.close(outer)
@@ -65,7 +65,7 @@ func (g *generator) page(what string, body func() (end source.Span)) *isa.Code {
 	return code
 }
 
-func (g *generator) emit(n *syntax.Node, op *isa.Op, operand int) {
+func (g *compiler) emit(n *syntax.Node, op *isa.Op, operand int) {
 	if operand > bytecode.MaxEntries && op.Pops == isa.Varies {
 		n.Errorf(g.report, source.LimitExceeded, "This form has more operands than the format's limit of %d", bytecode.MaxEntries)
 	}
@@ -73,7 +73,7 @@ func (g *generator) emit(n *syntax.Node, op *isa.Op, operand int) {
 }
 
 // numbered passes on an index into a table, after checking that the table can be that long.
-func (g *generator) numbered(n *syntax.Node, index int, what string) int {
+func (g *compiler) numbered(n *syntax.Node, index int, what string) int {
 	if index >= bytecode.MaxEntries && !g.overflowed {
 		g.overflowed = true
 		n.Errorf(g.report, source.LimitExceeded, "The program has more %s than the format's limit of %d", what, bytecode.MaxEntries)
@@ -81,19 +81,19 @@ func (g *generator) numbered(n *syntax.Node, index int, what string) int {
 	return index
 }
 
-func (g *generator) symbol(n *syntax.Node) int {
+func (g *compiler) symbol(n *syntax.Node) int {
 	return g.numbered(n, g.symbols.Index(n.Text), "names")
 }
 
-func (g *generator) constant(n *syntax.Node, c bytecode.Constant) int {
+func (g *compiler) constant(n *syntax.Node, c bytecode.Constant) int {
 	return g.numbered(n, g.constants.Index(c), "constants")
 }
 
-func (g *generator) text(n *syntax.Node) int {
+func (g *compiler) text(n *syntax.Node) int {
 	return g.constant(n, bytecode.Constant{Kind: bytecode.StringConstant, Text: n.Text})
 }
 
-func (g *generator) number(n *syntax.Node) int {
+func (g *compiler) number(n *syntax.Node) int {
 	bits := math.Float64bits(n.Number)
 	index, known := g.numbers[bits]
 	if !known {
@@ -103,13 +103,13 @@ func (g *generator) number(n *syntax.Node) int {
 	return index
 }
 
-func (g *generator) expressions(nodes []*syntax.Node) {
+func (g *compiler) expressions(nodes []*syntax.Node) {
 	for _, n := range nodes {
 		g.expression(n)
 	}
 }
 
-func (g *generator) expression(n *syntax.Node) {
+func (g *compiler) expression(n *syntax.Node) {
 	switch {
 	case n.Kind == syntax.Number:
 		g.emit(n, bytecode.LoadConst, g.number(n))
@@ -133,7 +133,7 @@ func (g *generator) expression(n *syntax.Node) {
 	}
 }
 
-func (g *generator) special(n *syntax.Node, parts []*syntax.Node) {
+func (g *compiler) special(n *syntax.Node, parts []*syntax.Node) {
 	switch n.Keyword() {
 	case syntax.Begin:
 		g.expressions(parts)
@@ -160,7 +160,7 @@ func (g *generator) special(n *syntax.Node, parts []*syntax.Node) {
 	}
 }
 
-func (g *generator) conditional(condition, then *syntax.Node, otherwise []*syntax.Node) {
+func (g *compiler) conditional(condition, then *syntax.Node, otherwise []*syntax.Node) {
 	chosen, end := g.newLabel(), g.newLabel()
 	g.expression(condition)
 	g.emit(condition, bytecode.PopJumpIfTrue, chosen)
@@ -171,7 +171,7 @@ func (g *generator) conditional(condition, then *syntax.Node, otherwise []*synta
 	g.bind(end)
 }
 
-func (g *generator) loop(n, condition, body *syntax.Node) {
+func (g *compiler) loop(n, condition, body *syntax.Node) {
 	top, end := g.newLabel(), g.newLabel()
 	g.bind(top)
 	g.expression(condition)
@@ -181,13 +181,13 @@ func (g *generator) loop(n, condition, body *syntax.Node) {
 	g.bind(end)
 }
 
-func (g *generator) assign(n *syntax.Node, op *isa.Op, name *syntax.Node, value []*syntax.Node) {
+func (g *compiler) assign(n *syntax.Node, op *isa.Op, name *syntax.Node, value []*syntax.Node) {
 	symbol := g.symbol(name)
 	g.expressions(value)
 	g.emit(n, op, symbol)
 }
 
-func (g *generator) function(n *syntax.Node, params []*syntax.Node, body *syntax.Node) {
+func (g *compiler) function(n *syntax.Node, params []*syntax.Node, body *syntax.Node) {
 	for _, p := range params {
 		if p.Kind == syntax.Capture {
 			g.emit(p, bytecode.Capture, g.symbol(p))
@@ -199,12 +199,12 @@ func (g *generator) function(n *syntax.Node, params []*syntax.Node, body *syntax
 }
 
 // newPage numbers a page and returns the constant that refers to it.
-func (g *generator) newPage() bytecode.Constant {
+func (g *compiler) newPage() bytecode.Constant {
 	g.pages = append(g.pages, nil)
 	return bytecode.Constant{Kind: bytecode.FunctionConstant, Page: len(g.pages) - 1}
 }
 
-func (g *generator) functionBody(c bytecode.Constant, n *syntax.Node, params []*syntax.Node, body *syntax.Node) {
+func (g *compiler) functionBody(c bytecode.Constant, n *syntax.Node, params []*syntax.Node, body *syntax.Node) {
 	code := g.page("This function", func() source.Span {
 		for _, p := range params {
 			if p.Kind == syntax.Name {
@@ -220,13 +220,13 @@ func (g *generator) functionBody(c bytecode.Constant, n *syntax.Node, params []*
 	g.pages[c.Page] = code
 }
 
-func (g *generator) application(n, head *syntax.Node, operands []*syntax.Node) {
+func (g *compiler) application(n, head *syntax.Node, operands []*syntax.Node) {
 	switch op := instructionFor(head); op {
 	case nil:
 		// The callee is numbered before the arguments, but runs after them.
-		callee := g.setAside(func() { g.expression(head) })
+		callee := g.detach(func() { g.expression(head) })
 		g.expressions(operands)
-		g.resume(callee)
+		g.attach(callee)
 		g.emit(n, bytecode.Call, len(operands))
 	case bytecode.List, bytecode.Append, bytecode.Concat:
 		for _, operand := range slices.Backward(operands) {

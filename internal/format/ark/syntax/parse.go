@@ -9,8 +9,8 @@ import (
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
-// A Program is the forms of one file.
-type Program struct {
+// A File is the forms of one file.
+type File struct {
 	Forms []*Node
 	// Nodes is the size of all the trees.
 	Nodes int
@@ -20,14 +20,14 @@ type Program struct {
 	MaxGrowth int
 }
 
-// Read reads all of a file.
-func Read(f *source.File, report *source.Report) Program {
+// Parse reads all of a file.
+func Parse(f *source.File, report *source.Report) File {
 	r := &reader{scanner: scanner{file: f, report: report, offset: f.Start}}
 	for r.items(0, false); r.more(); r.items(0, false) {
 		report.Errorf(f.Span(r.offset, r.offset+1), source.SyntaxError, "This '%c' closes nothing", r.rest()[0])
 		r.offset++
 	}
-	return Program{Forms: r.open, Nodes: r.count, Unfinished: r.unfinished}
+	return File{Forms: r.open, Nodes: r.count, Unfinished: r.unfinished}
 }
 
 type reader struct {
@@ -86,7 +86,7 @@ func (r *reader) expression(mayBeOperator bool) *Node {
 	n := r.primary()
 	switch {
 	case n.Kind == Field:
-		r.report.Errorf(n.Span, source.SyntaxError, "The field .%s follows nothing", n.Text)
+		r.report.Errorf(n.At, source.SyntaxError, "The field .%s follows nothing", n.Text)
 		n.Kind = Bad
 	case n.Kind == Name && !mayBeOperator && bytecode.Operator(n.Text) != nil:
 		n.ReportMisplacedOperator(r.report)
@@ -95,7 +95,7 @@ func (r *reader) expression(mayBeOperator bool) *Node {
 	for r.more() && r.atField() && r.reach(r.deepest+1) {
 		field := r.node()
 		r.word(field)
-		field.Items, field.Span = r.keep(n), n.Span.To(field.Span)
+		field.Items, field.At = r.keep(n), n.At.To(field.At)
 		n = field
 	}
 	r.deepest = max(r.deepest, outer)
@@ -131,7 +131,7 @@ func (r *reader) reach(depth int) bool {
 
 func (r *reader) primary() *Node {
 	n := r.node()
-	n.Kind, n.Span = Bad, r.file.Span(r.offset, r.offset+1)
+	n.Kind, n.At = Bad, r.file.Span(r.offset, r.offset+1)
 	if !r.reach(r.depth) {
 		return n
 	}
@@ -159,7 +159,7 @@ func (r *reader) primary() *Node {
 // implied returns the head that a short form stands for.
 func (r *reader) implied(word string, at source.Span) *Node {
 	n := r.node()
-	n.Kind, n.Text, n.Span = wordKind(word), word, at
+	n.Kind, n.Text, n.At = wordKind(word), word, at
 	return n
 }
 
@@ -167,15 +167,15 @@ func (r *reader) implied(word string, at source.Span) *Node {
 func (r *reader) bracketed(n *Node, kind Kind, head string) {
 	first := len(r.open)
 	if head != "" {
-		r.open = append(r.open, r.implied(head, n.Span))
+		r.open = append(r.open, r.implied(head, n.At))
 	}
 	r.offset++
 	r.items(first, kind == Form)
 	if r.more() {
 		r.offset++
-		n.Kind, n.Items, n.Span = kind, r.keep(r.open[first:]...), r.from(int(n.Span.Start))
+		n.Kind, n.Items, n.At = kind, r.keep(r.open[first:]...), r.from(int(n.At.Start))
 	} else if !r.unfinished && !r.abandoned {
-		r.report.Errorf(n.Span, source.SyntaxError, "This '%s' is never closed", n.Span.Text())
+		r.report.Errorf(n.At, source.SyntaxError, "This '%s' is never closed", n.At.Text())
 		r.unfinished = true
 	}
 	r.open = r.open[:first]
@@ -184,17 +184,17 @@ func (r *reader) bracketed(n *Node, kind Kind, head string) {
 func (r *reader) quotation(n *Node) {
 	r.offset++
 	if !r.more() || isCloser(r.rest()[0]) {
-		r.report.Errorf(n.Span, source.SyntaxError, "Expected an expression after the quote")
+		r.report.Errorf(n.At, source.SyntaxError, "Expected an expression after the quote")
 		return
 	}
 	quoted := r.expression(false)
-	n.Kind, n.Items, n.Span = Form, r.keep(r.implied(Quote, n.Span), quoted), n.Span.To(quoted.Span)
+	n.Kind, n.Items, n.At = Form, r.keep(r.implied(Quote, n.At), quoted), n.At.To(quoted.At)
 }
 
 func (r *reader) macro(n *Node) {
 	r.offset++
 	if !r.more() || r.rest()[0] != '{' {
-		r.report.Errorf(n.Span, source.SyntaxError, "Expected '{' after '!', which starts a macro").
+		r.report.Errorf(n.At, source.SyntaxError, "Expected '{' after '!', which starts a macro").
 			WithHint("to negate a value, write (not x)")
 		return
 	}

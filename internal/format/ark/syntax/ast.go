@@ -52,7 +52,7 @@ type Node struct {
 	Text   string
 	Number float64
 	Items  []*Node
-	Span   source.Span
+	At   source.Span
 	// Origin is set if the node is a copy of part of a macro's definition.
 	Origin *Origin
 }
@@ -90,7 +90,7 @@ func (n *Node) Place() source.Span {
 	if n.Origin != nil {
 		return n.Origin.Use
 	}
-	return n.Span
+	return n.At
 }
 
 // Errorf reports a fault in n. If a macro made n, the report points at both
@@ -98,7 +98,7 @@ func (n *Node) Place() source.Span {
 func (n *Node) Errorf(report *source.Report, kind source.Kind, format string, args ...any) *source.Diagnostic {
 	d := report.Errorf(n.Place(), kind, format, args...)
 	if n.Origin != nil {
-		d.WithNote(n.Span, "from the definition of the macro %s", n.Origin.Macro)
+		d.WithNote(n.At, "from the definition of the macro %s", n.Origin.Macro)
 	}
 	return d
 }
@@ -112,12 +112,12 @@ func (n *Node) With(items ...*Node) *Node {
 
 // Word returns a name or keyword that stands where n does.
 func (n *Node) Word(text string) *Node {
-	return &Node{Kind: wordKind(text), Text: text, Span: n.Span, Origin: n.Origin}
+	return &Node{Kind: wordKind(text), Text: text, At: n.At, Origin: n.Origin}
 }
 
 // Block returns a block of forms that stands where n does.
 func (n *Node) Block(forms ...*Node) *Node {
-	return &Node{Kind: Form, Items: append([]*Node{n.Word(Begin)}, forms...), Span: n.Span, Origin: n.Origin}
+	return &Node{Kind: Form, Items: append([]*Node{n.Word(Begin)}, forms...), At: n.At, Origin: n.Origin}
 }
 
 // HasFixedParts reports whether the forms that a keyword heads give each
