@@ -5,11 +5,13 @@ package ark
 import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/format/ark/check"
 	"github.com/whelkvm/whelk/internal/format/ark/compile"
 	"github.com/whelkvm/whelk/internal/format/ark/lift"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // Format describes ArkScript.
@@ -22,6 +24,12 @@ var Format = &format.Format{
 	Decode: func(data []byte) (format.Module, error) {
 		m, err := bytecode.Decode(data)
 		return wrap(m), err
+	},
+	Check: func(in *format.Input) *ast.Document {
+		tree := syntax.Parse(in.File, in.Report)
+		doc := &ast.Document{Root: tree, Tokens: syntax.Tokens(in.File)}
+		check.Context{}.File(in, tree, &doc.Names)
+		return doc
 	},
 	Compile:  func(in *format.Input) format.Module { return wrap(compile.Compile(in)) },
 	Assemble: func(in *format.Input) format.Module { return wrap(bytecode.Assemble(in.File, in.Report)) },

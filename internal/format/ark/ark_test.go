@@ -18,6 +18,20 @@ func TestConformance(t *testing.T) {
 	formattest.Cases(t, ark.Format, "../../../testdata/conformance/ark")
 }
 
+func TestDocuments(t *testing.T) { formattest.Documents(t, ark.Format, "../../..") }
+
+func TestNamesOfAFaultyFile(t *testing.T) {
+	formattest.Names(t, ark.Format, `!{define (name ...body) (let name (fun () {...body}))} !{size 2}
+		(mut n size)
+		(define twice (later n) missing)
+		(let box (fun (n) (fun (&n) n)))
+		(print (box 1).n (twice) (twice)))
+		(let later (fun (m) (set n m`,
+		"macro define 1 <- 3", "parameter name 1 <- 1", "parameter body 1 <- 1", "macro size 1 <- 2", "variable n 2 <- 3 5 6",
+		"function twice 3 <- 5 5", "unknown missing <- 3", "function box 4 <- 5", "parameter n 4 <- 4 4", "undeclared print <- 5",
+		"function later 6 <- 3", "parameter m 6 <- 6")
+}
+
 func TestExamples(t *testing.T) { formattest.Cases(t, ark.Format, "../../../examples") }
 
 // Each line of a file is a program, then " ==> " and what it prints, or " !!> "

@@ -1,88 +1,130 @@
 // Package compile translates ArkScript source to bytecode.
 //
-// The stages are: read, splice in the imports, expand the macros, drop unused
-// globals, check, and generate. The code is what ArkScript 3.1.0 generates, down
-// to the numbering of symbols, constants and pages; nothing is optimised here.
+// The code is what ArkScript 3.1.0 generates, down to the numbering of symbols,
+// constants and pages; nothing is optimised here.
 package compile
 
 import (
-	"cmp"
-	"context"
-	"maps"
+	"math"
+	"slices"
 
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/macro"
+	"github.com/whelkvm/whelk/internal/format/ark/check"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
 // Compile translates a program. It returns nil if it reports an error.
 func Compile(in *format.Input) *bytecode.Module {
-	program := syntax.Parse(in.File, in.Report)
-	if len(program.Forms) == 0 && !in.Report.Failed() {
-		end := len(in.File.Text)
-		in.Report.Errorf(in.File.Span(end, end), source.SyntaxError, "The program is empty")
-	}
-	s := NewSession()
-	forms, complete := s.expand(in, program)
-	if !complete {
-		return nil
-	}
-	forms = dropUnusedGlobals(forms)
-	s.check(in, forms, false)
-	if in.Report.Failed() {
-		return nil
-	}
-	return s.generate(in, forms, false)
+	m, _ := (&Session{module: new(bytecode.Module)}).Enter(in)
+	return m
 }
 
 // A Session is what the compiler knows after some forms, so that more can follow.
 type Session struct {
-	included map[string]bool
-	macros   macro.Scope
-	// bound has the names that something binds.
-	bound map[string]bool
-	// module is nil until some code has been generated.
-	module *bytecode.Module
+	context check.Context
+	module  *bytecode.Module
 }
 
-// NewSession returns a session with no entries.
+// NewSession returns a session for a prompt, with no entries.
 func NewSession() *Session {
-	return &Session{included: map[string]bool{}, bound: map[string]bool{bytecode.ArgsSymbol: true, bytecode.PlatformSymbol: true}}
+	return &Session{context: check.Context{Interactive: true}, module: new(bytecode.Module)}
 }
 
 // Enter compiles one more entry. The module extends that of the last entry, and
-// its new code starts at the given page, which returns the entry's value. After
-// an error the module is nil and the session is as it was.
+// its new code starts at the given page, which at a prompt returns the entry's
+// value. After an error the module is nil and the session is as it was.
 func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
-	next := Session{maps.Clone(s.included), s.macros, maps.Clone(s.bound), s.module}
-	forms, complete := next.expand(in, syntax.Parse(in.File, in.Report))
-	if !complete {
-		return nil, 0
-	}
-	next.check(in, forms, true)
+	forms, context := s.context.File(in, syntax.Parse(in.File, in.Report), nil)
 	if in.Report.Failed() {
 		return nil, 0
 	}
-	if s.module != nil {
-		page = len(s.module.Pages)
+	c := &compiler{report: in.Report, numbers: map[uint64]int{}, pages: slices.Clone(s.module.Pages)}
+	for _, name := range s.module.Symbols {
+		c.symbols.Index(name)
 	}
-	next.module = next.generate(in, forms, true)
-	if next.module != nil {
-		*s = next
+	for _, constant := range s.module.Constants {
+		c.constants.Index(constant)
 	}
-	return next.module, page
+	page = c.newPage().Page
+	c.page(page, "The top level of the program", func() source.Span {
+		c.expressions(forms)
+		if context.Interactive {
+			c.add(c.lastSpan(), bytecode.Ret, 0)
+		}
+		return c.lastSpan()
+	})
+	if in.Report.Failed() {
+		return nil, 0
+	}
+	m = &bytecode.Module{Timestamp: bytecode.FixedTimestamp, Symbols: c.symbols.Values, Constants: c.constants.Values, Pages: c.pages}
+	s.context, s.module = context, m
+	return m, page
 }
 
-// expand carries out imports and macros. If any text could not be read, the
-// result is not complete, and to check it would only report missing names.
-func (s *Session) expand(in *format.Input, program syntax.File) (forms []*syntax.Node, complete bool) {
-	ctx := cmp.Or(in.Context, context.Background())
-	program = withImports(ctx, in, s.included, program)
-	if in.Report.Failed() {
-		return nil, false
+// A compiler turns checked forms into pages.
+type compiler struct {
+	draft
+	report    *source.Report
+	symbols   isa.Pool[string]
+	constants isa.Pool[bytecode.Constant]
+	// numbers gives the constant for the bits of each number so far.
+	numbers map[uint64]int
+	pages   []*isa.Code
+	// overflowed is set once a table has been reported as too long.
+	overflowed bool
+}
+
+// page fills a page with what body emits, and the HALT that ends every page.
+func (c *compiler) page(number int, what string, body func() (end source.Span)) {
+	outer := c.open()
+	c.add(body(), bytecode.Halt, 0)
+	code := c.close(outer)
+	if code.Size() > bytecode.MaxEntries {
+		beyond, _ := code.Index(bytecode.MaxEntries - 1)
+		c.report.Errorf(code.Spans[min(beyond, len(code.Spans)-1)], source.LimitExceeded,
+			"%s needs %d bytes of code, and the format's limit for one page is %d", what, code.Size(), bytecode.MaxEntries).
+			WithHint("move some of it into functions, which each have a page of their own")
 	}
-	forms, s.macros = macro.Expand(ctx, program, s.macros, in.Report)
-	return forms, !in.Report.Failed()
+	c.pages[number] = code
+}
+
+func (c *compiler) emit(n *syntax.Node, op *isa.Op, operand int) {
+	if operand > bytecode.MaxEntries && op.Pops == isa.Varies {
+		n.Errorf(c.report, source.LimitExceeded, "This form has more operands than the format's limit of %d", bytecode.MaxEntries)
+	}
+	c.add(n.Place(), op, operand)
+}
+
+// numbered passes on an index into a table, after checking that the table can be that long.
+func (c *compiler) numbered(n *syntax.Node, index int, what string) int {
+	if index >= bytecode.MaxEntries && !c.overflowed {
+		c.overflowed = true
+		n.Errorf(c.report, source.LimitExceeded, "The program has more %s than the format's limit of %d", what, bytecode.MaxEntries)
+	}
+	return index
+}
+
+func (c *compiler) symbol(n *syntax.Node) int {
+	return c.numbered(n, c.symbols.Index(n.Text), "names")
+}
+
+func (c *compiler) constant(n *syntax.Node, constant bytecode.Constant) int {
+	return c.numbered(n, c.constants.Index(constant), "constants")
+}
+
+func (c *compiler) text(n *syntax.Node) int {
+	return c.constant(n, bytecode.Constant{Kind: bytecode.StringConstant, Text: n.Text})
+}
+
+func (c *compiler) number(n *syntax.Node) int {
+	bits := math.Float64bits(n.Number)
+	index, known := c.numbers[bits]
+	if !known {
+		index = c.constant(n, bytecode.Numeric(n.Number))
+		c.numbers[bits] = index
+	}
+	return index
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/std"
 	"github.com/whelkvm/whelk/internal/source"
-	"github.com/whelkvm/whelk/internal/source/sourcetest"
 )
 
 const conformance = "../../../../testdata/conformance/ark"
@@ -80,12 +79,6 @@ func TestCodeEqualsThatOfTheOriginalCompiler(t *testing.T) {
 	if compared < 40 {
 		t.Errorf("compared only %d files", compared)
 	}
-}
-
-func TestDiagnostics(t *testing.T) {
-	sourcetest.Run(t, "testdata/errors/*.ark", func(f *source.File, r *source.Report) {
-		Compile(&format.Input{File: f, Report: r})
-	})
 }
 
 // Each case in the file is a program, a line "==>", and what it must expand to.

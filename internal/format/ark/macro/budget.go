@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/scan"
@@ -45,9 +46,9 @@ type exhausted struct {
 	reason string
 }
 
-func newBudget(ctx context.Context, p syntax.File) budget {
-	limit := MaxNodes + NodesPerSourceNode*p.Nodes
-	return budget{ctx: ctx, limit: min(limit, cmp.Or(p.MaxGrowth, limit))}
+func newBudget(in *format.Input, sourceNodes int) budget {
+	limit := MaxNodes + NodesPerSourceNode*sourceNodes
+	return budget{ctx: in.Context, limit: min(limit, cmp.Or(in.MaxGrowth, limit))}
 }
 
 func (b *budget) inMacro() bool { return b.current.macro != nil }

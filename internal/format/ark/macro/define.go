@@ -4,11 +4,13 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // A definition is one macro. It is not changed once made.
 type definition struct {
 	name     *syntax.Node
+	decl     *ast.Decl // nil unless names are recorded
 	callable bool
 	// params gives the position of each parameter. If variadic, the last takes
 	// all the arguments that are left.
@@ -29,6 +31,7 @@ func (e *expander) directive(n *syntax.Node) *syntax.Node {
 		n.Errorf(e.report, Error, "Expected !{name value}, !{name (parameters) body}, !{if ...} or !{undef name}")
 	case items[0].Is("undef") && len(items) == 2:
 		if name := e.name(items[1]); name != nil && e.macros[name.Text] != nil {
+			e.names.Use(name, e.macros[name.Text].decl)
 			e.undefine(e.macros[name.Text])
 		}
 	default:
@@ -68,7 +71,9 @@ func (e *expander) define(items []*syntax.Node) {
 	if m.name == nil || m.callable && !e.declareParams(m, items[1]) {
 		return
 	}
-	m.shadowed, e.macros[m.name.Text] = e.macros[m.name.Text], m
+	m.decl = e.names.Declare(m.name, ast.Macro)
+	m.shadowed = e.macros[m.name.Text]
+	e.macros[m.name.Text] = m
 	e.local = append(e.local, m)
 }
 

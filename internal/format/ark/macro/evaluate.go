@@ -20,6 +20,7 @@ func (e *expander) evaluate(n *syntax.Node) *syntax.Node {
 	result := n
 	if n.Kind == syntax.Name {
 		if m := e.macros[n.Text]; m != nil && !m.callable {
+			e.names.Use(n, m.decl)
 			result = m.body
 		}
 	} else if n.Kind == syntax.Form && len(n.Items) > 0 && n.Items[0].Kind == syntax.Name {

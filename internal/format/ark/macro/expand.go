@@ -9,10 +9,10 @@
 package macro
 
 import (
-	"context"
 	"maps"
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/source"
 )
@@ -29,12 +29,14 @@ type Scope struct {
 }
 
 // Expand returns the program with no macros left in it, and the scope at its
-// end. The scope that it starts from is not changed.
-func Expand(ctx context.Context, p syntax.File, outer Scope, report *source.Report) (forms []*syntax.Node, end Scope) {
+// end. The scope that it starts from is not changed. The definitions and uses of
+// macros go to names.
+func Expand(in *format.Input, p *syntax.File, outer Scope, names *syntax.Recorder) (forms []*syntax.Node, end Scope) {
 	e := &expander{
 		Scope:  Scope{macros: map[string]*definition{}, arities: map[string]int{}},
-		budget: newBudget(ctx, p),
-		report: report,
+		budget: newBudget(in, p.Nodes),
+		report: in.Report,
+		names:  names,
 	}
 	maps.Copy(e.macros, outer.macros)
 	maps.Copy(e.arities, outer.arities)
@@ -49,6 +51,7 @@ type expander struct {
 	Scope
 	budget
 	report *source.Report
+	names  *syntax.Recorder
 	// done holds the expanded items so far of all the forms being expanded.
 	done []*syntax.Node
 	// local holds the definitions made in those forms, to be dropped at their ends.
@@ -71,6 +74,7 @@ func (e *expander) expand(n *syntax.Node, at position) {
 	switch n.Kind {
 	case syntax.Name:
 		if m := e.macros[n.Text]; m != nil && !m.callable {
+			e.names.Use(n, m.decl)
 			e.use(m, n, nil, at)
 			return
 		}
@@ -173,6 +177,7 @@ func (e *expander) isCallable(head *syntax.Node) bool {
 // call expands a form whose head is callable.
 func (e *expander) call(n *syntax.Node, at position) {
 	if m := e.macros[n.Items[0].Text]; m != nil && m.callable {
+		e.names.Use(n.Items[0], m.decl)
 		e.use(m, n, n.Items[1:], at)
 	} else {
 		e.expand(e.evaluate(n), at)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/source"
 )
 
 // A substitution copies a macro's body for one use.
@@ -23,7 +24,7 @@ func (e *expander) instantiate(m *definition, n *syntax.Node, args []*syntax.Nod
 		required, bound = required-1, "at least"
 	}
 	if len(args) < required || len(args) > required && !m.variadic {
-		n.Errorf(e.report, Error, "The macro %s takes %s %s, but is given %d", m.name.Text, bound, syntax.Count(required, "argument"), len(args)).
+		n.Errorf(e.report, Error, "The macro %s takes %s %s, but is given %d", m.name.Text, bound, source.Count(required, "argument"), len(args)).
 			WithNote(m.name.At, "it is defined here")
 		return nil
 	}

@@ -3,6 +3,8 @@
 // A tree is only brackets and atoms: what makes a form a well-shaped "if" or
 // "fun" is checked after macros have been expanded. The reader spells out the
 // short forms, so that [a] is (list a), {a} is (begin a) and 'a is (quote a).
+// The head that it adds has the bracket or the quote as its place, which shows how
+// the form was written. A form that the file ends in keeps its items.
 // No tree is deeper than scan.MaxNesting, so code that walks one may recurse.
 package syntax
 
@@ -10,6 +12,7 @@ import (
 	"strconv"
 
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // A Kind is a class of nodes.
@@ -46,13 +49,24 @@ const (
 // List is the name at the head of a list literal.
 const List = "list"
 
-// A Node is a tree. Macro expansion shares subtrees, and never changes one.
+// A File is the root of a tree. It spans the whole text.
+type File struct {
+	ast.Extent
+	Forms []*Node
+	// Nodes is the size of all the forms.
+	Nodes int
+	// Unfinished says that the file ends inside a string or a form.
+	Unfinished bool
+}
+
+// A Node is a tree. Imports and macros share subtrees, and never change one.
 type Node struct {
-	Kind   Kind
-	Text   string
-	Number float64
-	Items  []*Node
-	At   source.Span
+	Kind     Kind
+	Unclosed bool
+	Text     string
+	Number   float64
+	Items    []*Node
+	At       source.Span
 	// Origin is set if the node is a copy of part of a macro's definition.
 	Origin *Origin
 }
@@ -91,6 +105,15 @@ func (n *Node) Place() source.Span {
 		return n.Origin.Use
 	}
 	return n.At
+}
+
+// NameAt returns the place of the name that n ends with, without its "&", "..." or ".".
+func (n *Node) NameAt() source.Span {
+	at := n.At
+	if n.Kind != Name {
+		at.Start = max(at.Start, at.End-int32(len(n.Text)))
+	}
+	return at
 }
 
 // Errorf reports a fault in n. If a macro made n, the report points at both

@@ -6,28 +6,20 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/number"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
-// A File is the forms of one file.
-type File struct {
-	Forms []*Node
-	// Nodes is the size of all the trees.
-	Nodes int
-	// Unfinished says that the file ends inside a string or a form.
-	Unfinished bool
-	// MaxGrowth is as in format.Input.
-	MaxGrowth int
-}
-
-// Parse reads all of a file.
-func Parse(f *source.File, report *source.Report) File {
-	r := &reader{scanner: scanner{file: f, report: report, offset: f.Start}}
+// Parse reads all of f, reporting every syntax error that it can tell apart.
+func Parse(f *source.File, report *source.Report) *File {
+	r := &reader{scanner: newScanner(f, report)}
 	for r.items(0, false); r.more(); r.items(0, false) {
-		report.Errorf(f.Span(r.offset, r.offset+1), source.SyntaxError, "This '%c' closes nothing", r.rest()[0])
-		r.offset++
+		r.Offset++
+		stray := &Node{Kind: Bad, At: r.From(r.Offset - 1)}
+		report.Errorf(stray.At, source.SyntaxError, "This '%s' closes nothing", stray.At.Text())
+		r.open = append(r.open, stray)
 	}
-	return File{Forms: r.open, Nodes: r.count, Unfinished: r.unfinished}
+	return &File{ast.Extent{At: f.Span(0, len(f.Text))}, r.open, r.count, r.unfinished}
 }
 
 type reader struct {
@@ -73,7 +65,7 @@ func isCloser(c byte) bool { return c == ')' || c == ']' || c == '}' }
 // items adds to r.open up to a closing bracket or the end of the file. The
 // form's own items start at index first.
 func (r *reader) items(first int, mayLeadWithOperator bool) {
-	for r.more() && !isCloser(r.rest()[0]) {
+	for r.more() && !isCloser(r.Rest()[0]) {
 		n := r.expression(mayLeadWithOperator && len(r.open) == first)
 		r.open = append(r.open, n)
 	}
@@ -86,10 +78,10 @@ func (r *reader) expression(mayBeOperator bool) *Node {
 	n := r.primary()
 	switch {
 	case n.Kind == Field:
-		r.report.Errorf(n.At, source.SyntaxError, "The field .%s follows nothing", n.Text)
+		r.Report.Errorf(n.At, source.SyntaxError, "The field .%s follows nothing", n.Text)
 		n.Kind = Bad
 	case n.Kind == Name && !mayBeOperator && bytecode.Operator(n.Text) != nil:
-		n.ReportMisplacedOperator(r.report)
+		n.ReportMisplacedOperator(r.Report)
 		n.Kind = Bad
 	}
 	for r.more() && r.atField() && r.reach(r.deepest+1) {
@@ -109,7 +101,7 @@ func (n *Node) ReportMisplacedOperator(report *source.Report) {
 }
 
 func (r *reader) atField() bool {
-	rest := r.rest()
+	rest := r.Rest()
 	if rest[0] != '.' || strings.HasPrefix(rest, "...") {
 		return false
 	}
@@ -122,21 +114,21 @@ func (r *reader) atField() bool {
 func (r *reader) reach(depth int) bool {
 	r.deepest = max(r.deepest, depth)
 	if depth > scan.MaxNesting {
-		r.report.Errorf(r.file.Span(r.offset, r.offset+1), source.LimitExceeded,
+		r.Report.Errorf(r.File.Span(r.Offset, r.Offset+1), source.LimitExceeded,
 			"Nested more deeply than the limit of %d levels", scan.MaxNesting)
-		r.offset, r.abandoned = len(r.file.Text), true
+		r.Offset, r.abandoned = len(r.File.Text), true
 	}
 	return !r.abandoned
 }
 
 func (r *reader) primary() *Node {
 	n := r.node()
-	n.Kind, n.At = Bad, r.file.Span(r.offset, r.offset+1)
+	n.Kind, n.At = Bad, r.File.Span(r.Offset, r.Offset+1)
 	if !r.reach(r.depth) {
 		return n
 	}
 	r.depth++
-	switch rest := r.rest(); {
+	switch rest := r.Rest(); {
 	case rest[0] == '(':
 		r.bracketed(n, Form, "")
 	case rest[0] == '[':
@@ -145,12 +137,10 @@ func (r *reader) primary() *Node {
 		r.bracketed(n, Form, Begin)
 	case rest[0] == '\'':
 		r.quotation(n)
-	case rest[0] == '!' && !strings.HasPrefix(rest, "!="):
+	case startsMacro(rest):
 		r.macro(n)
-	case rest[0] == '"':
-		r.quoted(n)
 	default:
-		r.word(n)
+		r.atom(n)
 	}
 	r.depth--
 	return n
@@ -169,22 +159,28 @@ func (r *reader) bracketed(n *Node, kind Kind, head string) {
 	if head != "" {
 		r.open = append(r.open, r.implied(head, n.At))
 	}
-	r.offset++
+	r.Offset++
+	opener, whole := n.At, r.From(int(n.At.Start))
 	r.items(first, kind == Form)
-	if r.more() {
-		r.offset++
-		n.Kind, n.Items, n.At = kind, r.keep(r.open[first:]...), r.from(int(n.At.Start))
-	} else if !r.unfinished && !r.abandoned {
-		r.report.Errorf(n.At, source.SyntaxError, "This '%s' is never closed", n.At.Text())
+	n.Kind, n.Items, n.Unclosed = kind, r.keep(r.open[first:]...), !r.more()
+	r.open = r.open[:first]
+	if !n.Unclosed {
+		r.Offset++
+		whole = r.From(int(whole.Start))
+	} else if len(n.Items) > 0 {
+		whole = whole.To(n.Items[len(n.Items)-1].At)
+	}
+	n.At = whole
+	if n.Unclosed && !r.unfinished && !r.abandoned {
+		r.Report.Errorf(opener, source.SyntaxError, "This '%s' is never closed", opener.Text())
 		r.unfinished = true
 	}
-	r.open = r.open[:first]
 }
 
 func (r *reader) quotation(n *Node) {
-	r.offset++
-	if !r.more() || isCloser(r.rest()[0]) {
-		r.report.Errorf(n.At, source.SyntaxError, "Expected an expression after the quote")
+	r.Offset++
+	if !r.more() || isCloser(r.Rest()[0]) {
+		r.Report.Errorf(n.At, source.SyntaxError, "Expected an expression after the quote")
 		return
 	}
 	quoted := r.expression(false)
@@ -192,9 +188,9 @@ func (r *reader) quotation(n *Node) {
 }
 
 func (r *reader) macro(n *Node) {
-	r.offset++
-	if !r.more() || r.rest()[0] != '{' {
-		r.report.Errorf(n.At, source.SyntaxError, "Expected '{' after '!', which starts a macro").
+	r.Offset++
+	if !r.more() || r.Rest()[0] != '{' {
+		r.Report.Errorf(n.At, source.SyntaxError, "Expected '{' after '!', which starts a macro").
 			WithHint("to negate a value, write (not x)")
 		return
 	}

@@ -13,25 +13,59 @@ import (
 
 // A scanner cuts atoms out of a file. Brackets are left to the reader.
 type scanner struct {
-	file   *source.File
-	report *source.Report
-	offset int
+	scan.Scanner
 	// unfinished is set when the file ends inside a string or a form.
 	unfinished bool
 }
 
-func (s *scanner) rest() string { return s.file.Text[s.offset:] }
+func newScanner(f *source.File, report *source.Report) scanner {
+	return scanner{Scanner: scan.Scanner{File: f, Report: report}} // a "#!" line is a comment like any other
+}
 
-func (s *scanner) from(start int) source.Span { return s.file.Span(start, s.offset) }
+var tokenKinds = [...]scan.Kind{
+	Number: scan.Float, String: scan.String, Name: scan.Name, Keyword: scan.Symbol, Capture: scan.Name, Spread: scan.Name, Field: scan.Name, Bad: scan.Bad,
+}
+
+// Tokens returns all the tokens of f, with its comments. It reports nothing: that is the reader's job.
+func Tokens(f *source.File) (all []scan.Token) {
+	s := newScanner(f, new(source.Report))
+	for s.Skip(isBlank); s.Rest() != ""; s.Skip(isBlank) {
+		start, kind := s.Offset, scan.Symbol
+		switch rest := s.Rest(); {
+		case rest[0] == '#':
+			kind = scan.Comment
+			s.Skip(func(c byte) bool { return c != '\n' })
+		case strings.IndexByte("()[]{}'", rest[0]) >= 0 || startsMacro(rest):
+			s.Offset++
+		default:
+			var n Node
+			s.atom(&n)
+			kind = tokenKinds[n.Kind]
+		}
+		all = append(all, scan.Token{Kind: kind, Text: f.Text[start:s.Offset], Span: s.From(start)})
+	}
+	return all
+}
+
+func startsMacro(text string) bool { return text[0] == '!' && !strings.HasPrefix(text, "!=") }
+
+// atom scans a string or a word into n.
+func (s *scanner) atom(n *Node) {
+	if s.Byte(0) == '"' {
+		s.quoted(n)
+	} else {
+		s.word(n)
+	}
+}
 
 // more skips blanks and comments, and reports whether anything follows them.
 func (s *scanner) more() bool {
-	for text := s.file.Text; s.offset < len(text); s.offset++ {
-		if text[s.offset] == '#' {
-			comment, _, _ := strings.Cut(s.rest(), "\n")
-			s.offset += len(comment) - 1
-		} else if !isBlank(text[s.offset]) {
-			return !s.report.Full()
+	for text := s.File.Text; s.Offset < len(text); s.Offset++ {
+		if text[s.Offset] == '#' {
+			comment, _, _ := strings.Cut(s.Rest(), "\n")
+			s.Offset += len(comment) - 1
+		} else if !isBlank(text[s.Offset]) {
+			return !s.Report.Full()
 		}
 	}
 	return false
@@ -63,10 +97,10 @@ func wordLength(text string) int {
 
 // word scans a number, keyword, name, capture, spread or field into n.
 func (s *scanner) word(n *Node) {
-	start, text := s.offset, s.rest()
+	start, text := s.Offset, s.Rest()
 	text = text[:wordLength(text)]
-	s.offset += len(text)
-	n.At, n.Text = s.from(start), text
+	s.Offset += len(text)
+	n.At, n.Text = s.From(start), text
 
 	var isNumber bool
 	n.Number, isNumber = number.Parse(text)
@@ -86,10 +120,10 @@ func (s *scanner) word(n *Node) {
 		n.Kind = wordKind(text)
 	}
 	if n.Text == "" {
-		s.report.Errorf(n.At, source.SyntaxError, "Expected a name straight after '%s'", text)
+		s.Report.Errorf(n.At, source.SyntaxError, "Expected a name straight after '%s'", text)
 		n.Kind = Bad
 	} else if stray := strayIn(text); stray >= 0 {
-		s.report.Stray(s.file, start+stray)
+		s.Report.Stray(s.File, start+stray)
 		n.Kind = Bad
 	}
 }
@@ -111,29 +145,29 @@ func strayIn(word string) int {
 
 // quoted scans a string into n.
 func (s *scanner) quoted(n *Node) {
-	start := s.offset
-	s.offset++
+	start := s.Offset
+	s.Offset++
 	var unescaped []byte
 	for {
-		plain := strings.IndexAny(s.rest(), "\"\\\x00")
-		if plain < 0 || s.rest()[plain:] == `\` {
-			s.report.Errorf(s.file.Span(start, start+1), source.SyntaxError, "This string is never closed")
-			s.offset, s.unfinished = len(s.file.Text), true
-			n.Kind, n.At = Bad, s.from(start)
+		plain := strings.IndexAny(s.Rest(), "\"\\\x00")
+		if plain < 0 || s.Rest()[plain:] == `\` {
+			s.Report.Errorf(s.File.Span(start, start+1), source.SyntaxError, "This string is never closed")
+			s.Offset, s.unfinished = len(s.File.Text), true
+			n.Kind, n.At = Bad, s.From(start)
 			return
 		}
-		n.Text = s.rest()[:plain]
-		s.offset += plain
-		switch s.rest()[0] {
+		n.Text = s.Rest()[:plain]
+		s.Offset += plain
+		switch s.Rest()[0] {
 		case '\\':
 			unescaped = s.escape(append(unescaped, n.Text...))
 		case 0:
-			s.offset += s.report.Stray(s.file, s.offset)
+			s.Offset += s.Report.Stray(s.File, s.Offset)
 		default:
-			s.offset++
-			n.Kind, n.Text, n.At = String, string(unescaped)+n.Text, s.from(start)
+			s.Offset++
+			n.Kind, n.Text, n.At = String, string(unescaped)+n.Text, s.From(start)
 			if !utf8.ValidString(n.At.Text()) {
-				s.report.Warnf(n.At, source.EncodingError, "This string is not UTF-8, and its bytes are kept as they are").
+				s.Report.Warnf(n.At, source.EncodingError, "This string is not UTF-8, and its bytes are kept as they are").
 					WithHint("if the file is in a legacy encoding, save it as UTF-8")
 			}
 			return
@@ -144,12 +178,12 @@ func (s *scanner) quoted(n *Node) {
 // escape scans an escape sequence and appends what it stands for.
 func (s *scanner) escape(text []byte) []byte {
 	const letters, meanings = `"\ntrabf`, "\"\\\n\t\r\a\b\f"
-	start := s.offset
-	letter, size := utf8.DecodeRuneInString(s.rest()[1:])
-	s.offset += 1 + size
+	start := s.Offset
+	letter, size := utf8.DecodeRuneInString(s.Rest()[1:])
+	s.Offset += 1 + size
 	switch letter {
 	case 'x':
-		s.hexDigits(len(s.rest()))
+		s.hexDigits(len(s.Rest()))
 		return text
 	case 'u':
 		return s.codePoint(text, start, 4)
@@ -159,17 +193,17 @@ func (s *scanner) escape(text []byte) []byte {
 	if i := strings.IndexRune(letters, letter); i >= 0 {
 		return append(text, meanings[i])
 	}
-	s.report.Errorf(s.from(start), source.SyntaxError, "Unknown escape %s", s.from(start).Text()).
+	s.Report.Errorf(s.From(start), source.SyntaxError, "Unknown escape %s", s.From(start).Text()).
 		WithHint(`there are \" \\ \n \t \r \a \b \f \uXXXX and \UXXXXXXXX`)
 	return text
 }
 
 func (s *scanner) hexDigits(most int) string {
-	rest, n := s.rest(), 0
+	rest, n := s.Rest(), 0
 	for n < min(most, len(rest)) && scan.IsHexDigit(rest[n]) {
 		n++
 	}
-	s.offset += n
+	s.Offset += n
 	return rest[:n]
 }
 
@@ -178,9 +212,9 @@ func (s *scanner) codePoint(text []byte, start, length int) []byte {
 	c, _ := strconv.ParseUint(digits, 16, 32)
 	switch {
 	case len(digits) < length:
-		s.report.Errorf(s.from(start), source.SyntaxError, "This escape needs exactly %d hexadecimal digits", length)
+		s.Report.Errorf(s.From(start), source.SyntaxError, "This escape needs exactly %d hexadecimal digits", length)
 	case c == 0 || c > unicode.MaxRune:
-		s.report.Errorf(s.from(start), source.SyntaxError, "A string can hold only the code points from 1 to 10FFFF")
+		s.Report.Errorf(s.From(start), source.SyntaxError, "A string can hold only the code points from 1 to 10FFFF")
 	default:
 		return AppendCodePoint(text, rune(c))
 	}

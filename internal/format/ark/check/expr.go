@@ -1,4 +1,4 @@
-package compile
+package check
 
 import (
 	"path"
@@ -19,14 +19,23 @@ type checker struct {
 	plugins map[string]bool
 	// unresolved holds the uses of names that had no binding yet.
 	unresolved []*syntax.Node
-	// moreToCome says that a later entry may bind the names that a function uses.
-	moreToCome bool
+	// interactive says that a later entry may bind the names that a function uses.
+	interactive bool
 }
 
-func (s *Session) check(in *format.Input, forms []*syntax.Node, moreToCome bool) {
-	c := &checker{report: in.Report, bound: s.bound, plugins: map[string]bool{}, moreToCome: moreToCome}
+// predefinedGlobals returns the names that are bound before a program starts.
+func predefinedGlobals(in *format.Input) []string {
+	names := []string{bytecode.ArgsSymbol, bytecode.PlatformSymbol}
 	for _, host := range in.Hosts {
-		c.bound[host.Name] = true
+		names = append(names, host.Name)
+	}
+	return names
+}
+
+func checkForms(in *format.Input, context Context, forms []*syntax.Node) {
+	c := &checker{report: in.Report, bound: context.bound, plugins: map[string]bool{}, interactive: context.Interactive}
+	for _, name := range predefinedGlobals(in) {
+		c.bound[name] = true
 	}
 	c.expressions(forms)
 	for _, n := range c.unresolved {
@@ -99,7 +108,7 @@ var specialForms = map[string]grammar{
 func (c *checker) special(n *syntax.Node, parts []*syntax.Node) {
 	keyword := n.Keyword()
 	if s, fixed := specialForms[keyword]; fixed && (len(parts) < s.least || len(parts) > s.most) {
-		d := c.errorf(n, "Expected %s, but this has %s after the keyword", s.usage, syntax.Count(len(parts), "part"))
+		d := c.errorf(n, "Expected %s, but this has %s after the keyword", s.usage, source.Count(len(parts), "part"))
 		if len(parts) > s.most && s.most > 1 {
 			d.WithHint("to put several forms in one place, enclose them in { }")
 		}
@@ -115,7 +124,7 @@ func (c *checker) special(n *syntax.Node, parts []*syntax.Node) {
 		outer := len(c.unresolved)
 		c.parameters(parts[0])
 		c.expressions(parts[1:])
-		if c.moreToCome {
+		if c.interactive {
 			c.unresolved = c.unresolved[:outer]
 		}
 	case syntax.Import:
@@ -138,9 +147,9 @@ func (c *checker) target(keyword string, name *syntax.Node) {
 	}
 }
 
-// parametersOf returns the items of a parameter list, which a macro may have
+// Parameters returns the items of a parameter list, which a macro may have
 // given as a block.
-func parametersOf(list *syntax.Node) []*syntax.Node {
+func Parameters(list *syntax.Node) []*syntax.Node {
 	if list.Origin != nil && list.Keyword() == syntax.Begin {
 		return list.Items[1:]
 	}
@@ -152,7 +161,7 @@ func (c *checker) parameters(list *syntax.Node) {
 		c.errorf(list, "Expected a list of parameters in brackets")
 		return
 	}
-	for _, p := range parametersOf(list) {
+	for _, p := range Parameters(list) {
 		switch {
 		case p.Kind == syntax.Name:
 			c.bound[p.Text] = true
@@ -187,9 +196,9 @@ func chains(op *isa.Op) bool {
 	return false
 }
 
-// instructionFor returns the instruction that the head of a form stands for, or
+// Instruction returns the instruction that the head of a form stands for, or
 // nil if the form is a call.
-func instructionFor(head *syntax.Node) *isa.Op {
+func Instruction(head *syntax.Node) *isa.Op {
 	switch {
 	case head.Kind != syntax.Name:
 		return nil
@@ -204,7 +213,7 @@ func instructionFor(head *syntax.Node) *isa.Op {
 }
 
 func (c *checker) application(n, head *syntax.Node, operands []*syntax.Node) {
-	switch op := instructionFor(head); {
+	switch op := Instruction(head); {
 	case head.Kind == syntax.Number || head.Kind == syntax.String:
 		c.errorf(head, "A number or a string cannot be called").WithHint("the function or operator comes first, and a list is written [a b]")
 	case op == nil:
@@ -218,7 +227,7 @@ func (c *checker) application(n, head *syntax.Node, operands []*syntax.Node) {
 			}
 		}
 	case len(operands) != op.Pops:
-		c.errorf(n, "%s takes exactly %s, but is given %d", head.Text, syntax.Count(op.Pops, "operand"), len(operands))
+		c.errorf(n, "%s takes exactly %s, but is given %d", head.Text, source.Count(op.Pops, "operand"), len(operands))
 	}
 	c.expressions(operands)
 }

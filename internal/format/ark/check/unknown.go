@@ -1,6 +1,8 @@
-package compile
+package check
 
 import (
+	"slices"
+
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/std"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
@@ -42,14 +44,10 @@ func (c *checker) knownNames(yield func(string) bool) {
 			names = append(names, spelling)
 		}
 	}
-	for _, name := range names {
-		if !yield(name) {
-			return
-		}
-	}
 	for name := range c.bound {
-		if !std.IsPrivate(name) && !yield(name) {
-			return
+		if !std.IsPrivate(name) {
+			names = append(names, name)
 		}
 	}
+	slices.Values(names)(yield)
 }

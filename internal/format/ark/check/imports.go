@@ -1,4 +1,4 @@
-package compile
+package check
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/std"
@@ -18,62 +19,58 @@ import (
 // An importer replaces each import of a source file by that file's forms.
 type importer struct {
 	*format.Input
-	ctx context.Context
 	// included holds the identity of each file that is already in the program.
 	included  map[string]bool
-	rootKnown bool
+	rootKnown sync.Once
 	nodes     int
 	depth     int
 }
 
-func withImports(ctx context.Context, in *format.Input, included map[string]bool, program syntax.File) syntax.File {
-	im := &importer{Input: in, ctx: ctx, included: included, nodes: program.Nodes}
-	program.Forms = im.splice(program.Forms, false)
-	program.Nodes, program.MaxGrowth = im.nodes, in.MaxGrowth
-	return program
+// withImports returns a copy of a tree with its imports carried out.
+func withImports(in *format.Input, included map[string]bool, tree *syntax.File) *syntax.File {
+	im := &importer{Input: in, included: included, nodes: tree.Nodes}
+	forms := im.splice(tree.Forms, false)
+	return &syntax.File{Extent: tree.Extent, Forms: forms, Nodes: im.nodes}
 }
 
-// importedPath returns the path that n imports, if n is a well-formed import.
-func importedPath(n *syntax.Node) (string, bool) {
-	if n.Keyword() == syntax.Import && len(n.Items) == 2 && n.Items[1].Kind == syntax.String {
-		return n.Items[1].Text, true
-	}
-	return "", false
-}
-
+// importsSource reports whether n is a well-formed import of a source file, and not of a plugin.
 func importsSource(n *syntax.Node) bool {
-	name, isImport := importedPath(n)
-	return isImport && strings.EqualFold(path.Ext(name), ".ark")
+	return n.Keyword() == syntax.Import && len(n.Items) == 2 && n.Items[1].Kind == syntax.String &&
+		strings.EqualFold(path.Ext(n.Items[1].Text), ".ark")
 }
 
-// splice carries out the imports in and among items. If their positions are
-// fixed, each file becomes one block.
+// splice carries out the imports in and among items, and copies only the nodes
+// that change. If the positions of the items are fixed, each file becomes one block.
 func (im *importer) splice(items []*syntax.Node, fixed bool) []*syntax.Node {
 	im.depth++
+	defer func() { im.depth-- }()
 	var result []*syntax.Node
-	if slices.ContainsFunc(items, importsSource) {
-		result = make([]*syntax.Node, 0, len(items))
-	}
-	for _, n := range items {
-		switch {
-		case !importsSource(n):
-			if len(n.Items) > 0 {
-				n.Items = im.splice(n.Items, n.Kind != syntax.Form || syntax.HasFixedParts(n.Keyword()))
-			}
-			if result != nil {
-				result = append(result, n)
-			}
-		case fixed:
-			result = append(result, n.Block(im.include(n.Items[1])...))
-		default:
-			result = append(result, im.include(n.Items[1])...)
+	copied := 0 // how many of the items result stands for
+	for i, n := range items {
+		if replacement, changed := im.replace(n, fixed); changed {
+			result = append(append(result, items[copied:i]...), replacement...)
+			copied = i + 1
 		}
 	}
-	im.depth--
-	if result == nil {
+	if copied == 0 {
 		return items
 	}
-	return result
+	return append(result, items[copied:]...)
+}
+
+func (im *importer) replace(n *syntax.Node, fixed bool) (replacement []*syntax.Node, changed bool) {
+	switch {
+	case n.Unclosed || len(n.Items) == 0:
+	case importsSource(n) && fixed:
+		return []*syntax.Node{n.Block(im.include(n.Items[1])...)}, true
+	case importsSource(n):
+		return im.include(n.Items[1]), true
+	default:
+		if items := im.splice(n.Items, n.Kind != syntax.Form || syntax.HasFixedParts(n.Keyword())); !slices.Equal(items, n.Items) {
+			return []*syntax.Node{n.With(items...)}, true
+		}
+	}
+	return nil, false
 }
 
 // include returns the forms of the file that a string names, or none if the
@@ -82,14 +79,14 @@ func (im *importer) include(name *syntax.Node) []*syntax.Node {
 	switch {
 	case im.Report.Full():
 		return nil
-	case im.ctx.Err() != nil:
-		name.Errorf(im.Report, source.LimitExceeded, "Importing was stopped: %v", context.Cause(im.ctx))
+	case im.Context.Err() != nil:
+		name.Errorf(im.Report, source.LimitExceeded, "Importing was stopped: %v", context.Cause(im.Context))
 		return nil
 	case im.depth > scan.MaxNesting:
 		name.Errorf(im.Report, source.LimitExceeded, "Imports nest more deeply than the limit of %d levels", scan.MaxNesting)
 		return nil
 	}
-	im.noteRoot()
+	im.rootKnown.Do(im.noteRoot)
 	found, err := im.find(name.At.File, name.Text)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -109,12 +106,9 @@ func (im *importer) include(name *syntax.Node) []*syntax.Node {
 
 // noteRoot counts the program's own file as included, so that a cycle ends there.
 func (im *importer) noteRoot() {
-	if !im.rootKnown && im.Open != nil {
-		if root, err := im.Open(im.File.Name); err == nil {
-			im.included[root.Identity] = true
-		}
+	if root, err := im.OpenFirst([]string{im.File.Name}); err == nil {
+		im.included[root.Identity] = true
 	}
-	im.rootKnown = true
 }
 
 // find looks beside the importing file, in each library's std folder and the
@@ -122,7 +116,7 @@ func (im *importer) noteRoot() {
 func (im *importer) find(from *source.File, name string) (format.Import, error) {
 	var candidates []string
 	switch {
-	case im.Open == nil || std.Holds(from):
+	case std.Holds(from):
 	case path.IsAbs(name):
 		candidates = []string{name}
 	default:
@@ -131,13 +125,12 @@ func (im *importer) find(from *source.File, name string) (format.Import, error) 
 			candidates = append(candidates, path.Join(library, "std", name), path.Join(library, name))
 		}
 	}
-	for _, candidate := range candidates {
-		if found, err := im.Open(candidate); !errors.Is(err, fs.ErrNotExist) {
-			return found, err
-		}
+	found, err := im.OpenFirst(candidates)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return found, err
 	}
 	if f := std.Open(strings.TrimPrefix(path.Clean(name), "std/")); f != nil {
 		return format.Import{File: f, Identity: f.Name}, nil
 	}
-	return format.Import{}, fs.ErrNotExist
+	return found, err
 }
