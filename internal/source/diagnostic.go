@@ -72,16 +72,29 @@ const MaxDiagnostics = 200
 type Report struct {
 	list             []*Diagnostic
 	errors, warnings int
+	muted            bool
 }
 
 // Errorf records an error.
 func (r *Report) Errorf(at Span, kind Kind, format string, args ...any) *Diagnostic {
+	if r.muted {
+		return new(Diagnostic)
+	}
 	r.errors++
 	if r.errors == MaxDiagnostics+1 {
 		r.list = append(r.list, &Diagnostic{Span: at, Kind: LimitExceeded,
 			Message: fmt.Sprintf("More than %d errors: the rest are not shown", MaxDiagnostics)})
 	}
 	return r.add(r.errors, &Diagnostic{Span: at, Kind: kind}, format, args)
+}
+
+// MuteIf runs check, and drops its errors if a fault that has been reported
+// makes them doubtful. So a checker can still resolve the names in such code.
+func (r *Report) MuteIf(doubtful bool, check func()) {
+	outer := r.muted
+	r.muted = outer || doubtful
+	check()
+	r.muted = outer
 }
 
 // Warnf records a warning.

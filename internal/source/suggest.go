@@ -11,7 +11,7 @@ const longestSuggestion = 64
 // Suggest gives d a hint that names the candidate nearest to a mistyped name,
 // if one is near enough.
 func (d *Diagnostic) Suggest(name string, candidates ...iter.Seq[string]) *Diagnostic {
-	if d.Message == "" { // dropped by a full Report: not worth a search
+	if d.Message == "" { // dropped by its Report: not worth a search
 		return d
 	}
 	if near := Nearest(name, candidates...); near != "" {

@@ -91,12 +91,22 @@ func damage(tokens []scan.Token, random *rand.Rand) string {
 func Names(t *testing.T, f *format.Format, text string, want ...string) {
 	t.Helper()
 	kinds := map[ast.DeclKind]string{ast.Variable: "variable", ast.Constant: "constant", ast.Parameter: "parameter", ast.Function: "function", ast.Macro: "macro"}
-	describe := func(d *ast.Decl) string {
-		text := fmt.Sprint(kinds[d.Kind], " ", d.Name, " ", d.At.Line())
+	typed := func(text string, d *ast.Decl) string {
 		if d.Type != nil && d.Type.String() != "" {
 			text += ": " + d.Type.String()
 		}
 		return text
+	}
+	describe := func(d *ast.Decl) string {
+		var formals []string
+		for _, p := range d.Formals {
+			formals = append(formals, typed(p.Name, p))
+		}
+		name := d.Name
+		if len(formals) > 0 {
+			name += "(" + strings.Join(formals, ", ") + ")"
+		}
+		return typed(fmt.Sprint(kinds[d.Kind], " ", name, " ", d.At.Line()), d)
 	}
 	names := checkDocument(t, f, "test"+f.SourceExt, text).Names
 	uses := map[string][]int{}

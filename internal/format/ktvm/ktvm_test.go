@@ -37,10 +37,10 @@ func TestNamesOfAFaultyFile(t *testing.T) {
 			return g(n + x + y + z + f());
 		}
 		func main(): void { let open: int[] = g(1); open[0];`,
-		"function f 1 <- 6", "parameter n 1: int",
-		"function g 2: g(n: int): int[] <- 6 8", "parameter n 2: int <- 4 6", "variable x 3: float <- 6",
+		"function f(n: int) 1 <- 6", "parameter n 1: int",
+		"function g(n: int) 2: int[] <- 6 8", "parameter n 2: int <- 4 6", "variable x 3: float <- 6",
 		"variable n 4: bool <- 4", "undeclared print <- 4", "variable y 5 <- 6", "unknown z <- 6",
-		"function main 8: main(): void", "variable open 8: int[] <- 8")
+		"function main 8: void", "variable open 8: int[] <- 8")
 }
 
 func TestRandomPrograms(t *testing.T) {

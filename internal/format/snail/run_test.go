@@ -12,6 +12,24 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
+func TestDocuments(t *testing.T) { formattest.Documents(t, Format, "../../..") }
+
+func TestNamesOfAFaultyFile(t *testing.T) {
+	formattest.Names(t, Format, `let rows: [[i32; 2]; 3];
+		fn f(n: usize, s: strng) -> bool {
+			let broken = ;
+			for (let n = 0; n < 2; n += 1) { println(rows[n]); }
+			fn inner(k: i32) { k; }
+			return n == broken + late + missing;
+		}
+		let late = "s";
+		fn main() { let open = f(1, late); inner(open);`,
+		"variable rows 1: [[i32; 2]; 3] <- 4", "function f(n: usize, s) 2: bool <- 9", "parameter n 2: usize <- 6", "parameter s 2",
+		"variable broken 3 <- 6", "variable n 4: i32 <- 4 4 4", "undeclared println <- 4",
+		"function inner(k: i32) 5: void <- 9", "parameter k 5: i32 <- 5", "unknown missing <- 6",
+		"variable late 8: string <- 6 9", "function main 9: void", "variable open 9: bool <- 9")
+}
+
 func TestConformance(t *testing.T) { formattest.Cases(t, Format, cases) }
 
 func TestPrograms(t *testing.T) { formattest.Cases(t, Format, "testdata") }

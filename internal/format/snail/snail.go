@@ -1,7 +1,7 @@
 // Package snail is the SnailVM format: the Snail language, and SNA1 bytecode
 // files as both generations of the SnailL compiler write them.
 //
-// Package syntax parses source and package compile turns it into a module of
+// Packages syntax, check and compile turn source into a module of
 // package bytecode. Whatever a module's origin, package verify then infers its
 // stack depths and types, from which package lift builds the IR.
 package snail
@@ -13,10 +13,13 @@ import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/snail/analysis"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snail/check"
 	"github.com/whelkvm/whelk/internal/format/snail/compile"
 	"github.com/whelkvm/whelk/internal/format/snail/lift"
+	"github.com/whelkvm/whelk/internal/format/snail/syntax"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // Format describes SnailVM.
@@ -30,6 +33,12 @@ var Format = &format.Format{
 	Decode: func(data []byte) (format.Module, error) {
 		m, err := bytecode.Decode(data)
 		return wrap(m, nil), err
+	},
+	Check: func(in *format.Input) *ast.Document {
+		tree := syntax.Parse(in.File, in.Report)
+		doc := &ast.Document{Root: tree, Tokens: syntax.Tokens(in.File)}
+		check.File(tree, in.Hosts, in.Report, &doc.Names)
+		return doc
 	},
 	Compile: func(in *format.Input) format.Module {
 		return wrap(compile.Compile(in.File, in.Report, in.Hosts), in.Hosts)

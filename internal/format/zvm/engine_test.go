@@ -34,10 +34,10 @@ func TestNamesOfAFaultyFile(t *testing.T) {
 		println(broken + g() + missing);
 		func open(n) { foreach (x, {1}) { n := x; } f("", {n}, 0);`,
 		"constant limit 1: int <- 2", "undeclared text <- 2",
-		"function f 2: f(s: string, a: int[], unused: int): string <- 6",
+		"function f(s: string, a: int[], unused: int) 2: string <- 6",
 		"parameter s 2: string <- 2", "parameter a 2: int[] <- 2", "parameter unused 2: int",
 		"variable broken 3 <- 5", "function g 4 <- 5", "undeclared println <- 5", "unknown missing <- 5",
-		"function open 6: open(n: int): int", "parameter n 6: int <- 6 6", "variable x 6: int <- 6")
+		"function open(n: int) 6: int", "parameter n 6: int <- 6 6", "variable x 6: int <- 6")
 }
 
 func TestExamples(t *testing.T) {

@@ -25,9 +25,11 @@ type Decl struct {
 	// Scope is the text in which the name can be used, unless another hides it.
 	// It is nowhere if the text does not limit that.
 	Scope source.Span
-	// Type spells the type or the signature in the language's own way. It is nil
-	// if the language has none, and gives "" where it is not known.
+	// Type spells the type, or that of a function's result, in the language's own
+	// way. It is nil, or gives "", where that is not known.
 	Type fmt.Stringer
+	// Formals holds a function's parameters, as far as they are known.
+	Formals []*Decl
 }
 
 // A DeclKind is a class of declarations.

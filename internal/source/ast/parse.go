@@ -100,13 +100,13 @@ func (p *Parser) CloseBlock(b *Block, statement func() Stmt) {
 	p.Expect("}")
 }
 
-// Block parses a block of statements, and recovers from an error in each. It
-// stores the block before it is closed, for the sake of a node that is kept.
-func (p *Parser) Block(into *Stmt, starters []string, statement func() Stmt) {
+// Block parses a whole block. It stores the block before it is closed, for the
+// sake of a node that is kept.
+func (p *Parser) Block(into *Stmt, statement func() Stmt) {
 	p.Nest()
 	b := p.OpenBlock()
 	*into = b
-	p.CloseBlock(b, func() Stmt { return p.Statement(starters, statement) })
+	p.CloseBlock(b, statement)
 	p.Unnest()
 }
 

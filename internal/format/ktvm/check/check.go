@@ -40,7 +40,6 @@ type Func struct {
 type checker struct {
 	*Info
 	report *source.Report
-	muted  source.Report
 	names  *ast.Names
 	funcs  map[string]*Func
 	scopes *ast.Scopes[*Variable]
@@ -62,7 +61,7 @@ func File(tree *syntax.File, externals []*bytecode.Func, report *source.Report, 
 	}
 	for _, heading := range externals {
 		if c.funcs[heading.Name] == nil {
-			c.funcs[heading.Name] = &Func{Decl: ast.Decl{Name: heading.Name, Kind: ast.Function, Type: signature{heading}}, Heading: heading}
+			c.funcs[heading.Name] = &Func{Decl: ast.Decl{Name: heading.Name, Kind: ast.Function}, Heading: heading}
 		}
 	}
 	c.scopes = ast.NewScopes[*Variable](tree, names)
@@ -70,7 +69,7 @@ func File(tree *syntax.File, externals []*bytecode.Func, report *source.Report, 
 	c.topLevel = c.scopes.Table
 	c.scopes = ast.NewScopes[*Variable](tree, names)
 	for _, f := range c.Funcs {
-		c.muteIf(f.Tree.Broken, func() { c.function(f) })
+		c.report.MuteIf(f.Tree.Broken, func() { c.function(f) })
 	}
 	if parsed { // or main may be in the text that was skipped
 		c.findMain(tree.At.File)
@@ -78,26 +77,15 @@ func File(tree *syntax.File, externals []*bytecode.Func, report *source.Report, 
 	return info
 }
 
-// muteIf runs check, and drops its errors if a fault that has been reported
-// makes them doubtful. The names that it meets are still recorded.
-func (c *checker) muteIf(doubtful bool, check func()) {
-	report := c.report
-	if doubtful {
-		c.report = &c.muted
-	}
-	check()
-	c.report = report
-}
-
 func (c *checker) declareFunc(tree *ast.Func) {
 	heading := &bytecode.Func{Name: tree.Name.Text()}
-	c.muteIf(tree.Broken, func() {
+	c.report.MuteIf(tree.Broken, func() {
 		for _, p := range tree.Params {
 			heading.Params = append(heading.Params, bytecode.Param{Name: p.Name.Text(), Type: c.valueType(p.Type)})
 		}
 		heading.Result = c.resultType(tree.Result)
 	})
-	f := &Func{tree.Name.Decl(ast.Function, signature{heading}), tree, heading}
+	f := &Func{tree.Name.Decl(ast.Function, spelling(heading.Result)), tree, heading}
 	c.Funcs = append(c.Funcs, f)
 	c.names.Declare(&f.Decl)
 	switch first := c.funcs[f.Name]; {
@@ -126,6 +114,7 @@ func (c *checker) function(f *Func) {
 	c.scopes.Open(f.Tree)
 	for i, p := range f.Tree.Params {
 		c.declare(p.Name, ast.Parameter, f.Heading.Params[i].Type, p.At)
+		f.Formals = append(f.Formals, &c.Variables[p.Name.ID()].Decl)
 	}
 	c.statement(f.Tree.Body)
 	c.scopes.Close()
@@ -186,7 +175,7 @@ func (c *checker) returnStatement(s *ast.Return) {
 	switch f := c.current; {
 	case f == nil:
 		c.report.Errorf(ast.Keyword(s), source.SemanticError, "There is no function here to return from")
-		c.muteIf(true, func() { c.expr(s.Value) })
+		c.report.MuteIf(true, func() { c.expr(s.Value) })
 	case s.Value == nil:
 		if !suits(bytecode.Void, f.Heading.Result) {
 			c.report.Errorf(ast.Keyword(s), source.TypeMismatch, "%s must return a value of type %s", f.Name, f.Heading.Result)

@@ -137,7 +137,7 @@ func (c *checker) call(x *ast.Call) bytecode.Type {
 			c.printed(x.Args[0], f.Name)
 		}
 		return bytecode.Void
-	case f.Heading.External && !(signature{f.Heading}).known():
+	case f.Heading.External && !hasTypes(f.Heading):
 		c.report.Errorf(x.Callee.Span(), source.UnknownType, "The embedding program's function %s uses a type that the language lacks", f.Name).
 			WithHint("only ints, floats, bools and arrays of them can cross")
 	}

@@ -22,18 +22,9 @@ func spelling(t bytecode.Type) fmt.Stringer {
 	return t
 }
 
-// A signature is the type of a function.
-type signature struct{ *bytecode.Func }
-
-func (s signature) known() bool {
-	return s.Result != unknown && !slices.ContainsFunc(s.Params, func(p bytecode.Param) bool { return p.Type == unknown })
-}
-
-func (s signature) String() string {
-	if !s.known() {
-		return ""
-	}
-	return s.Signature()
+// hasTypes reports whether all the types in a function's heading are known.
+func hasTypes(f *bytecode.Func) bool {
+	return f.Result != unknown && !slices.ContainsFunc(f.Params, func(p bytecode.Param) bool { return p.Type == unknown })
 }
 
 func (c *checker) resultType(written ast.Node) bytecode.Type {

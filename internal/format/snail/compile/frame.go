@@ -4,23 +4,33 @@ import (
 	"strconv"
 
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snail/check"
 )
+
+// A variable is a global, a local, a parameter or a temporary.
+type variable struct {
+	name   string // "" for a temporary in a frame
+	typ    *check.Type
+	global bool
+	slot   int
+	from   int // the code offset at which it comes into scope
+}
 
 // A frame hands out a function's local slots. A slot is used again when its
 // scope has closed, but only for the same type.
 type frame struct {
 	fn   *bytecode.Function
 	live []*variable // in the open scopes
-	free map[*typ][]int
+	free map[*check.Type][]int
 }
 
 func (b *body) openScope() int { return len(b.live) }
 
 func (b *body) closeScope(scope int) {
 	for _, v := range b.live[scope:] {
-		if v.name.Text != "" {
+		if v.name != "" {
 			b.fn.Source.Variables = append(b.fn.Source.Variables,
-				bytecode.Variable{Name: v.name.Text, Slot: v.slot, Start: v.setAt, End: b.Offset()})
+				bytecode.Variable{Name: v.name, Slot: v.slot, Start: v.from, End: b.Offset()})
 		}
 		b.free[v.typ] = append(b.free[v.typ], v.slot)
 	}
@@ -41,10 +51,10 @@ func (b *body) allocate(v *variable) {
 // temporary returns a nameless variable that lasts until the current scope
 // closes. The global code has no locals, so there it is a global; that code
 // runs only once, so nothing can overwrite it in mid-use.
-func (b *body) temporary(t *typ) *variable {
+func (b *body) temporary(t *check.Type) *variable {
 	v := &variable{typ: t}
 	if b.fn == b.module.Start {
-		v.name.Text = bytecode.TemporaryMark + strconv.Itoa(len(b.module.Globals))
+		v.name = bytecode.TemporaryMark + strconv.Itoa(len(b.module.Globals))
 		b.addGlobal(v)
 	} else {
 		b.allocate(v)
@@ -68,8 +78,8 @@ func (b *body) store(v *variable) {
 	}
 }
 
-// remember copies the top of the stack into a new temporary.
-func (b *body) remember(t *typ) *variable {
+// stash copies the top of the stack into a new temporary.
+func (b *body) stash(t *check.Type) *variable {
 	v := b.temporary(t)
 	b.Emit(bytecode.Dup)
 	b.store(v)

@@ -8,6 +8,8 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/snail/syntax"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
+	"github.com/whelkvm/whelk/internal/source/scan"
 	"github.com/whelkvm/whelk/internal/source/scope"
 )
 
@@ -46,11 +48,13 @@ func truth(b bool) value {
 	return value{}
 }
 
-func zero(t *syntax.Type) value {
+func zero(written ast.Node) value {
+	t, _ := written.(*syntax.Type)
 	if t == nil || t.Elem == nil {
-		return value{isText: t != nil && t.Name == "string"}
+		return value{isText: t != nil && t.At.Text() == "string"}
 	}
-	array := value{isArray: true, elems: make([]value, t.Len)}
+	length, _ := strconv.Atoi(t.Len.Text())
+	array := value{isArray: true, elems: make([]value, length)}
 	for i := range array.elems {
 		array.elems[i] = zero(t.Elem)
 	}
@@ -71,7 +75,7 @@ const (
 
 type evaluator struct {
 	out       strings.Builder
-	functions map[string]*syntax.Func
+	functions map[string]*ast.Func
 	globals   scope.Table[*value]
 	names     *scope.Table[*value] // of the current call, or the globals
 	result    value
@@ -82,7 +86,7 @@ type evaluator struct {
 // later globals.
 func Evaluate(text string) (output string, err error) {
 	file := syntax.Parse(source.NewFile("", []byte(text)), new(source.Report))
-	e := &evaluator{functions: map[string]*syntax.Func{}}
+	e := &evaluator{functions: map[string]*ast.Func{}}
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
@@ -93,11 +97,11 @@ func Evaluate(text string) (output string, err error) {
 		}
 	}()
 	for _, fn := range file.Funcs {
-		e.functions[fn.Name.Text] = fn
+		e.functions[fn.Name.Text()] = fn
 	}
 	e.names = &e.globals
-	for _, let := range file.Globals {
-		e.statement(let)
+	for _, s := range file.Stmts {
+		e.statement(s)
 	}
 	if main := e.functions["main"]; main != nil {
 		e.call(main, nil)
@@ -105,23 +109,23 @@ func Evaluate(text string) (output string, err error) {
 	return e.out.String(), nil
 }
 
-func (e *evaluator) call(fn *syntax.Func, args []value) value {
+func (e *evaluator) call(fn *ast.Func, args []value) value {
 	caller := e.names
 	e.names = new(scope.Table[*value])
 	for i, p := range fn.Params {
-		e.names.Declare(p.Name.Text, &args[i])
+		e.names.Declare(p.Name.Text(), &args[i])
 	}
-	if e.block(&fn.Body) != returned {
+	if e.block(fn.Body) != returned {
 		e.result = zero(fn.Result)
 	}
 	e.names = caller
 	return e.result
 }
 
-func (e *evaluator) block(b *syntax.Block) exit {
+func (e *evaluator) block(b ast.Stmt) exit {
 	e.names.Open()
 	defer e.names.Close()
-	for _, s := range b.Stmts {
+	for _, s := range b.(*ast.Block).Stmts {
 		if how := e.statement(s); how != onwards {
 			return how
 		}
@@ -129,44 +133,44 @@ func (e *evaluator) block(b *syntax.Block) exit {
 	return onwards
 }
 
-func (e *evaluator) statement(s syntax.Stmt) exit {
+func (e *evaluator) statement(s ast.Stmt) exit {
 	switch s := s.(type) {
-	case *syntax.Let:
+	case *ast.Let:
 		v := zero(s.Type)
 		if s.Value != nil {
 			v = e.expr(s.Value)
 		}
-		e.names.Declare(s.Var.Text, &v)
-	case *syntax.If:
+		e.names.Declare(s.Name.Text(), &v)
+	case *ast.If:
 		for _, arm := range s.Arms {
 			if e.expr(arm.Cond).number != 0 {
-				return e.block(&arm.Body)
+				return e.block(arm.Body)
 			}
 		}
 		if s.Else != nil {
 			return e.block(s.Else)
 		}
-	case *syntax.Loop:
+	case *ast.Loop:
 		return e.loop(s)
-	case *syntax.Break:
+	case *ast.Break:
 		return broke
-	case *syntax.Return:
+	case *ast.Return:
 		e.result = e.expr(s.Value)
 		return returned
-	case *syntax.ExprStmt:
+	case *ast.ExprStmt:
 		e.expr(s.X)
 	}
 	return onwards
 }
 
-func (e *evaluator) loop(s *syntax.Loop) exit {
+func (e *evaluator) loop(s *ast.Loop) exit {
 	e.names.Open()
 	defer e.names.Close()
 	if s.Init != nil {
 		e.statement(s.Init)
 	}
 	for ; e.expr(s.Cond).number != 0; e.expr(s.Step) {
-		switch e.block(&s.Body) {
+		switch e.block(s.Body) {
 		case broke:
 			return onwards
 		case returned:
@@ -177,60 +181,62 @@ func (e *evaluator) loop(s *syntax.Loop) exit {
 }
 
 // expr gives 0 for a missing expression.
-func (e *evaluator) expr(x syntax.Expr) value {
+func (e *evaluator) expr(x ast.Expr) value {
 	switch x := x.(type) {
-	case *syntax.Number:
-		return value{number: x.Value}
-	case *syntax.String:
-		return value{isText: true, text: x.Value}
-	case *syntax.Bool:
-		return truth(x.Value)
-	case *syntax.Array:
+	case *ast.Literal:
+		if x.Kind == scan.String {
+			return value{isText: true, text: strings.Trim(x.Text(), `"`)}
+		}
+		if n, err := strconv.ParseUint(x.Text(), 10, 32); err == nil {
+			return value{number: int32(n)}
+		}
+		return truth(x.Text() == "true")
+	case *ast.Array:
 		array := value{isArray: true, elems: make([]value, len(x.Elems))}
 		for i, elem := range slices.Backward(x.Elems) {
 			array.elems[i] = e.expr(elem)
 		}
 		return array
-	case *syntax.Name, *syntax.Index:
+	case *ast.Name, *ast.Index:
 		return *e.place(x)
-	case *syntax.Call:
+	case *ast.Call:
 		return e.callExpr(x)
-	case *syntax.Paren:
+	case *ast.Paren:
 		return e.expr(x.X)
-	case *syntax.Unary:
+	case *ast.Unary:
 		if x.Op == "!" {
 			return truth(e.expr(x.X).number == 0)
 		}
 		return value{number: -e.expr(x.X).number}
-	case *syntax.Binary:
+	case *ast.Binary:
 		left := e.expr(x.X)
 		if x.Op == "&&" && left.number == 0 || x.Op == "||" && left.number != 0 {
 			return left
 		}
 		return operate(left, x.Op, e.expr(x.Y))
-	case *syntax.Assign:
+	case *ast.Assign:
 		return e.assign(x)
 	}
 	return value{}
 }
 
-func (e *evaluator) callExpr(x *syntax.Call) value {
+func (e *evaluator) callExpr(x *ast.Call) value {
 	args := make([]value, len(x.Args))
 	for i, arg := range x.Args {
 		args[i] = e.expr(arg)
 	}
-	if fn := e.functions[x.Func.Text]; fn != nil {
+	if fn := e.functions[x.Name().Text()]; fn != nil {
 		return e.call(fn, args)
 	}
 	e.out.WriteString(args[0].String() + "\n")
 	return value{}
 }
 
-func (e *evaluator) place(x syntax.Expr) *value {
-	if index, isElement := x.(*syntax.Index); isElement {
+func (e *evaluator) place(x ast.Expr) *value {
+	if index, isElement := x.(*ast.Index); isElement {
 		return e.element(e.expr(index.X), index.Index)
 	}
-	name := x.(*syntax.Name).Text
+	name := x.(*ast.Name).Text()
 	v, found := e.names.Lookup(name)
 	if !found {
 		v, _ = e.globals.Lookup(name)
@@ -238,7 +244,7 @@ func (e *evaluator) place(x syntax.Expr) *value {
 	return v
 }
 
-func (e *evaluator) element(array value, index syntax.Expr) *value {
+func (e *evaluator) element(array value, index ast.Expr) *value {
 	i := int(e.expr(index).number)
 	if i < 0 || i >= len(array.elems) {
 		panic(trap{ErrIndex})
@@ -246,14 +252,14 @@ func (e *evaluator) element(array value, index syntax.Expr) *value {
 	return &array.elems[i]
 }
 
-func (e *evaluator) assign(x *syntax.Assign) value {
-	if index, isElement := x.Place.(*syntax.Index); isElement && x.Op == "" {
+func (e *evaluator) assign(x *ast.Assign) value {
+	if index, isElement := x.Target.(*ast.Index); isElement && x.Op == "" {
 		array := e.expr(index.X)
 		v := e.expr(x.Value)
 		*e.element(array, index.Index) = v
 		return v
 	}
-	place := e.place(x.Place)
+	place := e.place(x.Target)
 	old := *place
 	*place = operate(old, x.Op, e.expr(x.Value))
 	return *place

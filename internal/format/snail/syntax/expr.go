@@ -3,146 +3,110 @@ package syntax
 import (
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
-// node numbers an expression that runs from start to the last token consumed.
-func (p *parser) node(start source.Span) exprNode {
-	p.file.Exprs++
-	return exprNode{p.Since(start), p.file.Exprs - 1}
-}
+var (
+	grammar = &ast.Grammar{
+		Language: language,
+		Prefix:   []string{"-", "!"},
+		Infix:    [][]string{{"||"}, {"&&"}, {"==", "!="}, {"<", "<=", ">", ">="}, {"+", "-"}, {"*", "/", "%", "%%"}},
+		Mistakes: map[string]ast.Mistake{"%%": {Meant: "%", Message: "Unknown operator: %%", Hint: "the remainder operator is %"}},
+	}
+	assignments = []string{"=", "+=", "-=", "*=", "/=", "%="}
+)
 
-func (p *parser) expr() Expr {
-	x := scan.Binary(p.Parser, binaryLevels, p.unary, p.binary)
-	switch p.Tok.Text {
-	case "%=":
+func (p *parser) expr() ast.Expr {
+	x := p.Operators()
+	if p.Is("%=") {
 		p.Report.Errorf(p.Tok.Span, source.SyntaxError, "Snail has no %%= operator").WithHint("write x = x %% y")
-	case "=", "+=", "-=", "*=", "/=":
-	default:
-		return x
 	}
-	op := strings.TrimSuffix(p.Next().Text, "=")
-	p.Nest()
-	value := p.expr()
-	p.Unnest()
-	return &Assign{p.node(x.Span()), op, x, value}
+	if p.IsAny(assignments) {
+		return p.Assign(x)
+	}
+	return x
 }
 
-func (p *parser) binary(op scan.Token, x, y Expr) Expr {
-	if op.Text == "%%" {
-		p.Report.Errorf(op.Span, source.UnknownOperator, "Unknown operator: %s", op.Text).WithHint("the remainder operator is %%")
-		op.Text = "%"
-	}
-	return &Binary{p.node(x.Span()), op.Text, x, y}
-}
-
-func (p *parser) unary() Expr {
-	if !p.Is("-") && !p.Is("!") {
-		return p.primary()
-	}
-	op := p.Next()
-	p.Nest()
-	x := p.unary()
-	p.Unnest()
-	return &Unary{p.node(op.Span), op.Text, x}
-}
-
-func (p *parser) primary() Expr {
-	t := p.Tok
-	switch {
+func (p *parser) operand() ast.Expr {
+	switch t := p.Tok; {
 	case t.Kind == scan.Name:
-		return p.placeOrCall()
-	case t.Kind == scan.Int:
-		value := p.number()
-		return &Number{p.node(t.Span), int32(value)}
-	case t.Kind == scan.String:
-		p.Report.RequireUTF8(p.Next().Span)
-		return &String{p.node(t.Span), t.Text[1 : len(t.Text)-1]}
-	case p.Accept("true"), p.Accept("false"):
-		return &Bool{p.node(t.Span), t.Text == "true"}
-	case p.Accept("("):
-		x := p.nested(")")
-		return p.notIndexed(&Paren{p.node(t.Span), x})
-	case p.Accept("["):
-		elems := p.list("]")
-		if len(elems) == 1 && isBad(elems[0]) { // its length is unknown too
-			return elems[0]
+		name := p.Name("a name")
+		if p.Is("(") {
+			return p.notIndexed(p.Call(name))
 		}
-		return p.notIndexed(&Array{p.node(t.Span), elems})
+		return p.Indexes(name)
+	case t.Kind == scan.Int:
+		return p.number()
+	case t.Kind == scan.String || t.Is("true") || t.Is("false"):
+		x := p.Literal()
+		p.Report.RequireUTF8(x.At)
+		return x
+	case t.Is("("):
+		return p.notIndexed(p.Paren())
+	case t.Is("["):
+		return p.array()
 	case t.Is("+") && p.Prev.Is("+") && p.Prev.Span.End == t.Span.Start:
 		p.Report.Errorf(p.Prev.Span.To(t.Span), source.SyntaxError, "Snail has no ++ operator").WithHint("write += 1")
-		return &Bad{p.node(p.Next().Span)}
+		return &ast.Bad{ExprNode: p.Node(p.Next().Span)}
 	}
 	p.Unexpected("an expression")
 	return nil
 }
 
-func (p *parser) number() uint32 {
-	t := p.Next()
-	n, err := strconv.ParseUint(t.Text, 10, 32)
-	if err != nil {
-		p.Report.Errorf(t.Span, source.SyntaxError, "This number is too large: the limit is %d", uint32(math.MaxUint32))
-	}
-	return uint32(n)
-}
-
-func (p *parser) placeOrCall() Expr {
-	name := p.Next()
-	if p.Accept("(") {
-		args := p.list(")")
-		return p.notIndexed(&Call{p.node(name.Span), Ident{name.Text, name.Span}, args})
-	}
-	var x Expr = &Name{p.node(name.Span), name.Text}
-	for p.Accept("[") {
-		p.Chain()
-		index := p.nested("]")
-		x = &Index{p.node(name.Span), x, index}
+func (p *parser) number() *ast.Literal {
+	x := p.Literal()
+	if _, err := strconv.ParseUint(x.Text(), 10, 32); err != nil {
+		p.Report.Errorf(x.At, source.SyntaxError, "This number is too large: the limit is %d", uint32(math.MaxUint32))
 	}
 	return x
 }
 
+// Number returns the value of x modulo 2^32, if x is a bare number: one with no sign and no brackets.
+func Number(x ast.Expr) (n int32, isBare bool) {
+	literal, isLiteral := x.(*ast.Literal)
+	if !isLiteral || literal.Kind != scan.Int {
+		return 0, false
+	}
+	value, _ := strconv.ParseUint(literal.Text(), 10, 32)
+	return int32(value), true
+}
+
 // notIndexed returns x, which is not a name, and so must not be followed by an index.
-func (p *parser) notIndexed(x Expr) Expr {
+func (p *parser) notIndexed(x ast.Expr) ast.Expr {
 	if p.Is("[") {
 		p.Failf(p.Tok.Span, source.SyntaxError, "Only a variable can be indexed: store this value in one first")
 	}
 	return x
 }
 
-func (p *parser) nested(closer string) Expr {
+func (p *parser) array() ast.Expr {
+	start := p.Next().Span
+	var elems []ast.Expr
 	p.Nest()
-	x := p.expr()
-	p.Expect(closer)
-	p.Unnest()
-	return x
-}
-
-func (p *parser) list(closer string) (items []Expr) {
-	p.Nest()
-	p.List(closer, func() {
-		item := p.expr()
-		if closer == "]" && items == nil && p.Is(";") && p.Peek(1).Kind == scan.Int && p.Peek(2).Is("]") {
-			item = p.repetition(item)
+	p.List("]", func() {
+		x := p.expr()
+		if elems == nil && p.Is(";") && p.Peek(1).Kind == scan.Int && p.Peek(2).Is("]") {
+			x = p.repetition(x)
 		}
-		items = append(items, item)
+		elems = append(elems, x)
 	})
 	p.Unnest()
-	return items
+	if len(elems) == 1 {
+		if bad, isBad := elems[0].(*ast.Bad); isBad { // its length is unknown too
+			return bad
+		}
+	}
+	return p.notIndexed(&ast.Array{ExprNode: p.Node(start), Elems: elems})
 }
 
 // repetition reports the rest of "[value; count]", which other languages have.
-func (p *parser) repetition(value Expr) Expr {
+func (p *parser) repetition(value ast.Expr) ast.Expr {
 	p.Next()
 	count := p.Next()
 	p.Report.Errorf(p.Since(value.Span()), source.SyntaxError, "An array literal lists all its elements").
 		WithHint("for an array of zeros, give a type and no value: let a: [i32; %s];", count.Text)
-	return &Bad{p.node(value.Span())}
-}
-
-func isBad(e Expr) bool {
-	_, bad := e.(*Bad)
-	return bad
+	return &ast.Bad{ExprNode: p.Node(value.Span())}
 }

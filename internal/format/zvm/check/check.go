@@ -132,7 +132,7 @@ func (c *checker) forgiveDecl(s ast.Stmt, d ast.Decl) {
 
 func (c *checker) function(tree *ast.Func) {
 	f := &Func{Body: tree.Body}
-	f.Decl = tree.Name.Decl(ast.Function, signature{f})
+	f.Decl = tree.Name.Decl(ast.Function, &f.Result)
 	f.Scope = f.At.To(f.At.File.Span(0, len(f.At.File.Text)))
 	if first, twice := c.funcs[f.Name]; twice {
 		c.report.Errorf(f.At, source.RedeclaredVariable, "Function %s is defined twice", f.Name).WithNote(first.At, "first defined here")
@@ -152,6 +152,7 @@ func (c *checker) function(tree *ast.Func) {
 			v.Inferred = intArray
 		}
 		f.Params = append(f.Params, v)
+		f.Formals = append(f.Formals, &v.Decl)
 	}
 	c.scopes.Open(tree)
 	for _, v := range slices.Backward(f.Params) { // of two with one name, the first wins

@@ -1,8 +1,6 @@
 package check
 
 import (
-	"strings"
-
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
@@ -49,17 +47,6 @@ func (v *TypeVar) explain(d *source.Diagnostic, name string) {
 	if d != nil && v.fixedAt.File != nil {
 		d.WithNote(v.fixedAt, "this made %s %s", name, v.Inferred)
 	}
-}
-
-// A signature is the type of a function.
-type signature struct{ *Func }
-
-func (s signature) String() string {
-	var params []string
-	for _, v := range s.Params {
-		params = append(params, strings.TrimSuffix(v.Name+": "+v.String(), ": "))
-	}
-	return strings.TrimSuffix(s.Name+"("+strings.Join(params, ", ")+"): "+s.Result.String(), ": ")
 }
 
 // An operand is an expression that has been checked, without its brackets.

@@ -21,7 +21,7 @@ func Parse(f *source.File, report *source.Report) *ast.File {
 		if p.Is("func") {
 			return p.Statement(starters, p.function)
 		}
-		return p.Statement(starters, p.statement)
+		return p.item()
 	})
 }
 
@@ -39,7 +39,7 @@ func (p *parser) function() ast.Stmt {
 		value := p.Nested()
 		f.Body = &ast.Return{Extent: p.Semicolon(value.Span()), Value: value}
 	} else {
-		p.Block(&f.Body, starters, p.statement)
+		p.Block(&f.Body, p.item)
 	}
 	p.Extend(f)
 	f.Broken = false
@@ -56,9 +56,12 @@ func (p *parser) arrayMark() ast.Node {
 }
 
 func (p *parser) block() (b ast.Stmt) {
-	p.Block(&b, starters, p.statement)
+	p.Block(&b, p.item)
 	return b
 }
+
+// item parses a statement, and recovers from an error in it.
+func (p *parser) item() ast.Stmt { return p.Statement(starters, p.statement) }
 
 func (p *parser) statement() ast.Stmt {
 	start := p.Tok.Span

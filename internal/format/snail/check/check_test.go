@@ -1,10 +1,11 @@
-package compile
+package check
 
 import (
 	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/format/snail/syntax"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/sourcetest"
@@ -19,7 +20,7 @@ var hosts = []*exchange.Function{
 var integers = exchange.Type{Kind: exchange.List, Elem: &exchange.Type{Kind: exchange.Int}}
 
 func TestDiagnostics(t *testing.T) {
-	sourcetest.Run(t, "testdata/*.sn", func(f *source.File, report *source.Report) { Compile(f, report, hosts) })
+	sourcetest.Run(t, "testdata/*.sn", func(f *source.File, report *source.Report) { File(syntax.Parse(f, report), hosts, report, nil) })
 }
 
 func TestDepthLimits(t *testing.T) {
@@ -41,7 +42,7 @@ func TestDepthLimits(t *testing.T) {
 		"dimensions":  "let a0 = 0;" + chain.String(),
 	} {
 		var report source.Report
-		Compile(source.NewFile("t.sn", []byte("fn main() {"+body+"}")), &report, nil)
+		File(syntax.Parse(source.NewFile("t.sn", []byte("fn main() {"+body+"}")), &report), nil, &report, nil)
 		if report.Errors() != 1 || report.Diagnostics()[0].Kind != source.LimitExceeded {
 			t.Errorf("%s: got %d errors, want one about a limit", name, report.Errors())
 		}

@@ -1,6 +1,9 @@
 package syntax
 
-import "github.com/whelkvm/whelk/internal/source/scan"
+import (
+	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/scan"
+)
 
 // TypeNames are the keywords that name types.
 var TypeNames = []string{"i32", "usize", "bool", "string", "void"}
@@ -14,13 +17,13 @@ var language = &scan.Language{
 		"%%", "%=", // not in the language, but scanned whole for the sake of the message
 	},
 	BlockComments: true,
-	Literal:       scanLiteral,
+	Literal:       literal,
 }
 
-// binaryLevels lists the infix operators, loosest first.
-var binaryLevels = [][]string{{"||"}, {"&&"}, {"==", "!="}, {"<", "<=", ">", ">="}, {"+", "-"}, {"*", "/", "%", "%%"}}
+// Tokens returns all the tokens of f, with its comments.
+func Tokens(f *source.File) []scan.Token { return scan.Tokens(language, f) }
 
-func scanLiteral(s *scan.Scanner) scan.Kind {
+func literal(s *scan.Scanner) scan.Kind {
 	switch {
 	case s.Skip(scan.IsDigit) > 0:
 		return scan.Int

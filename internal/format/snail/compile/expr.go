@@ -5,7 +5,10 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snail/check"
 	"github.com/whelkvm/whelk/internal/format/snail/syntax"
+	"github.com/whelkvm/whelk/internal/source/ast"
+	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
 var operators = map[string]*isa.Op{
@@ -22,53 +25,57 @@ func jumpIf(truth bool) *isa.Op {
 }
 
 // effects evaluates e and leaves nothing on the stack.
-func (b *body) effects(e syntax.Expr) {
-	if assign, isAssign := e.(*syntax.Assign); isAssign {
+func (b *body) effects(e ast.Expr) {
+	if assign, isAssign := e.(*ast.Assign); isAssign {
 		b.assign(assign, false)
 		return
 	}
 	b.expr(e)
-	b.discard(b.types[e.ID()])
+	b.discard(b.Types[e.ID()])
 }
 
-func (b *body) discard(t *typ) {
-	if t != voidType {
+func (b *body) discard(t *check.Type) {
+	if t != check.Void {
 		b.Emit(bytecode.Pop)
 	}
 }
 
 // expr pushes the value of e, if it has one.
-func (b *body) expr(e syntax.Expr) {
+func (b *body) expr(e ast.Expr) {
 	b.At = e.Span()
 	switch e := e.(type) {
-	case *syntax.Number:
-		b.number(e.Value)
-	case *syntax.String:
-		b.text(e.Value)
-	case *syntax.Bool:
-		if e.Value {
-			b.number(1)
-		} else {
-			b.number(0)
-		}
-	case *syntax.Array:
+	case *ast.Literal:
+		b.literal(e)
+	case *ast.Array:
 		b.array(e)
-	case *syntax.Name:
-		b.load(b.variables[e.ID()])
-	case *syntax.Index:
+	case *ast.Name:
+		b.load(b.variable(e))
+	case *ast.Index:
 		b.expr(e.X)
 		b.expr(e.Index)
 		b.emit(e.Span(), bytecode.GetArray)
-	case *syntax.Call:
+	case *ast.Call:
 		b.call(e)
-	case *syntax.Paren:
+	case *ast.Paren:
 		b.expr(e.X)
-	case *syntax.Unary:
+	case *ast.Unary:
 		b.unary(e)
-	case *syntax.Binary:
+	case *ast.Binary:
 		b.binary(e)
-	case *syntax.Assign:
+	case *ast.Assign:
 		b.assign(e, true)
+	}
+}
+
+func (b *body) literal(e *ast.Literal) {
+	switch text := e.Text(); {
+	case e.Kind == scan.String:
+		b.text(text[1 : len(text)-1])
+	case text == "true":
+		b.number(1)
+	default:
+		n, _ := syntax.Number(e) // 0 for false
+		b.number(n)
 	}
 }
 
@@ -82,9 +89,9 @@ func (b *body) text(s string) {
 
 // array ends even an empty literal with INIT_ARRAY: a NEW_ARRAY just before the
 // INIT_ARRAY of an outer literal would mark the file as one in the older style.
-func (b *body) array(e *syntax.Array) {
-	t := b.types[e.ID()]
-	if len(e.Elems) == 0 && t.elem.isArray() {
+func (b *body) array(e *ast.Array) {
+	t := b.Types[e.ID()]
+	if len(e.Elems) == 0 && t.Elem.IsArray() {
 		b.zero(t) // only code that makes a row can tell a loader what type a row has
 		return
 	}
@@ -95,24 +102,24 @@ func (b *body) array(e *syntax.Array) {
 	b.emit(e.Span(), bytecode.InitArray, len(e.Elems))
 }
 
-func (b *body) call(e *syntax.Call) {
+func (b *body) call(e *ast.Call) {
 	for _, arg := range e.Args {
 		b.expr(arg)
 	}
-	if fn := b.callees[e.Func.Text]; fn.decl == nil {
-		b.emit(e.Span(), bytecode.IntrinsicCall, fn.index)
+	if f := b.Callees[e]; f.Tree == nil {
+		b.emit(e.Span(), bytecode.IntrinsicCall, f.Index)
 	} else {
-		b.emit(e.Span(), bytecode.Call, fn.index)
+		b.emit(e.Span(), bytecode.Call, f.Index)
 	}
 }
 
-func (b *body) unary(e *syntax.Unary) {
-	switch n, isNumber := e.X.(*syntax.Number); {
+func (b *body) unary(e *ast.Unary) {
+	switch n, isNumber := syntax.Number(e.X); {
 	case e.Op == "!":
 		b.expr(e.X)
 		b.emit(e.Span(), bytecode.Not)
 	case isNumber:
-		b.number(-n.Value)
+		b.number(-n)
 	default:
 		b.number(0)
 		b.expr(e.X)
@@ -120,13 +127,14 @@ func (b *body) unary(e *syntax.Unary) {
 	}
 }
 
-func (b *body) binary(e *syntax.Binary) {
+func (b *body) binary(e *ast.Binary) {
 	b.expr(e.X)
 	if op := operators[e.Op]; op != nil {
 		b.expr(e.Y)
 		b.emit(e.Span(), op)
 		return
 	}
+	// The result of && and || is the operand that decides it.
 	end := b.NewLabel()
 	b.Emit(bytecode.Dup)
 	b.EmitTo(jumpIf(e.Op == "||"), end)
@@ -136,17 +144,17 @@ func (b *body) binary(e *syntax.Binary) {
 }
 
 // branch jumps to target if the truth of cond is as given, and else goes on.
-func (b *body) branch(cond syntax.Expr, truth bool, target isa.Label) {
+func (b *body) branch(cond ast.Expr, truth bool, target isa.Label) {
 	switch e := cond.(type) {
-	case *syntax.Paren:
+	case *ast.Paren:
 		b.branch(e.X, truth, target)
 		return
-	case *syntax.Unary:
+	case *ast.Unary:
 		if e.Op == "!" {
 			b.branch(e.X, !truth, target)
 			return
 		}
-	case *syntax.Binary:
+	case *ast.Binary:
 		if operators[e.Op] == nil {
 			b.branchOnLogic(e, truth, target)
 			return
@@ -157,7 +165,7 @@ func (b *body) branch(cond syntax.Expr, truth bool, target isa.Label) {
 	b.EmitTo(jumpIf(truth), target)
 }
 
-func (b *body) branchOnLogic(e *syntax.Binary, truth bool, target isa.Label) {
+func (b *body) branchOnLogic(e *ast.Binary, truth bool, target isa.Label) {
 	// When the left side has the deciding value, so has the whole.
 	deciding, end := e.Op == "||", b.NewLabel()
 	if deciding == truth {
@@ -170,23 +178,23 @@ func (b *body) branchOnLogic(e *syntax.Binary, truth bool, target isa.Label) {
 }
 
 // assign leaves the stored value on the stack if it is needed.
-func (b *body) assign(e *syntax.Assign, needed bool) {
-	if element, isElement := e.Place.(*syntax.Index); isElement {
+func (b *body) assign(e *ast.Assign, needed bool) {
+	if element, isElement := e.Target.(*ast.Index); isElement {
 		b.assignElement(e, element, needed)
 		return
 	}
 	if e.Op != "" {
-		b.expr(e.Place)
+		b.expr(e.Target)
 	}
 	b.newValue(e)
 	if needed {
 		b.Emit(bytecode.Dup)
 	}
-	b.store(b.variables[e.Place.ID()])
+	b.store(b.variable(e.Target))
 }
 
 // newValue pushes what e stores. For a compound assignment it takes the old value from the stack.
-func (b *body) newValue(e *syntax.Assign) {
+func (b *body) newValue(e *ast.Assign) {
 	b.expr(e.Value)
 	b.At = e.Span()
 	if e.Op != "" {
@@ -195,19 +203,19 @@ func (b *body) newValue(e *syntax.Assign) {
 }
 
 // assignElement needs temporaries because the machine cannot reach below the top of its stack.
-func (b *body) assignElement(e *syntax.Assign, place *syntax.Index, needed bool) {
+func (b *body) assignElement(e *ast.Assign, place *ast.Index, needed bool) {
 	scope := b.openScope()
 	var index, value *variable
 	b.expr(place.X)
 	if e.Op != "" {
 		b.Emit(bytecode.Dup)
 		b.expr(place.Index)
-		index = b.remember(i32Type)
+		index = b.stash(check.I32)
 		b.emit(place.Span(), bytecode.GetArray)
 	}
 	b.newValue(e)
 	if needed {
-		value = b.remember(b.types[e.ID()])
+		value = b.stash(b.Types[e.ID()])
 	}
 	if index != nil {
 		b.load(index)
