@@ -60,8 +60,10 @@ func TestHTTP(t *testing.T) {
 	if got := formattest.Compare(t, decode(t, data), online); !strings.HasSuffix(got.Output, "<>!") {
 		t.Errorf("headerless code should be called back at once, but gave %q", got.Output)
 	}
-	if got := formattest.Run(t, Format, client+`c.addHeader("A", "b\r\nC: d"); c.request(false);`, online); got.Status() != 70 {
-		t.Errorf("a line break in a header gave %q", got.Output)
+	for _, mistake := range []string{`c.addHeader("A", "b\r\nC: d");`, `c.addHeader("A(", "");`, `c = Http.Client("ftp://127.0.0.1");`} {
+		if got := formattest.Run(t, Format, strings.Replace(client, "let", "mut", 1)+mistake+`c.request(false);`, online); got.Status() != 70 {
+			t.Errorf("%s gave %q", mistake, got.Output)
+		}
 	}
 }
 

@@ -140,7 +140,7 @@ func (r *runtime) newRequest(state []value, post bool) *http.Request {
 	}
 	request.URL.RawQuery += query
 	r.eachPair(state[headersField], func(name, text string) {
-		if name == "" || strings.ContainsAny(name, ": ") || strings.ContainsAny(name+text, "\r\n\x00") {
+		if !isHeader(name, text) {
 			r.m.Trapf("Http: the header %.200q cannot be sent", name+": "+text)
 		}
 		request.Header.Add(name, text)
@@ -154,6 +154,14 @@ func (r *runtime) newRequest(state []value, post bool) *http.Request {
 		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	}
 	return request
+}
+
+// isHeader reports whether HTTP allows a header. Go refuses any other in the way
+// that it reports a failed connection, which would go unnoticed.
+func isHeader(name, text string) bool {
+	notInName := func(c rune) bool { return c <= ' ' || c > '~' || strings.ContainsRune(`"(),/:;<=>?@[\]{}`, c) }
+	notInText := func(c rune) bool { return c < ' ' && c != '\t' || c == 0x7f }
+	return name != "" && !strings.ContainsFunc(name, notInName) && !strings.ContainsFunc(text, notInText)
 }
 
 func (r *runtime) eachPair(list value, use func(name, text string)) {
