@@ -42,15 +42,13 @@ func (c Context) File(input *format.Input, tree *syntax.File, names *ast.Names) 
 	c.included, c.bound = copyOf(c.included), copyOf(c.bound)
 	program := withImports(&in, c.included, tree)
 
-	var recorder *syntax.Recorder
-	if names != nil {
-		recorder = syntax.NewRecorder(names)
-	} else if in.Report.Failed() {
-		return nil, c
-	}
 	if in.Report.Failed() {
+		if names == nil {
+			return nil, c
+		}
 		in.Report = new(source.Report)
 	}
+	recorder := syntax.NewRecorder(names)
 	expanded, macros := macro.Expand(&in, program, c.macros, recorder)
 	c.macros = macros
 

@@ -106,9 +106,10 @@ func (r *resolver) binding(keyword string, name *syntax.Node, value []*syntax.No
 func (r *resolver) function(params, body []*syntax.Node) {
 	r.around.Open()
 	for _, p := range params {
-		if p.Kind == syntax.Name {
+		switch p.Kind {
+		case syntax.Name:
 			r.declare(p, ast.Parameter)
-		} else if p.Kind == syntax.Capture {
+		case syntax.Capture:
 			r.use(p)
 		}
 	}

@@ -14,8 +14,11 @@ type Recorder struct {
 	used     map[source.Span]bool
 }
 
-// NewRecorder returns a recorder that adds to names.
+// NewRecorder returns a recorder that adds to names, or nil if that is nil.
 func NewRecorder(names *ast.Names) *Recorder {
+	if names == nil {
+		return nil
+	}
 	return &Recorder{names, map[source.Span]*ast.Decl{}, map[source.Span]bool{}}
 }
 

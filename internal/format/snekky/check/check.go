@@ -9,7 +9,6 @@ package check
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
@@ -224,36 +223,12 @@ func (c *checker) requireLoop(keyword source.Span) {
 	}
 }
 
-// expr goes in the order of evaluation, which is also that in which imports take effect.
 func (c *checker) expr(x ast.Expr) {
 	switch x := ast.Unparen(x).(type) {
 	case *ast.Name:
 		c.use(x)
-	case *ast.Array:
-		c.lastToFirst(x.Elems...)
-	case *syntax.Hash:
-		for _, part := range x.Pairs {
-			c.node(part)
-		}
 	case *syntax.Func:
 		c.function(x)
-	case *ast.Unary:
-		c.node(x.X)
-	case *ast.Binary:
-		if x.Op == ".." || x.Op == "..." {
-			c.lastToFirst(x.X, x.Y)
-		} else {
-			c.lastToFirst(x.Y, x.X)
-		}
-	case *ast.Index:
-		c.node(x.X)
-		c.node(x.Index)
-	case *ast.Member:
-		c.node(x.X)
-		c.node(x.Name)
-	case *ast.Call:
-		c.lastToFirst(x.Args...)
-		c.node(x.Callee)
 	case *ast.Block:
 		c.scopes.Open(x)
 		c.statements(x.Stmts)
@@ -265,11 +240,7 @@ func (c *checker) expr(x ast.Expr) {
 			c.node(arm.Body)
 		}
 		c.node(x.Else)
-	}
-}
-
-func (c *checker) lastToFirst(list ...ast.Expr) {
-	for _, x := range slices.Backward(list) {
-		c.node(x)
+	default:
+		syntax.Operands(x, c.node)
 	}
 }

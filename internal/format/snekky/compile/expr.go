@@ -35,32 +35,30 @@ func (c *compiler) expr(x ast.Expr) {
 		c.namespace(x.At, "Regex")
 		c.callMember(x.At, "compile", 2)
 	case *ast.Array:
-		c.lastToFirst(x.Elems...)
-		c.emit(syntax.Focus(x), bytecode.Array, len(x.Elems))
+		c.apply(x, bytecode.Array, len(x.Elems))
 	case *syntax.Hash:
-		for _, part := range x.Pairs {
-			c.expr(part)
-		}
-		c.emit(syntax.Focus(x), bytecode.Hash, len(x.Pairs)/2)
+		c.apply(x, bytecode.Hash, len(x.Pairs)/2)
 	case *syntax.Func:
 		c.function(x)
 	case *ast.Unary:
-		c.expr(x.X)
-		c.emit(syntax.Focus(x), unaryOpcodes[x.Op], 0)
+		c.apply(x, unaryOpcodes[x.Op], 0)
 	case *ast.Binary:
 		c.binary(x)
 	case *ast.Index, *ast.Member:
-		c.targetAndKey(x)
-		c.emit(syntax.Focus(x), bytecode.LoadIndex, 0)
+		c.apply(x, bytecode.LoadIndex, 0)
 	case *ast.Call:
-		c.lastToFirst(x.Args...)
-		c.expr(x.Callee)
-		c.emit(syntax.Focus(x), bytecode.Call, len(x.Args))
+		c.apply(x, bytecode.Call, len(x.Args))
 	case *ast.Block:
 		c.statements(x.Stmts)
 	case *syntax.Conditional:
 		c.conditional(x)
 	}
+}
+
+// apply compiles the operands of x, and the instruction that takes them.
+func (c *compiler) apply(x ast.Expr, opcode bytecode.Opcode, count int) {
+	syntax.Operands(x, c.statement)
+	c.emit(syntax.Focus(x), opcode, count)
 }
 
 func constant(x *ast.Literal) bytecode.Constant {
@@ -87,24 +85,6 @@ func (c *compiler) load(name *ast.Name) {
 	}
 }
 
-// targetAndKey pushes the two parts of t[k] or t.k, and nothing for any other expression.
-func (c *compiler) targetAndKey(x ast.Expr) {
-	switch x := x.(type) {
-	case *ast.Index:
-		c.expr(x.X)
-		c.expr(x.Index)
-	case *ast.Member:
-		c.expr(x.X)
-		c.expr(x.Name)
-	}
-}
-
-func (c *compiler) lastToFirst(list ...ast.Expr) {
-	for _, x := range slices.Backward(list) {
-		c.expr(x)
-	}
-}
-
 func (c *compiler) binary(x *ast.Binary) {
 	switch x.Op {
 	case "&&":
@@ -116,9 +96,7 @@ func (c *compiler) binary(x *ast.Binary) {
 	case "...":
 		c.rangeLiteral(x, "exclusive")
 	default:
-		c.expr(x.X)
-		c.expr(x.Y)
-		c.emit(x.OpAt, binaryOpcodes[x.Op], 0)
+		c.apply(x, binaryOpcodes[x.Op], 0)
 	}
 }
 
@@ -134,7 +112,7 @@ func (c *compiler) shortCircuit(x *ast.Binary, decide bytecode.Opcode) {
 }
 
 func (c *compiler) rangeLiteral(x *ast.Binary, constructor string) {
-	c.lastToFirst(x.X, x.Y)
+	syntax.Operands(x, c.statement)
 	c.namespace(x.OpAt, "Range")
 	c.callMember(x.OpAt, constructor, 2)
 }

@@ -90,7 +90,7 @@ func (c *compiler) store(name *ast.Name, start int) {
 // assign evaluates the parts of an indexed target twice if it has an operator, as the original does.
 func (c *compiler) assign(s *ast.Assign) {
 	start, target := c.code.Offset(), ast.Unparen(s.Target)
-	c.targetAndKey(target)
+	syntax.Operands(target, c.statement)
 	if s.Op == "" {
 		c.expr(s.Value)
 	} else {
