@@ -61,7 +61,7 @@ func unaryOperations() (list []operation) {
 		{ir.IntToFloat, ir.I32, ir.F64, 0}, {ir.IntToFloat, ir.I64, ir.F64, 0}, {ir.FloatToInt, ir.F64, ir.I64, 0}, {ir.Wrap, ir.F64, ir.I32, 0},
 		{ir.Bitcast, ir.I64, ir.F64, 0}, {ir.Bitcast, ir.F64, ir.I64, 0}, {ir.Bitcast, ir.Tagged, ir.I64, 0},
 		{ir.Box, ir.F64, ir.Tagged, ir.Number}, {ir.Box, ir.I32, ir.Tagged, 1}, {ir.Box, ir.I32, ir.Tagged, 7},
-		{ir.Unbox, ir.Tagged, ir.F64, ir.Number}, {ir.Unbox, ir.Tagged, ir.I32, 1}, {ir.Unbox, ir.Tagged, ir.I64, 7},
+		{ir.Unbox, ir.Tagged, ir.F64, ir.Number}, {ir.Unbox, ir.Tagged, ir.I32, 1}, {ir.Unbox, ir.Tagged, ir.I32, 9}, {ir.Unbox, ir.Tagged, ir.I64, 1},
 	} {
 		list = append(list, operation{fmt.Sprint(u.op, u.tag, "-", u.to), u.from, true, func(b *ir.Builder, x, _ *ir.Value) *ir.Value {
 			if u.op == ir.Unbox {
@@ -92,7 +92,7 @@ func decisions() (list []operation) {
 			add(c.String(), t, false, func(b *ir.Builder, x, y *ir.Value) ir.Test { return b.Compare(c, x, y) })
 		}
 	}
-	for tag := range ir.Tag(8) {
+	for tag := range ir.Tag(ir.NumTags) {
 		add(fmt.Sprint("is", tag), ir.Tagged, true, func(b *ir.Builder, x, _ *ir.Value) ir.Test { return b.Is(x, tag) })
 		add(fmt.Sprint("isnot", tag), ir.Tagged, true, func(b *ir.Builder, x, _ *ir.Value) ir.Test { return b.Is(x, tag).Not() })
 	}

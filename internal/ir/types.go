@@ -15,7 +15,7 @@ const (
 	I32         // in a 64-bit place, the upper half is zero
 	I64         // also addresses
 	F64         //
-	Tagged      // a float, or a Tag and 48 bits in the space of the NaNs
+	Tagged      // a float, or a Tag and its payload in the space of the NaNs
 
 	NumTypes // how many there are
 )
@@ -35,40 +35,81 @@ func (t Type) Bits() int64 {
 	return 64
 }
 
-// A Tag is the dynamic type of a Tagged value: Number, or 1 to 7, which mean
-// what a format wants them to. A Number is the bits of its float, so a NaN that
-// comes from outside must be replaced by the usual one before it is boxed.
+// A Tag is the dynamic type of a Tagged value. Apart from Number, the tags mean
+// what a format wants them to.
+//
+//	Number          the bits of a float, below FirstBoxed
+//	tags 1 to 6     FFF8+tag in the top 16 bits, then an address or an I32
+//	tags 7 to 15    FFFFFFF0+tag in the top 32 bits, then an I32
+//
+// So a NaN that comes from outside must be replaced by the usual one before it is
+// boxed, and a tag is tested by a shift and a comparison with a small negative number.
 type Tag uint8
 
-// Number is the tag of floats.
-const Number Tag = 0
+const (
+	// Number is the tag of floats.
+	Number Tag = 0
+	// FirstImmediate is the first of the tags whose payload is never an address.
+	FirstImmediate Tag = 7
+	// NumTags is the number of tags.
+	NumTags = 16
+)
 
 // FirstBoxed is the least Tagged value that is not a Number.
 const FirstBoxed = heap.FirstTag << 48
 
+// ImmediatePrefix plus a tag is the upper half of an immediate value.
+const ImmediatePrefix = 0xFFFF_FFF0
+
+// PayloadBits returns how many bits lie beneath the prefix of a tag other than Number.
+func (t Tag) PayloadBits() uint8 {
+	if t >= FirstImmediate {
+		return 32
+	}
+	return 48
+}
+
 // Prefix returns the top bits of the values with a tag other than Number.
-func (t Tag) Prefix() uint64 { return (heap.FirstTag - 1 + uint64(t)) << 48 }
+func (t Tag) Prefix() uint64 {
+	if t >= FirstImmediate {
+		return (ImmediatePrefix + uint64(t)) << 32
+	}
+	return (heap.FirstTag - 1 + uint64(t)) << 48
+}
 
 // TagOf returns the tag of a Tagged value.
 func TagOf(value uint64) Tag {
-	if value < FirstBoxed {
+	switch {
+	case value < FirstBoxed:
 		return Number
+	case value>>48 == 0xFFFF:
+		return Tag(value >> 32 % NumTags)
 	}
 	return Tag(value >> 48 & 7)
 }
 
 // Tags is a set of tags.
-type Tags uint8
+type Tags uint16
 
 // AnyTag is the set of all tags.
-const AnyTag Tags = 0xFF
+const AnyTag = ^Tags(0)
+
+// Has reports whether t is in the set.
+func (s Tags) Has(t Tag) bool { return s&t.Set() != 0 }
+
+// All yields the tags in the set.
+func (s Tags) All(yield func(Tag) bool) {
+	for s != 0 && yield(Tag(bits.TrailingZeros16(uint16(s)))) {
+		s &= s - 1
+	}
+}
 
 // Set returns the set that holds just t.
 func (t Tag) Set() Tags { return 1 << t }
 
 // Only returns the tag in a set of one.
 func (s Tags) Only() (tag Tag, single bool) {
-	return Tag(bits.TrailingZeros8(uint8(s))), s != 0 && s&(s-1) == 0
+	return Tag(bits.TrailingZeros16(uint16(s))), s != 0 && s&(s-1) == 0
 }
 
 // A Width is how many bytes a load or a store moves.
@@ -117,3 +158,12 @@ const (
 	// Length marks integers that are never negative, and as I64 are below 2^48.
 	Length
 )
+
+// TypesOf returns the types of some values.
+func TypesOf(values []*Value) []Type {
+	types := make([]Type, len(values))
+	for i, v := range values {
+		types[i] = v.Type
+	}
+	return types
+}

@@ -153,12 +153,15 @@ func (f *Func) wellTyped(v *Value) bool {
 }
 
 func suits(tag Tag, payload Type) bool {
-	return tag == Number && payload == F64 || tag != Number && tag < 8 && payload.IsInt()
+	if tag == Number {
+		return payload == F64
+	}
+	return tag < NumTags && payload == I32 || tag < FirstImmediate && payload == I64
 }
 
 func wellTypedTest(t Test) bool {
 	if t.Cond.TestsTag() {
-		return t.A.Type == Tagged && t.B.Op == Const && t.B.Type == I32 && t.B.Bits() < 8
+		return t.A.Type == Tagged && t.B.Op == Const && t.B.Type == I32 && t.B.Bits() < NumTags
 	}
 	return t.A.Type == t.B.Type && (t.A.Type != Tagged || !t.Cond.Orders())
 }

@@ -306,11 +306,11 @@ func (c *Code) execute(context *vm.Context, pc int32, top uint64) (int32, uint64
 				goto jump
 			}
 		case opHasPrefix:
-			if *r.u(in.a)>>48 == uint64(in.b) {
+			if int32(*r.u(in.a)>>(in.scale&63)) == in.b {
 				goto jump
 			}
 		case opLacksPrefix:
-			if *r.u(in.a)>>48 != uint64(in.b) {
+			if int32(*r.u(in.a)>>(in.scale&63)) != in.b {
 				goto jump
 			}
 
@@ -351,7 +351,7 @@ func (c *Code) execute(context *vm.Context, pc int32, top uint64) (int32, uint64
 			in = in.plus(instrSize)
 			*(*uint64)(r.element(in)) = *r.u(in.a)
 		case opCheckUnbox:
-			if *r.u(in.a)>>48 != uint64(in.b) {
+			if int32(*r.u(in.a)>>(in.scale&63)) != in.b {
 				goto jump
 			}
 			in = in.plus(instrSize)

@@ -190,5 +190,5 @@ func (c *compiler) tagBranch(t ir.Test) instr {
 	if tag == ir.Number {
 		return wideInstr(number, c.reg(t.A), ir.FirstBoxed)
 	}
-	return instr{op: other, a: c.reg(t.A), b: int32(tag.Prefix() >> 48)}
+	return instr{op: other, a: c.reg(t.A), b: int32(tag.Prefix() >> tag.PayloadBits()), scale: tag.PayloadBits()}
 }

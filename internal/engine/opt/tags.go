@@ -20,7 +20,7 @@ import "github.com/whelkvm/whelk/internal/ir"
 type node int32
 
 // The first nodes never change: one for each tag, and then one with all.
-const anyNode node = 8
+const anyNode node = ir.NumTags
 
 // A flow carries the tags in its mask from one node to another, once its gate has any.
 type flow struct {
@@ -44,7 +44,7 @@ type inference struct {
 	// tested has each test of a tag or of tagged values, by function, with the tags that facts allow.
 	tested [][]taggedTest
 	// payloads has the type of each tag's payload: Void if none is seen, Tagged if several are.
-	payloads [8]ir.Type
+	payloads [ir.NumTags]ir.Type
 }
 
 type taggedTest struct {

@@ -10,7 +10,7 @@ import (
 const (
 	flagTag  ir.Tag = 1 // an I32
 	nodeTag  ir.Tag = 4 // the address of a node
-	countTag ir.Tag = 7 // an I32
+	countTag ir.Tag = 9 // an I32
 )
 
 var (

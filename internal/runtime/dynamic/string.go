@@ -38,11 +38,14 @@ const (
 // three words are the start and end of what is in use, and its own end.
 const bufferHeader = 24
 
+// ByteStringSize is the room that AddString takes for a string of one byte.
+const ByteStringSize = (inlineBytes + 1 + 7) &^ 7
+
 // Shorter strings are copied rather than shared.
 const shareFrom = 112
 
 // AsString returns the string that v is.
-func (v Value) AsString() String { return String(v.Payload()) }
+func (v Value) AsString() String { return String(v.Address()) }
 
 // Value returns s as a tagged value.
 func (s String) Value() Value { return Box(TagString, uint64(s)) }

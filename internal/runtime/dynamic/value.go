@@ -1,9 +1,9 @@
-// Package dynamic is what the dynamically typed machines share: tagged values
-// and strings, as Go sees them and as the IR does.
+// Package dynamic is what the dynamically typed machines share: tagged values,
+// strings and arrays, as they lie in guest memory. Package tagged emits code for them.
 //
 // A value is 64 bits. A number is its own float; everything else hides a tag
-// and a payload in a NaN. This package gives meaning to five of the eight tags,
-// and leaves three to each format.
+// and a payload in a NaN. This package gives meaning to six of the sixteen tags.
+// It leaves each language four for its objects, and six for values of 32 bits.
 package dynamic
 
 import (
@@ -16,12 +16,25 @@ import (
 // The shared tags.
 const (
 	TagNumber        = ir.Number
-	TagNil    ir.Tag = 1
-	TagBool   ir.Tag = 2 // the payload is an I32 0 or 1
-	TagAbsent ir.Tag = 3 // no value; a format may tell sorts of absence apart by an I32 payload
-	TagString ir.Tag = 4
-	// FirstOwnTag and the two after it are for a format's own objects.
-	FirstOwnTag ir.Tag = 5
+	TagString ir.Tag = 1
+	TagArray  ir.Tag = 2
+	// FirstObjectTag and those after it, up to TagNil, are for a language's own objects.
+	FirstObjectTag = TagArray + 1
+
+	TagNil    = ir.FirstImmediate
+	TagBool   = TagNil + 1 // the payload is 0 or 1
+	TagAbsent = TagNil + 2 // no value; a language may tell sorts of absence apart by the payload
+	// FirstImmediateTag and those after it are for a language's own values that need no memory.
+	FirstImmediateTag = TagNil + 3
+)
+
+// The sets that hold just one of the shared tags.
+const (
+	Numbers  ir.Tags = 1 << TagNumber
+	Strings  ir.Tags = 1 << TagString
+	Arrays   ir.Tags = 1 << TagArray
+	Nils     ir.Tags = 1 << TagNil
+	Booleans ir.Tags = 1 << TagBool
 )
 
 // The shared alias classes.
@@ -45,10 +58,10 @@ type Value uint64
 
 // The values that need no memory.
 const (
-	Nil    = Value(heap.FirstTag-1+uint64(TagNil)) << 48
-	False  = Value(heap.FirstTag-1+uint64(TagBool)) << 48
+	Nil    = (ir.ImmediatePrefix + Value(TagNil)) << 32
+	False  = (ir.ImmediatePrefix + Value(TagBool)) << 32
 	True   = False | 1
-	Absent = Value(heap.FirstTag-1+uint64(TagAbsent)) << 48
+	Absent = (ir.ImmediatePrefix + Value(TagAbsent)) << 32
 )
 
 // Number returns a number. Any NaN becomes one that cannot be taken for a tag.
@@ -76,8 +89,11 @@ func (v Value) Tag() ir.Tag { return ir.TagOf(uint64(v)) }
 // Float returns the number that v is.
 func (v Value) Float() float64 { return math.Float64frombits(uint64(v)) }
 
-// Payload returns the address or the integer in a value that is not a number.
-func (v Value) Payload() uint64 { return uint64(v) & heap.AddressMask }
+// Address returns the address of the object that v is.
+func (v Value) Address() uint64 { return uint64(v) & heap.AddressMask }
+
+// Immediate returns the payload of a value that is neither a number nor an object.
+func (v Value) Immediate() uint32 { return uint32(v) }
 
 // Values returns n values in guest memory.
 func Values(address uint64, n int) []Value { return heap.Slice[Value](address, n) }

@@ -82,7 +82,8 @@ type Machine struct {
 
 	output
 	input
-	files Files
+	files   Files
+	scratch [64]byte
 }
 
 // New returns a machine that is ready to run an image. It must be closed.

@@ -96,3 +96,7 @@ func (t *Text) AddInt(n int64) {
 	var digits [20]byte
 	t.Add(strconv.AppendInt(digits[:0], n, 10))
 }
+
+// Scratch returns an empty buffer with room for the digits of any number. What is
+// put there is good until Scratch is next called.
+func (m *Machine) Scratch() []byte { return m.scratch[:0] }

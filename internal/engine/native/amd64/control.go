@@ -125,8 +125,8 @@ func (a *assembler) compareTag(x operand, tag ir.Tag) cc {
 	}
 	a.load(true, rax, x)
 	// With its sign extended, a prefix is a small negative number, which fits a short immediate.
-	a.shift(sarField, true, rax, 48)
-	a.aluImmediate(cmp, false, reg(rax), int32(int64(tag.Prefix())>>48))
+	a.shift(sarField, true, rax, tag.PayloadBits())
+	a.aluImmediate(cmp, false, reg(rax), int32(int64(tag.Prefix())>>tag.PayloadBits()))
 	return equal
 }
 

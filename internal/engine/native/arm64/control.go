@@ -106,9 +106,9 @@ func (a *assembler) compare(c ir.Cond, t ir.Type, x, y target.Location) cc {
 
 // compareTag relies on a prefix, once its sign is extended, being a small negative number.
 func (a *assembler) compareTag(n gpr, tag ir.Tag) cc {
-	a.shiftRight(sbfm, true, pointer, n, 48)
+	a.shiftRight(sbfm, true, pointer, n, int(tag.PayloadBits()))
 	// A Number is whatever lies below the first prefix.
-	a.arithmetic(subs, true, zero, pointer, int64(max(tag, 1).Prefix())>>48)
+	a.arithmetic(subs, true, zero, pointer, int64(max(tag, 1).Prefix())>>tag.PayloadBits())
 	if tag == ir.Number {
 		return lo
 	}

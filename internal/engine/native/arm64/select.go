@@ -127,6 +127,9 @@ func (a *assembler) convert(v *ir.Value, d, n gpr) {
 		a.truncate(d, n)
 	case v.Op == ir.Box && d == n:
 		a.halfword(movk, true, d, v.Tag.Prefix(), 48)
+		if v.Tag >= ir.FirstImmediate {
+			a.halfword(movk, true, d, v.Tag.Prefix(), 32)
+		}
 	case v.Op == ir.Box:
 		a.loadBits(d, v.Tag.Prefix())
 		a.rrr(orr, true, d, d, n)

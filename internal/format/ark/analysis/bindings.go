@@ -3,7 +3,7 @@ package analysis
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 )
 
@@ -11,7 +11,7 @@ import (
 type Variable struct {
 	Symbol int
 	Index  int // in Locals or Fields
-	*Facts
+	*Abstract
 	// Exposed says that a function called from this one may look for the binding.
 	Exposed bool
 	// Uncertain says that the function uses the name where it may or may not have bound it.
@@ -24,8 +24,8 @@ type Variable struct {
 
 	// lent says that a field is visible during some method call.
 	lent bool
-	// onLoan says that a local only ever holds a borrowed parameter.
-	onLoan   bool
+	// borrowed says that a local only ever holds a borrowed parameter.
+	borrowed bool
 	bindings int
 }
 
@@ -35,12 +35,12 @@ type Variable struct {
 func (p *Program) findFields() (regular bool) {
 	loaded := make([]bool, len(p.Pages))
 	for _, code := range p.Pages {
-		targets := jumpTargets(code)
+		g := cfg.New(code)
 		var captured []int
-		for _, in := range code.Instrs {
+		for i, in := range code.Instrs {
 			isFunction := in.Op == bytecode.LoadConst && p.Constants[in.Arg()].Kind == bytecode.FunctionConstant
 			switch {
-			case in.Op == bytecode.SaveEnv || len(captured) > 0 && (targets[in.Offset] || in.Op != bytecode.Capture && !isFunction):
+			case in.Op == bytecode.SaveEnv || len(captured) > 0 && (g.JumpsTo(i) > 0 || in.Op != bytecode.Capture && !isFunction):
 				return false
 			case in.Op == bytecode.Capture:
 				captured = append(captured, in.Arg())
@@ -57,16 +57,6 @@ func (p *Program) findFields() (regular bool) {
 	return true
 }
 
-func jumpTargets(code *isa.Code) map[int]bool {
-	targets := map[int]bool{}
-	for _, in := range code.Instrs {
-		if in.HasTarget() {
-			targets[in.Arg()] = true
-		}
-	}
-	return targets
-}
-
 func (f *Function) hasFields(symbols []int) bool {
 	return slices.EqualFunc(f.Fields, symbols, func(field *Variable, symbol int) bool { return field.Symbol == symbol })
 }
@@ -77,7 +67,7 @@ func (p *Program) addFields(f *Function, symbols []int) {
 			if f.fields == nil {
 				f.fields = map[int]*Variable{}
 			}
-			f.fields[symbol] = &Variable{Symbol: symbol, Index: len(f.Fields), Facts: p.newFacts()}
+			f.fields[symbol] = &Variable{Symbol: symbol, Index: len(f.Fields), Abstract: p.newAbstract()}
 			f.Fields = append(f.Fields, f.fields[symbol])
 		}
 	}
@@ -85,7 +75,7 @@ func (p *Program) addFields(f *Function, symbols []int) {
 
 func (p *Program) local(f *Function, symbol int) *Variable {
 	if f.locals[symbol] == nil {
-		f.locals[symbol] = &Variable{Symbol: symbol, Index: len(f.Locals), Facts: p.newFacts()}
+		f.locals[symbol] = &Variable{Symbol: symbol, Index: len(f.Locals), Abstract: p.newAbstract()}
 		f.Locals = append(f.Locals, f.locals[symbol])
 	}
 	return f.locals[symbol]
@@ -119,20 +109,14 @@ func (p *Program) findBindings(f *Function) {
 			start.all.add(v.Index)
 		}
 	}
-	states, stale := make([]bindingState, len(f.Blocks)), make([]bool, len(f.Blocks))
-	states[0], stale[0] = start, true
-	for again := true; again; {
-		again = false
-		for i, b := range f.Blocks {
-			if !stale[i] {
-				continue
-			}
-			stale[i] = false
-			end := f.followBindings(b, states[i])
-			for _, e := range b.Edges {
-				if states[e.To.Index].meet(end) {
-					stale[e.To.Index], again = true, again || e.To.Index <= i
-				}
+	states, work := make([]bindingState, len(f.Blocks)), cfg.NewWorklist(len(f.Blocks))
+	states[0] = start
+	work.Add(0)
+	for i := range work.Drain {
+		end := f.followBindings(f.Blocks[i], states[i])
+		for _, e := range f.Blocks[i].Edges {
+			if states[e.To.Index].meet(end) {
+				work.Add(e.To.Index)
 			}
 		}
 	}
@@ -199,11 +183,11 @@ func (p *Program) presetGlobals(top *Function) {
 		v.Preset = true
 		switch p.Symbols[symbol] {
 		case bytecode.ArgsSymbol:
-			p.include(p.includeList(v.Facts, nil), String)
+			p.types.Include(p.types.IncludeArrays(v.Abstract, nil), String)
 		case bytecode.PlatformSymbol:
-			p.include(v.Facts, String)
+			p.types.Include(v.Abstract, String)
 		default:
-			p.join(v.Facts, &Facts{Kinds: Builtin, builtins: hosted})
+			p.types.Flow(p.types.Fixed(Builtin, int(bytecode.Builtins), func(f *Abstract) { f.Builtins = hosted }), v.Abstract)
 		}
 	}
 }
@@ -213,15 +197,15 @@ func (p *Program) connectVariable(f *Function, s *Step) {
 	if s.binds() {
 		s.Local.Let = s.Local.Let || s.Op == bytecode.Let
 		s.Local.Uncertain = s.Local.Uncertain || s.Op == bytecode.Let && s.Bound == Sometimes
-		p.flow(s.Operands[0].Facts, s.Local.Facts)
+		p.types.Flow(s.Operands[0].Abstract, s.Local.Abstract)
 		return
 	}
 	if s.Op == bytecode.LoadSymbol {
 		if s.Bound == Always {
-			s.Result.Facts = s.Local.Facts
+			s.Result.Abstract = s.Local.Abstract
 			return
 		}
-		s.Result.Facts = p.newFacts()
+		s.Result.Abstract = p.newAbstract()
 	}
 	if s.Bound != Never {
 		s.Local.Uncertain = s.Local.Uncertain || s.Bound == Sometimes
@@ -240,21 +224,21 @@ func (p *Program) connectVariable(f *Function, s *Step) {
 func (p *Program) access(s *Step, v *Variable) {
 	v.Assigned = v.Assigned || s.Op == bytecode.Store || s.Op == bytecode.Del
 	v.Captured = v.Captured || s.Op == bytecode.Capture
-	p.exchange(s, v.Facts, v.Facts)
+	p.exchange(s, v.Abstract, v.Abstract)
 }
 
 // exchange connects a step to the places that it reads from and writes to.
-func (p *Program) exchange(s *Step, read, written *Facts) {
+func (p *Program) exchange(s *Step, read, written *Abstract) {
 	switch s.Op {
 	case bytecode.LoadSymbol:
-		p.flow(read, s.Result.Facts)
+		p.types.Flow(read, s.Result.Abstract)
 	case bytecode.Store:
-		p.flow(s.Operands[0].Facts, written)
+		p.types.Flow(s.Operands[0].Abstract, written)
 	case bytecode.Del:
-		p.include(written, Nil)
+		p.types.Include(written, Nil)
 	case bytecode.Capture:
 		if s.Field != nil {
-			p.flow(read, s.Field.Facts)
+			p.types.Flow(read, s.Field.Abstract)
 		}
 	}
 }

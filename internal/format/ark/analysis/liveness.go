@@ -60,12 +60,12 @@ func (l *liveness) findVisible(f *Function) {
 func (l *liveness) through(b *Block) set {
 	live := newSet(len(l.index))
 	for _, e := range b.Edges {
-		l.noteDead(slices.Concat(e.Merged, e.Spill), l.atStart[e.To.Index], &e.Transfer)
+		l.noteDead(slices.Concat(e.Merged, e.Spill), l.atStart[e.To.Index], &e.Fixups)
 		live.unite(l.atStart[e.To.Index])
 	}
 	for _, s := range slices.Backward(b.Steps) {
 		l.before(s, live)
-		l.noteDead(s.Operands, live, &s.Transfer)
+		l.noteDead(s.Operands, live, &s.Fixups)
 		if l.Open && s.Op != bytecode.Store && s.Op != bytecode.Jump && s.Op != bytecode.LoadBuiltin {
 			live.unite(l.outliving) // Go may look at the globals after the step fails
 		}
@@ -78,7 +78,7 @@ func (l *liveness) before(s *Step, live set) {
 	switch {
 	case s.Op == bytecode.Ret || s.Op == bytecode.Halt && l.Open:
 		live.unite(l.outliving)
-	case s.Op == bytecode.Call && !s.Callee().Only(Builtin) || s.Op == bytecode.Call && s.Callee().builtins&hosted != 0:
+	case s.Op == bytecode.Call && !s.Callee().Only(Builtin) || s.Op == bytecode.Call && s.Callee().Builtins&hosted != 0:
 		read := l.ofCall(s, reads)
 		for _, symbol := range l.visible {
 			if l.Open || read.has(l.Names[symbol].list) {
@@ -98,13 +98,13 @@ func (l *liveness) before(s *Step, live set) {
 
 // noteDead records, in place of any earlier answer, those values that were
 // loaded from a variable that owns its list and is not live.
-func (l *liveness) noteDead(values []*Value, live set, at *Transfer) {
+func (l *liveness) noteDead(values []*Value, live set, at *Fixups) {
 	if at.work != nil {
 		at.work.lastUses = nil
 	}
 	for _, v := range values {
 		if load := v.producer; load != nil && load.Op == bytecode.LoadSymbol && v.tracked() &&
-			!live.has(l.index[load.Arg()]) && (load.Local == nil || !load.Local.onLoan) {
+			!live.has(l.index[load.Arg()]) && (load.Local == nil || !load.Local.borrowed) {
 			work := at.write()
 			work.lastUses = append(work.lastUses, v)
 		}

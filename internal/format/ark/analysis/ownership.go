@@ -22,11 +22,11 @@ const mostWaiting = 32
 // anyItem is the number, among those of Name.list, that stands for the items of all lists.
 const anyItem = 0
 
-func reads(f *Function) *digest  { return &f.reads }
-func writes(f *Function) *digest { return &f.writes }
+func reads(f *Function) *hashedSet  { return &f.reads }
+func writes(f *Function) *hashedSet { return &f.writes }
 
 // tracked reports whether it matters who owns a value.
-func (f *Facts) tracked() bool { return f.family != nil && f.family.root().Updated }
+func (v *Value) tracked() bool { return v.May(List) && v.Class().Notes.Updated }
 
 // isItem reports whether v is borrowed from a list.
 func (v *Value) isItem() bool {
@@ -49,7 +49,7 @@ func (v *Value) isBorrowed() bool {
 func (p *Program) assignOwners() {
 	for _, f := range p.entered {
 		for _, b := range f.Blocks {
-			b.findFleetingTails()
+			b.findNonEscapingTails()
 			b.delayUpdates()
 			b.findUpdates(f)
 		}
@@ -64,16 +64,16 @@ func (p *Program) assignOwners() {
 		}
 		for s := range f.steps {
 			if list := s.Updated(); list != nil && !s.InPlace {
-				list.Family().aliased = true
+				list.Class().Notes.aliased = true
 			}
 		}
 	}
 	for _, f := range p.entered {
 		for s := range f.steps {
 			if list := s.Updated(); list != nil && list.tracked() {
-				family := list.Family()
-				family.Exclusive = !family.aliased && !family.Nested
-				family.Versioned = family.Versioned || family.aliased && s.isSetAt()
+				notes := &list.Class().Notes
+				notes.Exclusive = !notes.aliased && !notes.Nested
+				notes.Versioned = notes.Versioned || notes.aliased && s.isSetAt()
 			}
 		}
 	}
@@ -134,7 +134,7 @@ func (p *Program) kept(s *Step, yield func(*Value)) {
 	}
 }
 
-func (f *Function) borrows(param int) bool { return f.Page > 0 && f.Params[param].onLoan }
+func (f *Function) borrows(param int) bool { return f.Page > 0 && f.Params[param].borrowed }
 
 // findOwnedParams lets a function borrow each argument that it only reads.
 func (p *Program) findOwnedParams() {
@@ -142,7 +142,7 @@ func (p *Program) findOwnedParams() {
 	for _, f := range p.entered {
 		for i, s := range f.Blocks[0].Steps[:min(f.Arity, len(f.Blocks[0].Steps))] {
 			if v := s.Local; s.Operands[0] == f.Params[i] && !v.Exposed && !v.Assigned && v.bindings == 1 {
-				params[v], f.Params[i].onLoan = f.Params[i], true
+				params[v], f.Params[i].borrowed = f.Params[i], true
 			}
 		}
 	}
@@ -152,7 +152,7 @@ func (p *Program) findOwnedParams() {
 		work = work[:len(work)-1]
 		keep := func(v *Value) {
 			if _, borrowed := v.lender(); borrowed && v.tracked() && params[v.producer.Local] != nil {
-				params[v.producer.Local].onLoan, changed = false, true
+				params[v.producer.Local].borrowed, changed = false, true
 				delete(params, v.producer.Local)
 			}
 		}
@@ -169,7 +169,7 @@ func (p *Program) findOwnedParams() {
 		}
 	}
 	for v := range params {
-		v.onLoan = true
+		v.borrowed = true
 	}
 }
 
@@ -200,7 +200,7 @@ func (o *owners) follow() {
 		if v := s.Result; v != nil && v.used && v.isBorrowed() {
 			v.marked = len(o.waiting) >= mostWaiting
 			if v.marked {
-				s.ShareResult, v.Family().aliased = true, true
+				s.ShareResult, v.Class().Notes.aliased = true, true
 			} else {
 				o.waiting = append(o.waiting, v)
 			}
@@ -212,7 +212,7 @@ func (o *owners) follow() {
 			return !slices.Contains(e.stack, v) && !slices.Contains(e.Spill, v)
 		})
 		e.kept(func(v *Value) {
-			if !o.moves(v, e.Transfer) {
+			if !o.moves(v, e.Fixups) {
 				e.share(v)
 			}
 		})
@@ -221,7 +221,7 @@ func (o *owners) follow() {
 
 func (o *owners) step(i int, s *Step) {
 	if s.Op == bytecode.Capture && s.Field != nil {
-		s.Field.Family().aliased = true
+		s.Field.Class().Notes.aliased = true
 	}
 	if s.binds() && s.Bound != Always { // the name is about to mean another variable
 		for _, v := range o.waiting {
@@ -231,20 +231,20 @@ func (o *owners) step(i int, s *Step) {
 		}
 	}
 	if s.Op == bytecode.Call {
-		if keepers := s.Callee().builtins & (1<<bytecode.ListFill | 1<<bytecode.ListSetAt); keepers != 0 && s.Arg() > 0 && !s.isSetAt() {
-			s.Operands[s.Arg()-1].Family().aliased = true // the builtin marks it
+		if keepers := s.Callee().Builtins & (1<<bytecode.ListFill | 1<<bytecode.ListSetAt); keepers != 0 && s.Arg() > 0 && !s.isSetAt() {
+			s.Operands[s.Arg()-1].Class().Notes.aliased = true // the builtin marks it
 		}
 		changed := o.ofCall(s, writes)
 		for _, v := range o.waiting {
 			symbol, fromVariable := v.lender()
 			if fromVariable && !v.producer.isPrivate() && changed.has(o.Names[symbol].list) && !o.givesAway(s, v) ||
-				!fromVariable && v.Family().Nested && changed.has(anyItem) {
+				!fromVariable && v.Class().Notes.Nested && changed.has(anyItem) {
 				s.share(v)
 			}
 		}
 	}
 	o.kept(s, func(v *Value) {
-		switch moves := o.moves(v, s.Transfer); {
+		switch moves := o.moves(v, s.Fixups); {
 		case v == s.Updated():
 			s.InPlace = moves && v.tracked()
 		case !moves || o.Open && s.Op == bytecode.Let && s.Local.Exposed && v.tracked():
@@ -263,7 +263,7 @@ func (o *owners) givesAway(call *Step, v *Value) (given bool) {
 }
 
 // moves reports whether v can get a new owner without being marked.
-func (o *owners) moves(v *Value, at Transfer) bool {
+func (o *owners) moves(v *Value, at Fixups) bool {
 	if !v.isBorrowed() {
 		return true
 	}
@@ -282,12 +282,12 @@ func (o *owners) updateItemsWithin(i int) {
 		steps[inner].InPlace, steps[inner].Within, innermost = true, steps[innermost], inner
 	}
 	for _, v := range o.waiting {
-		if innermost != i && v.isItem() && v.Family().Nested {
+		if innermost != i && v.isItem() && v.Class().Notes.Nested {
 			steps[innermost].share(v)
 		}
 	}
 }
 
-func (t *Transfer) share(v *Value) {
-	t.write().share, v.Family().aliased = append(t.Share(), v), true
+func (t *Fixups) share(v *Value) {
+	t.write().share, v.Class().Notes.aliased = append(t.Share(), v), true
 }

@@ -25,10 +25,10 @@ type Name struct {
 
 	// read has what the bindings may hold, and written what may be put in them
 	// from outside. Both are nil if no function looks for the name.
-	read, written *Facts
-	// contest numbers, from 1, the names that are looked for and have a binding
+	read, written *Abstract
+	// shadowIndex numbers, from 1, the names that are looked for and have a binding
 	// other than a global one. Only those need the call graph.
-	contest int
+	shadowIndex int
 	// boundAt is the offset in page 0 beyond which the global surely exists.
 	boundAt int
 	// list numbers, from 1, the names that may hold lists that are updated.
@@ -37,22 +37,22 @@ type Name struct {
 
 // effects sum up what a function may do, itself or through those that it calls.
 type effects struct {
-	sought []int  // the symbols that it looks for outside itself
-	seeks  digest // by Name.contest
+	sought []int     // the symbols that it looks for outside itself
+	seeks  hashedSet // by Name.shadowIndex
 	// reads and writes have, by Name.list, the variables that it may use other than its own locals.
-	reads, writes digest
+	reads, writes hashedSet
 	// reenters says that it calls Go, which may call anything.
 	reenters bool
 	// earliest is the least offset in page 0 of a call that leads to it.
 	earliest int
 }
 
-func seeks(f *Function) *digest { return &f.seeks }
+func seeks(f *Function) *hashedSet { return &f.seeks }
 
 func (p *Program) name(symbol int) *Name {
 	n := &p.Names[symbol]
 	if n.read == nil {
-		n.read, n.written = p.newFacts(), p.newFacts()
+		n.read, n.written = p.newAbstract(), p.newAbstract()
 	}
 	return n
 }
@@ -72,23 +72,23 @@ func (p *Program) lookOutside(f *Function, s *Step) {
 // publish makes a binding one of those that a search for its name may find.
 func (p *Program) publish(v *Variable) {
 	n := p.name(v.Symbol)
-	p.link(v.Facts, n.read)
-	p.link(n.written, v.Facts)
+	p.types.Link(v.Abstract, n.read)
+	p.types.Link(n.written, v.Abstract)
 }
 
 // expose finds the bindings that the calls so far can see, or if it is to assume
 // the worst, all that have a name that is looked for. It reports whether any is new.
 func (p *Program) expose(assume bool) (more bool) {
-	p.findContests()
+	p.indexShadowedNames()
 	p.passToCallers(seeks)
-	newlySeen := func(v *Variable, flag *bool, by *digest) {
-		if n := &p.Names[v.Symbol]; !*flag && n.contest > 0 && (assume || by.has(n.contest)) {
+	newlySeen := func(v *Variable, flag *bool, by *hashedSet) {
+		if n := &p.Names[v.Symbol]; !*flag && n.shadowIndex > 0 && (assume || by.has(n.shadowIndex)) {
 			*flag, n.Shadowed, more = true, true, true
 			p.publish(v)
 		}
 	}
 	for _, f := range p.entered[1:] {
-		var byCallees digest
+		var byCallees hashedSet
 		for _, callee := range f.callees {
 			byCallees.unite(&callee.seeks)
 		}
@@ -99,39 +99,39 @@ func (p *Program) expose(assume bool) (more bool) {
 			newlySeen(v, &v.Exposed, &byCallees)
 		}
 	}
-	lend := func(receivers []*Function, by *digest) {
+	lend := func(receivers []*Function, by *hashedSet) {
 		for _, f := range receivers {
 			for _, v := range f.Fields {
 				newlySeen(v, &v.lent, by)
 			}
 		}
 	}
-	var byWideMethods digest
+	var byUnknownMethods hashedSet
 	for _, s := range p.methodCalls {
 		byMethod := p.ofCall(s, seeks)
 		lend(s.Receiver().Functions, &byMethod)
-		if s.Receiver().Wide {
-			byWideMethods.unite(&byMethod)
+		if s.Receiver().Escaped {
+			byUnknownMethods.unite(&byMethod)
 		}
 	}
-	lend(p.escaped, &byWideMethods)
+	lend(p.types.Escaped, &byUnknownMethods)
 	return more
 }
 
-// findContests numbers the contested names, and notes who looks for each.
-func (p *Program) findContests() {
+// indexShadowedNames numbers the shadowed names, and notes who looks for each.
+func (p *Program) indexShadowedNames() {
 	for _, f := range p.Functions[1:] {
 		for _, v := range slices.Concat(f.Locals, f.Fields) {
-			if n := &p.Names[v.Symbol]; n.read != nil && n.contest == 0 {
-				p.contests++
-				n.contest = p.contests
+			if n := &p.Names[v.Symbol]; n.read != nil && n.shadowIndex == 0 {
+				p.shadowedNames++
+				n.shadowIndex = p.shadowedNames
 			}
 		}
 	}
 	for _, f := range p.entered {
 		for _, symbol := range f.sought {
-			if contest := p.Names[symbol].contest; contest > 0 {
-				f.seeks.add(contest)
+			if shadowIndex := p.Names[symbol].shadowIndex; shadowIndex > 0 {
+				f.seeks.add(shadowIndex)
 			}
 		}
 	}
@@ -139,12 +139,12 @@ func (p *Program) findContests() {
 
 // export lets Go call whatever the globals hold.
 func (p *Program) export() {
-	reachable := p.newFacts()
-	reachable.Wide = true
+	reachable := p.newAbstract()
+	reachable.Escaped = true
 	for _, v := range p.Top.Locals {
 		v.Exposed = true
 		p.publish(v)
-		p.flow(v.Facts, reachable)
+		p.types.Flow(v.Abstract, reachable)
 	}
 }
 
@@ -152,7 +152,7 @@ func (p *Program) export() {
 func (p *Program) Lent(call *Step, receiver *Function) (fields []*Variable) {
 	byMethod := p.ofCall(call, seeks)
 	for _, v := range receiver.Fields {
-		if v.lent && byMethod.has(p.Names[v.Symbol].contest) {
+		if v.lent && byMethod.has(p.Names[v.Symbol].shadowIndex) {
 			fields = append(fields, v)
 		}
 	}

@@ -25,20 +25,20 @@ func (s set) intersect(other set) (changed bool) {
 	return changed
 }
 
-// A digest is a set of fixed size, in which numbers may share a bit. It can
+// A hashedSet is a set of fixed size, in which numbers may share a bit. It can
 // only err by seeming to hold more than it does.
-type digest [4]uint64
+type hashedSet [4]uint64
 
-const digestBits = 64 * len(digest{})
+const hashedBits = 64 * len(hashedSet{})
 
-var everything = digest{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
+var everything = hashedSet{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
 
-func (d *digest) has(i int) bool           { return set(d[:]).has(i % digestBits) }
-func (d *digest) add(i int)                { set(d[:]).add(i % digestBits) }
-func (d *digest) unite(other *digest) bool { return set(d[:]).unite(other[:]) }
+func (d *hashedSet) has(i int) bool              { return set(d[:]).has(i % hashedBits) }
+func (d *hashedSet) add(i int)                   { set(d[:]).add(i % hashedBits) }
+func (d *hashedSet) unite(other *hashedSet) bool { return set(d[:]).unite(other[:]) }
 
-// passToCallers adds a digest of each function to that of all that call it, however indirectly.
-func (p *Program) passToCallers(of func(*Function) *digest) {
+// passToCallers adds a hashedSet of each function to that of all that call it, however indirectly.
+func (p *Program) passToCallers(of func(*Function) *hashedSet) {
 	work := append([]*Function(nil), p.entered...)
 	for len(work) > 0 {
 		f := work[len(work)-1]
@@ -54,9 +54,9 @@ func (p *Program) passToCallers(of func(*Function) *digest) {
 	}
 }
 
-// ofCall returns the union of a digest over all that a call may enter.
-func (p *Program) ofCall(s *Step, of func(*Function) *digest) (d digest) {
-	if s.Callee().builtins&hosted != 0 {
+// ofCall returns the union of a hashedSet over all that a call may enter.
+func (p *Program) ofCall(s *Step, of func(*Function) *hashedSet) (d hashedSet) {
+	if s.Callee().Builtins&hosted != 0 {
 		return everything
 	}
 	p.targets(s, func(f *Function) { d.unite(of(f)) })

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 )
@@ -51,13 +52,9 @@ func (p *Program) trace(f *Function) {
 // findBlocks makes the blocks that can be reached, in the order of their code.
 func (f *Function) findBlocks(single bool) {
 	instrs := f.code.Instrs
-	starts := make([]bool, len(instrs)+2)
-	for i, in := range instrs {
-		if in.HasTarget() {
-			target, _ := f.code.TargetIndex(i)
-			starts[target] = true
-		}
-		starts[i+1] = starts[i+1] || in.Op.Flow == isa.Branch || single
+	g, starts := cfg.New(f.code), make([]bool, len(instrs)+1)
+	for i := range starts {
+		starts[i] = g.JumpsTo(i) > 0 || single
 	}
 	// A method call may be a jump target too. Then each way in gets its own copy.
 	for i := range instrs {
@@ -76,7 +73,7 @@ func (f *Function) findBlocks(single bool) {
 		first := work[len(work)-1]
 		work = work[:len(work)-1]
 		b := blocks[first]
-		for _, next := range f.fillBlock(b, first, starts) {
+		for next := range g.Successors(f.fillBlock(b, first, starts)) {
 			to := blockAt(next)
 			b.Edges, to.preds = append(b.Edges, &Edge{To: to}), append(to.preds, b)
 		}
@@ -92,12 +89,12 @@ func isMethodCall(instrs []isa.Instr, i int) bool {
 	return 0 < i && i < len(instrs) && instrs[i].Op == bytecode.Call && instrs[i-1].Op == bytecode.GetField
 }
 
-// fillBlock gives b its steps, and returns the indexes of the instructions that can follow.
-func (f *Function) fillBlock(b *Block, first int, starts []bool) (successors []int) {
+// fillBlock gives b its steps, and returns the index of the last.
+func (f *Function) fillBlock(b *Block, first int, starts []bool) (last int) {
 	instrs := f.code.Instrs
 	if first == len(instrs) {
 		b.Steps = []*Step{{Instr: &isa.Instr{Op: bytecode.Halt, Offset: f.code.Size()}, Index: uint16(first), block: b}}
-		return nil
+		return first
 	}
 	end := first + 1
 	for end < len(instrs) && instrs[end-1].Op.Flow == isa.Next && (!starts[end] || isMethodCall(instrs, end)) {
@@ -109,15 +106,7 @@ func (f *Function) fillBlock(b *Block, first int, starts []bool) (successors []i
 		steps[i].Instr, steps[i].Index, steps[i].block = &instrs[first+i], uint16(first+i), b
 		b.Steps[i] = &steps[i]
 	}
-	last := instrs[end-1]
-	if last.HasTarget() {
-		target, _ := f.code.TargetIndex(end - 1)
-		successors = append(successors, target)
-	}
-	if last.Op.Flow == isa.Next || last.Op.Flow == isa.Branch {
-		successors = append(successors, end)
-	}
-	return successors
+	return end - 1
 }
 
 // findNeeds works out the need of each block, and returns the sum of those that have a bound.
@@ -209,23 +198,23 @@ func (t *tracer) newValue() *Value {
 	return v
 }
 
-// newPlace returns a value that facts can flow into. The results of steps get
-// their facts later, and most share them.
+// newPlace returns a value that types can flow into. The results of steps get
+// their types later, and most share them.
 func (t *tracer) newPlace() *Value {
 	v := t.newValue()
-	v.Facts = t.newFacts()
+	v.Abstract = t.newAbstract()
 	return v
 }
 
 // top returns the top n values, bringing up any that stack lacks.
-func (t *tracer) top(n int, transfer *Transfer) []*Value {
+func (t *tracer) top(n int, fixups *Fixups) []*Value {
 	if lack := n - len(t.stack); lack > 0 {
 		under := make([]*Value, lack, n)
 		for i := range under {
 			v := t.newPlace()
 			under[lack-1-i], v.Missing = v, !t.real
 			if t.real {
-				transfer.write().fetch = append(transfer.Fetch(), v)
+				fixups.write().fetch = append(fixups.Fetch(), v)
 			}
 		}
 		return append(under, t.stack...)
@@ -238,7 +227,7 @@ func (t *tracer) block(b *Block) {
 	t.stack, t.real = append(t.stack[:0], b.window...), b.need == unbounded
 	for i, s := range b.Steps {
 		pops := bytecode.Pops(*s.Instr)
-		s.Operands = t.top(pops, &s.Transfer)
+		s.Operands = t.top(pops, &s.Fixups)
 		t.stack = t.stack[:max(len(t.stack)-pops, 0)]
 		for _, v := range s.Operands {
 			v.used = true
@@ -251,10 +240,10 @@ func (t *tracer) block(b *Block) {
 			s.Result = t.newValue()
 			s.Result.producer, t.stack = s, append(t.stack, s.Result)
 		}
-		if t.General && s.Op == bytecode.LoadBuiltin && bytecode.Builtin(s.Arg()).IsFunction() {
-			s.Result.Facts = t.builtinFacts(bytecode.Builtin(s.Arg()))
-		} else if t.General && s.Result != nil {
-			s.Result.Facts = t.newFacts()
+		if t.Unanalysed && s.Op == bytecode.LoadBuiltin && bytecode.Builtin(s.Arg()).IsFunction() {
+			s.Result.Abstract = t.abstractBuiltin(bytecode.Builtin(s.Arg()))
+		} else if t.Unanalysed && s.Result != nil {
+			s.Result.Abstract = t.newAbstract()
 		}
 	}
 	for _, e := range b.Edges {
@@ -272,7 +261,7 @@ func (t *tracer) leave(e *Edge) {
 	if e.To.need == unbounded {
 		e.Spill = slices.Clone(t.stack)
 	} else {
-		e.stack = t.top(e.To.need, &e.Transfer)
+		e.stack = t.top(e.To.need, &e.Fixups)
 	}
 	markUsed(e.Spill)
 	markUsed(e.stack)

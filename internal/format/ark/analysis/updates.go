@@ -9,7 +9,7 @@ import (
 // Updated returns the list that s makes a changed version of, or nil.
 func (s *Step) Updated() *Value {
 	switch b, isBuiltin := s.Builtin(); {
-	case s.Op == bytecode.Append || s.Op == bytecode.Concat || s.Op == bytecode.Tail && !s.Fleeting:
+	case s.Op == bytecode.Append || s.Op == bytecode.Concat || s.Op == bytecode.Tail && !s.NonEscaping:
 		return s.Operands[len(s.Operands)-1]
 	case isBuiltin && (b == bytecode.ListSetAt && s.Arg() == 3 || b == bytecode.ListRemoveAt && s.Arg() == 2):
 		return s.Operands[0]
@@ -22,8 +22,8 @@ func (s *Step) isSetAt() bool { return s.Op == bytecode.Call && s.Arg() == 3 && 
 // furthest is how many steps apart the parts of one idiom may be.
 const furthest = 32
 
-// findFleetingTails recognises (head (tail l)) and its like, which need not count as sharing l.
-func (b *Block) findFleetingTails() {
+// findNonEscapingTails recognises (head (tail l)) and its like, which need not count as sharing l.
+func (b *Block) findNonEscapingTails() {
 	for i, s := range slices.Backward(b.Steps) {
 		if s.Op != bytecode.Tail {
 			continue
@@ -32,7 +32,7 @@ func (b *Block) findFleetingTails() {
 			if !later.onlyReads() {
 				break
 			}
-			s.Fleeting = s.Fleeting || later == s.Result.Consumer
+			s.NonEscaping = s.NonEscaping || later == s.Result.Consumer
 		}
 	}
 }
@@ -62,17 +62,17 @@ func (s *Step) onlyReads() bool {
 		bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod:
 		return len(s.Fetch()) == 0
 	}
-	return s.Fleeting && len(s.Fetch()) == 0
+	return s.NonEscaping && len(s.Fetch()) == 0
 }
 
-// findUpdates marks the families that are updated. A tail alone is not worth it.
+// findUpdates marks the alias classes that are updated. A tail alone is not worth it.
 func (b *Block) findUpdates(f *Function) {
 	for i, s := range b.Steps {
 		if list := s.Updated(); list != nil && s.Op != bytecode.Tail {
-			list.Family().Updated = true
+			list.Class().Notes.Updated = true
 		}
 		if inner := b.itemUpdateBefore(i); inner >= 0 {
-			b.Steps[inner].Updated().Family().Nested = true
+			b.Steps[inner].Updated().Class().Notes.Nested = true
 			f.writes.add(anyItem)
 		}
 	}

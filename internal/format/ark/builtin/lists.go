@@ -58,7 +58,7 @@ func listSlice(c call) object.Value {
 	if !(c.number(3) >= 1) {
 		c.Trapf("list:slice needs a step of at least 1, but is given %s", object.Brief(c.args[3]))
 	}
-	step := int(min(c.number(3), object.MaxLength))
+	step := int(min(c.number(3), dynamic.MaxItems))
 	return c.gather(items, (int(to-from)+step-1)/step, int(from), step)
 }
 
@@ -69,10 +69,10 @@ func Fill(m *vm.Machine, count float64, item object.Value, t object.Traits) obje
 	if !(count > -1) {
 		m.Trapf("list:fill needs a count of at least 0, but is given %s", object.Brief(dynamic.Number(count)))
 	}
-	list := object.NewList(m, int(min(count, object.MaxLength+1)), t)
+	list := object.NewList(m, int(min(count, dynamic.MaxItems+1)), t)
 	object.Share(item)
 	if item != dynamic.Number(0) {
-		object.Fill(m, list.Items(m), item)
+		dynamic.Fill(m, list.Items(m), item)
 	}
 	return list
 }
@@ -85,7 +85,7 @@ func listSort(c call) object.Value {
 	items := sorted.Items(c.Machine)
 	isOdd := func(v object.Value) bool { return v.Tag() != dynamic.TagNumber || v.Float() != v.Float() }
 	if len(items) <= quickSortLength && !slices.ContainsFunc(items, isOdd) {
-		slices.Sort(heap.Slice[float64](*heap.Word(uint64(sorted) + object.ItemsField), len(items)))
+		slices.Sort(heap.Slice[float64](*heap.Word(uint64(sorted) + dynamic.ArrayStartField), len(items)))
 		return sorted.Value()
 	}
 	slices.SortFunc(items, func(a, b object.Value) int {

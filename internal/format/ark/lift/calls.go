@@ -1,6 +1,7 @@
 package lift
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,14 +17,14 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// mostInlineCases is how many pages a switch may have before it goes into a routine.
+// mostInlineCases is how many pages a switch may have before it goes into a stub.
 const mostInlineCases = 3
 
-func (f *frame) call(s *analysis.Step, callee operand, args []operand) *ir.Value {
+func (f *pageLifter) call(s *analysis.Step, callee operand, args []operand) *ir.Value {
 	if b, known := s.Builtin(); known {
 		return f.callBuiltin(s, b, args)
 	}
-	call := func() *ir.Value { return f.refine(f.callValue(callee, valuesOf(args)), s.Result.Facts) }
+	call := func() *ir.Value { return f.refine(f.callValue(callee, valuesOf(args)), s.Result.Abstract) }
 	if s.Receiver() != nil {
 		return f.variables.method(s, f.operand(s.Receiver()), call)
 	}
@@ -34,21 +35,20 @@ func (e emitter) callValue(callee operand, args []*ir.Value) *ir.Value {
 	if len(callee.Functions) == 1 && callee.Only(analysis.Plain|analysis.Closure) && callee.Functions[0].Arity == len(args) {
 		return e.callPage(callee.Functions[0], callee.v, args)
 	}
-	if !callee.Wide && len(callee.Functions) <= mostInlineCases {
+	if !callee.Escaped && len(callee.Functions) <= mostInlineCases {
 		return e.dispatch(callee, args)
 	}
-	name := fmt.Sprintf("call/%d %s", len(args), describeCandidates(callee.Facts))
-	return e.Call(e.t.routine(name, tagged(1+len(args)), ir.Tagged, func(e emitter) *ir.Value {
-		params := e.Func.Entry().Values[:1+len(args)]
-		return e.dispatch(operand{params[0], callee.Facts}, slices.Clone(params[1:]))
-	}), append([]*ir.Value{callee.v}, args...)...)
+	name := fmt.Sprintf("call/%d %s", len(args), describeCandidates(callee.Abstract))
+	return e.callStub(name, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+		return e.dispatch(operand{args[0], callee.Abstract}, args[1:])
+	}, append([]*ir.Value{callee.v}, args...)...)
 }
 
 // describeCandidates names all that a switch on the page of a value depends on.
-func describeCandidates(facts *analysis.Facts) string {
+func describeCandidates(callee *analysis.Abstract) string {
 	var name strings.Builder
-	fmt.Fprintf(&name, "kinds %#x", facts.Kinds)
-	for _, f := range facts.Functions {
+	fmt.Fprintf(&name, "tags %#x", callee.Tags)
+	for _, f := range callee.Functions {
 		fmt.Fprint(&name, " ", f.Page)
 	}
 	return name.String()
@@ -67,10 +67,10 @@ func (e emitter) closurePage(closure *ir.Value) *ir.Value {
 
 // pageOf returns, as an I32, the page of a function or closure. For anything else it is no page.
 func (e emitter) pageOf(x operand) *ir.Value {
-	return e.Choose(e.is(x, analysis.Closure), func() *ir.Value { return e.closurePage(e.unbox(analysis.Closure, x.v)) }, func() *ir.Value {
-		x.Facts = &analysis.Facts{Kinds: x.Kinds &^ analysis.Closure}
-		return e.Choose(e.is(x, analysis.Plain|analysis.Builtin),
-			func() *ir.Value { return e.unbox(analysis.Plain, x.v) },
+	return e.Choose(e.is(x, object.TagClosure), func() *ir.Value { return e.closurePage(e.Payload(object.TagClosure, x.v)) }, func() *ir.Value {
+		x.Abstract = &analysis.Abstract{Tags: x.Tags &^ analysis.Closure}
+		return e.Choose(e.is(x, object.TagFunction),
+			func() *ir.Value { return e.Payload(object.TagFunction, x.v) },
 			func() *ir.Value { return e.I32(-1) })
 	})
 }
@@ -78,26 +78,24 @@ func (e emitter) pageOf(x operand) *ir.Value {
 // switchOn emits an arm for each of some functions, and one for any other page.
 func (e emitter) switchOn(page *ir.Value, functions []*analysis.Function, arm func(*analysis.Function) *ir.Value, otherwise func() *ir.Value) *ir.Value {
 	functions = slices.SortedFunc(slices.Values(functions), func(a, b *analysis.Function) int { return a.Page - b.Page })
-	cases, other, join := make([]ir.Case, len(functions)), e.NewBlock(), e.newJoin()
+	cases, other, join := make([]ir.Case, len(functions)), e.NewBlock(), e.NewJoin()
 	for i, f := range functions {
 		cases[i] = ir.Case{Key: int64(f.Page), To: e.NewBlock()}
 	}
 	e.Switch(page, cases, other)
 	for i, f := range functions {
 		e.Start(cases[i].To)
-		join.arrive(arm(f))
+		join.Arrive(arm(f))
 	}
 	e.Start(other)
-	if result := otherwise(); e.Block != nil || len(functions) == 0 {
-		join.arrive(result)
-	}
-	return join.start()
+	join.Arrive(otherwise())
+	return cmp.Or(join.Start(), e.Nil())
 }
 
 // dispatch calls whichever candidate the callee turns out to be.
 func (e emitter) dispatch(callee operand, args []*ir.Value) *ir.Value {
 	var candidates []*analysis.Function
-	for _, f := range e.t.flow.Candidates(callee.Facts) {
+	for _, f := range e.t.facts.Candidates(callee.Abstract) {
 		if f.Arity == len(args) {
 			candidates = append(candidates, f)
 		}
@@ -108,11 +106,11 @@ func (e emitter) dispatch(callee operand, args []*ir.Value) *ir.Value {
 			return e.callGo(callee.v, args)
 		}
 		e.MarkCold()
-		m := e.t.flow.Module
-		e.Trap(e.t.trap("call", "", func(_ *vm.Machine, args []uint64) string {
+		m := e.t.facts.Module
+		e.Trap(e.t.DescribedTrap("call", "", func(args []uint64) string {
 			return refusal(m, object.Value(args[0]), int(args[1]))
 		}), callee.v, e.I32(int32(len(args))))
-		return e.constant(dynamic.Nil)
+		return e.Nil()
 	})
 }
 
@@ -127,25 +125,23 @@ func refusal(m *bytecode.Module, callee object.Value, given int) string {
 
 // callGo calls what may be a builtin or a function of the embedding program.
 func (e emitter) callGo(callee *ir.Value, args []*ir.Value) *ir.Value {
-	m, hosted := e.t.flow.Module, e.t.Options.Hosts
-	host := e.t.host(ir.Host{
-		Name: "call", Params: []ir.Type{ir.Tagged, ir.I64, ir.I32}, Result: ir.Tagged, Writes: listCapacity.Set(), Reenters: len(hosted) > 0,
-		Call: func(machine *vm.Machine, args []uint64) uint64 {
-			callee, values := object.Value(args[0]), dynamic.Values(args[1], int(args[2]))
-			switch b, isBuiltin := object.AsBuiltin(callee); {
-			case !isBuiltin:
-				machine.Trapf("%s", refusal(m, callee, len(values)))
-			case b < bytecode.Builtins:
-				return uint64(builtin.Call(machine, b, values))
-			default:
-				return uint64(callHosted(machine, hosted[b-bytecode.Builtins], values))
-			}
-			return 0
-		},
-	})
+	m, hosted, writes := e.t.facts.Module, e.t.Lifted.Options.Hosts, listCapacity.Set()
+	if len(hosted) > 0 {
+		writes = ir.Everything
+	}
 	packed := e.Alloc(e.I64(8*int64(max(len(args), 1))), heap.Scanned)
 	for i, arg := range args {
 		e.Store(ir.Field(packed, 8*int64(i), fixedFields), arg)
 	}
-	return e.CallHost(host, callee, packed, e.I32(int32(len(args))))
+	return e.callHost("call", ir.Tagged, writes, func(machine *vm.Machine, args []uint64) uint64 {
+		callee, values := object.Value(args[0]), dynamic.Values(args[1], int(args[2]))
+		b, isBuiltin := object.AsBuiltin(callee)
+		if !isBuiltin {
+			machine.Trapf("%s", refusal(m, callee, len(values)))
+		}
+		if b < bytecode.Builtins {
+			return uint64(builtin.Call(machine, b, values))
+		}
+		return uint64(callHosted(machine, hosted[b-bytecode.Builtins], values))
+	}, callee, packed, e.I32(int32(len(args))))
 }

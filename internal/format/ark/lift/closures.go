@@ -9,6 +9,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
@@ -19,33 +20,33 @@ type capture struct{ value, constant *ir.Value }
 
 func (p *placedVariables) capture(s *analysis.Step) {
 	c := capture{value: p.nearest(s, func(found place) *ir.Value { return found.value.get(p.emitter) })}
-	if p.t.flow.Names[s.Arg()].Guarded {
+	if p.t.facts.Names[s.Arg()].Guarded {
 		c.constant = p.nearest(s, func(found place) *ir.Value { return found.isConstant(p.emitter) })
 	}
 	if s.Field != nil {
-		p.share(operand{c.value, s.Field.Facts})
+		p.share(operand{c.value, s.Field.Abstract})
 		p.captured[s.Field] = c
 	}
 }
 
 func (p *placedVariables) function(page int) *ir.Value {
-	f := p.t.flow.Functions[page]
+	f := p.t.facts.Functions[page]
 	if len(f.Fields) == 0 {
-		return p.constant(object.Function(page))
+		return p.Constant(object.Function(page))
 	}
 	closure := p.Alloc(p.I64(p.t.layout(f)[len(f.Fields)]), heap.Scanned)
 	p.Store(ir.Field(closure, object.PageField, fixedFields), p.I32(int32(page)))
 	for _, field := range f.Fields {
 		p.t.field(f, closure, field).set(p.emitter, p.captured[field].value, p.captured[field].constant)
 	}
-	return p.box(analysis.Closure, closure)
+	return p.Box(object.TagClosure, closure)
 }
 
 // holders returns the functions that x may be a closure of which have a field,
 // and whether it is sure to be of one of those if it is a closure.
 func (t *translator) holders(x operand, symbol int) (holders []*analysis.Function, all bool) {
 	all = true
-	for _, f := range t.flow.Candidates(x.Facts) {
+	for _, f := range t.facts.Candidates(x.Abstract) {
 		if f.Field(symbol) != nil {
 			holders = append(holders, f)
 		} else if len(f.Fields) > 0 {
@@ -56,48 +57,51 @@ func (t *translator) holders(x operand, symbol int) (holders []*analysis.Functio
 }
 
 func (p *placedVariables) getField(s *analysis.Step, x operand) *ir.Value {
-	closure, symbol := p.require(x, analysis.Closure, "."+p.name(s), "a Closure"), s.Arg()
+	closure, symbol := p.require(x, object.TagClosure, "."+p.name(s)), s.Arg()
 	holders, all := p.t.holders(x, symbol)
 	offset := func(f *analysis.Function) int64 { return p.t.layout(f)[f.Field(symbol).Index] }
 	load := func(e emitter, closure *ir.Value, f *analysis.Function) *ir.Value {
 		return p.t.slot(symbol, closure, offset(f)).value.get(e)
 	}
 	if all && len(holders) > 0 && !slices.ContainsFunc(holders, func(f *analysis.Function) bool { return offset(f) != offset(holders[0]) }) {
-		return p.refine(load(p.emitter, closure, holders[0]), s.Result.Facts)
+		return p.refine(load(p.emitter, closure, holders[0]), s.Result.Abstract)
 	}
 	search := func(e emitter, closure *ir.Value) *ir.Value {
 		return e.switchOn(e.closurePage(closure), holders, func(f *analysis.Function) *ir.Value { return load(e, closure, f) }, func() *ir.Value {
 			e.MarkCold()
 			e.Trap(e.t.trapf(scope.NoField, p.name(s)))
-			return e.constant(dynamic.Nil)
+			return e.Nil()
 		})
 	}
-	return p.refine(p.byClosure(fmt.Sprint("field ", symbol), x, len(holders), ir.Tagged, search), s.Result.Facts)
+	return p.refine(p.byClosure(fmt.Sprint("field ", symbol), x, len(holders), ir.Tagged, search), s.Result.Abstract)
+}
+
+type fieldName struct {
+	page int
+	name string
 }
 
 func (p *placedVariables) hasField(x, name operand) *ir.Value {
-	const hostName = "hasField"
-	if p.t.hosts[hostName] == nil {
-		type field struct {
-			page int
-			name string
-		}
-		fields := map[field]bool{}
-		for _, f := range p.t.flow.Functions {
+	t := p.t
+	if t.fieldNames == nil {
+		t.fieldNames = map[fieldName]bool{}
+		for _, f := range t.facts.Functions {
 			for _, v := range f.Fields {
-				fields[field{f.Page, p.t.flow.Symbols[v.Symbol]}] = true
+				t.fieldNames[fieldName{f.Page, t.facts.Symbols[v.Symbol]}] = true
 			}
 		}
-		p.t.hosts[hostName] = newHost(hostName, ir.I32, func(_ *vm.Machine, args []uint64) uint64 {
-			return flag(fields[field{object.Page(object.Value(args[0])), dynamic.String(args[1]).View()}])
-		}, ir.Tagged, ir.I64)
 	}
-	return p.askField(p.t.hosts[hostName], x, name)
+	fields := t.fieldNames // the host must not keep the analysis alive
+	return p.askField(x, name, func(_ *vm.Machine, closure object.Value, name string) bool {
+		return fields[fieldName{object.Page(closure), name}]
+	})
 }
 
-func (e emitter) askField(host *ir.Host, x, name operand) *ir.Value {
-	e.require(x, analysis.Closure, "hasField", "a Closure")
-	return e.box(analysis.Bool, e.CallHost(host, x.v, e.require(name, analysis.String, "hasField", "a String")))
+func (e emitter) askField(x, name operand, has func(m *vm.Machine, closure object.Value, name string) bool) *ir.Value {
+	e.require(x, object.TagClosure, "hasField")
+	return e.Box(dynamic.TagBool, e.callHost("hasField", ir.I32, 0, func(m *vm.Machine, args []uint64) uint64 {
+		return tagged.Flag(has(m, object.Value(args[0]), dynamic.String(args[1]).View()))
+	}, x.v, e.require(name, dynamic.TagString, "hasField")))
 }
 
 // keepHomes reads the cells of some names, and returns what puts them back.
@@ -126,7 +130,7 @@ func (p *placedVariables) method(s *analysis.Step, receiver operand, call func()
 	var all []*analysis.Variable
 	lent, named := map[*analysis.Function][]*analysis.Variable{}, map[int]bool{}
 	for _, f := range holders {
-		lent[f] = p.t.flow.Lent(s, f)
+		lent[f] = p.t.facts.Lent(s, f)
 		for _, field := range lent[f] {
 			if !named[field.Symbol] {
 				named[field.Symbol], all = true, append(all, field)
@@ -152,12 +156,12 @@ func (p *placedVariables) method(s *analysis.Step, receiver operand, call func()
 	return result
 }
 
-// byClosure emits a switch on the page of a closure: in place if it has few cases, else in a routine.
+// byClosure emits a switch on the page of a closure: in place if it has few cases, else in a stub.
 func (e emitter) byClosure(name string, x operand, cases int, result ir.Type, emit func(e emitter, closure *ir.Value) *ir.Value) *ir.Value {
-	closure := e.unbox(analysis.Closure, x.v)
+	closure := e.Payload(object.TagClosure, x.v)
 	if cases <= mostInlineCases {
 		return emit(e, closure)
 	}
-	name += " " + describeCandidates(x.Facts)
-	return e.Call(e.t.routine(name, []ir.Type{ir.I64}, result, func(e emitter) *ir.Value { return emit(e, e.Func.Param(0)) }), closure)
+	name += " " + describeCandidates(x.Abstract)
+	return e.callStub(name, result, func(e emitter, args []*ir.Value) *ir.Value { return emit(e, args[0]) }, closure)
 }

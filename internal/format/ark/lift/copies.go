@@ -3,75 +3,75 @@ package lift
 import (
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 )
 
-// These routines carry out the updates that cannot be done in place. Short
-// lists serve as records and are common, so they are copied without going to Go.
+// These stubs carry out the updates that cannot be done in place. Short lists
+// serve as records and are common, so they are copied without going to Go.
 
 // shortCapacities are the sizes of the lists that compiled code can copy into.
-var shortCapacities = [...]int64{4, 8, 16}
+var shortCapacities = [...]int{4, 8, 16}
 
 const longestShort = 16
 
-// anyList returns a view of a list that suits any family that changes.
-func anyList(address *ir.Value) list { return list{address, &analysis.Family{Updated: true}} }
+// anyList returns a view of a list that suits any alias class that changes.
+func (e emitter) anyList(address *ir.Value) tagged.Array { return e.ArrayAt(address, changingLists) }
 
-// setAtElsewhere returns a routine of a list, an index in range and an item.
-func (t *translator) setAtElsewhere(traits object.Traits) *ir.Func {
-	return t.routine(fmt.Sprint("setAt ", traits), []ir.Type{ir.I64, ir.I64, ir.Tagged}, ir.I64, func(e emitter) *ir.Value {
-		l, index, item := anyList(e.Func.Param(0)), e.Func.Param(1), e.Func.Param(2)
-		length := e.length(l)
+// setAtElsewhere returns the address of a list like l, with another item at an index that is in range.
+func (e emitter) setAtElsewhere(l list, index, item *ir.Value) *ir.Value {
+	traits := traits(l.Class)
+	return e.callStub(fmt.Sprint("setAt ", traits), ir.I64, func(e emitter, args []*ir.Value) *ir.Value {
+		l, index, item := e.anyList(args[0]), args[1], args[2]
+		length := l.Len()
 		return e.Choose(e.CompareConst(ir.Le, length, longestShort), func() *ir.Value {
 			return e.copyShort(l, length, index, item, traits)
 		}, func() *ir.Value {
-			return e.CallHost(setAtHost, l.address, index, item, e.I32(int32(traits)))
+			return e.CallHost(setAtHost, l.Header, index, item, e.I32(int32(traits)))
 		})
-	})
+	}, l.Header, index, item)
 }
 
-// appendElsewhere returns a routine of a list, an item, and whether this is the list's last use.
-func (t *translator) appendElsewhere(traits object.Traits) *ir.Func {
-	return t.routine(fmt.Sprint("append ", traits), []ir.Type{ir.I64, ir.Tagged, ir.I32}, ir.I64, func(e emitter) *ir.Value {
-		l, item, last := anyList(e.Func.Param(0)), e.Func.Param(1), e.Func.Param(2)
-		length := e.length(l)
+// appendElsewhere returns the address of a list like l, with one more item. Last says whether this is l's last use.
+func (e emitter) appendElsewhere(l list, item, last *ir.Value) *ir.Value {
+	traits := traits(l.Class)
+	return e.callStub(fmt.Sprint("append ", traits), ir.I64, func(e emitter, args []*ir.Value) *ir.Value {
+		l, item, last := e.anyList(args[0]), args[1], args[2]
+		length := l.Len()
 		return e.Choose(e.CompareConst(ir.Lt, length, longestShort), func() *ir.Value {
 			return e.copyShort(l, e.BinaryConst(ir.Add, length, 1), length, item, traits)
 		}, func() *ir.Value {
-			return e.CallHost(appendHost, l.address, item, e.BinaryConst(ir.Or, last, int64(traits)))
+			return e.CallHost(appendHost, l.Header, item, e.BinaryConst(ir.Or, last, int64(traits)))
 		})
-	})
+	}, l.Header, item, last)
 }
 
 // copyShort makes a list of a new length with the items of l, and then another item at an index.
-func (e emitter) copyShort(l list, length, index, item *ir.Value, traits object.Traits) *ir.Value {
-	c := anyList(e.allocateShort(length, shortCapacities[:]))
-	from, to := e.Load(ir.I64, l.startField()), e.BinaryConst(ir.Add, c.address, object.HeaderSize)
-	e.Store(c.startField(), to)
-	e.Store(c.lengthField(), length)
-	e.Count(e.I32(0), e.length(l), func(i *ir.Value) {
-		old := e.Load(ir.Tagged, l.item(from, i))
-		e.Store(c.item(to, i), old)
+func (e emitter) copyShort(l tagged.Array, length, index, item *ir.Value, traits object.Traits) *ir.Value {
+	c := e.anyList(e.allocateShort(length, shortCapacities[:]))
+	from, to := l.Start(), c.InlineStart()
+	c.Init(to, length, c.Capacity())
+	e.Count(e.I32(0), l.Len(), func(i *ir.Value) {
+		old := e.Load(ir.Tagged, l.ItemFrom(from, i))
+		e.Store(c.ItemFrom(to, i), old)
 		if traits&object.Settled == 0 {
-			e.If(e.Is(old, object.TagList), func() { e.addFlags(anyList(e.unbox(analysis.List, old)), shared) }, nil)
+			e.If(e.Is(old, object.TagList), func() { e.markShared(e.AsArray(old)) }, nil)
 		}
 	})
-	e.Store(c.item(to, index), item)
-	return c.address
+	e.Store(c.ItemFrom(to, index), item)
+	return c.Header
 }
 
 // allocateShort returns room for a list, with the first of some capacities that is enough.
-func (e emitter) allocateShort(length *ir.Value, capacities []int64) *ir.Value {
+func (e emitter) allocateShort(length *ir.Value, capacities []int) *ir.Value {
 	allocate := func() *ir.Value {
-		l := anyList(e.Alloc(e.I64(object.HeaderSize+8*capacities[0]), heap.Scanned))
-		e.Store(l.capacityField(), e.I32(int32(capacities[0])))
-		return l.address
+		l := e.AllocArray(capacities[0], changingLists)
+		l.SetCapacity(e.I32(int32(capacities[0])))
+		return l.Header
 	}
 	if len(capacities) == 1 {
 		return allocate()
 	}
-	return e.Choose(e.CompareConst(ir.Le, length, capacities[0]), allocate, func() *ir.Value { return e.allocateShort(length, capacities[1:]) })
+	return e.Choose(e.CompareConst(ir.Le, length, int64(capacities[0])), allocate, func() *ir.Value { return e.allocateShort(length, capacities[1:]) })
 }

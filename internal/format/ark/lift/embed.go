@@ -11,6 +11,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
@@ -21,11 +22,11 @@ import (
 func (e emitter) presetValue(name string) *ir.Value {
 	switch name {
 	case bytecode.ArgsSymbol:
-		return e.box(analysis.List, e.CallHost(argumentsHost))
+		return e.Box(object.TagList, e.CallHost(argumentsHost))
 	case bytecode.PlatformSymbol:
-		return e.box(analysis.String, e.CallHost(platformHost))
+		return e.Box(dynamic.TagString, e.CallHost(platformHost))
 	}
-	return e.constant(object.Builtin(bytecode.Builtins + bytecode.Builtin(slices.Index(e.t.flow.Hosted, name))))
+	return e.Constant(object.Builtin(bytecode.Builtins + bytecode.Builtin(slices.Index(e.t.facts.Hosted, name))))
 }
 
 // callHosted calls a function of the embedding program.
@@ -33,16 +34,11 @@ func callHosted(m *vm.Machine, f *exchange.Function, args []object.Value) object
 	if len(args) != len(f.Params) {
 		m.Trapf("%s takes %s, but is given %d", f.Name, syntax.Count(len(f.Params), "argument"), len(args))
 	}
-	copies, err := object.Export(m, args...)
-	if err == nil {
-		var result object.Value
-		result, err = object.Import(m, m.CallGo(f, copies))
-		if err == nil {
-			return result
-		}
+	result, err := object.Exchange.CallGo(m, f, args)
+	if err != nil {
+		m.Trapf("%s: %v", f.Name, err)
 	}
-	m.Trapf("%s: %v", f.Name, err)
-	return dynamic.Nil
+	return result
 }
 
 // A gateway lets Go call the functions that the globals hold.
@@ -50,42 +46,44 @@ type gateway struct {
 	module *bytecode.Module
 	// handle is that of a function of a callee and the address of its arguments.
 	handle int
-	// globals has each name's offset in the static data; in a General program, its symbol.
-	globals map[string]int64
-	general bool
-	scoped  []*cell
+	// globals has each name's offset in the static data; in an Unanalysed program, its symbol.
+	globals    map[string]int64
+	unanalysed bool
+	scoped     []*cell
 }
 
 func (t *translator) openToGo() {
-	g := &gateway{module: t.flow.Module, globals: map[string]int64{}, general: t.flow.General}
-	for symbol, name := range slices.Backward(t.flow.Symbols) {
-		if g.general {
+	g := &gateway{module: t.facts.Module, globals: map[string]int64{}, unanalysed: t.facts.Unanalysed}
+	for symbol, name := range slices.Backward(t.facts.Symbols) {
+		if g.unanalysed {
 			g.globals[name] = int64(symbol)
-		} else if t.flow.Top.Local(symbol) != nil {
+		} else if t.facts.Top.Local(symbol) != nil {
 			g.globals[name] = t.globalOffset(t.cell(symbol))
 		}
 		if c := t.cells[symbol]; c != nil && c.home != nil {
 			g.scoped = append(g.scoped, c)
 		}
 	}
-	g.handle = t.Handle(t.routine("call from Go", []ir.Type{ir.Tagged, ir.I64}, ir.Tagged, emitter.callFromGo))
-	t.Call = g.call
+	entry := t.NewFunc("call from Go", []ir.Type{ir.Tagged, ir.I64}, ir.Tagged)
+	t.Define(entry, func(e tagged.Emitter, _ []*ir.Value) *ir.Value { return emitter{e, t}.callFromGo() })
+	g.handle = t.Handle(entry)
+	t.Lifted.Call = g.call
 }
 
 func (e emitter) callFromGo() *ir.Value {
-	callee := operand{e.Func.Param(0), &analysis.Facts{Kinds: analysis.Plain | analysis.Closure, Wide: true}}
-	return e.switchOn(e.pageOf(callee), e.t.flow.Candidates(callee.Facts), func(f *analysis.Function) *ir.Value {
+	callee := operand{e.Func.Param(0), &analysis.Abstract{Tags: analysis.Plain | analysis.Closure, Escaped: true}}
+	return e.switchOn(e.pageOf(callee), e.t.facts.Candidates(callee.Abstract), func(f *analysis.Function) *ir.Value {
 		args := make([]*ir.Value, f.Arity)
 		for i := range args {
 			args[i] = e.Load(ir.Tagged, ir.Field(e.Func.Param(1), 8*int64(i), fixedFields))
 		}
 		return e.callPage(f, callee.v, args)
-	}, func() *ir.Value { return e.constant(dynamic.Nil) })
+	}, func() *ir.Value { return e.Nil() })
 }
 
 func (g *gateway) lookUp(m *vm.Machine, name string) object.Value {
 	at, found := g.globals[name]
-	if found && !g.general {
+	if found && !g.unanalysed {
 		return object.Value(*heap.Word(m.Address(at)))
 	}
 	if b := scope.Of(m).Global(int(at)); found && b != nil {
@@ -104,7 +102,7 @@ func (g *gateway) call(m *vm.Machine, name string, args []exchange.Value) (excha
 	case bytecode.Arity(g.module.Pages[object.Page(callee)]) != len(args):
 		return exchange.Value{}, fmt.Errorf("%s", refusal(g.module, callee, len(args)))
 	}
-	packed, err := object.Import(m, exchange.Value{Kind: exchange.List, Items: args})
+	packed, err := object.Exchange.Import(m, args...)
 	if err != nil {
 		return exchange.Value{}, err
 	}
@@ -114,13 +112,9 @@ func (g *gateway) call(m *vm.Machine, name string, args []exchange.Value) (excha
 			unwind()
 		}
 	}()
-	result := m.Call(g.handle, uint64(callee), *heap.Word(packed.Payload() + object.ItemsField))
+	result := m.Call(g.handle, uint64(callee), *packed.StartField())
 	returned = true
-	copies, err := object.Export(m, object.Value(result))
-	if err != nil {
-		return exchange.Value{}, err
-	}
-	return copies[0], nil
+	return object.Exchange.Result(m, object.Value(result))
 }
 
 // prepare readies the scopes for a call. If no guest code is running they are
@@ -128,7 +122,7 @@ func (g *gateway) call(m *vm.Machine, name string, args []exchange.Value) (excha
 // the bindings of a call that fails.
 func (g *gateway) prepare(m *vm.Machine) (unwind func()) {
 	outermost := m.Context.SP == 0
-	if g.general {
+	if g.unanalysed {
 		scopes := scope.Of(m)
 		if outermost {
 			scopes.Start(len(g.module.Symbols))

@@ -1,7 +1,6 @@
 package lift
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
@@ -17,16 +16,16 @@ import (
 
 // joinsStrings reports whether a step can only add two strings.
 func joinsStrings(s *analysis.Step) bool {
-	return s != nil && s.Op == bytecode.Add && s.Operands[0].Kinds == analysis.String && s.Operands[1].Kinds == analysis.String
+	return s != nil && s.Op == bytecode.Add && s.Operands[0].Tags == analysis.String && s.Operands[1].Tags == analysis.String
 }
 
 // spellsNumber reports whether a step is a toString of a number for such an ADD.
 func spellsNumber(s *analysis.Step) bool {
-	return s.Op == bytecode.ToStr && s.Operands[0].Kinds == analysis.Number && joinsStrings(s.Result.Consumer)
+	return s.Op == bytecode.ToStr && s.Operands[0].Tags == analysis.Number && joinsStrings(s.Result.Consumer)
 }
 
 // joinParts lifts a step of either sort. It gives nil if it leaves parts for a later one.
-func (f *frame) joinParts(s *analysis.Step) *ir.Value {
+func (f *pageLifter) joinParts(s *analysis.Step) *ir.Value {
 	var parts []*ir.Value
 	for _, v := range s.Operands {
 		if f.parts[v] != nil {
@@ -39,7 +38,7 @@ func (f *frame) joinParts(s *analysis.Step) *ir.Value {
 		f.parts[s.Result] = parts
 		return nil
 	}
-	return f.box(analysis.String, f.CallHost(f.t.host(*newHost(fmt.Sprint("join/", len(parts)), ir.I64, func(m *vm.Machine, args []uint64) uint64 {
-		return uint64(object.Join(m, dynamic.Arguments(args)))
-	}, tagged(len(parts))...)), parts...))
+	return f.Box(dynamic.TagString, f.callHost("join parts", ir.I64, 0, func(m *vm.Machine, args []uint64) uint64 {
+		return uint64(dynamic.Join(m, dynamic.Arguments(args), object.Spell))
+	}, parts...))
 }

@@ -1,13 +1,13 @@
 // Package lift translates ArkScript bytecode to the IR.
 //
-// Package flow has already worked out what each value may be, so a type test or
+// Package analysis has already worked out what each value may be, so a type test or
 // a slow path is emitted only where it can matter. Every guest value is Tagged;
 // the optimiser unboxes. A page becomes a function of its arguments, preceded
 // by its closure if it has one, and every call is direct: where the callee is
 // not known, a switch on its page picks among the candidates.
 //
 // Variables are kept in one of two ways. Normally each has a place of its own,
-// as variables.go describes. A General program leaves them to package scope.
+// as variables.go describes. An Unanalysed program leaves them to package scope.
 package lift
 
 import (
@@ -15,12 +15,13 @@ import (
 	"fmt"
 
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
+	"github.com/whelkvm/whelk/internal/format/ark/builtin"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
-	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // The alias classes of memory. Lists that can never change have alias classes of their own.
@@ -37,28 +38,29 @@ const (
 	firstField
 )
 
+var (
+	fixedLists    = &tagged.ArrayClasses{Length: fixedLength, Start: fixedStart, Capacity: listCapacity, Items: fixedItems}
+	changingLists = &tagged.ArrayClasses{Length: listLength, Start: listStart, Capacity: listCapacity, Items: listItems}
+)
+
 // sessionRoom is how much static data the later entries of a session may add.
 const sessionRoom = 64 << 20
 
 // A translator holds what the functions of one program share.
 type translator struct {
-	*lifter.Program
-	flow *analysis.Program
+	*tagged.Program
+	facts *analysis.Program
 	// echo says to print the value that the top level leaves.
 	echo  bool
 	pages []*ir.Func
 
-	texts       dynamic.StaticStrings
 	emptyList   int64
 	stackBottom int64
-	byteStrings dynamic.ByteStrings
 
 	cells        map[int]*cell
 	layouts      map[*analysis.Function][]int64
 	fieldClasses map[int]ir.AliasClass
-	routines     map[string]*ir.Func
-	hosts        map[string]*ir.Host
-	traps        map[[2]string]*vm.Trap
+	fieldNames   map[fieldName]bool
 }
 
 // Lift translates a module that has been verified.
@@ -70,16 +72,16 @@ func Lift(m *bytecode.Module, options lifter.Options) *lifter.Program {
 // module. Its static data starts with that of any module that this one extends.
 func Entry(m *bytecode.Module, page int, options lifter.Options) *lifter.Program {
 	options.Embedded = true
-	t := newTranslator(m, options, analysis.Options{General: true, Entry: page})
+	t := newTranslator(m, options, analysis.Options{Unanalysed: true, Entry: page})
 	t.echo, t.Static.Spare = true, sessionRoom
-	t.byteTable()
-	t.text("")
+	t.ByteStrings()
+	t.StaticString("")
 	for typ := range object.UndefinedType + 1 {
-		t.text(typ.String())
+		t.StaticString(typ.String())
 	}
 	for _, c := range m.Constants {
 		if c.Kind == bytecode.StringConstant {
-			t.text(c.Text)
+			t.StaticString(c.Text)
 		}
 	}
 	return t.translate()
@@ -90,15 +92,19 @@ func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.O
 	for _, host := range options.Hosts {
 		assume.Hosted = append(assume.Hosted, host.Name)
 	}
+	facts := analysis.Analyse(m, assume)
+	language := tagged.Language{Mismatch: builtin.Mismatch, Structural: analysis.List, Equal: object.Equal, ArrayClasses: changingLists}
+	if facts.Unanalysed {
+		language.Structural |= analysis.Closure // two may share a scope
+	}
 	t := &translator{
-		Program: lifter.NewProgram(options), flow: analysis.Analyse(m, assume), pages: make([]*ir.Func, len(m.Pages)),
-		texts: dynamic.StaticStrings{}, cells: map[int]*cell{}, layouts: map[*analysis.Function][]int64{}, fieldClasses: map[int]ir.AliasClass{},
-		routines: map[string]*ir.Func{}, hosts: map[string]*ir.Host{}, traps: map[[2]string]*vm.Trap{},
+		Program: tagged.NewProgram(language, options), facts: facts, pages: make([]*ir.Func, len(m.Pages)),
+		cells: map[int]*cell{}, layouts: map[*analysis.Function][]int64{}, fieldClasses: map[int]ir.AliasClass{},
 	}
 	t.declareClasses()
 
-	header := make([]byte, object.HeaderSize)
-	binary.LittleEndian.PutUint32(header[object.CapacityField:], object.Shared)
+	header := make([]byte, dynamic.ArrayHeader)
+	binary.LittleEndian.PutUint32(header[dynamic.ArrayCapacityField:], object.Shared)
 	t.emptyList = t.AddData(header)
 	t.stackBottom = t.AddData(make([]byte, stackNodeSize))
 	t.SetWord(t.stackBottom+stackValue, uint64(dynamic.Nil))
@@ -107,7 +113,6 @@ func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.O
 }
 
 func (t *translator) declareClasses() {
-	dynamic.DeclareClasses(t.Program.Program)
 	t.DeclareClass(fixedLength, "fixed.length", ir.Immutable|ir.Length)
 	t.DeclareClass(fixedStart, "fixed.start", ir.Immutable)
 	t.DeclareClass(fixedItems, "fixed.items", ir.Immutable)
@@ -123,70 +128,32 @@ func (t *translator) declareClasses() {
 
 func (t *translator) translate() *lifter.Program {
 	var called []*analysis.Function
-	for _, f := range t.flow.Functions {
-		if f.Called && f != t.flow.Top {
+	for _, f := range t.facts.Functions {
+		if f.Called && f != t.facts.Top {
 			called = append(called, f)
-			t.pages[f.Page] = t.NewFunc(t.flow.PageName(f.Page), t.parameters(f), ir.Tagged)
+			t.pages[f.Page] = t.NewFunc(t.facts.PageName(f.Page), t.parameters(f), ir.Tagged)
 		}
 	}
 	t.Entry = t.NewFunc("main", nil, ir.Void)
 	t.Handle(t.Entry)
-	t.liftPage(t.flow.Top, t.Entry)
+	t.liftPage(t.facts.Top, t.Entry)
 	for _, f := range called {
 		t.liftPage(f, t.pages[f.Page])
 	}
-	if t.Options.Embedded {
+	if t.Lifted.Options.Embedded {
 		t.openToGo()
 	}
-	return t.Program
-}
-
-// NewFunc adds a function to the program.
-func (t *translator) NewFunc(name string, params []ir.Type, result ir.Type) *ir.Func {
-	return t.Program.Program.NewFunc(name, params, result)
+	return t.Lifted
 }
 
 // takesSelf reports whether the first parameter of a function is the value that was called.
 func (t *translator) takesSelf(f *analysis.Function) bool {
-	return f != t.flow.Top && (t.flow.General || len(f.Fields) > 0)
+	return f != t.facts.Top && (t.facts.Unanalysed || len(f.Fields) > 0)
 }
 
 func (t *translator) parameters(f *analysis.Function) []ir.Type {
 	if t.takesSelf(f) {
-		return tagged(1 + f.Arity)
+		return tagged.Params(1 + f.Arity)
 	}
-	return tagged(f.Arity)
-}
-
-// text returns the offset of a string in the static data.
-func (t *translator) text(s string) int64 { return t.texts.Offset(t.Program.Program, s) }
-
-func (t *translator) byteTable() dynamic.ByteStrings {
-	if t.byteStrings == 0 {
-		t.byteStrings = dynamic.AddByteStrings(t.Program.Program, false)
-	}
-	return t.byteStrings
-}
-
-// routine returns a function of the program's own making, which is hidden from
-// stack traces. It is built only once for each name.
-func (t *translator) routine(name string, params []ir.Type, result ir.Type, body func(e emitter) *ir.Value) *ir.Func {
-	if t.routines[name] == nil {
-		f := t.NewFunc(name, params, result)
-		t.routines[name] = f
-		e := emitter{ir.NewBuilder(f), t}
-		e.SetPlace(vm.Place{Unit: -1})
-		e.Return(body(e))
-		e.Finish()
-	}
-	return t.routines[name]
-}
-
-// host returns the program's host of the same name as h, which is h the first time.
-func (t *translator) host(h ir.Host) *ir.Host {
-	if t.hosts[h.Name] == nil {
-		first := h
-		t.hosts[h.Name] = &first
-	}
-	return t.hosts[h.Name]
+	return tagged.Params(f.Arity)
 }

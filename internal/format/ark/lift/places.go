@@ -59,14 +59,14 @@ const (
 
 func (t *translator) slot(symbol int, base *ir.Value, offset int64) place {
 	class := fixedFields
-	if name := &t.flow.Names[symbol]; name.FieldChanges || name.Scoped {
+	if name := &t.facts.Names[symbol]; name.FieldChanges || name.Scoped {
 		if t.fieldClasses[symbol] == 0 {
 			t.fieldClasses[symbol] = firstField + ir.AliasClass(len(t.fieldClasses)%int(ir.MaxClasses+1-firstField))
 		}
 		class = t.fieldClasses[symbol]
 	}
 	p := place{value: memory{ir.Tagged, ir.Field(base, offset, class)}}
-	if t.flow.Names[symbol].Guarded {
+	if t.facts.Names[symbol].Guarded {
 		p.constant = memory{ir.I32, ir.Field(base, offset+flagOffset, class)}
 	}
 	return p
@@ -78,7 +78,7 @@ func (t *translator) layout(f *analysis.Function) []int64 {
 		offsets := []int64{object.FirstField}
 		for i, field := range f.Fields {
 			size := int64(8)
-			if t.flow.Names[field.Symbol].Guarded {
+			if t.facts.Names[field.Symbol].Guarded {
 				size *= slotWords
 			}
 			offsets = append(offsets, offsets[i]+size)
@@ -107,16 +107,16 @@ func (t *translator) cell(symbol int) *cell {
 	if t.cells[symbol] != nil {
 		return t.cells[symbol]
 	}
-	c, name := new(cell), t.flow.Symbols[symbol]
+	c, name := new(cell), t.facts.Symbols[symbol]
 	t.cells[symbol] = c
-	if t.flow.Names[symbol].Scoped {
+	if t.facts.Names[symbol].Scoped {
 		c.home, c.globalSlot, c.localSlot = t.NewGlobal("&"+name, ir.I64, 0), t.AddRoots(slotWords), t.AddRoots(slotWords)
 		t.SetWord(c.globalSlot, uint64(object.Unbound))
 		return c
 	}
 	// It starts as a number, which tells the optimiser least, unless a check needs it to be Unbound.
 	c.direct.value = global{t.NewGlobal(name, ir.Tagged, 0)}
-	if t.flow.Names[symbol].Guarded {
+	if t.facts.Names[symbol].Guarded {
 		c.direct.constant = global{t.NewGlobal(name+" is constant", ir.I32, 0)}
 	}
 	return c

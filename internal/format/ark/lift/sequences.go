@@ -5,126 +5,110 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/builtin"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
-	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 const listOrString = "a List or a String"
 
-// A list is the address of a list, and its family.
+// A list is the address of a list, and its alias class.
 type list struct {
-	address *ir.Value
-	*analysis.Family
+	tagged.Array
+	*analysis.Class
 }
 
-// changes reports whether anything in the list's memory may change.
-func (l list) changes() bool { return l.Updated || l.Versioned }
+// changes reports whether anything in the memory of a class's lists may change.
+func changes(class *analysis.Class) bool { return class.Notes.Updated || class.Notes.Versioned }
 
-func (l list) class(fixed, changing ir.AliasClass) ir.AliasClass {
-	if l.changes() {
-		return changing
+func memoryOf(class *analysis.Class) *tagged.ArrayClasses {
+	if changes(class) {
+		return changingLists
 	}
-	return fixed
+	return fixedLists
 }
 
-func (l list) lengthField() ir.Address {
-	return ir.Field(l.address, object.LengthField, l.class(fixedLength, listLength))
+func (e emitter) list(address *ir.Value, class *analysis.Class) list {
+	return list{e.ArrayAt(address, memoryOf(class)), class}
 }
 
-func (l list) startField() ir.Address {
-	return ir.Field(l.address, object.ItemsField, l.class(fixedStart, listStart))
+func (e emitter) requireList(x operand, who string) list {
+	return e.list(e.require(x, object.TagList, who), x.Class())
 }
-
-func (l list) capacityField() ir.Address {
-	return ir.Field(l.address, object.CapacityField, listCapacity)
-}
-
-// item returns the address of an item, given that of the first. The index may be nil, for 0.
-func (l list) item(start, index *ir.Value) ir.Address {
-	return ir.Address{Base: start, Index: index, Scale: 3, Class: l.class(fixedItems, listItems)}
-}
-
-func (e emitter) length(l list) *ir.Value { return e.Load(ir.I32, l.lengthField()) }
 
 // start returns the address of a list's first item, for reading.
 func (e emitter) start(l list) *ir.Value {
-	start := e.Load(ir.I64, l.startField())
-	if !l.Versioned {
+	start := l.Start()
+	if !l.Notes.Versioned {
 		return start
 	}
-	return e.ifAll(each(e.CompareConst(ir.Ge, start, 0)),
-		func() *ir.Value { return start },
-		func() *ir.Value { return e.CallHost(restoreHost, l.address) })
+	return e.Guarded(tagged.When(e.CompareConst(ir.Ge, start, 0), func() *ir.Value { return start }),
+		func() *ir.Value { return e.CallHost(restoreHost, l.Header) })
+}
+
+// item returns an item of a list. The index must be in range; nil stands for 0.
+func (e emitter) item(l list, index *ir.Value) *ir.Value {
+	return e.load(l.ItemFrom(e.start(l), index), l.Items())
+}
+
+// onSequence emits one arm for a list and another for a string.
+func (e emitter) onSequence(x operand, who string, forList func(list) *ir.Value, forString func(tagged.String) *ir.Value) *ir.Value {
+	return e.orString(x, object.TagList, who, listOrString,
+		func(address *ir.Value) *ir.Value { return forList(e.list(address, x.Class())) },
+		func(address *ir.Value) *ir.Value { return forString(e.StringAt(address)) })
 }
 
 func (e emitter) lengthOf(x operand, who string) *ir.Value {
-	return e.orString(x, analysis.List, who, listOrString,
-		func(l *ir.Value) *ir.Value { return e.length(list{l, x.Family()}) },
-		func(s *ir.Value) *ir.Value { return dynamic.EmitLength(e.Builder, s) })
-}
-
-func (e emitter) byteString(s, index *ir.Value) *ir.Value {
-	return e.box(analysis.String, e.t.byteTable().Emit(e.Builder, dynamic.EmitByte(e.Builder, s, index)))
+	return e.onSequence(x, who, list.Len, tagged.String.Len)
 }
 
 func (e emitter) head(x operand) *ir.Value {
-	return e.orString(x, analysis.List, "head", listOrString, func(address *ir.Value) *ir.Value {
-		l := list{address, x.Family()}
-		return e.Choose(e.NonZero(e.length(l)),
-			func() *ir.Value { return e.load(l.item(e.start(l), nil), l.Items()) },
-			func() *ir.Value { return e.constant(dynamic.Nil) })
-	}, func(s *ir.Value) *ir.Value {
-		return e.Choose(e.NonZero(dynamic.EmitLength(e.Builder, s)),
-			func() *ir.Value { return e.byteString(s, nil) },
-			func() *ir.Value { return e.text("") })
+	return e.onSequence(x, "head", func(l list) *ir.Value {
+		return e.Choose(e.NonZero(l.Len()), func() *ir.Value { return e.item(l, nil) }, e.Nil)
+	}, func(s tagged.String) *ir.Value {
+		return e.Choose(e.NonZero(s.Len()), func() *ir.Value { return e.ByteString(s.Byte(nil)) }, func() *ir.Value { return e.Text("") })
 	})
 }
 
 // index returns an operand as a whole I64.
 func (e emitter) index(x operand, who string) *ir.Value {
-	return e.Unary(ir.FloatToInt, e.requireNumber(x, who))
+	return e.Unary(ir.FloatToInt, e.require(x, dynamic.TagNumber, who))
 }
 
 func (e emitter) at(x, position operand) *ir.Value {
-	return e.orString(x, analysis.List, "@", listOrString, func(address *ir.Value) *ir.Value {
-		l, index := list{address, x.Family()}, e.index(position, "@")
-		length := e.Unary(ir.ZeroExt, e.length(l))
+	return e.onSequence(x, "@", func(l list) *ir.Value {
+		index, length := e.index(position, "@"), l.Len()
 		if index.Op == ir.Const && index.Aux >= 0 {
 			e.checkIndex("@", index, length)
-		} else {
-			index = e.ifAll(each(e.Compare(ir.LtU, index, length)),
-				func() *ir.Value { return index },
-				func() *ir.Value { return e.fromEnd(index, length) })
+			return e.item(l, index)
 		}
-		return e.load(l.item(e.start(l), index), l.Items())
-	}, func(s *ir.Value) *ir.Value {
-		index, length := e.index(position, "@"), e.Unary(ir.ZeroExt, dynamic.EmitLength(e.Builder, s))
-		return e.ifAll(each(e.Compare(ir.LtU, index, length)),
-			func() *ir.Value { return e.byteString(s, index) },
-			func() *ir.Value { return e.Call(e.t.beyondString(), s, index) })
+		return e.item(l, e.Guarded(tagged.When(e.Within(index, length), func() *ir.Value { return index }),
+			func() *ir.Value { return e.fromEnd(index, length) }))
+	}, func(s tagged.String) *ir.Value {
+		index := e.index(position, "@")
+		return e.Guarded(tagged.When(e.Within(index, s.Len()), func() *ir.Value { return e.ByteString(s.Byte(index)) }),
+			func() *ir.Value {
+				return e.callStub("@ beyond string", ir.Tagged, emitter.beyondString, s.Header, index)
+			})
 	})
 }
 
-// beyondString returns the routine for an index that is negative, or not below a string's length.
-func (t *translator) beyondString() *ir.Func {
-	return t.routine("@ beyond string", []ir.Type{ir.I64, ir.I64}, ir.Tagged, func(e emitter) *ir.Value {
-		s, index := e.Func.Param(0), e.Func.Param(1)
-		length := e.Unary(ir.ZeroExt, dynamic.EmitLength(e.Builder, s))
-		e.returnIf(e.Compare(ir.Eq, index, length), e.text(""))
-		return e.byteString(s, e.fromEnd(index, length))
-	})
+// beyondString is the body of the stub for an index that is negative, or not below a string's length.
+func (e emitter) beyondString(args []*ir.Value) *ir.Value {
+	s, index := e.StringAt(args[0]), args[1]
+	e.ReturnIf(e.Compare(ir.Eq, index, e.Unary(ir.ZeroExt, s.Len())), e.Text(""))
+	return e.ByteString(s.Byte(e.fromEnd(index, s.Len())))
 }
 
 func (e emitter) checkIndex(who string, index, length *ir.Value) {
-	e.Guard(e.Compare(ir.LtU, index, length), e.t.trap(who, "index", func(_ *vm.Machine, args []uint64) string {
+	e.Guard(e.Within(index, length), e.t.DescribedTrap(who, "index", func(args []uint64) string {
 		return builtin.OutOfRange(who, int64(args[0]), int64(args[1]))
 	}))
 }
 
 // fromEnd returns what an index means if it is negative, and fails if it is just out of range.
 func (e emitter) fromEnd(index, length *ir.Value) *ir.Value {
-	meant := e.Binary(ir.Add, index, length)
-	e.Guard(e.Compare(ir.LtU, meant, length), e.t.trap("@", "index from the end", func(_ *vm.Machine, args []uint64) string {
+	meant := e.Binary(ir.Add, index, e.Unary(ir.ZeroExt, length))
+	e.Guard(e.Within(meant, length), e.t.DescribedTrap("@", "index from the end", func(args []uint64) string {
 		return builtin.OutOfRange("@", int64(args[0]-args[1]), int64(args[1]))
 	}))
 	return meant

@@ -7,6 +7,8 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
@@ -16,15 +18,15 @@ const (
 	sharing = shared | object.Sliced
 )
 
-// traits describes a family to the hosts that make and update its lists.
-func traits(family *analysis.Family) (t object.Traits) {
-	if !family.Items().May(analysis.String | analysis.List | analysis.Closure) {
+// traits describes an alias class to the hosts that make and update its lists.
+func traits(class *analysis.Class) (t object.Traits) {
+	if !class.Items().May(analysis.String | analysis.List | analysis.Closure) {
 		t |= object.Flat
 	}
-	if !family.Items().Family().Nested {
+	if !class.Items().Class().Notes.Nested {
 		t |= object.Settled
 	}
-	if family.Versioned {
+	if class.Notes.Versioned {
 		t |= object.Versioned
 	}
 	return t
@@ -32,58 +34,46 @@ func traits(family *analysis.Family) (t object.Traits) {
 
 // withTraits returns the traits of a list as an I32, given another that is 1 if this is its last use.
 func (e emitter) withTraits(l list, last *ir.Value) *ir.Value {
-	return e.BinaryConst(ir.Or, last, int64(traits(l.Family))) // Last is 1
+	return e.BinaryConst(ir.Or, last, int64(traits(l.Class))) // Last is 1
 }
 
 // share marks x, if it is a list that could otherwise be changed.
 func (e emitter) share(x operand) {
-	if x.Family().Updated {
-		e.If(e.is(x, analysis.List), func() { e.addFlags(list{e.unbox(analysis.List, x.v), x.Family()}, shared) }, nil)
+	if x.Class().Notes.Updated {
+		e.If(e.is(x, object.TagList), func() { e.markShared(e.AsArray(x.v)) }, nil)
 	}
 }
 
-func (e emitter) addFlags(l list, flags int64) {
-	e.Store(l.capacityField(), e.BinaryConst(ir.Or, e.Load(ir.I32, l.capacityField()), flags))
+func (e emitter) markShared(l tagged.Array) {
+	l.SetCapacity(e.BinaryConst(ir.Or, l.Capacity(), shared))
 }
 
 // newList lifts LIST, whose last operand is the first item.
-func (e emitter) newList(family *analysis.Family, items []operand) *ir.Value {
-	n := int64(len(items))
+func (e emitter) newList(class *analysis.Class, items []operand) *ir.Value {
+	n, memory := len(items), memoryOf(class)
+	item := func(i int) *ir.Value { return items[n-1-i].v }
 	if n == 0 {
-		return e.box(analysis.List, e.Data(e.t.emptyList))
+		return e.Box(object.TagList, e.Data(e.t.emptyList))
+	} else if n <= object.Small {
+		return e.NewArray(n, memory, item).Value()
 	}
-	l := list{Family: family}
-	fill := func(start *ir.Value) {
-		for i, item := range items {
-			e.Store(ir.Field(start, 8*(n-1-int64(i)), l.class(fixedItems, listItems)), item.v)
-		}
+	start := e.Alloc(e.I64(8*int64(n)), heap.Scanned)
+	for i := range n {
+		e.Store(ir.Field(start, 8*int64(i), memory.Items), item(i))
 	}
-	var start *ir.Value
-	if n <= object.Small {
-		l.address = e.Alloc(e.I64(object.HeaderSize+8*n), heap.Scanned)
-		start = e.BinaryConst(ir.Add, l.address, object.HeaderSize)
-		fill(start)
-	} else {
-		start = e.Alloc(e.I64(8*n), heap.Scanned)
-		fill(start)
-		l.address = e.Alloc(e.I64(object.LargeHeaderSize), heap.Scanned)
-	}
-	e.Store(l.startField(), start)
-	e.Store(l.lengthField(), e.I32(int32(n)))
-	e.Store(l.capacityField(), e.I32(int32(n)))
-	return e.box(analysis.List, l.address)
+	l := e.ArrayAt(e.Alloc(e.I64(object.LargeHeaderSize), heap.Scanned), memory)
+	l.Init(start, e.I32(int32(n)), e.I32(int32(n)))
+	return l.Value()
 }
 
-// isUnshared returns the test that a list, at its last use, may change.
-func (e emitter) isUnshared(l list) ir.Test {
-	if l.Exclusive {
-		return e.settled(true)
-	}
-	return e.CompareConst(ir.Ge, e.Load(ir.I32, l.capacityField()), 0)
+// mayChange needs a list to be one that an update may change in place, given an
+// I32 that says whether this is its last use.
+func (e emitter) mayChange(need tagged.Guard, l list, last *ir.Value) bool {
+	return need(e.NonZero(last)) && (l.Notes.Exclusive || need(e.CompareConst(ir.Ge, l.Capacity(), 0)))
 }
 
 // isLastUse gives an I32 1 if nothing uses the list of an update again, else 0.
-func (f *frame) isLastUse(s *analysis.Step) *ir.Value {
+func (f *pageLifter) isLastUse(s *analysis.Step) *ir.Value {
 	switch {
 	case !s.InPlace:
 		return f.I32(0)
@@ -92,48 +82,40 @@ func (f *frame) isLastUse(s *analysis.Step) *ir.Value {
 	}
 	// The list is borrowed from another. It must be the very item that is about to be replaced.
 	rows, position := f.operand(s.Within.Operands[0]), f.operand(s.Within.Operands[1])
-	var l list
-	var index *ir.Value
-	return f.ifAll([]func() ir.Test{
-		func() ir.Test { return f.is(rows, analysis.List) },
-		func() ir.Test { return f.is(position, analysis.Number) },
-		func() ir.Test { return f.NonZero(f.isLastUse(s.Within)) },
-		func() ir.Test {
-			l, index = list{f.unbox(analysis.List, rows.v), rows.Family()}, f.Unary(ir.FloatToInt, f.unbox(analysis.Number, position.v))
-			return f.isUnshared(l)
-		},
-		func() ir.Test { return f.Compare(ir.LtU, index, f.Unary(ir.ZeroExt, f.length(l))) },
-		func() ir.Test {
-			return f.Compare(ir.Eq, f.load(l.item(f.Load(ir.I64, l.startField()), index), l.Items()), f.operand(s.Updated()).v)
-		},
-	}, func() *ir.Value { return f.I32(1) }, func() *ir.Value { return f.I32(0) })
+	return f.Guarded(func(need tagged.Guard) *ir.Value {
+		if !need(f.is(rows, object.TagList)) || !need(f.is(position, dynamic.TagNumber)) {
+			return nil
+		}
+		l, index := f.list(f.Payload(object.TagList, rows.v), rows.Class()), f.Index(position.v)
+		f.mayChange(need, l, f.isLastUse(s.Within))
+		need(f.Within(index, l.Len()))
+		need(f.Compare(ir.Eq, f.load(l.Item(index), l.Items()), f.operand(s.Updated()).v))
+		return f.I32(1)
+	}, func() *ir.Value { return f.I32(0) })
 }
 
-func (f *frame) setAt(s *analysis.Step, x, position, item operand) *ir.Value {
+func (f *pageLifter) setAt(s *analysis.Step, x, position, item operand) *ir.Value {
 	who := bytecode.ListSetAt.String()
 	l, index := f.requireList(x, who), f.index(position, who)
-	f.checkIndex(who, index, f.Unary(ir.ZeroExt, f.length(l)))
+	f.checkIndex(who, index, l.Len())
 	last := f.isLastUse(s)
-	return f.box(analysis.List, f.ifAll([]func() ir.Test{
-		func() ir.Test { return f.NonZero(last) },
-		func() ir.Test { return f.isUnshared(l) },
-	}, func() *ir.Value {
-		f.Store(l.item(f.Load(ir.I64, l.startField()), index), item.v)
-		return l.address
-	}, func() *ir.Value {
-		return f.Call(f.t.setAtElsewhere(traits(l.Family)), l.address, index, item.v)
-	}))
+	return f.Box(object.TagList, f.Guarded(func(need tagged.Guard) *ir.Value {
+		if f.mayChange(need, l, last) {
+			f.Store(l.Item(index), item.v)
+		}
+		return l.Header
+	}, func() *ir.Value { return f.setAtElsewhere(l, index, item.v) }))
 }
 
-func (f *frame) removeAt(s *analysis.Step, x, position operand) *ir.Value {
+func (f *pageLifter) removeAt(s *analysis.Step, x, position operand) *ir.Value {
 	who := bytecode.ListRemoveAt.String()
 	l, index := f.requireList(x, who), f.index(position, who)
-	f.checkIndex(who, index, f.Unary(ir.ZeroExt, f.length(l)))
-	return f.box(analysis.List, f.CallHost(removeAtHost, l.address, index, f.withTraits(l, f.isLastUse(s))))
+	f.checkIndex(who, index, l.Len())
+	return f.Box(object.TagList, f.CallHost(removeAtHost, l.Header, index, f.withTraits(l, f.isLastUse(s))))
 }
 
 // lengthen lifts APPEND and CONCAT, which add their last operand first.
-func (f *frame) lengthen(s *analysis.Step, x operand, added []operand) *ir.Value {
+func (f *pageLifter) lengthen(s *analysis.Step, x operand, added []operand) *ir.Value {
 	who := "append"
 	if s.Op == bytecode.Concat {
 		who = "concat"
@@ -147,59 +129,43 @@ func (f *frame) lengthen(s *analysis.Step, x operand, added []operand) *ir.Value
 	}
 	for _, more := range slices.Backward(added) {
 		if s.Op == bytecode.Append {
-			l.address = f.appendItem(l, more.v, last)
+			l.Header = f.appendItem(l, more.v, last)
 		} else {
-			l.address = f.CallHost(concatHost, l.address, f.unbox(analysis.List, more.v), f.withTraits(l, last))
+			l.Header = f.CallHost(concatHost, l.Header, f.Payload(object.TagList, more.v), f.withTraits(l, last))
 		}
-		if l.Updated {
+		if l.Notes.Updated {
 			last = f.I32(1)
 		}
 	}
-	return f.box(analysis.List, l.address)
+	return l.Value()
 }
 
 func (e emitter) appendItem(l list, item, last *ir.Value) *ir.Value {
-	length := e.length(l)
-	return e.ifAll([]func() ir.Test{
-		func() ir.Test { return e.NonZero(last) },
-		func() ir.Test { return e.Compare(ir.Lt, length, e.Load(ir.I32, l.capacityField())) },
-	}, func() *ir.Value {
-		e.Store(l.item(e.Load(ir.I64, l.startField()), length), item)
-		e.Store(l.lengthField(), e.BinaryConst(ir.Add, length, 1))
-		return l.address
-	}, func() *ir.Value {
-		return e.Call(e.t.appendElsewhere(traits(l.Family)), l.address, item, last)
-	})
+	length := l.Len()
+	return e.Guarded(func(need tagged.Guard) *ir.Value {
+		if need(e.NonZero(last)) && need(l.HasRoom(length)) {
+			l.Append(length, item)
+		}
+		return l.Header
+	}, func() *ir.Value { return e.appendElsewhere(l, item, last) })
 }
 
-func (f *frame) tail(s *analysis.Step, x operand) *ir.Value {
-	return f.orString(x, analysis.List, "tail", listOrString, func(address *ir.Value) *ir.Value {
-		l := list{address, x.Family()}
-		length := f.length(l)
-		return f.box(analysis.List, f.Choose(f.CompareConst(ir.Gt, length, 1), func() *ir.Value {
+func (f *pageLifter) tail(s *analysis.Step, x operand) *ir.Value {
+	return f.onSequence(x, "tail", func(l list) *ir.Value {
+		length := l.Len()
+		return f.Box(object.TagList, f.Choose(f.CompareConst(ir.Gt, length, 1), func() *ir.Value {
 			if !s.InPlace {
-				return f.sliceOff(l, length, l.changes() && !s.Fleeting)
+				return f.sliceOff(l, length, changes(l.Class) && !s.NonEscaping)
 			}
-			return f.ifAll([]func() ir.Test{
-				func() ir.Test { return f.NonZero(f.isLastUse(s)) },
-				func() ir.Test { return f.isUnshared(l) },
-			}, func() *ir.Value { return f.dropFirst(l, length) }, func() *ir.Value { return f.sliceOff(l, length, true) })
+			return f.Guarded(func(need tagged.Guard) *ir.Value {
+				f.mayChange(need, l, f.isLastUse(s))
+				l.DropFirst(length)
+				return l.Header
+			}, func() *ir.Value { return f.sliceOff(l, length, true) })
 		}, func() *ir.Value { return f.Data(f.t.emptyList) }))
-	}, func(text *ir.Value) *ir.Value {
-		return f.box(analysis.String, f.CallHost(stringTailHost, text))
+	}, func(text tagged.String) *ir.Value {
+		return f.Box(dynamic.TagString, f.CallHost(stringTailHost, text.Header))
 	})
-}
-
-// dropFirst is the tail of a list of two items or more, in place.
-func (e emitter) dropFirst(l list, length *ir.Value) *ir.Value {
-	start := e.Load(ir.I64, l.startField())
-	if traits(l.Family)&object.Flat == 0 {
-		e.Store(l.item(start, nil), e.number(0)) // so that the item can be collected
-	}
-	e.Store(l.startField(), e.BinaryConst(ir.Add, start, 8))
-	e.Store(l.lengthField(), e.BinaryConst(ir.Sub, length, 1))
-	e.Store(l.capacityField(), e.BinaryConst(ir.Sub, e.Load(ir.I32, l.capacityField()), 1))
-	return l.address
 }
 
 // sliceOff is the tail of a list of two items or more, as a new list that
@@ -207,12 +173,10 @@ func (e emitter) dropFirst(l list, length *ir.Value) *ir.Value {
 func (e emitter) sliceOff(l list, length *ir.Value, mayBeUpdated bool) *ir.Value {
 	start, capacity := e.BinaryConst(ir.Add, e.start(l), 8), e.I32(sharing)
 	if mayBeUpdated {
-		capacity = e.BinaryConst(ir.Or, e.BinaryConst(ir.Sub, e.Load(ir.I32, l.capacityField()), 1), sharing)
-		e.Store(l.capacityField(), e.BinaryConst(ir.Or, length, sharing))
+		capacity = e.BinaryConst(ir.Or, e.BinaryConst(ir.Sub, l.Capacity(), 1), sharing)
+		l.SetCapacity(e.BinaryConst(ir.Or, length, sharing))
 	}
-	rest := list{e.Alloc(e.I64(object.HeaderSize), heap.Scanned), l.Family}
-	e.Store(rest.startField(), start)
-	e.Store(rest.lengthField(), e.BinaryConst(ir.Sub, length, 1))
-	e.Store(rest.capacityField(), capacity)
-	return rest.address
+	rest := e.AllocArray(0, memoryOf(l.Class))
+	rest.Init(start, e.BinaryConst(ir.Sub, length, 1), capacity)
+	return rest.Header
 }

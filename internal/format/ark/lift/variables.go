@@ -6,6 +6,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 )
 
 // placedVariables gives each binding a place of its own, so that no scope exists
@@ -13,7 +14,7 @@ import (
 // goes in the cell for its name, whose earlier contents the function keeps in
 // registers until it returns. A field is in its closure.
 type placedVariables struct {
-	*frame
+	*pageLifter
 	self   *ir.Value // the address of the closure
 	locals []local
 	// unlend undoes the exposure of the closure's own fields.
@@ -34,20 +35,20 @@ func (p *placedVariables) newRegister(t ir.Type) word { return register(p.Func.N
 
 func (p *placedVariables) enter(self *ir.Value) {
 	p.captured = map[*analysis.Variable]capture{}
-	for _, v := range p.frame.function.Locals {
+	for _, v := range p.pageLifter.function.Locals {
 		p.locals = append(p.locals, p.placeLocal(v))
 	}
 	var exposed []*analysis.Variable
 	if self != nil {
-		p.self = p.unbox(analysis.Closure, self)
-		for _, field := range p.frame.function.Fields {
+		p.self = p.Payload(object.TagClosure, self)
+		for _, field := range p.pageLifter.function.Fields {
 			if field.Exposed {
 				exposed = append(exposed, field)
 			}
 		}
 	}
 	p.unlend = p.keepHomes(exposed)
-	p.lend(p.frame.function, p.self, exposed)
+	p.lend(p.pageLifter.function, p.self, exposed)
 }
 
 func (p *placedVariables) placeLocal(v *analysis.Variable) (l local) {
@@ -100,13 +101,13 @@ func (p *placedVariables) leave() {
 }
 
 func (p *placedVariables) preset(symbol int, v *ir.Value) {
-	p.bind(p.frame.function.Local(symbol), analysis.Never, v, false)
+	p.bind(p.pageLifter.function.Local(symbol), analysis.Never, v, false)
 }
 
 // isBound returns the test that a local exists, given what is known about that.
 func (p *placedVariables) isBound(v *analysis.Variable, bound analysis.Certainty) ir.Test {
 	if bound != analysis.Sometimes {
-		return p.settled(bound == analysis.Always)
+		return p.Known(bound == analysis.Always)
 	}
 	return p.NonZero(p.locals[v.Index].bound.get(p.emitter))
 }
@@ -126,7 +127,7 @@ func (p *placedVariables) bind(v *analysis.Variable, bound analysis.Certainty, c
 	if bound != analysis.Always && v.Exposed && p.t.cell(v.Symbol).home != nil {
 		p.SetGlobal(p.t.cell(v.Symbol).home, p.ownSlot(p.t.cell(v.Symbol)))
 	}
-	l.set(p.emitter, contents, p.I32(int32(flag(constant))))
+	l.set(p.emitter, contents, p.I32(int32(tagged.Flag(constant))))
 }
 
 func (p *placedVariables) step(s *analysis.Step, operands []operand) *ir.Value {
@@ -154,7 +155,7 @@ func (p *placedVariables) step(s *analysis.Step, operands []operand) *ir.Value {
 		})
 	case bytecode.Del:
 		p.nearest(s, func(found place) *ir.Value {
-			found.set(p.emitter, p.constant(object.Undefined), p.I32(0))
+			found.set(p.emitter, p.Constant(object.Undefined), p.I32(0))
 			return nil
 		})
 	case bytecode.Capture:
@@ -163,16 +164,16 @@ func (p *placedVariables) step(s *analysis.Step, operands []operand) *ir.Value {
 	return nil
 }
 
-func (p *placedVariables) name(s *analysis.Step) string { return p.t.flow.Symbols[s.Arg()] }
+func (p *placedVariables) name(s *analysis.Step) string { return p.t.facts.Symbols[s.Arg()] }
 
 func (p *placedVariables) load(s *analysis.Step) *ir.Value {
 	return p.nearest(s, func(found place) *ir.Value {
-		if known := p.known(s.Result.Facts); known != nil {
+		if known := p.known(s.Result.Abstract); known != nil {
 			return known
 		} else if r, isRegister := found.value.(register); isRegister {
 			return r.get(p.emitter)
 		}
-		return p.refine(found.value.get(p.emitter), s.Result.Facts)
+		return p.refine(found.value.get(p.emitter), s.Result.Abstract)
 	})
 }
 
@@ -185,7 +186,7 @@ func (p *placedVariables) nearest(s *analysis.Step, use func(place) *ir.Value) *
 
 // outer returns the place of the nearest binding that is not one of the function's locals.
 func (p *placedVariables) outer(s *analysis.Step) place {
-	function, symbol := p.frame.function, s.Arg()
+	function, symbol := p.pageLifter.function, s.Arg()
 	if field := function.Field(symbol); field != nil {
 		return p.t.field(function, p.self, field)
 	}
@@ -193,7 +194,7 @@ func (p *placedVariables) outer(s *analysis.Step) place {
 		p.fail(p.t.trapf(scope.NotBound, p.name(s)))
 		return place{value: p.newRegister(ir.Tagged)}
 	}
-	c, sure := p.t.cell(symbol), p.t.flow.IsBound(function, symbol)
+	c, sure := p.t.cell(symbol), p.t.facts.IsBound(function, symbol)
 	if c.home != nil {
 		home := p.GetGlobal(c.home)
 		if !sure {
@@ -203,7 +204,7 @@ func (p *placedVariables) outer(s *analysis.Step) place {
 	}
 	if !sure {
 		p.t.globalOffset(c)
-		p.Guard(p.Compare(ir.Ne, c.direct.value.get(p.emitter), p.constant(object.Unbound)), p.t.trapf(scope.NotBound, p.name(s)))
+		p.Guard(p.Compare(ir.Ne, c.direct.value.get(p.emitter), p.Constant(object.Unbound)), p.t.trapf(scope.NotBound, p.name(s)))
 	}
 	return c.direct
 }

@@ -6,63 +6,25 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// Export copies values out for Go.
-func Export(m *vm.Machine, values ...Value) ([]exchange.Value, error) {
-	e := m.NewExport()
-	defer e.Close()
-	return exportWithin(m, e, values, -1)
-}
-
-// exportWithin copies the items of a list that lies within depth others.
-func exportWithin(m *vm.Machine, e *vm.Export, values []Value, depth int) (copies []exchange.Value, err error) {
-	copies = e.Items(len(values), depth)
-	for i, v := range values {
-		switch v.Tag() {
-		case TagList:
-			copies[i].Kind = exchange.List
-			copies[i].Items, err = exportWithin(m, e, AsList(v).Items(m), depth+1)
-			if err != nil {
-				return nil, err
-			}
-		case TagClosure, TagCode:
-			return nil, dynamic.ErrFunction
-		default:
-			copies[i] = dynamic.ExportScalar(e, v)
+// Exchange copies values to and from Go. The language has no maps, so one becomes
+// a list of [key value] pairs.
+var Exchange = dynamic.Exchange{
+	Open: func(m *vm.Machine, v Value) (kind exchange.Kind, _, items []Value) {
+		if v.Tag() == TagList {
+			return exchange.List, nil, AsList(v).Items(m)
 		}
-		m.Poll()
-	}
-	return copies, nil
-}
-
-// Import copies a value in from Go. The language has no maps, so one becomes a
-// list of [key value] pairs.
-func Import(m *vm.Machine, v exchange.Value) (Value, error) {
-	return importWithin(m, v, exchange.MaxDepth+1)
-}
-
-func importWithin(m *vm.Machine, v exchange.Value, depth int) (Value, error) {
-	if v.Kind != exchange.List && v.Kind != exchange.Map {
-		return dynamic.ImportScalar(m, v), nil
-	} else if depth == 0 {
-		return dynamic.Nil, dynamic.ErrTooDeep
-	}
-	list := NewList(m, len(v.Items), 0)
-	kept := m.Scope()
-	for i, part := range v.Items {
-		item, err := importWithin(m, part, depth-1)
-		if err != nil {
-			return dynamic.Nil, err
+		return kind, nil, nil
+	},
+	NewArray: func(m *vm.Machine, length int) dynamic.Array { return dynamic.Array(NewList(m, length, 0)) },
+	NewMap: func(m *vm.Machine, keys []string, items dynamic.Array) Value {
+		scope := m.Scope()
+		for i, key := range keys {
+			items.Items()[i] = dynamic.ArrayOf(m, dynamic.StringOf(m, key).Value(), items.Items()[i]).Value()
+			m.Drop(scope)
+			m.Poll()
 		}
-		if v.Kind == exchange.Map {
-			pair := NewList(m, 2, 0)
-			pair.Items(m)[0], pair.Items(m)[1] = dynamic.StringOf(m, v.Keys[i]).Value(), item
-			item = pair.Value()
-		}
-		list.Items(m)[i] = item
-		m.Drop(kept)
-		m.Poll()
-	}
-	return list.Value(), nil
+		return items.Value()
+	},
 }
 
 // Strings returns a new list of strings.

@@ -6,34 +6,24 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// A List is the address of a list's header. The items of a small list follow
-// the header; those of a larger one lie in a buffer, and its header has a third
-// word, used in versions.go.
+// A List is a dynamic.Array with the rules of a value. The items of a small list
+// follow its header; those of a larger one lie in a buffer, and its header has a
+// third word, used in versions.go. If the list is stale, its start is negative.
 //
 // A list may change in place only if it is not Shared and the code that changes
 // it has no further use for it. Lists that are Sliced may overlap in one buffer.
 // The room after the end of a buffer's items belongs to one list at most: the
 // one whose capacity is above its length.
-type List uint64
+type List dynamic.Array
 
-// The layout of a list's header.
-const (
-	ItemsField    = 0  // the address of item 0, or a negative word if the list is stale
-	LengthField   = 8  // u32
-	CapacityField = 12 // u32, with the flags below
-	HeaderSize    = 16
-	// LargeHeaderSize is for a list that is not sliced and has more than Small items.
-	LargeHeaderSize = 24
-)
+// LargeHeaderSize is for a list that is not sliced and has more than Small items.
+const LargeHeaderSize = dynamic.ArrayHeader + 8
 
 // The flags in the capacity. Shared is the sign bit, so that one signed
 // comparison with the length tells whether an item can be appended in place.
 const (
 	Shared = 1 << 31
 	Sliced = 1 << 30
-
-	// MaxLength is the most items in a list.
-	MaxLength = Sliced - 1
 )
 
 // Small is the most items that are kept with the header. To copy them costs no
@@ -44,19 +34,19 @@ const Small = 32
 const pollEvery = 1 << 16
 
 // AsList returns the list that v is.
-func AsList(v Value) List { return List(v.Payload()) }
+func AsList(v Value) List { return List(v.Address()) }
 
 // Value returns l as a tagged value.
 func (l List) Value() Value { return dynamic.Box(TagList, uint64(l)) }
 
-func (l List) start() *uint64    { return heap.Word(uint64(l) + ItemsField) }
-func (l List) length() *uint32   { return heap.Uint32(uint64(l) + LengthField) }
-func (l List) capacity() *uint32 { return heap.Uint32(uint64(l) + CapacityField) }
+func (l List) start() *uint64    { return dynamic.Array(l).StartField() }
+func (l List) length() *uint32   { return dynamic.Array(l).LengthField() }
+func (l List) capacity() *uint32 { return dynamic.Array(l).CapacityField() }
 
 // Len returns the number of items.
 func (l List) Len() int { return int(*l.length()) }
 
-func (l List) room() int { return int(*l.capacity()&MaxLength) - l.Len() }
+func (l List) room() int { return dynamic.Array(l).Cap() - l.Len() }
 
 func (l List) has(flag uint32) bool { return *l.capacity()&flag != 0 }
 
@@ -65,7 +55,7 @@ func (l List) Items(m *vm.Machine) []Value {
 	if l.isStale() {
 		l.Restore(m)
 	}
-	return dynamic.Values(*l.start(), l.Len())
+	return dynamic.Array(l).Items()
 }
 
 // Share marks v, if it is a list, as having more than one owner.
@@ -102,33 +92,18 @@ func (t Traits) bufferKind() heap.Kind {
 func NewList(m *vm.Machine, length int, t Traits) List { return newList(m, length, length, t) }
 
 func newList(m *vm.Machine, length, capacity int, t Traits) List {
-	var l List
-	capacity = max(capacity, 1)
 	if capacity <= Small {
-		l = List(m.Alloc(int64(HeaderSize+8*capacity), heap.Scanned))
-		*l.start() = uint64(l) + HeaderSize
-	} else {
-		buffer := newBuffer(m, capacity, t)
-		l = List(m.Alloc(LargeHeaderSize, heap.Scanned))
-		*l.start() = buffer
+		return List(dynamic.NewArray(m, length, max(capacity, 1)))
 	}
-	*l.length(), *l.capacity() = uint32(length), uint32(capacity)
+	buffer := newBuffer(m, capacity, t)
+	l := List(m.Alloc(LargeHeaderSize, heap.Scanned))
+	*l.start(), *l.length(), *l.capacity() = buffer, uint32(length), uint32(capacity)
 	return l
 }
 
 func newBuffer(m *vm.Machine, capacity int, t Traits) uint64 {
-	if capacity > MaxLength {
-		m.Fail(&vm.Failure{Kind: vm.MemoryLimit, Message: "a list cannot have 2^30 items or more"})
-	}
+	dynamic.CheckCount(m, capacity)
 	return m.Alloc(8*int64(capacity), t.bufferKind())
-}
-
-// grown returns the capacity for a list that has outgrown its room.
-func grown(length int) int {
-	if length <= 1024 {
-		return max(4, 2*length-2)
-	}
-	return max(length, min(length+length/2, MaxLength))
 }
 
 // CopyItems copies items that stay in their old list too.
@@ -142,18 +117,6 @@ func CopyItems(m *vm.Machine, to, from []Value, t Traits) {
 		if i%pollEvery == pollEvery-1 {
 			m.Poll()
 		}
-	}
-}
-
-// Fill sets all of items to v.
-func Fill(m *vm.Machine, items []Value, v Value) {
-	for len(items) > 0 {
-		part := items[:min(len(items), pollEvery)]
-		for i := range part {
-			part[i] = v
-		}
-		items = items[len(part):]
-		m.Poll()
 	}
 }
 
@@ -206,7 +169,7 @@ func (l List) lengthen(m *vm.Machine, n int, t Traits) List {
 	case l.Len() == 0 && n > 1:
 		l = newList(m, 0, n, t)
 	case l.Len() <= Small || l.isStale() || l.room() < n:
-		l = l.copyInto(m, max(length, min(grown(length), 2*l.Len()+4)), t)
+		l = l.copyInto(m, max(length, dynamic.Grown(l.Len())), t)
 	case l.mayGoStale(t):
 		l = l.supersede(m, noIndex)
 	default:
@@ -219,24 +182,18 @@ func (l List) lengthen(m *vm.Machine, n int, t Traits) List {
 // reserve makes room for n more items, if need be in a larger buffer. If l's
 // items followed its header, the first then becomes the header's third word.
 func (l List) reserve(m *vm.Machine, n int, t Traits) {
-	if l.room() >= n {
-		return
+	if l.room() < n {
+		dynamic.Array(l).Reserve(m, l.Len()+n, t.bufferKind())
+		*l.versions() = 0
 	}
-	capacity := grown(l.Len() + n)
-	buffer, items := newBuffer(m, capacity, t), l.Items(m)
-	vm.Copy(m, dynamic.Values(buffer, len(items)), items)
-	if len(items) <= Small {
-		clear(items)
-	}
-	*l.start(), *l.capacity(), *l.versions() = buffer, uint32(capacity), 0
 }
 
 // overlap returns a list that has the same items in the same place, and takes over l's room.
 func (l List) overlap(m *vm.Machine) List {
-	twin := List(m.Alloc(HeaderSize, heap.Scanned))
-	*twin.start(), *twin.length(), *twin.capacity() = *l.start(), *l.length(), *l.capacity()|Shared|Sliced
+	other := List(m.Alloc(dynamic.ArrayHeader, heap.Scanned))
+	*other.start(), *other.length(), *other.capacity() = *l.start(), *l.length(), *l.capacity()|Shared|Sliced
 	*l.capacity() = *l.length() | Shared | Sliced
-	return twin
+	return other
 }
 
 // RemoveAt returns l without the item at an index that is in range.

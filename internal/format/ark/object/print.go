@@ -28,37 +28,20 @@ func AddText(m *vm.Machine, text *vm.Text, v Value) { write(m, text, v) }
 
 // ToString returns v as Print shows it.
 func ToString(m *vm.Machine, v Value) dynamic.String {
-	switch v.Tag() {
-	case dynamic.TagString:
+	if v.Tag() == dynamic.TagString {
 		return v.AsString()
-	case TagList:
-		text := m.NewText()
-		AddText(m, text, v)
-		return dynamic.NewString(m, text.Bytes())
 	}
-	var room [scalarRoom]byte
-	return dynamic.NewString(m, appendScalar(room[:0], v))
+	return dynamic.NewString(m, Spell(m, v))
 }
 
-// Join returns a string made of parts, which are strings and numbers. Short
-// parts after the first are gathered, so that they are added in one step.
-func Join(m *vm.Machine, parts []Value) dynamic.String {
-	var room [256]byte
-	joined, gathered := ToString(m, parts[0]), room[:0]
-	for _, part := range parts[1:] {
-		if len(gathered) > len(room)/2 {
-			joined, gathered = dynamic.Append(m, joined, gathered), room[:0]
-		}
-		switch s := part.AsString(); {
-		case part.Tag() != dynamic.TagString:
-			gathered = number.Append(gathered, part.Float())
-		case len(parts) > 2 && s.Len() <= len(room)/4:
-			gathered = append(gathered, s.Bytes()...)
-		default:
-			joined, gathered = dynamic.Concat(m, dynamic.Append(m, joined, gathered), s), room[:0]
-		}
+// Spell is the language's dynamic.Speller.
+func Spell(m *vm.Machine, v Value) []byte {
+	if v.Tag() != TagList {
+		return appendScalar(m.Scratch(), v)
 	}
-	return dynamic.Append(m, joined, gathered)
+	text := m.NewText()
+	AddText(m, text, v)
+	return text.Bytes()
 }
 
 // scalarRoom is enough for any value but a string or a list.

@@ -7,6 +7,7 @@ package object
 
 import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
@@ -16,14 +17,13 @@ type Value = dynamic.Value
 
 // ArkScript's own tags.
 const (
-	TagList    = dynamic.FirstOwnTag + iota // the address of a List
-	TagClosure                              // the address of a closure
-	TagCode                                 // an I32: a page, or FirstBuiltin and the number of a builtin
-)
+	TagList    = dynamic.TagArray       // the address of a List
+	TagClosure = dynamic.FirstObjectTag // the address of a closure
 
-// FirstBuiltin is the payload of builtin 0. The functions of an embedding
-// program follow the builtins.
-const FirstBuiltin = 1 << 16
+	TagFunction = dynamic.FirstImmediateTag // a page
+	// TagBuiltin has the number of a builtin. The functions of an embedding program follow the builtins.
+	TagBuiltin = dynamic.FirstImmediateTag + 1
+)
 
 const (
 	// Unbound is in the cell of a name that has no binding. No program sees it.
@@ -42,30 +42,30 @@ const (
 )
 
 // Function returns the function that has no scope and runs a page.
-func Function(page int) Value { return dynamic.Box(TagCode, uint64(page)) }
+func Function(page int) Value { return dynamic.Box(TagFunction, uint64(page)) }
 
 // Builtin returns a builtin function.
-func Builtin(b bytecode.Builtin) Value { return dynamic.Box(TagCode, FirstBuiltin+uint64(b)) }
+func Builtin(b bytecode.Builtin) Value { return dynamic.Box(TagBuiltin, uint64(b)) }
 
 // AsBuiltin returns the builtin function that v is.
 func AsBuiltin(v Value) (bytecode.Builtin, bool) {
-	return bytecode.Builtin(v.Payload()) - FirstBuiltin, TypeOf(v) == CProcType
+	return bytecode.Builtin(v.Immediate()), v.Tag() == TagBuiltin
 }
 
 // Page returns the page that a function or a closure runs.
 func Page(v Value) int {
 	if v.Tag() == TagClosure {
-		return int(*heap.Uint32(v.Payload() + PageField))
+		return int(*heap.Uint32(v.Address() + PageField))
 	}
-	return int(v.Payload())
+	return int(v.Immediate())
 }
 
 // Scope returns the address of a closure's scope.
 func Scope(closure Value) uint64 {
-	if *heap.Uint32(closure.Payload() + IndirectField) != 0 {
-		return *heap.Word(closure.Payload() + FirstField)
+	if *heap.Uint32(closure.Address() + IndirectField) != 0 {
+		return *heap.Word(closure.Address() + FirstField)
 	}
-	return closure.Payload()
+	return closure.Address()
 }
 
 // A Type is a type of the language. Values of different types are ordered by it.
@@ -99,26 +99,11 @@ func (t Type) Noun() string {
 	return "a " + t.String()
 }
 
-// TypeOf returns the type of v.
-func TypeOf(v Value) Type {
-	switch v.Tag() {
-	case dynamic.TagNumber:
-		return NumberType
-	case dynamic.TagString:
-		return StringType
-	case TagList:
-		return ListType
-	case dynamic.TagBool:
-		return BoolType
-	case dynamic.TagNil:
-		return NilType
-	case TagClosure:
-		return ClosureType
-	case TagCode:
-		if v.Payload() >= FirstBuiltin {
-			return CProcType
-		}
-		return FunctionType
-	}
-	return UndefinedType
+// Types has the type of the values with each tag.
+var Types = [ir.NumTags]Type{
+	dynamic.TagNumber: NumberType, dynamic.TagString: StringType, dynamic.TagBool: BoolType, dynamic.TagNil: NilType,
+	dynamic.TagAbsent: UndefinedType, TagList: ListType, TagClosure: ClosureType, TagFunction: FunctionType, TagBuiltin: CProcType,
 }
+
+// TypeOf returns the type of v.
+func TypeOf(v Value) Type { return Types[v.Tag()] }

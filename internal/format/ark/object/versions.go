@@ -39,7 +39,7 @@ func (l List) isStale() bool { return int64(*l.start()) < 0 }
 // it negative and still lets the collector follow it.
 func (l List) change() change { return change(*l.start() & heap.AddressMask) }
 
-func (l List) versions() *uint64 { return heap.Word(uint64(l) + HeaderSize) }
+func (l List) versions() *uint64 { return heap.Word(uint64(l) + dynamic.ArrayHeader) }
 
 func (l List) mayGoStale(t Traits) bool {
 	return t&Versioned != 0 && l.Len() > Small && !l.has(Sliced) && !l.isStale() && *l.versions() < uint64(l.Len()/itemsPerVersion)
@@ -64,7 +64,7 @@ func (l List) Restore(m *vm.Machine) {
 	buffer := newBuffer(m, l.Len(), 0)
 	items, current := dynamic.Values(buffer, l.Len()), l
 	// The oldest record of an index is the one that counts. Unbound is never an item.
-	Fill(m, items, Unbound)
+	dynamic.Fill(m, items, Unbound)
 	for ; current.isStale(); current = current.change().next() {
 		if c := current.change(); c.index() < len(items) && items[c.index()] == Unbound {
 			items[c.index()] = c.item()

@@ -8,7 +8,11 @@
 // near-linear in the size of the code.
 package analysis
 
-import "github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+import (
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/graph"
+)
 
 // A Program is a module and the facts about it. Instructions go by index.
 type Program struct {
@@ -24,8 +28,9 @@ type Program struct {
 	options    Options
 	layout     *bytecode.Layout
 	blocks     []*Block
-	blockAt    []*Block // of each instruction, and of the end
-	jumpsTo    []int32  // how many jumps go to each instruction
+	blockOf    []int32 // by instruction, and for the end
+	graph      *cfg.Graph
+	flow       *graph.Flow
 	variableAt []*Variable
 	escaped    []bool // by namespace
 	loops      map[int]*Loop
@@ -63,9 +68,9 @@ type Function struct {
 	// Escapes says that a closure of the function may be seen by anything but a
 	// Call whose Callee is known.
 	Escapes bool
-	// Leftovers is how many values from under the static part of the stack an
-	// instruction can come to see, or Unbounded.
-	Leftovers int
+	// DynamicDepth is how many values of the dynamic stack, which lies under the
+	// static one, an instruction can come to see; or Unbounded.
+	DynamicDepth int
 }
 
 // IsTop reports whether f is the top level.

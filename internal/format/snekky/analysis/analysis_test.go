@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
@@ -41,7 +40,7 @@ func TestLeftovers(t *testing.T) {
 		"while c { c() } while c { let x = if c { let y = 1; }; }": Unbounded,
 	} {
 		p := analyse(t, "func(c) {"+strings.ReplaceAll(body, "{;}", "{ let y = 1; }")+"};")
-		if got := p.Functions[1].Leftovers; got != want {
+		if got := p.Functions[1].DynamicDepth; got != want {
 			t.Errorf("%s: %d leftovers, want %d", body, got, want)
 		}
 	}
@@ -117,39 +116,4 @@ func TestHeaderlessLoopsAreFound(t *testing.T) {
 	if p, _ := Analyse(m, Options{}); len(p.loops) != 3 {
 		t.Errorf("found %d parts of loops", len(p.loops))
 	}
-}
-
-func TestDominatorsAgreeWithTheirDefinition(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 500 {
-		blocks := make([]*Block, 12)
-		for i := range blocks {
-			blocks[i] = &Block{index: i}
-		}
-		for _, b := range blocks {
-			b.Next, b.Target = blocks[random.IntN(len(blocks))], blocks[random.IntN(len(blocks))]
-		}
-		numberDominators(blocks)
-		all := reachable(blocks[0], nil)
-		for x := range all {
-			around := reachable(blocks[0], x)
-			for y := range all {
-				if got := x.from <= y.from && y.to <= x.to; got == around[y] {
-					t.Fatalf("block %d dominates %d: %t", x.index, y.index, got)
-				}
-			}
-		}
-	}
-}
-
-func reachable(entry, avoided *Block) map[*Block]bool {
-	seen := map[*Block]bool{}
-	flood([]*Block{entry}, func(b *Block, revisit func(*Block)) {
-		if b != avoided && !seen[b] {
-			seen[b] = true
-			revisit(b.Next)
-			revisit(b.Target)
-		}
-	})
-	return seen
 }

@@ -52,7 +52,7 @@ func (p *Program) loopOver(iterator *Variable) *Loop {
 		iterator.Loads[0] == l.Test && p.callsMethod(l.Test+1, "hasNext") && p.IsSet(l.Test) &&
 		p.Is(l.Test+LoopStep, bytecode.JumpFalse) && p.Straight(l.Test, LoopStep+1) &&
 		iterator.Loads[1] == l.Advance && p.callsMethod(l.Advance+1, "next") &&
-		p.jumpsTo[l.Advance] == 0 && p.Straight(l.Advance, LoopStep) &&
+		p.graph.JumpsTo(l.Advance) == 0 && p.Straight(l.Advance, LoopStep) &&
 		p.FunctionAt(l.Advance) == iterator.Owner
 	if !found {
 		return nil

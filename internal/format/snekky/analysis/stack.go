@@ -6,7 +6,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 )
 
-// Unbounded is the Leftovers of a function that needs a real stack for them.
+// Unbounded is the DynamicDepth of a function that needs a real stack.
 const Unbounded = 5
 
 // patience is how often a block's height may fall before it is taken as zero.
@@ -14,8 +14,8 @@ const patience = 2
 
 // measureStack splits the operand stack of f in two. Where paths of different
 // heights meet, the values that all have on top stay static, and the taller
-// paths push the rest onto the leftovers. An instruction that finds the static
-// part empty takes from those. Most functions never do.
+// paths push the rest onto the dynamic stack. An instruction that finds the static
+// part empty takes from that. Most functions never do.
 func (p *Program) measureStack(f *Function) {
 	falls := map[*Block]int{}
 	f.Blocks[0].Height = f.Params
@@ -39,14 +39,14 @@ func (p *Program) measureStack(f *Function) {
 	})
 	f.Blocks = slices.DeleteFunc(f.Blocks, func(b *Block) bool { return b.Height < 0 })
 	if uneven {
-		f.Leftovers = p.countLeftovers(f.Blocks)
+		f.DynamicDepth = p.dynamicDepth(f.Blocks)
 	}
 }
 
 // An effect is what a block does to the stack.
 type effect struct {
 	height int // of the static part, afterwards
-	taken  int // from the leftovers, up to Unbounded
+	taken  int // from the dynamic stack, up to Unbounded
 }
 
 func (p *Program) effect(b *Block) effect {
@@ -65,9 +65,9 @@ func (p *Program) effect(b *Block) effect {
 	return e
 }
 
-// countLeftovers bounds, at the start of each block, how many leftovers there
+// dynamicDepth bounds, at the start of each block, how many dynamic values there
 // can be and how many can still be taken. Only the lesser number matters.
-func (p *Program) countLeftovers(blocks []*Block) int {
+func (p *Program) dynamicDepth(blocks []*Block) int {
 	type bounds struct {
 		effect
 		supply, demand int

@@ -17,15 +17,15 @@ var hashMethods = []Builtin{
 
 var arrayMethods = []Builtin{
 	toString, iterate,
-	{"length", "", aNumber, 0, func(_ *runtime, self value, _ args) value { return integer(object.AsArray(self).Len()) }},
+	{"length", "", aNumber, 0, func(_ *runtime, self value, _ args) value { return integer(self.AsArray().Len()) }},
 	{"clone", "", anArray, 0, clone},
 	{"push", "v", aNumber, object.ArrayClasses, func(r *runtime, self value, a args) value {
-		object.AsArray(self).Push(r.m, a[0])
-		return integer(object.AsArray(self).Len())
+		self.AsArray().Push(r.m, a[0])
+		return integer(self.AsArray().Len())
 	}},
 	{"unshift", "v", aNumber, object.ArrayClasses, func(r *runtime, self value, a args) value {
-		object.AsArray(self).Unshift(r.m, a[0])
-		return integer(object.AsArray(self).Len())
+		self.AsArray().Unshift(r.m, a[0])
+		return integer(self.AsArray().Len())
 	}},
 	{"pop", "", anything, object.ArrayClasses, func(r *runtime, self value, _ args) value { return r.filled(self, "pop").Pop() }},
 	{"shift", "", anything, object.ArrayClasses, func(r *runtime, self value, _ args) value { return r.filled(self, "shift").Shift() }},
@@ -43,18 +43,18 @@ var arrayMethods = []Builtin{
 	{"sort", "f", null, ir.Everything, sortElements},
 }
 
-func (r *runtime) filled(v value, method string) object.Array {
-	if object.AsArray(v).Len() == 0 {
+func (r *runtime) filled(v value, method string) dynamic.Array {
+	if v.AsArray().Len() == 0 {
 		r.m.Trapf("%s", EmptyArray(method))
 	}
-	return object.AsArray(v)
+	return v.AsArray()
 }
 
 func concatArrays(r *runtime, self value, a args) value {
 	first, second := fields(self), fields(a[0])
-	both := object.NewArray(r.m, len(first)+len(second))
-	vm.Copy(r.m, both.Elements(), first)
-	vm.Copy(r.m, both.Elements()[len(first):], second)
+	both := r.newArray(len(first) + len(second))
+	vm.Copy(r.m, both.Items(), first)
+	vm.Copy(r.m, both.Items()[len(first):], second)
 	return both.Value()
 }
 
@@ -83,9 +83,9 @@ func containsElement(r *runtime, self value, a args) value {
 // fill lengthens the array to the end that it is given, even if it sets no element.
 func fill(r *runtime, self value, a args) value {
 	from, to := max(whole(a[1]), 0), whole(a[2])
-	object.AsArray(self).Pad(r.m, to)
+	self.AsArray().Pad(r.m, to)
 	if from < to {
-		object.Fill(r.m, fields(self)[from:to], a[0])
+		dynamic.Fill(r.m, fields(self)[from:to], a[0])
 	}
 	return self
 }
@@ -93,10 +93,10 @@ func fill(r *runtime, self value, a args) value {
 // visit calls f with each element for as long as use asks for more. The length
 // is read afresh each time, since f may change it.
 func (r *runtime) visit(self, f value, use func(element, result value) bool) {
-	a, scope := object.AsArray(self), r.m.Scope()
+	a, scope := self.AsArray(), r.m.Scope()
 	for i := 0; i < a.Len(); i++ {
 		r.m.Drop(scope)
-		element := a.Elements()[i]
+		element := a.Items()[i]
 		r.m.Keep(uint64(element))
 		if !use(element, r.call(f, element)) {
 			return
@@ -106,13 +106,13 @@ func (r *runtime) visit(self, f value, use func(element, result value) bool) {
 
 func (r *runtime) returned(result value, want ir.Tag, method string) value {
 	if result.Tag() != want {
-		r.m.Trapf("%s", WrongType(CallbackResult(method), want, result.Tag()))
+		r.m.Trapf("%s", Mismatch(CallbackResult(method), object.OneOf(want), result))
 	}
 	return result
 }
 
-func (r *runtime) roomy(like value) object.Array {
-	return object.EmptyArray(r.m, object.AsArray(like).Len())
+func (r *runtime) roomy(like value) dynamic.Array {
+	return dynamic.NewArray(r.m, 0, like.AsArray().Len())
 }
 
 func mapElements(r *runtime, self value, a args) value {
@@ -125,7 +125,7 @@ func mapElements(r *runtime, self value, a args) value {
 }
 
 func filter(r *runtime, self value, a args) value {
-	chosen := object.NewArray(r.m, 0)
+	chosen := r.newArray(0)
 	r.visit(self, a[0], func(element, result value) bool {
 		if r.returned(result, dynamic.TagBool, "filter") == dynamic.True {
 			chosen.Push(r.m, element)
@@ -147,7 +147,7 @@ func every(r *runtime, self value, a args) value {
 // sortElements is a bottom-up merge sort of a copy, so that a function that is
 // inconsistent, or changes the array, can do no harm.
 func sortElements(r *runtime, self value, a args) value {
-	room := r.sortRoom(self).Elements()
+	room := r.sortRoom(self).Items()
 	from, to := room[:len(room)/2], room[len(room)/2:]
 	scope := r.m.Scope()
 	before := func(x, y value) bool {
@@ -163,14 +163,14 @@ func sortElements(r *runtime, self value, a args) value {
 	return r.takeSorted(self, from)
 }
 
-func (r *runtime) sortRoom(self value) object.Array {
-	room := object.NewArray(r.m, 2*len(fields(self)))
-	vm.Copy(r.m, room.Elements(), fields(self))
+func (r *runtime) sortRoom(self value) dynamic.Array {
+	room := r.newArray(2 * len(fields(self)))
+	vm.Copy(r.m, room.Items(), fields(self))
 	return room
 }
 
 func (r *runtime) takeSorted(self value, sorted []value) value {
-	object.AsArray(self).Pad(r.m, len(sorted))
+	self.AsArray().Pad(r.m, len(sorted))
 	vm.Copy(r.m, fields(self), sorted)
 	return dynamic.Nil
 }

@@ -11,7 +11,7 @@ import (
 
 // An eventLoop is a queue of tasks and the timers that will add to it.
 type eventLoop struct {
-	queue   object.Array // of arrays: a task, then its operands
+	queue   dynamic.Array // of arrays: a task, then its operands
 	timers  timers
 	started int // how many timers have been
 	serving bool
@@ -38,7 +38,7 @@ const (
 const timerCost = 64
 
 type timer struct {
-	state    object.Array
+	state    dynamic.Array
 	deadline time.Time
 	order    int
 }
@@ -52,15 +52,15 @@ func (t timers) Less(i, j int) bool {
 }
 func (t timers) Swap(i, j int) {
 	t[i], t[j] = t[j], t[i]
-	t[i].state.Elements()[slotField], t[j].state.Elements()[slotField] = integer(i), integer(j)
+	t[i].state.Items()[slotField], t[j].state.Items()[slotField] = integer(i), integer(j)
 }
 func (t *timers) Push(x any) {
 	*t = append(*t, x.(timer))
-	x.(timer).state.Elements()[slotField] = integer(len(*t) - 1)
+	x.(timer).state.Items()[slotField] = integer(len(*t) - 1)
 }
 func (t *timers) Pop() any {
 	last := len(*t) - 1
-	(*t)[last].state.Elements()[slotField] = dynamic.Nil
+	(*t)[last].state.Items()[slotField] = dynamic.Nil
 	*t = (*t)[:last]
 	return nil
 }
@@ -98,9 +98,9 @@ var emitterMembers = []Builtin{
 	{"attachEventListener", "sf", null, 0, func(r *runtime, self value, a args) value {
 		byName := object.AsHash(fields(self)[0])
 		if listeners := byName.Get(a[0].AsString()); listeners != dynamic.Absent {
-			object.AsArray(listeners).Push(r.m, a[1])
+			listeners.AsArray().Push(r.m, a[1])
 		} else {
-			byName.Set(r.m, a[0].AsString(), object.ArrayOf(r.m, a[1]).Value())
+			byName.Set(r.m, a[0].AsString(), dynamic.ArrayOf(r.m, a[1]).Value())
 		}
 		return dynamic.Nil
 	}},
@@ -128,18 +128,18 @@ func attach(r *runtime, _ value, a args) value {
 }
 
 func (r *runtime) schedule(delay, callback, repeats value) value {
-	state := object.ArrayOf(r.m, callback, delay, repeats, dynamic.Nil)
+	state := dynamic.ArrayOf(r.m, callback, delay, repeats, dynamic.Nil)
 	r.enqueue(timerTask, state.Value())
 	return r.objectOver(timerGroup, state).Value()
 }
 
 func (r *runtime) enqueue(t task, operands ...value) value {
 	if r.events.queue == 0 {
-		r.events.queue = object.NewArray(r.m, 0)
+		r.events.queue = r.newArray(0)
 	}
-	item := object.NewArray(r.m, 1+len(operands))
-	item.Elements()[0] = integer(int(t))
-	copy(item.Elements()[1:], operands)
+	item := r.newArray(1 + len(operands))
+	item.Items()[0] = integer(int(t))
+	copy(item.Items()[1:], operands)
 	r.events.queue.Push(r.m, item.Value())
 	return dynamic.Nil
 }
@@ -182,7 +182,7 @@ func (r *runtime) perform(t task, operands []value, now time.Time) time.Time {
 		r.call(operands[0], operands[1:]...)
 	case dispatchTask:
 		if listeners := object.AsHash(operands[0]).Get(operands[1].AsString()); listeners != dynamic.Absent {
-			for _, listener := range object.ArrayOf(r.m, fields(listeners)...).Elements() {
+			for _, listener := range dynamic.ArrayOf(r.m, fields(listeners)...).Items() {
 				r.call(listener, operands[2])
 			}
 		}
@@ -193,7 +193,7 @@ func (r *runtime) perform(t task, operands []value, now time.Time) time.Time {
 		if state := fields(operands[0]); state[callbackField] != dynamic.Nil {
 			r.m.Charge(timerCost)
 			r.events.started++
-			heap.Push(&r.events.timers, timer{object.AsArray(operands[0]), now.Add(duration(state[delayField], time.Millisecond)), r.events.started})
+			heap.Push(&r.events.timers, timer{operands[0].AsArray(), now.Add(duration(state[delayField], time.Millisecond)), r.events.started})
 		}
 		return now
 	}
@@ -213,7 +213,7 @@ func (r *runtime) expire() {
 	} else if wait > 0 {
 		r.m.Sleep(wait)
 	}
-	state := first.state.Elements()
+	state := first.state.Items()
 	r.enqueue(callTask, state[callbackField])
 	if state[repeatsField] == dynamic.False {
 		r.stopTimer(0)

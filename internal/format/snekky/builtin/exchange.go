@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
@@ -14,15 +15,11 @@ import (
 
 func embedderBuiltin(f *exchange.Function) Builtin {
 	return Builtin{bytecode.HostMember(f.Name), strings.Repeat("v", len(f.Params)), anything, ir.Everything, func(r *runtime, _ value, a args) value {
-		given := a[0]
-		if len(f.Params) <= MaxArgs {
-			given = object.ArrayOf(r.m, a[:len(f.Params)]...).Value()
+		given := a[:min(len(f.Params), MaxArgs)]
+		if len(f.Params) > MaxArgs {
+			given = fields(a[0])
 		}
-		out := r.m.NewExport()
-		defer out.Close()
-		list, err := export(out, given, -1)
-		r.check(f.Name, err)
-		result, err := r.receiveValue(r.m.CallGo(f, list.Items), 0)
+		result, err := copier.CallGo(r.m, f, slices.Clone(given))
 		r.check(f.Name, err)
 		return result
 	}}
@@ -39,71 +36,34 @@ func (l *Library) Call(m *vm.Machine, name string, callee value, given []exchang
 		return exchange.Value{}, fmt.Errorf("%s: %s", name, WrongCount(params, len(given)))
 	}
 	m.Keep(uint64(callee))
-	list, err := r.receiveValue(exchange.Value{Kind: exchange.List, Items: given}, -1)
+	list, err := copier.Import(m, given...)
 	if err != nil {
 		return exchange.Value{}, err
 	}
-	result := r.call(callee, fields(list)...)
+	result := r.call(callee, list.Items()...)
 	if m.Context.SP == 0 {
 		r.serveEvents()
 	}
-	out := m.NewExport()
-	defer out.Close()
-	return export(out, result, 0)
+	return copier.Result(m, result)
 }
 
-func export(e *vm.Export, v value, depth int) (out exchange.Value, err error) {
-	var items []value
-	switch v.Tag() {
-	case dynamic.TagNumber:
-		return exchange.Value{Kind: exchange.Float, Float: v.Float()}, nil
-	case dynamic.TagBool:
-		return exchange.Value{Kind: exchange.Bool, Int: int64(v.Payload())}, nil
-	case dynamic.TagString:
-		return exchange.Value{Kind: exchange.String, Text: e.Text(v.AsString().View())}, nil
-	case object.TagClosure:
-		return out, dynamic.ErrFunction
-	case object.TagArray:
-		out.Kind, items = exchange.List, fields(v)
-	case object.TagHash:
-		out.Kind, items = exchange.Map, object.AsHash(v).Values()
-	default:
-		return out, nil
-	}
-	out.Items = e.Items(len(items), depth)
-	for i := 0; i < len(items) && err == nil; i++ {
-		if out.Kind == exchange.Map {
-			out.Keys = append(out.Keys, e.Text(object.AsHash(v).Keys().List()[i].AsString().View()))
+var copier = dynamic.Exchange{
+	Open: func(_ *vm.Machine, v value) (kind exchange.Kind, keys, items []value) {
+		switch v.Tag() {
+		case object.TagArray:
+			return exchange.List, nil, fields(v)
+		case object.TagHash:
+			return exchange.Map, object.AsHash(v).Keys().List(), object.AsHash(v).Values()
 		}
-		out.Items[i], err = export(e, items[i], depth+1)
-	}
-	return out, err
-}
-
-func (r *runtime) receiveValue(v exchange.Value, depth int) (value, error) {
-	if v.Kind != exchange.List && v.Kind != exchange.Map {
-		return dynamic.ImportScalar(r.m, v), nil
-	}
-	if depth >= exchange.MaxDepth {
-		return 0, dynamic.ErrTooDeep
-	}
-	items := object.NewArray(r.m, len(v.Items))
-	scope := r.m.Scope()
-	for i, item := range v.Items {
-		var err error
-		items.Elements()[i], err = r.receiveValue(item, depth+1)
-		if err != nil {
-			return 0, err
+		return kind, nil, nil
+	},
+	NewArray: func(m *vm.Machine, length int) dynamic.Array { return dynamic.NewArray(m, length, length) },
+	NewMap: func(m *vm.Machine, keys []string, items dynamic.Array) value {
+		r := runtimes.Of(m)
+		h := r.newHash()
+		for i, key := range keys {
+			h.Set(m, r.intern(key), items.Items()[i])
 		}
-		r.m.Drop(scope)
-		r.m.Poll()
-	}
-	if v.Kind == exchange.List {
-		return items.Value(), nil
-	}
-	h := r.newHash()
-	for i, key := range v.Keys {
-		h.Set(r.m, r.intern(key), items.Elements()[i])
-	}
-	return h.Value(), nil
+		return h.Value()
+	},
 }

@@ -6,9 +6,9 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -23,9 +23,9 @@ const (
 
 var httpMembers = []Builtin{
 	{"Client", "s", aHash, 0, func(r *runtime, _ value, a args) value {
-		state := object.ArrayOf(r.m, a[0], object.NewArray(r.m, 0).Value(), object.NewArray(r.m, 0).Value(), dynamic.Nil, dynamic.Nil)
-		state.Elements()[ownerField] = r.objectOver(clientGroup, state).Value()
-		return state.Elements()[ownerField]
+		state := dynamic.ArrayOf(r.m, a[0], r.newArray(0).Value(), r.newArray(0).Value(), dynamic.Nil, dynamic.Nil)
+		state.Items()[ownerField] = r.objectOver(clientGroup, state).Value()
+		return state.Items()[ownerField]
 	}},
 }
 
@@ -33,8 +33,8 @@ func ignore(*runtime, value, args) value { return dynamic.Nil }
 
 func appendTo(field int) func(*runtime, value, args) value {
 	return func(r *runtime, self value, a args) value {
-		list := object.AsArray(fields(self)[field])
-		list.Reserve(r.m, list.Len()+2)
+		list := fields(self)[field].AsArray()
+		list.Reserve(r.m, list.Len()+2, heap.Scanned)
 		list.Push(r.m, a[0])
 		list.Push(r.m, a[1])
 		return dynamic.Nil

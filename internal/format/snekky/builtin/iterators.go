@@ -29,7 +29,7 @@ var iteratorMembers = []Builtin{
 
 func hasNext(state []value) bool {
 	if subject := state[subjectField]; subject.Tag() == object.TagArray {
-		return whole(state[positionField]) < object.AsArray(subject).Len()
+		return whole(state[positionField]) < subject.AsArray().Len()
 	}
 	return state[positionField].Float() < state[endField].Float()
 }
@@ -42,13 +42,13 @@ func next(r *runtime, self value, _ args) value {
 	at, step := int(item.Float()), 1
 	switch subject.Tag() {
 	case object.TagArray:
-		item = object.ArrayOf(r.m, r.index(subject, item), item).Value()
+		item = dynamic.ArrayOf(r.m, r.index(subject, item), item).Value()
 	case object.TagHash:
 		if !hasNext(state) {
 			return dynamic.Nil
 		}
 		h := object.AsHash(subject)
-		item = object.ArrayOf(r.m, h.Values()[at], h.Keys().List()[at]).Value()
+		item = dynamic.ArrayOf(r.m, h.Values()[at], h.Keys().List()[at]).Value()
 	case dynamic.TagString:
 		character := r.characterAt(subject.AsString(), at)
 		item, step = character.Value(), character.Len()

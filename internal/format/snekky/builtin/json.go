@@ -88,7 +88,7 @@ func (d *decoder) value(depth int) value {
 	case d.accept(`"`):
 		return d.newString(d.quoted())
 	case d.accept("["):
-		a := object.NewArray(d.m, 0)
+		a := d.newArray(0)
 		d.items("]", depth, func(depth int) { a.Push(d.m, d.value(depth)) })
 		return a.Value()
 	case d.accept("{"):

@@ -13,6 +13,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
@@ -43,13 +44,13 @@ type Builtin struct {
 
 // The usual results.
 const (
-	aNumber  = ir.Tags(1 << dynamic.TagNumber)
-	aBoolean = ir.Tags(1 << dynamic.TagBool)
-	aString  = ir.Tags(1 << dynamic.TagString)
-	anArray  = ir.Tags(1 << object.TagArray)
+	aNumber  = dynamic.Numbers
+	aBoolean = dynamic.Booleans
+	aString  = dynamic.Strings
+	anArray  = dynamic.Arrays
 	aHash    = ir.Tags(1 << object.TagHash)
-	null     = ir.Tags(1 << dynamic.TagNil)
-	anything = ir.AnyTag &^ (1 << dynamic.TagAbsent)
+	null     = dynamic.Nils
+	anything = aNumber | aBoolean | aString | anArray | aHash | null | 1<<object.TagClosure
 )
 
 // waits stands for what a builtin writes if it lets other threads run: nothing
@@ -78,7 +79,7 @@ func ParamTag(letter byte) (tag ir.Tag, checked bool) {
 type group uint8
 
 const (
-	sysGroup group = 8 + iota
+	sysGroup group = ir.NumTags + iota
 	mathGroup
 	numberGroup
 	objectGroup
@@ -163,7 +164,7 @@ type Literal struct {
 
 // New returns the library of a dialect, with the embedding program's functions.
 func New(headerless bool, hosts []*exchange.Function) *Library {
-	l := &Library{Strings: map[string]int64{}, Trampolines: map[int]uint32{}, Literals: map[uint32]Literal{},
+	l := &Library{Trampolines: map[int]uint32{}, Literals: map[uint32]Literal{},
 		headerless: headerless, groups: catalogue}
 	if headerless {
 		l.groups[sysGroup], l.groups[rangeGroup] = without(sysMembers, "time"), without(rangeMembers, "includes")
@@ -230,15 +231,13 @@ func (l *Library) Host(id ID) *ir.Host {
 		writes = 0
 	}
 	return &ir.Host{
-		Name: b.Name, Params: tagged(1 + count), Result: ir.Tagged, Tags: b.result,
+		Name: b.Name, Params: tagged.Params(1 + count), Result: ir.Tagged, Tags: b.result,
 		Writes: writes, Reenters: writes == ir.Everything,
 		Call: func(m *vm.Machine, words []uint64) uint64 {
 			return uint64(b.run(l.on(m), value(words[0]), argsOf(words[1:])))
 		},
 	}
 }
-
-func tagged(count int) []ir.Type { return slices.Repeat([]ir.Type{ir.Tagged}, count) }
 
 func argsOf(words []uint64) (a args) {
 	for i, word := range words {

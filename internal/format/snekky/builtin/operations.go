@@ -3,7 +3,9 @@ package builtin
 import (
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -16,8 +18,6 @@ const (
 	Index         Operation = iota // target, key: target[key]
 	AssignElement                  // target, key, v: target[key] = v, for a key that is no String
 	AssignMember                   // the same for one that is
-	Equal                          // x, y: x == y
-	HashString                     // s: gives s its hash
 	Grow                           // array: makes room for one more element
 	Roomy                          // array: an empty array with room for as many elements
 	SortRoom                       // array: a copy of the elements, and room for as many more
@@ -46,14 +46,9 @@ var operations = [...]struct {
 	AssignElement: {"assignElement", 0, object.ArrayClasses, assign},
 	AssignMember:  {"assignMember", 0, object.HashClasses | 1<<object.ArrayStorage, assign},
 
-	Equal: {"equal", aBoolean, 0, func(r *runtime, w []uint64) value { return dynamic.Bool(r.equal(value(w[0]), value(w[1]), 0)) }},
-	HashString: {"hashString", 0, 1 << dynamic.StringHash, func(_ *runtime, w []uint64) value {
-		value(w[0]).AsString().Hash()
-		return 0
-	}},
 	Grow: {"grow", 0, 1 << object.ArrayStorage, func(r *runtime, w []uint64) value {
-		a := object.AsArray(value(w[0]))
-		a.Reserve(r.m, a.Len()+1)
+		a := value(w[0]).AsArray()
+		a.Reserve(r.m, a.Len()+1, heap.Scanned)
 		return 0
 	}},
 	Roomy:    {"roomy", anArray, 0, func(r *runtime, w []uint64) value { return r.roomy(value(w[0])).Value() }},
@@ -73,7 +68,7 @@ var operations = [...]struct {
 	CallBuiltin: {"callBuiltin", anything, ir.Everything, func(r *runtime, w []uint64) value {
 		return r.callBuiltin(object.AsClosure(value(w[0])), argsOf(w[1:]))
 	}},
-	Concat: {"concat", aString, 0, (*runtime).concat},
+	Concat: {"concat", aString, 0, func(r *runtime, w []uint64) value { return dynamic.Join(r.m, dynamic.Arguments(w), spell).Value() }},
 	Echo: {"echo", 0, 0, func(r *runtime, w []uint64) value {
 		if value(w[0]) != dynamic.Nil {
 			r.println(value(w[0]))
@@ -86,7 +81,7 @@ var operations = [...]struct {
 // Operation returns a host that carries out an operation on so many operands.
 func (l *Library) Operation(o Operation, operands int) *ir.Host {
 	op := &operations[o]
-	h := &ir.Host{Name: op.name, Params: tagged(operands), Tags: op.result, Writes: op.writes, Reenters: op.writes == ir.Everything,
+	h := &ir.Host{Name: op.name, Params: tagged.Params(operands), Tags: op.result, Writes: op.writes, Reenters: op.writes == ir.Everything,
 		Call: func(m *vm.Machine, words []uint64) uint64 { return uint64(op.run(l.on(m), words)) }}
 	if op.result != 0 {
 		h.Result = ir.Tagged
@@ -100,13 +95,13 @@ func assign(r *runtime, w []uint64) value {
 }
 
 func gather(r *runtime, w []uint64) value {
-	stack, count := object.AsArray(value(w[0])), int(value(w[1]).Float())
+	stack, count := value(w[0]).AsArray(), int(value(w[1]).Float())
 	if count > stack.Len() {
 		r.m.Trapf(MissingOperand)
 	}
-	taken := object.NewArray(r.m, count)
+	taken := r.newArray(count)
 	for i := range count {
-		taken.Elements()[i] = stack.Pop()
+		taken.Items()[i] = stack.Pop()
 		r.m.Poll()
 	}
 	return taken.Value()
@@ -117,7 +112,7 @@ func pair(r *runtime, w []uint64) value {
 	for i := len(taken) - 1; i > 0; i -= 2 {
 		key := taken[i]
 		if key.Tag() != dynamic.TagString {
-			r.m.Trapf("%s", WrongType("the key of a hash", dynamic.TagString, key.Tag()))
+			r.m.Trapf("%s", Mismatch("the key of a hash", "a String", key))
 		}
 		if h.Get(key.AsString()) == dynamic.Absent {
 			h.Set(r.m, key.AsString(), taken[i-1])
@@ -126,6 +121,9 @@ func pair(r *runtime, w []uint64) value {
 	}
 	return h.Value()
 }
+
+// Equal reports whether x == y.
+func (l *Library) Equal(m *vm.Machine, x, y value) bool { return l.on(m).equal(x, y, 0) }
 
 func (r *runtime) equal(x, y value, depth int) bool {
 	if x.Tag() != y.Tag() {
@@ -177,7 +175,7 @@ func (r *runtime) clone(v value, depth int) value {
 	var inside []value
 	switch v.Tag() {
 	case object.TagArray:
-		v = object.ArrayOf(r.m, fields(v)...).Value()
+		v = dynamic.ArrayOf(r.m, fields(v)...).Value()
 		inside = fields(v)
 	case object.TagHash:
 		v = object.AsHash(v).Copy(r.m).Value()

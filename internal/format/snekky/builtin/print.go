@@ -8,12 +8,10 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
-
-// longestScalar is room for the printed form of a number, a Boolean or null.
-const longestScalar = 32
 
 // appendNumber writes the shortest decimal that reads back as x, as ECMAScript does.
 func appendNumber(b []byte, x float64) []byte {
@@ -44,7 +42,7 @@ func appendScalar(b []byte, v value) []byte {
 	return append(b, "null"...)
 }
 
-func isScalar(v value) bool { return v.Tag() < dynamic.TagString }
+func isScalar(v value) bool { return v.Tag() == dynamic.TagNumber || v.Tag() >= ir.FirstImmediate }
 
 func (l *Library) functionText(code object.Code) string {
 	switch {
@@ -131,6 +129,8 @@ func (r *runtime) printed(v value) []byte {
 	return text.Bytes()
 }
 
+func spell(m *vm.Machine, v value) []byte { return runtimes.Of(m).printed(v) }
+
 func (r *runtime) println(v value) {
 	r.m.Print(r.printed(v))
 	r.m.PrintString("\n")
@@ -141,35 +141,6 @@ func (r *runtime) toString(v value) dynamic.String {
 		return v.AsString()
 	}
 	return dynamic.NewString(r.m, r.printed(v))
-}
-
-// concat joins printed forms. It gathers the short ones, so that a chain of
-// them makes one string and adds to a long one only once.
-func (r *runtime) concat(parts []uint64) value {
-	var result dynamic.String
-	short := r.scratch[:0]
-	for i, word := range parts {
-		switch v, room := value(word), cap(short)-len(short); {
-		case isScalar(v) && room >= longestScalar:
-			short = appendScalar(short, v)
-		case v.Tag() == dynamic.TagString && v.AsString().Len() <= min(room, longestScalar*2):
-			short = append(short, v.AsString().Bytes()...)
-		case i == 0:
-			result = r.toString(v)
-		default:
-			result, short = r.extend(result, short), short[:0]
-			result = dynamic.Concat(r.m, result, r.toString(v))
-		}
-	}
-	return r.extend(result, short).Value()
-}
-
-// extend returns s, which may be 0 for nothing, followed by text.
-func (r *runtime) extend(s dynamic.String, text []byte) dynamic.String {
-	if s == 0 {
-		return dynamic.NewString(r.m, text)
-	}
-	return dynamic.Append(r.m, s, text)
 }
 
 // Describe returns a short form of a value for a debugger, with strings in

@@ -26,7 +26,7 @@ type runtime struct {
 	events     eventLoop
 	regexes    map[regexKey]regex
 	regexBytes int64 // charged for those
-	sockets    map[object.Array]*socket
+	sockets    map[dynamic.Array]*socket
 	nesting    int // of builtins that builtins have called
 	words      []uint64
 	scratch    [256]byte
@@ -91,6 +91,8 @@ func (r *runtime) intern(text string) dynamic.String {
 
 func (r *runtime) newString(text []byte) value { return dynamic.NewString(r.m, text).Value() }
 
+func (r *runtime) newArray(length int) dynamic.Array { return dynamic.NewArray(r.m, length, length) }
+
 func (r *runtime) bind(id ID, self value) value {
 	return object.NewClosure(r.m, r.Code(id), self).Value()
 }
@@ -111,10 +113,10 @@ func (r *runtime) newHash() object.Hash { return object.NewHash(r.m, r.keysOf(0,
 // newObject returns a hash of a group's builtins, all bound to an array of the
 // given fields, which the program never sees.
 func (r *runtime) newObject(g group, fields ...value) object.Hash {
-	return r.objectOver(g, object.ArrayOf(r.m, fields...))
+	return r.objectOver(g, dynamic.ArrayOf(r.m, fields...))
 }
 
-func (r *runtime) objectOver(g group, state object.Array) object.Hash {
+func (r *runtime) objectOver(g group, state dynamic.Array) object.Hash {
 	h := object.NewHash(r.m, r.keysOf(g, r.groups[g]))
 	for place := range h.Values() {
 		h.Values()[place] = r.bind(g.id(place), state.Value())
@@ -123,7 +125,7 @@ func (r *runtime) objectOver(g group, state object.Array) object.Hash {
 }
 
 // fields returns the state of one of the library's objects.
-func fields(self value) []value { return object.AsArray(self).Elements() }
+func fields(self value) []value { return self.AsArray().Items() }
 
 // descend counts a level of a walk through data.
 func (r *runtime) descend(depth int, act string) int {
@@ -149,15 +151,15 @@ func WrongCount(params, given int) string {
 	return fmt.Sprintf("the function takes %d arguments, but is given %d", params, given)
 }
 
-// WrongType is the error of a value, which what describes, that has the wrong tag.
-func WrongType(what string, want, got ir.Tag) string {
-	return fmt.Sprintf("%s must be %s, not %s", what, object.OneOf(want), object.OneOf(got))
+// Mismatch is the error of a value, which what describes, that has the wrong type.
+func Mismatch(what, wanted string, got value) string {
+	return fmt.Sprintf("%s must be %s, not %s", what, wanted, object.OneOf(got.Tag()))
 }
 
-// Argument describes an argument of b, counting from 0, for WrongType.
+// Argument describes an argument of b, counting from 0, for Mismatch.
 func (b *Builtin) Argument(i int) string { return fmt.Sprintf("argument %d of %s", i+1, b.Name) }
 
-// CallbackResult describes what a method's function returns, for WrongType.
+// CallbackResult describes what a method's function returns, for Mismatch.
 func CallbackResult(method string) string { return "the result of the function given to " + method }
 
 // EmptyArray is the error of taking an element from an array that has none.
@@ -179,7 +181,7 @@ func (r *runtime) call(callee value, given ...value) value {
 	var a args
 	copy(a[:], given)
 	if len(given) > MaxArgs {
-		a[0] = object.ArrayOf(r.m, given...).Value()
+		a[0] = dynamic.ArrayOf(r.m, given...).Value()
 	}
 	r.descendCall()
 	defer func() { r.nesting-- }()
@@ -212,7 +214,7 @@ func (r *runtime) callBuiltin(c object.Closure, a args) value {
 	b := r.Builtin(ID(c.Code().Builtin))
 	for i := range min(len(b.Params), MaxArgs) {
 		if want, checked := ParamTag(b.Params[i]); checked && a[i].Tag() != want {
-			r.m.Trapf("%s", WrongType(b.Argument(i), want, a[i].Tag()))
+			r.m.Trapf("%s", Mismatch(b.Argument(i), object.OneOf(want), a[i]))
 		}
 	}
 	return b.run(r, c.Bound(), a)
@@ -232,7 +234,7 @@ func (r *runtime) index(target, key value) value {
 	case key.Tag() == dynamic.TagString:
 		return r.member(target, key.AsString())
 	case key.Tag() == dynamic.TagNumber && target.Tag() == object.TagArray:
-		if elements, i := object.AsArray(target).Elements(), whole(key); uint(i) < uint(len(elements)) {
+		if elements, i := target.AsArray().Items(), whole(key); uint(i) < uint(len(elements)) {
 			return elements[i]
 		}
 	}
@@ -245,7 +247,7 @@ func (r *runtime) member(target value, name dynamic.String) value {
 	case members != nil:
 		places[0] = *members
 	case target.Tag() == object.TagArray:
-		places[0] = object.AsArray(target).Members()
+		places[0] = object.Hash(target.AsArray().Annex())
 	case target.Tag() == object.TagHash:
 		places = [2]object.Hash{object.AsHash(target), object.AsHash(target).Methods()}
 	case target.Tag() == object.TagClosure:
@@ -274,9 +276,9 @@ func (r *runtime) assign(target, key, v value) {
 	case whole(key) < 0:
 		r.m.Trapf("cannot assign to the negative index %d", whole(key))
 	default:
-		a := object.AsArray(target)
+		a := target.AsArray()
 		a.Pad(r.m, whole(key)+1)
-		a.Elements()[whole(key)] = v
+		a.Items()[whole(key)] = v
 	}
 }
 
@@ -288,11 +290,11 @@ func (r *runtime) setMember(target value, name dynamic.String, v value) {
 		}
 		members.Set(r.m, name, v)
 	case target.Tag() == object.TagArray:
-		a := object.AsArray(target)
-		if a.Members() == 0 {
-			a.SetMembers(r.m, r.newHash())
+		a := target.AsArray()
+		if a.Annex() == 0 {
+			a.SetAnnex(r.m, uint64(r.newHash()))
 		}
-		a.Members().Set(r.m, name, v)
+		object.Hash(a.Annex()).Set(r.m, name, v)
 	case target.Tag() == object.TagHash:
 		object.AsHash(target).Set(r.m, name, v)
 	}

@@ -11,7 +11,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -86,16 +85,16 @@ var socketMembers = []Builtin{
 	}},
 	{"readLine", "", aString | null, waits, receiveLine},
 	{"close", "", null, 0, func(r *runtime, self value, _ args) value {
-		r.sockets[object.AsArray(self)].close()
+		r.sockets[self.AsArray()].close()
 		return dynamic.Nil
 	}},
 }
 
 func (r *runtime) newSocket() (value, *socket) {
-	state, s := object.NewArray(r.m, 0), new(socket)
+	state, s := r.newArray(0), new(socket)
 	r.m.Charge(socketCost)
 	if r.sockets == nil {
-		r.sockets = map[object.Array]*socket{}
+		r.sockets = map[dynamic.Array]*socket{}
 	}
 	r.sockets[state] = s
 	return r.objectOver(socketGroup, state).Value(), s
@@ -106,7 +105,7 @@ func (r *runtime) newSocket() (value, *socket) {
 func (r *runtime) unconnected(what string, self value, a args) (*socket, string) {
 	r.m.RequireNet(what)
 	r.m.Flush()
-	s := r.sockets[object.AsArray(self)]
+	s := r.sockets[self.AsArray()]
 	if s.conn != nil || s.listening {
 		r.m.Trapf("%s: the socket is in use already", what)
 	}
@@ -147,7 +146,7 @@ func bindSocket(r *runtime, self value, a args) value {
 
 // listen makes a bound socket a server.
 func (r *runtime) listen(self value) net.Listener {
-	s := r.sockets[object.AsArray(self)]
+	s := r.sockets[self.AsArray()]
 	switch {
 	case s.listener == nil:
 		r.m.Trapf("the socket is not bound to an address")
@@ -178,7 +177,7 @@ var errNotConnected = errors.New("the socket is not connected")
 
 // converse runs use with the reader of a connected socket.
 func (r *runtime) converse(self value, use func(*bufio.Reader) error) error {
-	s := r.sockets[object.AsArray(self)]
+	s := r.sockets[self.AsArray()]
 	defer r.m.Lock(&s.reading)()
 	if s.conn == nil {
 		return errNotConnected
@@ -188,7 +187,7 @@ func (r *runtime) converse(self value, use func(*bufio.Reader) error) error {
 }
 
 func (r *runtime) send(self value, data []byte) value {
-	conn := r.sockets[object.AsArray(self)].conn
+	conn := r.sockets[self.AsArray()].conn
 	if conn == nil {
 		r.check("Socket.write", errNotConnected)
 	}

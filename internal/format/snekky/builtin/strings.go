@@ -4,7 +4,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
@@ -167,7 +166,7 @@ func (r *runtime) pieces(text, separator string, use func(start, end int)) {
 }
 
 func split(r *runtime, self value, a args) value {
-	s, parts := self.AsString(), object.NewArray(r.m, 0)
+	s, parts := self.AsString(), r.newArray(0)
 	scope := r.m.Scope()
 	r.pieces(s.View(), a[0].AsString().View(), func(start, end int) {
 		parts.Push(r.m, s.Slice(r.m, start, end).Value())

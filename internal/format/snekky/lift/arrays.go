@@ -4,122 +4,69 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 var notAnArray = tagTrap("not an array", func(got ir.Tag) string { return builtin.NotAssignable(got, dynamic.TagNumber) })
 
-// An array is a value that is known to be one.
-type array struct {
-	emitter
-	value, header *ir.Value
-}
-
-func (e emitter) array(v *ir.Value) array { return array{e, v, e.address(object.TagArray, v)} }
-
-func (a array) lengthField() ir.Address {
-	return ir.Field(a.header, object.LengthField, object.ArrayLength)
-}
-func (a array) dataField() ir.Address {
-	return ir.Field(a.header, object.DataField, object.ArrayStorage)
-}
-func (a array) capacityField() ir.Address {
-	return ir.Field(a.header, object.CapacityField, object.ArrayStorage)
-}
-
-func (a array) length() *ir.Value   { return a.Load(ir.I32, a.lengthField()) }
-func (a array) capacity() *ir.Value { return a.Load(ir.I32, a.capacityField()) }
-
-func (a array) element(i *ir.Value) ir.Address {
-	return word(a.Load(ir.I64, a.dataField()), i, object.Elements)
-}
-
-func (a array) get(i *ir.Value) *ir.Value { return a.Load(ir.Tagged, a.element(i)) }
-
-// within returns the test that an I64 is from 0 up to an I32 length.
-func (e emitter) within(i, length *ir.Value) ir.Test {
-	return e.Compare(ir.LtU, i, e.Unary(ir.ZeroExt, length))
-}
+var arrayMemory = &tagged.ArrayClasses{Length: object.ArrayLength, Start: object.ArrayStorage, Capacity: object.ArrayStorage, Items: object.Elements}
 
 func (e emitter) newArray(elements ...*ir.Value) *ir.Value {
-	return e.arrayOf(len(elements), func(i int) *ir.Value { return elements[i] })
+	return e.NewArray(len(elements), arrayMemory, func(i int) *ir.Value { return elements[i] }).Value()
 }
 
-func (e emitter) arrayOf(length int, element func(i int) *ir.Value) *ir.Value {
-	header := e.Alloc(e.I64(int64(object.ArrayHeader+8*length)), heap.Scanned)
-	a := array{e, e.Box(object.TagArray, header), header}
-	if length > 0 {
-		data, count := e.BinaryConst(ir.Add, header, object.ArrayHeader), e.I32(int32(length))
-		e.Store(a.dataField(), data)
-		e.Store(a.lengthField(), count)
-		e.Store(a.capacityField(), count)
-		for i := range length {
-			e.Store(ir.Field(data, 8*int64(i), object.Elements), element(i))
-		}
-	}
-	return a.value
-}
-
-// push returns the new length.
-func (a array) push(v *ir.Value) *ir.Value {
-	length := a.length()
-	a.If(a.Compare(ir.Lt, length, a.capacity()), nil, func() {
-		a.MarkCold()
-		a.leave(builtin.Grow, a.value)
+// pushElement returns the new length.
+func (e emitter) pushElement(array, v *ir.Value) *ir.Value {
+	a := e.AsArray(array)
+	length := a.Len()
+	e.If(a.HasRoom(length), nil, func() {
+		e.MarkCold()
+		e.callRuntime(builtin.Grow, array)
 	})
-	return a.append(length, v)
+	return a.Append(length, v)
 }
 
-func (a array) append(length, v *ir.Value) *ir.Value {
-	a.Store(a.element(length), v)
-	length = a.BinaryConst(ir.Add, length, 1)
-	a.Store(a.lengthField(), length)
+// filled returns the length of an array, or if that is 0 raises the error given.
+func (e emitter) filled(a tagged.Array, empty string) *ir.Value {
+	length := a.Len()
+	e.Guard(e.CompareConst(ir.Gt, length, 0), e.p.TrapOf(empty))
 	return length
 }
 
-// shorten takes one from the length and returns that, or raises the error given.
-func (a array) shorten(empty string) *ir.Value {
-	length := a.length()
-	a.Guard(a.CompareConst(ir.Gt, length, 0), a.p.trap(empty))
-	length = a.BinaryConst(ir.Sub, length, 1)
-	a.Store(a.lengthField(), length)
-	return length
+func (e emitter) popElement(array *ir.Value, empty string) *ir.Value {
+	a := e.AsArray(array)
+	length := e.BinaryConst(ir.Sub, e.filled(a, empty), 1)
+	a.SetLen(length)
+	last := a.Get(length)
+	e.Store(a.Item(length), e.Tagged(0)) // so that it can be collected
+	return last
 }
 
-func (a array) pop(empty string) *ir.Value {
-	last := a.element(a.shorten(empty))
-	v := a.Load(ir.Tagged, last)
-	a.Store(last, a.Tagged(0))
-	return v
-}
-
-func (a array) shift(empty string) *ir.Value {
-	a.shorten(empty)
-	first := a.element(a.I32(0))
-	v := a.Load(ir.Tagged, first)
-	a.Store(first, a.constant(object.Vacant))
-	a.Store(a.dataField(), a.BinaryConst(ir.Add, first.Base, 8))
-	a.Store(a.capacityField(), a.BinaryConst(ir.Sub, a.capacity(), 1))
-	return v
+func (e emitter) shiftElement(array *ir.Value, empty string) *ir.Value {
+	a := e.AsArray(array)
+	length := e.filled(a, empty)
+	first := a.Get(nil)
+	a.DropFirst(length)
+	return first
 }
 
 // index returns target[key].
 func (e emitter) index(target, key *ir.Value) *ir.Value {
-	if e.brief {
-		return e.outline("index", ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value { return e.index(a[0], a[1]) }, target, key)
+	if e.OptimiseForSize {
+		return e.callStub("index", ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value { return e.index(a[0], a[1]) }, target, key)
 	}
 	return e.Choose(e.Is(key, dynamic.TagNumber),
 		func() *ir.Value { return e.indexByNumber(target, key) },
 		func() *ir.Value {
-			return e.firstOf(e.inHash(target, func() *ir.Value { return e.lookUp(target, key) }),
-				e.seldom(func() *ir.Value { return e.leave(builtin.Index, target, key) }))
+			return e.FirstOf(e.inHash(target, func() *ir.Value { return e.lookUp(target, key) }),
+				e.SlowPath(func() *ir.Value { return e.callRuntime(builtin.Index, target, key) }))
 		})
 }
 
-// inHash is the way for a computed key of a hash, which is seldom taken in a
+// inHash is the path for a computed key of a hash, which is seldom taken in a
 // program that makes no hash itself.
-func (e emitter) inHash(target *ir.Value, emit func() *ir.Value) way {
+func (e emitter) inHash(target *ir.Value, emit func() *ir.Value) tagged.Path {
 	return e.when(target, object.TagHash, func() *ir.Value {
 		if _, known := target.KnownTag(); !known && !e.p.makesHashes {
 			e.MarkCold()
@@ -129,32 +76,32 @@ func (e emitter) inHash(target *ir.Value, emit func() *ir.Value) way {
 }
 
 func (e emitter) indexByNumber(target, key *ir.Value) *ir.Value {
-	return e.firstOf(func(need needs) *ir.Value {
+	return e.FirstOf(func(need tagged.Guard) *ir.Value {
 		if !need(e.Is(target, object.TagArray)) {
 			return nil
 		}
-		a, i := e.array(target), e.Unary(ir.FloatToInt, e.float(key))
-		need(e.within(i, a.length()))
-		return a.get(i)
-	}, e.seldom(func() *ir.Value { return e.leave(builtin.Index, target, key) }))
+		a, i := e.AsArray(target), e.Index(key)
+		need(e.Within(i, a.Len()))
+		return a.Get(i)
+	}, e.SlowPath(func() *ir.Value { return e.callRuntime(builtin.Index, target, key) }))
 }
 
 // assign does target[key] = v.
 func (e emitter) assign(target, key, v *ir.Value) {
-	if _, known := key.KnownTag(); e.brief && !known {
-		e.outline("assign", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
+	if _, known := key.KnownTag(); e.OptimiseForSize && !known {
+		e.callStub("assign", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
 			e.assign(a[0], a[1], a[2])
 			return nil
 		}, target, key, v)
 		return
 	}
 	e.If(e.Is(key, dynamic.TagNumber), func() { e.assignByNumber(target, key, v) }, func() {
-		e.firstOf(e.inHash(target, func() *ir.Value {
+		e.FirstOf(e.inHash(target, func() *ir.Value {
 			e.enter(target, key, v)
 			return nil
-		}), e.seldom(func() *ir.Value {
+		}), e.SlowPath(func() *ir.Value {
 			e.noteOverride(target)
-			e.leave(builtin.AssignMember, target, key, v)
+			e.callRuntime(builtin.AssignMember, target, key, v)
 			return nil
 		}))
 	})
@@ -170,25 +117,25 @@ func (e emitter) noteOverride(target *ir.Value) {
 }
 
 func (e emitter) assignByNumber(target, key, v *ir.Value) {
-	if e.brief {
-		e.outline("assignByNumber", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
+	if e.OptimiseForSize {
+		e.callStub("assignByNumber", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
 			e.assignByNumber(a[0], a[1], a[2])
 			return nil
 		}, target, key, v)
 		return
 	}
 	e.Guard(e.Is(target, object.TagArray), notAnArray)
-	a, i := e.array(target), e.Unary(ir.FloatToInt, e.float(key))
-	length := a.length()
-	e.If(e.within(i, length), func() { e.Store(a.element(i), v) }, func() {
+	a, i := e.AsArray(target), e.Index(key)
+	length := a.Len()
+	e.If(e.Within(i, length), func() { e.Store(a.Item(i), v) }, func() {
 		e.MarkCold()
-		e.firstOf(func(need needs) *ir.Value {
+		e.FirstOf(func(need tagged.Guard) *ir.Value {
 			need(e.Compare(ir.Eq, i, e.Unary(ir.ZeroExt, length)))
-			need(e.Compare(ir.Lt, length, a.capacity()))
-			a.append(length, v)
+			need(a.HasRoom(length))
+			a.Append(length, v)
 			return nil
-		}, always(func() *ir.Value {
-			e.leave(builtin.AssignElement, target, key, v)
+		}, tagged.Always(func() *ir.Value {
+			e.callRuntime(builtin.AssignElement, target, key, v)
 			return nil
 		}))
 	})

@@ -8,6 +8,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
@@ -28,7 +29,7 @@ func (e emitter) closureField(closure *ir.Value, offset int64) *ir.Value {
 // call calls any value.
 func (e emitter) call(callee *ir.Value, args ...*ir.Value) *ir.Value {
 	e.Guard(e.Is(callee, object.TagClosure), notAClosure)
-	closure := e.address(object.TagClosure, callee)
+	closure := e.Payload(object.TagClosure, callee)
 	e.Guard(e.CompareConst(ir.Eq, e.closureField(closure, object.ArityField), int64(len(args))), wrongCount)
 	e.p.trampoline(len(args))
 	handle := e.Load(ir.I32, ir.Field(closure, object.HandleField, object.Fixed))
@@ -38,14 +39,14 @@ func (e emitter) call(callee *ir.Value, args ...*ir.Value) *ir.Value {
 // trampoline makes the code of the builtin closures of an arity, if there are any.
 func (p *program) trampoline(arity int) {
 	hasArity := func(f *exchange.Function) bool { return len(f.Params) == arity }
-	if _, made := p.library.Trampolines[arity]; made || arity > builtin.MaxArgs && !slices.ContainsFunc(p.lifted.Options.Hosts, hasArity) {
+	if _, made := p.library.Trampolines[arity]; made || arity > builtin.MaxArgs && !slices.ContainsFunc(p.Lifted.Options.Hosts, hasArity) {
 		return
 	}
-	f := p.NewFunc(fmt.Sprint("builtin/", arity), append([]ir.Type{ir.I64}, tagged(arity)...), ir.Tagged)
+	f := p.NewFunc(fmt.Sprint("builtin/", arity), append([]ir.Type{ir.I64}, tagged.Params(arity)...), ir.Tagged)
 	p.library.Trampolines[arity] = uint32(p.Handle(f))
-	p.define(f, func(e emitter, args []*ir.Value) *ir.Value {
-		return e.leave(builtin.CallBuiltin, append([]*ir.Value{e.Box(object.TagClosure, args[0])}, e.packed(args[1:])...)...)
-	})
+	p.Define(f, p.adapt(func(e emitter, args []*ir.Value) *ir.Value {
+		return e.callRuntime(builtin.CallBuiltin, append([]*ir.Value{e.Box(object.TagClosure, args[0])}, e.packed(args[1:])...)...)
+	}))
 }
 
 // packed returns arguments as a builtin takes them.
@@ -66,63 +67,61 @@ func (e emitter) callBuiltin(id builtin.ID, owner string, self *ir.Value, args [
 		}
 	}
 	inGo := func() *ir.Value {
-		if e.p.builtins[id] == nil {
-			e.p.builtins[id] = e.p.library.Host(id)
-		}
-		return e.CallHost(e.p.builtins[id], append([]*ir.Value{self}, e.packed(args)...)...)
+		host := e.p.Host(tagged.HostKey{Name: "builtin", Variant: int(id)}, func() *ir.Host { return e.p.library.Host(id) })
+		return e.CallHost(host, append([]*ir.Value{self}, e.packed(args)...)...)
 	}
-	if quick := e.intrinsic(owner+"."+b.Name, self, args); quick != nil {
-		return e.firstOf(quick, e.seldom(inGo))
+	if fast := e.intrinsic(owner+"."+b.Name, self, args); fast != nil {
+		return e.Guarded(fast, inGo)
 	}
 	return inGo()
 }
 
 // callMember returns target.name(args), and binds no method to do so.
 func (e emitter) callMember(target *ir.Value, name string, args []*ir.Value) *ir.Value {
-	ways := e.methodWays(target, name, args, object.TagArray, dynamic.TagString)
-	if ways == nil {
+	paths := e.methodPaths(target, name, args, object.TagArray, dynamic.TagString)
+	if paths == nil {
 		return e.call(e.member(target, name), args...)
-	} else if e.brief {
-		return e.outline("method."+name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value {
+	} else if e.OptimiseForSize {
+		return e.callStub("method."+name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value {
 			return e.callMember(a[0], name, a[1:])
 		}, append([]*ir.Value{target}, args...)...)
 	}
 	rest := func() *ir.Value { return e.callOnOthers(target, name, args) }
-	if len(e.p.guesses[name]) > 0 {
-		return e.firstOf(append(ways, always(rest))...)
+	if len(e.p.shapesWith[name]) > 0 {
+		return e.FirstOf(append(paths, tagged.Always(rest))...)
 	}
-	return e.firstOf(append(ways, e.seldom(rest))...)
+	return e.FirstOf(append(paths, e.SlowPath(rest))...)
 }
 
 // callOnOthers calls a member that is named as a method of arrays or strings is,
 // on some other value.
 func (e emitter) callOnOthers(target *ir.Value, name string, args []*ir.Value) *ir.Value {
-	return e.outline(name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, all []*ir.Value) *ir.Value {
+	return e.callStub(name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, all []*ir.Value) *ir.Value {
 		target, args := all[0], all[1:]
-		ways := e.methodWays(target, name, args, dynamic.TagNumber, object.TagHash)
-		return e.firstOf(append(ways, always(func() *ir.Value { return e.call(e.member(target, name), args...) }))...)
+		paths := e.methodPaths(target, name, args, dynamic.TagNumber, object.TagHash)
+		return e.FirstOf(append(paths, tagged.Always(func() *ir.Value { return e.call(e.member(target, name), args...) }))...)
 	}, append([]*ir.Value{target}, args...)...)
 }
 
-// methodWays returns a way for each of the tags whose values have a fitting method.
-func (e emitter) methodWays(target *ir.Value, name string, args []*ir.Value, tags ...ir.Tag) (ways []way) {
+// methodPaths returns a path for each of the tags whose values have a fitting method.
+func (e emitter) methodPaths(target *ir.Value, name string, args []*ir.Value, tags ...ir.Tag) (paths []tagged.Path) {
 	for _, tag := range tags {
 		id := e.p.library.Method(tag, name)
 		if id == 0 || len(e.p.library.Builtin(id).Params) != len(args) {
 			continue
 		}
-		ways = append(ways, func(need needs) *ir.Value {
+		paths = append(paths, func(need tagged.Guard) *ir.Value {
 			if !e.hasMethod(need, target, tag, name) {
 				return nil
 			}
 			return e.callBuiltin(id, object.TypeName(tag), target, args)
 		})
 	}
-	return ways
+	return paths
 }
 
 // hasMethod needs target to have a tag, and nothing that hides its method.
-func (e emitter) hasMethod(need needs, target *ir.Value, tag ir.Tag, name string) bool {
+func (e emitter) hasMethod(need tagged.Guard, target *ir.Value, tag ir.Tag, name string) bool {
 	switch {
 	case !need(e.Is(target, tag)):
 		return false

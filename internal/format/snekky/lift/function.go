@@ -9,6 +9,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
@@ -21,24 +22,24 @@ type function struct {
 	// fuses says that several instructions may be lifted as one.
 	fuses bool
 
-	frame     *ir.Value // its own, or else the one that its closure holds
-	parked    parking
-	leftovers leftovers
-	loops     map[*analysis.Loop]*loop
-	joining   []*ir.Value // the parts of a string that is still to be made
-	at        int         // the last instruction that has begun
+	frame   *ir.Value // its own, or else the one that its closure holds
+	spilled spillArea
+	dynamic dynamicStack
+	loops   map[*analysis.Loop]*loop
+	joining []*ir.Value // the parts of a string that is still to be made
+	at      int         // the last instruction that has begun
 }
 
 func (u *unit) lift(own *analysis.Function) {
-	lifted := u.program.lifted
+	lifted := u.program.Lifted
 	walk := lifted.NewFunc(u.codeOf(own), u.code)
-	f := &function{emitter: emitter{Builder: walk.Builder, p: u.program}, unit: u, walk: walk, own: own,
+	f := &function{emitter: emitter{tagged.Emitter{Builder: walk.Builder, Program: u.program.Program}, u.program}, unit: u, walk: walk, own: own,
 		fuses: !lifted.Options.Observe, loops: map[*analysis.Loop]*loop{}}
 	walk.View = f.view
 	f.SetPlace(u.code.Place(own.Start))
 	f.openFrame()
 	f.openStack()
-	f.settle(own.Blocks[0].Height)
+	f.normaliseStack(own.Blocks[0].Height)
 	walk.Walk(own.Start, f.step)
 }
 
@@ -53,7 +54,7 @@ func (f *function) take(count int) {
 
 func (f *function) step(i int) {
 	if b := f.facts.BlockAt(i); i == b.Start {
-		f.parked.count, f.brief = parkedAt(b.Height), heat(b) < f.leastHeat
+		f.spilled.count, f.OptimiseForSize = spilledAt(b.Height), heat(b) < f.leastHeat
 	}
 	f.at = i
 	if i == len(f.code.Instrs) {
@@ -61,10 +62,10 @@ func (f *function) step(i int) {
 		return
 	}
 	if fault := f.olderCalls[i]; fault != nil {
-		f.Trap(f.p.trap(fault.Error()))
+		f.Trap(f.p.TrapOf(fault.Error()))
 	} else if l := f.facts.LoopAt(i); l != nil {
 		f.loopPart(l)
-	} else if !f.fuses || !f.phrase(i) {
+	} else if !f.fuses || !f.superinstruction(i) {
 		f.instruction(i)
 	}
 	if b := f.facts.BlockAt(f.at); f.Block != nil && f.at+1 == b.End && !f.facts.Is(f.at, bytecode.Jump) {
@@ -75,9 +76,9 @@ func (f *function) step(i int) {
 // arriveAt readies the stack for a block. There is none if control has strayed.
 func (f *function) arriveAt(b *analysis.Block) {
 	if b == nil {
-		f.Trap(f.p.trap("control passes from one function to another without a Call or a Return"))
+		f.Trap(f.p.TrapOf("control passes from one function to another without a Call or a Return"))
 	} else {
-		f.settle(b.Height)
+		f.normaliseStack(b.Height)
 	}
 }
 
@@ -96,27 +97,27 @@ func (f *function) jump(to *analysis.Block) {
 func (f *function) branch(taken ir.Test) {
 	to := f.facts.BlockAt(f.at).Target
 	if to != nil && to.Height == f.height() {
-		f.settle(to.Height)
+		f.normaliseStack(to.Height)
 		f.walk.GotoIf(taken, to.Start)
 		return
 	}
-	stack, parked := slices.Clone(f.walk.Stack), f.parked
+	stack, spilled := slices.Clone(f.walk.Stack), f.spilled
 	f.If(taken.Not(), nil, func() {
 		f.arriveAt(to)
 		if to != nil {
 			f.walk.Goto(to.Start)
 		}
 	})
-	f.walk.Stack, f.parked = stack, parked
+	f.walk.Stack, f.spilled = stack, spilled
 }
 
 // finish ends the top level.
 func (f *function) finish() {
 	if f.prompt {
-		f.leave(builtin.Echo, f.result())
+		f.callRuntime(builtin.Echo, f.result())
 	}
 	if f.prompt || f.queuesTasks() {
-		f.leave(builtin.ServeEvents)
+		f.callRuntime(builtin.ServeEvents)
 	}
 	f.Return()
 }
@@ -189,18 +190,18 @@ func (f *function) known(v analysis.Value) *ir.Value {
 	case bytecode.Number:
 		return f.F64(dynamic.Number(c.Float()).Float())
 	case bytecode.String:
-		return f.text(c.Text)
+		return f.Text(c.Text)
 	case bytecode.Function:
 		return f.closure(f.facts.FunctionOf(v.Index))
 	case bytecode.Boolean:
-		return f.constant(dynamic.Bool(c.Bits != 0))
+		return f.Constant(dynamic.Bool(c.Bits != 0))
 	}
-	return f.constant(dynamic.Nil)
+	return f.Nil()
 }
 
 func (f *function) returnResult() {
 	if f.own.IsTop() {
-		f.Trap(f.p.trap("Return is outside any function"))
+		f.Trap(f.p.TrapOf("Return is outside any function"))
 	} else {
 		f.Return(f.result())
 	}
@@ -209,7 +210,7 @@ func (f *function) returnResult() {
 func (f *function) hashLiteral(i int) *ir.Value {
 	keys, known := f.facts.KeysAt(i)
 	if !known || 2*len(keys) > f.height() {
-		return f.leave(builtin.Pair, f.gather(f.facts.Pops(i)))
+		return f.callRuntime(builtin.Pair, f.gather(f.facts.Pops(i)))
 	}
 	values := make([]*ir.Value, len(keys))
 	for n := range slices.Backward(values) {
@@ -233,7 +234,7 @@ func (f *function) callTop(i int) *ir.Value {
 	case target != nil:
 		return f.callDirectly(target, callee, count)
 	case count > f.height():
-		return f.leave(builtin.Apply, callee, f.gather(count))
+		return f.callRuntime(builtin.Apply, callee, f.gather(count))
 	}
 	return f.call(callee, f.popReversed(count)...)
 }
@@ -248,13 +249,13 @@ func (f *function) callDirectly(target *analysis.Function, callee *ir.Value, cou
 		f.Guard(f.Is(callee, object.TagClosure), notAClosure)
 	}
 	if count != target.Params {
-		f.Trap(f.p.trap(builtin.WrongCount(target.Params, count)))
+		f.Trap(f.p.TrapOf(builtin.WrongCount(target.Params, count)))
 		return callee
 	}
 	f.supply(count)
 	args := f.popReversed(count)
 	if target.Escapes || f.isBound(target) {
-		args = slices.Insert(args, 0, f.address(object.TagClosure, callee))
+		args = slices.Insert(args, 0, f.Payload(object.TagClosure, callee))
 	}
 	return f.Call(f.codeOf(target), args...)
 }

@@ -5,15 +5,18 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 )
 
-// intrinsic returns the way to run a builtin in compiled code, or nil if there
+// intrinsic returns the path to run a builtin in compiled code, or nil if there
 // is none. The types of the arguments are right.
-func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) way {
-	math := func(op ir.Op) way { return always(func() *ir.Value { return e.number(e.Unary(op, e.float(args[0]))) }) }
-	through := func(body func(a array, f *ir.Value) *ir.Value) way {
-		build := func(e emitter, args []*ir.Value) *ir.Value { return body(e.array(args[0]), args[1]) }
-		return always(func() *ir.Value { return e.outline(name, ir.Tagged, build, self, args[0]) })
+func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) tagged.Path {
+	math := func(op ir.Op) tagged.Path {
+		return tagged.Always(func() *ir.Value { return e.Number(e.Unary(op, e.Float(args[0]))) })
+	}
+	through := func(method func(e emitter, array, f *ir.Value) *ir.Value) tagged.Path {
+		emit := func(e emitter, args []*ir.Value) *ir.Value { return method(e, args[0], args[1]) }
+		return tagged.Always(func() *ir.Value { return e.callStub(name, ir.Tagged, emit, self, args[0]) })
 	}
 	switch name {
 	case "Math.abs":
@@ -23,50 +26,50 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) way {
 	case "Math.sqrt":
 		return math(ir.Sqrt)
 	case "Array.length":
-		return always(func() *ir.Value { return e.integer(e.array(self).length()) })
+		return tagged.Always(func() *ir.Value { return e.Integer(e.AsArray(self).Len()) })
 	case "Array.push":
-		return always(func() *ir.Value { return e.integer(e.array(self).push(args[0])) })
+		return tagged.Always(func() *ir.Value { return e.Integer(e.pushElement(self, args[0])) })
 	case "Array.pop":
-		return always(func() *ir.Value { return e.array(self).pop(builtin.EmptyArray("pop")) })
+		return tagged.Always(func() *ir.Value { return e.popElement(self, builtin.EmptyArray("pop")) })
 	case "Array.shift":
-		return always(func() *ir.Value { return e.array(self).shift(builtin.EmptyArray("shift")) })
+		return tagged.Always(func() *ir.Value { return e.shiftElement(self, builtin.EmptyArray("shift")) })
 	case "Array.map":
-		return through(array.mapped)
+		return through(emitter.mapped)
 	case "Array.filter":
-		return through(array.filtered)
+		return through(emitter.filtered)
 	case "Array.every":
-		return through(array.every)
+		return through(emitter.every)
 	case "Array.forEach":
-		return through(array.forEach)
+		return through(emitter.forEach)
 	case "Array.sort":
-		return through(array.sorted)
+		return through(emitter.sorted)
 	case "Hash.length":
-		return always(func() *ir.Value { return e.integer(e.hash(self).count()) })
+		return tagged.Always(func() *ir.Value { return e.Integer(e.hash(self).count()) })
 	case "String.length":
-		return func(need needs) *ir.Value {
-			need(e.asText(self).isASCII())
-			return e.integer(e.asText(self).size())
+		return func(need tagged.Guard) *ir.Value {
+			need(e.AsString(self).IsASCII())
+			return e.Integer(e.AsString(self).Len())
 		}
 	case "String.charAt":
-		return func(need needs) *ir.Value { return e.character(e.asText(self).codeAt(need, args[0])) }
+		return func(need tagged.Guard) *ir.Value { return e.ByteString(e.codeAt(need, e.AsString(self), args[0])) }
 	case "String.charCodeAt":
-		return func(need needs) *ir.Value { return e.integer(e.asText(self).codeAt(need, args[0])) }
+		return func(need tagged.Guard) *ir.Value { return e.Integer(e.codeAt(need, e.AsString(self), args[0])) }
 	case "String.fromCharCode":
-		return func(need needs) *ir.Value {
-			code := e.Unary(ir.FloatToInt, e.float(args[0]))
+		return func(need tagged.Guard) *ir.Value {
+			code := e.Index(args[0])
 			if !need(e.CompareConst(ir.LtU, code, utf8.RuneSelf)) {
 				return nil
 			}
-			return e.character(e.Unary(ir.Trunc, code))
+			return e.ByteString(e.Unary(ir.Trunc, code))
 		}
 	}
 	return nil
 }
 
 // codeAt needs s to be ASCII, and to have a character at a position.
-func (s text) codeAt(need needs, position *ir.Value) *ir.Value {
-	i := s.Unary(ir.FloatToInt, s.float(position))
-	need(s.isASCII())
-	need(s.within(i, s.size()))
-	return s.byteAt(i)
+func (e emitter) codeAt(need tagged.Guard, s tagged.String, position *ir.Value) *ir.Value {
+	i := e.Index(position)
+	need(s.IsASCII())
+	need(e.Within(i, s.Len()))
+	return s.Byte(i)
 }

@@ -1,10 +1,8 @@
 // Package lift translates Snekky bytecode to the IR.
 //
 // Every value is tagged, and each instruction becomes the tag tests and the
-// arithmetic that it stands for, which the optimiser thins out. An operation is
-// a list of ways to do it, the likeliest first and in compiled code, the last
-// in the library. Longer sequences are routines: functions of the IR that a
-// program gets one copy of, and that stack traces leave out.
+// arithmetic that it stands for, as package tagged arranges them. The optimiser
+// thins those out.
 //
 // A variable that only its own function uses is an SSA value. One that inner
 // functions use lives in a global, or in a frame that each call allocates.
@@ -19,28 +17,22 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
 // A program is what all the functions of a lifted program share.
 type program struct {
-	*ir.Program
-	lifted  *lifter.Program
+	*tagged.Program
 	library *builtin.Library
 	// overridden is 0 until an array may have a member that hides a method.
 	overridden  *ir.Global
 	makesHashes bool
 
-	globals    map[int]*ir.Global // by slot
-	routines   map[string]*ir.Func
-	builtins   map[builtin.ID]*ir.Host
-	operations map[operation]*ir.Host
-	traps      map[string]*vm.Trap
-	tagTraps   map[requirement]*vm.Trap
+	globals map[int]*ir.Global // by slot
 	statics
 }
 
@@ -55,17 +47,16 @@ func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, e
 	if len(options.Hosts) > builtin.MaxHosts {
 		return nil, fmt.Errorf("a Snekky program can be given at most %d functions", builtin.MaxHosts)
 	}
-	lifted := lifter.NewProgram(options)
-	p := &program{
-		Program: lifted.Program, lifted: lifted, library: builtin.New(modules[0].Dialect == bytecode.Headerless, options.Hosts),
-		globals: map[int]*ir.Global{}, routines: map[string]*ir.Func{}, builtins: map[builtin.ID]*ir.Host{},
-		operations: map[operation]*ir.Host{}, traps: map[string]*vm.Trap{}, tagTraps: map[requirement]*vm.Trap{}, statics: newStatics(),
-	}
+	library := builtin.New(modules[0].Dialect == bytecode.Headerless, options.Hosts)
+	language := tagged.Language{Mismatch: builtin.Mismatch, Equal: library.Equal, ArrayClasses: arrayMemory,
+		Structural: dynamic.Arrays | object.TagHash.Set() | object.TagClosure.Set()}
+	p := &program{Program: tagged.NewProgram(language, options), library: library, globals: map[int]*ir.Global{}, statics: newStatics()}
+	library.Strings = p.Strings
 	p.library.After = func(call vm.Place) source.Position {
 		m := modules[call.Unit]
 		return m.Position(int(call.Offset) + m.Dialect.Op(bytecode.Call).Size())
 	}
-	object.DeclareClasses(p.Program)
+	object.DeclareClasses(p.Program.Program)
 	p.overridden = p.NewGlobal("overridden", ir.I32, 0)
 	return p, nil
 }
@@ -93,7 +84,7 @@ func Lift(m *bytecode.Module, options lifter.Options) (*lifter.Program, error) {
 	if options.Embedded {
 		p.offer(names)
 	}
-	return p.lifted, nil
+	return p.Lifted, nil
 }
 
 // Entries translates what has been typed at a prompt so far, to a program that
@@ -119,41 +110,5 @@ func Entries(entries []Entry, hosts []*exchange.Function) (*lifter.Program, erro
 		}
 		p.Handle(p.Entry)
 	}
-	return p.lifted, nil
-}
-
-// globalNames returns the slots that an embedding program may ask for by name.
-// In a file, which does not say where scopes end, the last of a name counts.
-func globalNames(m *bytecode.Module) map[string]int {
-	if m.Compiled {
-		return m.Globals
-	}
-	names, stored := map[string]int{}, map[int]bool{}
-	layout, _ := m.Layout()
-	for i := range m.Code.Instrs {
-		if slot := m.Arg(i); m.Is(i, bytecode.Store) && !stored[slot] {
-			stored[slot] = true
-			if layout.BodyOf[i] == 0 && m.SlotName(slot) != "" {
-				names[m.SlotName(slot)] = slot
-			}
-		}
-	}
-	return names
-}
-
-// offer lets the embedding program call the closures in the named variables.
-func (p *program) offer(names map[string]int) {
-	offsets, builtins := map[string]int64{}, p.library
-	for name, slot := range names {
-		if g := p.globals[slot]; g != nil {
-			g.Shared, offsets[name] = true, g.Offset
-		}
-	}
-	p.lifted.Call = func(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
-		callee := dynamic.Absent
-		if offset, found := offsets[name]; found {
-			callee = dynamic.Value(*heap.Word(m.Address(offset)))
-		}
-		return builtins.Call(m, name, callee, args)
-	}
+	return p.Lifted, nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
@@ -20,8 +21,8 @@ import (
 //	Boolean  whatever the program's own iterator gives
 type loop struct {
 	*analysis.Loop
-	// brief leaves all but arrays to their iterators.
-	brief                            bool
+	// arraysOnly leaves all but arrays to their iterators.
+	arraysOnly                       bool
 	subject, position, end, iterator ir.Var
 }
 
@@ -67,55 +68,55 @@ func (f *function) setUp(l *loop) {
 	if !f.supply(1) {
 		return
 	}
-	subject, zero, null := f.pop(), f.I32(0), f.constant(dynamic.Nil)
+	subject, zero, null := f.pop(), f.I32(0), f.Nil()
 	begin := func(subject, position, end, iterator *ir.Value) {
 		f.Set(l.subject, subject)
 		f.Set(l.position, position)
 		f.Set(l.end, end)
 		f.Set(l.iterator, iterator)
 	}
-	builtin := func(tag ir.Tag, end func() *ir.Value) way {
-		return func(need needs) *ir.Value {
+	builtin := func(tag ir.Tag, end func() *ir.Value) tagged.Path {
+		return func(need tagged.Guard) *ir.Value {
 			if f.hasMethod(need, subject, tag, "Iterator") {
 				begin(subject, zero, end(), null)
 			}
 			return nil
 		}
 	}
-	ofRange := func(need needs) *ir.Value {
+	ofRange := func(need tagged.Guard) *ir.Value {
 		if !need(f.Is(subject, object.TagHash)) {
 			return nil
 		}
 		bounds := f.boundsOf(subject)
 		need(f.Is(bounds, object.TagArray))
-		bound := func(i int32) *ir.Value { return f.Unary(ir.Wrap, f.float(f.array(bounds).get(f.I32(i)))) }
+		bound := func(i int32) *ir.Value { return f.Unary(ir.Wrap, f.Float(f.AsArray(bounds).Get(f.I32(i)))) }
 		begin(null, bound(0), bound(1), null)
 		return nil
 	}
-	f.firstOf(l.ways(
+	f.FirstOf(l.paths(
 		builtin(object.TagArray, func() *ir.Value { return zero }),
-		builtin(dynamic.TagString, func() *ir.Value { return f.asText(subject).size() }),
+		builtin(dynamic.TagString, func() *ir.Value { return f.AsString(subject).Len() }),
 		builtin(object.TagHash, func() *ir.Value { return f.hash(subject).count() }),
 		ofRange,
-		f.seldom(func() *ir.Value {
-			begin(f.constant(dynamic.True), zero, zero, f.callOwn(subject, "Iterator"))
+		f.SlowPath(func() *ir.Value {
+			begin(f.Constant(dynamic.True), zero, zero, f.callOwn(subject, "Iterator"))
 			return nil
 		}))...)
 	f.take(1)
 }
 
-// ways returns those that the loop uses, of a list that starts with the way for
+// paths returns those that the loop uses, of a list that starts with the path for
 // arrays and ends with that for iterators.
-func (l *loop) ways(all ...way) []way {
-	if l.brief {
-		return []way{all[0], all[len(all)-1]}
+func (l *loop) paths(all ...tagged.Path) []tagged.Path {
+	if l.arraysOnly {
+		return []tagged.Path{all[0], all[len(all)-1]}
 	}
 	return all
 }
 
 // callOwn calls one of the methods of the iteration protocol the general way.
 func (e emitter) callOwn(target *ir.Value, name string) *ir.Value {
-	return e.outline("protocol."+name, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+	return e.callStub("protocol."+name, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
 		return e.call(e.member(args[0], name))
 	}, target)
 }
@@ -123,14 +124,14 @@ func (e emitter) callOwn(target *ir.Value, name string) *ir.Value {
 // boundsOf returns the bounds of a hash whose Iterator is that of a range, and
 // null for any other hash.
 func (e emitter) boundsOf(subject *ir.Value) *ir.Value {
-	return e.outline("boundsOf", ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+	return e.callStub("boundsOf", ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
 		member := e.entryOf(args[0], "Iterator")
-		return e.firstOf(func(need needs) *ir.Value {
+		return e.FirstOf(func(need tagged.Guard) *ir.Value {
 			need(e.Is(member, object.TagClosure))
-			closure := e.address(object.TagClosure, member)
+			closure := e.Payload(object.TagClosure, member)
 			need(e.CompareConst(ir.Eq, e.closureField(closure, object.BuiltinField), int64(builtin.RangeIterator)))
 			return e.Load(ir.Tagged, ir.Field(closure, object.BoundField, object.Fixed))
-		}, always(func() *ir.Value { return e.constant(dynamic.Nil) }))
+		}, tagged.Always(e.Nil))
 	}, subject)
 }
 
@@ -141,13 +142,13 @@ func (f *function) hasNext(l *loop) *ir.Value {
 		return before(f.Get(l.end))
 	}
 	subject := f.Get(l.subject)
-	return f.firstOf(l.ways(
-		f.when(subject, object.TagArray, func() *ir.Value { return before(f.array(subject).length()) }),
-		func(need needs) *ir.Value {
+	return f.FirstOf(l.paths(
+		f.when(subject, object.TagArray, func() *ir.Value { return before(f.AsArray(subject).Len()) }),
+		func(need tagged.Guard) *ir.Value {
 			need(f.Is(subject, dynamic.TagBool).Not())
 			return before(f.Get(l.end))
 		},
-		f.seldom(func() *ir.Value {
+		f.SlowPath(func() *ir.Value {
 			return f.Cmp(f.asCondition(f.callOwn(f.Get(l.iterator), "hasNext"), "the result of hasNext"))
 		}))...)
 }
@@ -170,7 +171,7 @@ func (f *function) advance(l *loop) {
 	}
 	f.nextItem(l, position, func(pair ...*ir.Value) *ir.Value {
 		for n, name := range names {
-			f.Set(name, f.constant(dynamic.Nil))
+			f.Set(name, f.Nil())
 			if n < len(pair) {
 				f.Set(name, pair[n])
 			}
@@ -179,9 +180,9 @@ func (f *function) advance(l *loop) {
 	}, func(item *ir.Value) *ir.Value {
 		for n, name := range names {
 			if tag, known := item.KnownTag(); known && tag != object.TagArray {
-				f.Set(name, f.constant(dynamic.Nil))
+				f.Set(name, f.Nil())
 			} else {
-				f.Set(name, f.index(item, f.number(f.F64(float64(n)))))
+				f.Set(name, f.index(item, f.Number(f.F64(float64(n)))))
 			}
 		}
 		return nil
@@ -196,26 +197,26 @@ func (f *function) advance(l *loop) {
 // nextItem hands the item at a position to pair, as its two elements, or to single.
 func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value) *ir.Value, single func(*ir.Value) *ir.Value) *ir.Value {
 	subject := f.Get(l.subject)
-	return f.firstOf(l.ways(
-		f.when(subject, object.TagArray, func() *ir.Value { return pair(f.array(subject).get(position), f.integer(position)) }),
+	return f.FirstOf(l.paths(
+		f.when(subject, object.TagArray, func() *ir.Value { return pair(f.AsArray(subject).Get(position), f.Integer(position)) }),
 		f.when(subject, object.TagHash, func() *ir.Value {
 			h := f.hash(subject)
-			key := f.address(dynamic.TagString, f.Load(ir.Tagged, h.key(position)))
+			key := f.Payload(dynamic.TagString, f.Load(ir.Tagged, h.key(position)))
 			return pair(f.Load(ir.Tagged, h.entry(position)), f.Box(dynamic.TagString, key))
 		}),
 		f.when(subject, dynamic.TagString, func() *ir.Value { return single(f.nextCharacter(l, subject, position)) }),
-		f.when(subject, dynamic.TagNil, func() *ir.Value { return single(f.integer(position)) }),
-		f.seldom(func() *ir.Value { return single(f.callOwn(f.Get(l.iterator), "next")) }))...)
+		f.when(subject, dynamic.TagNil, func() *ir.Value { return single(f.Integer(position)) }),
+		f.SlowPath(func() *ir.Value { return single(f.callOwn(f.Get(l.iterator), "next")) }))...)
 }
 
 func (f *function) nextCharacter(l *loop, subject, position *ir.Value) *ir.Value {
-	code := f.asText(subject).byteAt(position)
+	code := f.AsString(subject).Byte(position)
 	return f.Box(dynamic.TagString, f.Choose(f.CompareConst(ir.LtU, code, utf8.RuneSelf), func() *ir.Value {
-		return f.asText(f.character(code)).header
+		return f.AsString(f.ByteString(code)).Header
 	}, func() *ir.Value {
 		f.MarkCold()
-		character := f.asText(f.leave(builtin.Character, subject, f.integer(position)))
-		f.Set(l.position, f.Binary(ir.Add, position, character.size()))
-		return character.header
+		character := f.AsString(f.callRuntime(builtin.Character, subject, f.Integer(position)))
+		f.Set(l.position, f.Binary(ir.Add, position, character.Len()))
+		return character.Header
 	}))
 }

@@ -11,10 +11,10 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
-// leftovers are the values under the static part of the operand stack. If only
+// A dynamicStack is the values under the static part of the operand stack. If only
 // a few can ever be seen they are variables, the newest first and Absent when
 // there is none. Otherwise they are an array.
-type leftovers struct {
+type dynamicStack struct {
 	newest []ir.Var
 	all    *ir.Value
 }
@@ -23,44 +23,44 @@ type leftovers struct {
 // memory between blocks. Otherwise every join would handle all of it.
 const tall = 32
 
-// A parking is the bottom of the static part of the stack.
-type parking struct {
+// A spillArea holds the bottom of the static part of the stack.
+type spillArea struct {
 	memory *ir.Value
 	count  int
 }
 
-func parkedAt(height int) int {
+func spilledAt(height int) int {
 	if height < tall {
 		return 0
 	}
 	return height
 }
 
-func (f *function) parkedPlace(depth int) ir.Address {
-	return ir.Field(f.parked.memory, 8*int64(depth), object.Frames)
+func (f *function) spilledPlace(depth int) ir.Address {
+	return ir.Field(f.spilled.memory, 8*int64(depth), object.Frames)
 }
 
-// park leaves so many values parked.
-func (f *function) park(count int) {
-	for p := &f.parked; p.count < count; p.count++ {
-		f.Store(f.parkedPlace(p.count), f.walk.Stack[0])
+// spill leaves so many values spilled.
+func (f *function) spill(count int) {
+	for p := &f.spilled; p.count < count; p.count++ {
+		f.Store(f.spilledPlace(p.count), f.walk.Stack[0])
 		f.walk.Stack = f.walk.Stack[1:]
 	}
 	var fetched []*ir.Value
-	for depth := count; depth < f.parked.count; depth++ {
-		fetched = append(fetched, f.Load(ir.Tagged, f.parkedPlace(depth)))
+	for depth := count; depth < f.spilled.count; depth++ {
+		fetched = append(fetched, f.Load(ir.Tagged, f.spilledPlace(depth)))
 	}
-	f.walk.Stack, f.parked.count = slices.Insert(f.walk.Stack, 0, fetched...), count
+	f.walk.Stack, f.spilled.count = slices.Insert(f.walk.Stack, 0, fetched...), count
 }
 
-func (f *function) height() int      { return f.parked.count + len(f.walk.Stack) }
+func (f *function) height() int      { return f.spilled.count + len(f.walk.Stack) }
 func (f *function) push(v *ir.Value) { f.walk.Push(v) }
 
 // operand pops a value as it is. Within a block the stack may hold a Number as
 // an F64 and a Boolean as an I32, which spares boxing what is unboxed at once.
 func (f *function) operand() *ir.Value {
 	if len(f.walk.Stack) == 0 {
-		f.park(f.parked.count - 1)
+		f.spill(f.spilled.count - 1)
 	}
 	return f.walk.Pop()
 }
@@ -93,30 +93,30 @@ func (f *function) popReversed(count int) []*ir.Value {
 
 func (f *function) openStack() {
 	tallest := slices.MaxFunc(f.own.Blocks, func(a, b *analysis.Block) int { return a.Height - b.Height })
-	if room := parkedAt(tallest.Height); room > 0 {
-		f.parked.memory = f.Alloc(f.I64(8*int64(room)), heap.Scanned)
+	if room := spilledAt(tallest.Height); room > 0 {
+		f.spilled.memory = f.Alloc(f.I64(8*int64(room)), heap.Scanned)
 	}
-	if f.own.Leftovers == analysis.Unbounded {
-		f.leftovers.all = f.newArray()
+	if f.own.DynamicDepth == analysis.Unbounded {
+		f.dynamic.all = f.newArray()
 		return
 	}
-	for range f.own.Leftovers {
+	for range f.own.DynamicDepth {
 		x := f.Func.NewVar(ir.Tagged)
-		f.Set(x, f.constant(dynamic.Absent))
-		f.leftovers.newest = append(f.leftovers.newest, x)
+		f.Set(x, f.Constant(dynamic.Absent))
+		f.dynamic.newest = append(f.dynamic.newest, x)
 	}
 }
 
-// settle leaves so many values in the static part of the stack.
-func (f *function) settle(height int) {
-	newest, extra := f.leftovers.newest, f.height()-height
+// normaliseStack leaves so many values in the static part of the stack.
+func (f *function) normaliseStack(height int) {
+	newest, extra := f.dynamic.newest, f.height()-height
 	f.boxStack()
 	if extra > 0 {
-		f.park(0)
+		f.spill(0)
 	}
 	for _, v := range f.walk.Stack[:extra] {
-		if f.leftovers.all != nil {
-			f.array(f.leftovers.all).push(v)
+		if f.dynamic.all != nil {
+			f.pushElement(f.dynamic.all, v)
 		}
 		for i := len(newest) - 1; i > 0; i-- {
 			f.Set(newest[i], f.Get(newest[i-1]))
@@ -126,29 +126,29 @@ func (f *function) settle(height int) {
 		}
 	}
 	f.walk.Stack = slices.Delete(f.walk.Stack, 0, extra)
-	f.park(parkedAt(height))
+	f.spill(spilledAt(height))
 }
 
 // supply makes sure that the static part of the stack has so many values. It
 // returns false after ending the block, if there never are.
 func (f *function) supply(count int) bool {
-	newest := f.leftovers.newest
-	if f.leftovers.all == nil && count > f.height()+len(newest) {
-		f.Trap(f.p.trap(builtin.MissingOperand))
+	newest := f.dynamic.newest
+	if f.dynamic.all == nil && count > f.height()+len(newest) {
+		f.Trap(f.p.TrapOf(builtin.MissingOperand))
 		return false
 	}
 	for f.height() < count {
-		f.park(0)
+		f.spill(0)
 		var v *ir.Value
-		if f.leftovers.all != nil {
-			v = f.array(f.leftovers.all).pop(builtin.MissingOperand)
+		if f.dynamic.all != nil {
+			v = f.popElement(f.dynamic.all, builtin.MissingOperand)
 		} else {
 			v = f.Get(newest[0])
-			f.Guard(f.Is(v, dynamic.TagAbsent).Not(), f.p.trap(builtin.MissingOperand))
+			f.Guard(f.Is(v, dynamic.TagAbsent).Not(), f.p.TrapOf(builtin.MissingOperand))
 			for i, x := range newest[1:] {
 				f.Set(newest[i], f.Get(x))
 			}
-			f.Set(newest[len(newest)-1], f.constant(dynamic.Absent))
+			f.Set(newest[len(newest)-1], f.Constant(dynamic.Absent))
 		}
 		f.walk.Stack = slices.Insert(f.walk.Stack, 0, v)
 	}
@@ -158,30 +158,29 @@ func (f *function) supply(count int) bool {
 // lacksMany reports whether so many values would be too long a job for supply.
 func (f *function) lacksMany(count int) bool {
 	const many = 4
-	return f.leftovers.all != nil && count-f.height() > many
+	return f.dynamic.all != nil && count-f.height() > many
 }
 
 // gather pops any number of values into an array, the uppermost first.
 func (f *function) gather(count int) *ir.Value {
 	if count <= f.height() {
-		return f.arrayOf(count, func(int) *ir.Value { return f.pop() })
+		return f.NewArray(count, arrayMemory, func(int) *ir.Value { return f.pop() }).Value()
 	}
-	f.settle(0)
-	return f.leave(builtin.Gather, f.leftovers.all, f.number(f.F64(float64(count))))
+	f.normaliseStack(0)
+	return f.callRuntime(builtin.Gather, f.dynamic.all, f.Number(f.F64(float64(count))))
 }
 
 // result returns the newest value that the call has left, or null.
 func (f *function) result() *ir.Value {
-	null := func() *ir.Value { return f.constant(dynamic.Nil) }
 	switch {
 	case f.height() > 0:
 		return f.top()
-	case f.leftovers.all != nil:
-		all := f.array(f.leftovers.all)
-		return f.Choose(f.NonZero(all.length()), func() *ir.Value { return all.pop(builtin.MissingOperand) }, null)
-	case len(f.leftovers.newest) > 0:
-		v := f.Get(f.leftovers.newest[0])
-		return f.Choose(f.Is(v, dynamic.TagAbsent), null, func() *ir.Value { return v })
+	case f.dynamic.all != nil:
+		all := f.dynamic.all
+		return f.Choose(f.NonZero(f.AsArray(all).Len()), func() *ir.Value { return f.popElement(all, builtin.MissingOperand) }, f.Nil)
+	case len(f.dynamic.newest) > 0:
+		v := f.Get(f.dynamic.newest[0])
+		return f.Choose(f.Is(v, dynamic.TagAbsent), f.Nil, func() *ir.Value { return v })
 	}
-	return null()
+	return f.Nil()
 }

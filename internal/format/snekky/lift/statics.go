@@ -7,49 +7,20 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
-	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // statics are the objects that a program starts with, by offset. Each is made
 // when code first needs it.
 type statics struct {
-	texts      map[int64]string
 	shapes     map[string]*shape
-	guesses    map[string][]*shape // by the keys that they have
+	shapesWith map[string][]*shape // by the keys that they have
 	namespaces map[string]int64
 	closures   map[builtin.ID]int64
-	characters dynamic.ByteStrings
 }
 
 func newStatics() statics {
-	return statics{texts: map[int64]string{}, shapes: map[string]*shape{}, guesses: map[string][]*shape{},
+	return statics{shapes: map[string]*shape{}, shapesWith: map[string][]*shape{},
 		namespaces: map[string]int64{}, closures: map[builtin.ID]int64{}}
-}
-
-func (p *program) staticString(text string) int64 {
-	offset, found := p.library.Strings[text]
-	if !found {
-		offset = dynamic.AddString(p.Program, text)
-		p.library.Strings[text], p.texts[offset] = offset, text
-	}
-	return offset
-}
-
-// textOf returns the string that v is, if it is a constant one.
-func (p *program) textOf(v *ir.Value) (text string, known bool) {
-	if v.Op == ir.Box && v.Tag == dynamic.TagString && v.Args[0].Op == ir.Data {
-		text, known = p.texts[v.Args[0].Aux]
-	}
-	return text, known
-}
-
-// characterTable returns the strings of one ASCII character.
-func (p *program) characterTable() dynamic.ByteStrings {
-	if p.characters == 0 {
-		p.characters = dynamic.AddByteStrings(p.Program, true)
-	}
-	return p.characters
 }
 
 // A shape is the keys that the hashes of a literal share.
@@ -62,7 +33,7 @@ type shape struct {
 func (p *program) shapeOf(keys []string) *shape {
 	var name []byte
 	for _, key := range keys {
-		name = append(strconv.AppendInt(name, p.staticString(key), 36), ' ')
+		name = append(strconv.AppendInt(name, p.StaticString(key), 36), ' ')
 	}
 	s := p.shapes[string(name)]
 	if s != nil {
@@ -73,10 +44,10 @@ func (p *program) shapeOf(keys []string) *shape {
 	for _, key := range keys {
 		if _, repeated := s.places[key]; !repeated {
 			s.places[key], distinct = len(distinct), append(distinct, key)
-			p.guesses[key] = append(p.guesses[key], s)
+			p.shapesWith[key] = append(p.shapesWith[key], s)
 		}
 	}
-	s.offset, p.shapes[string(name)] = object.AddKeys(p.Program, distinct, p.staticString), s
+	s.offset, p.shapes[string(name)] = object.AddKeys(p.Program.Program, distinct, p.StaticString), s
 	return s
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
@@ -139,7 +140,7 @@ func (u *unit) codeOf(f *analysis.Function) *ir.Func {
 	if l.code != nil {
 		return l.code
 	}
-	params, result := tagged(f.Params), ir.Tagged
+	params, result := tagged.Params(f.Params), ir.Tagged
 	if f.IsTop() {
 		result = ir.Void
 	} else if f.Escapes || u.isBound(f) {

@@ -37,7 +37,7 @@ func (f *function) openFrame() {
 			f.homes[v.Index].local = f.Func.NewVar(ir.Tagged)
 		}
 		if f.facts.MayBeUnset(v) && (!v.Foreign || !f.own.IsTop()) {
-			f.store(v, f.constant(dynamic.Absent))
+			f.store(v, f.Constant(dynamic.Absent))
 		}
 	}
 }
@@ -83,7 +83,7 @@ func (e emitter) asHeld(v *analysis.Variable, value *ir.Value) *ir.Value {
 	case !v.Numeric:
 		return e.boxed(value)
 	case value.Type == ir.Tagged:
-		return e.float(value)
+		return e.Float(value)
 	}
 	return value
 }
@@ -94,7 +94,7 @@ func (f *function) load(i int) *ir.Value {
 	var value *ir.Value
 	switch {
 	case v == nil:
-		value = f.constant(dynamic.Absent)
+		value = f.Constant(dynamic.Absent)
 	case f.facts.Replaces(i):
 		return f.known(f.facts.ValueAt(i))
 	case v.Owner == f.own && !v.Foreign:
@@ -105,7 +105,7 @@ func (f *function) load(i int) *ir.Value {
 		value = f.Load(ir.Tagged, f.inFrame(v))
 	}
 	if v == nil || !f.facts.IsSet(i) {
-		f.Guard(f.Is(value, dynamic.TagAbsent).Not(), f.p.trap(f.variableName(f.facts.Arg(i))+" is read before it is given a value"))
+		f.Guard(f.Is(value, dynamic.TagAbsent).Not(), f.p.TrapOf(f.variableName(f.facts.Arg(i))+" is read before it is given a value"))
 		return value
 	}
 	return f.asHeld(v, value)

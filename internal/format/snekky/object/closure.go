@@ -34,7 +34,7 @@ func (c Code) Word() uint64 {
 }
 
 // AsClosure returns the closure that v is.
-func AsClosure(v dynamic.Value) Closure { return Closure(v.Payload()) }
+func AsClosure(v dynamic.Value) Closure { return Closure(v.Address()) }
 
 // Value returns c as a tagged value.
 func (c Closure) Value() dynamic.Value { return dynamic.Box(TagClosure, uint64(c)) }

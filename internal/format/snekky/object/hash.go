@@ -39,7 +39,7 @@ const (
 )
 
 // AsHash returns the hash that v is.
-func AsHash(v dynamic.Value) Hash { return Hash(v.Payload()) }
+func AsHash(v dynamic.Value) Hash { return Hash(v.Address()) }
 
 // Value returns h as a tagged value.
 func (h Hash) Value() dynamic.Value { return dynamic.Box(TagHash, uint64(h)) }
@@ -112,7 +112,7 @@ func (h Hash) SetMethods(m *vm.Machine, methods Hash) {
 // own moves the keys and values to one new object with room for count entries.
 func (h Hash) own(m *vm.Machine, count int) {
 	defer m.Drop(m.Scope())
-	checkCount(m, count)
+	dynamic.CheckCount(m, count)
 	old, room := h.Keys(), roomFor(max(count, 4))
 	k := Keys(m.Alloc(int64(keysSize(room)+8*room), heap.Scanned))
 	values := uint64(k) + uint64(keysSize(room))

@@ -1,4 +1,4 @@
-// Package object lays out Snekky's arrays, hashes and closures in guest memory.
+// Package object lays out Snekky's hashes and closures in guest memory.
 //
 // Compiled code and the library both work on these layouts, the one through the
 // offsets and alias classes here and the other through the methods. A method that
@@ -12,9 +12,9 @@ import (
 
 // Snekky's own tags.
 const (
-	TagArray = dynamic.FirstOwnTag + iota
-	TagHash
-	TagClosure
+	TagArray   = dynamic.TagArray // its annex is a Hash of named members, if it has any
+	TagHash    = dynamic.FirstObjectTag
+	TagClosure = dynamic.FirstObjectTag + 1
 )
 
 // Snekky's own alias classes.
@@ -24,10 +24,10 @@ const (
 	Elements
 	HashLayout // which Keys and values a hash has
 	KeyTables
-	Entries // the values of hashes
-	Hints   // where code last found a key
-	Fixed   // the fields of closures, and the links between frames
-	Frames  // the variables that functions share
+	Entries      // the values of hashes
+	InlineCaches // where code last found a key
+	Fixed        // the fields of closures, and the links between frames
+	Frames       // the variables that functions share
 )
 
 // What changes when an array or a hash does.
@@ -36,16 +36,15 @@ const (
 	HashClasses  ir.AliasSet = 1<<HashLayout | 1<<KeyTables | 1<<Entries
 )
 
-// DeclareClasses declares all that Snekky code uses.
+// DeclareClasses declares Snekky's own alias classes.
 func DeclareClasses(p *ir.Program) {
-	dynamic.DeclareClasses(p)
 	p.DeclareClass(ArrayLength, "array.length", ir.Length)
 	p.DeclareClass(ArrayStorage, "array.storage", 0)
 	p.DeclareClass(Elements, "elements", 0)
 	p.DeclareClass(HashLayout, "hash.layout", 0)
 	p.DeclareClass(KeyTables, "keys", 0)
 	p.DeclareClass(Entries, "entries", 0)
-	p.DeclareClass(Hints, "hints", 0)
+	p.DeclareClass(InlineCaches, "caches", 0)
 	p.DeclareClass(Fixed, "fixed", ir.Immutable)
 	p.DeclareClass(Frames, "frames", 0)
 }

@@ -10,21 +10,21 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
-	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // realScopes leaves every use of a variable to package scope.
 type realScopes struct {
-	*frame
+	*pageLifter
 	// The function's own scopes lie between these two depths, as I32s.
 	below, above *ir.Value
 }
 
 // scopeHost returns a host that works on the machine's scopes.
 func scopeHost(name string, result ir.Type, call func(s *scope.Scopes, args []uint64) uint64, params ...ir.Type) *ir.Host {
-	return newHost(name, result, func(m *vm.Machine, args []uint64) uint64 { return call(scope.Of(m), args) }, params...)
+	return tagged.NewHost(name, result, func(m *vm.Machine, args []uint64) uint64 { return call(scope.Of(m), args) }, params...)
 }
 
 var (
@@ -69,11 +69,11 @@ var (
 
 func (r *realScopes) enter(self *ir.Value) {
 	if r.isTop() {
-		r.below = r.CallHost(startHost, r.I32(int32(len(r.t.flow.Symbols))))
+		r.below = r.CallHost(startHost, r.I32(int32(len(r.t.facts.Symbols))))
 	} else {
 		r.below = r.CallHost(enterHost, self)
 	}
-	if r.t.Options.Observe {
+	if r.t.Lifted.Options.Observe {
 		r.above = r.CallHost(depthHost)
 	}
 }
@@ -94,27 +94,26 @@ func (r *realScopes) method(_ *analysis.Step, receiver operand, call func() *ir.
 }
 
 func (r *realScopes) step(s *analysis.Step, operands []operand) *ir.Value {
-	op, names := s.Op, r.t.flow.Symbols
+	op, names := s.Op, r.t.facts.Symbols
 	if op == bytecode.HasField {
-		return r.askField(r.t.host(*scopeHost(op.Name, ir.I32, func(s *scope.Scopes, args []uint64) uint64 {
-			named := func(symbol int) bool { return names[symbol] == dynamic.String(args[1]).View() }
-			return flag(slices.ContainsFunc(slices.Collect(s.Fields(object.Value(args[0]))), named))
-		}, ir.Tagged, ir.I64)), operands[0], operands[1])
+		return r.askField(operands[0], operands[1], func(m *vm.Machine, closure object.Value, name string) bool {
+			return slices.ContainsFunc(slices.Collect(scope.Of(m).Fields(closure)), func(symbol int) bool { return names[symbol] == name })
+		})
 	}
-	v := r.constant(dynamic.Nil)
+	v := r.Nil()
 	if len(operands) > 0 {
 		v = operands[0].v
 	}
 	if op == bytecode.GetField {
-		r.require(operands[0], analysis.Closure, "."+names[s.Arg()], "a Closure")
+		r.require(operands[0], object.TagClosure, "."+names[s.Arg()])
 	}
-	return r.CallHost(r.t.host(*newHost(op.Name, ir.Tagged, func(m *vm.Machine, args []uint64) uint64 {
+	return r.callHost(op.Name, ir.Tagged, 0, func(m *vm.Machine, args []uint64) uint64 {
 		result, problem := perform(scope.Of(m), op, int(args[0]), object.Value(args[1]))
 		if problem != "" {
 			m.Trapf(problem, names[args[0]])
 		}
 		return uint64(result)
-	}, ir.I32, ir.Tagged)), r.I32(int32(s.Arg())), v)
+	}, r.I32(int32(s.Arg())), v)
 }
 
 // perform carries out an instruction on real scopes. A problem has a place for the symbol's name.
@@ -160,7 +159,7 @@ const mostShown = 32
 // view shows the state before the current step. All of the stack is real then,
 // except a method that has just been fetched.
 func (r *realScopes) view(int) lifter.View {
-	names, values := r.t.flow.Symbols, []*ir.Value{r.below, r.above, r.Get(r.stack)}
+	names, values := r.t.facts.Symbols, []*ir.Value{r.below, r.above, r.Get(r.stack)}
 	if r.current.Receiver() != nil {
 		values = append(values, r.operand(r.current.Callee()).v)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
@@ -18,8 +19,8 @@ const (
 	stackNodeSize = 16
 )
 
-// A frame lifts one page.
-type frame struct {
+// A pageLifter lifts one page.
+type pageLifter struct {
 	emitter
 	code      *lifter.Func
 	function  *analysis.Function
@@ -48,17 +49,17 @@ type variables interface {
 }
 
 func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
-	code := t.Program.NewFunc(into, lifter.NewCode(cfg.New(t.flow.Pages[function.Page]), function.Page))
-	f := &frame{
-		emitter: emitter{code.Builder, t}, code: code, function: function,
+	code := t.Lifted.NewFunc(into, lifter.NewCode(cfg.New(t.facts.Pages[function.Page]), function.Page))
+	f := &pageLifter{
+		emitter: emitter{tagged.Emitter{Builder: code.Builder, Program: t.Program}, t}, code: code, function: function,
 		values: make([]*ir.Value, function.Values()),
 		merges: map[*analysis.Value]ir.Var{}, parts: map[*analysis.Value][]*ir.Value{}, stack: into.NewVar(ir.I64),
 	}
-	if t.flow.General {
-		scopes := &realScopes{frame: f}
+	if t.facts.Unanalysed {
+		scopes := &realScopes{pageLifter: f}
 		f.variables, code.View = scopes, scopes.view
 	} else {
-		f.variables = &placedVariables{frame: f}
+		f.variables = &placedVariables{pageLifter: f}
 	}
 	for _, b := range function.Blocks {
 		f.blocks = append(f.blocks, into.NewBlock())
@@ -73,9 +74,9 @@ func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
 	f.Finish()
 }
 
-func (f *frame) isTop() bool { return f.function == f.t.flow.Top }
+func (f *pageLifter) isTop() bool { return f.function == f.t.facts.Top }
 
-func (f *frame) prologue() {
+func (f *pageLifter) prologue() {
 	f.SetPlace(f.code.Code.Place(0))
 	f.Set(f.stack, f.Data(f.t.stackBottom))
 	var self *ir.Value
@@ -84,25 +85,25 @@ func (f *frame) prologue() {
 		self, first = f.Func.Param(0), 1
 	}
 	for i, param := range f.function.Params {
-		f.values[param.ID] = f.refine(f.Func.Param(first+i), param.Facts)
+		f.values[param.ID] = f.refine(f.Func.Param(first+i), param.Abstract)
 	}
 	f.variables.enter(self)
 	if f.isTop() {
-		for _, symbol := range f.t.flow.Presets() {
-			f.variables.preset(symbol, f.presetValue(f.t.flow.Symbols[symbol]))
+		for _, symbol := range f.t.facts.Presets() {
+			f.variables.preset(symbol, f.presetValue(f.t.facts.Symbols[symbol]))
 		}
 	}
 	f.follow(&f.function.Start)
 }
 
-func (f *frame) operand(v *analysis.Value) operand {
+func (f *pageLifter) operand(v *analysis.Value) operand {
 	if v.Missing {
-		return operand{f.constant(dynamic.Nil), v.Facts}
+		return operand{f.Nil(), v.Abstract}
 	}
-	return operand{f.values[v.ID], v.Facts}
+	return operand{f.values[v.ID], v.Abstract}
 }
 
-func (f *frame) block(b *analysis.Block) {
+func (f *pageLifter) block(b *analysis.Block) {
 	f.Start(f.blocks[b.Index])
 	f.SetPlace(f.code.Code.Place(int(b.Steps[0].Index)))
 	for _, v := range b.Merges {
@@ -112,7 +113,7 @@ func (f *frame) block(b *analysis.Block) {
 	for _, s := range b.Steps {
 		f.current = s
 		f.code.Begin(int(s.Index))
-		f.transfer(&s.Transfer)
+		f.fixUp(&s.Fixups)
 		operands = operands[:0]
 		for _, v := range s.Operands {
 			operands = append(operands, f.operand(v))
@@ -135,7 +136,7 @@ func (f *frame) block(b *analysis.Block) {
 	f.follow(b.Edges[0])
 }
 
-func (f *frame) transfer(t *analysis.Transfer) {
+func (f *pageLifter) fixUp(t *analysis.Fixups) {
 	for _, v := range t.Fetch() {
 		top := f.Get(f.stack)
 		f.values[v.ID] = f.Load(ir.Tagged, ir.Field(top, stackValue, fixedFields))
@@ -147,8 +148,8 @@ func (f *frame) transfer(t *analysis.Transfer) {
 }
 
 // follow ends the open block by taking an edge.
-func (f *frame) follow(e *analysis.Edge) {
-	f.transfer(&e.Transfer)
+func (f *pageLifter) follow(e *analysis.Edge) {
+	f.fixUp(&e.Fixups)
 	for _, v := range e.Spill {
 		rest, node := f.Get(f.stack), f.Alloc(f.I64(stackNodeSize), heap.Scanned)
 		f.Store(ir.Field(node, stackValue, fixedFields), f.operand(v).v)
@@ -161,26 +162,26 @@ func (f *frame) follow(e *analysis.Edge) {
 	f.Jump(f.blocks[e.To.Index])
 }
 
-func (f *frame) conditionalJump(s *analysis.Step, condition operand, edges []*analysis.Edge) {
-	var ways [2]*ir.Block
+func (f *pageLifter) conditionalJump(s *analysis.Step, condition operand, edges []*analysis.Edge) {
+	var successors [2]*ir.Block
 	for i, e := range edges {
-		ways[i] = f.blocks[e.To.Index]
+		successors[i] = f.blocks[e.To.Index]
 		if len(e.Fetch())+len(e.Merged)+len(e.Spill) > 0 {
-			ways[i] = f.NewBlock()
+			successors[i] = f.NewBlock()
 		}
 	}
-	taken, onward := ways[0], ways[1]
+	taken, onward := successors[0], successors[1]
 	switch {
 	case s.Op == bytecode.PopJumpIfTrue:
 		f.branchOn(f.isTrue(condition), taken, onward)
-	case condition.Kinds == analysis.Bool:
+	case condition.Tags == analysis.Bool:
 		f.branchOn(f.isTrue(condition), onward, taken)
 	default:
-		f.Branch(f.Compare(ir.Ne, condition.v, f.constant(dynamic.False)), onward, taken)
+		f.Branch(f.Compare(ir.Ne, condition.v, f.Constant(dynamic.False)), onward, taken)
 	}
 	for i, e := range edges {
-		if ways[i] != f.blocks[e.To.Index] {
-			f.Start(ways[i])
+		if successors[i] != f.blocks[e.To.Index] {
+			f.Start(successors[i])
 			f.follow(e)
 		}
 	}
@@ -188,12 +189,12 @@ func (f *frame) conditionalJump(s *analysis.Step, condition operand, edges []*an
 
 // branchOn branches on an I32 0 or 1. The operands of "and" and "or" have all
 // been evaluated, but to test them one by one tells the optimiser more.
-func (f *frame) branchOn(truth *ir.Value, yes, no *ir.Block) {
+func (f *pageLifter) branchOn(truth *ir.Value, yes, no *ir.Block) {
 	const mostTests = 8
 	f.branchWithin(mostTests, truth, yes, no)
 }
 
-func (f *frame) branchWithin(tests int, truth *ir.Value, yes, no *ir.Block) {
+func (f *pageLifter) branchWithin(tests int, truth *ir.Value, yes, no *ir.Block) {
 	if tests < 2 || truth.Op != ir.And && truth.Op != ir.Or {
 		f.Branch(f.NonZero(truth), yes, no)
 		return
@@ -209,7 +210,7 @@ func (f *frame) branchWithin(tests int, truth *ir.Value, yes, no *ir.Block) {
 }
 
 // end lifts RET, which has an operand, and HALT.
-func (f *frame) end(result []operand) {
+func (f *pageLifter) end(result []operand) {
 	switch {
 	case f.isTop():
 		if f.t.echo && len(result) > 0 {
@@ -226,7 +227,7 @@ func (f *frame) end(result []operand) {
 }
 
 // step lifts an instruction that goes on to the next, and returns what it pushes.
-func (f *frame) step(s *analysis.Step, operands []operand) *ir.Value {
+func (f *pageLifter) step(s *analysis.Step, operands []operand) *ir.Value {
 	if joinsStrings(s) || spellsNumber(s) {
 		return f.joinParts(s)
 	}
@@ -234,18 +235,18 @@ func (f *frame) step(s *analysis.Step, operands []operand) *ir.Value {
 	case bytecode.Nop, bytecode.Jump:
 		return nil
 	case bytecode.LoadConst:
-		return f.loadConst(f.t.flow.Constants[s.Arg()])
+		return f.loadConst(f.t.facts.Constants[s.Arg()])
 	case bytecode.LoadBuiltin:
-		return f.constant(builtinValue(bytecode.Builtin(s.Arg())))
+		return f.Constant(builtinValue(bytecode.Builtin(s.Arg())))
 	case bytecode.LoadSymbol, bytecode.Store, bytecode.Let, bytecode.Mut, bytecode.Del,
 		bytecode.Capture, bytecode.SaveEnv, bytecode.GetField, bytecode.HasField:
 		return f.variables.step(s, operands)
 	case bytecode.Call:
 		return f.call(s, operands[s.Arg()], operands[:s.Arg()])
 	case bytecode.Plugin:
-		return f.fail(f.t.trapf("the native module %s cannot be loaded: whelk runs no plugins", f.t.flow.Constants[s.Arg()].Text))
+		return f.fail(f.t.trapf("the native module %s cannot be loaded: whelk runs no plugins", f.t.facts.Constants[s.Arg()].Text))
 	case bytecode.List:
-		return f.newList(s.Result.Family(), operands)
+		return f.newList(s.Result.Class(), operands)
 	case bytecode.Append, bytecode.Concat:
 		return f.lengthen(s, operands[s.Arg()], operands[:s.Arg()])
 	case bytecode.Tail:
@@ -257,12 +258,12 @@ func (f *frame) step(s *analysis.Step, operands []operand) *ir.Value {
 	return f.binary(s.Op, operands[0], operands[1])
 }
 
-func (f *frame) loadConst(c bytecode.Constant) *ir.Value {
+func (f *pageLifter) loadConst(c bytecode.Constant) *ir.Value {
 	switch c.Kind {
 	case bytecode.NumberConstant:
-		return f.number(c.Number())
+		return f.Constant(dynamic.Number(c.Number()))
 	case bytecode.StringConstant:
-		return f.text(c.Text)
+		return f.Text(c.Text)
 	}
 	return f.variables.function(c.Page)
 }

@@ -10,14 +10,14 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
-// phrase lifts the run of instructions from i as one, if it is a use of a member
+// superinstruction lifts the run of instructions from i as one, if it is a use of a member
 // by name whose operands are all in the static part of the stack.
-func (f *function) phrase(i int) bool {
+func (f *function) superinstruction(i int) bool {
 	switch kind := f.facts.ValueAt(i).Kind; {
 	case kind == analysis.Namespace && f.facts.Is(i+2, bytecode.LoadIndex):
-		return f.builtinPhrase(f.facts.ValueAt(i+2), 2)
+		return f.builtinMember(f.facts.ValueAt(i+2), 2)
 	case kind == analysis.Member && f.facts.Is(i, bytecode.Load):
-		return f.builtinPhrase(f.facts.ValueAt(i), 0)
+		return f.builtinMember(f.facts.ValueAt(i), 0)
 	}
 	name, read := f.facts.MemberAt(i)
 	if !read || !f.facts.Straight(i, 2) || f.height() == 0 {
@@ -37,9 +37,9 @@ func (f *function) callFollows() bool {
 	return f.facts.Straight(f.at, 2) && f.facts.Is(f.at+1, bytecode.Call) && f.facts.Arg(f.at+1) <= f.height()
 }
 
-// builtinPhrase lifts this instruction and so many more, which push v, if that
+// builtinMember lifts this instruction and so many more, which push v, if that
 // is an original member of a namespace; and the call of it, if one follows.
-func (f *function) builtinPhrase(v analysis.Value, more int) bool {
+func (f *function) builtinMember(v analysis.Value, more int) bool {
 	if v.Kind != analysis.Member {
 		return false
 	}
@@ -51,10 +51,10 @@ func (f *function) builtinPhrase(v analysis.Value, more int) bool {
 	f.take(more)
 	switch {
 	case id == 0:
-		f.push(f.constant(dynamic.Number(math.Pi)))
+		f.push(f.Constant(dynamic.Number(math.Pi)))
 	case f.callFollows() && f.facts.Arg(f.at+1) == len(f.p.library.Builtin(id).Params):
 		f.take(1)
-		f.push(f.callBuiltin(id, namespace, f.constant(dynamic.Nil), f.popReversed(f.facts.Arg(f.at))))
+		f.push(f.callBuiltin(id, namespace, f.Nil(), f.popReversed(f.facts.Arg(f.at))))
 	default:
 		f.push(f.Box(object.TagClosure, f.Data(f.p.builtinClosure(id))))
 	}

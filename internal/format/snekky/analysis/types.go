@@ -4,6 +4,9 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/typeflow"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // A ValueKind says what is known of a value.
@@ -58,7 +61,7 @@ func (p *Program) presumedAt(i int) Value {
 // it, and cannot have gone back to null.
 func (p *Program) defined(v *Variable, i int) bool {
 	first := v.Stores[0]
-	return p.precedes(v.definition, i) && (first == v.definition || p.precedes(first, v.definition) && p.blockAt[first].Loops == 0)
+	return p.precedes(v.definition, i) && (first == v.definition || p.precedes(first, v.definition) && p.BlockAt(first).Loops == 0)
 }
 
 // Replaces reports whether the Load at i can do without its variable, because
@@ -97,7 +100,7 @@ func (p *Program) stored(i int) Value {
 	if p.Straight(i-1, 2) {
 		return p.presumedAt(i - 1)
 	}
-	if i == 0 || p.jumpsTo[i] != 1 {
+	if i == 0 || p.graph.JumpsTo(i) != 1 {
 		return Value{}
 	}
 	// A function literal lies between its constant and what is done with that.
@@ -173,8 +176,29 @@ func (p *Program) findEscapingFunctions() {
 // findNumbers finds the variables that are given only the results of arithmetic.
 // The optimiser would find them too, but from a good deal more code.
 func (p *Program) findNumbers() {
+	var types typeflow.Solver[*Function, struct{}]
+	held := make([]*typeflow.Value[*Function, struct{}], len(p.Variables))
+	for i := range held {
+		held[i] = types.NewValue()
+	}
 	for _, v := range p.Variables {
-		v.Numeric = !p.MayBeUnset(v) && !slices.ContainsFunc(v.Stores, func(i int) bool { return !p.Straight(i-1, 2) || !p.givesNumber(i-1) })
+		if p.MayBeUnset(v) {
+			types.Include(held[v.Index], ir.AnyTag)
+		}
+		for _, i := range v.Stores {
+			switch direct := p.Straight(i-1, 2); {
+			case direct && p.Is(i-1, bytecode.Load) && p.variableAt[i-1] != nil:
+				types.Flow(held[p.variableAt[i-1].Index], held[v.Index])
+			case direct && p.givesNumber(i-1):
+				types.Include(held[v.Index], dynamic.Numbers)
+			default:
+				types.Include(held[v.Index], ir.AnyTag)
+			}
+		}
+	}
+	types.Solve()
+	for _, v := range p.Variables {
+		v.Numeric = held[v.Index].Tags == dynamic.Numbers
 	}
 }
 
@@ -182,8 +206,6 @@ func (p *Program) givesNumber(i int) bool {
 	switch opcode := p.Opcode(i); opcode {
 	case bytecode.PushConstant:
 		return p.Constants[p.Arg(i)].Kind == bytecode.Number
-	case bytecode.Load:
-		return p.variableAt[i] != nil && p.variableAt[i].Numeric
 	case bytecode.Call:
 		l := p.loops[i+1-LoopStep]
 		return l != nil && l.Range != "" && l.Advance == i+1-LoopStep

@@ -4,20 +4,22 @@
 // It answers four questions, each in a file of its own:
 //
 //   - stack.go: which instruction consumes which value, though nothing is ever popped.
-//   - values.go: what kinds each value can have, and which functions each call can reach.
+//   - transfer.go: what types each value can have, and which functions each call can reach.
 //   - scopes.go: which bindings a callee can see. All others can be registers.
 //   - ownership.go: where a list is used for the last time, and so can change in place.
 //
-// Only the first is answered for a General program, whose scopes stay real.
+// Only the first is answered for an Unanalysed program, whose scopes stay real.
 // Every answer errs on the safe side, and does so more as a program outgrows
 // the fixed bounds that keep the work close to linear.
 package analysis
 
 import (
 	"cmp"
+	"math/bits"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/lift/typeflow"
 )
 
 // Options say what may happen to a program besides being run.
@@ -26,12 +28,12 @@ type Options struct {
 	Open bool
 	// Hosted names the globals that Go binds to its own functions.
 	Hosted []string
-	// General asks that nothing be assumed, as when more code may follow.
-	General bool
+	// Unanalysed asks that nothing be assumed, as when more code may follow.
+	Unanalysed bool
 	// WholeStack asks for values that nothing can consume to be kept too.
 	// Then each block is one instruction, or one method call.
 	WholeStack bool
-	// Entry is the page that is the top level. Only in a General program may it be other than 0.
+	// Entry is the page that is the top level. Only in an Unanalysed program may it be other than 0.
 	Entry int
 }
 
@@ -43,9 +45,13 @@ type Program struct {
 	Functions []*Function // by page
 	Names     []Name      // by symbol
 
-	// escaped holds the functions that a Wide value may be.
-	escaped []*Function
-	solver
+	types typeflow.Solver[*Function, Ownership]
+	callGraph
+	// foreign describes what comes from Go.
+	foreign *Abstract
+	// shadowedNames counts the names that have a Name.shadowIndex.
+	shadowedNames int
+	spareValues   []Value
 }
 
 // A Function is one page.
@@ -65,12 +71,11 @@ type Function struct {
 	code    *isa.Code
 	locals  map[int]*Variable
 	fields  map[int]*Variable
-	result  *Facts
-	spilt   *Facts // all that the real stack may hold
+	result  *Abstract
+	spilt   *Abstract // all that the real stack may hold
 	values  int
 	callers []*Function
 	callees []*Function
-	escapes bool
 	effects
 }
 
@@ -103,7 +108,7 @@ type Block struct {
 // An Edge is a way into a block, and what must happen on the way.
 type Edge struct {
 	To *Block
-	Transfer
+	Fixups
 	// Merged has a value for each of To.Merges.
 	Merged []*Value
 	// Spill is to be pushed on the real stack.
@@ -112,38 +117,38 @@ type Edge struct {
 	stack []*Value // what To can consume
 }
 
-// A Transfer is what must be done to values before a step or an edge uses them.
+// Fixups are what must be done to values before a step or an edge uses them.
 // Few have anything to do, so the zero value takes little room.
-type Transfer struct{ work *transferWork }
+type Fixups struct{ work *fixupWork }
 
-type transferWork struct {
+type fixupWork struct {
 	fetch, share []*Value
 	// lastUses are borrowed from variables that will not be read again.
 	lastUses []*Value
 }
 
-var noWork transferWork
+var noWork fixupWork
 
-func (t Transfer) read() *transferWork { return cmp.Or(t.work, &noWork) }
+func (t Fixups) read() *fixupWork { return cmp.Or(t.work, &noWork) }
 
-func (t *Transfer) write() *transferWork {
+func (t *Fixups) write() *fixupWork {
 	if t.work == nil {
-		t.work = new(transferWork)
+		t.work = new(fixupWork)
 	}
 	return t.work
 }
 
 // Fetch returns what to pop from the real stack. That exists only where no
 // bound holds for how many values will be consumed.
-func (t Transfer) Fetch() []*Value { return t.read().fetch }
+func (t Fixups) Fetch() []*Value { return t.read().fetch }
 
 // Share returns what to mark as shared, where it is a list.
-func (t Transfer) Share() []*Value { return t.read().share }
+func (t Fixups) Share() []*Value { return t.read().share }
 
 // A Step is one instruction.
 type Step struct {
 	*isa.Instr
-	Transfer
+	Fixups
 	// Operands are in the order in which they were pushed.
 	Operands []*Value
 	Result   *Value
@@ -162,11 +167,11 @@ type Step struct {
 	Bound Certainty
 	// InPlace says that nothing uses the list that this step updates again.
 	InPlace bool
-	// Fleeting says that the result of a TAIL is only read, before anything can change.
-	Fleeting bool
+	// NonEscaping says that the result of a TAIL is only read, before anything can change.
+	NonEscaping bool
 	// ShareResult says to mark the result as shared, if it is a list.
-	ShareResult      bool
-	isMethod, queued bool
+	ShareResult bool
+	isMethod    bool
 }
 
 // A Certainty is the answer to a question about all the paths to a step.
@@ -181,7 +186,7 @@ const (
 
 // A Value is something on the operand stack.
 type Value struct {
-	*Facts
+	*Abstract
 	// Consumer is the step that takes the value, if that is in the block that made it.
 	Consumer *Step
 	producer *Step
@@ -190,20 +195,19 @@ type Value struct {
 	// Missing says that this is the nil that an empty stack yields.
 	Missing bool
 	used    bool
-	// onLoan says that a parameter is borrowed; marked, that the producer shares its result.
-	onLoan, marked bool
+	// borrowed says that a parameter is borrowed; marked, that the producer shares its result.
+	borrowed, marked bool
 }
 
 // Analyse studies a module that has been verified.
 func Analyse(m *bytecode.Module, options Options) *Program {
 	p := &Program{Module: m, Options: options, Names: make([]Name, len(m.Symbols))}
-	p.fixed = map[fixedKey]*Facts{}
 	for page, code := range m.Pages {
 		p.Functions = append(p.Functions, &Function{Page: page, Arity: bytecode.Arity(code), code: code})
 	}
 	p.Top = &Function{Page: p.Entry, code: m.Pages[p.Entry]}
-	p.General = p.General || p.WholeStack || !p.findFields()
-	if p.General {
+	p.Unanalysed = p.Unanalysed || p.WholeStack || !p.findFields()
+	if p.Unanalysed {
 		p.traceAll()
 		return p
 	}
@@ -220,7 +224,7 @@ func (p *Program) traceAll() {
 	for _, c := range p.Constants {
 		if c.Kind == bytecode.FunctionConstant && c.Page < len(p.Pages) && !p.Functions[c.Page].Called {
 			p.trace(p.Functions[c.Page])
-			p.escaped = append(p.escaped, p.Functions[c.Page])
+			p.types.Escaped = append(p.types.Escaped, p.Functions[c.Page])
 		}
 	}
 }
@@ -247,7 +251,9 @@ func (s *Step) Builtin() (bytecode.Builtin, bool) {
 	if s.Op != bytecode.Call {
 		return 0, false
 	}
-	return s.Callee().Builtin()
+	callee := s.Callee()
+	only := callee.Tags == Builtin && bits.OnesCount64(callee.Builtins) == 1 && callee.Builtins != hosted
+	return bytecode.Builtin(bits.TrailingZeros64(callee.Builtins)), only
 }
 
 // Receiver returns the closure whose method a CALL calls, or nil.

@@ -105,7 +105,7 @@ func TestUpdatesAreInPlaceAtALastUse(t *testing.T) {
 			return "copy"
 		case s.Within != nil:
 			return "within"
-		case s.Updated().Family().Exclusive:
+		case s.Updated().Class().Notes.Exclusive:
 			return "exclusive"
 		}
 		return "unless-shared"

@@ -12,18 +12,18 @@ import (
 )
 
 // view shows the frame, through which every variable of an observed program can
-// be found, and then the operand stack with the leftovers that can still matter.
+// be found, and then the operand stack with as much of its dynamic part as can still matter.
 func (f *function) view(int) lifter.View {
 	f.boxStack()
 	values := []*ir.Value{f.frame}
 	if f.frame == nil {
 		values[0] = f.I64(0)
 	}
-	for _, x := range slices.Backward(f.leftovers.newest) {
+	for _, x := range slices.Backward(f.dynamic.newest) {
 		values = append(values, f.Get(x))
 	}
-	for depth := max(f.parked.count-tall, 0); depth < f.parked.count; depth++ {
-		values = append(values, f.Load(ir.Tagged, f.parkedPlace(depth)))
+	for depth := max(f.spilled.count-tall, 0); depth < f.spilled.count; depth++ {
+		values = append(values, f.Load(ir.Tagged, f.spilledPlace(depth)))
 	}
 	u, own := f.unit, f.own
 	return lifter.View{Values: append(values, f.walk.Stack...), Describe: func(m *vm.Machine, values []uint64) vm.Snapshot {

@@ -1,0 +1,313 @@
+package analysis
+
+import (
+	"math/bits"
+
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+)
+
+// Values, calls and scopes depend on each other: a call's targets come from the
+// values of variables, and what a variable may hold depends on who can call
+// whom. So the search starts from the top level with nothing else running and
+// nothing visible, and admits more until all three agree.
+
+// mostRounds is how often visibility is worked out afresh before it is assumed.
+const mostRounds = 8
+
+func (p *Program) solve() {
+	p.calls = map[[2]*Function]struct{}{}
+	p.unknownCallees, p.unknownFields = map[int]*Function{}, map[int]*Abstract{}
+	p.foreign = p.newAbstract()
+	p.types.Include(p.foreign, Number|String|Bool|Nil)
+	p.types.Flow(p.foreign, p.types.IncludeArrays(p.foreign, nil))
+
+	p.enter(p.Top)
+	connected, admitted := 0, 0
+	for round := 0; round == 0 || p.expose(round > mostRounds); round++ {
+		for p.types.Solve(); connected < len(p.entered) || admitted < len(p.types.Escaped); p.types.Solve() {
+			for ; connected < len(p.entered); connected++ {
+				p.connect(p.entered[connected])
+			}
+			for ; admitted < len(p.types.Escaped); admitted++ {
+				p.admit(p.types.Escaped[admitted])
+			}
+		}
+	}
+}
+
+// enter notes that a function may run.
+func (p *Program) enter(f *Function) {
+	if !f.Called {
+		p.trace(f)
+		f.result, f.spilt = p.newAbstract(), p.newAbstract()
+		p.entered = append(p.entered, f)
+	}
+}
+
+// connect states how values move within a function.
+func (p *Program) connect(f *Function) {
+	p.findBindings(f)
+	p.findCaptures(f)
+	p.types.Include(f.spilt, Nil)
+	p.connectEdge(f, &f.Start)
+	for _, b := range f.Blocks {
+		for _, s := range b.Steps {
+			p.supply(f, s.Fixups, s.Operands)
+			p.connectStep(f, s)
+		}
+		for _, e := range b.Edges {
+			p.connectEdge(f, e)
+		}
+	}
+	if f.Page == 0 && p.Open {
+		p.export()
+	}
+}
+
+// supply describes the values that no step of the function has just pushed.
+func (p *Program) supply(f *Function, t Fixups, used []*Value) {
+	for _, v := range t.Fetch() {
+		p.types.Flow(f.spilt, v.Abstract)
+	}
+	for _, v := range used {
+		if v.Missing {
+			p.types.Include(v.Abstract, Nil)
+		}
+	}
+}
+
+func (p *Program) connectEdge(f *Function, e *Edge) {
+	p.supply(f, e.Fixups, e.stack)
+	for i, v := range e.Merged {
+		p.types.Flow(v.Abstract, e.To.Merges[i].Abstract)
+	}
+	for _, v := range e.Spill {
+		p.types.Flow(v.Abstract, f.spilt)
+	}
+}
+
+func (p *Program) connectStep(f *Function, s *Step) {
+	switch s.Op {
+	case bytecode.LoadSymbol, bytecode.Store, bytecode.Let, bytecode.Mut, bytecode.Del, bytecode.Capture:
+		p.connectVariable(f, s)
+	case bytecode.LoadConst:
+		s.Result.Abstract = p.abstractConstant(s.Arg())
+	case bytecode.LoadBuiltin:
+		s.Result.Abstract = p.abstractBuiltin(bytecode.Builtin(s.Arg()))
+	case bytecode.Ret:
+		p.types.Flow(s.Operands[0].Abstract, f.result)
+	case bytecode.List:
+		s.Result.Abstract = p.newAbstract()
+		items := p.types.IncludeArrays(s.Result.Abstract, nil)
+		for _, v := range s.Operands {
+			p.types.Flow(v.Abstract, items)
+		}
+	case bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.Len:
+		s.Result.Abstract = p.types.AnyOf(Number)
+	case bytecode.ToNum:
+		s.Result.Abstract = p.types.AnyOf(Number | Nil)
+	case bytecode.ToStr, bytecode.Type:
+		s.Result.Abstract = p.types.AnyOf(String)
+	case bytecode.Add, bytecode.At, bytecode.Head, bytecode.Tail, bytecode.Append, bytecode.Concat, bytecode.GetField, bytecode.Call:
+		s.Result.Abstract = p.newAbstract()
+		if s.isMethod {
+			p.methodCalls = append(p.methodCalls, s)
+		}
+		p.types.Watch(s.abstractOperands, func() { p.transfer(s) })
+	default:
+		if s.Result != nil {
+			s.Result.Abstract = p.types.AnyOf(Bool)
+		}
+	}
+}
+
+func (s *Step) abstractOperands(yield func(*Abstract) bool) {
+	for _, v := range s.Operands {
+		if !yield(v.Abstract) {
+			return
+		}
+	}
+}
+
+func (p *Program) abstractConstant(index int) *Abstract {
+	c, tag := p.Constants[index], Plain
+	switch {
+	case c.Kind == bytecode.NumberConstant:
+		return p.types.NumberConstant(index)
+	case c.Kind == bytecode.StringConstant:
+		return p.types.AnyOf(String)
+	case len(p.Functions[c.Page].Fields) > 0:
+		tag = Closure
+	}
+	return p.types.Fixed(tag, index, func(f *Abstract) { f.Functions = p.Functions[c.Page : c.Page+1] })
+}
+
+func (p *Program) abstractBuiltin(b bytecode.Builtin) *Abstract {
+	switch {
+	case b.IsFunction():
+		return p.types.Fixed(Builtin, int(b), func(f *Abstract) { f.Builtins = 1 << b })
+	case b == bytecode.Nil:
+		return p.types.AnyOf(Nil)
+	case b == bytecode.True || b == bytecode.False:
+		return p.types.AnyOf(Bool)
+	}
+	return p.types.AnyOf(Number)
+}
+
+// transfer is the transfer function: it describes the result of a step from what is known so far of its operands.
+func (p *Program) transfer(s *Step) {
+	result, first, last := s.Result.Abstract, s.Operands[0], s.Operands[len(s.Operands)-1]
+	switch s.Op {
+	case bytecode.Add:
+		p.types.Include(result, first.Tags&last.Tags&(Number|String))
+	case bytecode.At, bytecode.Head:
+		p.types.Include(result, first.Tags&String)
+		p.copyItems(first, result)
+		if s.Op == bytecode.Head && first.May(List) {
+			p.types.Include(result, Nil)
+		}
+	case bytecode.Tail:
+		p.types.Include(result, first.Tags&String)
+		p.derive(result, first)
+	case bytecode.Append:
+		p.derive(result, last, s.Operands[:len(s.Operands)-1]...)
+	case bytecode.Concat:
+		p.derive(result, last)
+		if result.May(List) {
+			for _, v := range s.Operands {
+				p.copyItems(v, result.Class().Items())
+			}
+		}
+	case bytecode.GetField:
+		p.transferField(s, first)
+	case bytecode.Call:
+		p.transferCall(s)
+	}
+}
+
+func (p *Program) copyItems(list *Value, to *Abstract) {
+	if list.May(List) {
+		p.types.Link(list.Class().Items(), to)
+	}
+}
+
+// derive puts a result in the alias class of the list that it is made from, with more items.
+func (p *Program) derive(result *Abstract, list *Value, added ...*Value) {
+	if list.May(List) {
+		items := p.types.IncludeArrays(result, list.Class())
+		for _, v := range added {
+			p.types.Link(v.Abstract, items)
+		}
+	}
+}
+
+func (p *Program) transferField(s *Step, closure *Value) {
+	if closure.Escaped {
+		p.types.Link(p.unknownField(s.Arg()), s.Result.Abstract)
+	}
+	for _, f := range closure.Functions {
+		if field := f.fields[s.Arg()]; field != nil {
+			p.types.Link(field.Abstract, s.Result.Abstract)
+		}
+	}
+}
+
+func (p *Program) unknownField(symbol int) *Abstract {
+	if p.unknownFields[symbol] == nil {
+		p.unknownFields[symbol] = p.newAbstract()
+	}
+	return p.unknownFields[symbol]
+}
+
+// unknownCallee returns a stand-in that calls all the escaped functions of an arity.
+func (p *Program) unknownCallee(arity int) *Function {
+	if p.unknownCallees[arity] == nil {
+		unknown := &Function{Page: -1, Arity: arity, Called: true, result: p.newAbstract()}
+		for range arity {
+			unknown.Params = append(unknown.Params, &Value{Abstract: p.newAbstract()})
+		}
+		p.unknownCallees[arity] = unknown
+	}
+	return p.unknownCallees[arity]
+}
+
+// admit makes a function one of those that an Escaped value may be.
+func (p *Program) admit(f *Function) {
+	for _, field := range f.Fields {
+		p.types.Flow(field.Abstract, p.unknownField(field.Symbol))
+	}
+	unknown := p.unknownCallee(f.Arity)
+	p.call(unknown, f, unknown.Params, unknown.result)
+	if p.Open {
+		for _, param := range unknown.Params {
+			p.types.Link(p.foreign, param.Abstract)
+		}
+	}
+}
+
+// targets yields the functions, or the unknown callee, that a call may enter.
+func (p *Program) targets(s *Step, yield func(*Function)) {
+	if s.Callee().Escaped {
+		yield(p.unknownCallee(s.Arg()))
+	}
+	for _, f := range s.Callee().Functions {
+		if f.Arity == s.Arg() {
+			yield(f)
+		}
+	}
+}
+
+func (p *Program) transferCall(s *Step) {
+	p.targets(s, func(f *Function) { p.call(s.block.function, f, s.Arguments(), s.Result.Abstract) })
+	builtins := s.Callee().Builtins
+	if builtins&hosted != 0 {
+		p.types.Link(p.foreign, s.Result.Abstract)
+		s.block.function.reenters = true
+	}
+	for builtins &^= hosted; builtins != 0; builtins &= builtins - 1 {
+		p.transferBuiltin(bytecode.Builtin(bits.TrailingZeros64(builtins)), s.Arguments(), s.Result.Abstract)
+	}
+}
+
+func (p *Program) call(caller, callee *Function, args []*Value, result *Abstract) {
+	p.enter(callee)
+	if _, known := p.calls[[2]*Function{caller, callee}]; !known {
+		p.calls[[2]*Function{caller, callee}] = struct{}{}
+		caller.callees, callee.callers = append(caller.callees, callee), append(callee.callers, caller)
+	}
+	for i, arg := range args {
+		p.types.Link(arg.Abstract, callee.Params[i].Abstract)
+	}
+	p.types.Link(callee.result, result)
+}
+
+func (p *Program) transferBuiltin(b bytecode.Builtin, args []*Value, result *Abstract) {
+	switch b {
+	case bytecode.ListSetAt:
+		if len(args) == 3 {
+			p.derive(result, args[0], args[2])
+		}
+	case bytecode.ListRemoveAt:
+		if len(args) == 2 {
+			p.derive(result, args[0])
+		}
+	case bytecode.ListReverse, bytecode.ListSlice, bytecode.ListSort:
+		if len(args) > 0 {
+			p.copyItems(args[0], p.types.IncludeArrays(result, nil))
+		}
+	case bytecode.ListFill:
+		if len(args) == 2 {
+			p.types.Link(args[1].Abstract, p.types.IncludeArrays(result, nil))
+		}
+	case bytecode.ListFiles:
+		p.types.Include(p.types.IncludeArrays(result, nil), String)
+	case bytecode.Print, bytecode.Puts, bytecode.WriteFile, bytecode.MakeDir, bytecode.RemoveFiles, bytecode.Sleep, bytecode.Exit:
+		p.types.Include(result, Nil)
+	case bytecode.Input, bytecode.ReadFile, bytecode.Exec, bytecode.StrFormat, bytecode.StrRemoveAt, bytecode.StrChr:
+		p.types.Include(result, String)
+	case bytecode.FileExists, bytecode.IsDir, bytecode.IsNaN, bytecode.IsInf:
+		p.types.Include(result, Bool)
+	default:
+		p.types.Include(result, Number)
+	}
+}

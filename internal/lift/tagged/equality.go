@@ -1,0 +1,113 @@
+package tagged
+
+import (
+	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
+)
+
+// Equal returns the test that x and y are equal: numbers as floats, strings by
+// their bytes, the language's Structural values as it says, and all others by their bits.
+func (e Emitter) Equal(x, y Operand) ir.Test {
+	if _, known := y.Value.KnownTag(); known && x.Value.Op != ir.Const {
+		x, y = y, x // so that a constant is x
+	}
+	byContent := x.Tags & y.Tags & (dynamic.Numbers | dynamic.Strings | e.Program.Structural)
+	switch {
+	case byContent == 0:
+		return e.Compare(ir.Eq, y.Value, x.Value)
+	case x.Tags|y.Tags == dynamic.Numbers:
+		return e.Compare(ir.Eq, e.Float(y.Value), e.Float(x.Value))
+	case e.OptimiseForSize && x.Tags == dynamic.Numbers:
+		return e.Compare(ir.Eq, e.Bitcast(ir.F64, y.Value), e.Float(x.Value)) // whatever is no number is a NaN
+	case e.OptimiseForSize:
+		return e.NonZero(e.CallStub("equal", ir.I32, func(e Emitter, args []*ir.Value) *ir.Value {
+			return e.Cmp(e.Equal(Unknown(args[0]), Unknown(args[1])))
+		}, x.Value, y.Value))
+	}
+	if wanted, isText := e.Program.textOf(x.Value); isText {
+		return e.Decide(func(yes, no *ir.Block) { e.branchOnText(y, wanted, yes, no) })
+	}
+	return e.Decide(func(yes, no *ir.Block) { e.branchOnEqual(x, y, byContent, yes, no) })
+}
+
+// branchOnEqual deals with numbers and most strings in line, without a loop or a call.
+func (e Emitter) branchOnEqual(x, y Operand, byContent ir.Tags, yes, no *ir.Block) {
+	ifBoth := func(tag ir.Tag, compare func()) {
+		if byContent.Has(tag) && e.Block != nil {
+			e.If(e.Has(x, tag), func() {
+				if e.Passes(e.Has(y, tag), no) {
+					compare()
+				}
+			}, nil)
+		}
+	}
+	ifBoth(dynamic.TagNumber, func() { e.Branch(e.Compare(ir.Eq, e.Float(x.Value), e.Float(y.Value)), yes, no) })
+	ifBoth(dynamic.TagString, func() {
+		if !e.Passes(e.Compare(ir.Ne, x.Value, y.Value), yes) {
+			return
+		}
+		// Most strings that differ do so in their length or their first byte. The empty one has a zero there.
+		s, t := e.AsString(x.Value), e.AsString(y.Value)
+		differences := e.Binary(ir.Or, e.Binary(ir.Xor, s.Len(), t.Len()), e.Binary(ir.Xor, s.Byte(nil), t.Byte(nil)))
+		e.Passes(e.CompareConst(ir.Eq, differences, 0), no)
+		e.MarkCold()
+		e.Branch(e.equalObjects(x.Value, y.Value), yes, no)
+	})
+	switch {
+	case e.Block == nil:
+	case byContent&e.Program.Structural == 0:
+		e.Branch(e.Compare(ir.Eq, x.Value, y.Value), yes, no)
+	default:
+		if _, known := x.Value.KnownTag(); !known && byContent&^e.Program.Structural != 0 {
+			e.MarkCold()
+		}
+		e.Branch(e.equalObjects(x.Value, y.Value), yes, no)
+	}
+}
+
+// branchOnText is branchOnEqual for a constant string.
+func (e Emitter) branchOnText(x Operand, wanted string, yes, no *ir.Block) {
+	if !e.Passes(e.Has(x, dynamic.TagString), no) {
+		return
+	}
+	s, constant := e.AsString(x.Value), e.Text(wanted)
+	e.Passes(e.CompareConst(ir.Eq, s.Len(), int64(len(wanted))), no)
+	if wanted != "" {
+		e.Passes(e.CompareConst(ir.Eq, s.Byte(nil), int64(wanted[0])), no)
+	}
+	if len(wanted) <= 1 {
+		e.Jump(yes)
+	} else if e.Passes(e.Compare(ir.Ne, x.Value, constant), yes) {
+		e.MarkCold()
+		e.Branch(e.equalObjects(x.Value, constant), yes, no)
+	}
+}
+
+// equalObjects is Equal, out of line, where x is no number.
+func (e Emitter) equalObjects(x, y *ir.Value) ir.Test {
+	return e.NonZero(e.CallStub("equal objects", ir.I32, func(e Emitter, args []*ir.Value) *ir.Value {
+		x, y, language := args[0], args[1], e.Program.Language
+		inGo := e.Program.Host(HostKey{Name: "equal"}, func() *ir.Host {
+			return NewHost("equal", ir.I32, func(m *vm.Machine, args []uint64) uint64 {
+				return Flag(language.Equal(m, dynamic.Value(args[0]), dynamic.Value(args[1])))
+			}, ir.Tagged, ir.Tagged)
+		})
+		for tag := range (dynamic.Strings | language.Structural).All {
+			e.If(e.Is(x, tag), func() {
+				e.ReturnIf(e.Is(y, tag).Not(), e.I32(0))
+				switch tag {
+				case dynamic.TagString:
+					e.Return(e.AsString(x).Equal(e.AsString(y)))
+					return
+				case dynamic.TagArray:
+					length := e.AsArray(x).Len()
+					e.ReturnIf(e.Compare(ir.Ne, length, e.AsArray(y).Len()), e.I32(0))
+					e.ReturnIf(e.CompareConst(ir.Eq, length, 0), e.I32(1))
+				}
+				e.Return(e.CallHost(inGo, x, y))
+			}, nil)
+		}
+		return e.Cmp(e.Compare(ir.Eq, x, y))
+	}, x, y))
+}
