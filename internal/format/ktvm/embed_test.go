@@ -63,7 +63,7 @@ func TestGoFunctions(t *testing.T) {
 		}`, hosts...)
 	for _, module := range []format.Module{compiled, rebuilt(t, compiled, format.EncodeOptions{})} {
 		got := formattest.Compare(t, module, formattest.Setup{Hosts: hosts, Stress: true})
-		if got.Output != "[false, true][true, true]7.0" || got.Message() != "the result of wrong must be int, but is bool" {
+		if got.Output != "[false, true][true, true]7.0" || got.Message() != "the result of wrong: got bool, want int" {
 			t.Errorf("printed %s and ended with %q", got.Output, got.Message())
 		}
 	}
@@ -134,11 +134,11 @@ func TestCallsFromGo(t *testing.T) {
 		t.Error(err, diff)
 	}
 	for want, args := range map[string][]exchange.Value{
-		"wrong number of arguments for halve(a: float[], n: int): float[]: 0":  nil,
-		"argument 2 of halve must be int, but is float":                        {goList(), goFloat(1)},
-		"argument 1 of halve must be float[], but is int":                      {goInt(1), goInt(1)},
-		"argument 1 of halve has an element 0 that must be float, but is list": {goList(goList()), goInt(1)},
-		"index 0 is out of bounds for an array of size 0":                      {goList(), goInt(1)},
+		"the number of arguments to halve must be 2, not 0":    nil,
+		"argument 2 of halve: got float, want int":             {goList(), goFloat(1)},
+		"argument 1 of halve: got int, want float[]":           {goInt(1), goInt(1)},
+		"argument 1 of halve: element 0: got list, want float": {goList(goList()), goInt(1)},
+		"index 0 is out of bounds for an array of size 0":      {goList(), goInt(1)},
 	} {
 		if _, err := call("halve", args...); fmt.Sprint(err) != want {
 			t.Errorf("got %v, want %s", err, want)

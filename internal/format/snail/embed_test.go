@@ -109,7 +109,7 @@ func TestCallsFromGo(t *testing.T) {
 		{name: "swap", args: []exchange.Value{listOf(word("a"), word("b"))}, want: listOf(word("b"), word("a"))},
 		{name: "both", args: []exchange.Value{yes}, want: listOf(yes)},
 		{name: "absent", fault: "no such function"},
-		{name: "add", fault: "is 1, not 0"},
+		{name: "add", fault: "must be 1, not 0"},
 		{name: "add", args: []exchange.Value{word("1")}, fault: "argument 1 of add: got string, want i32"},
 		{name: "add", args: []exchange.Value{yes}, fault: "got bool, want i32"},
 		{name: "both", args: []exchange.Value{integer(1)}, fault: "got int, want bool"},

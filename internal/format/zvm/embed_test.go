@@ -89,7 +89,7 @@ func TestCallsFromGo(t *testing.T) {
 		{outcome(compiled("greet", text("Go"))), outcome(list(text("hello"), text("Go!")), nil)},
 		{outcome(compiled("first", list(integer(1)))), outcome(exchange.Value{Kind: exchange.Bool, Int: 1}, nil)},
 		{outcome(compiled("first", list())), "index out of range"},
-		{outcome(compiled("first", list(text("x")))), "argument 1 of first: element 0: expected int, found string"},
+		{outcome(compiled("first", list(text("x")))), "argument 1 of first: element 0: got string, want int"},
 		{outcome(compiled("add", integer(1<<32))), "argument 1 of add: 4294967296 does not fit in 32 bits"},
 		{outcome(compiled("add")), "the number of arguments to add must be 1, not 0"},
 		{outcome(compiled("entry")), "the program has no such function"},

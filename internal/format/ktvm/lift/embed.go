@@ -2,13 +2,14 @@ package lift
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -40,24 +41,17 @@ func (p *program) linkExternals() error {
 		if supplied.Result != f.Result || !slices.EqualFunc(supplied.Params, f.Params, func(a, b bytecode.Param) bool { return a.Type == b.Type }) {
 			return p.module.Place(index).Errorf(0, "it is declared as %s, but supplied as %s", f.Signature(), supplied.Signature())
 		}
-		p.defineExternal(p.declare(index), f, host)
+		defineExternal(p.declare(index), f, host)
 	}
 	return nil
 }
 
-// defineExternal passes the arguments in an object, since a host takes only so many.
-func (p *program) defineExternal(wrapper *ir.Func, f *bytecode.Func, host *exchange.Function) {
-	b := ir.NewBuilder(wrapper)
-	packed := b.Alloc(b.I64(8*int64(len(f.Params)+1)), heap.Scanned)
-	for i := range f.Params {
-		b.Store(ir.Field(packed, 8*int64(i), arguments), wrapper.Param(i))
+func defineExternal(wrapper *ir.Func, f *bytecode.Func, host *exchange.Function) {
+	b, args := ir.NewBuilder(wrapper), make([]*ir.Value, len(f.Params))
+	for i := range args {
+		args[i] = wrapper.Param(i)
 	}
-	result := b.CallHost(&ir.Host{
-		Name: f.Name, Params: []ir.Type{ir.I64}, Result: wrapper.Result, Reenters: true,
-		Call: func(m *vm.Machine, args []uint64) uint64 {
-			return callGo(m, f, host, heap.Words(args[0], len(f.Params)))
-		},
-	}, packed)
+	result := signatureOf(f).EmitCallGo(b, host, args, arguments, wrapper.Result, true)
 	if f.Result == bytecode.Void {
 		b.Return()
 	} else {
@@ -66,57 +60,68 @@ func (p *program) defineExternal(wrapper *ir.Func, f *bytecode.Func, host *excha
 	b.Finish()
 }
 
-func callGo(m *vm.Machine, f *bytecode.Func, host *exchange.Function, words []uint64) uint64 {
-	export := m.NewExport()
-	defer export.Close()
-	args := make([]exchange.Value, len(words))
-	for i, p := range f.Params {
-		args[i] = toGo(m, export, p.Type, words[i])
-	}
-	result, err := toGuest(m, f.Result, m.CallGo(host, args))
-	if err != nil {
-		m.Trapf("the result of %s %v", f.Name, err)
-	}
-	return result
-}
-
-// export lets Go call each function that has code.
-func (p *program) export() {
-	type callable struct {
-		*bytecode.Func
-		handle int
-	}
-	named := map[string]callable{}
+// exports lets Go call each function that has code.
+func (p *program) exports() lifter.Exports {
+	all := lifter.Exports{}
 	for index, f := range p.module.Funcs {
 		if !f.External {
-			named[f.Name] = callable{f, p.Handle(p.function(index))}
+			all[f.Name] = &lifter.Export{Signature: *signatureOf(f), Handle: p.Handle(p.function(index))}
 		}
 	}
-	p.Call = func(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
-		f, found := named[name]
-		if !found {
-			return exchange.Value{}, exchange.ErrNoFunction
-		}
-		words, err := argumentsFor(m, f.Func, args)
-		if err != nil {
-			return exchange.Value{}, err
-		}
-		export := m.NewExport()
-		defer export.Close()
-		return toGo(m, export, f.Result, m.Call(f.handle, words...)), nil
-	}
+	return all
 }
 
-func argumentsFor(m *vm.Machine, f *bytecode.Func, args []exchange.Value) (words []uint64, err error) {
-	if len(args) != len(f.Params) {
-		return nil, fmt.Errorf("wrong number of arguments for %s: %d", f.Signature(), len(args))
+func signatureOf(f *bytecode.Func) *lifter.Signature {
+	s := &lifter.Signature{Name: f.Name}
+	for _, p := range f.Params {
+		s.Params = append(s.Params, marshaller{p.Type})
 	}
-	words = make([]uint64, len(args))
-	for i, p := range f.Params {
-		words[i], err = toGuest(m, p.Type, args[i])
-		if err != nil {
-			return nil, fmt.Errorf("argument %d of %s %w", i+1, f.Name, err)
-		}
+	if f.Result != bytecode.Void {
+		s.Result = marshaller{f.Result}
 	}
-	return words, nil
+	return s
+}
+
+// kinds holds Go's side of void and of each scalar type.
+var kinds = []exchange.Kind{
+	bytecode.Void: exchange.Nil, bytecode.Int: exchange.Int, bytecode.Float: exchange.Float, bytecode.Bool: exchange.Bool,
+}
+
+// typeOf returns the machine's type for one of Go's, or Unset.
+func typeOf(t exchange.Type) bytecode.Type {
+	if i := slices.Index(kinds, t.Kind); i >= 0 {
+		return bytecode.Type(i)
+	}
+	if t.Kind == exchange.List && t.Elem != nil && typeOf(*t.Elem).IsScalar() {
+		return typeOf(*t.Elem).Array()
+	}
+	return bytecode.Unset
+}
+
+type marshaller struct{ bytecode.Type }
+
+func (t marshaller) ToGuest(m *vm.Machine, v exchange.Value) (uint64, error) {
+	switch {
+	case t.Type == bytecode.Float && v.Kind == exchange.Int:
+		return math.Float64bits(float64(v.Int)), nil
+	case t.Type == bytecode.Float && v.Kind == exchange.Float:
+		return math.Float64bits(v.Float), nil
+	case t.IsScalar() && v.Kind == kinds[t.Type]:
+		return uint64(v.Int), nil
+	case t.IsScalar() || v.Kind != exchange.List || len(v.Items) > longestArray:
+		return 0, lifter.Mismatch(v.Kind, t)
+	}
+	a := allocArray(m, t.Type, len(v.Items))
+	return a.address, lifter.ListToGuest(m, v.Items, marshaller{t.Element()}, a.set)
+}
+
+func (t marshaller) ToGo(m *vm.Machine, out *vm.Export, word uint64) exchange.Value {
+	switch t.Type {
+	case bytecode.Float:
+		return exchange.Value{Kind: exchange.Float, Float: math.Float64frombits(word)}
+	case bytecode.Int, bytecode.Bool:
+		return exchange.Value{Kind: kinds[t.Type], Int: int64(word)}
+	}
+	a := array{t.Type, word}
+	return lifter.ListToGo(m, out, a.len(), 0, marshaller{t.Element()}, a.get)
 }

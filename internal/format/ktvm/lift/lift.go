@@ -43,7 +43,7 @@ func Lift(m *bytecode.Module, typings []*analysis.Typing, options lifter.Options
 		p.define(p.Entry, m.Entry)
 	}
 	if options.Embedded {
-		p.export()
+		p.Call = p.exports().Call
 	}
 	for i := 0; i < len(p.pending); i++ {
 		p.define(p.funcs[p.pending[i]], p.pending[i])

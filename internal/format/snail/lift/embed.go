@@ -7,61 +7,40 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snail/analysis"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// An export is a function that Go can call, if it has a body.
-type export struct {
-	*analysis.Body
-	handle int
-}
-
-type exports map[string]export
-
-func (m *module) exports() exports {
-	all := exports{}
+// exports lets Go call the first function of each name.
+func (m *module) exports() lifter.Exports {
+	all := lifter.Exports{}
 	for unit, fn := range m.Functions {
-		if _, taken := all[fn.Name]; taken {
-			continue
+		switch body := m.Bodies[unit]; {
+		case all[fn.Name] != nil:
+		case body == nil:
+			all[fn.Name] = &lifter.Export{Refusal: "the program does not use it, and its unused functions fail verification"}
+		default:
+			all[fn.Name] = &lifter.Export{Signature: signatureOf(body), Handle: m.out.Handle(m.funcs[unit])}
 		}
-		e := export{Body: m.Bodies[unit]}
-		if e.Body != nil {
-			e.handle = m.out.Handle(m.funcs[unit])
-		}
-		all[fn.Name] = e
 	}
 	return all
 }
 
-func (all exports) call(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
-	e, found := all[name]
-	switch {
-	case !found:
-		return exchange.Value{}, exchange.ErrNoFunction
-	case e.Body == nil:
-		return exchange.Value{}, fmt.Errorf("%s cannot be called: the program does not use it, and its unused functions fail verification", name)
-	case len(args) != e.Params:
-		return exchange.Value{}, fmt.Errorf("the number of arguments of %s is %d, not %d", name, e.Params, len(args))
-	}
-	words := make([]uint64, len(args))
-	for k, arg := range args {
-		var declared *bytecode.Declared
-		if e.Source != nil {
-			declared = e.Source.Params[k]
+func signatureOf(b *analysis.Body) (s lifter.Signature) {
+	for k, t := range b.ParamTypes {
+		param := marshaller{Type: t}
+		if b.Source != nil {
+			param.declared = b.Source.Params[k]
 		}
-		var err error
-		words[k], err = toGuest(m, arg, e.ParamTypes[k], declared)
-		if err != nil {
-			return exchange.Value{}, fmt.Errorf("argument %d of %s: %w", k+1, name, err)
-		}
+		s.Params = append(s.Params, param)
 	}
-	result := value{m.Call(e.handle, words...), e.ResultType}
-	out := m.NewExport()
-	defer out.Close()
-	return toGo(out, result, e.Source != nil && holdsBools(e.Source.Result), 0), nil
+	if b.Result != bytecode.Void {
+		s.Result = marshaller{Type: b.ResultType, bools: b.Source != nil && holdsBools(b.Source.Result)}
+	}
+	return s
 }
 
 func holdsBools(t *bytecode.Declared) bool {
@@ -71,125 +50,91 @@ func holdsBools(t *bytecode.Declared) bool {
 	return t.Bool
 }
 
-// toGuest copies v into the guest as a value of type t. What source text has
-// declared, if that is known, is checked too.
-func toGuest(m *vm.Machine, v exchange.Value, t bytecode.Type, declared *bytecode.Declared) (uint64, error) {
-	switch id := t.ID(); {
-	case id == bytecode.Array && v.Kind == exchange.List:
-		return listToGuest(m, v.Items, t.Element(), declared)
-	case id == bytecode.String && v.Kind == exchange.String:
-		return uint64(dynamic.StringOf(m, v.Text)), nil
-	case declared != nil && declared.Bool && v.Kind != exchange.Bool:
-		return 0, fmt.Errorf("got %s, want bool", v.Kind)
-	case t.IsReference() || v.Kind != exchange.Int && v.Kind != exchange.Bool, declared != nil && !declared.Bool && v.Kind == exchange.Bool:
-		return 0, fmt.Errorf("got %s, want %s", v.Kind, id)
-	case value{uint64(v.Int), t}.integer() != v.Int:
-		return 0, fmt.Errorf("%d is out of range for %s", v.Int, id)
-	}
-	return uint64(uint32(v.Int)), nil
-}
-
-func listToGuest(m *vm.Machine, items []exchange.Value, elem bytecode.Type, declared *bytecode.Declared) (uint64, error) {
-	if declared != nil {
-		if len(items) != int(declared.Len) {
-			return 0, fmt.Errorf("got a list of length %d, want %d", len(items), declared.Len)
-		}
-		declared = declared.Elem
-	}
-	if len(items) > math.MaxInt32 {
-		tooLong.Call(m, nil)
-	}
-	a := array{m.Alloc(layoutOf(elem, int64(len(items)))), elem}
-	*heap.Uint32(a.address) = uint32(len(items))
-	scope := m.Scope()
-	for i, item := range items {
-		bits, err := toGuest(m, item, elem, declared)
-		if err != nil {
-			return 0, err
-		}
-		a.set(i, bits)
-		m.Drop(scope)
-		m.Poll()
-	}
-	return a.address, nil
-}
-
-// toGo copies v, which lies within depth arrays, out of the guest. It gives integers as bools if asked.
-func toGo(out *vm.Export, v value, bools bool, depth int) exchange.Value {
-	switch {
-	case v.Dims > 0:
-		a := v.array()
-		items := out.Items(a.length(), depth)
-		for i := range items {
-			items[i] = toGo(out, a.at(i), bools, depth+1)
-		}
-		return exchange.Value{Kind: exchange.List, Items: items}
-	case v.Base == bytecode.Void:
-		return exchange.Value{}
-	case v.Base == bytecode.String:
-		return exchange.Value{Kind: exchange.String, Text: out.Text(dynamic.String(v.bits).View())}
-	case bools:
-		return exchange.Value{Kind: exchange.Bool, Int: int64(min(uint32(v.bits), 1))}
-	}
-	return exchange.Value{Kind: exchange.Int, Int: v.integer()}
-}
-
-// callGo passes the arguments in one object, as there may be more than a host can take.
 func (f *function) callGo(i int, host *exchange.Function, entry bytecode.Intrinsic) *ir.Value {
-	site := &goCall{host: host}
-	if entry.Result != bytecode.Void {
-		site.result = f.body.PushedType(i)
-	}
-	block := f.Alloc(f.I64(8*int64(max(len(f.operands), 1))), heap.Scanned)
+	s, result := &lifter.Signature{Name: host.Name}, ir.Void
 	for k := range f.operands {
-		site.args = append(site.args, f.operandType(k))
-		f.Store(ir.Field(block, 8*int64(k), argumentClass), f.word(f.operand(k)))
+		s.Params = append(s.Params, argumentFor(host, k, f.operandType(k)))
 	}
-	return f.CallHost(&ir.Host{
-		Name: host.Name, Params: []ir.Type{ir.I64}, Result: machineType(site.result), Reenters: f.Program.Options.Embedded, Call: site.call,
-	}, block)
+	if entry.Result != bytecode.Void {
+		t := f.body.PushedType(i)
+		s.Result, result = marshaller{Type: t}, machineType(t)
+	}
+	return s.EmitCallGo(f.Builder, host, f.arguments(), argumentClass, result, f.Program.Options.Embedded)
 }
 
-// A goCall is one place that calls a function of the embedding program.
-type goCall struct {
-	host   *exchange.Function
-	args   []bytecode.Type
-	result bytecode.Type
-}
-
-func (c *goCall) call(m *vm.Machine, block []uint64) uint64 {
-	out := m.NewExport()
-	defer out.Close()
-	args := make([]exchange.Value, len(c.args))
-	for k, bits := range heap.Words(block[0], len(args)) {
-		var err error
-		args[k], err = argumentToGo(out, value{bits, c.args[k]}, &c.host.Params[k])
-		if err != nil {
-			m.Trapf("argument %d of %s: %v", k+1, c.host.Name, err)
-		}
-	}
-	result := m.CallGo(c.host, args)
-	if c.result.Base == bytecode.Void {
-		return 0
-	}
-	bits, err := toGuest(m, result, c.result, nil)
-	if err != nil {
-		m.Trapf("the result of %s: %v", c.host.Name, err)
-	}
-	return bits
-}
-
-// argumentToGo copies v for a parameter. Only a file, never source, can pass the wrong type.
-func argumentToGo(out *vm.Export, v value, param *exchange.Type) (exchange.Value, error) {
-	t := v.Type
+// argumentFor matches a type with parameter k of a host. Only a file, never source, can pass the wrong one.
+func argumentFor(host *exchange.Function, k int, whole bytecode.Type) marshaller {
+	t, param := whole, &host.Params[k]
 	for ; param != nil && param.Kind == exchange.List && t.Dims > 0; param = param.Elem {
 		t = t.Element()
 	}
 	switch {
 	case param == nil || param.Kind == exchange.Nil, param.Kind == exchange.String && t.ID() == bytecode.String:
-		return toGo(out, v, false, 0), nil
+		return marshaller{Type: whole}
 	case (param.Kind == exchange.Int || param.Kind == exchange.Bool) && !t.IsReference():
-		return toGo(out, v, param.Kind == exchange.Bool, 0), nil
+		return marshaller{Type: whole, bools: param.Kind == exchange.Bool}
 	}
-	return exchange.Value{}, fmt.Errorf("got %s, want %s", t.ID(), param.Kind)
+	return marshaller{fault: fmt.Errorf("argument %d of %s: %w", k+1, host.Name, lifter.Mismatch(t.ID(), param.Kind))}
+}
+
+type marshaller struct {
+	bytecode.Type
+	// declared, if source text gave one, is checked too on the way into the guest.
+	declared *bytecode.Declared
+	// On the way out, bools gives integers as bools, and fault is a run-time error.
+	bools bool
+	fault error
+	depth int // the number of arrays around the value
+}
+
+func (t marshaller) element() marshaller {
+	t.Type, t.depth = t.Element(), t.depth+1
+	if t.declared != nil {
+		t.declared = t.declared.Elem
+	}
+	return t
+}
+
+func (t marshaller) ToGuest(m *vm.Machine, v exchange.Value) (uint64, error) {
+	switch id := t.ID(); {
+	case id == bytecode.Array && v.Kind == exchange.List:
+		return t.listToGuest(m, v.Items)
+	case id == bytecode.String && v.Kind == exchange.String:
+		return uint64(dynamic.StringOf(m, v.Text)), nil
+	case t.declared != nil && t.declared.Bool && v.Kind != exchange.Bool:
+		return 0, lifter.Mismatch(v.Kind, exchange.Bool)
+	case t.IsReference() || v.Kind != exchange.Int && v.Kind != exchange.Bool, t.declared != nil && !t.declared.Bool && v.Kind == exchange.Bool:
+		return 0, lifter.Mismatch(v.Kind, id)
+	case value{uint64(v.Int), t.Type}.integer() != v.Int:
+		return 0, fmt.Errorf("%d is out of range for %s", v.Int, id)
+	}
+	return uint64(uint32(v.Int)), nil
+}
+
+func (t marshaller) listToGuest(m *vm.Machine, items []exchange.Value) (uint64, error) {
+	if t.declared != nil && len(items) != int(t.declared.Len) {
+		return 0, fmt.Errorf("got a list of length %d, want %d", len(items), t.declared.Len)
+	}
+	if len(items) > math.MaxInt32 {
+		tooLong.Call(m, nil)
+	}
+	a := array{m.Alloc(layoutOf(t.Element(), int64(len(items)))), t.Element()}
+	*heap.Uint32(a.address) = uint32(len(items))
+	return a.address, lifter.ListToGuest(m, items, t.element(), a.set)
+}
+
+func (t marshaller) ToGo(m *vm.Machine, out *vm.Export, word uint64) exchange.Value {
+	if t.fault != nil {
+		m.Trapf("%v", t.fault)
+	}
+	switch v := (value{word, t.Type}); {
+	case t.Dims > 0:
+		return lifter.ListToGo(m, out, v.array().length(), t.depth, t.element(), func(i int) uint64 { return v.array().at(i).bits })
+	case t.Base == bytecode.String:
+		return exchange.Value{Kind: exchange.String, Text: out.Text(dynamic.String(word).View())}
+	case t.bools:
+		return exchange.Value{Kind: exchange.Bool, Int: int64(min(uint32(word), 1))}
+	default:
+		return exchange.Value{Kind: exchange.Int, Int: v.integer()}
+	}
 }

@@ -196,11 +196,16 @@ func (f *function) typeCode(t bytecode.Type) *ir.Value { return f.I32(encodeType
 
 func (f *function) inGlobalCode() bool { return f.body.Function == f.module.Start }
 
-func (f *function) call(callee int) *ir.Value {
+func (f *function) arguments() []*ir.Value {
 	args := make([]*ir.Value, len(f.operands))
 	for k := range args {
 		args[k] = f.operand(k)
 	}
+	return args
+}
+
+func (f *function) call(callee int) *ir.Value {
+	args := f.arguments()
 	if f.inGlobalCode() && callee == f.module.Main {
 		f.SetPlace(vm.Place{Unit: -1}) // so that stack traces end at main
 	}

@@ -53,7 +53,7 @@ func Program(p *analysis.Program, options lifter.Options) *lifter.Program {
 	}
 	m.out.Entry = m.funcs[len(p.Functions)]
 	if options.Embedded {
-		m.out.Call = m.exports().call
+		m.out.Call = m.exports().Call
 	}
 	return m.out
 }

@@ -8,8 +8,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/format/zvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
@@ -37,36 +39,20 @@ var errNoSuchType = errors.New("only integers, bools, strings and lists of integ
 
 func (p *program) hostSyscall(host *exchange.Function) (syscall, error) {
 	service := bytecode.Service{Name: fmt.Sprint("syscall ", host.Number), Pops: len(host.Params)}
-	params, result := make([]bytecode.Type, len(host.Params)), typeOf(host.Result)
-	for i, t := range host.Params {
-		params[i] = typeOf(t)
+	signature := &lifter.Signature{Name: service.Name}
+	for _, t := range host.Params {
+		signature.Params = append(signature.Params, marshaller{p.memory, typeOf(t)})
 	}
 	if host.Result.Kind != exchange.Nil {
-		service.Pushes = 1
+		service.Pushes, signature.Result = 1, marshaller{p.memory, typeOf(host.Result)}
 	}
-	if slices.Contains(params, bytecode.Unknown) || service.Pushes > 0 && result == bytecode.Unknown {
+	if unknown := lifter.Marshaller(marshaller{p.memory, bytecode.Unknown}); slices.Contains(signature.Params, unknown) || signature.Result == unknown {
 		return syscall{}, errNoSuchType
 	}
-	if len(params) > vm.MaxHostArgs {
-		return syscall{}, fmt.Errorf("it has %d parameters, and the limit is %d", len(params), vm.MaxHostArgs)
+	if service.Pops > vm.MaxHostArgs {
+		return syscall{}, fmt.Errorf("it has %d parameters, and the limit is %d", service.Pops, vm.MaxHostArgs)
 	}
-	mem := p.memory
-	s := newSyscall(service, ir.Everything, func(m *vm.Machine, words []uint64) uint64 {
-		args, room := make([]exchange.Value, len(params)), m.NewExport()
-		defer room.Close()
-		for i, t := range params {
-			args[i] = mem.export(m, room, words[i], t)
-		}
-		value := m.CallGo(host, args)
-		if service.Pushes == 0 {
-			return 0
-		}
-		word, err := mem.adopt(m, value, result)
-		if err != nil {
-			m.Trapf("the result of %s: %v", service.Name, err)
-		}
-		return word
-	})
+	s := newSyscall(service, ir.Everything, func(m *vm.Machine, words []uint64) uint64 { return signature.CallGo(m, host, words) })
 	s.host.Reenters = true
 	return s, nil
 }
@@ -88,29 +74,30 @@ func typeOf(t exchange.Type) bytecode.Type {
 	return bytecode.Unknown
 }
 
-// export copies a value out of the machine.
-func (mem *memory) export(m *vm.Machine, room *vm.Export, word uint64, t bytecode.Type) exchange.Value {
-	switch t {
+// A marshaller puts strings and lists on the machine's heap. If its type is
+// Unknown, any value that can cross may go in, and an int comes out.
+type marshaller struct {
+	*memory
+	typ bytecode.Type
+}
+
+func (t marshaller) ToGo(m *vm.Machine, out *vm.Export, word uint64) exchange.Value {
+	switch t.typ {
 	case bytecode.Bool:
 		return exchange.Value{Kind: exchange.Bool, Int: int64(min(word, 1))}
 	case bytecode.String:
-		text := mem.object(m, word, 1)
-		return exchange.Value{Kind: exchange.String, Text: room.Text(heap.String(heap.AddressOf(text), len(text)))}
+		text := t.object(m, word, 1)
+		return exchange.Value{Kind: exchange.String, Text: out.Text(heap.String(heap.AddressOf(text), len(text)))}
 	case bytecode.IntArray, bytecode.StringArray:
-		elements := mem.object(m, word, wordSize)
-		items := room.Items(len(elements)/wordSize, 0)
-		for i := range items {
-			items[i] = mem.export(m, room, uint64(wordAt(elements, i)), t.Element())
-		}
-		return exchange.Value{Kind: exchange.List, Items: items}
+		elements := t.object(m, word, wordSize)
+		get := func(i int) uint64 { return uint64(wordAt(elements, i)) }
+		return lifter.ListToGo(m, out, len(elements)/wordSize, 0, marshaller{t.memory, t.typ.Element()}, get)
 	}
 	return exchange.Value{Kind: exchange.Int, Int: int64(int32(word))}
 }
 
-// adopt makes a word of a value, putting a string or a list on the heap. If t
-// is Unknown, any value that can cross will do.
-func (mem *memory) adopt(m *vm.Machine, v exchange.Value, t bytecode.Type) (uint64, error) {
-	suits := func(types ...bytecode.Type) bool { return t == bytecode.Unknown || slices.Contains(types, t) }
+func (t marshaller) ToGuest(m *vm.Machine, v exchange.Value) (uint64, error) {
+	suits := func(types ...bytecode.Type) bool { return t.typ == bytecode.Unknown || slices.Contains(types, t.typ) }
 	switch {
 	case v.Kind == exchange.Int && suits(bytecode.Int), v.Kind == exchange.Bool && suits(bytecode.Bool):
 		if v.Int < math.MinInt32 || v.Int > math.MaxUint32 {
@@ -118,30 +105,24 @@ func (mem *memory) adopt(m *vm.Machine, v exchange.Value, t bytecode.Type) (uint
 		}
 		return uint64(uint32(v.Int)), nil
 	case v.Kind == exchange.String && suits(bytecode.String):
-		address, text := mem.newObject(m, len(v.Text), 1)
+		address, text := t.newObject(m, len(v.Text), 1)
 		copy(text, v.Text)
 		return address, nil
 	case v.Kind == exchange.List && suits(bytecode.IntArray, bytecode.StringArray):
-		return mem.adoptList(m, v.Items, t)
-	case t == bytecode.Unknown:
+		return t.listToGuest(m, v.Items)
+	case t.typ == bytecode.Unknown:
 		return 0, errNoSuchType
 	}
-	return 0, fmt.Errorf("expected %s, found %s", t, v.Kind)
+	return 0, lifter.Mismatch(v.Kind, t.typ)
 }
 
-func (mem *memory) adoptList(m *vm.Machine, items []exchange.Value, t bytecode.Type) (uint64, error) {
-	if t == bytecode.Unknown && len(items) > 0 && items[0].Kind == exchange.String {
-		t = bytecode.StringArray
+func (t marshaller) listToGuest(m *vm.Machine, items []exchange.Value) (uint64, error) {
+	if t.typ == bytecode.Unknown && len(items) > 0 && items[0].Kind == exchange.String {
+		t.typ = bytecode.StringArray
 	}
-	address, elements := mem.newObject(m, len(items), wordSize)
-	for i, item := range items {
-		word, err := mem.adopt(m, item, t.Element())
-		if err != nil {
-			return 0, fmt.Errorf("element %d: %w", i, err)
-		}
-		binary.LittleEndian.PutUint32(elements[wordSize*i:], uint32(word))
-	}
-	return address, nil
+	address, elements := t.newObject(m, len(items), wordSize)
+	set := func(i int, word uint64) { binary.LittleEndian.PutUint32(elements[wordSize*i:], uint32(word)) }
+	return address, lifter.ListToGuest(m, items, marshaller{t.memory, t.typ.Element()}, set)
 }
 
 // exported returns the starts of the routines that Go may ask for by name:
@@ -160,58 +141,35 @@ func (p *program) exported() (starts []int) {
 	return starts
 }
 
-// An export is a routine that Go may call.
-type export struct {
-	handle int
-	params []bytecode.Variable
-	// seen is how many of the last words of its arguments it uses.
-	seen   int
-	result bytecode.Type
-}
-
-func (p *program) export(starts []int) {
-	exports, mem := map[string]*export{}, p.memory
+func (p *program) exports(starts []int) lifter.Exports {
+	all := lifter.Exports{}
 	for _, start := range starts {
-		r, name := p.shape.Routines[start], p.nameOf(start)
-		declared, compiled := p.image.Symbols.Functions[p.offsetOf(start)]
-		exports[name] = nil
-		if !r.Closed || !r.Returns && !compiled {
-			continue
-		}
-		e := &export{p.Handle(p.funcOf(r)), make([]bytecode.Variable, r.Params), r.Params, declared.Result}
-		if compiled {
-			e.params = declared.Slots[:declared.Params]
-		}
-		exports[name] = e
+		all[p.nameOf(start)] = p.export(p.shape.Routines[start])
 	}
-	p.Call = func(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error) {
-		switch e, found := exports[name]; {
-		case !found:
-			return exchange.Value{}, exchange.ErrNoFunction
-		case e == nil:
-			return exchange.Value{}, fmt.Errorf("%s cannot be called: it does not keep to the calling convention", name)
-		default:
-			return e.call(m, mem, name, args)
-		}
-	}
+	return all
 }
 
-func (e *export) call(m *vm.Machine, mem *memory, name string, args []exchange.Value) (exchange.Value, error) {
-	if len(args) != len(e.params) {
-		return exchange.Value{}, fmt.Errorf("the number of arguments to %s must be %d, not %d", name, len(e.params), len(args))
+func (p *program) export(r *analysis.Routine) *lifter.Export {
+	declared, compiled := p.image.Symbols.Functions[p.offsetOf(r.Start)]
+	if !r.Closed || !r.Returns && !compiled {
+		return &lifter.Export{Refusal: "it does not keep to the calling convention"}
 	}
-	var words []uint64
-	for i, arg := range args {
-		word, err := mem.adopt(m, arg, e.params[i].Type)
-		if err != nil {
-			return exchange.Value{}, fmt.Errorf("argument %d of %s: %w", i+1, name, err)
-		}
-		words = append(words, word)
-		if e.params[i].Sized {
-			words = append(words, uint64(max(len(arg.Text), len(arg.Items))))
-		}
+	params := make([]bytecode.Variable, r.Params)
+	if compiled {
+		params = declared.Slots[:declared.Params]
 	}
-	result, room := m.Call(e.handle, words[len(words)-e.seen:]...), m.NewExport()
-	defer room.Close()
-	return mem.export(m, room, result, e.result), nil
+	e := &lifter.Export{Signature: lifter.Signature{Result: marshaller{p.memory, declared.Result}}, Handle: p.Handle(p.funcOf(r))}
+	for _, param := range params {
+		e.Params = append(e.Params, marshaller{p.memory, param.Type})
+	}
+	e.Arrange = func(args []exchange.Value, words []uint64) (all []uint64) {
+		for i, arg := range args {
+			all = append(all, words[i])
+			if params[i].Sized {
+				all = append(all, uint64(max(len(arg.Text), len(arg.Items))))
+			}
+		}
+		return all[len(all)-r.Params:] // a routine that never returns may not see the first ones
+	}
+	return e
 }

@@ -75,7 +75,7 @@ func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error
 		p.Entry = p.liftOpenCode()
 	}
 	if options.Embedded {
-		p.export(exported)
+		p.Call = p.exports(exported).Call
 	}
 	for ; len(p.pending) > 0; p.pending = p.pending[1:] {
 		p.liftRoutine(p.pending[0])
