@@ -2,7 +2,7 @@
 // files as both generations of the SnailL compiler write them.
 //
 // Packages syntax, check and compile turn source into a module of
-// package bytecode. Whatever a module's origin, package verify then infers its
+// package bytecode. Whatever a module's origin, package analysis then infers its
 // stack depths and types, from which package lift builds the IR.
 package snail
 
@@ -57,7 +57,7 @@ func wrap(m *bytecode.Module, hosts []*exchange.Function) format.Module {
 	if m == nil {
 		return nil
 	}
-	return &module{m, sync.OnceValues(func() (*analysis.Program, error) { return analysis.Module(m, analysis.Options{Hosts: hosts}) }), hosts}
+	return &module{m, sync.OnceValues(func() (*analysis.Program, error) { return analysis.Verify(m, analysis.Options{Hosts: hosts}) }), hosts}
 }
 
 func (m *module) Encode(options format.EncodeOptions) ([]byte, error) {
@@ -85,18 +85,18 @@ func (m *module) Lift(options lifter.Options) (*lifter.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	return lift.Program(p, options), nil
+	return lift.Lift(p, options), nil
 }
 
 func (m *module) verifyFor(options lifter.Options) (*analysis.Program, error) {
 	if options.Embedded {
-		if p, err := analysis.Module(m.Module, analysis.Options{Hosts: options.Hosts, Open: true, Uncalled: true}); err == nil {
+		if p, err := analysis.Verify(m.Module, analysis.Options{Hosts: options.Hosts, Open: true, Uncalled: true}); err == nil {
 			return p, nil
 		}
 	} else if slices.Equal(options.Hosts, m.hosts) {
 		return m.verified()
 	}
-	return analysis.Module(m.Module, analysis.Options{Hosts: options.Hosts, Open: options.Embedded})
+	return analysis.Verify(m.Module, analysis.Options{Hosts: options.Hosts, Open: options.Embedded})
 }
 
 func (m *module) Locate(unit, offset int) format.Location {

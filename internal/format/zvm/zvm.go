@@ -2,7 +2,7 @@
 // linear memory, with its assembly language and with ZManLang.
 //
 // The machine has no functions, only a convention: call frames are ordinary
-// words on the stack, which code may read and forge. Package shape proves which
+// words on the stack, which code may read and forge. Package analysis proves which
 // routines keep to the convention, and package lift gives those registers.
 package zvm
 

@@ -44,6 +44,7 @@ func (t stackTable) top(s stack, n int) []bytecode.Type {
 // slot numbers, or below the last level a Type. In both cases 0 means unset.
 type frame int32
 
+// A store copies one node at each level, so nodes are kept small.
 const (
 	trieBits   = 2
 	trieFanOut = 1 << trieBits

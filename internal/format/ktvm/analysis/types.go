@@ -119,7 +119,7 @@ func (v *inference) failf(format string, args ...any) {
 
 func (v *inference) visit(i int) {
 	v.in, v.now = v.fn.Code.Instrs[i], v.states[i]
-	v.execute()
+	v.transfer()
 	if v.in.Op.FallsThrough() {
 		v.flowTo(i + 1)
 	}
@@ -156,8 +156,8 @@ func (v *inference) describe(s stack) string {
 	return fmt.Sprintf("%v", types)
 }
 
-// execute applies the current instruction to the types in v.now.
-func (v *inference) execute() {
+// transfer applies the current instruction to the types in v.now.
+func (v *inference) transfer() {
 	switch in := v.in; in.Op {
 	case bytecode.LoadLocal:
 		v.push(v.read(in.Arg()))
@@ -170,13 +170,13 @@ func (v *inference) execute() {
 	case bytecode.Call:
 		v.call(v.module.Funcs[in.Arg()])
 	case bytecode.Return, bytecode.ReturnVoid:
-		v.leave()
+		v.ret()
 	case bytecode.ArrayLoad:
-		v.popA(bytecode.Int)
+		v.popExpecting(bytecode.Int)
 		v.push(v.popArray().Element())
 	case bytecode.ArrayStore:
 		value := v.pop()
-		v.popA(bytecode.Int)
+		v.popExpecting(bytecode.Int)
 		if array := v.popArray(); array.Element() != value {
 			v.failf("ARRAY_STORE cannot put %s into %s", value, array)
 		}
@@ -191,7 +191,7 @@ func (v *inference) execute() {
 	default:
 		effect := bytecode.EffectOf(in.Op)
 		for i := len(effect.Pops) - 1; i >= 0; i-- {
-			v.popA(effect.Pops[i])
+			v.popExpecting(effect.Pops[i])
 		}
 		v.push(effect.Pushes)
 	}
@@ -207,11 +207,11 @@ func (v *inference) call(callee *bytecode.Func) {
 	v.push(callee.Result)
 }
 
-func (v *inference) leave() {
+func (v *inference) ret() {
 	if result := v.fn.Result; (result == bytecode.Void) != (v.in.Op == bytecode.ReturnVoid) {
 		v.failf("%s in a function whose result is %s", v.in.Op.Name, result)
 	} else if result != bytecode.Void {
-		v.popA(result)
+		v.popExpecting(result)
 	}
 }
 
@@ -239,7 +239,7 @@ func (v *inference) pop() bytecode.Type {
 	return node.top
 }
 
-func (v *inference) popA(want bytecode.Type) {
+func (v *inference) popExpecting(want bytecode.Type) {
 	if t := v.pop(); t != want {
 		v.failf("%s needs %s, but finds %s", v.in.Op.Name, want, t)
 	}

@@ -18,18 +18,18 @@ const (
 
 // The alias classes. Arrays of different types never overlap.
 const (
-	lengths ir.AliasClass = 1 + iota
-	intElements
-	floatElements
-	boolElements
-	arguments // of a call to Go
+	lengthClass ir.AliasClass = 1 + iota
+	intClass
+	floatClass
+	boolClass
+	argumentClass // of a call to Go
 )
 
 // elements says how each type of array holds them: the address of the first, without a base.
 var elements = [...]ir.Address{
-	bytecode.IntArray:   {Offset: elementsOffset, Scale: 3, Class: intElements},
-	bytecode.FloatArray: {Offset: elementsOffset, Scale: 3, Class: floatElements},
-	bytecode.BoolArray:  {Offset: elementsOffset, Width: ir.U8, Class: boolElements},
+	bytecode.IntArray:   {Offset: elementsOffset, Scale: 3, Class: intClass},
+	bytecode.FloatArray: {Offset: elementsOffset, Scale: 3, Class: floatClass},
+	bytecode.BoolArray:  {Offset: elementsOffset, Width: ir.U8, Class: boolClass},
 }
 
 var (
@@ -42,26 +42,26 @@ var (
 )
 
 func (p *program) declareClasses() {
-	p.DeclareClass(lengths, "length", ir.Immutable|ir.Safe|ir.Length)
-	p.DeclareClass(intElements, "ints", 0)
-	p.DeclareClass(floatElements, "floats", 0)
-	p.DeclareClass(boolElements, "bools", 0)
-	p.DeclareClass(arguments, "arguments", 0)
+	p.DeclareClass(lengthClass, "length", ir.Immutable|ir.Safe|ir.Length)
+	p.DeclareClass(intClass, "ints", 0)
+	p.DeclareClass(floatClass, "floats", 0)
+	p.DeclareClass(boolClass, "bools", 0)
+	p.DeclareClass(argumentClass, "arguments", 0)
 }
 
-func (b *body) newArray(t bytecode.Type, length *ir.Value) *ir.Value {
-	b.Guard(b.CompareConst(ir.LeU, length, longestArray), badSize)
-	size := b.BinaryConst(ir.Add, b.BinaryConst(ir.Shl, length, int64(elements[t].Scale)), elementsOffset)
-	array := b.Alloc(size, heap.Leaf)
-	b.Store(ir.Field(array, 0, lengths), length)
+func (f *function) newArray(t bytecode.Type, length *ir.Value) *ir.Value {
+	f.Guard(f.CompareConst(ir.LeU, length, longestArray), badSize)
+	size := f.BinaryConst(ir.Add, f.BinaryConst(ir.Shl, length, int64(elements[t].Scale)), elementsOffset)
+	array := f.Alloc(size, heap.Leaf)
+	f.Store(ir.Field(array, 0, lengthClass), length)
 	return array
 }
 
 // popElement pops an array and an index, checks the index, and returns the element's address.
-func (b *body) popElement(t bytecode.Type) ir.Address {
+func (f *function) popElement(t bytecode.Type) ir.Address {
 	at := elements[t]
-	at.Index, at.Base = b.Pop(), b.Pop()
-	b.Guard(b.Compare(ir.LtU, at.Index, b.Load(ir.I64, ir.Field(at.Base, 0, lengths))), badIndex)
+	at.Index, at.Base = f.Pop(), f.Pop()
+	f.Guard(f.Compare(ir.LtU, at.Index, f.Load(ir.I64, ir.Field(at.Base, 0, lengthClass))), badIndex)
 	return at
 }
 

@@ -10,30 +10,30 @@ import (
 const mostSplits = 8
 
 // branch lifts a conditional jump.
-func (b *body) branch(i int) {
-	in, condition := b.Code.Instrs[i], b.Pop()
+func (f *function) branch(i int) {
+	in, condition := f.Code.Instrs[i], f.Pop()
 	when := in.Op == bytecode.JumpIfTrue
-	if b.skipsOneNot(i) {
+	if f.skipsOneNot(i) {
 		cond := ir.Ne
 		if when {
 			cond = ir.Eq
 		}
-		b.Push(b.Cmp(b.Compare(cond, b.Pop(), condition)))
-		b.Skip(i + 2)
+		f.Push(f.Cmp(f.Compare(cond, f.Pop(), condition)))
+		f.Skip(i + 2)
 		return
 	}
-	s := splitter{b.Builder, b.Block, mostSplits}
-	s.jump(condition, when, b.Edge(b.Code.Target(i)))
+	s := splitter{f.Builder, f.Block, mostSplits}
+	s.jump(condition, when, f.Edge(f.Code.Target(i)))
 }
 
 // skipsOneNot recognises the only way that the machine has to compare two bools.
 // If instructions are being watched or counted, that must stay a jump.
-func (b *body) skipsOneNot(i int) bool {
-	if options := &b.program.Options; options.Observe || options.Steps {
+func (f *function) skipsOneNot(i int) bool {
+	if options := &f.program.Options; options.Observe || options.Steps {
 		return false
 	}
-	instrs := b.Code.Instrs
-	return instrs[i].Arg() == 2 && instrs[i+1].Op == bytecode.Not && !b.Code.Joins[i+1]
+	instrs := f.Code.Instrs
+	return instrs[i].Arg() == 2 && instrs[i+1].Op == bytecode.Not && !f.Code.Joins[i+1]
 }
 
 // A splitter branches on the operands of AND and OR one at a time. They have
@@ -50,10 +50,10 @@ func (s *splitter) jump(condition *ir.Value, when bool, to *ir.Block) {
 	next := s.NewBlock()
 	if op := condition.Op; (op == ir.And || op == ir.Or) && condition.Block == s.home && s.left > 0 {
 		s.left--
-		if settles := op == ir.Or; settles == when {
-			s.jump(condition.Args[0], settles, to)
+		if deciding := op == ir.Or; deciding == when {
+			s.jump(condition.Args[0], deciding, to)
 		} else {
-			s.jump(condition.Args[0], settles, next)
+			s.jump(condition.Args[0], deciding, next)
 		}
 		s.jump(condition.Args[1], when, to)
 		s.Jump(next)

@@ -18,15 +18,15 @@ const (
 )
 
 // viewer returns the function that shows a debugger the state before an instruction.
-func (b *body) viewer() func(i int) lifter.View {
-	scopes := b.Code.Scopes(variablesOf(b.source), mostVariables)
+func (f *function) viewer() func(i int) lifter.View {
+	scopes := f.Code.Scopes(variablesOf(f.fn), mostVariables)
 	return func(i int) lifter.View {
-		hidden := max(len(b.Stack)-mostOperands, 0)
-		values, operands := slices.Clone(b.Stack[hidden:]), b.typing.Top(i, mostOperands)
+		hidden := max(len(f.Stack)-mostOperands, 0)
+		values, operands := slices.Clone(f.Stack[hidden:]), f.typing.Top(i, mostOperands)
 		var variables []bytecode.Param
 		for _, v := range scopes[i] {
-			if t := b.typing.Slot(i, v.Slot); t != bytecode.Unset {
-				values, variables = append(values, b.load(v.Slot, t)), append(variables, bytecode.Param{Name: v.Name, Type: t})
+			if t := f.typing.Slot(i, v.Slot); t != bytecode.Unset {
+				values, variables = append(values, f.load(v.Slot, t)), append(variables, bytecode.Param{Name: v.Name, Type: t})
 			}
 		}
 		return lifter.View{Values: values, Describe: describer(hidden, operands, variables)}
@@ -39,17 +39,17 @@ func describer(hidden int, operands []bytecode.Type, variables []bytecode.Param)
 			s.Stack = append(s.Stack, fmt.Sprintf("(%d more)", hidden))
 		}
 		for i, t := range operands {
-			s.Stack = append(s.Stack, brief(t, values[i]))
+			s.Stack = append(s.Stack, show(t, values[i]))
 		}
 		for i, v := range variables {
-			s.Variables = append(s.Variables, vm.Variable{Name: v.Name, Value: brief(v.Type, values[len(operands)+i])})
+			s.Variables = append(s.Variables, vm.Variable{Name: v.Name, Value: show(v.Type, values[len(operands)+i])})
 		}
 		return s
 	}
 }
 
-// brief spells a value as the program would print it, but cuts a long array short.
-func brief(t bytecode.Type, bits uint64) string {
+// show spells a value as the program would print it, but cuts a long array short.
+func show(t bytecode.Type, bits uint64) string {
 	if t.IsScalar() {
 		return string(appendScalar(nil, t, bits))
 	}

@@ -51,7 +51,7 @@ func defineExternal(wrapper *ir.Func, f *bytecode.Func, host *exchange.Function)
 	for i := range args {
 		args[i] = wrapper.Param(i)
 	}
-	result := signatureOf(f).EmitCallGo(b, host, args, arguments, wrapper.Result, true)
+	result := signatureOf(f).EmitCallGo(b, host, args, argumentClass, wrapper.Result, true)
 	if f.Result == bytecode.Void {
 		b.Return()
 	} else {

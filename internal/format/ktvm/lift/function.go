@@ -24,127 +24,127 @@ var (
 	}
 )
 
-// A body is the lifting of one function.
-type body struct {
+// A function is the state of lifting one unit of code.
+type function struct {
 	*lifter.Func
 	program *program
-	source  *bytecode.Func
+	fn      *bytecode.Func
 	typing  *analysis.Typing
 	vars    lifter.Vars
 }
 
-// define lifts the code of the module's function number index into f.
-func (p *program) define(f *ir.Func, index int) {
-	source := p.module.Funcs[index]
-	b := &body{p.NewFunc(f, lifter.NewCode(p.typings[index].Graph, index)), p, source, p.typings[index], lifter.Vars{}}
+// define lifts the code of the module's function number index into an IR function.
+func (p *program) define(into *ir.Func, index int) {
+	fn := p.module.Funcs[index]
+	f := &function{p.NewFunc(into, lifter.NewCode(p.typings[index].Graph, index)), p, fn, p.typings[index], lifter.Vars{}}
 	if p.Options.Observe {
-		b.View = b.viewer()
+		f.View = f.viewer()
 	}
-	for slot := range source.Params {
-		b.store(slot, f.Param(slot))
+	for slot := range fn.Params {
+		f.store(slot, into.Param(slot))
 	}
-	b.Walk(0, func(i int) {
-		if i < len(source.Code.Instrs) {
-			b.instruction(i)
+	f.Walk(0, func(i int) {
+		if i < len(fn.Code.Instrs) {
+			f.instruction(i)
 		} else {
-			b.end()
+			f.end()
 		}
 	})
 }
 
-func (b *body) instruction(i int) {
-	switch in, module := b.Code.Instrs[i], b.program.module; in.Op {
+func (f *function) instruction(i int) {
+	switch in, module := f.Code.Instrs[i], f.program.module; in.Op {
 	case bytecode.PushInt:
-		b.Push(b.I64(module.Ints[in.Arg()]))
+		f.Push(f.I64(module.Ints[in.Arg()]))
 	case bytecode.PushFloat:
-		b.Push(b.F64(module.Floats[in.Arg()]))
+		f.Push(f.F64(module.Floats[in.Arg()]))
 	case bytecode.PushBool:
-		b.Push(b.I32(int32(min(in.Arg(), 1))))
+		f.Push(f.I32(int32(min(in.Arg(), 1))))
 	case bytecode.Pop:
-		b.Pop()
+		f.Pop()
 
 	case bytecode.LoadLocal:
-		b.Push(b.load(in.Arg(), b.typing.Slot(i, in.Arg())))
+		f.Push(f.load(in.Arg(), f.typing.Slot(i, in.Arg())))
 	case bytecode.StoreLocal:
-		b.store(in.Arg(), b.Pop())
+		f.store(in.Arg(), f.Pop())
 	case bytecode.IncLocal:
-		b.increase(in.Arg(), 1)
+		f.increment(in.Arg(), 1)
 	case bytecode.DecLocal:
-		b.increase(in.Arg(), -1)
+		f.increment(in.Arg(), -1)
 	case bytecode.AddLocal:
-		b.increase(in.Arg(), module.Ints[in.Args[1]])
+		f.increment(in.Arg(), module.Ints[in.Args[1]])
 
 	case bytecode.NegInt, bytecode.NegFloat:
-		b.Push(b.Unary(ir.Neg, b.Pop()))
+		f.Push(f.Unary(ir.Neg, f.Pop()))
 	case bytecode.Not:
-		b.Push(b.Cmp(b.NonZero(b.Pop()).Not()))
+		f.Push(f.Cmp(f.NonZero(f.Pop()).Not()))
 
 	case bytecode.Jump:
-		b.Goto(b.Code.Target(i))
+		f.Goto(f.Code.Target(i))
 	case bytecode.JumpIfFalse, bytecode.JumpIfTrue:
-		b.branch(i)
+		f.branch(i)
 	case bytecode.Call:
-		b.call(b.program.function(in.Arg()))
+		f.call(f.program.function(in.Arg()))
 	case bytecode.Return, bytecode.ReturnVoid:
-		b.leave()
+		f.ret()
 
 	case bytecode.NewIntArray, bytecode.NewFloatArray, bytecode.NewBoolArray:
-		b.Push(b.newArray(bytecode.EffectOf(in.Op).Pushes, b.Pop()))
+		f.Push(f.newArray(bytecode.EffectOf(in.Op).Pushes, f.Pop()))
 	case bytecode.ArrayLoad:
-		array := b.typing.Operand(i, 1)
-		b.Push(b.Load(irTypes[array.Element()], b.popElement(array)))
+		array := f.typing.Operand(i, 1)
+		f.Push(f.Load(irTypes[array.Element()], f.popElement(array)))
 	case bytecode.ArrayStore:
-		value := b.Pop()
-		b.Store(b.popElement(b.typing.Operand(i, 2)), value)
+		value := f.Pop()
+		f.Store(f.popElement(f.typing.Operand(i, 2)), value)
 
 	case bytecode.Print, bytecode.PrintArray:
-		b.CallHost(printers[b.typing.Operand(i, 0)], b.Pop())
+		f.CallHost(printers[f.typing.Operand(i, 0)], f.Pop())
 	default:
-		b.binary(in.Op)
+		f.binary(in.Op)
 	}
 }
 
-func (b *body) load(slot int, t bytecode.Type) *ir.Value {
-	return b.Get(b.Var(b.vars, slot, irTypes[t]))
+func (f *function) load(slot int, t bytecode.Type) *ir.Value {
+	return f.Get(f.Var(f.vars, slot, irTypes[t]))
 }
 
-func (b *body) store(slot int, value *ir.Value) { b.Set(b.Var(b.vars, slot, value.Type), value) }
+func (f *function) store(slot int, value *ir.Value) { f.Set(f.Var(f.vars, slot, value.Type), value) }
 
-func (b *body) increase(slot int, by int64) {
-	b.store(slot, b.BinaryConst(ir.Add, b.load(slot, bytecode.Int), by))
+func (f *function) increment(slot int, by int64) {
+	f.store(slot, f.BinaryConst(ir.Add, f.load(slot, bytecode.Int), by))
 }
 
-func (b *body) binary(op *isa.Op) {
-	right, left := b.Pop(), b.Pop()
+func (f *function) binary(op *isa.Op) {
+	right, left := f.Pop(), f.Pop()
 	if cond, compares := comparisons[op]; compares {
-		b.Push(b.Cmp(b.Compare(cond, left, right)))
+		f.Push(f.Cmp(f.Compare(cond, left, right)))
 		return
 	}
 	if op == bytecode.DivInt || op == bytecode.ModInt {
-		b.Guard(b.NonZero(right), divisionByZero)
+		f.Guard(f.NonZero(right), divisionByZero)
 	}
-	b.Push(b.Binary(arithmetic[op], left, right))
+	f.Push(f.Binary(arithmetic[op], left, right))
 }
 
-func (b *body) call(callee *ir.Func) {
-	if result := b.Call(callee, b.PopN(len(callee.Params))...); callee.Result != ir.Void {
-		b.Push(result)
+func (f *function) call(callee *ir.Func) {
+	if result := f.Call(callee, f.PopN(len(callee.Params))...); callee.Result != ir.Void {
+		f.Push(result)
 	}
 }
 
-func (b *body) leave() {
-	if b.Builder.Func.Result == ir.Void {
-		b.Return()
+func (f *function) ret() {
+	if f.Builder.Func.Result == ir.Void {
+		f.Return()
 	} else {
-		b.Return(b.Pop())
+		f.Return(f.Pop())
 	}
 }
 
 // end lifts the place past the last instruction.
-func (b *body) end() {
-	if b.Builder.Func.Result == ir.Void {
-		b.Return()
+func (f *function) end() {
+	if f.Builder.Func.Result == ir.Void {
+		f.Return()
 	} else {
-		b.Trap(&vm.Trap{Message: b.source.Name + " has reached its end without returning a value"})
+		f.Trap(&vm.Trap{Message: f.fn.Name + " has reached its end without returning a value"})
 	}
 }

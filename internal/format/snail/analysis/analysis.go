@@ -8,6 +8,14 @@
 // the whole program by unification. A local slot or a stack position may hold
 // different types at different times; only values that reach the same use must agree.
 //
+// The analyses run in this order, each in a file of its own:
+//
+//   - depth.go: the depth of the stack before each instruction.
+//   - stack.go: which instruction pushed each operand.
+//   - webs.go: which stores and reads of a slot are one variable.
+//   - types.go: type inference, with unify.go and arithmetic.go; check.go checks the result.
+//   - lengths.go: which arrays have one length, so that bounds checks can use it.
+//
 // In a verified Program, no instruction that can run has a bad index, lacks an
 // operand, or meets a type that it cannot take.
 package analysis
@@ -36,7 +44,7 @@ type Program struct {
 	Bodies []*Body
 
 	options Options
-	lengths map[Family]int64
+	lengths map[AliasClass]int64
 	budget  budget
 }
 
@@ -52,8 +60,8 @@ type Options struct {
 	Uncalled bool
 }
 
-// Module verifies m, or fails with a *wire.Error.
-func Module(m *bytecode.Module, options Options) (*Program, error) {
+// Verify checks that m may run, or fails with a *wire.Error.
+func Verify(m *bytecode.Module, options Options) (*Program, error) {
 	if err := checkMain(m); err != nil {
 		return nil, err
 	}
@@ -114,7 +122,9 @@ func roots(m *bytecode.Module, all bool) []int {
 type budget int
 
 const (
-	baseBudget     = 1 << 25
+	// baseBudget lets a file of ordinary size do as it likes, for a fraction of a second.
+	baseBudget = 1 << 25
+	// budgetPerInstr is far more than the one or two visits that compiled code needs.
 	budgetPerInstr = 32
 )
 

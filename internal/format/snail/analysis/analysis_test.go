@@ -30,7 +30,7 @@ func verify(t *testing.T, code string) (*Program, error) {
 	if report.Failed() {
 		t.Fatal(report.Diagnostics()[0].Render(false))
 	}
-	return Module(m, Options{})
+	return Verify(m, Options{})
 }
 
 func TestTypesOfPrintedValues(t *testing.T) {

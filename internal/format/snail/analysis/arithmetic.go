@@ -2,10 +2,10 @@ package analysis
 
 import "github.com/whelkvm/whelk/internal/format/snail/bytecode"
 
-// A sum is an arithmetic instruction. Its result's type is a function of its
-// operands' types, which unification cannot say.
-type sum struct {
-	x, y, result term
+// An arithmetic is the constraint of an arithmetic instruction. Its result's type
+// is a function of its operands' types, which unification cannot say.
+type arithmetic struct {
+	x, y, result typeVar
 	joinsText    bool // it is an ADD
 }
 
@@ -21,22 +21,23 @@ func Arithmetic(x, y bytecode.TypeID) bytecode.TypeID {
 	return bytecode.I32
 }
 
-// A sumSolver passes kinds through sums. All classes are final by now; a class
-// only ever goes from unknown to a kind, so each sum is tried a few times at most.
-// A sum whose result has the wrong kind already is left for checkTypes to report.
-type sumSolver struct {
+// An arithmeticSolver propagates kinds through those constraints. All classes are
+// final by now; a class only ever goes from unknown to a kind, so each constraint
+// is tried a few times at most. It may guess, since checkTypes checks every
+// instruction again, and reports a result that has the wrong kind.
+type arithmeticSolver struct {
 	*inference
-	waiting map[term][]int // the sums that mention each unknown class
+	waiting map[typeVar][]int // the constraints that mention each unknown class
 	ready   []int
 }
 
-// solveSums uses what flows into a place first, then what is declared for it,
+// solveArithmetic uses what flows into a place first, then what is declared for it,
 // and takes a value with neither to be the i32 zero.
-func (n *inference) solveSums() {
-	s := &sumSolver{inference: n, waiting: map[term][]int{}}
-	for i, sum := range n.sums {
-		if !s.try(sum) {
-			for _, t := range [...]term{sum.x, sum.y, sum.result} {
+func (n *inference) solveArithmetic() {
+	s := &arithmeticSolver{inference: n, waiting: map[typeVar][]int{}}
+	for i, a := range n.deferred {
+		if !s.try(a) {
+			for _, t := range [...]typeVar{a.x, a.y, a.result} {
 				if class := n.classes.Find(t); n.kinds[class] == unknown {
 					s.waiting[class] = append(s.waiting[class], i)
 				}
@@ -45,24 +46,24 @@ func (n *inference) solveSums() {
 	}
 	s.propagate()
 	s.applyDeclarations()
-	for _, sum := range n.sums {
-		if sum.joinsText && n.kind(sum.result) == bytecode.String && n.kind(sum.y) != bytecode.String {
-			s.suggest(sum.x, bytecode.String)
+	for _, a := range n.deferred {
+		if a.joinsText && n.kind(a.result) == bytecode.String && n.kind(a.y) != bytecode.String {
+			s.suggest(a.x, bytecode.String)
 		}
-		s.suggest(sum.result, Arithmetic(n.kind(sum.x), n.kind(sum.y)))
+		s.suggest(a.result, Arithmetic(n.kind(a.x), n.kind(a.y)))
 	}
 }
 
-// try deduces what it can from one sum, and reports whether that is all.
-func (s *sumSolver) try(sum sum) bool {
-	x, y := s.kind(sum.x), s.kind(sum.y)
+// try deduces what it can from one constraint, and reports whether that is all.
+func (s *arithmeticSolver) try(a arithmetic) bool {
+	x, y := s.kind(a.x), s.kind(a.y)
 	kind := Arithmetic(x, y)
 	switch {
-	case x != unknown && y != unknown, kind == bytecode.String, kind == bytecode.Usize && !sum.joinsText:
-		s.decide(sum.result, kind)
-	case sum.joinsText && s.kind(sum.result) == bytecode.String && (x != unknown || y != unknown):
-		s.decide(sum.x, bytecode.String)
-		s.decide(sum.y, bytecode.String)
+	case x != unknown && y != unknown, kind == bytecode.String, kind == bytecode.Usize && !a.joinsText:
+		s.decide(a.result, kind)
+	case a.joinsText && s.kind(a.result) == bytecode.String && (x != unknown || y != unknown):
+		s.decide(a.x, bytecode.String)
+		s.decide(a.y, bytecode.String)
 	default:
 		return false
 	}
@@ -70,30 +71,30 @@ func (s *sumSolver) try(sum sum) bool {
 }
 
 // decide gives t a kind if it has none.
-func (s *sumSolver) decide(t term, kind bytecode.TypeID) {
+func (s *arithmeticSolver) decide(t typeVar, kind bytecode.TypeID) {
 	if class := s.classes.Find(t); s.kinds[class] == unknown {
 		s.require(class, kind)
 		s.ready = append(s.ready, s.waiting[class]...)
 	}
 }
 
-func (s *sumSolver) propagate() {
+func (s *arithmeticSolver) propagate() {
 	for len(s.ready) > 0 {
 		i := s.ready[len(s.ready)-1]
 		s.ready = s.ready[:len(s.ready)-1]
-		s.try(s.sums[i])
+		s.try(s.deferred[i])
 	}
 }
 
-func (s *sumSolver) suggest(t term, kind bytecode.TypeID) {
+func (s *arithmeticSolver) suggest(t typeVar, kind bytecode.TypeID) {
 	s.decide(t, kind)
 	s.propagate()
 }
 
 // applyDeclarations passes over declarations of integers: they are the default,
 // and compilers write them where they do not know.
-func (s *sumSolver) applyDeclarations() {
-	declare := func(t term, kind, elem bytecode.TypeID) {
+func (s *arithmeticSolver) applyDeclarations() {
+	declare := func(t typeVar, kind, elem bytecode.TypeID) {
 		if kind >= bytecode.String {
 			s.suggest(t, kind)
 		}
@@ -102,13 +103,13 @@ func (s *sumSolver) applyDeclarations() {
 		}
 	}
 	for i, g := range s.program.Globals {
-		declare(term(i), g.Type, g.Elem)
+		declare(typeVar(i), g.Type, g.Elem)
 	}
 	for _, b := range s.bodies {
-		declare(b.resultTerm(), b.Result, unknown)
+		declare(b.resultVar(), b.Result, unknown)
 		for i, in := range b.Reachable() {
 			if in.Op.Code == bytecode.NewArray.Code {
-				declare(b.cellTerm(cell(i)), bytecode.Array, bytecode.TypeID(in.Args[1]))
+				declare(b.cellVar(cell(i)), bytecode.Array, bytecode.TypeID(in.Args[1]))
 			}
 		}
 	}

@@ -23,9 +23,9 @@ type Body struct {
 	locals webs
 	// filled marks each NEW_ARRAY whose elements are all set before any can be read.
 	filled map[int]bool
-	types  *solution
-	// firstTerm is where this body's type variables start; see cellTerm and its neighbours.
-	firstTerm term
+	types  *substitution
+	// firstVar is where this body's type variables start; see cellVar and its neighbours.
+	firstVar typeVar
 }
 
 const unreached = -1
@@ -71,7 +71,7 @@ func (b *Body) errorf(i int, format string, args ...any) error {
 	return b.place.Errorf(b.Instr(i).Offset, format, args...)
 }
 
-func (b *Body) tooTangled(i int) error {
+func (b *Body) overBudget(i int) error {
 	return b.errorf(i, "the stack is used in too tangled a way: verifying it would pass the limit on work")
 }
 

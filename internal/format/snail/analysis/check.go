@@ -15,7 +15,7 @@ func (b *Body) Operand(i, k int) bytecode.Type {
 	return b.cellType(c)
 }
 
-func (b *Body) cellType(c cell) bytecode.Type { return b.types.typeOf(b.cellTerm(c)) }
+func (b *Body) cellType(c cell) bytecode.Type { return b.types.typeOf(b.cellVar(c)) }
 
 func (b *Body) tooDeep(i int) error {
 	return b.errorf(i, "an array holds itself, or has more dimensions than the limit of %d", bytecode.MaxDims)
@@ -24,7 +24,7 @@ func (b *Body) tooDeep(i int) error {
 // checkTypes resolves the type of every value, and checks what unification could not.
 func (b *Body) checkTypes() error {
 	for c := range cell(len(b.below)) {
-		if !b.types.resolve(b.cellTerm(c), 0) {
+		if !b.types.resolve(b.cellVar(c), 0) {
 			return b.tooDeep(min(int(c), b.End()))
 		}
 	}

@@ -49,8 +49,9 @@ func (b *Body) keepsCondition(i int) bool {
 	return b.Instr(i+1).Op == bytecode.Pop && (i == 0 || b.Instr(i-1).Op != bytecode.Dup)
 }
 
-// findDepths sweeps forwards, and goes back only when a jump backwards lowers a
-// depth. Depths only fall, so an underflow on the way is one at the end too.
+// findDepths is stack-depth analysis, a forward dataflow problem. The lattice is
+// the depths in their usual order under "unreached", and the meet is the minimum.
+// Depths only fall, so it ends, and an underflow on the way is one at the end too.
 func (b *Body) findDepths() error {
 	b.depths = slices.Repeat([]int32{unreached}, b.End()+1)
 	b.depths[0] = int32(b.Params)
@@ -72,7 +73,7 @@ func (b *Body) findDepths() error {
 			}
 		}
 		if budget(work.Steps) > b.program.budget {
-			return b.tooTangled(i)
+			return b.overBudget(i)
 		}
 	}
 	b.program.budget.spend(work.Steps - len(b.depths))

@@ -41,7 +41,7 @@ func (b *Body) checkIntrinsic(i int, entry bytecode.Intrinsic) error {
 }
 
 // equateHostResult leaves open the elements of a list that may hold anything.
-func (s site) equateHostResult(result term, t exchange.Type) {
+func (s constraints) equateHostResult(result typeVar, t exchange.Type) {
 	for kind := hostTypes[t.Kind]; kind != unknown; kind = hostTypes[t.Kind] {
 		s.is(result, kind)
 		if kind != bytecode.Array || t.Elem == nil || s.err != nil {

@@ -5,16 +5,20 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 )
 
+// Length analysis is constant propagation over alias classes, with no regard to
+// the order of the code. The lattice of a class is no arrays, one length, or anyLength.
+//
 // In source an array's length is part of its type, and a bounds check against a
 // constant is cheaper and more often redundant. A file has lost those types, so
-// they are proved again here. The difficulty is the empty array that stands in
-// for one that has not been set: a family's length is fixed only if that cannot
-// be seen in any of its locals, globals, results or elements.
+// they are proved again here. It is sound if every source of arrays is counted:
+// NEW_ARRAY, Go, and the empty array that stands in for one that has not been
+// set. That last counts wherever a local, a global, a result or an element is
+// not definitely assigned.
 
 const anyLength = -1
 
-// Length returns the length of all the arrays in a family, if they have just one.
-func (p *Program) Length(f Family) (length int64, fixed bool) {
+// Length returns the length of all the arrays in an alias class, if they have just one.
+func (p *Program) Length(f AliasClass) (length int64, fixed bool) {
 	length, fixed = p.lengths[f]
 	return length, fixed && length != anyLength
 }
@@ -23,7 +27,7 @@ func (p *Program) Length(f Family) (length int64, fixed bool) {
 func (b *Body) Filled(i int) bool { return b.filled[i] }
 
 func (p *Program) findLengths() {
-	p.lengths = map[Family]int64{}
+	p.lengths = map[AliasClass]int64{}
 	arraysFromGo := p.options.Open
 	for _, b := range p.Bodies {
 		if b != nil {
@@ -32,10 +36,10 @@ func (p *Program) findLengths() {
 		}
 	}
 	start := p.Bodies[len(p.Functions)]
-	p.GlobalsSetBeforeRead = p.globalsSetInTime()
+	p.GlobalsSetBeforeRead = p.findGlobalsSetBeforeRead()
 	for g, set := range p.GlobalsSetBeforeRead {
 		if !set {
-			start.noteLength(term(g), 0)
+			start.noteLength(typeVar(g), 0)
 		}
 	}
 	if arraysFromGo {
@@ -44,33 +48,33 @@ func (p *Program) findLengths() {
 }
 
 // noteLength records that t, if it is an array, may have the given length.
-func (b *Body) noteLength(t term, length int64) {
+func (b *Body) noteLength(t typeVar, length int64) {
 	if b.types.kind(t) != bytecode.Array {
 		return
 	}
-	family := Family(b.types.classes[t])
-	if other, seen := b.program.lengths[family]; seen && other != length {
+	class := AliasClass(b.types.classes[t])
+	if other, seen := b.program.lengths[class]; seen && other != length {
 		length = anyLength
 	}
-	b.program.lengths[family] = length
+	b.program.lengths[class] = length
 }
 
 // noteLengths records the arrays that b makes, and reports whether it gets any from a host.
 func (b *Body) noteLengths() (fromHost bool) {
 	for _, read := range b.locals.unset {
-		b.noteLength(b.webTerm(int(read)), 0)
+		b.noteLength(b.webVar(int(read)), 0)
 	}
 	for i, in := range b.Reachable() {
 		switch in.Op {
 		case bytecode.NewArray, bytecode.NewArrayWide:
-			array := b.cellTerm(cell(i))
+			array := b.cellVar(cell(i))
 			b.noteLength(array, in.Args[0])
 			if !b.filled[i] {
 				b.noteLength(b.types.elem(array), 0)
 			}
 		case bytecode.Ret:
 			if reads, _, _ := b.Effect(i); reads == 0 {
-				b.noteLength(b.resultTerm(), 0)
+				b.noteLength(b.resultVar(), 0)
 			}
 		case bytecode.IntrinsicCall:
 			fromHost = fromHost || b.Callee(in).Result == bytecode.Array
@@ -81,7 +85,7 @@ func (b *Body) noteLengths() (fromHost bool) {
 
 func (b *Body) findFilled() {
 	b.filled = map[int]bool{}
-	if b.makesRows() {
+	if b.isRowMaker() {
 		b.filled[0] = true
 	}
 	var operands []cell
@@ -100,9 +104,9 @@ func (b *Body) findFilled() {
 	}
 }
 
-// makesRows recognises the function with which package compile makes an array
+// isRowMaker recognises the function with which package compile makes an array
 // of arrays: it stores a row at each index in turn, and returns the whole.
-func (b *Body) makesRows() bool {
+func (b *Body) isRowMaker() bool {
 	const array, index, top, end = 0, 1, 4, 17
 	type step struct {
 		op  *isa.Op
@@ -138,9 +142,11 @@ func (b *Body) makesRows() bool {
 	return true
 }
 
-// globalsSetInTime finds the globals that the global code is sure to store
-// before anything can read them.
-func (p *Program) globalsSetInTime() []bool {
+// findGlobalsSetBeforeRead is definite assignment for globals. It goes through the
+// global code once, in order. A store counts if no earlier jump can skip it, and
+// nothing earlier can read the global, itself or through any chain of calls. A
+// jump backwards changes neither fact.
+func (p *Program) findGlobalsSetBeforeRead() []bool {
 	set, read := make([]bool, len(p.Globals)), make([]bool, len(p.Globals))
 	called := make([]bool, len(p.Functions))
 	var pending []int

@@ -13,7 +13,7 @@ func printedLength(p *Program) int64 {
 	b := p.Bodies[0]
 	for i, in := range b.Reachable() {
 		if in.Op == bytecode.IntrinsicCall {
-			if length, fixed := p.Length(b.FamilyOf(b.AppendTop(nil, i, 1)[0])); fixed {
+			if length, fixed := p.Length(b.ClassOf(b.AppendTop(nil, i, 1)[0])); fixed {
 				return length
 			}
 		}
@@ -61,7 +61,7 @@ func TestLengthsOfCompiledRows(t *testing.T) {
 	const text = "let grid: [[i32; 5]; 2]; fn main() { println(grid[1]); }"
 	m := compile.Compile(source.NewFile("t.sn", []byte(text)), new(source.Report), nil)
 	check := func(what string, options Options, want int64) {
-		if p, err := Module(m, options); err != nil || printedLength(p) != want {
+		if p, err := Verify(m, options); err != nil || printedLength(p) != want {
 			t.Errorf("%s: error %v, or the length is not %d", what, err, want)
 		}
 	}

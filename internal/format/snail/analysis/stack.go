@@ -41,6 +41,10 @@ func (b *Body) operands(cells []cell, i, n int) []cell {
 	return cells
 }
 
+// traceStack builds def-use chains for the operand stack, by abstract
+// interpretation with cells for values. Depths are final, so one visit to each
+// instruction is enough: a later edge merges its cells with those already there,
+// as a phi would, and the merged cells then count as one value everywhere.
 func (b *Body) traceStack() error {
 	cells := b.End() + b.Params
 	b.top, b.below, b.joined = make([]cell, b.End()+1), make([]cell, cells), graph.NewUnionFind(cells)
@@ -67,7 +71,7 @@ func (b *Body) traceStack() error {
 			}
 		}
 		if b.program.budget < 0 {
-			return b.tooTangled(i)
+			return b.overBudget(i)
 		}
 	}
 	b.dropsLeftover = b.endsOnLeftover()

@@ -5,25 +5,34 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 )
 
-// An inference finds the types of a program. Global i is term i.
+// An inference is monomorphic type inference by unification, over the whole program.
+//
+// Each global, parameter, result, cell and web has a type variable; that of global
+// i is i. The lattice of a variable is unknown, then one kind, then a clash, and an
+// array's kind brings a variable for its elements. An instruction equates the
+// variables between which it moves a value. It is sound because a value moves in
+// no other way, so all that can reach one place have one type.
+//
+// For the same reason the classes of variables are a points-to analysis in
+// Steensgaard's manner: arrays whose variables differ are never the same array.
 type inference struct {
-	*solution
-	program *Program
-	bodies  []*Body
-	sums    []sum
-	err     error
+	*substitution
+	program  *Program
+	bodies   []*Body
+	deferred []arithmetic
+	err      error
 }
 
 func infer(p *Program) error {
-	n := &inference{solution: new(solution), program: p}
-	terms := len(p.Globals)
+	n := &inference{substitution: new(substitution), program: p}
+	typeVars := len(p.Globals)
 	for _, b := range p.Bodies {
 		if b != nil {
-			b.types, b.firstTerm = n.solution, term(terms)
-			n.bodies, terms = append(n.bodies, b), terms+b.terms()
+			b.types, b.firstVar = n.substitution, typeVar(typeVars)
+			n.bodies, typeVars = append(n.bodies, b), typeVars+b.typeVars()
 		}
 	}
-	n.add(terms)
+	n.add(typeVars)
 	for _, b := range n.bodies {
 		n.prepare(b)
 	}
@@ -33,8 +42,8 @@ func infer(p *Program) error {
 			return n.err
 		}
 	}
-	n.solveSums()
-	n.settle()
+	n.solveArithmetic()
+	n.freeze()
 	for _, b := range n.bodies {
 		if err := b.checkTypes(); err != nil {
 			return err
@@ -43,56 +52,56 @@ func infer(p *Program) error {
 	return n.publish()
 }
 
-// A body's terms are one for its result, then one for each parameter, each
+// A body's variables are one for its result, then one for each parameter, each
 // cell, and each instruction as the name of a web.
-func (b *Body) resultTerm() term     { return b.firstTerm }
-func (b *Body) paramTerm(k int) term { return b.firstTerm + 1 + term(k) }
-func (b *Body) cellTerm(c cell) term { return b.paramTerm(b.Params) + c }
-func (b *Body) webTerm(i int) term   { return b.cellTerm(cell(len(b.below))) + b.locals.UnionFind[i] }
+func (b *Body) resultVar() typeVar     { return b.firstVar }
+func (b *Body) paramVar(k int) typeVar { return b.firstVar + 1 + typeVar(k) }
+func (b *Body) cellVar(c cell) typeVar { return b.paramVar(b.Params) + c }
+func (b *Body) webVar(i int) typeVar   { return b.cellVar(cell(len(b.below))) + b.locals.UnionFind[i] }
 
-func (b *Body) terms() int { return 1 + b.Params + len(b.below) + b.End() }
+func (b *Body) typeVars() int { return 1 + b.Params + len(b.below) + b.End() }
 
 // prepare gives joined cells one type unless nothing reads them, and a compiled function its declared ones.
 func (n *inference) prepare(b *Body) {
 	for c := range cell(len(b.below)) {
 		if b.readers[b.joined.Find(c)] > 0 {
-			n.classes[b.cellTerm(c)] = b.cellTerm(b.joined.Find(c))
+			n.classes[b.cellVar(c)] = b.cellVar(b.joined.Find(c))
 		}
 	}
 	if b.Source != nil {
-		n.assume(b.resultTerm(), b.Source.Result.Type)
+		n.assume(b.resultVar(), b.Source.Result.Type)
 		for k, t := range b.Source.Params {
-			n.assume(b.paramTerm(k), t.Type)
+			n.assume(b.paramVar(k), t.Type)
 		}
 	}
 }
 
-// A site is an instruction whose equations are being stated.
-type site struct {
+// constraints states the equations of one instruction.
+type constraints struct {
 	*inference
 	body *Body
 	i    int
 }
 
-func (s site) clash(x, y bytecode.TypeID) {
+func (s constraints) clash(x, y bytecode.TypeID) {
 	if s.err == nil {
 		s.err = s.body.errorf(s.i, "type clash: at %s, one value must be both %s and %s", s.body.Instr(s.i).Op.Name, kindNames[x], kindNames[y])
 	}
 }
 
-func (s site) same(x, y term) {
+func (s constraints) same(x, y typeVar) {
 	if xKind, yKind, ok := s.unify(x, y); !ok {
 		s.clash(xKind, yKind)
 	}
 }
 
-func (s site) is(t term, kind bytecode.TypeID) {
+func (s constraints) is(t typeVar, kind bytecode.TypeID) {
 	if !s.require(t, kind) {
 		s.clash(s.kind(t), kind)
 	}
 }
 
-func (s site) holds(array, elem term) {
+func (s constraints) holds(array, elem typeVar) {
 	s.is(array, bytecode.Array)
 	if s.err == nil {
 		s.same(s.elem(array), elem)
@@ -101,37 +110,37 @@ func (s site) holds(array, elem term) {
 
 func (n *inference) equate(b *Body) {
 	for k := range b.Params {
-		site{n, b, 0}.same(b.cellTerm(b.argumentCell(k)), b.paramTerm(k))
+		constraints{n, b, 0}.same(b.cellVar(b.argumentCell(k)), b.paramVar(k))
 	}
-	var operands []term
+	var operands []typeVar
 	for i, in := range b.Reachable() {
 		reads, _, _ := b.Effect(i)
 		operands = b.operands(operands[:0], i, reads)
 		for k, c := range operands {
-			operands[k] = b.cellTerm(c)
+			operands[k] = b.cellVar(c)
 		}
-		site{n, b, i}.equate(in, operands)
+		constraints{n, b, i}.equate(in, operands)
 	}
 }
 
 // equate states which of an instruction's values have the same type.
-func (s site) equate(in isa.Instr, x []term) {
-	b, result := s.body, s.body.cellTerm(cell(s.i))
+func (s constraints) equate(in isa.Instr, x []typeVar) {
+	b, result := s.body, s.body.cellVar(cell(s.i))
 	switch in.Op {
 	case bytecode.PushConst:
 		s.is(result, s.program.Constants[in.Arg()].Type)
 	case bytecode.PushLocal:
-		s.same(result, b.webTerm(s.i))
+		s.same(result, b.webVar(s.i))
 	case bytecode.PushGlobal:
-		s.same(result, term(in.Arg()))
+		s.same(result, typeVar(in.Arg()))
 	case bytecode.StoreLocal:
-		s.same(b.webTerm(s.i), x[0])
+		s.same(b.webVar(s.i), x[0])
 	case bytecode.StoreGlobal:
-		s.same(term(in.Arg()), x[0])
+		s.same(typeVar(in.Arg()), x[0])
 	case bytecode.Dup:
 		s.same(result, x[0])
 	case bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod:
-		s.sums = append(s.sums, sum{x[0], x[1], result, in.Op == bytecode.Add})
+		s.deferred = append(s.deferred, arithmetic{x[0], x[1], result, in.Op == bytecode.Add})
 	case bytecode.Eq, bytecode.Neq, bytecode.Lt, bytecode.Le, bytecode.Gt, bytecode.Gte, bytecode.And, bytecode.Or, bytecode.Not:
 		s.is(result, bytecode.I32)
 	case bytecode.Call:
@@ -142,7 +151,7 @@ func (s site) equate(in isa.Instr, x []term) {
 		}
 	case bytecode.Ret:
 		if len(x) > 0 {
-			s.same(b.resultTerm(), x[0])
+			s.same(b.resultVar(), x[0])
 		}
 	case bytecode.NewArray, bytecode.NewArrayWide:
 		s.is(result, bytecode.Array)
@@ -161,12 +170,12 @@ func (s site) equate(in isa.Instr, x []term) {
 	}
 }
 
-func (s site) equateCall(callee *Body, args []term, result term) {
+func (s constraints) equateCall(callee *Body, args []typeVar, result typeVar) {
 	for k, arg := range args {
-		s.same(callee.paramTerm(k), arg)
+		s.same(callee.paramVar(k), arg)
 	}
 	if callee.Result != bytecode.Void {
-		s.same(result, callee.resultTerm())
+		s.same(result, callee.resultVar())
 	}
 }
 
@@ -190,19 +199,19 @@ func InitOperands[T any](p *Program, x []T) (array T, elems []T) {
 // publish records the types of globals, parameters and results.
 func (n *inference) publish() error {
 	resolved := true
-	whole := func(t term) bytecode.Type {
+	whole := func(t typeVar) bytecode.Type {
 		resolved = resolved && n.resolve(t, 0)
 		return n.typeOf(t)
 	}
 	for g := range n.program.Globals {
-		n.program.GlobalTypes = append(n.program.GlobalTypes, whole(term(g)))
+		n.program.GlobalTypes = append(n.program.GlobalTypes, whole(typeVar(g)))
 	}
 	for _, b := range n.bodies {
 		for k := range b.Params {
-			b.ParamTypes = append(b.ParamTypes, whole(b.paramTerm(k)))
+			b.ParamTypes = append(b.ParamTypes, whole(b.paramVar(k)))
 		}
 		if b.Result != bytecode.Void {
-			b.ResultType = whole(b.resultTerm())
+			b.ResultType = whole(b.resultVar())
 		}
 		if !resolved {
 			return b.tooDeep(0)

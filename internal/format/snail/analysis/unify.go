@@ -5,34 +5,34 @@ import (
 	"github.com/whelkvm/whelk/internal/graph"
 )
 
-// A term is a type variable.
-type term = int32
+// A typeVar stands for a type that is still to be found.
+type typeVar = int32
 
-// unknown is the kind of a term that nothing has decided yet.
+// unknown is the kind of a variable that nothing has decided yet.
 const unknown = bytecode.Void
 
-// A solution holds classes of terms that must be the same type, and what is
+// A substitution holds classes of variables that must be the same type, and what is
 // known of each class.
-type solution struct {
+type substitution struct {
 	classes graph.UnionFind
 	kinds   []bytecode.TypeID // by class
-	elems   []term            // by class, for an array
+	elems   []typeVar         // by class, for an array
 	// These hold the whole type of each class, once it is resolved.
 	bases []bytecode.TypeID
 	dims  []uint16
 }
 
-// add returns the first of n new terms.
-func (s *solution) add(n int) term {
+// add returns the first of n new variables.
+func (s *substitution) add(n int) typeVar {
 	first := s.classes.Add(n)
-	s.kinds, s.elems = append(s.kinds, make([]bytecode.TypeID, n)...), append(s.elems, make([]term, n)...)
+	s.kinds, s.elems = append(s.kinds, make([]bytecode.TypeID, n)...), append(s.elems, make([]typeVar, n)...)
 	return first
 }
 
-func (s *solution) kind(t term) bytecode.TypeID { return s.kinds[s.classes.Find(t)] }
+func (s *substitution) kind(t typeVar) bytecode.TypeID { return s.kinds[s.classes.Find(t)] }
 
 // require gives t a kind, and reports false if it has another.
-func (s *solution) require(t term, kind bytecode.TypeID) bool {
+func (s *substitution) require(t typeVar, kind bytecode.TypeID) bool {
 	t = s.classes.Find(t)
 	if s.kinds[t] == unknown {
 		s.kinds[t] = kind
@@ -45,10 +45,10 @@ func (s *solution) require(t term, kind bytecode.TypeID) bool {
 }
 
 // elem returns the element type of t, which is an array.
-func (s *solution) elem(t term) term { return s.elems[s.classes.Find(t)] }
+func (s *substitution) elem(t typeVar) typeVar { return s.elems[s.classes.Find(t)] }
 
 // assume gives a whole type to t, which nothing has constrained yet.
-func (s *solution) assume(t term, whole bytecode.Type) {
+func (s *substitution) assume(t typeVar, whole bytecode.Type) {
 	for range whole.Dims {
 		s.require(t, bytecode.Array)
 		t = s.elem(t)
@@ -56,8 +56,8 @@ func (s *solution) assume(t term, whole bytecode.Type) {
 	s.require(t, whole.Base)
 }
 
-// unify makes two terms the same type, or returns the kinds that differ.
-func (s *solution) unify(x, y term) (xKind, yKind bytecode.TypeID, ok bool) {
+// unify makes two variables the same type, or returns the kinds that differ.
+func (s *substitution) unify(x, y typeVar) (xKind, yKind bytecode.TypeID, ok bool) {
 	for {
 		x, y = s.classes.Find(x), s.classes.Find(y)
 		xKind, yKind = s.kinds[x], s.kinds[y]
@@ -78,7 +78,7 @@ func (s *solution) unify(x, y term) (xKind, yKind bytecode.TypeID, ok bool) {
 
 // resolve works out the whole type of t, taking what is still unknown as i32.
 // It reports false for too many dimensions, as an array that holds itself has.
-func (s *solution) resolve(t term, dimsAbove int) bool {
+func (s *substitution) resolve(t typeVar, dimsAbove int) bool {
 	t = s.classes.Find(t)
 	switch {
 	case s.bases[t] != unknown:
@@ -95,14 +95,14 @@ func (s *solution) resolve(t term, dimsAbove int) bool {
 	return s.dims[t] <= bytecode.MaxDims
 }
 
-// typeOf returns the type of a resolved term.
-func (s *solution) typeOf(t term) bytecode.Type {
+// typeOf returns the type of a resolved variable.
+func (s *substitution) typeOf(t typeVar) bytecode.Type {
 	class := s.classes[t]
 	return bytecode.Type{Base: s.bases[class], Dims: int(s.dims[class])}
 }
 
-// settle ends unification, and prepares for resolve.
-func (s *solution) settle() {
+// freeze ends unification, and prepares for resolve.
+func (s *substitution) freeze() {
 	s.classes.Flatten()
 	s.bases, s.dims = make([]bytecode.TypeID, len(s.classes)), make([]uint16, len(s.classes))
 }

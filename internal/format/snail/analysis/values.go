@@ -48,18 +48,18 @@ func (b *Body) Web(i int) int { return int(b.locals.UnionFind[i]) }
 // UnsetWebs lists the variables that may be read before they are stored, with their types.
 func (b *Body) UnsetWebs(yield func(web int, t bytecode.Type) bool) {
 	for _, i := range b.locals.unset {
-		if !yield(b.Web(int(i)), b.types.typeOf(b.webTerm(int(i)))) {
+		if !yield(b.Web(int(i)), b.types.typeOf(b.webVar(int(i)))) {
 			return
 		}
 	}
 }
 
-// A Family is all the arrays that can reach the same places. Values of
-// different families are never the same array, unless it is an empty one.
-type Family int32
+// An AliasClass is all the arrays that can reach the same places. Values of
+// different classes are never the same array, unless it is an empty one.
+type AliasClass int32
 
-// FamilyOf returns the family of an array that an instruction reads.
-func (b *Body) FamilyOf(v Value) Family { return Family(b.types.classes[b.cellTerm(cell(v))]) }
+// ClassOf returns the alias class of an array that an instruction reads.
+func (b *Body) ClassOf(v Value) AliasClass { return AliasClass(b.types.classes[b.cellVar(cell(v))]) }
 
-// PushedFamily returns the family of the array that a reached instruction pushes.
-func (b *Body) PushedFamily(i int) Family { return Family(b.types.classes[b.cellTerm(cell(i))]) }
+// PushedClass returns the alias class of the array that a reached instruction pushes.
+func (b *Body) PushedClass(i int) AliasClass { return AliasClass(b.types.classes[b.cellVar(cell(i))]) }

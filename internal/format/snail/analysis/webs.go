@@ -8,9 +8,14 @@ import (
 	"github.com/whelkvm/whelk/internal/graph"
 )
 
-// webs groups the instructions that use local slots into variables: a read is
-// in one web with every store that can reach it. The original compiler gives a
-// slot to each name, so one slot may be an integer here and a string there.
+// webs groups the instructions that use local slots into variables: a read is in
+// one web with every store that can reach it. The original compiler gives a slot
+// to each name, so one slot may be an integer here and a string there.
+//
+// It is reaching definitions on demand: from each read, a search goes backwards
+// through the blocks to the nearest stores. One that arrives at the entry shows
+// that the web is not definitely assigned. Merging too much is always sound, as it
+// can only make type inference refuse the program.
 type webs struct {
 	graph.UnionFind
 	// unset lists reads, among which is one of every web that may be read before it is stored.
@@ -29,17 +34,17 @@ type webFinder struct {
 	flow    []cfg.Block
 	blocks  []block
 	blockOf []int32
-	// allowance bounds the work, which is the total length of the live ranges.
-	allowance budget
-	pending   []int32
+	// budget bounds the work, which is the total length of the live ranges.
+	budget  budget
+	pending []int32
 }
 
 // findWebs falls back on one web to a slot where the work would not be linear.
 // That is sound, and exact for code that keeps to one type in each slot, as
 // package compile's does.
 func findWebs(b *Body) webs {
-	const baseAllowance = 1 << 10
-	f := &webFinder{Body: b, webs: webs{UnionFind: graph.NewUnionFind(b.End())}, allowance: budget(baseAllowance + 4*budgetPerInstr*b.End())}
+	const base = 1 << 10 // so that a short function is always split
+	f := &webFinder{Body: b, webs: webs{UnionFind: graph.NewUnionFind(b.End())}, budget: budget(base + 4*budgetPerInstr*b.End())}
 	var uses []int64 // a slot above an index, so as to sort by both
 	for i, in := range b.Reachable() {
 		if in.Op == bytecode.PushLocal || in.Op == bytecode.StoreLocal {
@@ -106,7 +111,7 @@ func (f *webFinder) traceBack(read int32) bool {
 			f.webs.Union(read, b.readAtEntry)
 			continue
 		}
-		if !f.allowance.spend(len(preds)) {
+		if !f.budget.spend(len(preds)) {
 			return false
 		}
 		b.readAtEntry = read

@@ -3,7 +3,7 @@
 // A Module holds exactly what a file does, so that decoding, listing,
 // assembling and encoding all give the same bytes back. What a file leaves
 // unsaid, such as its operand order, its stack depths and its types, is worked
-// out by package verify.
+// out by package analysis.
 //
 // Code unit i is function i, and the global code is the unit after the last function.
 package bytecode

@@ -11,9 +11,9 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// Each family of arrays has an alias class for its elements, so a store to one array
-// does not disturb what is known of another. When alias classes run out, families
-// share them, but integers never with references: rows stay put while a loop
+// Each of the analysis's alias classes gets one of the IR's for its elements, so a
+// store to one array does not disturb what is known of another. When those run
+// out they are shared, but integers never with references: rows stay put while a loop
 // stores numbers.
 const (
 	lengthClass ir.AliasClass = 1 + iota
@@ -23,19 +23,19 @@ const (
 )
 
 type elementClasses struct {
-	byFamily             map[analysis.Family]ir.AliasClass
+	assigned             map[analysis.AliasClass]ir.AliasClass
 	references, integers int
 }
 
-func (m *module) declareClasses() {
-	m.classes.byFamily = map[analysis.Family]ir.AliasClass{}
-	m.out.DeclareClass(lengthClass, "length", ir.Immutable|ir.Safe|ir.Length)
-	m.out.DeclareClass(argumentClass, "arguments", 0)
+func (p *program) declareClasses() {
+	p.classes.assigned = map[analysis.AliasClass]ir.AliasClass{}
+	p.out.DeclareClass(lengthClass, "length", ir.Immutable|ir.Safe|ir.Length)
+	p.out.DeclareClass(argumentClass, "arguments", 0)
 }
 
-func (m *module) classOf(family analysis.Family, elem bytecode.Type) ir.AliasClass {
-	r := &m.classes
-	class, assigned := r.byFamily[family]
+func (p *program) classOf(arrays analysis.AliasClass, elem bytecode.Type) ir.AliasClass {
+	r := &p.classes
+	class, assigned := r.assigned[arrays]
 	if assigned {
 		return class
 	}
@@ -46,8 +46,8 @@ func (m *module) classOf(family analysis.Family, elem bytecode.Type) ir.AliasCla
 		class = firstIntegerClass + ir.AliasClass(r.integers%int(ir.MaxClasses+1-firstIntegerClass))
 		r.integers++
 	}
-	r.byFamily[family] = class
-	m.out.DeclareClass(class, fmt.Sprint("elements", class), 0)
+	r.assigned[arrays] = class
+	p.out.DeclareClass(class, fmt.Sprint("elements", class), 0)
 	return class
 }
 
@@ -112,7 +112,7 @@ func (f *function) newArray(i int, length int64) *ir.Value {
 	base := f.Alloc(f.I64(size), kind)
 	f.Store(ir.Field(base, 0, lengthClass), f.I32(int32(length)))
 	if t.Element().IsReference() && !f.body.Filled(i) && length > 0 {
-		f.fill(f.slot(base, t, f.body.PushedFamily(i), nil), length, f.zero(t.Element()))
+		f.fill(f.slot(base, t, f.body.PushedClass(i), nil), length, f.zero(t.Element()))
 	}
 	return base
 }
@@ -125,9 +125,9 @@ func (f *function) fill(at ir.Address, length int64, with *ir.Value) {
 }
 
 // slot returns the address of an element, with no check.
-func (f *function) slot(base *ir.Value, t bytecode.Type, family analysis.Family, index *ir.Value) ir.Address {
+func (f *function) slot(base *ir.Value, t bytecode.Type, arrays analysis.AliasClass, index *ir.Value) ir.Address {
 	scale := scaleOf(t.Element())
-	return ir.Address{Base: base, Index: index, Scale: scale, Offset: 1 << scale, Class: f.module.classOf(family, t.Element())}
+	return ir.Address{Base: base, Index: index, Scale: scale, Offset: 1 << scale, Class: f.program.classOf(arrays, t.Element())}
 }
 
 var badIndex = &vm.Trap{Message: "index out of range", Describe: func(_ *vm.Machine, args []uint64) string {
@@ -136,15 +136,15 @@ var badIndex = &vm.Trap{Message: "index out of range", Describe: func(_ *vm.Mach
 
 // element checks an index, and returns the address of that element.
 func (f *function) element(array analysis.Value, index *ir.Value) ir.Address {
-	base, family := f.value(array), f.body.FamilyOf(array)
+	base, arrays := f.value(array), f.body.ClassOf(array)
 	var length *ir.Value
-	if n, fixed := f.module.Length(family); fixed && n <= math.MaxInt32 {
+	if n, fixed := f.program.Length(arrays); fixed && n <= math.MaxInt32 {
 		length = f.I32(int32(n))
 	} else {
 		length = f.Load(ir.I32, ir.Field(base, 0, lengthClass))
 	}
 	f.Guard(f.Compare(ir.LtU, index, length), badIndex)
-	return f.slot(base, f.body.TypeOf(array), family, index)
+	return f.slot(base, f.body.TypeOf(array), arrays, index)
 }
 
 // initArray takes the elements last first, so one check serves them all.

@@ -21,17 +21,17 @@ const (
 	longestValue = 200
 )
 
-// A watcher makes the views of one function. A slot's type can depend on the
+// An observer makes the views of one function. A slot's type can depend on the
 // path taken, so it shadows each slot with its bits and the code of its type,
 // which is 0 while the slot is unset.
-type watcher struct {
+type observer struct {
 	*function
 	shadows lifter.Vars           // by slot: the bits are the I64, and the code the I32
 	room    int                   // for the stack, and for the variables
 	scopes  [][]bytecode.Variable // by instruction
 }
 
-func newWatcher(f *function) *watcher {
+func newObserver(f *function) *observer {
 	room := max(viewBudget/(f.body.End()+1), leastShown)
 	var variables []bytecode.Variable
 	if f.body.Source != nil {
@@ -41,35 +41,35 @@ func newWatcher(f *function) *watcher {
 			variables = append(variables, bytecode.Variable{Name: "local" + strconv.Itoa(slot), Slot: slot, End: f.body.Size()})
 		}
 	}
-	return &watcher{function: f, shadows: lifter.Vars{}, room: room, scopes: f.body.Scopes(variables, room)}
+	return &observer{function: f, shadows: lifter.Vars{}, room: room, scopes: f.body.Scopes(variables, room)}
 }
 
-func (w *watcher) stored(slot int, v *ir.Value, t bytecode.Type) {
-	w.Set(w.Var(w.shadows, slot, ir.I64), w.word(v))
-	w.Set(w.Var(w.shadows, slot, ir.I32), w.typeCode(t))
+func (o *observer) stored(slot int, v *ir.Value, t bytecode.Type) {
+	o.Set(o.Var(o.shadows, slot, ir.I64), o.word(v))
+	o.Set(o.Var(o.shadows, slot, ir.I32), o.typeCode(t))
 }
 
-// A layout says what the values of a view are: the stack, then a pair for each name.
-type layout struct {
+// A viewLayout says what the values of a view are: the stack, then a pair for each name.
+type viewLayout struct {
 	globals []global
 	cut     bool // the stack is deeper than this
 	stack   []bytecode.Type
 	names   []string
 }
 
-func (w *watcher) view(i int) lifter.View {
-	l := &layout{globals: w.module.shownGlobals, cut: w.body.Depth(i) > w.room}
+func (o *observer) view(i int) lifter.View {
+	l := &viewLayout{globals: o.program.shownGlobals, cut: o.body.Depth(i) > o.room}
 	var values []*ir.Value
-	for _, v := range w.body.AppendTop(nil, i, min(w.body.Depth(i), w.room)) {
-		t, shown := w.body.TypeOf(v), w.I32(0)
+	for _, v := range o.body.AppendTop(nil, i, min(o.body.Depth(i), o.room)) {
+		t, shown := o.body.TypeOf(v), o.I32(0)
 		if t.Base != bytecode.Void {
-			shown = w.value(v)
+			shown = o.value(v)
 		}
 		l.stack, values = append(l.stack, t), append(values, shown)
 	}
-	for _, v := range w.scopes[i] {
+	for _, v := range o.scopes[i] {
 		l.names = append(l.names, v.Name)
-		values = append(values, w.Get(w.Var(w.shadows, v.Slot, ir.I64)), w.Get(w.Var(w.shadows, v.Slot, ir.I32)))
+		values = append(values, o.Get(o.Var(o.shadows, v.Slot, ir.I64)), o.Get(o.Var(o.shadows, v.Slot, ir.I32)))
 	}
 	return lifter.View{Values: values, Describe: l.describe}
 }
@@ -81,7 +81,7 @@ type global struct {
 	t      bytecode.Type
 }
 
-func (l *layout) describe(m *vm.Machine, values []uint64) (s vm.Snapshot) {
+func (l *viewLayout) describe(m *vm.Machine, values []uint64) (s vm.Snapshot) {
 	if l.cut {
 		s.Stack = append(s.Stack, "...")
 	}

@@ -15,15 +15,15 @@ import (
 )
 
 // exports lets Go call the first function of each name.
-func (m *module) exports() lifter.Exports {
+func (p *program) exports() lifter.Exports {
 	all := lifter.Exports{}
-	for unit, fn := range m.Functions {
-		switch body := m.Bodies[unit]; {
+	for unit, fn := range p.Functions {
+		switch body := p.Bodies[unit]; {
 		case all[fn.Name] != nil:
 		case body == nil:
 			all[fn.Name] = &lifter.Export{Refusal: "the program does not use it, and its unused functions fail verification"}
 		default:
-			all[fn.Name] = &lifter.Export{Signature: signatureOf(body), Handle: m.out.Handle(m.funcs[unit])}
+			all[fn.Name] = &lifter.Export{Signature: signatureOf(body), Handle: p.out.Handle(p.funcs[unit])}
 		}
 	}
 	return all

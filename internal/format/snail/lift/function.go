@@ -12,24 +12,24 @@ import (
 // A function is the state of lifting one unit of code.
 type function struct {
 	*lifter.Func
-	module *module
-	body   *analysis.Body
+	program *program
+	body    *analysis.Body
 
-	values   []*ir.Value // by verify.Value, for those that are not joined
+	values   []*ir.Value // by analysis.Value, for those that are not joined
 	joined   lifter.Vars
 	webs     lifter.Vars
 	operands []analysis.Value // of the current instruction, deepest first
-	watcher  *watcher         // nil unless the program is observed
+	observer *observer        // nil unless the program is observed
 }
 
-func (m *module) liftFunction(unit int, body *analysis.Body) {
+func (m *program) liftFunction(unit int, body *analysis.Body) {
 	f := &function{
-		Func: m.out.NewFunc(m.funcs[unit], lifter.NewCode(body.Graph, unit)), module: m, body: body,
+		Func: m.out.NewFunc(m.funcs[unit], lifter.NewCode(body.Graph, unit)), program: m, body: body,
 		values: make([]*ir.Value, body.Values()), joined: lifter.Vars{}, webs: lifter.Vars{},
 	}
 	if m.out.Options.Observe {
-		f.watcher = newWatcher(f)
-		f.View = f.watcher.view
+		f.observer = newObserver(f)
+		f.View = f.observer.view
 	}
 	for k := range body.Params {
 		f.define(body.Argument(k), m.funcs[unit].Param(k))
@@ -68,7 +68,7 @@ func (f *function) operandType(k int) bytecode.Type { return f.body.TypeOf(f.ope
 
 func (f *function) zero(t bytecode.Type) *ir.Value {
 	if t.IsReference() {
-		return f.Data(f.module.empty(t))
+		return f.Data(f.program.empty(t))
 	}
 	return f.I32(0)
 }
@@ -77,15 +77,15 @@ func (f *function) zero(t bytecode.Type) *ir.Value {
 func (f *function) instruction(i int, in isa.Instr) *ir.Value {
 	switch in.Op {
 	case bytecode.PushConst:
-		return f.constant(f.module.Constants[in.Arg()])
+		return f.constant(f.program.Constants[in.Arg()])
 	case bytecode.PushLocal:
 		return f.Get(f.Var(f.webs, f.body.Web(i), machineType(f.body.PushedType(i))))
 	case bytecode.PushGlobal:
-		return f.GetGlobal(f.module.globals[in.Arg()])
+		return f.GetGlobal(f.program.globals[in.Arg()])
 	case bytecode.StoreLocal:
 		f.storeLocal(i, in.Arg())
 	case bytecode.StoreGlobal:
-		f.SetGlobal(f.module.globals[in.Arg()], f.operand(0))
+		f.SetGlobal(f.program.globals[in.Arg()], f.operand(0))
 	case bytecode.Dup:
 		return f.operand(0)
 
@@ -121,17 +121,17 @@ func (f *function) instruction(i int, in isa.Instr) *ir.Value {
 	case bytecode.GetArray:
 		return f.Load(machineType(f.body.PushedType(i)), f.element(f.operands[0], f.operand(1)))
 	case bytecode.SetArray:
-		array, value, index := analysis.SetOperands(f.module.Program, f.operands)
+		array, value, index := analysis.SetOperands(f.program.Program, f.operands)
 		f.Store(f.element(array, f.value(index)), f.value(value))
 	case bytecode.InitArray:
-		return f.initArray(analysis.InitOperands(f.module.Program, f.operands))
+		return f.initArray(analysis.InitOperands(f.program.Program, f.operands))
 	}
 	return nil
 }
 
 func (f *function) constant(c bytecode.Constant) *ir.Value {
 	if c.Type == bytecode.String {
-		return f.Data(f.module.text(c.Text))
+		return f.Data(f.program.text(c.Text))
 	}
 	return f.I32(int32(c.Bits))
 }
@@ -139,8 +139,8 @@ func (f *function) constant(c bytecode.Constant) *ir.Value {
 func (f *function) storeLocal(i, slot int) {
 	value := f.operand(0)
 	f.Set(f.Var(f.webs, f.body.Web(i), value.Type), value)
-	if f.watcher != nil {
-		f.watcher.stored(slot, value, f.operandType(0))
+	if f.observer != nil {
+		f.observer.stored(slot, value, f.operandType(0))
 	}
 }
 
@@ -163,7 +163,7 @@ func (f *function) arithmetic(instr *isa.Op) *ir.Value {
 	op := signedOps[instr]
 	switch f.commonType() {
 	case bytecode.String:
-		return f.CallHost(join, f.word(f.operand(0)), f.typeCode(f.operandType(0)), f.word(f.operand(1)), f.typeCode(f.operandType(1)))
+		return f.CallHost(concat, f.word(f.operand(0)), f.typeCode(f.operandType(0)), f.word(f.operand(1)), f.typeCode(f.operandType(1)))
 	case bytecode.Usize:
 		op = unsignedOps[instr]
 	}
@@ -194,7 +194,7 @@ func (f *function) word(v *ir.Value) *ir.Value {
 
 func (f *function) typeCode(t bytecode.Type) *ir.Value { return f.I32(encodeType(t)) }
 
-func (f *function) inGlobalCode() bool { return f.body.Function == f.module.Start }
+func (f *function) inGlobalCode() bool { return f.body.Function == f.program.Start }
 
 func (f *function) arguments() []*ir.Value {
 	args := make([]*ir.Value, len(f.operands))
@@ -206,10 +206,10 @@ func (f *function) arguments() []*ir.Value {
 
 func (f *function) call(callee int) *ir.Value {
 	args := f.arguments()
-	if f.inGlobalCode() && callee == f.module.Main {
+	if f.inGlobalCode() && callee == f.program.Main {
 		f.SetPlace(vm.Place{Unit: -1}) // so that stack traces end at main
 	}
-	return f.Call(f.module.funcs[callee], args...)
+	return f.Call(f.program.funcs[callee], args...)
 }
 
 func (f *function) ret() {
@@ -219,15 +219,15 @@ func (f *function) ret() {
 	case f.body.Result != bytecode.Void:
 		f.Return(f.zero(f.body.ResultType))
 	default:
-		if f.inGlobalCode() && f.module.CallMain {
-			f.call(f.module.Main)
+		if f.inGlobalCode() && f.program.CallMain {
+			f.call(f.program.Main)
 		}
 		f.Return()
 	}
 }
 
 func (f *function) intrinsic(i int, entry bytecode.Intrinsic) *ir.Value {
-	if host := f.module.Host(entry); host != nil {
+	if host := f.program.Host(entry); host != nil {
 		return f.callGo(i, host, entry)
 	}
 	return f.CallHost(printLine, f.word(f.operand(0)), f.typeCode(f.operandType(0)))

@@ -6,7 +6,7 @@
 // a zero value, there is the address of a static empty string or array.
 //
 // The verifier has followed the operand stack already, so none is kept here:
-// each verify.Value is an IR value, or a variable if paths join to make it.
+// each analysis.Value is an IR value, or a variable if paths join to make it.
 package lift
 
 import (
@@ -19,8 +19,8 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
-// A module is the state of lifting one program.
-type module struct {
+// A program is the state of lifting one module.
+type program struct {
 	*analysis.Program
 	out     *lifter.Program
 	funcs   []*ir.Func // by unit; nil where there is no body
@@ -33,48 +33,48 @@ type module struct {
 	shownGlobals []global
 }
 
-// Program lifts p.
-func Program(p *analysis.Program, options lifter.Options) *lifter.Program {
-	m := &module{Program: p, out: lifter.NewProgram(options), funcs: make([]*ir.Func, p.Units()), texts: dynamic.StaticStrings{}}
-	m.declareClasses()
-	m.emptyArray = m.out.AddData(make([]byte, 8))
-	for i, t := range p.GlobalTypes {
-		m.addGlobal(p.Globals[i].Name, t)
+// Lift translates the code that can be reached.
+func Lift(verified *analysis.Program, options lifter.Options) *lifter.Program {
+	p := &program{Program: verified, out: lifter.NewProgram(options), funcs: make([]*ir.Func, verified.Units()), texts: dynamic.StaticStrings{}}
+	p.declareClasses()
+	p.emptyArray = p.out.AddData(make([]byte, 8))
+	for i, t := range verified.GlobalTypes {
+		p.addGlobal(verified.Globals[i].Name, t)
 	}
-	for unit, body := range p.Bodies {
+	for unit, body := range verified.Bodies {
 		if body != nil {
-			m.declare(unit, body)
+			p.declare(unit, body)
 		}
 	}
-	for unit, body := range p.Bodies {
+	for unit, body := range verified.Bodies {
 		if body != nil {
-			m.liftFunction(unit, body)
+			p.liftFunction(unit, body)
 		}
 	}
-	m.out.Entry = m.funcs[len(p.Functions)]
+	p.out.Entry = p.funcs[len(verified.Functions)]
 	if options.Embedded {
-		m.out.Call = m.exports().Call
+		p.out.Call = p.exports().Call
 	}
-	return m.out
+	return p.out
 }
 
-func (m *module) addGlobal(name string, t bytecode.Type) {
-	g := m.out.NewGlobal(name, machineType(t), 0)
+func (p *program) addGlobal(name string, t bytecode.Type) {
+	g := p.out.NewGlobal(name, machineType(t), 0)
 	if t.IsReference() {
-		m.out.SetAddress(g.Offset, uint64(m.empty(t)))
+		p.out.SetAddress(g.Offset, uint64(p.empty(t)))
 	}
-	if m.out.Options.Observe && !strings.HasPrefix(name, bytecode.TemporaryMark) {
-		g.Shared, m.shownGlobals = true, append(m.shownGlobals, global{name, g.Offset, t})
+	if p.out.Options.Observe && !strings.HasPrefix(name, bytecode.TemporaryMark) {
+		g.Shared, p.shownGlobals = true, append(p.shownGlobals, global{name, g.Offset, t})
 	}
-	m.globals = append(m.globals, g)
+	p.globals = append(p.globals, g)
 }
 
-func (m *module) declare(unit int, body *analysis.Body) {
+func (p *program) declare(unit int, body *analysis.Body) {
 	params := make([]ir.Type, len(body.ParamTypes))
 	for k, t := range body.ParamTypes {
 		params[k] = machineType(t)
 	}
-	m.funcs[unit] = m.out.Program.NewFunc(m.UnitName(unit), params, machineType(body.ResultType))
+	p.funcs[unit] = p.out.Program.NewFunc(p.UnitName(unit), params, machineType(body.ResultType))
 }
 
 func machineType(t bytecode.Type) ir.Type {
@@ -87,12 +87,12 @@ func machineType(t bytecode.Type) ir.Type {
 	return ir.I32
 }
 
-func (m *module) text(s string) int64 { return m.texts.Offset(m.out.Program, s) }
+func (p *program) text(s string) int64 { return p.texts.Offset(p.out.Program, s) }
 
 // empty returns the offset of the zero value of a reference type.
-func (m *module) empty(t bytecode.Type) int64 {
+func (p *program) empty(t bytecode.Type) int64 {
 	if t.Dims > 0 {
-		return m.emptyArray
+		return p.emptyArray
 	}
-	return m.text("")
+	return p.text("")
 }

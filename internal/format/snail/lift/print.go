@@ -82,7 +82,7 @@ var printLine = &ir.Host{Name: "println", Params: []ir.Type{ir.I64, ir.I32}, Cal
 	return 0
 }}
 
-var join = &ir.Host{Name: "join", Params: []ir.Type{ir.I64, ir.I32, ir.I64, ir.I32}, Result: ir.I64,
+var concat = &ir.Host{Name: "join", Params: []ir.Type{ir.I64, ir.I32, ir.I64, ir.I32}, Result: ir.I64,
 	Call: func(m *vm.Machine, args []uint64) uint64 {
 		x, y := decodeValue(args[0], args[1]), decodeValue(args[2], args[3])
 		if x.isShort() && y.isShort() { // one allocation will do
@@ -92,6 +92,7 @@ var join = &ir.Host{Name: "join", Params: []ir.Type{ir.I64, ir.I32, ir.I64, ir.I
 		return uint64(dynamic.Concat(m, x.toString(m), y.toString(m)))
 	}}
 
+// shortText bounds the strings that are joined in a buffer on Go's stack: enough for a label and a number.
 const shortText = 48
 
 func (v value) isShort() bool {

@@ -23,8 +23,8 @@ import (
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 )
 
-// A Shape is what is known of an image's code.
-type Shape struct {
+// A Program is what is known of an image's code.
+type Program struct {
 	*cfg.Graph
 	Image *bytecode.Image
 	// Top is the code at the entry point, which has no frame. If it is closed,
@@ -42,91 +42,91 @@ type Shape struct {
 
 // Analyse finds the shape of a verified image. Services has every syscall that
 // exists, and exported any routines that may be called from outside.
-func Analyse(image *bytecode.Image, services map[int]bytecode.Service, exported ...int) *Shape {
-	s := &Shape{Graph: cfg.New(image.Code), Image: image, Routines: map[int]*Routine{}, services: services}
+func Analyse(image *bytecode.Image, services map[int]bytecode.Service, exported ...int) *Program {
+	p := &Program{Graph: cfg.New(image.Code), Image: image, Routines: map[int]*Routine{}, services: services}
 	entry, _ := image.InstrAt(image.Entry)
-	p := newProver(s)
-	s.Top = p.prove(entry)
-	if !s.Top.Closed {
-		named := s.namedByValue()
-		p.proveAll(s.called())
-		p.proveAll(named)
-		s.Indirect = commonestArity(s, named)
-		s.Fragments = cut(s, named)
+	frames := newFrameAnalysis(p)
+	p.Top = frames.prove(entry)
+	if !p.Top.Closed {
+		taken := p.addressTaken()
+		frames.proveAll(p.called())
+		frames.proveAll(taken)
+		p.Indirect = commonestArity(p, taken)
+		p.Fragments = findFragments(p, taken)
 	}
-	p.proveAll(exported)
-	return s
+	frames.proveAll(exported)
+	return p
 }
 
 // Callee returns the routine that the CALL at i calls.
-func (s *Shape) Callee(i int) *Routine { return s.Routines[s.Target(i)] }
+func (p *Program) Callee(i int) *Routine { return p.Routines[p.Target(i)] }
 
 // effect returns how many words an instruction pops and pushes, and whether
 // the next instruction may follow. It does not serve calls, RET or LEAVE.
-func (s *Shape) effect(in isa.Instr) (pops, pushes int, continues bool) {
+func (p *Program) effect(in isa.Instr) (pops, pushes int, continues bool) {
 	switch in.Op {
 	case bytecode.Enter:
 		return 0, in.Arg(), true
 	case bytecode.Syscall:
-		service, exists := s.services[in.Arg()]
+		service, exists := p.services[in.Arg()]
 		return service.Pops, service.Pushes, exists && in.Arg() != bytecode.SysExit
 	}
 	return in.Op.Pops, in.Op.Pushes, in.Op.FallsThrough()
 }
 
-// isolated reports whether control cannot fall into instruction i.
-func (s *Shape) isolated(i int) bool {
-	const longestPadding = 64
-	for first := max(0, i-longestPadding); i > first && s.Instrs[i-1].Op == bytecode.Nop; {
+// noFallThrough reports whether control cannot fall into instruction i.
+func (p *Program) noFallThrough(i int) bool {
+	const longestPadding = 64 // of NOPs from .align; the bound keeps a long run of them linear
+	for first := max(0, i-longestPadding); i > first && p.Instrs[i-1].Op == bytecode.Nop; {
 		i--
 	}
 	if i == 0 {
 		return true
 	}
-	_, _, continues := s.effect(s.Instrs[i-1])
+	_, _, continues := p.effect(p.Instrs[i-1])
 	return !continues
 }
 
 // called returns the target of every CALL.
-func (s *Shape) called() (starts []int) {
-	for i, in := range s.Instrs {
+func (p *Program) called() (starts []int) {
+	for i, in := range p.Instrs {
 		if in.Op == bytecode.Call {
-			starts = append(starts, s.Target(i))
+			starts = append(starts, p.Target(i))
 		}
 	}
 	return starts
 }
 
-// namedByValue returns the likely targets of computed calls and forged returns:
-// isolated instructions whose address is in a PUSHI or in the data.
-func (s *Shape) namedByValue() (named []int) {
-	seen := make([]bool, s.Image.Code.Size())
+// addressTaken returns the likely targets of computed calls and forged returns:
+// instructions that nothing falls into, whose address is in a PUSHI or in the data.
+func (p *Program) addressTaken() (taken []int) {
+	seen := make([]bool, p.Image.Code.Size())
 	consider := func(address uint32) {
 		if int(address) >= len(seen) || seen[address] {
 			return
 		}
 		seen[address] = true
-		if i, found := s.Image.InstrAt(int(address)); found && s.isolated(i) {
-			named = append(named, i)
+		if i, found := p.Image.InstrAt(int(address)); found && p.noFallThrough(i) {
+			taken = append(taken, i)
 		}
 	}
-	for _, in := range s.Instrs {
+	for _, in := range p.Instrs {
 		if in.Op == bytecode.PushI {
 			consider(uint32(in.Arg()))
 		}
 	}
-	for data := s.Image.Data; len(data) >= 4; data = data[1:] {
+	for data := p.Image.Data; len(data) >= 4; data = data[1:] {
 		consider(binary.LittleEndian.Uint32(data))
 	}
-	return named
+	return taken
 }
 
 // commonestArity returns the largest group of closed routines, among the given
 // ones, that can be called alike.
-func commonestArity(s *Shape, starts []int) (largest []*Routine) {
+func commonestArity(p *Program, starts []int) (largest []*Routine) {
 	groups := map[int][]*Routine{}
 	for _, start := range starts {
-		if r := s.Routines[start]; r.Closed && r.Returns && r.Params == r.Args {
+		if r := p.Routines[start]; r.Closed && r.Returns && r.Params == r.Args {
 			groups[r.Args] = append(groups[r.Args], r)
 			if len(groups[r.Args]) > len(largest) {
 				largest = groups[r.Args]

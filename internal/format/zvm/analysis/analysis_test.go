@@ -14,12 +14,12 @@ import (
 	"github.com/whelkvm/whelk/internal/source"
 )
 
-func analyse(m *bytecode.Image) *analysis.Shape {
+func analyse(m *bytecode.Image) *analysis.Program {
 	return analysis.Analyse(m, maps.Collect(slices.All(bytecode.Services)))
 }
 
 // analyseText takes assembly with "/" between its lines.
-func analyseText(t *testing.T, text string) *analysis.Shape {
+func analyseText(t *testing.T, text string) *analysis.Program {
 	t.Helper()
 	return analyse(zvmtest.Assemble(t, strings.ReplaceAll(text, "/", "\n")))
 }
@@ -45,13 +45,13 @@ func TestRoutines(t *testing.T) {
 		"an open callee":               {"CALL g/RET 0/g: LDFP -1/RET 0", "open"},
 		"a callee that sees its frame": {"CALL g/RET 0/g: PUSHI 0/DUP/JZ peek/RET 0/peek: LDFP -3/RET 0", "open"},
 	} {
-		s := analyseText(t, "PUSHI 1/PUSHI 2/CALL f/HALT/f: "+test.code)
-		r, got := s.Callee(2), "open"
+		p := analyseText(t, "PUSHI 1/PUSHI 2/CALL f/HALT/f: "+test.code)
+		r, got := p.Callee(2), "open"
 		if r.Closed {
 			got = fmt.Sprintf("drops %d of %d", r.Args, r.Params)
 		}
-		if got != test.want || s.Top.Closed != r.Closed {
-			t.Errorf("%s: %s, want %s; the top is closed: %t", name, got, test.want, s.Top.Closed)
+		if got != test.want || p.Top.Closed != r.Closed {
+			t.Errorf("%s: %s, want %s; the top is closed: %t", name, got, test.want, p.Top.Closed)
 		}
 	}
 }
@@ -69,10 +69,10 @@ func TestCompiledCodeIsClosed(t *testing.T) {
 }
 
 // fragmentAt returns the fragment that starts at a label.
-func fragmentAt(t *testing.T, s *analysis.Shape, label string) *analysis.Fragment {
+func fragmentAt(t *testing.T, p *analysis.Program, label string) *analysis.Fragment {
 	t.Helper()
-	for _, f := range s.Fragments {
-		if s.Image.NameAt(s.Image.Code.Instrs[f.Start].Offset) == label {
+	for _, f := range p.Fragments {
+		if p.Image.NameAt(p.Image.Code.Instrs[f.Start].Offset) == label {
 			return f
 		}
 	}
@@ -81,25 +81,25 @@ func fragmentAt(t *testing.T, s *analysis.Shape, label string) *analysis.Fragmen
 }
 
 func TestLoopsBesideAnOpenRoutineStayInRegisters(t *testing.T) {
-	s := analyseText(t, `ENTER 1/CALL peek/POP
+	p := analyseText(t, `ENTER 1/CALL peek/POP
 		slots: LDFP 0/CALL next/DUP/STFP 0/JNZ slots
 		mixed: LDFP 0/ADD/DUP/JNZ mixed
 		HALT
 		next: LDFP -3/INC/RET 1
 		peek: LDFP -2/RET 0`)
-	if f := fragmentAt(t, s, "slots"); len(f.Heights) != 5 || len(f.Exact) != 0 || f.Anchored {
+	if f := fragmentAt(t, p, "slots"); len(f.Heights) != 5 || len(f.InMemory) != 0 || f.Anchored {
 		t.Errorf("a loop over a slot, with a closed call: %+v", f)
 	}
-	if f := fragmentAt(t, s, "mixed"); len(f.Heights) != 4 || !f.Anchored || f.Depth != 1 {
+	if f := fragmentAt(t, p, "mixed"); len(f.Heights) != 4 || !f.Anchored || f.Depth != 1 {
 		t.Errorf("a loop whose slot is also an operand: %+v", f)
 	}
 }
 
 func TestComputedCallsAreExpectedToReachATable(t *testing.T) {
-	s := analyseText(t, `PUSHI 1/loop: PUSHI 0/LOAD32/CALLI/DUP/JNZ loop/HALT
+	p := analyseText(t, `PUSHI 1/loop: PUSHI 0/LOAD32/CALLI/DUP/JNZ loop/HALT
 		a: LDFP -3/RET 1/b: PUSHI 0/RET 1/other: PUSHI 0/RET 2/.data/.word a, other, b`)
-	if len(s.Indirect) != 2 || s.Indirect[0].Args != 1 || len(fragmentAt(t, s, "loop").Heights) != 5 {
-		t.Errorf("%d routines are expected", len(s.Indirect))
+	if len(p.Indirect) != 2 || p.Indirect[0].Args != 1 || len(fragmentAt(t, p, "loop").Heights) != 5 {
+		t.Errorf("%d routines are expected", len(p.Indirect))
 	}
 }
 
@@ -110,12 +110,12 @@ func TestSharedCodeCostsLinearWork(t *testing.T) {
 		fmt.Fprintf(&calls, "CALL f%d/POP/", i)
 		fmt.Fprintf(&chain, "f%d: PUSHI 0/JZ f%d/", i, i+1)
 	}
-	s := analyseText(t, fmt.Sprintf("%sHALT/%sf%d: PUSHI 0/RET 0", &calls, &chain, n))
+	p := analyseText(t, fmt.Sprintf("%sHALT/%sf%d: PUSHI 0/RET 0", &calls, &chain, n))
 	size := 0
-	for _, r := range s.Routines {
+	for _, r := range p.Routines {
 		size += len(r.Heights)
 	}
-	for _, f := range s.Fragments {
+	for _, f := range p.Fragments {
 		size += len(f.Heights)
 	}
 	if size > n*n/10 {

@@ -8,14 +8,16 @@ import (
 )
 
 const (
-	// longestEnter is the most zeros that ENTER pushes in registers.
+	// longestEnter is the most zeros that ENTER pushes in registers. Each is a
+	// store at every exit, so beyond a few dozen a loop in memory is smaller.
 	longestEnter = 64
 	// spillAllowance bounds the stores at a fragment's exits: so many for each
 	// instruction, and as many again for the first 64.
 	spillAllowance = 8
-	// spareCredit is how many instructions even the smallest program may have twice.
-	spareCredit = 1 << 11
+	// spareBudget is how many instructions even the smallest program may have twice.
+	spareBudget = 1 << 11
 	// searchForRet is how far past an open routine's start its RET is looked for.
+	// It only improves a guess, and the bound keeps many calls linear.
 	searchForRet = 1 << 10
 )
 
@@ -27,9 +29,9 @@ const (
 type Fragment struct {
 	Start   int
 	Heights map[int]int
-	// Exact marks the instructions that need the stack in memory. Each is an
+	// InMemory marks the instructions that need the stack in memory. Each is an
 	// exit; the two words that such a CALL saves are cells.
-	Exact map[int]bool
+	InMemory map[int]bool
 	// Cells holds those that it uses, and whether it writes each. Lowest and
 	// Highest bound sp, and so the cells.
 	Cells           map[int]bool
@@ -42,59 +44,61 @@ type Fragment struct {
 	Depth    int
 	Slots    map[int]bool
 
-	exits []entrance
+	exits []entryPoint
 }
 
-// An entrance is a place where open code may be taken up, with a guess at sp - fp.
-type entrance struct {
+// An entryPoint is a place where open code may be taken up, with a guess at sp - fp.
+type entryPoint struct {
 	index, depth int
 	guessed      bool
 	// once says that it is in the top level's own code, which only a loop runs twice.
 	once bool
 }
 
-// A cutter covers the open code with fragments.
-type cutter struct {
-	*Shape
-	queue []entrance
-	// started holds the entrances that have been taken, without their guesses.
-	started map[entrance]bool
+// A fragmentFinder is the region formation of a binary translator: it covers the
+// open code with single-entry fragments, starting one at each exit of another. It
+// need not be sound, since a fragment tests its assumptions whenever it is entered.
+type fragmentFinder struct {
+	*Program
+	queue []entryPoint
+	// started holds the entry points that have been taken, without their guesses.
+	started map[entryPoint]bool
 	covered []bool
 	inLoop  []bool
 	// loopEnds holds the last backward jump to each instruction that has one.
 	loopEnds map[int]int
-	// credit is how many more instructions may be copied into a second fragment.
-	credit int
+	// budget is how many more instructions may be copied into a second fragment.
+	budget int
 }
 
-func cut(s *Shape, named []int) (fragments []*Fragment) {
-	c := &cutter{Shape: s, started: map[entrance]bool{}, covered: make([]bool, s.End()),
-		inLoop: make([]bool, s.End()), loopEnds: map[int]int{}, credit: s.End() + spareCredit}
+func findFragments(p *Program, taken []int) (fragments []*Fragment) {
+	c := &fragmentFinder{Program: p, started: map[entryPoint]bool{}, covered: make([]bool, p.End()),
+		inLoop: make([]bool, p.End()), loopEnds: map[int]int{}, budget: p.End() + spareBudget}
 	c.findLoops()
-	cover := func(e entrance) {
+	cover := func(e entryPoint) {
 		for c.queue = append(c.queue, e); len(c.queue) > 0; c.queue = c.queue[1:] {
 			if f := c.take(c.queue[0]); f != nil {
 				fragments = append(fragments, f)
 			}
 		}
 	}
-	cover(entrance{index: s.Top.Start, guessed: true, once: true})
-	for _, start := range named {
-		if !s.Routines[start].Closed {
-			cover(entrance{index: start, guessed: s.Instrs[start].Op == bytecode.Enter})
+	cover(entryPoint{index: p.Top.Start, guessed: true, once: true})
+	for _, start := range taken {
+		if !p.Routines[start].Closed {
+			cover(entryPoint{index: start, guessed: p.Instrs[start].Op == bytecode.Enter})
 		}
 	}
 	// What follows open code and is not reached may be reached by a forged return.
-	for i := 1; i < s.End(); i++ {
-		if c.covered[i-1] && !c.covered[i] && s.Routines[i] == nil {
-			cover(entrance{index: i})
+	for i := 1; i < p.End(); i++ {
+		if c.covered[i-1] && !c.covered[i] && p.Routines[i] == nil {
+			cover(entryPoint{index: i})
 		}
 	}
 	return fragments
 }
 
 // findLoops takes a loop to run from the target of a backward jump to the last such jump.
-func (c *cutter) findLoops() {
+func (c *fragmentFinder) findLoops() {
 	for i, in := range c.Instrs {
 		if in.Op.Jumps() && c.Target(i) <= i {
 			c.loopEnds[c.Target(i)] = i
@@ -109,25 +113,25 @@ func (c *cutter) findLoops() {
 	}
 }
 
-// take follows the code from an entrance, and returns a fragment if that is
+// take follows the code from an entry point, and returns a fragment if that is
 // worth compiling. It is anchored only if it would be of no use otherwise.
-func (c *cutter) take(e entrance) *Fragment {
+func (c *fragmentFinder) take(e entryPoint) *Fragment {
 	if e.index == c.End() {
 		return nil
 	}
 	repeats := !e.once || c.inLoop[e.index]
-	key := entrance{index: e.index, once: !repeats}
+	key := entryPoint{index: e.index, once: !repeats}
 	if c.started[key] {
 		return nil
 	}
 	c.started[key] = true
 	f := c.grow(e, false)
-	if e.guessed && (f.leaves(c.Instrs) || !f.apart(e.depth)) {
+	if e.guessed && (f.hasLeaveInMemory(c.Instrs) || !f.slotsBelowCells(e.depth)) {
 		f = c.grow(e, true)
 	}
 	for i := range f.Heights {
 		if c.covered[i] {
-			c.credit--
+			c.budget--
 		}
 		c.covered[i] = true
 	}
@@ -138,8 +142,8 @@ func (c *cutter) take(e entrance) *Fragment {
 	return f
 }
 
-func (f *Fragment) leaves(instrs []isa.Instr) bool {
-	for i := range f.Exact {
+func (f *Fragment) hasLeaveInMemory(instrs []isa.Instr) bool {
+	for i := range f.InMemory {
 		if instrs[i].Op == bytecode.Leave {
 			return true
 		}
@@ -147,8 +151,8 @@ func (f *Fragment) leaves(instrs []isa.Instr) bool {
 	return false
 }
 
-// apart reports whether the slots lie below the cells when sp - fp is depth.
-func (f *Fragment) apart(depth int) bool {
+// slotsBelowCells reports whether the slots lie below the cells when sp - fp is depth.
+func (f *Fragment) slotsBelowCells(depth int) bool {
 	for slot := range f.Slots {
 		if slot >= depth+f.Lowest {
 			return false
@@ -157,19 +161,19 @@ func (f *Fragment) apart(depth int) bool {
 	return true
 }
 
-// A grower adds instructions to a fragment. One that starts a loop takes in the
+// A fragmentBuilder adds instructions to a fragment. One that starts a loop takes in the
 // whole loop and no more; any other stops at a loop, or on joining another.
-type grower struct {
-	*cutter
+type fragmentBuilder struct {
+	*fragmentFinder
 	*Fragment
-	from entrance
+	from entryPoint
 	work []int
 }
 
-func (c *cutter) grow(e entrance, anchored bool) *Fragment {
+func (c *fragmentFinder) grow(e entryPoint, anchored bool) *Fragment {
 	f := &Fragment{Start: e.index, Anchored: anchored, Depth: e.depth,
-		Heights: map[int]int{e.index: 0}, Exact: map[int]bool{}, Cells: map[int]bool{}, Slots: map[int]bool{}}
-	g := &grower{cutter: c, Fragment: f, from: e, work: []int{e.index}}
+		Heights: map[int]int{e.index: 0}, InMemory: map[int]bool{}, Cells: map[int]bool{}, Slots: map[int]bool{}}
+	g := &fragmentBuilder{fragmentFinder: c, Fragment: f, from: e, work: []int{e.index}}
 	for ; len(g.work) > 0; g.work = g.work[1:] {
 		g.add(g.work[0])
 	}
@@ -177,7 +181,7 @@ func (c *cutter) grow(e entrance, anchored bool) *Fragment {
 }
 
 // flow follows an edge, into the fragment if that is possible and worthwhile.
-func (g *grower) flow(to, height int) {
+func (g *fragmentBuilder) flow(to, height int) {
 	if known, seen := g.Heights[to]; seen && known == height {
 		return
 	} else if !seen && g.admits(to) {
@@ -187,28 +191,28 @@ func (g *grower) flow(to, height int) {
 	g.exit(to, height)
 }
 
-func (g *grower) admits(i int) bool {
-	spills := (len(g.exits) + len(g.Exact) + len(g.work)) * (len(g.Cells) + len(g.Slots))
+func (g *fragmentBuilder) admits(i int) bool {
+	spills := (len(g.exits) + len(g.InMemory) + len(g.work)) * (len(g.Cells) + len(g.Slots))
 	if i == g.End() || spills > spillAllowance*(64+len(g.Heights)) {
 		return false
 	}
-	rejoins := g.covered[i] && (g.JumpsTo(i) > 0 || g.started[entrance{index: i}])
+	rejoins := g.covered[i] && (g.JumpsTo(i) > 0 || g.started[entryPoint{index: i}])
 	if end, isLoop := g.loopEnds[g.Start]; isLoop {
-		return g.Start <= i && i <= end && (!rejoins || g.credit > 0)
+		return g.Start <= i && i <= end && (!rejoins || g.budget > 0)
 	}
 	_, startsLoop := g.loopEnds[i]
 	return !startsLoop && !rejoins
 }
 
-func (g *grower) exit(to, height int) {
-	g.exits = append(g.exits, entrance{to, g.Depth + height, g.from.guessed, g.from.once})
+func (g *fragmentBuilder) exit(to, height int) {
+	g.exits = append(g.exits, entryPoint{to, g.Depth + height, g.from.guessed, g.from.once})
 }
 
-func (g *grower) add(i int) {
+func (g *fragmentBuilder) add(i int) {
 	in, height := g.Instrs[i], g.Heights[i]
 	pops, pushes, continues, inRegisters := g.effectHere(i, height)
 	if !inRegisters {
-		g.Exact[i] = true
+		g.InMemory[i] = true
 		g.guessExits(i, height)
 		pops, pushes, continues = 0, bytecode.SavedWords, false
 		if in.Op != bytecode.Call {
@@ -237,7 +241,7 @@ func (g *grower) add(i int) {
 
 func note(words map[int]bool, at int, writes bool) { words[at] = words[at] || writes }
 
-func (g *grower) noteSlot(slot int, writes bool) {
+func (g *fragmentBuilder) noteSlot(slot int, writes bool) {
 	if !g.Anchored {
 		note(g.Slots, slot, writes)
 		return
@@ -247,7 +251,7 @@ func (g *grower) noteSlot(slot int, writes bool) {
 }
 
 // effectHere is effect for every instruction, and says too whether it can run in registers.
-func (g *grower) effectHere(i, height int) (pops, pushes int, continues, inRegisters bool) {
+func (g *fragmentBuilder) effectHere(i, height int) (pops, pushes int, continues, inRegisters bool) {
 	in := g.Instrs[i]
 	pops, pushes, continues = g.effect(in)
 	switch in.Op {
@@ -274,21 +278,21 @@ func (g *grower) effectHere(i, height int) (pops, pushes int, continues, inRegis
 	return pops, pushes, continues, true
 }
 
-// guessExits notes where control is likely to go after an exact instruction.
-func (g *grower) guessExits(i, height int) {
+// guessExits notes where control is likely to go after an instruction that runs in memory.
+func (g *fragmentBuilder) guessExits(i, height int) {
 	switch in := g.Instrs[i]; in.Op {
 	case bytecode.Enter:
 		g.exit(i+1, height+in.Arg())
 	case bytecode.Leave:
-		g.exits = append(g.exits, entrance{index: i + 1, guessed: true, once: g.from.once})
+		g.exits = append(g.exits, entryPoint{index: i + 1, guessed: true, once: g.from.once})
 	case bytecode.Call:
-		g.exits = append(g.exits, entrance{index: g.Target(i), guessed: true})
+		g.exits = append(g.exits, entryPoint{index: g.Target(i), guessed: true})
 		ahead := g.Instrs[g.Target(i):min(g.Target(i)+searchForRet, g.End())]
 		if ret := slices.IndexFunc(ahead, func(in isa.Instr) bool { return in.Op == bytecode.Ret }); ret >= 0 {
 			height -= ahead[ret].Arg()
 		}
 		g.exit(i+1, height+1)
 	case bytecode.CallI:
-		g.exits = append(g.exits, entrance{index: i + 1, once: g.from.once})
+		g.exits = append(g.exits, entryPoint{index: i + 1, once: g.from.once})
 	}
 }

@@ -7,8 +7,10 @@ import (
 )
 
 const (
+	// mostParams is the most that a RET can drop.
 	mostParams = math.MaxUint8
-	// tallestFrame bounds the words that a closed routine keeps in registers and their spill slots.
+	// tallestFrame bounds the words that a closed routine keeps in registers and
+	// their spill slots. It is the whole stack of the original machine.
 	tallestFrame = 1 << 16
 )
 
@@ -27,79 +29,93 @@ type Routine struct {
 	// written is how deep among its caller's words it writes.
 	written int
 	// waiting holds the calls that go on once it is known to return.
-	waiting []visit
-	callers []visit
+	waiting []programPoint
+	callers []programPoint
 }
 
-// A visit is a routine reaching an instruction with the stack at some height.
-type visit struct {
+// A programPoint is a routine reaching an instruction with the stack at some height.
+type programPoint struct {
 	routine       *Routine
 	index, height int
 }
 
-// A prover takes every routine to be closed until it finds otherwise.
-type prover struct {
-	*Shape
-	work   []visit
+// A frameAnalysis is stack-height analysis, with an escape analysis of frames.
+//
+// It is optimistic. In a routine, the lattice of a height is unreached, one number,
+// or in conflict; the lattice of the routine is closed above open. Each routine
+// starts closed and taken never to return, and a call to it goes on only once a RET
+// has been seen, which is how recursion is solved. A conflict, or any use of the
+// frame that registers could not imitate, opens the routine and all its callers.
+//
+// It is sound because facts only descend, and the work ends only when every reached
+// instruction of each closed routine has been checked against the final facts.
+type frameAnalysis struct {
+	*Program
+	work   []programPoint
 	fresh  []*Routine // those that have yet to be checked against their callers
-	credit int        // how many more instructions it may visit
+	budget int        // how many more instructions it may visit
 }
 
-func newProver(s *Shape) *prover { return &prover{Shape: s, credit: 4*s.End() + 2*tallestFrame} }
+// newFrameAnalysis lets routines share code four times over, which compiled code
+// never does, and has room besides for two of the largest ENTERs, as each pushed
+// word costs a step. Whatever is left when that runs out is open.
+func newFrameAnalysis(p *Program) *frameAnalysis {
+	return &frameAnalysis{Program: p, budget: 4*p.End() + 2*tallestFrame}
+}
 
 // prove analyses the code at the entry point, and all that it calls.
-func (p *prover) prove(entry int) *Routine {
-	p.Top = p.newRoutine(entry)
-	p.finish()
-	return p.Top
+func (a *frameAnalysis) prove(entry int) *Routine {
+	a.Top = a.newRoutine(entry)
+	a.finish()
+	return a.Top
 }
 
 // proveAll analyses the given routines, and all that they call.
-func (p *prover) proveAll(starts []int) {
+func (a *frameAnalysis) proveAll(starts []int) {
 	for _, start := range starts {
-		p.routineAt(start)
+		a.routineAt(start)
 	}
-	p.finish()
+	a.finish()
 }
 
-func (p *prover) newRoutine(start int) *Routine {
+func (a *frameAnalysis) newRoutine(start int) *Routine {
 	r := &Routine{Start: start, Closed: true, Heights: map[int]int{}}
-	p.fresh = append(p.fresh, r)
-	p.reach(visit{r, start, 0})
+	a.fresh = append(a.fresh, r)
+	a.reach(programPoint{r, start, 0})
 	return r
 }
 
-func (p *prover) routineAt(start int) *Routine {
-	if p.Routines[start] == nil {
-		p.Routines[start] = p.newRoutine(start)
+func (a *frameAnalysis) routineAt(start int) *Routine {
+	if a.Routines[start] == nil {
+		a.Routines[start] = a.newRoutine(start)
 	}
-	return p.Routines[start]
+	return a.Routines[start]
 }
 
 // finish does the work in hand, and then the checks that need whole routines.
-func (p *prover) finish() {
-	for len(p.work) > 0 {
-		v := p.work[len(p.work)-1]
-		p.work = p.work[:len(p.work)-1]
-		if v.routine.Closed && !p.follow(v) {
-			open(v.routine)
+func (a *frameAnalysis) finish() {
+	for len(a.work) > 0 {
+		v := a.work[len(a.work)-1]
+		a.work = a.work[:len(a.work)-1]
+		if v.routine.Closed && !a.follow(v) {
+			markOpen(v.routine)
 		}
 	}
-	for _, r := range p.fresh {
-		if r.Returns && r.written > r.Args {
-			open(r)
+	for _, r := range a.fresh {
+		if r.Returns && r.written > r.Args { // the caller would see the write
+			markOpen(r)
 		}
 		for _, call := range r.callers {
-			if call.height < r.Params {
-				open(call.routine)
+			if call.height < r.Params { // the callee would see the caller's saved words
+				markOpen(call.routine)
 			}
 		}
 	}
-	p.fresh = nil
+	a.fresh = nil
 }
 
-// open marks a routine as not closed, and with it all that call it.
-func open(r *Routine) {
+// markOpen marks a routine as not closed, and with it all that call it.
+func markOpen(r *Routine) {
 	for work := []*Routine{r}; len(work) > 0; work = work[1:] {
 		if r := work[0]; r.Closed {
 			r.Closed = false
@@ -111,29 +127,29 @@ func open(r *Routine) {
 }
 
 // reach notes an arrival at a join, and reports whether it agrees with the others.
-func (p *prover) reach(v visit) bool {
+func (a *frameAnalysis) reach(v programPoint) bool {
 	height, seen := v.routine.Heights[v.index]
 	if !seen {
 		v.routine.Heights[v.index] = v.height
-		p.work = append(p.work, v)
+		a.work = append(a.work, v)
 	}
 	return !seen || height == v.height
 }
 
 // follow walks from v as far as the next join, and reports whether the routine may still be closed.
-func (p *prover) follow(v visit) bool {
-	for ; v.index < p.End(); v.index++ {
-		in := p.Instrs[v.index]
-		pops, pushes, continues := p.effect(in)
+func (a *frameAnalysis) follow(v programPoint) bool {
+	for ; v.index < a.End(); v.index++ {
+		in := a.Instrs[v.index]
+		pops, pushes, continues := a.effect(in)
 		switch in.Op {
 		case bytecode.CallI:
 			return false
 		case bytecode.Ret:
-			return v.height > 0 && p.returns(v.routine, in.Arg())
+			return v.height > 0 && a.returns(v.routine, in.Arg())
 		case bytecode.Leave:
 			pops = v.height
 		case bytecode.Call:
-			callee := p.routineAt(p.Target(v.index))
+			callee := a.routineAt(a.Target(v.index))
 			callee.callers = append(callee.callers, v)
 			if !callee.Closed || v.height < callee.Params {
 				return false
@@ -144,33 +160,33 @@ func (p *prover) follow(v visit) bool {
 				return true
 			}
 		case bytecode.LdFP, bytecode.StFP:
-			if !p.touches(v.routine, in.Arg(), v.height-pops, in.Op == bytecode.StFP) {
+			if !a.touches(v.routine, in.Arg(), v.height-pops, in.Op == bytecode.StFP) {
 				return false
 			}
 		}
-		p.credit -= max(1, pushes)
-		if v.height < pops || p.credit < 0 {
+		a.budget -= max(1, pushes)
+		if v.height < pops || a.budget < 0 {
 			return false
 		}
 		v.height += pushes - pops
 		if v.height > tallestFrame {
 			return false
 		}
-		if in.Op.Jumps() && !p.reach(visit{v.routine, p.Target(v.index), v.height}) {
+		if in.Op.Jumps() && !a.reach(programPoint{v.routine, a.Target(v.index), v.height}) {
 			return false
 		}
 		if !continues {
 			return true
 		}
-		if next := v.index + 1; p.JumpsTo(next) > 0 || next == v.routine.Start {
-			return p.reach(visit{v.routine, next, v.height})
+		if next := v.index + 1; a.JumpsTo(next) > 0 || next == v.routine.Start {
+			return a.reach(programPoint{v.routine, next, v.height})
 		}
 	}
 	return true
 }
 
 // touches notes the use of a slot, and reports whether a closed routine may use it.
-func (p *prover) touches(r *Routine, slot, height int, writes bool) bool {
+func (a *frameAnalysis) touches(r *Routine, slot, height int, writes bool) bool {
 	if slot >= 0 {
 		return slot < height
 	}
@@ -179,14 +195,15 @@ func (p *prover) touches(r *Routine, slot, height int, writes bool) bool {
 	if writes {
 		r.written = max(r.written, depth)
 	}
-	return r != p.Top && depth > 0 && depth <= mostParams
+	// The top level has no caller, and slots -2 and -1 are the saved words.
+	return r != a.Top && depth > 0 && depth <= mostParams
 }
 
 // returns notes a RET, and reports whether it agrees with the others.
-func (p *prover) returns(r *Routine, args int) bool {
+func (a *frameAnalysis) returns(r *Routine, args int) bool {
 	if !r.Returns {
 		r.Returns, r.Args, r.Params = true, args, max(r.Params, args)
-		p.work, r.waiting = append(p.work, r.waiting...), nil
+		a.work, r.waiting = append(a.work, r.waiting...), nil
 	}
-	return r != p.Top && r.Args == args
+	return r != a.Top && r.Args == args
 }

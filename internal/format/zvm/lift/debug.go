@@ -29,7 +29,7 @@ func (w *walker) viewer(r *analysis.Routine) func(i int) lifter.View {
 	}
 	return func(i int) lifter.View {
 		if w.startsBlock(i) {
-			w.settled = w.heights[i]
+			w.stackBase = w.heights[i]
 		}
 		var values []*ir.Value
 		for cell := max(0, w.height()-mostCellsShown); cell < w.height(); cell++ {
@@ -72,19 +72,19 @@ func (p *program) observeHost() *ir.Host {
 
 func (p *program) snapshot(m *vm.Machine, stack []uint64, variables []bytecode.Variable, values []uint64) (s vm.Snapshot) {
 	for _, word := range stack {
-		s.Stack = append(s.Stack, spell(m.Memory(), uint32(word), bytecode.Int))
+		s.Stack = append(s.Stack, show(m.Memory(), uint32(word), bytecode.Int))
 	}
 	for i, v := range variables {
-		s.Variables = append(s.Variables, vm.Variable{Name: v.Name, Value: spell(m.Memory(), uint32(values[i]), v.Type)})
+		s.Variables = append(s.Variables, vm.Variable{Name: v.Name, Value: show(m.Memory(), uint32(values[i]), v.Type)})
 	}
 	for _, v := range p.image.Symbols.Globals {
-		s.Variables = append(s.Variables, vm.Variable{Name: v.Name, Value: spell(m.Memory(), wordAt(m.Memory()[v.At:], 0), v.Type), Global: true})
+		s.Variables = append(s.Variables, vm.Variable{Name: v.Name, Value: show(m.Memory(), wordAt(m.Memory()[v.At:], 0), v.Type), Global: true})
 	}
 	return s
 }
 
-// spell writes a word as a value of a type, or as a number if it cannot be one.
-func spell(memory []byte, word uint32, t bytecode.Type) string {
+// show writes a word as a value of a type, or as a number if it cannot be one.
+func show(memory []byte, word uint32, t bytecode.Type) string {
 	if t == bytecode.Bool {
 		return strconv.FormatBool(word != 0)
 	}
@@ -98,7 +98,7 @@ func spell(memory []byte, word uint32, t bytecode.Type) string {
 	}
 	texts := make([]string, min(count, len(items)/wordSize, mostItemsShown))
 	for i := range texts {
-		texts[i] = spell(memory, wordAt(items, i), t.Element())
+		texts[i] = show(memory, wordAt(items, i), t.Element())
 	}
 	return "[" + strings.Join(texts, ",") + ellipsis(len(texts) < count) + "]"
 }

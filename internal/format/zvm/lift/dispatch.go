@@ -29,16 +29,16 @@ func (p *program) liftOpenCode() *ir.Func {
 
 // liftEntries fills the tables, and returns the most words that a fragment pushes.
 func (p *program) liftEntries() (headroom int) {
-	for _, r := range p.shape.Indirect {
+	for _, r := range p.analysis.Indirect {
 		p.enter(p.machine.indirect, r.Start, firstHandle+p.Handle(p.funcOf(r)))
 	}
 	started := map[int]bool{}
-	for _, fragment := range p.shape.Fragments {
+	for _, fragment := range p.analysis.Fragments {
 		p.enter(p.machine.entries, fragment.Start, firstHandle+p.Handle(p.liftFragment(fragment)))
 		started[fragment.Start], headroom = true, max(headroom, fragment.Highest)
 	}
-	for _, start := range slices.Sorted(maps.Keys(p.shape.Routines)) {
-		if r := p.shape.Routines[start]; r.Closed && !started[start] {
+	for _, start := range slices.Sorted(maps.Keys(p.analysis.Routines)) {
+		if r := p.analysis.Routines[start]; r.Closed && !started[start] {
 			p.enter(p.machine.entries, start, firstHandle+p.Handle(p.liftAdapter(r)))
 		}
 	}
@@ -64,7 +64,7 @@ func (p *program) liftDispatcher(headroom int) *ir.Func {
 	d := &dispatcher{function: p.begin(f), loop: f.NewBlock(), ip: f.NewVar(ir.I32)}
 	d.code = d.Data(p.AddData(bytes))
 	d.SetPlace(dispatchPlace)
-	d.goOn(d.I32(int32(p.image.Entry)))
+	d.continueAt(d.I32(int32(p.image.Entry)))
 	d.Start(d.loop)
 	d.callEntry(headroom)
 	d.SetPlace(interpretPlace)
@@ -73,8 +73,8 @@ func (p *program) liftDispatcher(headroom int) *ir.Func {
 	return f
 }
 
-// goOn ends the block, if there is one, and goes on at an address.
-func (d *dispatcher) goOn(next *ir.Value) {
+// continueAt ends the block, if there is one, and goes on at an address.
+func (d *dispatcher) continueAt(next *ir.Value) {
 	if d.Block != nil {
 		d.Set(d.ip, next)
 		d.Jump(d.loop)
@@ -91,7 +91,7 @@ func (d *dispatcher) callEntry(headroom int) {
 		sp := d.register(spRegister)
 		d.makeRoom(d.plus(sp, headroom), sp)
 		next := d.CallIndirect(ir.I32, d.plus(entry, -firstHandle))
-		d.If(d.CompareConst(ir.Ne, next, declined), func() { d.goOn(next) }, nil)
+		d.If(d.CompareConst(ir.Ne, next, declined), func() { d.continueAt(next) }, nil)
 	}, nil)
 }
 
@@ -99,8 +99,8 @@ func (d *dispatcher) fetch(offset int64, width ir.Width) *ir.Value {
 	return d.Load(ir.I32, ir.Address{Base: d.code, Index: d.Get(d.ip), Offset: offset, Class: tableClass, Width: width})
 }
 
-// choose emits a case for each key, and one for any other. Each must end its block.
-func (d *dispatcher) choose(x *ir.Value, keys []int, each func(key int), otherwise func()) {
+// switchOn emits a case for each key, and one for any other. Each must end its block.
+func (d *dispatcher) switchOn(x *ir.Value, keys []int, each func(key int), otherwise func()) {
 	cases, other := make([]ir.Case, len(keys)), d.NewBlock()
 	for i, key := range keys {
 		cases[i] = ir.Case{Key: int64(key), To: d.NewBlock()}
@@ -126,15 +126,15 @@ func (d *dispatcher) interpret() {
 	for _, op := range bytecode.Set.Ops {
 		codes = append(codes, int(op.Code))
 	}
-	d.choose(opcode, codes, func(code int) {
+	d.switchOn(opcode, codes, func(code int) {
 		op := bytecode.Set.Ops[code]
 		n, after := d.operand(op), d.plus(d.Get(d.ip), op.Size())
 		if op != bytecode.Syscall {
-			d.goOn(d.step(op, n, after))
+			d.continueAt(d.step(op, n, after))
 			return
 		}
-		d.choose(n, slices.Sorted(maps.Keys(d.p.syscalls)),
-			func(number int) { d.goOn(d.step(op, d.I32(int32(number)), after)) },
+		d.switchOn(n, slices.Sorted(maps.Keys(d.p.syscalls)),
+			func(number int) { d.continueAt(d.step(op, d.I32(int32(number)), after)) },
 			func() { d.Trap(unknownSyscall, n) })
 	}, d.Unreachable)
 }

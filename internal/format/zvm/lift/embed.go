@@ -144,7 +144,7 @@ func (p *program) exported() (starts []int) {
 func (p *program) exports(starts []int) lifter.Exports {
 	all := lifter.Exports{}
 	for _, start := range starts {
-		all[p.nameOf(start)] = p.export(p.shape.Routines[start])
+		all[p.nameOf(start)] = p.export(p.analysis.Routines[start])
 	}
 	return all
 }

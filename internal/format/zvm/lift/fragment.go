@@ -130,9 +130,9 @@ func (w *fragmentWalker) callOpen(in isa.Instr) {
 
 func (w *fragmentWalker) lift(i int, in isa.Instr) {
 	switch {
-	case w.Exact[i] && in.Op == bytecode.Call:
+	case w.InMemory[i] && in.Op == bytecode.Call:
 		w.callOpen(in)
-	case w.Exact[i]:
+	case w.InMemory[i]:
 		w.exitThrough(in)
 	case in.Op == bytecode.CallI:
 		w.callIndirect(in)
@@ -148,7 +148,7 @@ func (w *fragmentWalker) lift(i int, in isa.Instr) {
 
 // callIndirect stays in the fragment if the target is one of the closed routines that are expected.
 func (w *fragmentWalker) callIndirect(in isa.Instr) {
-	args := w.p.shape.Indirect[0].Args
+	args := w.p.analysis.Indirect[0].Args
 	w.fill(args + 1)
 	entry := w.lookUp(w.p.machine.indirect, w.Top())
 	stack := slices.Clone(w.Stack)

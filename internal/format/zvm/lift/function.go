@@ -17,9 +17,9 @@ type walker struct {
 	*function
 	start   int
 	heights map[int]int
-	// settled is the number of the cell that is first on the Stack.
-	settled int
-	cells   lifter.Vars
+	// stackBase is the number of the cell that is first on the Stack.
+	stackBase int
+	cells     lifter.Vars
 	// fp is the cell that slot 0 is.
 	fp int
 	// leaves says whether an edge that arrives now leaves the code in hand. If
@@ -43,7 +43,7 @@ func (p *program) liftRoutine(r *analysis.Routine) {
 		case in.Op == bytecode.Ret:
 			w.fill(1)
 			w.Return(w.Pop())
-		case in.Op == bytecode.Halt && r == p.shape.Top:
+		case in.Op == bytecode.Halt && r == p.analysis.Top:
 			w.Return()
 		default:
 			w.lift(i, in)
@@ -59,7 +59,7 @@ func (w *walker) walk(lift func(i int, in isa.Instr)) {
 			return
 		}
 		if w.startsBlock(i) {
-			w.settled = w.heights[i]
+			w.stackBase = w.heights[i]
 		}
 		in := w.Code.Instrs[i]
 		next := i + 1
@@ -91,20 +91,20 @@ func (w *walker) proceed(to int) {
 	}
 }
 
-func (w *walker) height() int { return w.settled + len(w.Stack) }
+func (w *walker) height() int { return w.stackBase + len(w.Stack) }
 
 func (w *walker) cell(n int) ir.Var { return w.Var(w.cells, n, ir.I32) }
 
 func (w *walker) get(cell int) *ir.Value {
-	if cell >= w.settled {
-		return w.Stack[cell-w.settled]
+	if cell >= w.stackBase {
+		return w.Stack[cell-w.stackBase]
 	}
 	return w.Get(w.cell(cell))
 }
 
 func (w *walker) set(cell int, v *ir.Value) {
-	if cell >= w.settled {
-		w.Stack[cell-w.settled] = v
+	if cell >= w.stackBase {
+		w.Stack[cell-w.stackBase] = v
 	} else {
 		w.Set(w.cell(cell), v)
 	}
@@ -113,16 +113,16 @@ func (w *walker) set(cell int, v *ir.Value) {
 // fill makes sure that the top n cells are on the Stack.
 func (w *walker) fill(n int) {
 	for len(w.Stack) < n {
-		w.settled--
-		w.Stack = slices.Insert(w.Stack, 0, w.Get(w.cell(w.settled)))
+		w.stackBase--
+		w.Stack = slices.Insert(w.Stack, 0, w.Get(w.cell(w.stackBase)))
 	}
 }
 
 // flush assigns the Stack to its cells.
 func (w *walker) flush() {
 	for _, v := range w.Stack {
-		w.Set(w.cell(w.settled), v)
-		w.settled++
+		w.Set(w.cell(w.stackBase), v)
+		w.stackBase++
 	}
 	w.Stack = w.Stack[:0]
 }
@@ -132,16 +132,16 @@ func (w *walker) lift(i int, in isa.Instr) {
 	case bytecode.Trap:
 		w.Trap(w.p.trapOf(i))
 	case bytecode.Jmp, bytecode.TailCall:
-		w.proceed(w.p.shape.Target(i))
+		w.proceed(w.p.analysis.Target(i))
 	case bytecode.Jz, bytecode.Jnz:
-		w.branch(in.Op, w.p.shape.Target(i))
+		w.branch(in.Op, w.p.analysis.Target(i))
 	case bytecode.Call:
-		w.call(w.p.shape.Callee(i))
+		w.call(w.p.analysis.Callee(i))
 	case bytecode.Enter:
 		w.Stack = append(w.Stack, slices.Repeat([]*ir.Value{w.I32(0)}, n)...)
 	case bytecode.Leave:
-		w.Stack = w.Stack[:max(0, w.fp-w.settled)]
-		w.settled = min(w.settled, w.fp)
+		w.Stack = w.Stack[:max(0, w.fp-w.stackBase)]
+		w.stackBase = min(w.stackBase, w.fp)
 	case bytecode.LdFP:
 		w.Push(w.get(w.fp + n))
 	case bytecode.StFP:

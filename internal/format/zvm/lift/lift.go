@@ -1,6 +1,6 @@
 // Package lift translates a StackVM-32 image to the IR.
 //
-// Closed routines, as package shape proves them, become functions whose frames
+// Closed routines, as package analysis proves them, become functions whose frames
 // are SSA values. If any code is open, the entry function is a dispatcher over
 // the machine's real state, with the stack in memory. At each address it calls
 // the fragment or closed routine that starts there, and where there is none, or
@@ -35,7 +35,7 @@ const (
 type program struct {
 	*lifter.Program
 	image    *bytecode.Image
-	shape    *analysis.Shape
+	analysis *analysis.Program
 	code     *lifter.Code
 	memory   *memory
 	syscalls map[int]syscall
@@ -65,12 +65,12 @@ func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error
 		services[number] = s.Service
 	}
 	exported := p.exported()
-	p.shape = analysis.Analyse(image, services, exported...)
-	p.code = lifter.NewCode(p.shape.Graph, 0)
+	p.analysis = analysis.Analyse(image, services, exported...)
+	p.code = lifter.NewCode(p.analysis.Graph, 0)
 	p.unjoinGuards()
 
-	if p.shape.Top.Closed {
-		p.Entry = p.funcOf(p.shape.Top)
+	if p.analysis.Top.Closed {
+		p.Entry = p.funcOf(p.analysis.Top)
 	} else {
 		p.Entry = p.liftOpenCode()
 	}
@@ -87,7 +87,7 @@ func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error
 func (p *program) funcOf(r *analysis.Routine) *ir.Func {
 	if p.funcs[r] == nil {
 		result := ir.I32
-		if r == p.shape.Top {
+		if r == p.analysis.Top {
 			result = ir.Void
 		}
 		p.funcs[r], p.pending = p.NewFunc(p.nameOf(r.Start), words(r.Params), result), append(p.pending, r)
@@ -111,9 +111,9 @@ func words(n int) []ir.Type { return slices.Repeat([]ir.Type{ir.I32}, n) }
 type function struct {
 	*lifter.Func
 	p *program
-	// below holds what guards in the present block have shown values to be less than.
-	below   map[*ir.Value]int64
-	belowIn *ir.Block
+	// upperBounds holds what guards in the present block have shown values to be less than.
+	upperBounds map[*ir.Value]int64
+	boundsBlock *ir.Block
 }
 
 func (p *program) begin(f *ir.Func) *function {

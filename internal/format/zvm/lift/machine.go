@@ -50,7 +50,7 @@ type machine struct {
 func newMachine(p *program) *machine {
 	size := wordSize * (p.code.Size() + 2)
 	mc := &machine{image: p.image, registers: p.AddRoots(int(registersSize) / 8), entries: table(p.AddData(make([]byte, size)))}
-	if len(p.shape.Indirect) > 0 {
+	if len(p.analysis.Indirect) > 0 {
 		mc.indirect = table(p.AddData(make([]byte, size)))
 	}
 	mc.growHost = &ir.Host{Name: "grow", Params: words(2), Writes: registerClass.Set() | stackClass.Set(), Call: mc.grow}

@@ -77,7 +77,7 @@ func (f *function) checked(address *ir.Value, size int64) ir.Address {
 		at.Width = ir.U8
 	}
 	last := f.p.memory.size - size
-	if index, scale, offset, bound := f.scaled(address); bound > 0 && offset+(bound-1)<<scale <= last {
+	if index, scale, offset, bound := f.splitAddress(address); bound > 0 && offset+(bound-1)<<scale <= last {
 		at.Index, at.Scale, at.Offset = index, scale, offset
 	} else {
 		f.Guard(f.CompareConst(ir.LtU, address, max(last+1, 0)), outOfBounds)
@@ -85,21 +85,22 @@ func (f *function) checked(address *ir.Value, size int64) ir.Address {
 	return at
 }
 
-// scaled takes an address apart as offset + index << scale, where a guard has
+// splitAddress takes an address apart as offset + index << scale, where a guard has
 // shown the index to be below a bound. If it cannot, the bound is 0.
-func (f *function) scaled(address *ir.Value) (index *ir.Value, scale uint8, offset, bound int64) {
+func (f *function) splitAddress(address *ir.Value) (index *ir.Value, scale uint8, offset, bound int64) {
+	// The bounds keep the search short, and the offset within a displacement.
 	const longestSum, farthest = 4, 1 << 30
 	index = address
-	for n := 0; n < longestSum && index.Op == ir.Add && index.Args[1].Op == ir.Const && f.below[index] == 0; n++ {
+	for n := 0; n < longestSum && index.Op == ir.Add && index.Args[1].Op == ir.Const && f.upperBounds[index] == 0; n++ {
 		index, offset = index.Args[0], offset+index.Args[1].Aux
 	}
 	if index.Op == ir.Shl && index.Args[1].IsConst(2) {
 		index, scale = index.Args[0], 2
 	}
-	if f.belowIn != f.Block || offset < 0 || offset > farthest {
+	if f.boundsBlock != f.Block || offset < 0 || offset > farthest {
 		return nil, 0, 0, 0
 	}
-	return index, scale, offset, f.below[index]
+	return index, scale, offset, f.upperBounds[index]
 }
 
 // allocate takes a number of bytes from the heap, and returns their address.

@@ -48,7 +48,7 @@ func (p *program) guardAt(i int) (trap, onward int, found bool) {
 	if op := instrs[i].Op; op != bytecode.Jz && op != bytecode.Jnz || p.Options.Observe {
 		return 0, 0, false
 	}
-	target := p.shape.Target(i)
+	target := p.analysis.Target(i)
 	if i+1 < len(instrs) && instrs[i+1].Op == bytecode.Trap {
 		return i + 1, target, target != i+1
 	}
@@ -68,9 +68,9 @@ func (p *program) unjoinGuards() {
 func (f *function) guard(test ir.Test, trap *vm.Trap) {
 	f.Guard(test, trap)
 	if test.Cond == ir.LtU && test.B.Op == ir.Const {
-		if f.belowIn != f.Block {
-			f.below, f.belowIn = map[*ir.Value]int64{}, f.Block
+		if f.boundsBlock != f.Block {
+			f.upperBounds, f.boundsBlock = map[*ir.Value]int64{}, f.Block
 		}
-		f.below[test.A] = int64(test.B.Bits())
+		f.upperBounds[test.A] = int64(test.B.Bits())
 	}
 }
