@@ -222,8 +222,3 @@ func (o *optimiser) reads(v *ir.Value) ir.AliasSet {
 func isSmallAlloc(v *ir.Value) bool {
 	return v.Op == ir.Alloc && v.Args[0].Op == ir.Const && v.Args[0].Bits() <= heap.MaxSmall
 }
-
-// runsOnce reports whether f is an entry function that nothing else calls.
-func (o *optimiser) runsOnce(f *ir.Func) bool {
-	return f == o.program.Entry && !o.funcs[f.Index].repeats && o.funcs[f.Index].callSites == 0
-}

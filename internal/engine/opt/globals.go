@@ -24,7 +24,7 @@ type usage struct{ reads, writes []*ir.Value }
 
 func constifyGlobals(o *optimiser) error {
 	p := o.program
-	if p.OpenWorld || len(p.Globals) == 0 || !o.runsOnce(p.Entry) {
+	if p.OpenWorld || len(p.Globals) == 0 || o.funcs[p.Entry.Index].repeats {
 		return nil
 	}
 	usages := make([]usage, len(p.Globals))

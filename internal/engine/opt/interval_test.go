@@ -84,3 +84,21 @@ func TestRangesHoldThroughTests(t *testing.T) {
 		}
 	}
 }
+
+// Random samples seldom meet these.
+func TestRangesAtTheirCorners(t *testing.T) {
+	one := func(n int64) interval { return interval{n, n} }
+	for name, c := range map[string]struct{ got, want interval }{
+		"a float that may be rounded":        {interval{0, exact + 1}.as(ir.F64), everything},
+		"a sum of a float that is not whole": {floatRange(ir.Add, one(exact+1), one(-exact)), everything},
+		"a sum with one that is not whole":   {floatRange(ir.Add, one(-exact), one(exact+1)), everything},
+		"a shift into the sign":              {intRange(ir.Shl, ir.I64, interval{0, 1}, one(63)).hull(one(math.MinInt64)), everything},
+		"what two ranges share":              {interval{0, 5}.meet(interval{3, 9}), interval{3, 5}},
+		"above an unsigned bound":            {interval{0, 9}.assuming(ir.GeU, interval{5, 6}), interval{5, 9}},
+		"a test that cannot hold":            {interval{5, 9}.assuming(ir.Lt, one(3)), interval{5, 9}},
+	} {
+		if c.got != c.want {
+			t.Errorf("%s is %v, want %v", name, c.got, c.want)
+		}
+	}
+}

@@ -43,10 +43,7 @@ func testsAtTop(n loopForest, l *ir.Loop) bool {
 	leaves := func(b *ir.Block) bool {
 		return slices.ContainsFunc(b.Succs, func(e ir.Edge) bool { return !n.Contains(l, e.Block) && !n.cold[e.Block.ID] })
 	}
-	// The block after the test becomes the header, so it must not be a join already.
-	if !leaves(h) || len(h.Values)-h.FirstNonPhi() > rotatedHeader || slices.ContainsFunc(h.Succs, func(e ir.Edge) bool {
-		return n.Contains(l, e.Block) && len(e.Block.Preds) > 1
-	}) {
+	if !leaves(h) || len(h.Values)-h.FirstNonPhi() > rotatedHeader {
 		return false
 	}
 	// If every latch has an exit, the loop tests at its bottom as it is.

@@ -20,11 +20,13 @@ import (
 // ahead of the functions, which can say more:
 //
 //	class NAME [immutable] [safe] [length]
-//	global NAME FIRST-VALUE [shared]
+//	global NAME FIRST-VALUE [shared] [address]
 //	host NAME [pure] [reenters] [number] [globals] [CLASS...]
 //	handle FUNCTION
 //	open
 //
+// With address, a global's first value is an offset in the static data, and @NAME
+// is the address of the global itself.
 // A host writes the alias classes that it lists, and with number it gives only numbers.
 // A trap whose message starts with "show" is one that describes its arguments.
 func Parse(text string) (program *ir.Program, err error) {
@@ -153,7 +155,11 @@ func (p *parser) declaration() {
 		}
 	case "global":
 		name, first := p.name(), p.constant(ir.NewProgram().NewFunc("", nil, ir.Void), p.next())
-		p.program.NewGlobal(name, first.Type, first.Bits()).Shared = has("shared")
+		g := p.program.NewGlobal(name, first.Type, first.Bits())
+		g.Shared = has("shared")
+		if has("address") {
+			p.program.SetAddress(g.Offset, first.Bits())
+		}
 	case "host":
 		h := p.program.Hosts[p.host(p.name())]
 		h.Pure, h.Reenters = has("pure"), has("reenters")
@@ -231,6 +237,9 @@ func (p *parser) constant(f *ir.Func, word string) *ir.Value {
 	switch {
 	case word == "@memory":
 		return f.Constant(ir.Memory, ir.I64, 0)
+	case word[0] == '@' && word[1:] >= "a":
+		i := p.global(word[1:])
+		return f.Constant(ir.Data, ir.I64, p.program.Globals[i].Offset)
 	case word[0] == '@':
 		return f.Constant(ir.Data, ir.I64, p.integer(word[1:]))
 	case strings.HasSuffix(word, "L"):
