@@ -147,6 +147,9 @@ type (
 	File struct {
 		Extent
 		Stmts []Stmt
+		// Funcs lists every Func, even one that stands where it may not, or in a
+		// statement that became a Bad. So calls of it cause no further errors.
+		Funcs []*Func
 		Exprs int // a bound on the IDs
 	}
 

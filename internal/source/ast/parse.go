@@ -30,7 +30,8 @@ type Parser struct {
 	Condition func() Expr
 	// LastPrefix is the latest prefix operator.
 	LastPrefix scan.Token
-	// Exprs is the number of expressions so far.
+	// Funcs holds the functions so far, and Exprs counts the expressions.
+	Funcs []*Func
 	Exprs int
 
 	grammar *Grammar
@@ -64,6 +65,7 @@ func (p *Parser) File(statement func() Stmt) *File {
 	for p.Tok.Kind != scan.EOF {
 		root.Stmts = append(root.Stmts, statement())
 	}
+	root.Funcs = p.Funcs
 	root.Exprs = p.Exprs
 	return root
 }
@@ -87,6 +89,23 @@ func (p *Parser) Statement(starters []string, parse func() Stmt) (s Stmt) {
 
 // Keep says that s, which is still being parsed, stays in the tree even if the rest of it is faulty.
 func (p *Parser) Keep(s Stmt) { p.kept = s }
+
+// Func parses a function's keyword, name and parameters, each of which is a name
+// and what typ parses. It keeps the function, which is Broken until its caller
+// has finished it. The two strings say what is wanted if a name is missing.
+func (p *Parser) Func(name, parameter string, typ func() Node) *Func {
+	f := &Func{Extent: p.Extent(p.Next().Span), Broken: true}
+	f.Name = p.Name(name)
+	p.Keep(f)
+	p.Funcs = append(p.Funcs, f)
+	p.Expect("(")
+	p.List(")", func() {
+		param := &Param{Name: p.Name(parameter), Type: typ()}
+		param.Extent = p.Extent(param.Name.At)
+		f.Params = append(f.Params, param)
+	})
+	return f
+}
 
 // OpenBlock parses the brace that starts a block.
 func (p *Parser) OpenBlock() *Block { return &Block{ExprNode: p.Node(p.Expect("{").Span)} }

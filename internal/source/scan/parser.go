@@ -141,6 +141,7 @@ func (p *Parser) Failf(at source.Span, kind source.Kind, format string, args ...
 	panic(abandon{})
 }
 
+// errorAt reports at most one error at a place: every open block meets the same end of file.
 func (p *Parser) errorAt(at source.Span, kind source.Kind, format string, args ...any) {
 	if at != p.lastError {
 		p.lastError = at
@@ -181,6 +182,8 @@ func (p *Parser) giveUp(message string) {
 // a ";" or a whole "{...}", or up to the enclosing "}" or one of the starters.
 // It consumes at least one token unless the file has ended.
 func (p *Parser) Recover(starters []string, parse func()) (finished bool) {
+	// A statement can stand inside an expression, as in a function literal. Its
+	// chain is counted apart from its siblings', but adds to the depth of the outer one.
 	first, nesting, braces := p.Tok.Span, p.nesting, p.braces
 	chain, inner := p.chain, p.innerChain
 	p.chain, p.innerChain = 0, 0
@@ -202,6 +205,8 @@ func (p *Parser) Recover(starters []string, parse func()) (finished bool) {
 	return true
 }
 
+// skipStatement passes over any braces that the statement has opened, whatever
+// is inside them. A "}" does not end it if something follows that continues it.
 func (p *Parser) skipStatement(starters []string, braces int) {
 	for p.Tok.Kind != EOF {
 		if p.braces <= braces && (p.Is("}") || p.IsAny(starters)) {
@@ -223,20 +228,4 @@ func (p *Parser) List(closer string, item func()) {
 		}
 	}
 	p.Expect(closer)
-}
-
-// Binary parses operands joined by left-associative operators. Each level lists
-// the operators of one precedence, loosest first.
-func Binary[E any](p *Parser, levels [][]string, operand func() E, join func(op Token, left, right E) E) E {
-	left := operand()
-	for p.Tok.Kind == Symbol {
-		level := slices.IndexFunc(levels, func(ops []string) bool { return slices.Contains(ops, p.Tok.Text) })
-		if level < 0 {
-			break
-		}
-		p.Chain()
-		op := p.Next()
-		left = join(op, left, Binary(p, levels[level+1:], operand, join))
-	}
-	return left
 }

@@ -53,18 +53,27 @@ func TestTokens(t *testing.T) {
 	}
 }
 
-// A toyParser reads blocks, lets and expressions, and writes each expression with all its brackets.
-type toyParser struct {
-	*Parser
-	parsed []string
+func TestTokensKeepTheComments(t *testing.T) {
+	strays := strings.Repeat("@", 2*source.MaxDiagnostics)
+	var comments []string
+	for _, token := range Tokens(toy, source.NewFile("t", []byte("#!whelk\na // one\n\"//\" /* two\n */ "+strays+"/* open"))) {
+		if token.Kind == Comment {
+			comments = append(comments, token.Text)
+		}
+	}
+	if got, want := strings.Join(comments, "|"), "#!whelk|// one|/* two\n */|/* open"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
 }
 
-func parseToy(f *source.File, report *source.Report) []string {
-	p := &toyParser{Parser: NewParser(toy, f, report)}
+// A toyParser reads blocks, lets and expressions.
+type toyParser struct{ *Parser }
+
+func parseToy(f *source.File, report *source.Report) {
+	p := &toyParser{NewParser(toy, f, report)}
 	for p.Tok.Kind != EOF {
 		p.Recover([]string{"let"}, p.statement)
 	}
-	return p.parsed
 }
 
 func (p *toyParser) statement() {
@@ -81,31 +90,23 @@ func (p *toyParser) statement() {
 		p.ExpectName("a name")
 		p.Expect("=")
 	}
-	p.parsed = append(p.parsed, p.expr())
+	p.expr()
 	p.Expect(";")
 }
 
-func (p *toyParser) expr() string {
-	return Binary(p.Parser, [][]string{{"<"}, {"+", "-"}, {"*"}}, p.operand, func(op Token, x, y string) string {
-		return "(" + x[:min(len(x), 40)] + op.Text + y + ")"
-	})
-}
-
-func (p *toyParser) operand() string {
-	if p.Tok.Kind != Name || !p.Peek(1).Is("(") {
-		return p.ExpectName("an operand").Text
+func (p *toyParser) expr() {
+	for p.operand(); p.IsAny([]string{"+", "*"}); p.operand() {
+		p.Chain()
+		p.Next()
 	}
-	call := p.Next().Text + p.Next().Text
-	p.Nest()
-	p.List(")", func() { call += p.expr() + "." })
-	p.Unnest()
-	return call + ")"
 }
 
-func TestPrecedence(t *testing.T) {
-	got := parseToy(source.NewFile("t", []byte("a-b-c; a<b+c*d-e; f()*g(a+b,c);")), new(source.Report))
-	if want := "((a-b)-c) (a<((b+(c*d))-e)) (f()*g((a+b).c.))"; strings.Join(got, " ") != want {
-		t.Errorf("got %s, want %s", got, want)
+func (p *toyParser) operand() {
+	p.ExpectName("an operand")
+	if p.Accept("(") {
+		p.Nest()
+		p.List(")", p.expr)
+		p.Unnest()
 	}
 }
 
@@ -125,7 +126,7 @@ a @ b;              // ### SYNTAX_ERROR Unexpected character
 ---
 { a + "open; }      // ### SYNTAX_ERROR never closed
 `
-	for _, mismatch := range sourcetest.Compare("t", text, func(f *source.File, r *source.Report) { parseToy(f, r) }) {
+	for _, mismatch := range sourcetest.Compare("t", text, parseToy) {
 		t.Error(mismatch)
 	}
 }

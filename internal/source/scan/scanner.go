@@ -3,7 +3,8 @@
 // A language describes its words, punctuation and comments in a Language, and
 // scans its own literals. Its parser embeds a Parser, which holds the current
 // token, bounds nesting, and recovers from a syntax error at the next statement
-// so that one run reports all independent errors.
+// so that one run reports all independent errors. A parser never sees a comment;
+// a tool gets them from Tokens.
 package scan
 
 import (

@@ -7,7 +7,6 @@ package check
 
 import (
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ktvm/syntax"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scope"
@@ -33,8 +32,9 @@ type Variable struct {
 // A Func is a function that calls can name.
 type Func struct {
 	ast.Decl
-	Tree    *ast.Func      // nil for a builtin or an external function
-	Heading *bytecode.Func // without code; nil for a builtin
+	Tree      *ast.Func      // nil for a builtin or an external function
+	Heading   *bytecode.Func // without code; nil for a builtin
+	Variables int            // how many it declares
 }
 
 type checker struct {
@@ -46,16 +46,15 @@ type checker struct {
 	// topLevel holds the variables outside all functions, only to explain why a function cannot use them.
 	topLevel scope.Table[*Variable]
 
-	current   *Func // nil at the top level
-	variables int   // declared so far in the current function
+	current *Func // it has no Tree at the top level
 }
 
 // File checks a tree, in which the externals may be called as if it declared
 // them, and fills in names. The report holds the errors of parsing so far.
-func File(tree *syntax.File, externals []*bytecode.Func, report *source.Report, names *ast.Names) *Info {
+func File(tree *ast.File, externals []*bytecode.Func, report *source.Report, names *ast.Names) *Info {
 	parsed := !report.Failed()
 	info := &Info{Types: make([]bytecode.Type, tree.Exprs), Variables: make([]*Variable, tree.Exprs), Callees: map[*ast.Call]*Func{}}
-	c := &checker{Info: info, report: report, names: names, funcs: make(map[string]*Func, len(tree.Funcs))}
+	c := &checker{Info: info, report: report, names: names, current: new(Func), funcs: make(map[string]*Func, len(tree.Funcs))}
 	for _, f := range tree.Funcs {
 		c.declareFunc(f)
 	}
@@ -85,7 +84,7 @@ func (c *checker) declareFunc(tree *ast.Func) {
 		}
 		heading.Result = c.resultType(tree.Result)
 	})
-	f := &Func{tree.Name.Decl(ast.Function, spelling(heading.Result)), tree, heading}
+	f := &Func{Decl: tree.Name.Decl(ast.Function, spelling(heading.Result)), Tree: tree, Heading: heading}
 	c.Funcs = append(c.Funcs, f)
 	c.names.Declare(&f.Decl)
 	switch first := c.funcs[f.Name]; {
@@ -110,7 +109,6 @@ func (c *checker) findMain(file *source.File) {
 
 func (c *checker) function(f *Func) {
 	c.current = f
-	c.variables = 0
 	c.scopes.Open(f.Tree)
 	for i, p := range f.Tree.Params {
 		c.declare(p.Name, ast.Parameter, f.Heading.Params[i].Type, p.At)
@@ -122,8 +120,8 @@ func (c *checker) function(f *Func) {
 
 // declare makes a variable that can be used after the given text.
 func (c *checker) declare(name *ast.Name, kind ast.DeclKind, typ bytecode.Type, after source.Span) {
-	v := &Variable{name.Decl(kind, spelling(typ)), c.variables, typ}
-	c.variables++
+	v := &Variable{name.Decl(kind, spelling(typ)), c.current.Variables, typ}
+	c.current.Variables++
 	c.Variables[name.ID()] = v
 	if first, clash := c.scopes.Declare(v, after); clash {
 		c.report.Errorf(v.At, source.RedeclaredVariable, "%s is declared twice in one scope", v.Name).WithNote(first.At, "first declared here")
@@ -173,7 +171,7 @@ func (c *checker) condition(x ast.Expr) { c.exprOfType(x, bytecode.Bool, "A cond
 
 func (c *checker) returnStatement(s *ast.Return) {
 	switch f := c.current; {
-	case f == nil:
+	case f.Tree == nil:
 		c.report.Errorf(ast.Keyword(s), source.SemanticError, "There is no function here to return from")
 		c.report.MuteIf(true, func() { c.expr(s.Value) })
 	case s.Value == nil:

@@ -6,6 +6,8 @@
 package compile
 
 import (
+	"slices"
+
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ktvm/check"
@@ -34,6 +36,7 @@ func Compile(file *source.File, externals []*bytecode.Func, report *source.Repor
 		c.funcs.Index(f.Heading)
 	}
 	for _, f := range c.Funcs {
+		f.Heading.Variables = slices.Grow(f.Heading.Variables, f.Variables)
 		c.function(f.Heading, f.Tree)
 	}
 	return &bytecode.Module{Ints: c.ints.Values, Floats: c.floats.Values, Funcs: c.funcs.Values,
@@ -52,7 +55,7 @@ type body struct {
 
 func (c *compiler) function(f *bytecode.Func, tree *ast.Func) {
 	b := &body{compiler: c, fn: f, code: isa.NewEmitter(bytecode.Set)}
-	b.code.Grow(tree.Exprs + tree.Exprs/8) // an instruction for each, and some for jumps
+	b.code.Grow(tree.Exprs) // a block counts as one, which pays for its jump
 	f.End = ast.Closer(tree)
 	b.scoped(func() {
 		for _, p := range tree.Params {

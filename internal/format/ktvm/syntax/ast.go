@@ -1,16 +1,8 @@
 // Package syntax parses the .lang language into a tree of package ast's nodes
-// and the two that are defined here.
+// and the two that are defined here. Statements outside all functions never run.
 package syntax
 
 import "github.com/whelkvm/whelk/internal/source/ast"
-
-// A File is a whole program. Its statements outside all functions never run.
-type File struct {
-	*ast.File
-	// Funcs lists every function that has a name. One that is declared inside a
-	// block is here too, and is Broken, so that calls of it cause no further errors.
-	Funcs []*ast.Func
-}
 
 // A Type is a type as written: a keyword and Rank pairs of brackets.
 type Type struct {

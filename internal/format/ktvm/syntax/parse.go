@@ -12,37 +12,24 @@ var (
 	elementTypes = []string{"int", "float", "bool"}
 )
 
-type parser struct {
-	*ast.Parser
-	funcs []*ast.Func
-}
+type parser struct{ *ast.Parser }
 
 // Parse reads f, reporting every syntax error that it can tell apart.
-func Parse(f *source.File, report *source.Report) *File {
-	p := &parser{Parser: ast.NewParser(grammar, f, report)}
+func Parse(f *source.File, report *source.Report) *ast.File {
+	p := &parser{ast.NewParser(grammar, f, report)}
 	p.Expr = p.expr
 	p.Operand = p.operand
-	root := p.File(func() ast.Stmt {
+	return p.File(func() ast.Stmt {
 		if p.Is("func") {
 			return p.function(false)
 		}
 		return p.item()
 	})
-	return &File{root, p.funcs}
 }
 
 func (p *parser) function(nested bool) ast.Stmt {
 	return p.Statement([]string{"func"}, func() ast.Stmt {
-		f := &ast.Func{Extent: p.Extent(p.Next().Span), Broken: true}
-		f.Name = p.Name("the function's name")
-		p.Keep(f)
-		p.funcs = append(p.funcs, f)
-		p.Expect("(")
-		p.List(")", func() {
-			name := p.Name("a parameter's name")
-			typ := p.annotation("the parameter's type")
-			f.Params = append(f.Params, &ast.Param{Extent: p.Extent(name.At), Name: name, Type: typ})
-		})
+		f := p.Func("the function's name", "a parameter's name", func() ast.Node { return p.annotation("the parameter's type") })
 		f.Result = p.annotation("the result type")
 		body := p.OpenBlock()
 		f.Body = body

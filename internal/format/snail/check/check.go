@@ -4,7 +4,6 @@ package check
 
 import (
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
-	"github.com/whelkvm/whelk/internal/format/snail/syntax"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
@@ -55,7 +54,7 @@ type checker struct {
 
 // File checks a tree, which may call hosts as intrinsics, and fills in names.
 // The report holds the errors of parsing so far.
-func File(tree *syntax.File, hosts []*exchange.Function, report *source.Report, names *ast.Names) *Info {
+func File(tree *ast.File, hosts []*exchange.Function, report *source.Report, names *ast.Names) *Info {
 	parsed := !report.Failed()
 	info := &Info{Intrinsics: []bytecode.Intrinsic{bytecode.Println},
 		Types: make([]*Type, tree.Exprs), Variables: make([]*Variable, tree.Exprs), Callees: map[*ast.Call]*Func{}}

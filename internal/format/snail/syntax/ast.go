@@ -1,16 +1,8 @@
 // Package syntax parses Snail into a tree of package ast's nodes and the one
-// that is defined here.
+// that is defined here. The statements of a file are its globals and functions.
 package syntax
 
 import "github.com/whelkvm/whelk/internal/source/ast"
-
-// A File is a whole program: its statements are globals and functions.
-type File struct {
-	*ast.File
-	// Funcs lists every function that has a name, even one that is declared
-	// inside another, so that calls of it cause no further errors.
-	Funcs []*ast.Func
-}
 
 // A Type is a type as written: a name, or "[Elem; Len]".
 type Type struct {

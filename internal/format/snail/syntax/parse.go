@@ -14,23 +14,22 @@ var (
 
 type parser struct {
 	*ast.Parser
-	funcs []*ast.Func
 	// inForHeading is still set after an error between the brackets of a "for".
 	inForHeading bool
 }
 
 // Parse reads f, reporting every syntax error that it can tell apart.
-func Parse(f *source.File, report *source.Report) *File {
+func Parse(f *source.File, report *source.Report) *ast.File {
 	p := &parser{Parser: ast.NewParser(grammar, f, report)}
 	p.Expr = p.expr
 	p.Operand = p.operand
 	root := p.File(func() ast.Stmt { return p.Statement(declarationStarters, p.declaration) })
-	if len(p.funcs) == 0 && !report.Failed() {
+	if len(p.Funcs) == 0 && !report.Failed() {
 		end := int(p.Prev.Span.End)
 		report.Errorf(f.Span(end, end), source.SyntaxError, "A program needs at least one function").
 			WithHint("add fn main() { }")
 	}
-	return &File{root, p.funcs}
+	return root
 }
 
 func (p *parser) declaration() ast.Stmt {
@@ -39,24 +38,17 @@ func (p *parser) declaration() ast.Stmt {
 		return p.function()
 	case !p.Is("let"):
 		p.Unexpected("'fn' or 'let' at the top level")
-	case len(p.funcs) > 0:
+	case len(p.Funcs) > 0:
 		p.Report.Errorf(p.Tok.Span, source.SyntaxError, "A global variable cannot follow a function").
-			WithHint("move it above fn %s", p.funcs[0].Name.Text())
+			WithHint("move it above fn %s", p.Funcs[0].Name.Text())
 	}
 	return p.let()
 }
 
 func (p *parser) function() *ast.Func {
-	f := &ast.Func{Extent: p.Extent(p.Next().Span), Broken: true}
-	f.Name = p.Name("a function name")
-	p.Keep(f)
-	p.funcs = append(p.funcs, f)
-	p.Expect("(")
-	p.List(")", func() {
-		name := p.Name("a parameter name")
+	f := p.Func("a function name", "a parameter name", func() ast.Node {
 		p.Expect(":")
-		typ := p.typ()
-		f.Params = append(f.Params, &ast.Param{Extent: p.Extent(name.At), Name: name, Type: typ})
+		return p.typ()
 	})
 	if p.Accept("->") {
 		f.Result = p.typ()

@@ -87,18 +87,17 @@ func File(tree *ast.File, report *source.Report, names *ast.Names) *Info {
 	c := &checker{Info: info, report: report, names: names, current: top, scopes: ast.NewScopes[*Variable](tree, names),
 		funcs: map[string]*Func{}, later: map[string]source.Span{}, skipped: map[string]*ast.Decl{}}
 	var unclosed *ast.Func
-	for _, s := range tree.Stmts {
-		if f, isFunc := s.(*ast.Func); isFunc && !f.Broken {
+	for _, f := range tree.Funcs {
+		if !f.Broken {
 			c.later[f.Name.Text()] = f.Name.At
-		} else if isFunc && f.Body != nil {
+		} else if f.Body != nil {
 			unclosed = f
 		}
 	}
 	c.statement(top.Body)
 	c.checkCopies()
 	if unclosed != nil { // only for its names: it ends the file, so nothing else depends on it
-		c.report = new(source.Report)
-		c.function(unclosed)
+		report.MuteIf(true, func() { c.function(unclosed) })
 	}
 	return info
 }

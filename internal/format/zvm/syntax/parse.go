@@ -26,15 +26,7 @@ func Parse(f *source.File, report *source.Report) *ast.File {
 }
 
 func (p *parser) function() ast.Stmt {
-	f := &ast.Func{Extent: p.Extent(p.Next().Span), Broken: true}
-	f.Name = p.Name("a name for the function")
-	p.Keep(f)
-	p.Expect("(")
-	p.List(")", func() {
-		name := p.Name("a name for the parameter")
-		mark := p.arrayMark()
-		f.Params = append(f.Params, &ast.Param{Extent: p.Extent(name.At), Name: name, Type: mark})
-	})
+	f := p.Func("a name for the function", "a name for the parameter", p.arrayMark)
 	if p.Accept(":=") {
 		value := p.Nested()
 		f.Body = &ast.Return{Extent: p.Semicolon(value.Span()), Value: value}
