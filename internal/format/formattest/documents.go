@@ -31,6 +31,11 @@ func Documents(t *testing.T, f *format.Format, root string) {
 		files++
 		text, err := os.ReadFile(path)
 		whole := checkDocument(t, f, path, string(text))
+		if files == 1 { // a file that reaches a limit has a document too
+			for _, endless := range []string{"(", "{", "[", "\x00;"} {
+				checkDocument(t, f, path, string(text)+"\n"+strings.Repeat(endless, scan.MaxNesting+1))
+			}
+		}
 		random := rand.New(rand.NewPCG(uint64(len(text)), 0))
 		for i := 0; i < damagedCopies && len(whole.Tokens) > 0 && !t.Failed(); i++ {
 			checkDocument(t, f, path, damage(whole.Tokens, random))
