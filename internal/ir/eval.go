@@ -120,7 +120,7 @@ func convert(v *Value, a uint64) uint64 {
 		}
 	case Unbox:
 		if v.Tag != Number {
-			return a << 16 >> 16
+			return v.Tag.Payload(a)
 		}
 	}
 	return a

@@ -77,6 +77,9 @@ func (t Tag) Prefix() uint64 {
 	return (heap.FirstTag - 1 + uint64(t)) << 48
 }
 
+// Payload returns what lies beneath the prefix in a value with a tag other than Number.
+func (t Tag) Payload(value uint64) uint64 { return value & (1<<t.PayloadBits() - 1) }
+
 // TagOf returns the tag of a Tagged value.
 func TagOf(value uint64) Tag {
 	switch {

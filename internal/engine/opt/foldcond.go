@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // The folding of tests, for value numbering. Each rule looks through a conversion
@@ -87,8 +86,8 @@ func (n *gvn) comparePayloads(t ir.Test) (ir.Test, bool) {
 		return ir.Test{Cond: t.Cond, A: payload, B: t.B.Args[0]}, t.B.Args[0].Type == payload.Type
 	}
 	// A constant with more than 32 bits of payload equals no boxed I32.
-	constant := n.f.Const(payload.Type, t.B.Aux&heap.AddressMask)
-	return ir.Test{Cond: t.Cond, A: payload, B: constant}, constant.Bits() == t.B.Bits()&heap.AddressMask
+	constant := n.f.Const(payload.Type, int64(tag.Payload(t.B.Bits())))
+	return ir.Test{Cond: t.Cond, A: payload, B: constant}, constant.Bits() == tag.Payload(t.B.Bits())
 }
 
 // foldEquality simplifies a test of whether an integer is a constant.

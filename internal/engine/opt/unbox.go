@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // A repr is the representation in which a tagged value is passed: as the payload
@@ -60,7 +59,7 @@ func (in *inference) unboxGlobal(g *ir.Global) repr {
 	}
 	g.Type = s.t
 	if s.tag != ir.Number {
-		in.program.SetWord(g.Offset, in.program.Word(g.Offset)&heap.AddressMask)
+		in.program.SetWord(g.Offset, s.tag.Payload(in.program.Word(g.Offset)))
 	}
 	return s
 }

@@ -12,10 +12,10 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/number"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
-	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/source"
 )
 
 // A call is one use of a builtin, whose arguments have been checked.
@@ -89,7 +89,7 @@ func (c call) check(params string) {
 		} else if least != most {
 			bound = "at most"
 		}
-		c.Trapf("%s takes %s %s, but is given %d", c.builtin, bound, syntax.Count(count, "argument"), given)
+		c.Trapf("%s takes %s %s, but is given %d", c.builtin, bound, source.Count(count, "argument"), given)
 	}
 	for i, arg := range c.args {
 		var wanted object.Type

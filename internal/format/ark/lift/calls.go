@@ -10,11 +10,11 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/builtin"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
-	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/source"
 )
 
 // mostInlineCases is how many pages a switch may have before it goes into a stub.
@@ -120,7 +120,7 @@ func refusal(m *bytecode.Module, callee object.Value, given int) string {
 		return builtin.Describe(callee) + " cannot be called"
 	}
 	page := object.Page(callee)
-	return fmt.Sprintf("%s takes %s, but is given %d", m.PageName(page), syntax.Count(bytecode.Arity(m.Pages[page]), "argument"), given)
+	return fmt.Sprintf("%s takes %s, but is given %d", m.PageName(page), source.Count(bytecode.Arity(m.Pages[page]), "argument"), given)
 }
 
 // callGo calls what may be a builtin or a function of the embedding program.

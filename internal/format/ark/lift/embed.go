@@ -9,13 +9,13 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
-	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/source"
 )
 
 // presetValue returns what the machine binds a name to at the start.
@@ -32,7 +32,7 @@ func (e emitter) presetValue(name string) *ir.Value {
 // callHosted calls a function of the embedding program.
 func callHosted(m *vm.Machine, f *exchange.Function, args []object.Value) object.Value {
 	if len(args) != len(f.Params) {
-		m.Trapf("%s takes %s, but is given %d", f.Name, syntax.Count(len(f.Params), "argument"), len(args))
+		m.Trapf("%s takes %s, but is given %d", f.Name, source.Count(len(f.Params), "argument"), len(args))
 	}
 	result, err := object.Exchange.CallGo(m, f, args)
 	if err != nil {

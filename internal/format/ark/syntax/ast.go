@@ -9,8 +9,6 @@
 package syntax
 
 import (
-	"strconv"
-
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -153,12 +151,4 @@ func wordKind(text string) Kind {
 		return Keyword
 	}
 	return Name
-}
-
-// Count spells a number of things for a message: "1 operand", "2 operands".
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return strconv.Itoa(n) + " " + noun + "s"
 }
