@@ -2,6 +2,7 @@ package opt
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -24,8 +25,13 @@ var update = flag.Bool("update", false, "rewrite the expected listings in testda
 //	its listing after that one pass
 //
 // or ends in "-- stays" if the pass must leave it alone. Without a main, the
-// first function is one that Go may call at any time.
-const caseMark, becomes, stays = "== ", "-- becomes\n", "-- stays\n"
+// first function is one that Go may call at any time. With the comment hugeMark,
+// the program counts as too large for all the budgets. A listing ends with each
+// global whose first value has changed.
+const (
+	caseMark, becomes, stays = "== ", "-- becomes\n", "-- stays\n"
+	hugeMark                 = "// in a huge program"
+)
 
 func TestPasses(t *testing.T) {
 	for i, p := range passes {
@@ -82,11 +88,20 @@ func apply(t *testing.T, p pass, source string) (before, after string) {
 		program.OpenWorld, program.Entry = true, program.NewFunc("", nil, ir.Void)
 		ir.NewBuilder(program.Entry).Return()
 	}
+	var words []uint64
+	for _, g := range program.Globals {
+		words = append(words, program.Word(g.Offset))
+	}
 	list := func() string {
 		var text strings.Builder
 		for _, f := range program.Funcs {
 			if f.Name != "" {
 				text.WriteString(f.String())
+			}
+		}
+		for i, g := range program.Globals {
+			if word := program.Word(g.Offset); word != words[i] {
+				fmt.Fprintf(&text, "global %s #%x\n", g.Name, word)
 			}
 		}
 		must(program.Validate())
@@ -98,6 +113,9 @@ func apply(t *testing.T, p pass, source string) (before, after string) {
 	before = list()
 	o := newOptimiser(t.Context(), program)
 	must(analyseCalls(o))
+	if strings.Contains(source, hugeMark) {
+		o.size = 1 << 30
+	}
 	must(o.run(p))
 	return before, list()
 }
