@@ -104,10 +104,7 @@ func (f *Func) validateArgs(v *Value, d *Dominators, index []int) error {
 }
 
 func (f *Func) wellTyped(v *Value) bool {
-	args := make([]Type, len(v.Args))
-	for i, arg := range v.Args {
-		args[i] = arg.Type
-	}
+	args := TypesOf(v.Args)
 	if v.Op.Tests() {
 		if len(args) < 2 || !wellTypedTest(v.Test()) {
 			return false

@@ -2,7 +2,9 @@ package layout
 
 import (
 	"math/bits"
+	"slices"
 
+	"github.com/whelkvm/whelk/internal/graph"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -14,17 +16,17 @@ type colouring struct {
 	*Func
 	busy      []uint64 // a bit for each slot
 	heldUntil []int32  // by slot
-	webs      []web    // by value ID
+	webs      []web    // by Func.Web
 	since     []int32  // by value ID: from when it has been live in this block, or -1
 	live      []*ir.Value
 	lastCall  int32
 	pinned    []*ir.Value
 }
 
-type web struct{ parent, slot, lastDef int32 }
+type web struct{ slot, lastDef int32 }
 
 func (l *Func) assignSlots() {
-	c := &colouring{Func: l, webs: make([]web, l.NumValues()), since: make([]int32, l.NumValues())}
+	c := &colouring{Func: l, webs: slices.Repeat([]web{{slot: -1}}, l.NumValues()), since: make([]int32, l.NumValues())}
 	l.Frame = &vm.Frame{Positions: l.Positions}
 	c.findWebs()
 	for _, b := range l.Order {
@@ -45,23 +47,20 @@ func (l *Func) assignSlots() {
 }
 
 func (c *colouring) findWebs() {
-	for i := range c.webs {
-		c.webs[i] = web{parent: int32(i), slot: -1}
-	}
+	sets := graph.NewUnionFind(c.NumValues())
 	for _, b := range c.Order {
 		for phi := range b.Phis {
 			for _, arg := range phi.Args {
 				// An argument that is still live beside its phi could not share a slot with it.
 				if !arg.Op.IsConstant() && !c.liveAt(arg, b) {
-					c.webOf(arg).parent = c.webOf(phi).parent
+					sets.Union(arg.ID, phi.ID)
 				}
 			}
 		}
 	}
 	for v := range c.Values {
-		w := c.webOf(v)
-		c.values[v.ID].web = w.parent
-		if !v.Block.Cold {
+		c.values[v.ID].web = sets.Find(v.ID)
+		if w := &c.webs[c.Web(v)]; !v.Block.Cold {
 			w.lastDef = max(w.lastDef, c.Point(v))
 		}
 	}
@@ -71,15 +70,6 @@ func (c *colouring) findWebs() {
 func (c *colouring) liveAt(v *ir.Value, b *ir.Block) bool {
 	_, found := c.FindLiveIn(b, v)
 	return found || c.IsPinned(v)
-}
-
-func (c *colouring) webOf(v *ir.Value) *web {
-	id := v.ID
-	for c.webs[id].parent != id {
-		c.webs[id].parent = c.webs[c.webs[id].parent].parent
-		id = c.webs[id].parent
-	}
-	return &c.webs[id]
 }
 
 func (c *colouring) colourBlock(b *ir.Block) {
@@ -129,7 +119,7 @@ func (c *colouring) define(v *ir.Value) {
 			return
 		}
 	}
-	w := c.webOf(v)
+	w := &c.webs[c.Web(v)]
 	slot := c.choose(v, w)
 	if slot == int32(len(c.heldUntil)) {
 		c.heldUntil = append(c.heldUntil, 0)

@@ -7,7 +7,8 @@ import (
 )
 
 // expand replaces each value that wanted picks with the code that emit builds
-// for it, which may branch, and gives the value's result, if any. It sweeps.
+// for it, which may branch, but must leave a block open and give the value's result,
+// if it has one. It sweeps.
 func expand(f *ir.Func, wanted func(*ir.Value) bool, emit func(b *ir.Builder, v *ir.Value) *ir.Value) {
 	b, changed := ir.NewBuilder(f), false
 	for _, block := range f.Blocks {
@@ -21,19 +22,14 @@ func expand(f *ir.Func, wanted func(*ir.Value) bool, emit func(b *ir.Builder, v 
 		block.Values = block.Values[:first]
 		b.Start(block)
 		for i, v := range rest {
-			if b.Block == nil {
-				b.Start(f.NewBlock())
-			}
 			if i > 0 && !wanted(v) {
 				b.Block.Append(v)
 				continue
 			}
 			b.SetPos(v.Pos)
 			v.ResolveArgs()
-			if result := emit(b, v); result != nil && v.Type != ir.Void {
+			if result := emit(b, v); v.Type != ir.Void {
 				v.Replace(result)
-			} else if v.Type != ir.Void {
-				v.Replace(f.Const(v.Type, 0)) // what follows is unreachable
 			}
 		}
 		b.Block.TakeSuccs(exits)
