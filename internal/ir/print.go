@@ -137,7 +137,7 @@ func (pr printer) details(v *Value) (words []string) {
 	return words
 }
 
-var widthNames = [...]string{Whole: "", U8: "/u8", U16: "/u16"}
+var widthNames = [...]string{Whole: "", U8: "/u8", U16: "/u16", Traced: "/traced"}
 
 func (pr printer) operand(v *Value) string {
 	switch {

@@ -123,10 +123,14 @@ const (
 	Whole Width = iota // as many as the type has
 	U8
 	U16
+	// Traced is Whole for a store that has the write barrier. Only lowering makes one.
+	Traced
 )
 
 // Bytes returns the size of an access of this width to a value of type t.
-func (w Width) Bytes(t Type) int64 { return [...]int64{Whole: t.Bits() / 8, U8: 1, U16: 2}[w] }
+func (w Width) Bytes(t Type) int64 {
+	return [...]int64{Whole: t.Bits() / 8, U8: 1, U16: 2, Traced: 8}[w]
+}
 
 // An AliasClass is a class of memory. A load can only see the stores and hosts that
 // name its alias class, so a format declares an alias class for each kind of field.

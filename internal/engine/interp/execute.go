@@ -186,6 +186,10 @@ func (c *Code) execute(context *vm.Context, pc int32, top uint64) (int32, uint64
 			*(*int32)(r.element(in)) = r.w(in.a)
 		case opStore64:
 			*(*uint64)(r.element(in)) = *r.u(in.a)
+		case opStoreTraced:
+			place := r.element(in)
+			*(*uint64)(place) = *r.u(in.a)
+			context.Cards().Mark(uint64(uintptr(place)))
 		case opLoadStatic8:
 			*r.u(in.a) = uint64(*(*uint8)(r.static(context, in)))
 		case opLoadStatic32:

@@ -95,6 +95,7 @@ const (
 	opStore16
 	opStore32
 	opStore64
+	opStoreTraced
 	opLoadStatic8
 	opLoadStatic32
 	opLoadStatic64

@@ -115,6 +115,8 @@ func (c *compiler) access(v *ir.Value) {
 		in.d += int32(base.Aux)
 	}
 	switch field := index.IsConst(0) && fieldAccesses[size][direction] != 0; {
+	case v.Width == ir.Traced:
+		in.op, in.b, in.c = opStoreTraced, c.reg(base), c.reg(index)
 	case static && field:
 		in.op = globalAccesses[size][direction]
 	case static:

@@ -37,11 +37,13 @@ var (
 		var element [8]byte
 		binary.LittleEndian.PutUint64(element[:], args[3])
 		to := heap.Bytes(args[0], int(args[1]))
+		vm.Wrote(m, to)
 		repeat(m, to, copy(to, element[:args[2]]))
 		return 0
 	}}
 	copyHost = &ir.Host{Name: "copy", Params: idiomParams, Writes: ^ir.AllGlobals, Call: func(m *vm.Machine, args []uint64) uint64 {
 		to, size, from := args[0], args[1], args[3]
+		vm.Wrote(m, heap.Bytes(to, int(size)))
 		if to-from >= size || to == from {
 			vm.Copy(m, heap.Bytes(to, int(size)), heap.Bytes(from, int(size)))
 			return 0

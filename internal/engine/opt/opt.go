@@ -85,6 +85,8 @@ var passes = []pass{
 	{name: "rotate", each: rotateLoops, when: hasLoops},
 	{name: "unroll", each: unrollLoops, when: hasLoops},
 	{name: "taildup", each: duplicateLatches, when: hasLoops},
+	// No later pass adds a store or a call, or moves one. Sinking forgets the tags of boxes.
+	{name: "barriers", each: addBarriers, lowers: true},
 	// After the last simplifying, which would merge its copies again.
 	{name: "sink", each: sinkValues, when: isHot},
 

@@ -145,6 +145,7 @@ func (a *activation) evaluate(v *ir.Value) (result uint64) {
 		for i := range bytes {
 			bytes[i] = byte(a.get(v.Args[2]) >> (8 * i))
 		}
+		vm.Wrote(a.machine, bytes)
 	case ir.GetGlobal:
 		return *a.global(v)
 	case ir.SetGlobal:

@@ -62,6 +62,9 @@ func (a Array) Cap() int { return int(*a.CapacityField() & MaxItems) }
 // Items returns the items, until the array next changes its length.
 func (a Array) Items() []Value { return Values(*a.StartField(), a.Len()) }
 
+// Set replaces an item.
+func (a Array) Set(m *vm.Machine, index int, v Value) { vm.Store(m, &a.Items()[index], v) }
+
 // Annex returns the annex, or 0.
 func (a Array) Annex() uint64 {
 	if *a.CapacityField()&Annexed == 0 {
@@ -112,7 +115,8 @@ func (a Array) move(m *vm.Machine, before, capacity int, annex uint64, kind heap
 	if *a.StartField() == uint64(a)+ArrayHeader {
 		Fill(m, old, 0) // they would stay alive as long as the header
 	}
-	*a.StartField(), *a.CapacityField() = address+uint64(8*(1+before)), uint32(capacity)|flags
+	vm.Store(m, a.StartField(), address+uint64(8*(1+before)))
+	*a.CapacityField() = uint32(capacity) | flags
 }
 
 // Grown returns the capacity for an array that has outgrown a length. Growth by a
@@ -146,7 +150,7 @@ func (a Array) Pad(m *vm.Machine, length int) {
 func (a Array) Push(m *vm.Machine, v Value) {
 	a.Reserve(m, a.Len()+1, heap.Scanned)
 	*a.LengthField()++
-	a.Items()[a.Len()-1] = v
+	a.Set(m, a.Len()-1, v)
 }
 
 // Pop removes the last item of an array that has one. The value is not kept.
@@ -158,10 +162,10 @@ func (a Array) Pop() (v Value) {
 }
 
 // Shift removes the first item of an array that has one. The value is not kept.
-func (a Array) Shift() (v Value) {
+func (a Array) Shift(m *vm.Machine) (v Value) {
 	first := &a.Items()[0]
 	v, *first = *first, Vacant
-	a.moveStart(1)
+	a.moveStart(m, 1)
 	return v
 }
 
@@ -171,18 +175,21 @@ func (a Array) Unshift(m *vm.Machine, v Value) {
 	if a.Cap() == 0 || Value(*heap.Word(*a.StartField() - 8)) != Vacant {
 		a.move(m, a.Len()/2+2, min(a.Len()+a.Len()/4+1, MaxItems-1), a.Annex(), heap.Scanned)
 	}
-	a.moveStart(-1)
-	a.Items()[0] = v
+	a.moveStart(m, -1)
+	a.Set(m, 0, v)
 }
 
-func (a Array) moveStart(by int) {
-	*a.StartField() += uint64(8 * by)
+func (a Array) moveStart(m *vm.Machine, by int) {
+	vm.Store(m, a.StartField(), *a.StartField()+uint64(8*by))
 	*a.LengthField() -= uint32(by)
 	*a.CapacityField() -= uint32(by)
 }
 
 // Fill sets every one of values to v, and can be interrupted.
 func Fill(m *vm.Machine, values []Value, v Value) {
+	if v.IsObject() {
+		vm.Wrote(m, values)
+	}
 	for part := range slices.Chunk(values, pollEvery) {
 		for i := range part {
 			part[i] = v

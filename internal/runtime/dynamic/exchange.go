@@ -92,7 +92,7 @@ func (x *Exchange) importWithin(m *vm.Machine, values []exchange.Value, depth in
 				item = x.NewMap(m, v.Keys, items)
 			}
 		}
-		copies.Items()[i] = item
+		copies.Set(m, i, item)
 		m.Drop(scope)
 		m.Poll()
 	}

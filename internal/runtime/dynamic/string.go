@@ -210,7 +210,7 @@ func concat(m *vm.Machine, s String, text []byte, t String, flags byte) String {
 	default:
 		buffer, data = join(m, s, text, t.buffer() != 0)
 	}
-	*heap.Word(result + bufferField) = buffer
+	vm.Store(m, heap.Word(result+bufferField), buffer) // which keeps the data alive too
 	return header(result, length, data, ascii|joined)
 }
 

@@ -86,6 +86,9 @@ func Box(tag ir.Tag, payload uint64) Value { return Value(tag.Prefix() | payload
 // Tag returns the tag of v.
 func (v Value) Tag() ir.Tag { return ir.TagOf(uint64(v)) }
 
+// IsObject reports whether v holds an address.
+func (v Value) IsObject() bool { return v>>48-heap.FirstTag < Value(ir.FirstImmediate-1) }
+
 // Float returns the number that v is.
 func (v Value) Float() float64 { return math.Float64frombits(uint64(v)) }
 

@@ -1,164 +1,129 @@
 package heap
 
-const (
-	// FirstTag is the lowest tag. A word is an address if its top 16 bits are
-	// zero or a tag, and all other words are numbers.
-	FirstTag = 0xFFF9
-	// AddressMask selects the address in a tagged word.
-	AddressMask = 1<<48 - 1
-
-	scanAtOnce = 4096    // bytes of a large object, so that few objects are pending
-	pollEvery  = 1 << 20 // bytes scanned
-	// mostPending bounds the collector's own memory, whatever shape the objects have.
-	mostPending = 1 << 16
+import (
+	"fmt"
+	"math/bits"
 )
 
-// A block is memory that is still to be scanned.
-type block struct{ address, size uint64 }
+// The collector is generational, by sticky mark bits: an object that has survived
+// one collection keeps its mark, and so counts as old. A minor collection marks only
+// young objects, from the roots and from the cards that the write barrier has
+// dirtied (cards.go). A full one clears the marks first.
+
+const (
+	// leastBudget is how much a small program allocates between collections:
+	// little enough to stay in the processor's cache.
+	leastBudget = 1 << 20
+	// Even a minor collection looks at every page, so the budget is at least this share of the heap.
+	leastShare = 16
+	// The budget is also this many times the work of the last minor collection.
+	// Where much survives it thus grows until all collections are full ones.
+	budgetPerWork = 4
+	// A page is ragged if its runs of free cells are on average smaller than this,
+	// in bytes. Compiled code leaves for Go at the end of each run.
+	shortRun = 512
+)
 
 // Collect frees every object that the roots do not reach.
-func (h *Heap) Collect() {
-	h.dropCursors()
-	for i := range h.space.pages {
-		if p := &h.space.pages[i]; p.state == smallPage || p.state == largePage {
-			p.marks, p.deferred = markBits{}, false
-		}
+func (h *Heap) Collect() { h.collect(true) }
+
+// collectSome makes whichever kind of collection is due.
+func (h *Heap) collectSome() { h.collect(h.fullIsDue || h.marking) }
+
+func (h *Heap) collect(full bool) {
+	clear(h.cursors[:])
+	if h.Stress && !h.marking {
+		h.checkBarrier()
+		full = true
+	} else {
+		h.mark(full)
 	}
-	h.marking, h.live, h.pending, h.deferred = true, 0, h.pending[:0], h.deferred[:0]
-	h.owner.MarkRoots()
-	h.drain()
-	h.sortPages()
-	h.marking, h.budget = false, max(h.live, leastBudget)
+	before := h.old
+	h.sweep()
+	work := h.rescanned + h.old - before
+	if full {
+		h.fullAt, work = 2*(h.old+h.rescanned)+leastBudget, max(h.work, h.rescanned)/2
+	}
+	// The heap may grow to twice what the last full collection left.
+	room := max(h.fullAt-h.old, leastBudget)
+	h.work, h.budget = work, min(max(leastBudget, h.old/leastShare, budgetPerWork*work), room)
+	h.fullIsDue = h.budget == room
 	h.owner.Collected()
 }
 
-// Mark keeps alive whatever the words point into. It is for Owner.MarkRoots.
-func (h *Heap) Mark(words ...uint64) {
-	h.live += 8 * int64(len(words))
-	h.scan(words)
-}
-
-func (h *Heap) drain() {
-	for sincePoll := uint64(0); len(h.pending) > 0 || h.resumeDeferred(); {
-		last := len(h.pending) - 1
-		b := h.pending[last]
-		if b.size > scanAtOnce {
-			h.pending[last] = block{b.address + scanAtOnce, b.size - scanAtOnce}
-			b.size = scanAtOnce
-		} else {
-			h.pending = h.pending[:last]
-		}
-		h.scan(Words(b.address, int(b.size/8)))
-		sincePoll += b.size
-		if sincePoll > pollEvery {
-			sincePoll = 0
-			h.owner.Poll()
-		}
-	}
-}
-
-// resumeDeferred makes pending every marked cell of one deferred page, if there is any.
-func (h *Heap) resumeDeferred() bool {
-	last := len(h.deferred) - 1
-	if last < 0 {
-		return false
-	}
-	index := int(h.deferred[last])
-	p := &h.space.pages[index]
-	h.deferred, p.deferred = h.deferred[:last], false
-	size, cells := int(p.size), pageSize/int(p.size)
-	for end := 0; end < cells; {
-		start := p.marks.next(end, cells, true)
-		end = p.marks.next(start, cells, false)
-		h.pending = append(h.pending, block{h.space.address(index) + uint64(start*size), uint64((end - start) * size)})
-	}
-	return true
-}
-
-func (h *Heap) scan(words []uint64) {
-	pages, base := h.space.pages, h.space.base
-	for _, word := range words {
-		offset := word&AddressMask - base
-		index := offset >> pageShift
-		if index >= uint64(len(pages)) || word>>48-1 < FirstTag-1 {
-			continue
-		}
-		p := &pages[index]
-		if p.state != smallPage {
-			h.markLarge(int(index))
-			continue
-		}
-		cell := p.cellAt(offset)
-		marks, bit := &p.marks[cell/64%uint64(len(p.marks))], uint64(1)<<(cell%64)
-		start, size := cell*uint64(p.size), uint64(p.size)
-		if *marks&bit != 0 || start+size > pageSize {
-			continue
-		}
-		*marks |= bit
-		switch {
-		case p.class.Kind() == Leaf:
-		case len(h.pending) < mostPending:
-			h.pending = append(h.pending, block{base + index<<pageShift + start, size})
-		case !p.deferred:
-			p.deferred, h.deferred = true, append(h.deferred, int32(index))
-		}
-	}
-}
-
-func (p *page) cellAt(offset uint64) uint64 { return offset % pageSize * uint64(p.reciprocal) >> 32 }
-
-// headOf returns the first page of the object that covers a page.
-func (h *Heap) headOf(index int) int {
-	if p := &h.space.pages[index]; p.state == tailPage {
-		return index - int(p.size)
-	}
-	return index
-}
-
-func (h *Heap) markLarge(index int) {
-	index = h.headOf(index)
-	p := &h.space.pages[index]
-	if p.state != largePage || p.marks[0] != 0 {
-		return
-	}
-	p.marks[0] = 1
-	if p.class.Kind() == Scanned {
-		h.pending = append(h.pending, block{h.space.address(index), uint64(p.size) * pageSize})
-	}
-}
-
-// Marked reports whether the object at an address survived the collection that
-// has just ended. What lies outside the heap always does.
-func (h *Heap) Marked(address uint64) bool {
-	offset := address&AddressMask - h.space.base
-	if offset>>pageShift >= uint64(len(h.space.pages)) {
-		return true
-	}
-	p := &h.space.pages[h.headOf(int(offset>>pageShift))]
-	if p.state != smallPage {
-		return p.state == largePage
-	}
-	cell := p.cellAt(offset)
-	return p.marks[cell/64]>>(cell%64)&1 != 0
-}
-
-// sortPages frees the pages without a mark, and lists those with room.
-func (h *Heap) sortPages() {
+// sweep frees the pages without a mark, and lists those with room. The cells
+// themselves are swept as cursors reach them.
+func (h *Heap) sweep() {
+	h.dropCursors()
+	h.old = 0
 	for i := range h.space.pages {
 		switch p := &h.space.pages[i]; {
 		case p.state == largePage && p.marks[0] == 0:
 			h.space.release(i, int(p.size))
 		case p.state == largePage:
-			h.live += int64(p.size) * pageSize
+			h.old += int64(p.size) * pageSize
 		case p.state == smallPage:
-			cells := p.marks.count()
-			h.live += int64(cells) * int64(p.size)
-			if cells == 0 {
+			if p.young {
+				p.survey()
+			}
+			h.old += int64(p.marked) * int64(p.size)
+			if p.marked == 0 {
 				h.space.release(i, 1)
-			} else if cells < pageSize/int(p.size) {
-				h.partial[p.class].pages = append(h.partial[p.class].pages, int32(i))
 			}
 		}
 	}
 	h.space.listFree()
+	h.listPartial()
+}
+
+// survey counts the marked cells of a small page, and sees whether it is ragged.
+func (p *page) survey() {
+	marked, runs, previous := 0, 0, uint64(1)
+	for _, word := range p.marks {
+		marked += bits.OnesCount64(word)
+		runs += bits.OnesCount64(^word & (word<<1 | previous)) // free cells that follow a marked one
+		previous = word >> 63
+	}
+	p.marked, p.young = uint16(marked), false
+	p.ragged = p.freeBytes() < int64(runs-1)*shortRun
+}
+
+func (p *page) freeBytes() int64 { return int64((pageSize/p.size - uint32(p.marked)) * p.size) }
+
+// listPartial offers the pages with free cells to the cursors. Ragged pages are
+// slow to allocate from, and short-lived objects would go through them again and
+// again. So they are passed over, while that wastes less than is in use and memory is plentiful.
+func (h *Heap) listPartial() {
+	spare := max(h.old, leastBudget)
+	if h.Used() > h.limit/2 {
+		spare = 0
+	}
+	for i := range h.space.pages {
+		switch p := &h.space.pages[i]; {
+		case p.state != smallPage || p.freeBytes() == 0:
+		case p.ragged && p.freeBytes() <= spare:
+			spare -= p.freeBytes()
+		default:
+			h.partial[p.class].pages = append(h.partial[p.class].pages, int32(i))
+		}
+	}
+}
+
+// checkBarrier marks afresh, and panics if that finds an object which a minor
+// collection would have freed: some store has gone round the write barrier.
+func (h *Heap) checkBarrier() {
+	h.mark(false)
+	minor := make([]markBits, len(h.space.pages))
+	for i := range minor {
+		minor[i] = h.space.pages[i].marks
+	}
+	h.mark(true)
+	for i := range minor {
+		p := &h.space.pages[i]
+		for word, marks := range p.marks {
+			if (p.state == smallPage || p.state == largePage) && marks&^minor[i][word] != 0 {
+				panic(fmt.Sprintf("heap: the write barrier has missed a reference to an object of size %d", p.size))
+			}
+		}
+	}
 }

@@ -2,7 +2,7 @@
 //
 // A heap is one range of addresses, cut into pages. A page holds cells of one
 // class, or part of one large object. Objects have no header and never move.
-// A collection marks what the roots reach and sweeps nothing: allocation then
+// A collection marks what the roots reach and frees only whole pages: allocation then
 // bumps a cursor through the runs of unmarked cells. Marking is conservative,
 // so a word that points anywhere inside an object keeps it alive, and no word
 // can mislead the collector into a fault. A pointer just past the end does not.
@@ -20,9 +20,6 @@ import (
 const (
 	pageShift = 15
 	pageSize  = 1 << pageShift
-	// leastBudget is how much a small program allocates between collections:
-	// little enough to stay in the processor's cache.
-	leastBudget = 1 << 20
 )
 
 // ErrFull says that an allocation does not fit, even after a collection.
@@ -40,11 +37,12 @@ type Owner interface {
 
 // A Heap is the memory of one guest. It is not safe for concurrent use.
 type Heap struct {
-	// Stress makes every allocation collect first.
+	// Stress makes every allocation collect first, and check the write barrier.
 	Stress bool
 
 	owner   Owner
 	cursors *[Classes]Cursor
+	cards   *Cards
 	space   pageSpace
 	// partial lists, by class, the pages with free cells that no cursor has reached.
 	partial [Classes]pageList
@@ -54,8 +52,12 @@ type Heap struct {
 
 	limit, charged int64
 	budget         int64 // bytes that may be allocated before the next collection
-	live           int64 // bytes that the last collection marked or scanned as roots
-	marking        bool  // a collection was cut short, so the marks mean nothing
+	old            int64 // bytes that are marked
+	fullAt         int64 // how large old may grow before a full collection
+	rescanned      int64 // bytes of roots and cards that the last collection scanned
+	work           int64 // bytes that the last minor collection scanned or marked
+	fullIsDue      bool
+	marking        bool // a collection was cut short, so the marks mean nothing
 }
 
 // A pageList is a queue of pages, and the next cell to look at in its first.
@@ -68,16 +70,19 @@ type pageList struct {
 // hold limit bytes. The excess is room for the gaps between large objects.
 func Reservation(limit int64) int64 { return virtual.RoundUp(3*limit) + virtual.Granule }
 
-// New returns a heap in reserved memory. Compiled code shares its cursors.
-func New(memory []byte, cursors *[Classes]Cursor) *Heap {
-	return &Heap{cursors: cursors, space: pageSpace{memory: memory, base: AddressOf(memory)}}
+// New returns a heap in reserved memory. Compiled code shares its cursors and its cards.
+func New(memory []byte, cursors *[Classes]Cursor, cards *Cards) *Heap {
+	memory = memory[-AddressOf(memory)%pageSize:] // so that the cards of a page are side by side
+	return &Heap{cursors: cursors, cards: cards, space: pageSpace{memory: memory, base: AddressOf(memory)}}
 }
 
 // Reset empties the heap for a new owner.
 func (h *Heap) Reset(owner Owner, limit int64) {
+	h.clearCards()
 	h.space.reset()
 	h.dropCursors()
-	h.owner, h.limit, h.charged, h.budget, h.marking, h.Stress = owner, limit, 0, leastBudget, false, false
+	*h = Heap{owner: owner, limit: limit, budget: leastBudget, fullAt: 2 * leastBudget,
+		cursors: h.cursors, cards: h.cards, space: h.space, partial: h.partial, pending: h.pending, deferred: h.deferred}
 }
 
 func (h *Heap) dropCursors() {
@@ -96,8 +101,10 @@ func (h *Heap) Charge(size int64) error {
 		return ErrFull
 	}
 	h.budget -= size
-	if h.budget < 0 || h.Used()+size > h.limit {
+	if h.Used()+size > h.limit {
 		h.Collect()
+	} else if h.budget < 0 {
+		h.collectSome()
 	}
 	if h.Used()+size > h.limit {
 		return ErrFull
@@ -122,10 +129,11 @@ func (h *Heap) Alloc(size int64, kind Kind) (uint64, error) {
 	} else if size < 0 || size > h.limit {
 		return 0, ErrFull
 	}
-	if !h.Stress && !h.marking && h.budget > 0 {
-		if address := h.take(size, kind); address != 0 {
-			return address, nil
-		}
+	if h.Stress || h.marking || h.budget <= 0 {
+		h.collectSome()
+	}
+	if address := h.take(size, kind); address != 0 {
+		return address, nil
 	}
 	h.Collect()
 	if address := h.take(size, kind); address != 0 {
@@ -178,7 +186,7 @@ func (h *Heap) freshRun(class Class) Cursor {
 	}
 	size := uint32(class.Size())
 	p := &h.space.pages[index]
-	p.state, p.class, p.size, p.reciprocal = smallPage, class, size, (1<<32-1)/size+1
+	*p = page{state: smallPage, class: class, size: size, reciprocal: (1<<32-1)/size + 1}
 	address := h.space.address(index)
 	return Cursor{address, address + uint64(pageSize/size*size)}
 }
@@ -193,8 +201,7 @@ func (h *Heap) takeLarge(size int64, kind Kind) uint64 {
 		p := &h.space.pages[first+i]
 		p.state, p.size = tailPage, uint32(i)
 	}
-	head := &h.space.pages[first]
-	head.state, head.class, head.size = largePage, Class(kind), uint32(count)
+	h.space.pages[first] = page{state: largePage, class: Class(kind), size: uint32(count)}
 	h.budget -= int64(count) * pageSize
 	return h.space.address(first)
 }
@@ -224,11 +231,4 @@ func (m *markBits) next(start, end int, marked bool) int {
 		}
 	}
 	return end
-}
-
-func (m *markBits) count() (n int) {
-	for _, word := range m {
-		n += bits.OnesCount64(word)
-	}
-	return n
 }

@@ -28,7 +28,7 @@ func newHeap(t *testing.T, limit int64) *testOwner {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = virtual.Release(memory) })
-	o := &testOwner{Heap: New(memory, new([Classes]Cursor)), t: t, poll: func() {}}
+	o := &testOwner{Heap: New(memory, new([Classes]Cursor), new(Cards)), t: t, poll: func() {}}
 	o.Reset(o, limit)
 	return o
 }
@@ -45,6 +45,11 @@ func (o *testOwner) root(size int64, kind Kind) uint64 {
 	address := o.alloc(size, kind)
 	o.roots = append(o.roots, address)
 	return address
+}
+
+func (o *testOwner) store(address, word uint64) {
+	*Word(address) = word
+	o.cards.Mark(address)
 }
 
 func TestEverySizeGetsTheSmallestCellThatHoldsIt(t *testing.T) {
@@ -149,11 +154,12 @@ func comb(h *testOwner, nodes int) (leaves []uint64) {
 	link := h.root(8, Scanned)
 	for range nodes {
 		node := h.alloc(8*(teeth+1), Scanned)
-		*Word(link), link = node, node+8*teeth
+		h.store(link, node)
+		link = node + 8*teeth
 		for i := range teeth {
-			Words(node, teeth)[i] = h.alloc(16, Scanned)
+			h.store(node+8*uint64(i), h.alloc(16, Scanned))
 			leaf := h.alloc(16, Leaf)
-			*Word(Words(node, teeth)[i]) = leaf
+			h.store(Words(node, teeth)[i], leaf)
 			leaves = append(leaves, leaf)
 		}
 	}

@@ -25,6 +25,9 @@ type page struct {
 	state    pageState
 	class    Class // of a large object, only the kind
 	deferred bool  // it is in Heap.deferred
+	young    bool  // its marks have changed since marked and ragged were worked out
+	ragged   bool
+	marked   uint16 // cells
 	// size is the cell size of a small page, the page count of a large object,
 	// or a tail page's distance from the first.
 	size       uint32

@@ -18,6 +18,7 @@ const (
 )
 
 // arenaSizes are the sizes of the parts of an arena, in the order of their addresses.
+// The card table comes before them all.
 type arenaSizes struct {
 	staticSize, redZone, stackSize, heapSize int64
 	dense                                    bool // the static part is worth huge pages
@@ -61,13 +62,14 @@ func takeArena(image *Image, limits Limits) (*arena, error) {
 	if err != nil {
 		return nil, err
 	}
-	heapStart := s.staticSize + s.redZone + s.stackSize
+	stackStart := heap.NumCards + s.staticSize
+	heapStart := stackStart + s.redZone + s.stackSize
 	if err := virtual.Commit(memory[:heapStart]); err != nil {
 		_ = virtual.Release(memory) // the first error says more
 		return nil, err
 	}
-	a := &arena{arenaSizes: s, memory: memory, static: memory[:s.staticSize], stack: memory[s.staticSize:heapStart]}
-	a.heap, a.lowWater = heap.New(memory[heapStart:], &a.context().Cursors), a.stackTop()
+	a := &arena{arenaSizes: s, memory: memory, static: memory[heap.NumCards:stackStart], stack: memory[stackStart:heapStart]}
+	a.heap, a.lowWater = heap.New(memory[heapStart:], &a.context().Cursors, a.context().Cards()), a.stackTop()
 	a.buffer = make([]byte, 0, outputBuffer)
 	if s.dense {
 		virtual.PreferHugePages(a.static[hugeFrom:])
@@ -78,7 +80,7 @@ func takeArena(image *Image, limits Limits) (*arena, error) {
 // reserve settles for a smaller heap where address space is rationed.
 func reserve(s arenaSizes) ([]byte, error) {
 	for {
-		memory, err := virtual.Reserve(s.staticSize + s.redZone + s.stackSize + s.heapSize)
+		memory, err := virtual.Reserve(heap.NumCards + s.staticSize + s.redZone + s.stackSize + s.heapSize)
 		if err == nil || s.heapSize < 16<<20 {
 			return memory, err
 		}

@@ -78,8 +78,14 @@ type Context struct {
 	Cursors [heap.Classes]heap.Cursor
 }
 
+// Cards returns the card table. It is sound because every Context lies in an arena.
+func (c *Context) Cards() *heap.Cards {
+	return (*heap.Cards)(unsafe.Add(unsafe.Pointer(c), CardsOffset))
+}
+
 // Offsets from the Context.
 const (
+	CardsOffset   = -heap.NumCards
 	StepsOffset   = int64(unsafe.Offsetof(Context{}.Steps))
 	CursorsOffset = int64(unsafe.Offsetof(Context{}.Cursors))
 	DataOffset    = (int64(unsafe.Sizeof(Context{})) + 63) &^ 63

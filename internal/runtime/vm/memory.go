@@ -2,6 +2,7 @@ package vm
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
@@ -20,6 +21,19 @@ func (m *Machine) alloc(size int64, kind heap.Kind) uint64 {
 		m.Fail(m.memoryLimit())
 	}
 	return address
+}
+
+// Store is how Go puts what may be an address in a guest object: it has the write
+// barrier, as Copy does. Only the newest object may be written to without one.
+func Store[T ~uint64](m *Machine, place *T, word T) {
+	*place = word
+	m.Context.Cards().Mark(uint64(uintptr(unsafe.Pointer(place))))
+}
+
+// Wrote is the write barrier for code that has changed many words by itself.
+func Wrote[T ~byte | ~uint32 | ~uint64](m *Machine, changed []T) {
+	first := unsafe.SliceData(changed)
+	m.heap.Wrote(uint64(uintptr(unsafe.Pointer(first))), len(changed)*int(unsafe.Sizeof(*first)))
 }
 
 // Keep holds a value alive until the running host function returns. Its

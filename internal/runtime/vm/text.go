@@ -3,6 +3,7 @@ package vm
 import (
 	"bytes"
 	"strconv"
+	"unsafe"
 
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
@@ -12,9 +13,13 @@ import (
 // assembly, and with one processor the context would never get to end.
 const stride = 1 << 19
 
-// Copy is the built-in copy for slices of any length: it can be interrupted.
+// Copy is the built-in copy for slices of any length: it can be interrupted, and
+// for words it has the write barrier.
 func Copy[T ~byte | ~uint32 | ~uint64](m *Machine, to, from []T) {
 	n := min(len(to), len(from))
+	if unsafe.Sizeof(to[0]) == 8 {
+		Wrote(m, to[:n])
+	}
 	if n <= stride {
 		copy(to, from)
 		return

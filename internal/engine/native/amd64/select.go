@@ -6,6 +6,7 @@ import (
 	"github.com/whelkvm/whelk/internal/engine/native/target"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // Accepts implements target.Assembler. The second operand of most instructions
@@ -60,6 +61,9 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.loadMemory(v, r, address(v, args))
 	case v.Op == ir.Store:
 		a.storeMemory(v, address(v, args), args[2])
+		if v.Width == ir.Traced {
+			a.markCard(address(v, args))
+		}
 	case v.Op == ir.Cmp:
 		a.op(setcc(a.compare(v.Cond, v.Args[0].Type, args[0], args[1])), false, 0, reg(rax), 0)
 		a.op(movzx8, false, r, reg(rax), 0)
@@ -100,6 +104,14 @@ func (a *assembler) loadMemory(v *ir.Value, r gpr, at operand) {
 	}
 }
 
+// markCard is the write barrier. A 32-bit lea keeps just the bits that choose the card.
+func (a *assembler) markCard(at operand) {
+	a.op(lea, false, rax, at, 0)
+	a.shift(shrField, false, rax, heap.CardShift)
+	a.op(movImm8, false, 0, operand{mode: indexed, base: context, index: rax, disp: vm.CardsOffset}, 1)
+	a.bytes(1)
+}
+
 func (a *assembler) storeMemory(v *ir.Value, at operand, value target.Location) {
 	wide := v.Args[2].Type != ir.I32
 	switch n, constant := immediate(value); {
@@ -112,7 +124,7 @@ func (a *assembler) storeMemory(v *ir.Value, at operand, value target.Location) 
 	case value.IsFloat():
 		a.vex(vmovsdStore, false, number(value.Reg), 0, at, 0)
 	default:
-		a.op([...]opcode{ir.Whole: movStore, ir.U8: movStore8, ir.U16: movStore16}[v.Width], wide, number(value.Reg), at, 0)
+		a.op([...]opcode{ir.Whole: movStore, ir.U8: movStore8, ir.U16: movStore16, ir.Traced: movStore}[v.Width], wide, number(value.Reg), at, 0)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/whelkvm/whelk/internal/engine/native/target"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // Accepts implements target.Assembler. Only a copy can read a slot; a constant
@@ -70,6 +71,9 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.access(str64, zero, v, args)
 	case v.Op == ir.Store:
 		a.access(storeFor(v.Args[2].Type, v.Width), source(args[2]), v, args)
+		if v.Width == ir.Traced {
+			a.markCard(v, args)
+		}
 	case v.Op == ir.Cmp:
 		a.conditional(csinc, false, d, zero, zero, a.compare(v.Cond, v.Args[0].Type, args[0], args[1])^1)
 	case v.Op == ir.Select && v.Type == ir.F64:
@@ -103,6 +107,25 @@ func storeFor(t ir.Type, w ir.Width) access {
 		return strFloat
 	}
 	return str64
+}
+
+// markCard is the write barrier, for a store whose base is no constant. Only the
+// low half of the address chooses the card.
+func (a *assembler) markCard(v *ir.Value, args []target.Location) {
+	at, offset := number(args[0].Reg), v.Aux
+	if index := args[1]; index.Kind == target.Constant {
+		offset += int64(index.Value.Bits() << v.Scale)
+	} else {
+		a.rrri(add, true, pointer, at, number(index.Reg), v.Scale)
+		at = pointer
+	}
+	if offset != 0 {
+		a.addImmediate(true, pointer, at, offset)
+		at = pointer
+	}
+	a.shiftRight(ubfm, false, pointer, at, heap.CardShift)
+	a.loadBits(spare, 1)
+	a.indexed(str8, spare, context, pointer, 0, vm.CardsOffset)
 }
 
 func (a *assembler) access(op access, r gpr, v *ir.Value, args []target.Location) {

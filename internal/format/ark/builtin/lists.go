@@ -27,6 +27,7 @@ func (c call) gather(items []object.Value, count, from, step int) object.Value {
 		object.Share(gathered[i])
 		c.Poll()
 	}
+	vm.Wrote(c.Machine, gathered)
 	return result.Value()
 }
 

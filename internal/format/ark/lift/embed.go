@@ -146,7 +146,7 @@ func (g *gateway) prepare(m *vm.Machine) (unwind func()) {
 	}
 	return func() {
 		for _, word := range saved {
-			*heap.Word(word[0]) = word[1]
+			*heap.Word(word[0]) = word[1] // in static data, which needs no barrier
 		}
 	}
 }

@@ -55,9 +55,9 @@ var (
 
 	depthHost = scopeHost("depth", ir.I32, func(s *scope.Scopes, _ []uint64) uint64 { return uint64(s.Depth()) })
 
-	presetHost = scopeHost("preset", ir.Void, func(s *scope.Scopes, args []uint64) uint64 {
-		if b, isNew := s.Bind(int(args[0])); isNew {
-			b.Set(object.Value(args[1]), false)
+	presetHost = tagged.NewHost("preset", ir.Void, func(m *vm.Machine, args []uint64) uint64 {
+		if b, isNew := scope.Of(m).Bind(int(args[0])); isNew {
+			b.Set(m, object.Value(args[1]), false)
 		}
 		return 0
 	}, ir.I32, ir.Tagged)
@@ -108,7 +108,7 @@ func (r *realScopes) step(s *analysis.Step, operands []operand) *ir.Value {
 		r.require(operands[0], object.TagClosure, "."+names[s.Arg()])
 	}
 	return r.callHost(op.Name, ir.Tagged, 0, func(m *vm.Machine, args []uint64) uint64 {
-		result, problem := perform(scope.Of(m), op, int(args[0]), object.Value(args[1]))
+		result, problem := perform(m, op, int(args[0]), object.Value(args[1]))
 		if problem != "" {
 			m.Trapf(problem, names[args[0]])
 		}
@@ -117,7 +117,8 @@ func (r *realScopes) step(s *analysis.Step, operands []operand) *ir.Value {
 }
 
 // perform carries out an instruction on real scopes. A problem has a place for the symbol's name.
-func perform(s *scope.Scopes, op *isa.Op, symbol int, v object.Value) (result object.Value, problem string) {
+func perform(m *vm.Machine, op *isa.Op, symbol int, v object.Value) (result object.Value, problem string) {
+	s := scope.Of(m)
 	switch op {
 	case bytecode.SaveEnv:
 		s.SaveTop()
@@ -132,7 +133,7 @@ func perform(s *scope.Scopes, op *isa.Op, symbol int, v object.Value) (result ob
 		if op == bytecode.Let && !isNew {
 			return 0, scope.AlreadyBound
 		}
-		b.Set(v, op == bytecode.Let)
+		b.Set(m, v, op == bytecode.Let)
 		return 0, ""
 	}
 	b := s.Nearest(symbol)
@@ -144,11 +145,11 @@ func perform(s *scope.Scopes, op *isa.Op, symbol int, v object.Value) (result ob
 	case op == bytecode.Capture:
 		s.Capture(symbol, b)
 	case op == bytecode.Del:
-		b.Set(object.Undefined, false)
+		b.Set(m, object.Undefined, false)
 	case b.IsConstant():
 		return 0, scope.IsConstant
 	default:
-		b.Set(v, false)
+		b.Set(m, v, false)
 	}
 	return 0, ""
 }

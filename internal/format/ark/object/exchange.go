@@ -19,7 +19,7 @@ var Exchange = dynamic.Exchange{
 	NewMap: func(m *vm.Machine, keys []string, items dynamic.Array) Value {
 		scope := m.Scope()
 		for i, key := range keys {
-			items.Items()[i] = dynamic.ArrayOf(m, dynamic.StringOf(m, key).Value(), items.Items()[i]).Value()
+			items.Set(m, i, dynamic.ArrayOf(m, dynamic.StringOf(m, key).Value(), items.Items()[i]).Value())
 			m.Drop(scope)
 			m.Poll()
 		}
@@ -32,7 +32,7 @@ func Strings(m *vm.Machine, texts []string) List {
 	list := NewList(m, len(texts), 0)
 	kept := m.Scope()
 	for i, text := range texts {
-		list.Items(m)[i] = dynamic.StringOf(m, text).Value()
+		dynamic.Array(list).Set(m, i, dynamic.StringOf(m, text).Value())
 		m.Drop(kept)
 	}
 	return list

@@ -140,14 +140,14 @@ func (l List) SetAt(m *vm.Machine, index int, item Value, t Traits) List {
 	default:
 		l = l.Copy(m, t)
 	}
-	l.Items(m)[index] = item
+	vm.Store(m, &l.Items(m)[index], item)
 	return l
 }
 
 // Append returns l with one more item.
 func (l List) Append(m *vm.Machine, item Value, t Traits) List {
 	l = l.lengthen(m, 1, t)
-	l.Items(m)[l.Len()-1] = item
+	vm.Store(m, &l.Items(m)[l.Len()-1], item)
 	return l
 }
 

@@ -49,12 +49,14 @@ func (l List) mayGoStale(t Traits) bool {
 func (l List) supersede(m *vm.Machine, index int) List {
 	next, record := List(m.Alloc(LargeHeaderSize, heap.Scanned)), m.Alloc(changeSize, heap.Scanned)
 	*l.capacity() |= Shared
-	*next.start(), *next.length(), *next.capacity(), *next.versions() = *l.start(), *l.length(), *l.capacity(), *l.versions()+1
+	vm.Store(m, next.start(), *l.start())
+	*next.length(), *next.capacity(), *next.versions() = *l.length(), *l.capacity(), *l.versions()+1
 	*heap.Word(record), *heap.Word(record + 8) = uint64(next), uint64(index)
 	if index != noIndex {
 		*heap.Word(record + 16) = uint64(l.Items(m)[index])
 	}
-	*l.start(), *l.capacity() = uint64(dynamic.Box(TagList, record)), *l.length()|Shared
+	vm.Store(m, l.start(), uint64(dynamic.Box(TagList, record)))
+	*l.capacity() = *l.length() | Shared
 	return next
 }
 
@@ -80,7 +82,8 @@ func (l List) Restore(m *vm.Machine) {
 		}
 	}
 	// Its old versions are evidently in use, so its next update will be a copy.
-	*l.start(), *l.versions() = buffer, math.MaxUint32
+	vm.Store(m, l.start(), buffer)
+	*l.versions() = math.MaxUint32
 }
 
 // peek returns an item without restoring the list, and so without allocating.

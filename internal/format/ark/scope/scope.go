@@ -136,8 +136,9 @@ func (b Binding) Value() object.Value { return b[1] }
 func (b Binding) IsConstant() bool { return b[0]&constantBit != 0 }
 
 // Set replaces the value, and says whether it is now a constant.
-func (b Binding) Set(v object.Value, constant bool) {
-	b[0], b[1] = b[0]&^constantBit, v
+func (b Binding) Set(m *vm.Machine, v object.Value, constant bool) {
+	vm.Store(m, &b[1], v)
+	b[0] &^= constantBit
 	if constant {
 		b[0] |= constantBit
 	}
@@ -217,7 +218,7 @@ func (s *Scopes) Capture(symbol int, from Binding) {
 			s.announce(symbol, item)
 		}
 	}
-	s.within(s.pending, symbol).Set(v, constant)
+	s.within(s.pending, symbol).Set(s.m, v, constant)
 }
 
 // announce adds the places of a new binding in the pending scope, wherever that is on the stack.

@@ -89,9 +89,9 @@ func (a array) at(i int) value {
 	return value{uint64(*heap.Uint32(a.address + 4 + 4*uint64(i))), a.elem}
 }
 
-func (a array) set(i int, bits uint64) {
+func (a array) set(m *vm.Machine, i int, bits uint64) {
 	if a.elem.IsReference() {
-		*heap.Word(a.address + 8 + 8*uint64(i)) = bits
+		vm.Store(m, heap.Word(a.address+8+8*uint64(i)), bits)
 	} else {
 		*heap.Uint32(a.address + 4 + 4*uint64(i)) = uint32(bits)
 	}

@@ -120,7 +120,7 @@ func (t marshaller) listToGuest(m *vm.Machine, items []exchange.Value) (uint64, 
 	}
 	a := array{m.Alloc(layoutOf(t.Element(), int64(len(items)))), t.Element()}
 	*heap.Uint32(a.address) = uint32(len(items))
-	return a.address, lifter.ListToGuest(m, items, t.element(), a.set)
+	return a.address, lifter.ListToGuest(m, items, t.element(), func(i int, word uint64) { a.set(m, i, word) })
 }
 
 func (t marshaller) ToGo(m *vm.Machine, out *vm.Export, word uint64) exchange.Value {

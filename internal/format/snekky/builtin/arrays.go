@@ -28,7 +28,7 @@ var arrayMethods = []Builtin{
 		return integer(self.AsArray().Len())
 	}},
 	{"pop", "", anything, object.ArrayClasses, func(r *runtime, self value, _ args) value { return r.filled(self, "pop").Pop() }},
-	{"shift", "", anything, object.ArrayClasses, func(r *runtime, self value, _ args) value { return r.filled(self, "shift").Shift() }},
+	{"shift", "", anything, object.ArrayClasses, func(r *runtime, self value, _ args) value { return r.filled(self, "shift").Shift(r.m) }},
 	{"concat", "a", anArray, 0, concatArrays},
 	{"join", "s", aString, 0, join},
 	{"contains", "v", aBoolean, 0, containsElement},

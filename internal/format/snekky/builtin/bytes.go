@@ -106,7 +106,8 @@ func (r *runtime) write(self value, data []byte) value {
 	if room := size + size/2 + 32; size > int(state[roomField].Float()) {
 		buffer := r.m.Alloc(int64(room), heap.Leaf)
 		vm.Copy(r.m, heap.Bytes(buffer, room), old)
-		state[bufferField], state[roomField] = value(buffer), integer(room)
+		vm.Store(r.m, &state[bufferField], value(buffer))
+		state[roomField] = integer(room)
 	}
 	state[sizeField] = integer(size)
 	vm.Copy(r.m, contents(self)[len(old):], data)

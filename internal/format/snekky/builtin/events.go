@@ -158,7 +158,7 @@ func (r *runtime) serveEvents() {
 		var now time.Time // one reading for all the timers that start together
 		for range e.queue.Len() {
 			r.m.Drop(scope)
-			item := e.queue.Shift()
+			item := e.queue.Shift(r.m)
 			r.m.Keep(uint64(item))
 			now = r.perform(task(whole(fields(item)[0])), fields(item)[1:], now)
 			r.m.Poll()

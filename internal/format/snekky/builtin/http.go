@@ -24,7 +24,7 @@ const (
 var httpMembers = []Builtin{
 	{"Client", "s", aHash, 0, func(r *runtime, _ value, a args) value {
 		state := dynamic.ArrayOf(r.m, a[0], r.newArray(0).Value(), r.newArray(0).Value(), dynamic.Nil, dynamic.Nil)
-		state.Items()[ownerField] = r.objectOver(clientGroup, state).Value()
+		state.Set(r.m, ownerField, r.objectOver(clientGroup, state).Value())
 		return state.Items()[ownerField]
 	}},
 }
@@ -46,8 +46,8 @@ var clientMembers = []Builtin{
 	{"onStatus", "n", null, 0, ignore},
 	{"addHeader", "ss", null, 0, appendTo(headersField)},
 	{"addParameter", "ss", null, 0, appendTo(parametersField)},
-	{"setPostData", "s", null, 0, func(_ *runtime, self value, a args) value {
-		fields(self)[postDataField] = a[0]
+	{"setPostData", "s", null, 0, func(r *runtime, self value, a args) value {
+		self.AsArray().Set(r.m, postDataField, a[0])
 		return dynamic.Nil
 	}},
 	{"request", "b", null, ir.Everything, request},

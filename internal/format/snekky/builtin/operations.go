@@ -183,7 +183,7 @@ func (r *runtime) clone(v value, depth int) value {
 	}
 	scope := r.m.Scope()
 	for i := range inside {
-		inside[i] = r.clone(inside[i], r.descend(depth, "clone"))
+		vm.Store(r.m, &inside[i], r.clone(inside[i], r.descend(depth, "clone")))
 		r.m.Drop(scope)
 		r.m.Poll()
 	}

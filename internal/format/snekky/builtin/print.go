@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
-	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -41,8 +40,6 @@ func appendScalar(b []byte, v value) []byte {
 	}
 	return append(b, "null"...)
 }
-
-func isScalar(v value) bool { return v.Tag() == dynamic.TagNumber || v.Tag() >= ir.FirstImmediate }
 
 func (l *Library) functionText(code object.Code) string {
 	switch {
@@ -119,7 +116,7 @@ func (r *runtime) printerTo(text *vm.Text, act string) *printer {
 // printed returns the printed form of v, which is good until the next one is made.
 func (r *runtime) printed(v value) []byte {
 	switch {
-	case isScalar(v):
+	case !v.IsObject():
 		return appendScalar(r.scratch[:0], v)
 	case v.Tag() == dynamic.TagString:
 		return v.AsString().Bytes()

@@ -119,7 +119,7 @@ func (r *runtime) newObject(g group, fields ...value) object.Hash {
 func (r *runtime) objectOver(g group, state dynamic.Array) object.Hash {
 	h := object.NewHash(r.m, r.keysOf(g, r.groups[g]))
 	for place := range h.Values() {
-		h.Values()[place] = r.bind(g.id(place), state.Value())
+		vm.Store(r.m, &h.Values()[place], r.bind(g.id(place), state.Value()))
 	}
 	return h
 }
@@ -278,7 +278,7 @@ func (r *runtime) assign(target, key, v value) {
 	default:
 		a := target.AsArray()
 		a.Pad(r.m, whole(key)+1)
-		a.Items()[whole(key)] = v
+		a.Set(r.m, whole(key), v)
 	}
 }
 

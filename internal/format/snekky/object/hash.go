@@ -52,14 +52,15 @@ func (h Hash) Values() []dynamic.Value {
 	return dynamic.Values(*heap.Word(uint64(h) + ValuesField), h.Keys().Len())
 }
 
-func (h Hash) adopt(k Keys, values uint64) {
-	*heap.Word(uint64(h) + KeysField), *heap.Word(uint64(h) + ValuesField) = uint64(k), values
+func (h Hash) adopt(m *vm.Machine, k Keys, values uint64) {
+	vm.Store(m, heap.Word(uint64(h)+KeysField), uint64(k))
+	vm.Store(m, heap.Word(uint64(h)+ValuesField), values)
 }
 
 // NewHash returns a hash of zeroes with the given shared keys.
 func NewHash(m *vm.Machine, shared Keys) Hash {
 	h := Hash(m.Alloc(int64(HashHeader+8*shared.Len()), heap.Scanned))
-	h.adopt(shared, uint64(h)+uint64(min(shared.Len(), 1))*HashHeader)
+	h.adopt(m, shared, uint64(h)+uint64(min(shared.Len(), 1))*HashHeader)
 	return h
 }
 
@@ -71,7 +72,7 @@ func (h Hash) Copy(m *vm.Machine) Hash {
 		return c
 	}
 	c := Hash(m.Alloc(HashHeader, heap.Scanned))
-	c.adopt(h.Keys(), *heap.Word(uint64(h) + ValuesField))
+	c.adopt(m, h.Keys(), *heap.Word(uint64(h) + ValuesField))
 	c.own(m, h.Keys().Len())
 	*c.Keys().methods() = 0
 	return c
@@ -93,9 +94,9 @@ func (h Hash) Set(m *vm.Machine, key dynamic.String, v dynamic.Value) {
 		if place >= h.Keys().room() {
 			h.own(m, place+1)
 		}
-		h.Keys().add(key)
+		h.Keys().add(m, key)
 	}
-	h.Values()[place] = v
+	vm.Store(m, &h.Values()[place], v)
 }
 
 // Methods returns the hash of the methods that h has been given, or 0.
@@ -106,7 +107,7 @@ func (h Hash) SetMethods(m *vm.Machine, methods Hash) {
 	if h.Keys().room() == 0 {
 		h.own(m, h.Keys().Len())
 	}
-	*h.Keys().methods() = methods
+	vm.Store(m, h.Keys().methods(), methods)
 }
 
 // own moves the keys and values to one new object with room for count entries.
@@ -132,7 +133,7 @@ func (h Hash) own(m *vm.Machine, count int) {
 	if *heap.Word(uint64(h) + ValuesField) == uint64(h)+HashHeader && old.room() == 0 {
 		clear(h.Values()) // they would stay alive as long as the header
 	}
-	h.adopt(k, values)
+	h.adopt(m, k, values)
 }
 
 func roomFor(count int) int   { return 1 << bits.Len(uint(max(count, 1)-1)) }
@@ -164,10 +165,10 @@ func (k Keys) find(key dynamic.String) (place int, found bool) {
 	}
 }
 
-func (k Keys) add(key dynamic.String) {
+func (k Keys) add(m *vm.Machine, key dynamic.String) {
 	place := k.Len()
 	*k.field(CountField)++
-	k.List()[place] = key.Value()
+	vm.Store(m, &k.List()[place], key.Value())
 	insert(k.slots(), slotOf(key.Hash(), place))
 }
 
@@ -187,7 +188,7 @@ func NewKeys(m *vm.Machine, list []dynamic.String) Keys {
 	k := Keys(m.Alloc(int64(keysSize(room)), heap.Scanned))
 	*k.field(MaskField), *heap.Word(uint64(k) + ListField) = uint32(2*room-1), uint64(k)+uint64(listOffset(room))
 	for _, key := range list {
-		k.add(key)
+		k.add(m, key)
 	}
 	return k
 }
