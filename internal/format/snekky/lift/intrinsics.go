@@ -1,8 +1,6 @@
 package lift
 
 import (
-	"unicode/utf8"
-
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
@@ -45,31 +43,6 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) tagged
 		return through(emitter.sorted)
 	case "Hash.length":
 		return tagged.Always(func() *ir.Value { return e.Integer(e.hash(self).count()) })
-	case "String.length":
-		return func(need tagged.Guard) *ir.Value {
-			need(e.AsString(self).IsASCII())
-			return e.Integer(e.AsString(self).Len())
-		}
-	case "String.charAt":
-		return func(need tagged.Guard) *ir.Value { return e.ByteString(e.codeAt(need, e.AsString(self), args[0])) }
-	case "String.charCodeAt":
-		return func(need tagged.Guard) *ir.Value { return e.Integer(e.codeAt(need, e.AsString(self), args[0])) }
-	case "String.fromCharCode":
-		return func(need tagged.Guard) *ir.Value {
-			code := e.Index(args[0])
-			if !need(e.CompareConst(ir.LtU, code, utf8.RuneSelf)) {
-				return nil
-			}
-			return e.ByteString(e.Unary(ir.Trunc, code))
-		}
 	}
-	return nil
-}
-
-// codeAt needs s to be ASCII, and to have a character at a position.
-func (e emitter) codeAt(need tagged.Guard, s tagged.String, position *ir.Value) *ir.Value {
-	i := e.Index(position)
-	need(s.IsASCII())
-	need(e.Within(i, s.Len()))
-	return s.Byte(i)
+	return e.stringIntrinsic(name, self, args)
 }

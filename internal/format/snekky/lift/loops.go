@@ -1,8 +1,6 @@
 package lift
 
 import (
-	"unicode/utf8"
-
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
@@ -207,16 +205,4 @@ func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value)
 		f.when(subject, dynamic.TagString, func() *ir.Value { return single(f.nextCharacter(l, subject, position)) }),
 		f.when(subject, dynamic.TagNil, func() *ir.Value { return single(f.Integer(position)) }),
 		f.SlowPath(func() *ir.Value { return single(f.callOwn(f.Get(l.iterator), "next")) }))...)
-}
-
-func (f *function) nextCharacter(l *loop, subject, position *ir.Value) *ir.Value {
-	code := f.AsString(subject).Byte(position)
-	return f.Box(dynamic.TagString, f.Choose(f.CompareConst(ir.LtU, code, utf8.RuneSelf), func() *ir.Value {
-		return f.AsString(f.ByteString(code)).Header
-	}, func() *ir.Value {
-		f.MarkCold()
-		character := f.AsString(f.callRuntime(builtin.Character, subject, f.Integer(position)))
-		f.Set(l.position, f.Binary(ir.Add, position, character.Len()))
-		return character.Header
-	}))
 }

@@ -1,12 +1,10 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
-	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A numeric is an operator on two Numbers: arithmetic, bitwise, or with no op a comparison.
@@ -73,39 +71,4 @@ func (e emitter) unary(opcode bytecode.Opcode, v *ir.Value) *ir.Value {
 // equal returns the test x == y.
 func (e emitter) equal(x, y *ir.Value) ir.Test {
 	return e.Equal(tagged.Unknown(x), tagged.Unknown(y))
-}
-
-// concat joins the two values on top. If the result is only to be joined with
-// more, it waits, so that a chain is one call and makes one string.
-func (f *function) concat(i int) {
-	left, right := f.popTwo()
-	if f.joining == nil {
-		f.joining = []*ir.Value{left}
-	}
-	f.joining = append(f.joining, right)
-	if f.fuses && len(f.joining) < vm.MaxHostArgs && f.joinedNext(i) {
-		f.push(left)
-		return
-	}
-	f.push(f.callRuntime(builtin.Concat, f.joining...))
-	f.joining = nil
-}
-
-// joinedNext reports whether the result of instruction i is the left operand of
-// a ConcatString, and nothing before that can change how a value prints.
-func (f *function) joinedNext(i int) bool {
-	const furthest = 16
-	above := 0
-	for next := i + 1; next <= i+furthest && f.facts.Straight(i, next-i+1); next++ {
-		opcode := f.facts.Opcode(next)
-		if opcode == bytecode.ConcatString {
-			return above == 1
-		}
-		above -= f.facts.Pops(next)
-		if above < 0 || opcode == bytecode.Call || opcode == bytecode.StoreIndex {
-			return false
-		}
-		above += f.code.Instrs[next].Op.Pushes
-	}
-	return false
 }
