@@ -27,18 +27,18 @@ const chartStyle = `text { font: 11px system-ui, sans-serif; fill: #1f2328 }
 }`
 
 // chart draws the native engine's times beside those of gcc and LuaJIT.
-func (r *results) chart() []byte {
+func (s *standings) chart() []byte {
 	const title = "Seconds for the whole process: shorter is faster. whelk is blue, and each kernel has its own scale."
-	contenders := slices.Concat(r.inClass(whelkNative), r.yardsticks(gcc, luaJIT))
+	contenders := slices.Concat(s.inClass(whelkNative), s.yardsticks(gcc, luaJIT))
 	panelHeight := (len(contenders) + 2) * lineHeight
 	width := panelColumns*panelWidth + 2*margin
-	height := headingSpace + (len(r.rows)+panelColumns-1)/panelColumns*panelHeight
+	height := headingSpace + (len(s.rows)+panelColumns-1)/panelColumns*panelHeight
 
 	svg := new(bytes.Buffer)
 	fmt.Fprintf(svg, `<svg xmlns="http://www.w3.org/2000/svg" role="img" viewBox="0 0 %d %d" width="%[1]d" height="%[2]d">`+"\n", width, height)
 	fmt.Fprintf(svg, "<title>%s</title>\n<style>\n%s\n</style>\n", title, chartStyle)
 	fmt.Fprintf(svg, `<rect class="paper" width="100%%" height="100%%" rx="6"/><text x="%d" y="24">%s</text>`+"\n", margin, title)
-	for i, row := range r.rows {
+	for i, row := range s.rows {
 		fmt.Fprintf(svg, `<g transform="translate(%d %d)">`+"\n", margin+i%panelColumns*panelWidth, headingSpace+i/panelColumns*panelHeight)
 		row.draw(svg, contenders)
 		svg.WriteString("</g>\n")
@@ -53,7 +53,7 @@ func (r row) draw(svg *bytes.Buffer, contenders []*contender) {
 	for _, c := range contenders {
 		slowest = max(slowest, r.trials[c].time.Seconds())
 	}
-	fmt.Fprintf(svg, `<text class="heading" y="10">%s</text>`+"\n", html.EscapeString(r.kernel))
+	fmt.Fprintf(svg, `<text class="heading" y="10">%s</text>`+"\n", html.EscapeString(r.name))
 	for i, c := range contenders {
 		t, ink, y := r.trials[c], "peer", (i+1)*lineHeight
 		if c.class == whelkNative {

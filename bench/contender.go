@@ -15,11 +15,11 @@ type class int
 const (
 	whelkNative class = iota
 	whelkInterp
-	yardstick // gcc and the two Luas
+	yardstick // gcc, the two Luas and Node
 	goEngine  // a script engine written in Go
 )
 
-// A contender is one way to run the kernels of one language.
+// A contender is one way to run the programs of one language.
 type contender struct {
 	name, ext string
 	class     class
@@ -40,25 +40,29 @@ const (
 	gcc    = "gcc -O2"
 	luaJIT = "LuaJIT"
 	lua54  = "Lua 5.4"
+	node   = "Node"
 )
+
+const lua54Program = "lua5.4"
 
 var peers = []peer{
 	{"gcc", gcc, ".c", yardstick, "gcc"},
 	{"luajit", luaJIT, ".lua", yardstick, "luajit"},
-	{"lua", lua54, ".lua", yardstick, "lua5.4"},
+	{"lua", lua54, ".lua", yardstick, lua54Program},
+	{"node", node, ".js", yardstick, "node"},
 	{"gopher-lua", "gopher-lua", ".lua", goEngine, "./peers/gopherlua"},
 	{"goja", "goja", ".js", goEngine, "./peers/goja"},
 	{"starlark", "starlark-go", ".star", goEngine, "./peers/starlark"},
 	{"tengo", "tengo", ".tengo", goEngine, "./peers/tengo"},
 }
 
-// enter lists the chosen contenders, whelk's first.
-func enter(o *options, scratch string) []*contender {
+// enterKernels lists the chosen contenders for the kernels, whelk's first.
+func enterKernels(o *options, scratch string) []*contender {
 	native, interp := slices.Contains(o.parts, partNative), slices.Contains(o.parts, partInterp)
 	var all []*contender
 	for _, l := range o.languages() {
 		if native {
-			all = append(all, &contender{l.format, l.ext, whelkNative, runWith(o.whelk, "run", "--engine=native"), nil})
+			all = append(all, l.native(o.whelk))
 		}
 		if interp {
 			all = append(all, &contender{l.format, l.ext, whelkInterp, runWith(o.whelk, "run", "--engine=interp"), nil})
@@ -73,6 +77,26 @@ func enter(o *options, scratch string) []*contender {
 	return all
 }
 
+// enterApplications lists the chosen contenders for the applications, whelk's first.
+func enterApplications(o *options, scratch string) []*contender {
+	var all []*contender
+	for _, l := range o.languages() {
+		if l.dynamic {
+			all = append(all, l.native(o.whelk))
+		}
+	}
+	for _, p := range peers {
+		if (p.name == luaJIT || p.name == node) && slices.Contains(o.peers, p.id) {
+			all = append(all, p.prepare(scratch))
+		}
+	}
+	return all
+}
+
+func (l language) native(whelk string) *contender {
+	return &contender{name: l.format, ext: l.ext, class: whelkNative, command: runWith(whelk, "run", "--engine=native")}
+}
+
 func (p peer) prepare(scratch string) *contender {
 	c := &contender{name: p.name, ext: p.ext, class: p.class}
 	var program string
@@ -81,9 +105,13 @@ func (p peer) prepare(scratch string) *contender {
 	} else {
 		program, c.absent = exec.LookPath(p.program)
 	}
-	c.command = runWith(program)
-	if p.name == gcc {
+	switch p.name {
+	case gcc:
 		c.command = compileWith(program, scratch)
+	case node:
+		c.command = runWith(program, "--require", "./peers/node/print.js")
+	default:
+		c.command = runWith(program)
 	}
 	return c
 }

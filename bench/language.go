@@ -11,6 +11,7 @@ import (
 // functionResult and stepResult do.
 type language struct {
 	format, ext string
+	dynamic     bool   // the applications are written in it
 	hello       string // prints 42
 	function    string // ten lines; takes its number and a constant
 	call        string // one line that passes x through the function with a number
@@ -47,7 +48,7 @@ var languages = []language{
 		main: "func main() {\n let x := 1;\n%s println(x);\n}\nmain();\n",
 	},
 	{
-		format: "snekky", ext: ".snek",
+		format: "snekky", ext: ".snek", dynamic: true,
 		hello: "Sys.println(42);\n",
 		function: "let f%d = func(x) {\n mut s = x;\n mut i = 0;\n while i < 3 {\n  s = (s * 31 + %d) %% 9973;\n" +
 			"  if s > 5000 { s = s - i; }\n  i = i + 1;\n }\n return s;\n};\n",
@@ -56,7 +57,7 @@ var languages = []language{
 		main: "let main = func() {\n mut x = 1;\n%s Sys.println(x);\n};\nmain();\n",
 	},
 	{
-		format: "ark", ext: ".ark",
+		format: "ark", ext: ".ark", dynamic: true,
 		hello: "(print 42)\n",
 		function: "(let f%d (fun (x) {\n (mut s x)\n (mut i 0)\n (while (< i 3) {\n  (set s (mod (+ (* s 31) %d) 9973))\n" +
 			"  (if (> s 5000) (set s (- s i)))\n  (set i (+ i 1))\n })\n s\n}))\n",

@@ -13,23 +13,34 @@ import (
 // write prints the results as sections of a Markdown page.
 func (r *results) write(w io.Writer) {
 	fmt.Fprintf(w, "Measured on %s.\n", machine())
-	for _, c := range r.contenders {
-		if c.absent != nil {
+	var skipped []string
+	for _, c := range slices.Concat(r.kernels.contenders, r.applications.contenders) {
+		if c.absent != nil && !slices.Contains(skipped, c.name) {
+			skipped = append(skipped, c.name)
 			fmt.Fprintf(w, "\n%s was skipped: %v.\n", c.name, c.absent)
 		}
 	}
-	if native := r.inClass(whelkNative); len(native) > 0 && len(r.rows) > 0 {
-		others := r.inClass(yardstick)
-		r.writeTimes(w, "Native code", native, others)
-		fmt.Fprint(w, "\n## Peak memory\n")
-		r.writeKernels(w, "MiB resident", slices.Concat(native, others), func(t *trial) string { return t.memory.String() })
+	r.applications.writeNative(w, "Applications", "Peak memory of the applications")
+	r.kernels.writeNative(w, "Native code", "Peak memory")
+	if k := &r.kernels; len(k.inClass(whelkInterp)) > 0 && len(k.rows) > 0 {
+		k.writeTimes(w, "The portable interpreter", k.inClass(whelkInterp), slices.Concat(k.yardsticks(lua54), k.inClass(goEngine)))
 	}
-	if interp := r.inClass(whelkInterp); len(interp) > 0 && len(r.rows) > 0 {
-		r.writeTimes(w, "The portable interpreter", interp, slices.Concat(r.yardsticks(lua54), r.inClass(goEngine)))
+	if len(r.cliffs) > 0 {
+		writeCliffs(w, r.cliffs)
 	}
 	if r.startUp != nil {
 		r.startUp.write(w)
 	}
+}
+
+func (s *standings) writeNative(w io.Writer, timesTitle, memoryTitle string) {
+	native, others := s.inClass(whelkNative), s.inClass(yardstick)
+	if len(native) == 0 || len(s.rows) == 0 {
+		return
+	}
+	s.writeTimes(w, timesTitle, native, others)
+	fmt.Fprintf(w, "\n## %s\n", memoryTitle)
+	s.writeFigures(w, "MiB resident", slices.Concat(native, others), func(t *trial) string { return t.memory.String() })
 }
 
 func machine() string {
@@ -45,24 +56,65 @@ func machine() string {
 
 func contenderName(c *contender) string { return c.name }
 
-func (r *results) writeTimes(w io.Writer, title string, own, others []*contender) {
+func (s *standings) writeTimes(w io.Writer, title string, own, others []*contender) {
 	fmt.Fprintf(w, "\n## %s\n", title)
-	r.writeKernels(w, "seconds", slices.Concat(own, others), (*trial).seconds)
+	s.writeFigures(w, "seconds", slices.Concat(own, others), (*trial).seconds)
 	if len(others) == 0 {
 		return
 	}
-	fmt.Fprint(w, "\nwhelk's time over each peer's: the geometric mean of the kernels that both have, then the worst kernel.\n")
+	fmt.Fprint(w, "\nwhelk's time over each peer's: the geometric mean of the programs that both have, then the worst program.\n")
 	writeHeader(w, "format", namesOf(others, contenderName))
 	for _, c := range own {
-		writeRow(w, c.name, namesOf(others, func(other *contender) string { return r.compare(c, other).String() }))
+		writeRow(w, c.name, namesOf(others, func(other *contender) string { return s.compare(c, other).String() }))
 	}
 }
 
-func (r *results) writeKernels(w io.Writer, unit string, columns []*contender, figure func(*trial) string) {
+func (s *standings) writeFigures(w io.Writer, unit string, columns []*contender, figure func(*trial) string) {
 	writeHeader(w, unit, namesOf(columns, contenderName))
-	for _, row := range r.rows {
-		writeRow(w, row.kernel, namesOf(columns, func(c *contender) string { return row.trials[c].cell(figure) }))
+	for _, row := range s.rows {
+		writeRow(w, row.name, namesOf(columns, func(c *contender) string { return row.trials[c].cell(figure) }))
 	}
+}
+
+func writeCliffs(w io.Writer, cliffs []cliff) {
+	fmt.Fprintf(w, "\n## Cliffs\n\nEach idiom's time and peak memory are divided by those of its twin. "+
+		"Its growth is how many times as long it takes at %d times its size.\n", scale)
+	writeHeader(w, "idiom", []string{"format", "seconds", "twin's seconds", "time", "memory", "growth"})
+	for _, c := range cliffs {
+		writeRow(w, c.name, []string{c.format, c.idiom.cell((*trial).seconds), c.twin.cell((*trial).seconds),
+			timeRatio(c.idiom, c.twin), memoryRatio(c.idiom, c.twin), timeRatio(c.scaled, c.idiom)})
+	}
+}
+
+func (t *trial) finished() bool { return t != nil && t.err == nil && !t.stopped }
+
+func timeRatio(t, base *trial) string {
+	if !base.finished() {
+		return "–"
+	}
+	return t.cell(func(t *trial) string {
+		times := fmt.Sprintf("%.1f×", t.time.Seconds()/base.time.Seconds())
+		if t.stopped {
+			return "more than " + times
+		}
+		return times
+	})
+}
+
+func memoryRatio(t, base *trial) string {
+	if !t.finished() || !base.finished() {
+		return "–"
+	}
+	times := fmt.Sprintf("%.1f×", float64(t.memory.bytes)/float64(base.memory.bytes))
+	switch {
+	case base.memory.bytes == 0 || t.memory.bound && base.memory.bound:
+		return "?"
+	case t.memory.bound:
+		return "≤ " + times
+	case base.memory.bound:
+		return "≥ " + times
+	}
+	return times
 }
 
 func (s *startUp) write(w io.Writer) {
@@ -102,6 +154,8 @@ func (t *trial) cell(figure func(*trial) string) string {
 		return "–"
 	case t.tooLarge:
 		return "over the format's limits"
+	case t.outOfMemory:
+		return "over the memory limit"
 	case t.err != nil:
 		return "failed"
 	}
@@ -136,7 +190,7 @@ func (m memory) String() string {
 func (q ratio) String() string {
 	bound := ""
 	switch {
-	case q.kernels == 0:
+	case q.programs == 0:
 		return "–"
 	case q.lower && q.higher:
 		return "?"
@@ -145,5 +199,5 @@ func (q ratio) String() string {
 	case q.higher:
 		bound = "≥ "
 	}
-	return fmt.Sprintf("**%s%.2f** (%[1]s%.2[3]f, %s)", bound, q.mean, q.worst, q.worstKernel)
+	return fmt.Sprintf("**%s%.2f** (%[1]s%.2[3]f, %s)", bound, q.mean, q.worst, q.worstProgram)
 }

@@ -15,6 +15,8 @@ const (
 	patienceGrain = 100 * time.Millisecond
 	// limitKind is in whelk's message about a program that its format cannot hold.
 	limitKind = "LIMIT_EXCEEDED"
+	// memoryKind is in whelk's message about a run that has reached its memory limit.
+	memoryKind = "MEMORY_LIMIT"
 )
 
 // A schedule says how often and how long programs run.
@@ -25,14 +27,16 @@ type schedule struct {
 
 // A trial is a command and the best of its runs.
 type trial struct {
-	command []string
-	want    string // its output; white space does not count, since ktvm cannot print any
+	command   []string
+	want      string // its output; white space does not count, since ktvm cannot print any
+	anyOutput bool   // the right output is not known
 
 	time        time.Duration
 	firstOutput time.Duration
 	memory      memory
 	stopped     bool // at the limit, which time then is
 	tooLarge    bool // err is that the format cannot hold the program
+	outOfMemory bool // err is that whelk stopped the run at its memory limit
 	err         error
 	spent       time.Duration
 }
@@ -86,8 +90,9 @@ func (t *trial) run(limit time.Duration) {
 		}
 	case err != nil:
 		t.tooLarge = strings.Contains(stderr.String(), limitKind)
+		t.outOfMemory = strings.Contains(stderr.String(), memoryKind)
 		t.err = fmt.Errorf("%w: %s", err, oneLine(stderr.String()))
-	case withoutSpace(got) != withoutSpace(t.want):
+	case !t.anyOutput && withoutSpace(got) != withoutSpace(t.want):
 		t.err = fmt.Errorf("printed %q, not %q", oneLine(got), oneLine(t.want))
 	case isFirst || elapsed < t.time:
 		t.time, t.firstOutput, t.memory = elapsed, stdout.began.Sub(start), peakMemory(cmd.ProcessState)

@@ -1,0 +1,2 @@
+// The kernels are shared with goja, and call print.
+globalThis.print = console.log;
