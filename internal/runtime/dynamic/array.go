@@ -171,12 +171,35 @@ func (a Array) Shift(m *vm.Machine) (v Value) {
 
 // Unshift puts an item before the others.
 func (a Array) Unshift(m *vm.Machine, v Value) {
-	CheckCount(m, a.Cap()+1)
-	if a.Cap() == 0 || Value(*heap.Word(*a.StartField() - 8)) != Vacant {
-		a.move(m, a.Len()/2+2, min(a.Len()+a.Len()/4+1, MaxItems-1), a.Annex(), heap.Scanned)
-	}
-	a.moveStart(m, -1)
+	a.LengthenFront(m, 1, heap.Scanned)
 	a.Set(m, 0, v)
+}
+
+// LengthenFront adds n items before the others, if need be in a buffer of the
+// given kind. The caller must set them.
+func (a Array) LengthenFront(m *vm.Machine, n int, kind heap.Kind) {
+	CheckCount(m, a.Cap()+n)
+	if a.Cap() == 0 || !VacantBefore(*a.StartField(), n) {
+		a.move(m, n+a.Len()/2+1, min(a.Len()+a.Len()/4+1, MaxItems-n), a.Annex(), kind)
+	}
+	a.moveStart(m, -n)
+}
+
+// VacantBefore reports whether there is room for n items just before a place in a buffer.
+func VacantBefore(place uint64, n int) bool {
+	for ; n > 0 && Value(*heap.Word(place - 8)) == Vacant; n-- {
+		place -= 8
+	}
+	return n == 0
+}
+
+// Narrow keeps only the items from one index up to another. Unless the first is
+// 0, there must be some.
+func (a Array) Narrow(m *vm.Machine, from, to int) {
+	Fill(m, a.Items()[:from], Vacant)
+	Fill(m, a.Items()[to:], 0)
+	*a.LengthField() = uint32(to)
+	a.moveStart(m, from)
 }
 
 func (a Array) moveStart(m *vm.Machine, by int) {

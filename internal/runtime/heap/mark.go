@@ -145,3 +145,12 @@ func (h *Heap) Marked(address uint64) bool {
 	cell := p.cellAt(offset)
 	return p.marks[cell/64]>>(cell%64)&1 != 0
 }
+
+// SizeAt returns how many bytes an address inside an object keeps alive.
+func (h *Heap) SizeAt(address uint64) int64 {
+	p := &h.space.pages[h.headOf(int((address-h.space.base)>>pageShift))]
+	if p.state == largePage {
+		return int64(p.size) * pageSize
+	}
+	return int64(p.size)
+}

@@ -23,6 +23,9 @@ func (m *Machine) alloc(size int64, kind heap.Kind) uint64 {
 	return address
 }
 
+// SizeAt returns how many bytes an address inside an object keeps alive.
+func (m *Machine) SizeAt(address uint64) int64 { return m.heap.SizeAt(address) }
+
 // Store is how Go puts what may be an address in a guest object: it has the write
 // barrier, as Copy does. Only the newest object may be written to without one.
 func Store[T ~uint64](m *Machine, place *T, word T) {
