@@ -65,7 +65,8 @@ var aliases = map[string]string{
 	"a row's grid given":   `(let f (fun (g) (list:setAt g 0 <(@ g 0)>))) (mut h [NEW]) (print (@ h 0) (f h))`,
 }
 
-var updates = []string{"(list:setAt X 1 99)", "(append X 99)", "(concat X [98 99])", "(list:removeAt X 1)", "(append (tail X) 99)"}
+var updates = []string{"(list:setAt X 1 99)", "(append X 99)", "(concat X [98 99])", "(list:removeAt X 1)", "(append (tail X) 99)",
+	"(concat [99] X)", "(concat [99] (list:removeAt X 0))", "(append (list:slice X 0 SOME 1) 99)"}
 
 func counting(n int) string {
 	var items []string
@@ -80,8 +81,8 @@ func TestUpdatesAreNeverSeenThroughAnAlias(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			for _, update := range updates {
-				before, after, _ := strings.Cut(update, "X")
-				for _, fresh := range []string{counting(6), "(append " + counting(60) + " 60)"} {
+				for some, fresh := range map[string]string{"2": counting(6), "100": "(append " + counting(110) + " 110)"} {
+					before, after, _ := strings.Cut(strings.ReplaceAll(update, "SOME", some), "X")
 					text := strings.NewReplacer("(< ", "(< ", "<", before, ">", after, "NEW", fresh).Replace(pattern)
 					if end := agreeWithReference(t, compileText(t, text), false); end != halted {
 						t.Fatalf("%s does not run to its end", text)
@@ -110,6 +111,16 @@ var linearLoops = map[string]string{
 	"a queue":      `(mut a (list:fill N 0)) EACH (set a (list:setAt (append (tail a) 0) (- N 1) i)) END`,
 	"a held queue": `(mut g [(list:fill N 0)]) EACH (set g [(append (tail (head g)) i)]) END (mut a (head g))`,
 	"a stack":      `(mut a []) EACH (set a (concat a [i i])) (set a (list:removeAt a (+ i 1))) END`,
+	"going back":   `(mut a (list:fill N 0)) EACH (mut b (list:setAt (append a 1) 0 1)) (set a (list:setAt a i (* i (head b)))) END`,
+	"an old read":  `(mut a (list:fill N 0)) EACH (mut old a) (set a (list:setAt a i i)) (assert (= 0 (@ old i)) "") END`,
+	"two lines":    `(mut a (list:fill N 0)) (mut b a) EACH (set a (list:setAt a i i)) (set b (list:setAt b i (@ a 0))) END`,
+	"a front":      `(mut a []) EACH (set a (concat [(- N i 1)] a)) END`,
+	"a held front": `(mut g [[]]) EACH (set g [(concat [(- N i 1)] (tail (concat [0] (head g))))]) END (mut a (head g))`,
+	"a held stack": `(mut g [[]]) EACH (set g [(append (head g) i 0)]) (set g [(list:removeAt (head g) (+ i 1))]) END (mut a (head g))`,
+	"a slice":      `(mut a []) EACH (set a (list:slice (append a i 0) 0 (+ i 1) 1)) END`,
+	"a held slice": `(mut g [(list:fill N 0)]) EACH (set g [(append (list:slice (head g) 1 N 1) i)]) END (mut a (head g))`,
+	"a removal":    `(mut g [(list:fill N 0)]) EACH (set g [(append (list:removeAt (head g) 0) i)]) END (mut a (head g))`,
+	"a set tail":   `(mut g [(list:fill N 0)]) EACH (set g [(list:setAt (append (tail (head g)) 0) (- N 1) i)]) END (mut a (head g))`,
 	"a fold":       `(import "List.ark") (mut a (list:foldLeft (list:fill N 0) [] (fun (l x) (append l (len l)))))`,
 }
 

@@ -27,11 +27,14 @@ var grammar = map[string][]string{
 		"[<n> <n>]", "(list:fill 70 <n>)", "(list:setAt $l <i> <n>)", "(list:setAt <l> 0 <n>)", "(append <l> <n>)", "(append %l <n> <n>)",
 		"(list:setAt (list:setAt $l 0 (@ $l -1)) <i> (@ $l 0))", "(if (< (len $l) 90) (concat $l <l>) $l)", "(concat [] <l>)",
 		"(if (> (len $l) 1) (tail $l) $l)", "(tail (append <l> <n>))", "(list:removeAt (append <l> 5) 0)", "(list:reverse <l>)",
+		"(list:fill 130 <n>)", "(concat [<n>] <l>)", "(if (< (len $l) 150) (concat <l> [<n>] $l) $l)", "(list:slice $l <i> (len $l) 1)",
+		"(list:slice $l 0 (+ <i> 1) 1)", "(list:slice (append <l> 6) 0 1 2)", "(if (> (len $l) 1) (list:removeAt $l (- (len $l) 1)) $l)",
 		"(@ <g> 0)", "(@ %g -1)", "(head <g>)", "<o>.l0", "(<o>.get)", "(if <b> <l> <l>)", "{<do> <l>}", "<call l>", "(<c> <l>)",
 		"((if <b> list:setAt (fun (l0 n0 n1) l0)) <l> 0 <n>)", "((if <b> <c> <o>.swap) <l>)", "('<l>)"},
 	"g": {"%g", "%g", "[[1] [2 3]]", "",
 		"[<l> <l>]", "(list:fill 3 <l>)", "(list:fill 35 <l>)", "(append <g> <l>)", "(list:setAt <g> 0 <l>)", "(concat <g> [<l>])",
 		"(list:setAt $g 0 (list:setAt (@ $g 0) 0 <n>))", "(list:setAt $g 0 (append (@ $g -1) <n>))", "(list:reverse <g>)",
+		"(list:fill 100 %l)", "(concat [<l>] <g>)", "(list:slice $g 0 (len $g) 1)", "(list:setAt $g 0 (concat [<n>] (@ $g 0)))",
 		"(tail (append <g> <l>))", "(if <b> <g> <g>)", "<call g>"},
 	"s": {"%s", `"ab"`, `""`, "", "(+ <s> <s>)", "(tail <s>)", "(head <s>)", "(toString <v>)", "(type <v>)", `(@ (+ <s> "x") -1)`},
 	"b": {"true", "false", "(< %n %n)", "", "(< <n> <n>)", "(>= <n> <n>)", "(= <n> <n>)", "(= <v> <v>)", "(!= <l> <l>)", "(> <v> <v>)", "(<= <v> <v>)",
@@ -95,7 +98,7 @@ func generate(seed uint64) string {
 	for _, initial := range initialValues {
 		for i := range namesPerType {
 			if initial[0] == "l" && g.IntN(2) == 0 {
-				initial[1] = fmt.Sprintf("(list:fill %d %d)", 30+g.IntN(50), i)
+				initial[1] = fmt.Sprintf("(list:fill %d %d)", 30+g.IntN(130), i)
 			}
 			fmt.Fprintf(&b, "(mut %s%d %s) ", initial[0], i, initial[1])
 			shown += fmt.Sprintf(" %s%d", initial[0], i)

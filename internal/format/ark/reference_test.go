@@ -460,6 +460,16 @@ func (e *evaluator) builtin(b bytecode.Builtin, args list) datum {
 		l := as[list](args[0])
 		i := index(args[1], len(l))
 		return e.join(l[:i], l[i+1:])
+	case bytecode.ListSlice:
+		takes(4)
+		l, step := as[list](args[0]), as[float64](args[3])
+		from, to := index(args[1], len(l)+1), index(args[2], len(l)+1)
+		demand(from <= to && step >= 1)
+		var part list
+		for i := from; i < to; i += int(min(step, 1e9)) {
+			part = append(part, l[i])
+		}
+		return e.join(part)
 	case bytecode.ListSetAt:
 		takes(3)
 		l := as[list](args[0])

@@ -167,6 +167,8 @@ type Step struct {
 	Bound Certainty
 	// InPlace says that nothing uses the list that this step updates again.
 	InPlace bool
+	// PrependsInPlace says the same of the list that is Prepended.
+	PrependsInPlace bool
 	// NonEscaping says that the result of a TAIL is only read, before anything can change.
 	NonEscaping bool
 	// ShareResult says to mark the result as shared, if it is a list.

@@ -66,6 +66,9 @@ func (p *Program) assignOwners() {
 			if list := s.Updated(); list != nil && !s.InPlace {
 				list.Class().Notes.aliased = true
 			}
+			if list := s.Prepended(); list != nil && !s.PrependsInPlace {
+				list.Class().Notes.aliased = true
+			}
 		}
 	}
 	for _, f := range p.entered {
@@ -73,10 +76,15 @@ func (p *Program) assignOwners() {
 			if list := s.Updated(); list != nil && list.tracked() {
 				notes := &list.Class().Notes
 				notes.Exclusive = !notes.aliased && !notes.Nested
-				notes.Versioned = notes.Versioned || notes.aliased && s.isSetAt()
+				notes.Versioned = notes.Versioned || !s.onlyNarrows() && s.mayFindShared()
 			}
 		}
 	}
+}
+
+// mayFindShared reports whether the list of an update, or one that it lies within, may have several owners.
+func (s *Step) mayFindShared() bool {
+	return s.Updated().Class().Notes.aliased || s.Within != nil && s.Within.mayFindShared()
 }
 
 // summariseLists works out which variables that hold lists each function may read and write.
@@ -119,6 +127,9 @@ func (p *Program) kept(s *Step, yield func(*Value)) {
 		yield(s.Operands[0])
 	case s.Op != bytecode.Append && s.Updated() != nil:
 		yield(s.Updated())
+		if list := s.Prepended(); list != nil {
+			yield(list)
+		}
 	case s.binds() || s.Op == bytecode.Store || s.Op == bytecode.Ret || s.Op == bytecode.List || s.Op == bytecode.Append:
 		for _, v := range s.Operands {
 			yield(v)
@@ -247,6 +258,8 @@ func (o *owners) step(i int, s *Step) {
 		switch moves := o.moves(v, s.Fixups); {
 		case v == s.Updated():
 			s.InPlace = moves && v.tracked()
+		case v == s.Prepended():
+			s.PrependsInPlace = moves && v.tracked()
 		case !moves || o.Open && s.Op == bytecode.Let && s.Local.Exposed && v.tracked():
 			s.share(v) // in an open program a constant outlives a set that fails
 		}

@@ -177,6 +177,9 @@ func (p *Program) transfer(s *Step) {
 			for _, v := range s.Operands {
 				p.copyItems(v, result.Class().Items())
 			}
+			if list := s.Prepended(); list != nil {
+				p.derive(result, list)
+			}
 		}
 	case bytecode.GetField:
 		p.transferField(s, first)
@@ -287,11 +290,11 @@ func (p *Program) transferBuiltin(b bytecode.Builtin, args []*Value, result *Abs
 		if len(args) == 3 {
 			p.derive(result, args[0], args[2])
 		}
-	case bytecode.ListRemoveAt:
-		if len(args) == 2 {
+	case bytecode.ListRemoveAt, bytecode.ListSlice:
+		if len(args) > 0 {
 			p.derive(result, args[0])
 		}
-	case bytecode.ListReverse, bytecode.ListSlice, bytecode.ListSort:
+	case bytecode.ListReverse, bytecode.ListSort:
 		if len(args) > 0 {
 			p.copyItems(args[0], p.types.IncludeArrays(result, nil))
 		}

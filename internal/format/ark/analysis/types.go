@@ -21,8 +21,8 @@ type Ownership struct {
 	Updated bool
 	// Nested says that some may be changed in place while they are items of another.
 	Nested bool
-	// Versioned says that shared ones may be updated too, in a way that leaves
-	// the old version stale: it must be restored before its items are read.
+	// Versioned says that shared ones may be updated too, so that they form
+	// families: one may be asleep when its items are read.
 	Versioned bool
 	// Exclusive says that every one that is updated has a single owner, whatever its mark says.
 	Exclusive bool

@@ -11,10 +11,31 @@ func (s *Step) Updated() *Value {
 	switch b, isBuiltin := s.Builtin(); {
 	case s.Op == bytecode.Append || s.Op == bytecode.Concat || s.Op == bytecode.Tail && !s.NonEscaping:
 		return s.Operands[len(s.Operands)-1]
-	case isBuiltin && (b == bytecode.ListSetAt && s.Arg() == 3 || b == bytecode.ListRemoveAt && s.Arg() == 2):
+	case isBuiltin && (b == bytecode.ListSetAt && s.Arg() == 3 || b == bytecode.ListRemoveAt && s.Arg() == 2 || b == bytecode.ListSlice && s.Arg() == 4):
 		return s.Operands[0]
 	}
 	return nil
+}
+
+// Prepended returns the last list of a CONCAT, if that may be the long one, so that
+// the others had better be put in front of it. A literal is not, nor is what
+// (set all (concat all more)) adds.
+func (s *Step) Prepended() *Value {
+	if s.Op != bytecode.Concat || s.Arg() == 0 {
+		return nil
+	}
+	last, store := s.Operands[0], s.Result.Consumer
+	symbol, fromVariable := s.Updated().lender()
+	if last.producer != nil && last.producer.Op == bytecode.List ||
+		fromVariable && store != nil && store.Op == bytecode.Store && store.Arg() == symbol {
+		return nil
+	}
+	return last
+}
+
+// onlyNarrows reports whether an update is a tail or a slice.
+func (s *Step) onlyNarrows() bool {
+	return s.Op == bytecode.Tail || s.Op == bytecode.Call && s.Arg() == 4
 }
 
 func (s *Step) isSetAt() bool { return s.Op == bytecode.Call && s.Arg() == 3 && s.Updated() != nil }
@@ -65,10 +86,10 @@ func (s *Step) onlyReads() bool {
 	return s.NonEscaping && len(s.Fetch()) == 0
 }
 
-// findUpdates marks the alias classes that are updated. A tail alone is not worth it.
+// findUpdates marks the alias classes that are updated. To narrow them is not worth it.
 func (b *Block) findUpdates(f *Function) {
 	for i, s := range b.Steps {
-		if list := s.Updated(); list != nil && s.Op != bytecode.Tail {
+		if list := s.Updated(); list != nil && !s.onlyNarrows() {
 			list.Class().Notes.Updated = true
 		}
 		if inner := b.itemUpdateBefore(i); inner >= 0 {

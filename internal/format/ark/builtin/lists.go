@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
@@ -43,7 +44,7 @@ func listFind(c call) object.Value {
 }
 
 func listRemoveAt(c call) object.Value {
-	return c.list(0).RemoveAt(c.Machine, c.index(1, c.list(0).Len()), 0).Value()
+	return c.list(0).Without(c.Machine, c.index(1, c.list(0).Len()), 0).Value()
 }
 
 func listSetAt(c call) object.Value {
@@ -51,16 +52,28 @@ func listSetAt(c call) object.Value {
 	return c.list(0).SetAt(c.Machine, c.index(1, c.list(0).Len()), c.args[2], 0).Value()
 }
 
-func listSlice(c call) object.Value {
-	items, from, to := c.items(0), c.whole(1), c.whole(2)
-	if from < 0 || from > to || to > int64(len(items)) {
-		c.Trapf("list:slice: %s to %s is not a range within a length of %d", object.Brief(c.args[1]), object.Brief(c.args[2]), len(items))
+func listSlice(c call) object.Value { return c.slice(0, false) }
+
+// Slice is list:slice, for a list with the given traits. The result may use the list's buffer.
+func Slice(m *vm.Machine, args []object.Value, t object.Traits) object.Value {
+	c := call{m, bytecode.ListSlice, args}
+	c.check(functions[bytecode.ListSlice].params)
+	return c.slice(t, true)
+}
+
+func (c call) slice(t object.Traits, mayOverlap bool) object.Value {
+	list, from, to := c.list(0), c.whole(1), c.whole(2)
+	if from < 0 || from > to || to > int64(list.Len()) {
+		c.Trapf("list:slice: %s to %s is not a range within a length of %d", object.Brief(c.args[1]), object.Brief(c.args[2]), list.Len())
 	}
 	if !(c.number(3) >= 1) {
 		c.Trapf("list:slice needs a step of at least 1, but is given %s", object.Brief(c.args[3]))
 	}
 	step := int(min(c.number(3), dynamic.MaxItems))
-	return c.gather(items, (int(to-from)+step-1)/step, int(from), step)
+	if step == 1 && mayOverlap {
+		return list.Slice(c.Machine, int(from), int(to), t).Value()
+	}
+	return c.gather(c.items(0), (int(to-from)+step-1)/step, int(from), step)
 }
 
 func listFill(c call) object.Value { return Fill(c.Machine, c.number(0), c.args[1], 0).Value() }

@@ -22,6 +22,8 @@ func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin, args []op
 		return f.setAt(s, args[0], args[1], args[2])
 	case b == bytecode.ListRemoveAt && n == 2:
 		return f.removeAt(s, args[0], args[1])
+	case b == bytecode.ListSlice && n == 4:
+		return f.slice(s, args)
 	case b == bytecode.ListFill && n == 2:
 		count, class := f.require(args[0], dynamic.TagNumber, b.String()), s.Result.Class()
 		return f.Box(object.TagList, f.CallHost(fillHost, count, args[1].v, f.I32(int32(traits(class)))))

@@ -10,7 +10,6 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -26,7 +25,7 @@ var (
 	}}
 )
 
-// updater returns a host that may change a list, or make its old version stale.
+// updater returns a host that may change a list, or put others of its family to sleep.
 func updater(name string, call vm.HostFunc, params ...ir.Type) *ir.Host {
 	h := tagged.NewHost(name, ir.I64, call, params...)
 	h.Writes = listLength.Set() | listStart.Set() | listItems.Set() | listCapacity.Set()
@@ -81,12 +80,15 @@ var (
 		return tagged.Flag((order < 0 || order == 0 && object.Equal(m, a, b)) == (code == bytecode.Le.Code))
 	}, ir.I32, ir.Tagged, ir.Tagged)
 
-	// restoreHost need not say what it writes: code that still takes the list
-	// for stale only comes here again.
-	restoreHost = tagged.NewHost("restore", ir.I64, func(m *vm.Machine, args []uint64) uint64 {
+	// These two need not say what they write: code that still takes the list to be
+	// asleep only comes here again.
+	originHost = tagged.NewHost("origin", ir.I64, func(m *vm.Machine, args []uint64) uint64 {
 		object.List(args[0]).Items(m)
-		return *heap.Word(args[0] + dynamic.ArrayStartField)
+		return object.List(args[0]).Origin()
 	}, ir.I64)
+	itemHost = tagged.NewHost("item", ir.Tagged, func(m *vm.Machine, args []uint64) uint64 {
+		return uint64(object.List(args[0]).At(m, int(args[1])))
+	}, ir.I64, ir.I64)
 
 	fillHost = &ir.Host{Name: "fill", Params: []ir.Type{ir.F64, ir.Tagged, ir.I32}, Result: ir.I64, Writes: listCapacity.Set(),
 		Call: func(m *vm.Machine, args []uint64) uint64 {
@@ -100,6 +102,10 @@ var (
 	removeAtHost = updater("removeAt", func(m *vm.Machine, args []uint64) uint64 {
 		return uint64(object.List(args[0]).RemoveAt(m, int(args[1]), object.Traits(args[2])))
 	}, ir.I64, ir.I64, ir.I32)
+
+	sliceHost = updater("slice", func(m *vm.Machine, args []uint64) uint64 {
+		return builtin.Slice(m, dynamic.Arguments(args[:4]), object.Traits(args[4])).Address()
+	}, ir.Tagged, ir.Tagged, ir.Tagged, ir.Tagged, ir.I32)
 
 	appendHost = updater("append", func(m *vm.Machine, args []uint64) uint64 {
 		return uint64(object.List(args[0]).Append(m, object.Value(args[1]), object.Traits(args[2])))

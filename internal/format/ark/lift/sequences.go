@@ -1,6 +1,8 @@
 package lift
 
 import (
+	"cmp"
+
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/builtin"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
@@ -35,19 +37,29 @@ func (e emitter) requireList(x operand, who string) list {
 	return e.list(e.require(x, object.TagList, who), x.Class())
 }
 
-// start returns the address of a list's first item, for reading.
-func (e emitter) start(l list) *ir.Value {
+// unlessAsleep emits one arm, given the address of item 0, for a list that is
+// awake, and another for one that is asleep in its family.
+func (e emitter) unlessAsleep(l list, awake func(start *ir.Value) *ir.Value, asleep func() *ir.Value) *ir.Value {
 	start := l.Start()
 	if !l.Notes.Versioned {
-		return start
+		return awake(start)
 	}
-	return e.Guarded(tagged.When(e.CompareConst(ir.Ge, start, 0), func() *ir.Value { return start }),
-		func() *ir.Value { return e.CallHost(restoreHost, l.Header) })
+	return e.Guarded(tagged.When(e.CompareConst(ir.Ge, start, 0), func() *ir.Value { return awake(start) }), asleep)
+}
+
+// start returns the address of a list's first item, for reading.
+func (e emitter) start(l list) *ir.Value {
+	return e.unlessAsleep(l, func(start *ir.Value) *ir.Value { return start }, func() *ir.Value { return e.CallHost(originHost, l.Header) })
 }
 
 // item returns an item of a list. The index must be in range; nil stands for 0.
 func (e emitter) item(l list, index *ir.Value) *ir.Value {
-	return e.load(l.ItemFrom(e.start(l), index), l.Items())
+	if known := e.known(l.Items()); known != nil {
+		return known
+	}
+	return e.unlessAsleep(l, func(start *ir.Value) *ir.Value { return e.load(l.ItemFrom(start, index), l.Items()) }, func() *ir.Value {
+		return e.refine(e.CallHost(itemHost, l.Header, cmp.Or(index, e.I64(0))), l.Items())
+	})
 }
 
 // onSequence emits one arm for a list and another for a string.

@@ -57,7 +57,7 @@ func (e emitter) newList(class *analysis.Class, items []operand) *ir.Value {
 	} else if n <= object.Small {
 		return e.NewArray(n, memory, item).Value()
 	}
-	start := e.Alloc(e.I64(8*int64(n)), heap.Scanned)
+	start := e.BinaryConst(ir.Add, e.Alloc(e.I64(8*int64(1+n)), heap.Scanned), 8) // after a word that is not Vacant
 	for i := range n {
 		e.Store(ir.Field(start, 8*int64(i), memory.Items), item(i))
 	}
@@ -111,7 +111,25 @@ func (f *pageLifter) removeAt(s *analysis.Step, x, position operand) *ir.Value {
 	who := bytecode.ListRemoveAt.String()
 	l, index := f.requireList(x, who), f.index(position, who)
 	f.checkIndex(who, index, l.Len())
-	return f.Box(object.TagList, f.CallHost(removeAtHost, l.Header, index, f.withTraits(l, f.isLastUse(s))))
+	last, length := f.isLastUse(s), l.Len()
+	shorter := f.BinaryConst(ir.Sub, length, 1)
+	return f.Box(object.TagList, f.FirstOf(func(need tagged.Guard) *ir.Value {
+		if f.mayChange(need, l, last) && need(f.Compare(ir.Eq, index, f.Unary(ir.ZeroExt, shorter))) {
+			f.Store(l.Item(index), f.Constant(dynamic.Number(0)))
+			l.SetLen(shorter)
+		}
+		return l.Header
+	}, func(need tagged.Guard) *ir.Value {
+		if f.mayChange(need, l, last) && need(f.CompareConst(ir.Eq, index, 0)) {
+			l.DropFirst(length)
+		}
+		return l.Header
+	}, f.SlowPath(func() *ir.Value { return f.CallHost(removeAtHost, l.Header, index, f.withTraits(l, last)) })))
+}
+
+func (f *pageLifter) slice(s *analysis.Step, args []operand) *ir.Value {
+	traits := f.BinaryConst(ir.Or, f.isLastUse(s), int64(traits(args[0].Class())))
+	return f.Box(object.TagList, f.CallHost(sliceHost, append(valuesOf(args), traits)...))
 }
 
 // lengthen lifts APPEND and CONCAT, which add their last operand first.
@@ -127,17 +145,32 @@ func (f *pageLifter) lengthen(s *analysis.Step, x operand, added []operand) *ir.
 	if len(added) == 0 {
 		f.share(x)
 	}
-	for _, more := range slices.Backward(added) {
+	for i, more := range slices.Backward(added) {
 		if s.Op == bytecode.Append {
 			l.Header = f.appendItem(l, more.v, last)
 		} else {
-			l.Header = f.CallHost(concatHost, l.Header, f.Payload(object.TagList, more.v), f.withTraits(l, last))
+			traits := f.withTraits(l, last)
+			if i == 0 {
+				traits = f.BinaryConst(ir.Or, traits, int64(prependingTraits(s)))
+			}
+			l.Header = f.CallHost(concatHost, l.Header, f.Payload(object.TagList, more.v), traits)
 		}
 		if l.Notes.Updated {
 			last = f.I32(1)
 		}
 	}
 	return l.Value()
+}
+
+// prependingTraits says what a CONCAT may do with its last list.
+func prependingTraits(s *analysis.Step) object.Traits {
+	switch {
+	case s.Prepended() == nil:
+		return 0
+	case s.PrependsInPlace:
+		return object.Alike | object.SecondLast
+	}
+	return object.Alike
 }
 
 func (e emitter) appendItem(l list, item, last *ir.Value) *ir.Value {
@@ -154,29 +187,39 @@ func (f *pageLifter) tail(s *analysis.Step, x operand) *ir.Value {
 	return f.onSequence(x, "tail", func(l list) *ir.Value {
 		length := l.Len()
 		return f.Box(object.TagList, f.Choose(f.CompareConst(ir.Gt, length, 1), func() *ir.Value {
-			if !s.InPlace {
-				return f.sliceOff(l, length, changes(l.Class) && !s.NonEscaping)
+			if s.NonEscaping || !changes(l.Class) {
+				return f.overlapRest(l, f.start(l), length)
 			}
 			return f.Guarded(func(need tagged.Guard) *ir.Value {
-				f.mayChange(need, l, f.isLastUse(s))
-				l.DropFirst(length)
+				if f.mayChange(need, l, f.isLastUse(s)) {
+					l.DropFirst(length)
+				}
 				return l.Header
-			}, func() *ir.Value { return f.sliceOff(l, length, true) })
+			}, func() *ir.Value { return f.sharedTail(l, length) })
 		}, func() *ir.Value { return f.Data(f.t.emptyList) }))
 	}, func(text tagged.String) *ir.Value {
 		return f.Box(dynamic.TagString, f.CallHost(stringTailHost, text.Header))
 	})
 }
 
-// sliceOff is the tail of a list of two items or more, as a new list that
-// overlaps it. If either may yet be updated, it marks l and takes over its room.
-func (e emitter) sliceOff(l list, length *ir.Value, mayBeUpdated bool) *ir.Value {
-	start, capacity := e.BinaryConst(ir.Add, e.start(l), 8), e.I32(sharing)
-	if mayBeUpdated {
-		capacity = e.BinaryConst(ir.Or, e.BinaryConst(ir.Sub, l.Capacity(), 1), sharing)
-		l.SetCapacity(e.BinaryConst(ir.Or, length, sharing))
+// sharedTail is the tail of a list of two items or more, where either may yet be updated.
+func (e emitter) sharedTail(l list, length *ir.Value) *ir.Value {
+	return e.Guarded(func(need tagged.Guard) *ir.Value {
+		if l.Notes.Versioned {
+			need(e.CompareConst(ir.Ne, l.Capacity(), -object.InFamily))
+		}
+		l.SetCapacity(e.BinaryConst(ir.Or, l.Capacity(), sharing))
+		return e.overlapRest(l, l.Start(), length)
+	}, func() *ir.Value { return e.CallHost(removeAtHost, l.Header, e.I64(0), e.withTraits(l, e.I32(0))) })
+}
+
+// overlapRest returns a list that reads all but the first of l's items where they are.
+func (e emitter) overlapRest(l list, start, length *ir.Value) *ir.Value {
+	words := 0
+	if l.Notes.Versioned {
+		words = (object.LargeHeaderSize - dynamic.ArrayHeader) / 8
 	}
-	rest := e.AllocArray(0, memoryOf(l.Class))
-	rest.Init(start, e.BinaryConst(ir.Sub, length, 1), capacity)
+	rest, shorter := e.AllocArray(words, memoryOf(l.Class)), e.BinaryConst(ir.Sub, length, 1)
+	rest.Init(e.BinaryConst(ir.Add, start, 8), shorter, e.BinaryConst(ir.Or, shorter, sharing))
 	return rest.Header
 }

@@ -8,15 +8,14 @@ import (
 
 // A List is a dynamic.Array with the rules of a value. The items of a small list
 // follow its header; those of a larger one lie in a buffer, and its header has a
-// third word, used in versions.go. If the list is stale, its start is negative.
+// third word, used in versions.go.
 //
 // A list may change in place only if it is not Shared and the code that changes
-// it has no further use for it. Lists that are Sliced may overlap in one buffer.
-// The room after the end of a buffer's items belongs to one list at most: the
-// one whose capacity is above its length.
+// it has no further use for it. Lists may overlap in one buffer in two ways. Those
+// that are Sliced only ever read it. Those of a family take turns to write to it.
 type List dynamic.Array
 
-// LargeHeaderSize is for a list that is not sliced and has more than Small items.
+// LargeHeaderSize is for a list of more than Small items that may join a family.
 const LargeHeaderSize = dynamic.ArrayHeader + 8
 
 // The flags in the capacity. Shared is the sign bit, so that one signed
@@ -52,10 +51,10 @@ func (l List) has(flag uint32) bool { return *l.capacity()&flag != 0 }
 
 // Items returns the items. Only the maker of a new list may change them.
 func (l List) Items(m *vm.Machine) []Value {
-	if l.isStale() {
-		l.Restore(m)
+	if l.isAsleep() && !l.version().isCurrent() {
+		l.leaveFamily(m)
 	}
-	return dynamic.Array(l).Items()
+	return dynamic.Values(l.Origin(), l.Len())
 }
 
 // Share marks v, if it is a list, as having more than one owner.
@@ -77,8 +76,12 @@ const (
 	// Settled says that no item is changed in place while it is one, so that it
 	// need not be marked when it is copied.
 	Settled
-	// Versioned says that all who read these lists can deal with a stale one.
+	// Versioned says that all who read these lists can deal with one of a family.
 	Versioned
+	// Alike says that the second list of a Concat has these traits too, so that the result may use its buffer.
+	Alike
+	// SecondLast is Last for that second list.
+	SecondLast
 )
 
 func (t Traits) bufferKind() heap.Kind {
@@ -101,18 +104,30 @@ func newList(m *vm.Machine, length, capacity int, t Traits) List {
 	return l
 }
 
+// newBuffer returns the first place of a buffer. The word before that is not Vacant.
 func newBuffer(m *vm.Machine, capacity int, t Traits) uint64 {
 	dynamic.CheckCount(m, capacity)
-	return m.Alloc(8*int64(capacity), t.bufferKind())
+	return m.Alloc(8*int64(1+capacity), t.bufferKind()) + 8
 }
 
 // CopyItems copies items that stay in their old list too.
 func CopyItems(m *vm.Machine, to, from []Value, t Traits) {
 	vm.Copy(m, to, from)
+	shareAll(m, from, t)
+}
+
+// shareItems returns the items, which are about to be put in another list too.
+func (l List) shareItems(m *vm.Machine, t Traits) []Value {
+	items := l.Items(m)
+	shareAll(m, items, t)
+	return items
+}
+
+func shareAll(m *vm.Machine, items []Value, t Traits) {
 	if t&Settled != 0 {
 		return
 	}
-	for i, item := range from {
+	for i, item := range items {
 		Share(item)
 		if i%pollEvery == pollEvery-1 {
 			m.Poll()
@@ -125,88 +140,12 @@ func (l List) Copy(m *vm.Machine, t Traits) List { return l.copyInto(m, l.Len(),
 
 func (l List) copyInto(m *vm.Machine, capacity int, t Traits) List {
 	c := newList(m, l.Len(), capacity, t)
-	CopyItems(m, c.Items(m), l.Items(m), t)
+	l.copyPart(m, c.Items(m), 0, t)
 	return c
 }
 
-func (l List) mayChange(t Traits) bool { return t&Last != 0 && !l.has(Shared) }
-
-// SetAt returns l with another item at an index that is in range.
-func (l List) SetAt(m *vm.Machine, index int, item Value, t Traits) List {
-	switch {
-	case l.mayChange(t):
-	case l.mayGoStale(t):
-		l = l.supersede(m, index)
-	default:
-		l = l.Copy(m, t)
-	}
-	vm.Store(m, &l.Items(m)[index], item)
-	return l
-}
-
-// Append returns l with one more item.
-func (l List) Append(m *vm.Machine, item Value, t Traits) List {
-	l = l.lengthen(m, 1, t)
-	vm.Store(m, &l.Items(m)[l.Len()-1], item)
-	return l
-}
-
-// Concat returns l with the items of another list after its own.
-func (l List) Concat(m *vm.Machine, other List, t Traits) List {
-	more, length := other.Items(m), l.Len()
-	m.Keep(*other.start()) // if it is l, it may be about to go stale
-	l = l.lengthen(m, len(more), t)
-	CopyItems(m, l.Items(m)[length:], more, t)
-	return l
-}
-
-// lengthen returns l with n more items, which the caller must set.
-func (l List) lengthen(m *vm.Machine, n int, t Traits) List {
-	length := l.Len() + n
-	switch {
-	case l.mayChange(t):
-		l.reserve(m, n, t)
-	case l.Len() == 0 && n > 1:
-		l = newList(m, 0, n, t)
-	case l.Len() <= Small || l.isStale() || l.room() < n:
-		l = l.copyInto(m, max(length, dynamic.Grown(l.Len())), t)
-	case l.mayGoStale(t):
-		l = l.supersede(m, noIndex)
-	default:
-		l = l.overlap(m)
-	}
-	*l.length() = uint32(length)
-	return l
-}
-
-// reserve makes room for n more items, if need be in a larger buffer. If l's
-// items followed its header, the first then becomes the header's third word.
-func (l List) reserve(m *vm.Machine, n int, t Traits) {
-	if l.room() < n {
-		dynamic.Array(l).Reserve(m, l.Len()+n, t.bufferKind())
-		*l.versions() = 0
-	}
-}
-
-// overlap returns a list that has the same items in the same place, and takes over l's room.
-func (l List) overlap(m *vm.Machine) List {
-	other := List(m.Alloc(dynamic.ArrayHeader, heap.Scanned))
-	*other.start(), *other.length(), *other.capacity() = *l.start(), *l.length(), *l.capacity()|Shared|Sliced
-	*l.capacity() = *l.length() | Shared | Sliced
-	return other
-}
-
-// RemoveAt returns l without the item at an index that is in range.
-func (l List) RemoveAt(m *vm.Machine, index int, t Traits) List {
-	items := l.Items(m)
-	if l.mayChange(t) {
-		vm.Copy(m, items[index:], items[index+1:])
-		items[len(items)-1] = 0
-		*l.length()--
-		return l
-	}
-	shorter := NewList(m, len(items)-1, t)
-	CopyItems(m, shorter.Items(m), items[:index], t)
-	CopyItems(m, shorter.Items(m)[index:], items[index+1:], t)
-	return shorter
+// copyPart fills part of another list with the items of l from an index on.
+func (l List) copyPart(m *vm.Machine, to []Value, from int, t Traits) {
+	l.read(m, to, from)
+	shareAll(m, to, t)
 }

@@ -132,7 +132,8 @@ func appendBrief(text []byte, v Value) []byte {
 			if len(text) >= briefLength {
 				return append(text, "...]"...)
 			}
-			text = appendBrief(text, AsList(v).peek(i))
+			item, _ := AsList(v).search(i)
+			text = appendBrief(text, item)
 		}
 		return append(text, ']')
 	}

@@ -1,97 +1,287 @@
 package object
 
 import (
-	"math"
-
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// A list that is marked as shared is often never used again: the other owner
-// was an element, a capture or a caller's variable that is about to go. To copy
-// it at each update would make a loop quadratic. So the new version takes over
-// the buffer, and the old one goes stale: it keeps only a record of how it
-// differs from the new. If it is read after all, it is restored to a copy.
+// To copy a shared list at each update would make a loop quadratic. So the lists
+// that are made from each other form a family, whose buffer is a persistent array
+// in the manner of Baker. The buffer holds the current version. Every other version
+// is a record of the one place in which it differs from a neighbour, and those
+// records lead to the current one. A list is a window on a version, so a slice needs
+// no new version, and nor does an item in a place that no window has yet covered.
 //
-// Each version counts those before it. Once there have been enough to pay for a
-// copy, one is made. That bounds the records that an old version keeps alive,
-// and gives a list that is not shared.
-
-// itemsPerVersion is how many items of a later copy each version pays for.
-const itemsPerVersion = 16
-
-// A change is the address of a record, in three words, of how a stale list differs from the next.
-type change uint64
+// Only the newest list of a family is awake: compiled code reads it as it does any
+// other. The rest are asleep, which makes their start negative, and are read by
+// following the records. To update one, the family is rerooted at its version. A
+// read never does that, so it changes nothing that compiled code may have loaded.
+//
+// All this work is charged to the family. When it has come to about the cost of a
+// copy, the list at hand is copied. So no pattern of use is much worse than copying,
+// an old version keeps few records alive, and a list that was shared only once is
+// soon changed in place again.
 
 const (
-	changeSize = 24
-	noIndex    = math.MaxInt32 // the next version is only longer
+	// InFamily is the capacity of a list that is in a family, or has been.
+	InFamily = Shared
+	// fewestInFamily is the length below which a copy is as quick as a new version.
+	fewestInFamily = 96
+	// spareShare says how much room a moved list gets at an end: this share of its length.
+	spareShare = 4
 )
 
-func (c change) next() List  { return List(*heap.Word(uint64(c))) }
-func (c change) index() int  { return int(*heap.Word(uint64(c) + 8)) }
-func (c change) item() Value { return Value(*heap.Word(uint64(c) + 16)) }
+// What a family is charged, in items that could have been copied.
+const (
+	turnCost   = 12 // a call from compiled code
+	recordCost = 2  // following or making one record
+)
 
-func (l List) isStale() bool { return int64(*l.start()) < 0 }
+// A family is the address of what the lists that share a buffer have in common.
+type family uint64
 
-// change returns the record of a stale list. Its address is tagged, which makes
-// it negative and still lets the collector follow it.
-func (l List) change() change { return change(*l.start() & heap.AddressMask) }
+const familySize = 48
 
-func (l List) versions() *uint64 { return heap.Word(uint64(l) + dynamic.ArrayHeader) }
+func (f family) newest() *uint64 { return heap.Word(uint64(f)) }
 
-func (l List) mayGoStale(t Traits) bool {
-	return t&Versioned != 0 && l.Len() > Small && !l.has(Sliced) && !l.isStale() && *l.versions() < uint64(l.Len()/itemsPerVersion)
-}
+// Some window has covered each place from low up to high. The buffer goes on up to end.
+func (f family) low() *uint64  { return heap.Word(uint64(f) + 8) }
+func (f family) high() *uint64 { return heap.Word(uint64(f) + 16) }
+func (f family) end() *uint64  { return heap.Word(uint64(f) + 24) }
 
-// supersede returns a new version of l, whose item at an index is about to change.
-func (l List) supersede(m *vm.Machine, index int) List {
-	next, record := List(m.Alloc(LargeHeaderSize, heap.Scanned)), m.Alloc(changeSize, heap.Scanned)
-	*l.capacity() |= Shared
-	vm.Store(m, next.start(), *l.start())
-	*next.length(), *next.capacity(), *next.versions() = *l.length(), *l.capacity(), *l.versions()+1
-	*heap.Word(record), *heap.Word(record + 8) = uint64(next), uint64(index)
-	if index != noIndex {
-		*heap.Word(record + 16) = uint64(l.Items(m)[index])
+func (f family) spent() *uint64  { return heap.Word(uint64(f) + 32) }
+func (f family) copies() *uint32 { return heap.Uint32(uint64(f) + 40) }
+
+// afford charges for work on a list of some length. If it reports false, the caller
+// must copy that list instead, and the account starts again.
+func (f family) afford(cost, length int) bool {
+	*f.spent() += uint64(cost)
+	if *f.spent() <= uint64(length+length/2) {
+		return true
 	}
-	vm.Store(m, l.start(), uint64(dynamic.Box(TagList, record)))
-	*l.capacity() = *l.length() | Shared
-	return next
+	// It starts at an irregular amount. Otherwise a loop could fall into step with the
+	// copies, so that they were always of lists that it discards.
+	const goldenRatio = 0x9E3779B9
+	*f.copies()++
+	*f.spent() = uint64(*f.copies()*goldenRatio) * uint64(length/2) >> 32
+	return false
 }
 
-// Restore gives a stale list a buffer of its own again.
-func (l List) Restore(m *vm.Machine) {
-	defer m.Drop(m.Scope()) // l holds the buffer
-	buffer := newBuffer(m, l.Len(), 0)
-	items, current := dynamic.Values(buffer, l.Len()), l
-	// The oldest record of an index is the one that counts. Unbound is never an item.
-	dynamic.Fill(m, items, Unbound)
-	for ; current.isStale(); current = current.change().next() {
-		if c := current.change(); c.index() < len(items) && items[c.index()] == Unbound {
-			items[c.index()] = c.item()
-		}
+// A version is the address of a record. Unless it is current, it has the same
+// items as the next version, but for one place.
+type version uint64
+
+const versionSize = 32
+
+func (v version) family() family  { return family(*heap.Word(uint64(v))) }
+func (v version) next() version   { return version(*heap.Word(uint64(v) + 8)) }
+func (v version) place() uint64   { return *heap.Word(uint64(v) + 16) }
+func (v version) item() Value     { return Value(*heap.Word(uint64(v) + 24)) }
+func (v version) isCurrent() bool { return v.next() == 0 }
+
+func (v version) link(m *vm.Machine, next version) {
+	vm.Store(m, heap.Word(uint64(v)+8), uint64(next))
+}
+
+func newVersion(m *vm.Machine, f family) version {
+	v := m.Alloc(versionSize, heap.Scanned)
+	*heap.Word(v) = uint64(f)
+	return version(v)
+}
+
+// handOver puts an item in the buffer. That makes another version current in place of v.
+func (v version) handOver(m *vm.Machine, to version, place uint64, item Value) {
+	v.link(m, to)
+	*heap.Word(uint64(v) + 16) = place // the family keeps the buffer alive
+	vm.Store(m, heap.Word(uint64(v)+24), *heap.Word(place))
+	vm.Store(m, heap.Word(place), uint64(item))
+	clear(heap.Words(uint64(to)+8, 3))
+}
+
+// distance returns how many records lie between v and the current version.
+func (v version) distance(m *vm.Machine) (records int) {
+	for ; !v.isCurrent(); v = v.next() {
+		records++
 		m.Poll()
 	}
-	for i, item := range current.Items(m)[:len(items)] {
-		if items[i] == Unbound {
-			items[i] = item
+	return records
+}
+
+// reroot makes v current. It turns the links round on the way out, and undoes the
+// changes on the way back. It must not be interrupted.
+func (v version) reroot(m *vm.Machine) {
+	var back version
+	for !v.isCurrent() {
+		next := v.next()
+		v.link(m, back)
+		back, v = v, next
+	}
+	for back != 0 {
+		further := back.next()
+		v.handOver(m, back, back.place(), back.item())
+		v, back = back, further
+	}
+}
+
+func (l List) versionField() *uint64 { return heap.Word(uint64(l) + dynamic.ArrayHeader) }
+func (l List) version() version      { return version(*l.versionField()) }
+
+func (l List) inFamily() bool { return *l.capacity() == InFamily && l.Len() > 0 && l.version() != 0 }
+
+func (l List) isRelated(other List) bool {
+	return l == other || l.inFamily() && other.inFamily() && l.version().family() == other.version().family()
+}
+
+func (l List) isAsleep() bool { return int64(*l.start()) < 0 }
+
+// sleep tags the start, which makes it negative and still lets the collector follow it.
+func (l List) sleep() { *l.start() = uint64(dynamic.Box(TagList, l.Origin())) }
+
+// Origin returns the address of item 0. It holds that item after a call of Items.
+func (l List) Origin() uint64 { return *l.start() & heap.AddressMask }
+
+func (l List) suitsFamily(t Traits) bool { return t&Versioned != 0 && l.Len() >= fewestInFamily }
+
+// foundFamily makes l, which has its buffer to itself, the first list of a family.
+func (l List) foundFamily(m *vm.Machine) {
+	f, start := family(m.Alloc(familySize, heap.Scanned)), l.Origin()
+	*f.newest(), *f.low() = uint64(l), start
+	*f.high(), *f.end() = start+8*uint64(l.Len()), start+8*uint64(l.Len()+max(l.room(), 0))
+	vm.Store(m, l.versionField(), uint64(newVersion(m, f)))
+	*l.capacity() = InFamily
+}
+
+// move gives l, which is shared, a buffer of its own, with room before and after its items.
+func (l List) move(m *vm.Machine, before, after int, t Traits) {
+	defer m.Drop(m.Scope()) // l holds the buffer
+	buffer := newBuffer(m, before+l.Len()+after, t)
+	start := buffer + 8*uint64(before)
+	dynamic.Fill(m, dynamic.Values(buffer, before), dynamic.Vacant)
+	l.read(m, dynamic.Values(start, l.Len()), 0)
+	if l.inFamily() && *l.version().family().newest() == uint64(l) {
+		*l.version().family().newest() = 0
+	}
+	vm.Store(m, l.start(), start)
+	*l.versionField() = 0
+}
+
+// leaveFamily keeps the capacity as it is, since compiled code may have loaded that.
+func (l List) leaveFamily(m *vm.Machine) { l.move(m, 0, 0, 0) }
+
+// takeTurn readies l for derive to change an item, or to add some before or after
+// the others. It reports false if l had better be copied.
+func (l List) takeTurn(m *vm.Machine, before, after int, t Traits) bool {
+	length, cost := l.Len(), turnCost+recordCost*(before+after)
+	if !l.suitsFamily(t) || cost > length/2 {
+		return false
+	}
+	dynamic.CheckCount(m, before+length+after)
+	if l.inFamily() {
+		f := l.version().family()
+		if !f.afford(cost, length) {
+			return false
 		}
-		if i%pollEvery == 0 {
+		// If the lists that are in use lie far apart, they part company.
+		if distance := l.version().distance(m); distance > 0 && !f.afford(recordCost*distance, length) {
+			l.leaveFamily(m)
+		}
+	}
+	if l.has(Sliced) || !l.hasRoom(before, after) {
+		spare := length / spareShare
+		l.move(m, before+spare, after+spare, t)
+		*l.capacity() = uint32(length+after+spare) | Shared
+	}
+	if !l.inFamily() {
+		l.foundFamily(m)
+	}
+	return true
+}
+
+// hasRoom reports whether l's buffer has so many places before and after its items.
+func (l List) hasRoom(before, after int) bool {
+	start := l.Origin()
+	if !l.inFamily() {
+		return after <= max(l.room(), 0) && dynamic.VacantBefore(start, before)
+	}
+	f := l.version().family()
+	covered := int(start-*f.low()) / 8
+	return start+8*uint64(l.Len()+after) <= *f.end() && dynamic.VacantBefore(*f.low(), max(before-covered, 0))
+}
+
+// derive returns a new list of l's family. It starts at an index of l, which may
+// be negative, and has some other items from one of its own indexes on.
+func (l List) derive(m *vm.Machine, from, length, at int, items ...Value) List {
+	v, start := l.version(), l.Origin()+8*uint64(from)
+	f := v.family()
+	if newest := List(*f.newest()); newest != 0 {
+		newest.sleep()
+	}
+	if len(items) > 0 {
+		v.reroot(m)
+	}
+	for i, item := range items {
+		if place := start + 8*uint64(at+i); place < *f.low() || place >= *f.high() {
+			vm.Store(m, heap.Word(place), uint64(item))
+		} else {
+			next := newVersion(m, f)
+			v.handOver(m, next, place, item)
+			v = next
+		}
+	}
+	*f.low(), *f.high() = min(*f.low(), start), max(*f.high(), start+8*uint64(length))
+	derived := List(m.Alloc(LargeHeaderSize, heap.Scanned))
+	*derived.start(), *derived.length(), *derived.capacity(), *derived.versionField() = start, uint32(length), InFamily, uint64(v)
+	if !v.isCurrent() {
+		derived.sleep()
+	}
+	vm.Store(m, f.newest(), uint64(derived))
+	return derived
+}
+
+// read copies items of l from an index on, whether or not it is asleep.
+func (l List) read(m *vm.Machine, to []Value, from int) {
+	first := l.Origin() + 8*uint64(from)
+	inBuffer := dynamic.Values(first, len(to))
+	vm.Copy(m, to, inBuffer)
+	if !l.isAsleep() {
+		return
+	}
+	// Of several records of a place the nearest counts. So each place is first set
+	// to what is never an item, to show that it has yet to be filled.
+	for _, filling := range [...]bool{false, true} {
+		for v := l.version(); !v.isCurrent(); v = v.next() {
+			switch i := (v.place() - first) / 8; {
+			case i >= uint64(len(to)):
+			case !filling:
+				to[i] = Unbound
+			case to[i] == Unbound:
+				to[i] = v.item()
+			}
 			m.Poll()
 		}
 	}
-	// Its old versions are evidently in use, so its next update will be a copy.
-	vm.Store(m, l.start(), buffer)
-	*l.versions() = math.MaxUint32
 }
 
-// peek returns an item without restoring the list, and so without allocating.
-func (l List) peek(index int) Value {
-	for ; l.isStale(); l = l.change().next() {
-		if l.change().index() == index {
-			return l.change().item()
+// At returns the item at an index that is in range. It is for compiled code that has found l asleep.
+func (l List) At(m *vm.Machine, index int) Value {
+	item, records := l.search(index)
+	if l.isAsleep() && !l.version().family().afford(turnCost+recordCost*records, l.Len()) {
+		l.leaveFamily(m)
+	}
+	return item
+}
+
+// search returns an item, and how many records it looked at. It allocates nothing.
+func (l List) search(index int) (item Value, records int) {
+	place := l.Origin() + 8*uint64(index)
+	if l.isAsleep() {
+		for v := l.version(); !v.isCurrent(); v = v.next() {
+			records++
+			if v.place() == place {
+				return v.item(), records
+			}
 		}
 	}
-	return dynamic.Values(*l.start(), l.Len())[index]
+	return Value(*heap.Word(place)), records
 }
