@@ -230,7 +230,7 @@ func (b *Builder) GetGlobal(g *Global) *Value { return b.emit(GetGlobal, g.Type,
 func (b *Builder) SetGlobal(g *Global, value *Value) { b.emit(SetGlobal, Void, int64(g.Index), value) }
 
 // Alloc returns a zeroed object of an I64 size. It stays in compiled code if
-// the size is a small constant. A size that cannot be had reaches the memory limit.
+// the size is small. A size that cannot be had reaches the memory limit.
 func (b *Builder) Alloc(size *Value, kind heap.Kind) *Value {
 	return b.emit(Alloc, I64, int64(kind), size)
 }

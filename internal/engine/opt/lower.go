@@ -136,21 +136,55 @@ func exactInverse(y *ir.Value) (inverse float64, exact bool) {
 	return 1 / y.Float(), math.Abs(fraction) == 0.5 && exponent > -1000 && exponent < 1000
 }
 
-// lowerAllocs makes small objects of a known size without leaving compiled code.
+// lowerAllocs makes small objects without leaving compiled code.
 func lowerAllocs(o *optimiser, f *ir.Func) {
 	repeats, cyclic := o.funcs[f.Index].repeats, cyclicBlocks(f)
 	expand(f, func(v *ir.Value) bool {
-		return isSmallAlloc(v) && (repeats || cyclic[v.Block.ID])
+		mayBeSmall := isSmallAlloc(v) || v.Op == ir.Alloc && v.Args[0].Op != ir.Const
+		return mayBeSmall && (repeats || cyclic[v.Block.ID])
 	}, func(b *ir.Builder, v *ir.Value) *ir.Value {
-		class := heap.ClassOf(v.Args[0].Aux, heap.Kind(v.Aux))
-		cursor := b.Data(vm.CursorsOffset + 16*int64(class))
-		next := b.Load(ir.I64, ir.Field(cursor, 0, ir.Internal))
-		return b.Choose(b.Compare(ir.LtU, next, b.Load(ir.I64, ir.Field(cursor, 8, ir.Internal))), func() *ir.Value {
-			b.Store(ir.Field(cursor, 0, ir.Internal), b.BinaryConst(ir.Add, next, class.Size()))
-			return next
-		}, func() *ir.Value {
+		size, kind := v.Args[0], heap.Kind(v.Aux)
+		inGo := func() *ir.Value {
 			b.MarkCold()
-			return b.Alloc(v.Args[0], heap.Kind(v.Aux))
-		})
+			return b.Alloc(size, kind)
+		}
+		if size.Op == ir.Const {
+			class := heap.ClassOf(size.Aux, kind)
+			return bump(b, b.Data(vm.CursorsOffset+cursorSize*int64(class)), b.I64(class.Size()), inGo)
+		}
+		last := b.BinaryConst(ir.Sub, size, 1)
+		return b.Choose(b.CompareConst(ir.LtU, last, largestVariable), func() *ir.Value {
+			words := b.BinaryConst(ir.Shr, last, 3)
+			// The two kinds of one size are neighbours.
+			pair := lookUpNibble(b, words, func(size int64) int64 { return int64(heap.ClassOf(size, kind) / 2) })
+			cell := lookUpNibble(b, words, func(size int64) int64 { return heap.ClassOf(size, kind).Size()/8 - 1 })
+			cursor := b.Binary(ir.Add, b.Data(vm.CursorsOffset+cursorSize*int64(kind)), b.BinaryConst(ir.Mul, pair, 2*cursorSize))
+			return bump(b, cursor, b.BinaryConst(ir.Add, b.BinaryConst(ir.Shl, cell, 3), 8), inGo)
+		}, inGo)
 	})
+}
+
+const (
+	cursorSize = 16
+	// largestVariable bounds the objects of a variable size that compiled code makes:
+	// sixteen words, so that a table by size fits in one constant.
+	largestVariable = 128
+)
+
+// lookUpNibble returns the entry, of four bits, for an object of i+1 words.
+func lookUpNibble(b *ir.Builder, i *ir.Value, entry func(size int64) int64) *ir.Value {
+	var table int64
+	for size := int64(largestVariable); size > 0; size -= 8 {
+		table = table<<4 | entry(size)
+	}
+	return b.BinaryConst(ir.And, b.Binary(ir.Shr, b.I64(table), b.BinaryConst(ir.Shl, i, 2)), 15)
+}
+
+// bump takes a cell from a cursor, unless that is at its limit.
+func bump(b *ir.Builder, cursor, cellSize *ir.Value, refill func() *ir.Value) *ir.Value {
+	next := b.Load(ir.I64, ir.Field(cursor, 0, ir.Internal))
+	return b.Choose(b.Compare(ir.LtU, next, b.Load(ir.I64, ir.Field(cursor, 8, ir.Internal))), func() *ir.Value {
+		b.Store(ir.Field(cursor, 0, ir.Internal), b.Binary(ir.Add, next, cellSize))
+		return next
+	}, refill)
 }
