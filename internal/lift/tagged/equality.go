@@ -9,23 +9,24 @@ import (
 // Equal returns the test that x and y are equal: numbers as floats, strings by
 // their bytes, the language's Structural values as it says, and all others by their bits.
 func (e Emitter) Equal(x, y Operand) ir.Test {
-	if _, known := y.Value.KnownTag(); known && x.Value.Op != ir.Const {
+	_, isText := e.Program.textOf(x.Value)
+	if _, known := y.Value.KnownTag(); known && x.Value.Op != ir.Const && !isText {
 		x, y = y, x // so that a constant is x
 	}
 	byContent := x.Tags & y.Tags & (dynamic.Numbers | dynamic.Strings | e.Program.Structural)
+	wanted, isText := e.Program.textOf(x.Value)
 	switch {
-	case byContent == 0:
+	case byContent == 0 || isText && len(wanted) <= 1: // there is only one of each tiny string
 		return e.Compare(ir.Eq, y.Value, x.Value)
 	case x.Tags|y.Tags == dynamic.Numbers:
 		return e.Compare(ir.Eq, e.Float(y.Value), e.Float(x.Value))
-	case e.OptimiseForSize && x.Tags == dynamic.Numbers:
+	case x.Tags == dynamic.Numbers && (e.OptimiseForSize || x.Value.Op == ir.Const):
 		return e.Compare(ir.Eq, e.Bitcast(ir.F64, y.Value), e.Float(x.Value)) // whatever is no number is a NaN
 	case e.OptimiseForSize:
 		return e.NonZero(e.CallStub("equal", ir.I32, func(e Emitter, args []*ir.Value) *ir.Value {
 			return e.Cmp(e.Equal(Unknown(args[0]), Unknown(args[1])))
 		}, x.Value, y.Value))
-	}
-	if wanted, isText := e.Program.textOf(x.Value); isText {
+	case isText:
 		return e.Decide(func(yes, no *ir.Block) { e.branchOnText(y, wanted, yes, no) })
 	}
 	return e.Decide(func(yes, no *ir.Block) { e.branchOnEqual(x, y, byContent, yes, no) })
@@ -43,17 +44,7 @@ func (e Emitter) branchOnEqual(x, y Operand, byContent ir.Tags, yes, no *ir.Bloc
 		}
 	}
 	ifBoth(dynamic.TagNumber, func() { e.Branch(e.Compare(ir.Eq, e.Float(x.Value), e.Float(y.Value)), yes, no) })
-	ifBoth(dynamic.TagString, func() {
-		if !e.Passes(e.Compare(ir.Ne, x.Value, y.Value), yes) {
-			return
-		}
-		// Most strings that differ do so in their length or their first byte. The empty one has a zero there.
-		s, t := e.AsString(x.Value), e.AsString(y.Value)
-		differences := e.Binary(ir.Or, e.Binary(ir.Xor, s.Len(), t.Len()), e.Binary(ir.Xor, s.Byte(nil), t.Byte(nil)))
-		e.Passes(e.CompareConst(ir.Eq, differences, 0), no)
-		e.MarkCold()
-		e.Branch(e.equalObjects(x.Value, y.Value), yes, no)
-	})
+	ifBoth(dynamic.TagString, func() { e.AsString(x.Value).branchOnEqual(e.AsString(y.Value), yes, no) })
 	switch {
 	case e.Block == nil:
 	case byContent&e.Program.Structural == 0:
@@ -63,24 +54,6 @@ func (e Emitter) branchOnEqual(x, y Operand, byContent ir.Tags, yes, no *ir.Bloc
 			e.MarkCold()
 		}
 		e.Branch(e.equalObjects(x.Value, y.Value), yes, no)
-	}
-}
-
-// branchOnText is branchOnEqual for a constant string.
-func (e Emitter) branchOnText(x Operand, wanted string, yes, no *ir.Block) {
-	if !e.Passes(e.Has(x, dynamic.TagString), no) {
-		return
-	}
-	s, constant := e.AsString(x.Value), e.Text(wanted)
-	e.Passes(e.CompareConst(ir.Eq, s.Len(), int64(len(wanted))), no)
-	if wanted != "" {
-		e.Passes(e.CompareConst(ir.Eq, s.Byte(nil), int64(wanted[0])), no)
-	}
-	if len(wanted) <= 1 {
-		e.Jump(yes)
-	} else if e.Passes(e.Compare(ir.Ne, x.Value, constant), yes) {
-		e.MarkCold()
-		e.Branch(e.equalObjects(x.Value, constant), yes, no)
 	}
 }
 

@@ -24,6 +24,10 @@ type Language struct {
 	// may be equal though their bits differ. Equal compares those.
 	Structural ir.Tags
 	Equal      func(m *vm.Machine, x, y dynamic.Value) bool
+	// Spell prints any value but a string.
+	Spell dynamic.Speller
+	// UTF8 says that a character is a sequence of UTF-8, and not a byte.
+	UTF8 bool
 	// ArrayClasses suit any of the language's arrays.
 	ArrayClasses *ArrayClasses
 }
@@ -37,17 +41,18 @@ type Program struct {
 	// Strings has the offset of each string in the static data.
 	Strings dynamic.StaticStrings
 
-	texts       map[int64]string // the reverse of Strings
-	byteStrings int64
-	stubs       map[string]*ir.Func
-	hosts       map[HostKey]*ir.Host
-	traps       map[[2]string]*vm.Trap
+	texts map[int64]string // the reverse of Strings
+	stubs map[string]*ir.Func
+	hosts map[HostKey]*ir.Host
+	traps map[[2]string]*vm.Trap
 }
 
-// NewProgram returns an empty program, with the shared alias classes declared.
+// NewProgram returns an empty program, with the shared alias classes and tables.
 func NewProgram(language Language, options lifter.Options) *Program {
 	lifted := lifter.NewProgram(options)
 	dynamic.DeclareClasses(lifted.Program)
+	lifted.Static.Strings.UTF8 = language.UTF8
+	dynamic.AddTables(lifted.Program)
 	return &Program{
 		Program: lifted.Program, Language: language, Lifted: lifted,
 		Strings: dynamic.StaticStrings{}, texts: map[int64]string{},

@@ -51,3 +51,34 @@ func extend(m *vm.Machine, s String, text []byte) String {
 	}
 	return Append(m, s, text)
 }
+
+// Interleave returns some strings with a separator between each two.
+func Interleave(m *vm.Machine, parts []Value, separator String) String {
+	length := separator.Len() * max(len(parts)-1, 0)
+	for _, part := range parts {
+		length += part.AsString().Len()
+		m.Poll()
+	}
+	return Build(m, length, func(room []byte) {
+		for i, part := range parts {
+			if i > 0 {
+				room = put(m, room, separator.Bytes())
+			}
+			room = put(m, room, part.AsString().Bytes())
+			m.Poll()
+		}
+	})
+}
+
+// put copies text to the start of some room, and returns the rest.
+func put(m *vm.Machine, room, text []byte) []byte {
+	switch {
+	case len(text) == 1:
+		room[0] = text[0]
+	case len(text) < bytesPerPoll:
+		copy(room, text)
+	default:
+		vm.Copy(m, room, text)
+	}
+	return room[len(text):]
+}

@@ -42,6 +42,8 @@ const (
 	StringLength ir.AliasClass = 1 + iota
 	StringFields               // all else that never changes, the bytes too
 	StringHash
+	StringBuffer // the room that bytes are being written to
+	StringIndex
 	// FirstOwnClass and those after it are for a format's own objects.
 	FirstOwnClass
 )
@@ -51,6 +53,8 @@ func DeclareClasses(p *ir.Program) {
 	p.DeclareClass(StringLength, "string.length", ir.Immutable|ir.Length)
 	p.DeclareClass(StringFields, "string", ir.Immutable)
 	p.DeclareClass(StringHash, "string.hash", 0)
+	p.DeclareClass(StringBuffer, "string.buffer", 0)
+	p.DeclareClass(StringIndex, "string.index", 0)
 }
 
 // A Value is a tagged value.

@@ -59,6 +59,16 @@ type Static struct {
 	Spare int64
 	// Unwind yields the places that one with the unit Unwound stands for.
 	Unwind func(m *Machine, from Place) iter.Seq[Place]
+	// Strings is for the code that makes strings, in a program that has them.
+	Strings Strings
+}
+
+// Strings says how a program keeps its strings.
+type Strings struct {
+	// Tiny is the offset of a table of the strings of at most one byte, or 0.
+	Tiny int64
+	// UTF8 says that a character is a sequence of UTF-8, and not a byte.
+	UTF8 bool
 }
 
 // A Range is a number of words at an offset.

@@ -327,6 +327,9 @@ func (m *Machine) Address(offset int64) uint64 {
 	return heap.AddressOf(m.arena.static) + uint64(offset)
 }
 
+// Strings says how the program keeps its strings.
+func (m *Machine) Strings() *Strings { return &m.image.Static.Strings }
+
 // Memory returns the linear memory.
 func (m *Machine) Memory() []byte {
 	s := m.image.Static

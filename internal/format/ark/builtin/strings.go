@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math"
 	"strconv"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/format/ark/object"
@@ -48,29 +47,30 @@ func addFormatted(m *vm.Machine, text *vm.Text, v object.Value) {
 	}
 }
 
-// searchAtOnce is how many places are tried between two polls.
-const searchAtOnce = 1 << 20
-
 func strFind(c call) object.Value {
-	text, part := c.text(0), c.text(1)
-	stride := max(searchAtOnce, len(part))
-	for start := 0; part != "" && start < len(text); start += stride {
-		if i := strings.Index(text[start:min(start+stride+len(part), len(text))], part); i >= 0 {
-			return dynamic.Number(float64(start + i))
-		}
-		c.Poll()
+	if c.text(1) == "" {
+		return dynamic.Number(-1)
 	}
-	return dynamic.Number(-1)
+	return dynamic.Number(float64(c.args[0].AsString().Find(c.Machine, c.args[1].AsString(), 0)))
 }
 
 func strRemoveAt(c call) object.Value {
 	s := c.args[0].AsString()
 	i := c.index(1, s.Len())
-	return dynamic.Concat(c.Machine, s.Slice(c.Machine, 0, i), s.Slice(c.Machine, i+1, s.Len())).Value()
+	switch i {
+	case 0:
+		return s.Slice(c.Machine, 1, s.Len()).Value()
+	case s.Len() - 1:
+		return s.Slice(c.Machine, 0, i).Value()
+	}
+	return dynamic.Build(c.Machine, s.Len()-1, func(text []byte) {
+		vm.Copy(c.Machine, text, s.Bytes()[:i])
+		vm.Copy(c.Machine, text[i:], s.Bytes()[i+1:])
+	}).Value()
 }
 
 func strOrd(c call) object.Value {
-	if s := c.args[0].AsString(); s.Len() == 0 || !s.IsASCII() && !utf8.Valid(s.Bytes()) {
+	if s := c.args[0].AsString(); s.Len() == 0 || !utf8.Valid(s.Bytes()) {
 		return dynamic.Number(0)
 	}
 	last, _ := utf8.DecodeLastRuneInString(c.text(0))

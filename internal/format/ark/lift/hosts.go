@@ -56,19 +56,6 @@ var (
 		return uint64(builtin.ToNumber(dynamic.String(args[0])))
 	}, ir.I64)
 
-	toStringHost = tagged.NewHost("toString", ir.I64, func(m *vm.Machine, args []uint64) uint64 {
-		return uint64(object.ToString(m, object.Value(args[0])))
-	}, ir.Tagged)
-
-	joinHost = tagged.NewHost("join", ir.I64, func(m *vm.Machine, args []uint64) uint64 {
-		return uint64(dynamic.Concat(m, dynamic.String(args[0]), dynamic.String(args[1])))
-	}, ir.I64, ir.I64)
-
-	stringTailHost = tagged.NewHost("string tail", ir.I64, func(m *vm.Machine, args []uint64) uint64 {
-		s := dynamic.String(args[0])
-		return uint64(s.Slice(m, min(1, s.Len()), s.Len()))
-	}, ir.I64)
-
 	notHost = tagged.NewHost("not", ir.I32, func(_ *vm.Machine, args []uint64) uint64 { return tagged.Flag(object.IsEmpty(object.Value(args[0]))) }, ir.Tagged)
 
 	orderHost = tagged.NewHost("order", ir.I32, func(m *vm.Machine, args []uint64) uint64 {

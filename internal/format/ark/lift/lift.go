@@ -74,8 +74,6 @@ func Entry(m *bytecode.Module, page int, options lifter.Options) *lifter.Program
 	options.Embedded = true
 	t := newTranslator(m, options, analysis.Options{Unanalysed: true, Entry: page})
 	t.echo, t.Static.Spare = true, sessionRoom
-	t.ByteStrings()
-	t.StaticString("")
 	for typ := range object.UndefinedType + 1 {
 		t.StaticString(typ.String())
 	}
@@ -93,7 +91,7 @@ func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.O
 		assume.Hosted = append(assume.Hosted, host.Name)
 	}
 	facts := analysis.Analyse(m, assume)
-	language := tagged.Language{Mismatch: builtin.Mismatch, Structural: analysis.List, Equal: object.Equal, ArrayClasses: changingLists}
+	language := tagged.Language{Mismatch: builtin.Mismatch, Structural: analysis.List, Equal: object.Equal, Spell: object.Spell, ArrayClasses: changingLists}
 	if facts.Unanalysed {
 		language.Structural |= analysis.Closure // two may share a scope
 	}

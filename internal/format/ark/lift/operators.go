@@ -24,10 +24,7 @@ func (e emitter) unary(op *isa.Op, x operand) *ir.Value {
 	case bytecode.ToNum:
 		return e.CallHost(toNumberHost, e.require(x, dynamic.TagString, who))
 	case bytecode.ToStr:
-		if x.Tags == analysis.String {
-			return x.v
-		}
-		return e.Box(dynamic.TagString, e.CallHost(toStringHost, x.v))
+		return e.ToString(x.v).Value()
 	case bytecode.Type:
 		return e.callStub("type", ir.Tagged, emitter.typeName, x.v)
 	}
@@ -73,7 +70,8 @@ func (e emitter) add(x, y operand) *ir.Value {
 		if x.May(analysis.Number) {
 			e.MarkCold()
 		}
-		return e.Box(dynamic.TagString, e.CallHost(joinHost, a, e.Require(y.tagged(), dynamic.TagString, "+", "a String to add to a String")))
+		b := e.Require(y.tagged(), dynamic.TagString, "+", "a String to add to a String")
+		return e.Concat(e.StringAt(a).Value(), e.StringAt(b).Value()).Value()
 	})
 }
 
@@ -98,12 +96,12 @@ func (e emitter) not(x operand) *ir.Value {
 var ordering = map[*isa.Op]ir.Cond{bytecode.Lt: ir.Lt, bytecode.Le: ir.Le, bytecode.Gt: ir.GtU, bytecode.Ge: ir.GeU}
 
 func (e emitter) order(op *isa.Op, x, y operand) *ir.Value {
-	return e.Guarded(func(need tagged.Guard) *ir.Value {
+	return e.FirstOf(func(need tagged.Guard) *ir.Value {
 		if !need(e.is(x, dynamic.TagNumber)) || !need(e.is(y, dynamic.TagNumber)) {
 			return nil
 		}
 		return e.Cmp(e.Compare(ordering[op], e.Float(x.v), e.Float(y.v)))
-	}, func() *ir.Value { return e.CallHost(orderHost, e.I32(int32(op.Code)), x.v, y.v) })
+	}, e.orderStrings(ordering[op], x, y), e.SlowPath(func() *ir.Value { return e.CallHost(orderHost, e.I32(int32(op.Code)), x.v, y.v) }))
 }
 
 // typeName is the body of the stub for the type operator.

@@ -197,9 +197,7 @@ func (f *pageLifter) tail(s *analysis.Step, x operand) *ir.Value {
 				return l.Header
 			}, func() *ir.Value { return f.sharedTail(l, length) })
 		}, func() *ir.Value { return f.Data(f.t.emptyList) }))
-	}, func(text tagged.String) *ir.Value {
-		return f.Box(dynamic.TagString, f.CallHost(stringTailHost, text.Header))
-	})
+	}, f.stringTail)
 }
 
 // sharedTail is the tail of a list of two items or more, where either may yet be updated.

@@ -22,12 +22,10 @@ const (
 	Roomy                          // array: an empty array with room for as many elements
 	SortRoom                       // array: a copy of the elements, and room for as many more
 	TakeSorted                     // array, room, start: copies the elements back from an index in that
-	Character                      // s, offset: the character that starts at a byte of s
 	Gather                         // array, count: pops so many values, into an array in that order
 	Pair                           // array: a hash of the values and keys that Gather gave
 	Apply                          // f, array: calls f with the elements
 	CallBuiltin                    // closure, arguments: runs a builtin
-	Concat                         // any number of values: their printed forms, joined
 	Echo                           // v: prints the value of an entry at a prompt
 	ServeEvents                    // runs the event loop
 )
@@ -57,9 +55,6 @@ var operations = [...]struct {
 		room := fields(value(w[1]))
 		return r.takeSorted(value(w[0]), room[whole(value(w[2])):][:len(room)/2])
 	}},
-	Character: {"character", aString, 0, func(r *runtime, w []uint64) value {
-		return r.characterAt(value(w[0]).AsString(), whole(value(w[1]))).Value()
-	}},
 	Gather: {"gather", anArray, object.ArrayClasses, gather},
 	Pair:   {"pair", aHash, 0, pair},
 	Apply: {"apply", anything, ir.Everything, func(r *runtime, w []uint64) value {
@@ -68,7 +63,6 @@ var operations = [...]struct {
 	CallBuiltin: {"callBuiltin", anything, ir.Everything, func(r *runtime, w []uint64) value {
 		return r.callBuiltin(object.AsClosure(value(w[0])), argsOf(w[1:]))
 	}},
-	Concat: {"concat", aString, 0, func(r *runtime, w []uint64) value { return dynamic.Join(r.m, dynamic.Arguments(w), spell).Value() }},
 	Echo: {"echo", 0, 0, func(r *runtime, w []uint64) value {
 		if value(w[0]) != dynamic.Nil {
 			r.println(value(w[0]))

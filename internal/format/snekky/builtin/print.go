@@ -126,7 +126,8 @@ func (r *runtime) printed(v value) []byte {
 	return text.Bytes()
 }
 
-func spell(m *vm.Machine, v value) []byte { return runtimes.Of(m).printed(v) }
+// Spell is the language's dynamic.Speller.
+func (l *Library) Spell(m *vm.Machine, v value) []byte { return l.on(m).printed(v) }
 
 func (r *runtime) println(v value) {
 	r.m.Print(r.printed(v))

@@ -22,7 +22,6 @@ type runtime struct {
 	m *vm.Machine
 
 	keys       [groups]object.Keys // of each kind of object, once one is made; at 0, of none
-	cursor     cursor
 	events     eventLoop
 	regexes    map[regexKey]regex
 	regexBytes int64 // charged for those
@@ -52,9 +51,6 @@ func (r *runtime) MarkRoots(mark func(...uint64)) {
 }
 
 func (r *runtime) Collected(survived func(uint64) bool) {
-	if !survived(uint64(r.cursor.of)) {
-		r.cursor = cursor{}
-	}
 	for state, s := range r.sockets {
 		if !survived(uint64(state)) {
 			s.close()

@@ -48,7 +48,7 @@ func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, e
 		return nil, fmt.Errorf("a Snekky program can be given at most %d functions", builtin.MaxHosts)
 	}
 	library := builtin.New(modules[0].Dialect == bytecode.Headerless, options.Hosts)
-	language := tagged.Language{Mismatch: builtin.Mismatch, Equal: library.Equal, ArrayClasses: arrayMemory,
+	language := tagged.Language{Mismatch: builtin.Mismatch, Equal: library.Equal, Spell: library.Spell, UTF8: true, ArrayClasses: arrayMemory,
 		Structural: dynamic.Arrays | object.TagHash.Set() | object.TagClosure.Set()}
 	p := &program{Program: tagged.NewProgram(language, options), library: library, globals: map[int]*ir.Global{}, statics: newStatics()}
 	library.Strings = p.Strings

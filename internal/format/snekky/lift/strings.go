@@ -1,13 +1,12 @@
 package lift
 
 import (
+	"math"
 	"unicode/utf8"
 
-	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
-	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -15,14 +14,22 @@ import (
 func (e emitter) stringIntrinsic(name string, self *ir.Value, args []*ir.Value) tagged.Path {
 	switch name {
 	case "String.length":
-		return func(need tagged.Guard) *ir.Value {
-			need(e.AsString(self).IsASCII())
-			return e.Integer(e.AsString(self).Len())
-		}
+		return tagged.Always(func() *ir.Value { return e.Integer(e.AsString(self).Count()) })
 	case "String.charAt":
-		return func(need tagged.Guard) *ir.Value { return e.ByteString(e.codeAt(need, e.AsString(self), args[0])) }
+		return e.atCharacter(self, args[0], func(s tagged.String, offset *ir.Value) *ir.Value { return s.CharacterAt(offset).Value() })
 	case "String.charCodeAt":
-		return func(need tagged.Guard) *ir.Value { return e.Integer(e.codeAt(need, e.AsString(self), args[0])) }
+		return e.atCharacter(self, args[0], func(s tagged.String, offset *ir.Value) *ir.Value { return e.Integer(s.CodeAt(offset)) })
+	case "String.substring":
+		return func(need tagged.Guard) *ir.Value {
+			return e.substring(need, e.AsString(self), e.Index(args[0]), e.Index(args[1]))
+		}
+	case "String.substr":
+		return func(need tagged.Guard) *ir.Value {
+			from := e.Index(args[0])
+			return e.substring(need, e.AsString(self), from, e.Binary(ir.Add, from, e.Index(args[1])))
+		}
+	case "String.toString", "Number.toString":
+		return tagged.Always(func() *ir.Value { return e.ToString(self).Value() })
 	case "String.fromCharCode":
 		return func(need tagged.Guard) *ir.Value {
 			code := e.Index(args[0])
@@ -35,12 +42,22 @@ func (e emitter) stringIntrinsic(name string, self *ir.Value, args []*ir.Value) 
 	return nil
 }
 
-// codeAt needs s to be ASCII, and to have a character at a position.
-func (e emitter) codeAt(need tagged.Guard, s tagged.String, position *ir.Value) *ir.Value {
-	i := e.Index(position)
-	need(s.IsASCII())
-	need(e.Within(i, s.Len()))
-	return s.Byte(i)
+// atCharacter is the path for a string that has a character at a position.
+func (e emitter) atCharacter(self, position *ir.Value, use func(s tagged.String, offset *ir.Value) *ir.Value) tagged.Path {
+	return func(need tagged.Guard) *ir.Value {
+		s, i := e.AsString(self), e.Index(position)
+		need(e.Within(i, s.Count()))
+		return use(s, s.Offset(e.Unary(ir.Trunc, i)))
+	}
+}
+
+// substring needs two I64 positions to be in order, the first within s, and the second not to wrap round.
+func (e emitter) substring(need tagged.Guard, s tagged.String, from, to *ir.Value) *ir.Value {
+	need(e.CompareConst(ir.LeU, to, math.MaxInt32))
+	last := e.Unary(ir.Trunc, to)
+	last = e.Select(e.Compare(ir.Lt, last, s.Count()), last, s.Count())
+	need(e.Compare(ir.LeU, from, e.Unary(ir.ZeroExt, last)))
+	return s.Substring(e.Unary(ir.Trunc, from), last).Value()
 }
 
 // concat joins the two values on top. If the result is only to be joined with
@@ -55,7 +72,7 @@ func (f *function) concat(i int) {
 		f.push(left)
 		return
 	}
-	f.push(f.callRuntime(builtin.Concat, f.joining...))
+	f.push(f.Concat(f.joining...).Value())
 	f.joining = nil
 }
 
@@ -78,14 +95,16 @@ func (f *function) joinedNext(i int) bool {
 	return false
 }
 
-func (f *function) nextCharacter(l *loop, subject, position *ir.Value) *ir.Value {
-	code := f.AsString(subject).Byte(position)
-	return f.Box(dynamic.TagString, f.Choose(f.CompareConst(ir.LtU, code, utf8.RuneSelf), func() *ir.Value {
+// nextCharacter returns the character at an offset, and moves the loop past it.
+func (f *function) nextCharacter(l *loop, subject, offset *ir.Value) *ir.Value {
+	s := f.AsString(subject)
+	code := s.Byte(offset)
+	return f.StringAt(f.Choose(f.CompareConst(ir.LtU, code, utf8.RuneSelf), func() *ir.Value {
 		return f.AsString(f.ByteString(code)).Header
 	}, func() *ir.Value {
 		f.MarkCold()
-		character := f.AsString(f.callRuntime(builtin.Character, subject, f.Integer(position)))
-		f.Set(l.position, f.Binary(ir.Add, position, character.Len()))
+		character := s.CharacterAt(offset)
+		f.Set(l.position, f.Binary(ir.Add, offset, character.Len()))
 		return character.Header
-	}))
+	})).Value()
 }

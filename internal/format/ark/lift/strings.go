@@ -5,8 +5,8 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
-	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -38,7 +38,24 @@ func (f *pageLifter) joinParts(s *analysis.Step) *ir.Value {
 		f.parts[s.Result] = parts
 		return nil
 	}
-	return f.Box(dynamic.TagString, f.callHost("join parts", ir.I64, 0, func(m *vm.Machine, args []uint64) uint64 {
-		return uint64(dynamic.Join(m, dynamic.Arguments(args), object.Spell))
-	}, parts...))
+	return f.Concat(parts...).Value()
+}
+
+func (e emitter) stringTail(s tagged.String) *ir.Value {
+	return s.Substring(e.Cmp(e.NonZero(s.Len())), s.Len()).Value()
+}
+
+// orderStrings is the path to compare two strings by the condition for numbers.
+func (e emitter) orderStrings(cond ir.Cond, x, y operand) tagged.Path {
+	return func(need tagged.Guard) *ir.Value {
+		if !need(e.Known(x.May(analysis.String) && y.May(analysis.String))) {
+			return nil
+		}
+		if x.May(analysis.Number) && y.May(analysis.Number) {
+			e.MarkCold()
+		}
+		need(e.is(x, dynamic.TagString))
+		need(e.is(y, dynamic.TagString))
+		return e.Cmp(e.CompareConst(cond.WithoutU(), e.AsString(x.v).Order(e.AsString(y.v)), 0))
+	}
 }
