@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -137,6 +138,36 @@ func TestGarbageIsCollected(t *testing.T) {
 			if i % 2 == 0 { i }
 		}
 		Sys.print(tail);`, formattest.Setup{Limits: vm.Limits{Memory: 2 << 20}}, "some text !")
+}
+
+func TestAClosureKeepsOnlyWhatItUses(t *testing.T) {
+	expectOutput(t, `
+		let make = func(n) {
+			let large = [].fill(n, 0, 20000);
+			mut count = [1].map(func(i) { large[i] })[0];
+			func() { count += 1; count }
+		};
+		let kept = [];
+		for let i in 0...100 { kept.push(make(i)); }
+		Sys.print(kept[99]());`, formattest.Setup{Limits: vm.Limits{Memory: 2 << 20}}, "100")
+}
+
+// Shapes are never freed, so a program must not be able to fill the heap with them.
+func TestShapesTakeLittleOfTheMemory(t *testing.T) {
+	expectOutput(t, `
+		mut sum = 0;
+		for let i in 0...3000 { sum += Json.decode("{\"a" >< i >< "\": 1, \"b\": 2}").b; }
+		Sys.print(sum);`, formattest.Setup{Limits: vm.Limits{Memory: 512 << 10}}, "6000")
+}
+
+func TestADeepNestOfClosuresRuns(t *testing.T) {
+	const depth = 60 // enough for flat closures to be given up
+	var text, sum string
+	for i := range depth {
+		text += fmt.Sprintf("func(v%d) { ", i)
+		sum += fmt.Sprintf("v%d + ", i)
+	}
+	expectOutput(t, "Sys.print("+text+sum+"0"+strings.Repeat(" }", depth)+strings.Repeat("(2)", depth)+");", formattest.Setup{}, "120")
 }
 
 // interrupt runs a program, and cancels it soon after it has started.

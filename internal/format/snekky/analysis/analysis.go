@@ -21,19 +21,24 @@ type Program struct {
 	Functions []*Function
 	Variables []*Variable
 
-	// Shapes lists the keys of the hash literals, in order of address.
-	Shapes [][]string
+	// Records are in order of address.
+	Records []*Record
+	Members map[string]*MemberUse
+	// Linked says that closures hold a chain of frames; see captures.go.
+	Linked bool
 
-	keys       map[int][]string
-	options    Options
-	layout     *bytecode.Layout
-	blocks     []*Block
-	blockOf    []int32 // by instruction, and for the end
-	graph      *cfg.Graph
-	flow       *graph.Flow
-	variableAt []*Variable
-	escaped    []bool // by namespace
-	loops      map[int]*Loop
+	records     map[int]*Record
+	assignments map[int]*Assignment
+	options     Options
+	layout      *bytecode.Layout
+	blocks      []*Block
+	blockOf     []int32 // by instruction, and for the end
+	graph       *cfg.Graph
+	flow        *graph.Flow
+	variableAt  []*Variable
+	escaped     []bool         // by namespace
+	replaced    map[Value]bool // the members of namespaces that are assigned to
+	loops       map[int]*Loop
 }
 
 // Options say what must be assumed about the world outside a module.
@@ -65,6 +70,8 @@ type Function struct {
 	// Reach is the least Depth of a function, other than the top level, whose
 	// frame this one or one nested in it uses; at most its own Depth.
 	Reach int
+	// Captures lists what its closures hold, unless the program is Linked.
+	Captures []*Variable
 	// Escapes says that a closure of the function may be seen by anything but a
 	// Call whose Callee is known.
 	Escapes bool
@@ -102,10 +109,11 @@ func Analyse(m *bytecode.Module, options Options) (*Program, error) {
 	}
 	p.findVariables()
 	p.findValues()
+	p.findMembers()
 	p.findEscapes()
 	p.placeVariables()
+	p.findCaptures()
 	p.findEscapingFunctions()
-	p.findKeys()
 	if !options.Observed {
 		p.findLoops()
 	}

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -115,5 +116,25 @@ func TestHeaderlessLoopsAreFound(t *testing.T) {
 	}
 	if p, _ := Analyse(m, Options{}); len(p.loops) != 3 {
 		t.Errorf("found %d parts of loops", len(p.loops))
+	}
+}
+
+func TestWhatClosuresCapture(t *testing.T) {
+	p := analyse(t, `Sys.print(func(fixed, unused) {
+		mut changing = 1;
+		changing = 2;
+		func() { fixed + changing }
+	});`)
+	if fixed, changing := p.named("fixed"), p.named("changing"); p.Linked || !fixed.Copied || changing.Copied ||
+		!slices.ContainsFunc(p.Functions, func(f *Function) bool { return slices.Equal(f.Captures, []*Variable{fixed, changing}) }) {
+		t.Errorf("fixed is %+v and changing is %+v", fixed, changing)
+	}
+	var nest, sum string
+	for i := range 60 {
+		nest += fmt.Sprintf("func(v%d) { ", i)
+		sum += fmt.Sprintf("v%d + ", i)
+	}
+	if !analyse(t, "Sys.print("+nest+sum+"0"+strings.Repeat(" }", 60)+");").Linked {
+		t.Error("a deep nest has flat closures")
 	}
 }

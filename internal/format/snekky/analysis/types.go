@@ -30,10 +30,15 @@ type Value struct {
 // ValueAt returns what instruction i is sure to push.
 func (p *Program) ValueAt(i int) Value {
 	v := p.presumedAt(i)
-	if v.Kind == Member && p.escaped[v.Index] {
+	if p.MayChange(v) {
 		return Value{}
 	}
 	return v
+}
+
+// MayChange reports whether v is a member of a namespace that the program may replace.
+func (p *Program) MayChange(v Value) bool {
+	return v.Kind == Member && (p.escaped[v.Index] || p.replaced[v])
 }
 
 // presumedAt is ValueAt for a program that never changes a namespace.
@@ -112,9 +117,17 @@ func (p *Program) stored(i int) Value {
 }
 
 // findEscapes finds the namespaces that the program might change: those that it
-// does anything with but read a member by name, or give a name of its own.
+// does anything with but read or assign to a member by name, or give a name of its own.
+// An assignment by name changes only that member.
 func (p *Program) findEscapes() {
 	p.escaped = slices.Repeat([]bool{p.options.Open}, len(p.Dialect.Namespaces))
+	p.replaced = map[Value]bool{}
+	assigned := map[int]string{} // by the instruction that pushes the target
+	for i, a := range p.assignments {
+		if a.target >= 0 && p.leadsOnlyTo(a.target, i) {
+			assigned[a.target] = a.Name
+		}
+	}
 	for i := range p.Code.Instrs {
 		var v Value
 		if p.Is(i, bytecode.LoadBuiltIn) {
@@ -127,12 +140,14 @@ func (p *Program) findEscapes() {
 		}
 		_, read := p.MemberAt(i + 1)
 		named := p.Is(i+1, bytecode.Store) && p.Straight(i, 2) && p.variableAt[i+1].Value == v
-		if !named && (!read || !p.Straight(i, 3)) {
+		if name, isTarget := assigned[i]; isTarget {
+			p.replaced[Value{Member, v.Index, name}] = true
+		} else if !named && (!read || !p.Straight(i, 3)) {
 			p.escaped[v.Index] = true
 		}
 	}
 	for _, v := range p.Variables {
-		if v.Value.Kind == Member && p.escaped[v.Value.Index] {
+		if p.MayChange(v.Value) {
 			v.Value = Value{}
 		}
 	}

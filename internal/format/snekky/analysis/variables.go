@@ -16,6 +16,8 @@ type Variable struct {
 	// Shared says that another function reads or writes it when the program
 	// runs, and Foreign that another function writes it.
 	Shared, Foreign bool
+	// Copied says that closures hold its value, and not a cell, unless the program is Linked.
+	Copied bool
 	// Numeric says that whatever reads it finds a Number.
 	Numeric bool
 	// Value is what the variable holds whenever it is neither unset nor null, if known.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
@@ -13,8 +14,8 @@ import (
 
 // The fields of a writer. A Bytes has the first two.
 const (
-	bufferField = iota // the address of the bytes, untagged
-	sizeField
+	BufferField = iota // the address of the bytes, untagged
+	SizeField
 	roomField
 	bigEndianField
 )
@@ -52,7 +53,7 @@ var ioMembers = []Builtin{
 	}},
 }
 
-var bytesLength = Builtin{"length", "", aNumber, 0, func(_ *runtime, self value, _ args) value { return fields(self)[sizeField] }}
+var bytesLength = Builtin{"length", "", aNumber, 0, func(_ *runtime, self value, _ args) value { return fields(self)[SizeField] }}
 
 var bytesMembers = []Builtin{
 	byteLayout.getter(), uint16Layout.getter(), int32Layout.getter(), float32Layout.getter(), float64Layout.getter(),
@@ -78,7 +79,7 @@ var writerMembers = []Builtin{
 }
 
 func contents(self value) []byte {
-	return heap.Bytes(uint64(fields(self)[bufferField]), int(fields(self)[sizeField].Float()))
+	return heap.Bytes(uint64(fields(self)[BufferField]), int(fields(self)[SizeField].Float()))
 }
 
 func (r *runtime) newBytes(size int) (value, []byte) {
@@ -106,10 +107,10 @@ func (r *runtime) write(self value, data []byte) value {
 	if room := size + size/2 + 32; size > int(state[roomField].Float()) {
 		buffer := r.m.Alloc(int64(room), heap.Leaf)
 		vm.Copy(r.m, heap.Bytes(buffer, room), old)
-		vm.Store(r.m, &state[bufferField], value(buffer))
+		vm.Store(r.m, &state[BufferField], value(buffer))
 		state[roomField] = integer(room)
 	}
-	state[sizeField] = integer(size)
+	state[SizeField] = integer(size)
 	vm.Copy(r.m, contents(self)[len(old):], data)
 	return dynamic.Nil
 }
@@ -149,7 +150,7 @@ func (l layout) getter() Builtin {
 }
 
 func (l layout) setter() Builtin {
-	return Builtin{"set" + l.name, "nn", null, 0, func(r *runtime, self value, a args) value {
+	return Builtin{"set" + l.name, "nn", null, 1 << object.ByteBuffers, func(r *runtime, self value, a args) value {
 		l.encode(r.span(self, whole(a[0]), l.size), a[1])
 		return dynamic.Nil
 	}}

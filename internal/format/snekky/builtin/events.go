@@ -100,7 +100,7 @@ var emitterMembers = []Builtin{
 		if listeners := byName.Get(a[0].AsString()); listeners != dynamic.Absent {
 			listeners.AsArray().Push(r.m, a[1])
 		} else {
-			byName.Set(r.m, a[0].AsString(), dynamic.ArrayOf(r.m, a[1]).Value())
+			r.shapes.Set(byName, a[0].AsString(), dynamic.ArrayOf(r.m, a[1]).Value(), true)
 		}
 		return dynamic.Nil
 	}},
@@ -115,13 +115,13 @@ func attach(r *runtime, _ value, a args) value {
 	if target.Tag() != object.TagHash && target.Tag() != object.TagArray {
 		r.m.Trapf("argument 1 of attach must be a Hash or an Array, not %s", object.OneOf(target.Tag()))
 	}
-	methods := r.newObject(emitterGroup, r.newHash().Value())
+	methods := r.newObject(emitterGroup, r.shapes.NewEmpty().Value())
 	if target.Tag() == object.TagHash && object.AsHash(target).Methods() == 0 {
-		object.AsHash(target).SetMethods(r.m, methods)
+		r.shapes.SetMethods(object.AsHash(target), methods)
 	}
 	for place, name := range methods.Keys().List() {
 		if target.Tag() == object.TagArray && r.member(target, name.AsString()) == dynamic.Nil {
-			r.setMember(target, name.AsString(), methods.Values()[place])
+			r.setMember(target, name.AsString(), methods.Values()[place], false)
 		}
 	}
 	return dynamic.Nil

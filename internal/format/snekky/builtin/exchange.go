@@ -59,11 +59,10 @@ var copier = dynamic.Exchange{
 	},
 	NewArray: func(m *vm.Machine, length int) dynamic.Array { return dynamic.NewArray(m, length, length) },
 	NewMap: func(m *vm.Machine, keys []string, items dynamic.Array) value {
-		r := runtimes.Of(m)
-		h := r.newHash()
-		for i, key := range keys {
-			h.Set(m, r.intern(key), items.Items()[i])
+		var signature object.Signature
+		for _, key := range keys {
+			signature = signature.With([]byte(key))
 		}
-		return h.Value()
+		return runtimes.Of(m).newRecord(signature, items.Items())
 	},
 }

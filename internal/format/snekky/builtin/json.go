@@ -17,7 +17,7 @@ import (
 var jsonMembers = []Builtin{
 	{"encode", "v", aString, 0, encodeJSON},
 	{"decode", "s", anything, 0, func(r *runtime, _ value, a args) value {
-		d := &decoder{runtime: r, text: a[0].AsString().View(), buffer: r.m.NewText()}
+		d := &decoder{runtime: r, text: a[0].AsString().View(), buffer: r.m.NewText(), keys: r.m.NewText(), values: r.newArray(0)}
 		d.accept("\uFEFF")
 		return d.value(0)
 	}},
@@ -62,6 +62,9 @@ type decoder struct {
 	text   string
 	at     int
 	buffer *vm.Text
+	// keys and values are stacks of the entries so far in the objects that are open. The keys form signatures.
+	keys   *vm.Text
+	values dynamic.Array
 }
 
 func (d *decoder) fail(wanted string) {
@@ -92,9 +95,7 @@ func (d *decoder) value(depth int) value {
 		d.items("]", depth, func(depth int) { a.Push(d.m, d.value(depth)) })
 		return a.Value()
 	case d.accept("{"):
-		h := d.newHash()
-		d.items("}", depth, func(depth int) { d.entry(h, depth) })
-		return h.Value()
+		return d.record(depth)
 	case d.accept("true"):
 		return dynamic.True
 	case d.accept("false"):
@@ -114,20 +115,25 @@ func (d *decoder) items(closer string, depth int, item func(depth int)) {
 	}
 }
 
-func (d *decoder) entry(h object.Hash, depth int) {
+// record reads all of an object before it makes the hash, so that it knows the shape.
+func (d *decoder) record(depth int) value {
+	firstKey, firstValue := len(d.keys.Bytes()), d.values.Len()
+	d.items("}", depth, d.entry)
+	h := d.newRecord(d.keys.Bytes()[firstKey:], d.values.Items()[firstValue:])
+	d.keys.Truncate(firstKey)
+	*d.values.LengthField() = uint32(firstValue)
+	return h
+}
+
+func (d *decoder) entry(depth int) {
 	if !d.accept(`"`) {
 		d.fail("a key in double quotes")
 	}
-	name := d.quoted()
-	key, known := d.Strings[string(name)]
-	s := dynamic.String(d.m.Address(key))
-	if !known {
-		s = dynamic.NewString(d.m, name)
-	}
+	object.AddKey(d.keys, d.quoted())
 	if !d.accept(":") {
 		d.fail("':'")
 	}
-	h.Set(d.m, s, d.value(depth))
+	d.values.Push(d.m, d.value(depth))
 }
 
 func (d *decoder) number() value {

@@ -146,6 +146,9 @@ type Library struct {
 	Strings map[string]int64
 	// Trampolines gives, by arity, the handle of the function that runs a builtin closure.
 	Trampolines map[int]uint32
+	// Compiled has the handles of the builtins that have a function of their own.
+	Compiled map[ID]uint32
+	Layout   object.Layout
 	// Literals describes the function literals, by handle.
 	Literals map[uint32]Literal
 	// After returns the source position of the instruction after the one at a place.
@@ -164,7 +167,7 @@ type Literal struct {
 
 // New returns the library of a dialect, with the embedding program's functions.
 func New(headerless bool, hosts []*exchange.Function) *Library {
-	l := &Library{Trampolines: map[int]uint32{}, Literals: map[uint32]Literal{},
+	l := &Library{Trampolines: map[int]uint32{}, Compiled: map[ID]uint32{}, Literals: map[uint32]Literal{},
 		headerless: headerless, groups: catalogue}
 	if headerless {
 		l.groups[sysGroup], l.groups[rangeGroup] = without(sysMembers, "time"), without(rangeMembers, "includes")
@@ -185,7 +188,11 @@ func (l *Library) Builtin(id ID) *Builtin { return &l.groups[id>>placeBits-1][id
 // Code returns the code of a builtin's closures.
 func (l *Library) Code(id ID) object.Code {
 	arity := len(l.Builtin(id).Params)
-	return object.Code{Handle: l.Trampolines[arity], Arity: uint16(arity), Builtin: uint16(id)}
+	handle, compiled := l.Compiled[id]
+	if !compiled {
+		handle = l.Trampolines[arity]
+	}
+	return object.Code{Handle: handle, Arity: uint16(arity), Builtin: uint16(id)}
 }
 
 func (l *Library) find(g group, name string) ID {
@@ -202,6 +209,9 @@ func (l *Library) Methods(tag ir.Tag) []Builtin { return l.groups[tag] }
 
 // Method returns the method of the values with a tag, or 0.
 func (l *Library) Method(tag ir.Tag, name string) ID { return l.find(group(tag), name) }
+
+// BytesMethod returns a member of a Bytes, or 0.
+func (l *Library) BytesMethod(name string) ID { return l.find(bytesGroup, name) }
 
 // Members lists the builtins of a namespace. The embedding program's are in Sys.
 func (l *Library) Members(namespace string) []ID {

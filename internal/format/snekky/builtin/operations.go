@@ -18,6 +18,7 @@ const (
 	Index         Operation = iota // target, key: target[key]
 	AssignElement                  // target, key, v: target[key] = v, for a key that is no String
 	AssignMember                   // the same for one that is
+	AssignNamed                    // the same for a name in the program's text
 	Grow                           // array: makes room for one more element
 	Roomy                          // array: an empty array with room for as many elements
 	SortRoom                       // array: a copy of the elements, and room for as many more
@@ -42,7 +43,11 @@ var operations = [...]struct {
 	Index: {"index", anything, 0, func(r *runtime, w []uint64) value { return r.index(value(w[0]), value(w[1])) }},
 
 	AssignElement: {"assignElement", 0, object.ArrayClasses, assign},
-	AssignMember:  {"assignMember", 0, object.HashClasses | 1<<object.ArrayStorage, assign},
+	AssignNamed: {"assignNamed", 0, object.HashClasses | 1<<object.ArrayStorage, func(r *runtime, w []uint64) value {
+		r.setMember(value(w[0]), value(w[1]).AsString(), value(w[2]), false)
+		return 0
+	}},
+	AssignMember: {"assignMember", 0, object.HashClasses | 1<<object.ArrayStorage, assign},
 
 	Grow: {"grow", 0, 1 << object.ArrayStorage, func(r *runtime, w []uint64) value {
 		a := value(w[0]).AsArray()
@@ -102,14 +107,14 @@ func gather(r *runtime, w []uint64) value {
 }
 
 func pair(r *runtime, w []uint64) value {
-	h, taken := r.newHash(), fields(value(w[0]))
+	h, taken := r.shapes.NewEmpty(), fields(value(w[0]))
 	for i := len(taken) - 1; i > 0; i -= 2 {
 		key := taken[i]
 		if key.Tag() != dynamic.TagString {
 			r.m.Trapf("%s", Mismatch("the key of a hash", "a String", key))
 		}
 		if h.Get(key.AsString()) == dynamic.Absent {
-			h.Set(r.m, key.AsString(), taken[i-1])
+			r.shapes.Set(h, key.AsString(), taken[i-1], true)
 		}
 		r.m.Poll()
 	}
@@ -134,7 +139,10 @@ func (r *runtime) equal(x, y value, depth int) bool {
 		return r.equalHashes(object.AsHash(x), object.AsHash(y), r.descend(depth, "compare"))
 	case object.TagClosure:
 		f, g := object.AsClosure(x), object.AsClosure(y)
-		return f.Code() == g.Code() && (f.Code().Builtin == 0 || f.Bound() == g.Bound())
+		if id := f.Code().Builtin; id != 0 { // a builtin may have more than one handle
+			return id == g.Code().Builtin && f.Bound() == g.Bound()
+		}
+		return f.Code() == g.Code()
 	}
 	return x == y
 }
@@ -172,7 +180,7 @@ func (r *runtime) clone(v value, depth int) value {
 		v = dynamic.ArrayOf(r.m, fields(v)...).Value()
 		inside = fields(v)
 	case object.TagHash:
-		v = object.AsHash(v).Copy(r.m).Value()
+		v = r.shapes.Copy(object.AsHash(v)).Value()
 		inside = object.AsHash(v).Values()
 	}
 	scope := r.m.Scope()

@@ -21,14 +21,15 @@ type runtime struct {
 	*Library
 	m *vm.Machine
 
-	keys       [groups]object.Keys // of each kind of object, once one is made; at 0, of none
-	events     eventLoop
-	regexes    map[regexKey]regex
-	regexBytes int64 // charged for those
-	sockets    map[dynamic.Array]*socket
-	nesting    int // of builtins that builtins have called
-	words      []uint64
-	scratch    [256]byte
+	shapes       object.Shapes
+	objectShapes [groups]object.Shape // of each kind of library object, once one is made
+	events       eventLoop
+	regexes      map[regexKey]regex
+	regexBytes   int64 // charged for those
+	sockets      map[dynamic.Array]*socket
+	nesting      int // of builtins that builtins have called
+	words        []uint64
+	scratch      [256]byte
 }
 
 var runtimes = vm.NewLocal(func(m *vm.Machine) *runtime { return &runtime{m: m} })
@@ -37,16 +38,13 @@ func (l *Library) on(m *vm.Machine) *runtime {
 	r := runtimes.Of(m)
 	if r.Library != l {
 		r.Library = l
+		r.shapes.Layout, r.shapes.Machine = &l.Layout, m
 	}
 	return r
 }
 
 func (r *runtime) MarkRoots(mark func(...uint64)) {
-	for _, k := range r.keys {
-		if k != 0 {
-			mark(uint64(k))
-		}
-	}
+	mark(r.shapes.Root())
 	r.events.markRoots(mark)
 }
 
@@ -93,18 +91,26 @@ func (r *runtime) bind(id ID, self value) value {
 	return object.NewClosure(r.m, r.Code(id), self).Value()
 }
 
-func (r *runtime) keysOf(g group, builtins []Builtin) object.Keys {
-	if r.keys[g] == 0 {
+func (r *runtime) shapeOf(g group) object.Shape {
+	if r.objectShapes[g] == 0 {
 		var names []dynamic.String
-		for _, b := range builtins {
+		for _, b := range r.groups[g] {
 			names = append(names, r.intern(b.Name))
 		}
-		r.keys[g] = object.NewKeys(r.m, names)
+		r.objectShapes[g] = r.shapes.New(0, len(names), names...)
 	}
-	return r.keys[g]
+	return r.objectShapes[g]
 }
 
-func (r *runtime) newHash() object.Hash { return object.NewHash(r.m, r.keysOf(0, nil)) }
+// newRecord returns a hash with the keys of a signature, and a value for each.
+func (r *runtime) newRecord(signature object.Signature, values []value) value {
+	return r.shapes.NewRecord(signature, values, func(key []byte) dynamic.String {
+		if offset, found := r.Strings[string(key)]; found {
+			return dynamic.String(r.m.Address(offset))
+		}
+		return dynamic.NewString(r.m, key)
+	}).Value()
+}
 
 // newObject returns a hash of a group's builtins, all bound to an array of the
 // given fields, which the program never sees.
@@ -113,7 +119,7 @@ func (r *runtime) newObject(g group, fields ...value) object.Hash {
 }
 
 func (r *runtime) objectOver(g group, state dynamic.Array) object.Hash {
-	h := object.NewHash(r.m, r.keysOf(g, r.groups[g]))
+	h := object.NewHash(r.m, r.shapeOf(g))
 	for place := range h.Values() {
 		vm.Store(r.m, &h.Values()[place], r.bind(g.id(place), state.Value()))
 	}
@@ -266,7 +272,7 @@ func (r *runtime) member(target value, name dynamic.String) value {
 func (r *runtime) assign(target, key, v value) {
 	switch {
 	case key.Tag() == dynamic.TagString:
-		r.setMember(target, key.AsString(), v)
+		r.setMember(target, key.AsString(), v, true)
 	case key.Tag() != dynamic.TagNumber || target.Tag() != object.TagArray:
 		r.m.Trapf("%s", NotAssignable(target.Tag(), key.Tag()))
 	case whole(key) < 0:
@@ -278,21 +284,21 @@ func (r *runtime) assign(target, key, v value) {
 	}
 }
 
-func (r *runtime) setMember(target value, name dynamic.String, v value) {
+func (r *runtime) setMember(target value, name dynamic.String, v value, computed bool) {
 	switch members := r.literalMembers(target); {
 	case members != nil:
 		if *members == 0 {
-			*members = r.newHash()
+			*members = r.shapes.NewEmpty()
 		}
-		members.Set(r.m, name, v)
+		r.shapes.Set(*members, name, v, computed)
 	case target.Tag() == object.TagArray:
 		a := target.AsArray()
 		if a.Annex() == 0 {
-			a.SetAnnex(r.m, uint64(r.newHash()))
+			a.SetAnnex(r.m, uint64(r.shapes.NewEmpty()))
 		}
-		object.Hash(a.Annex()).Set(r.m, name, v)
+		r.shapes.Set(object.Hash(a.Annex()), name, v, computed)
 	case target.Tag() == object.TagHash:
-		object.AsHash(target).Set(r.m, name, v)
+		r.shapes.Set(object.AsHash(target), name, v, computed)
 	}
 }
 

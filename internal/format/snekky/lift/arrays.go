@@ -112,7 +112,7 @@ func (e emitter) assign(target, key, v *ir.Value) {
 func (e emitter) noteOverride(target *ir.Value) {
 	e.If(e.Is(target, object.TagArray), func() {
 		e.MarkCold()
-		e.SetGlobal(e.p.overridden, e.I32(1))
+		e.SetGlobal(e.p.overridden, e.I32(-1))
 	}, nil)
 }
 

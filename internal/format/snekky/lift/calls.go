@@ -3,13 +3,11 @@ package lift
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
-	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -28,12 +26,22 @@ func (e emitter) closureField(closure *ir.Value, offset int64) *ir.Value {
 
 // call calls any value.
 func (e emitter) call(callee *ir.Value, args ...*ir.Value) *ir.Value {
+	return e.callClosure(e.requireClosure(callee), args)
+}
+
+func (e emitter) requireClosure(callee *ir.Value) *ir.Value {
 	e.Guard(e.Is(callee, object.TagClosure), notAClosure)
-	closure := e.Payload(object.TagClosure, callee)
+	return e.Payload(object.TagClosure, callee)
+}
+
+func (e emitter) handleOf(closure *ir.Value) *ir.Value {
+	return e.Load(ir.I32, ir.Field(closure, object.HandleField, object.Fixed))
+}
+
+func (e emitter) callClosure(closure *ir.Value, args []*ir.Value) *ir.Value {
 	e.Guard(e.CompareConst(ir.Eq, e.closureField(closure, object.ArityField), int64(len(args))), wrongCount)
 	e.p.trampoline(len(args))
-	handle := e.Load(ir.I32, ir.Field(closure, object.HandleField, object.Fixed))
-	return e.CallIndirect(ir.Tagged, handle, append([]*ir.Value{closure}, args...)...)
+	return e.CallIndirect(ir.Tagged, e.handleOf(closure), append([]*ir.Value{closure}, args...)...)
 }
 
 // trampoline makes the code of the builtin closures of an arity, if there are any.
@@ -47,6 +55,21 @@ func (p *program) trampoline(arity int) {
 	p.Define(f, p.adapt(func(e emitter, args []*ir.Value) *ir.Value {
 		return e.callRuntime(builtin.CallBuiltin, append([]*ir.Value{e.Box(object.TagClosure, args[0])}, e.packed(args[1:])...)...)
 	}))
+}
+
+// compileBuiltin gives the closures of a builtin a function of their own, in place of
+// the trampoline. That checks no more than a direct call does, and can be inlined.
+func (p *program) compileBuiltin(id builtin.ID, owner string) *ir.Func {
+	if handle, compiled := p.library.Compiled[id]; compiled {
+		return p.Table[handle]
+	}
+	b := p.library.Builtin(id)
+	f := p.NewFunc(owner+"."+b.Name, append([]ir.Type{ir.I64}, tagged.Params(len(b.Params))...), ir.Tagged)
+	p.library.Compiled[id] = uint32(p.Handle(f))
+	p.Define(f, p.adapt(func(e emitter, args []*ir.Value) *ir.Value {
+		return e.callBuiltin(id, owner, e.Load(ir.Tagged, ir.Field(args[0], object.BoundField, object.Fixed)), args[1:])
+	}))
+	return f
 }
 
 // packed returns arguments as a builtin takes them.
@@ -74,61 +97,4 @@ func (e emitter) callBuiltin(id builtin.ID, owner string, self *ir.Value, args [
 		return e.Guarded(fast, inGo)
 	}
 	return inGo()
-}
-
-// callMember returns target.name(args), and binds no method to do so.
-func (e emitter) callMember(target *ir.Value, name string, args []*ir.Value) *ir.Value {
-	paths := e.methodPaths(target, name, args, object.TagArray, dynamic.TagString)
-	if paths == nil {
-		return e.call(e.member(target, name), args...)
-	} else if e.OptimiseForSize {
-		return e.callStub("method."+name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value {
-			return e.callMember(a[0], name, a[1:])
-		}, append([]*ir.Value{target}, args...)...)
-	}
-	rest := func() *ir.Value { return e.callOnOthers(target, name, args) }
-	if len(e.p.shapesWith[name]) > 0 {
-		return e.FirstOf(append(paths, tagged.Always(rest))...)
-	}
-	return e.FirstOf(append(paths, e.SlowPath(rest))...)
-}
-
-// callOnOthers calls a member that is named as a method of arrays or strings is,
-// on some other value.
-func (e emitter) callOnOthers(target *ir.Value, name string, args []*ir.Value) *ir.Value {
-	return e.callStub(name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, all []*ir.Value) *ir.Value {
-		target, args := all[0], all[1:]
-		paths := e.methodPaths(target, name, args, dynamic.TagNumber, object.TagHash)
-		return e.FirstOf(append(paths, tagged.Always(func() *ir.Value { return e.call(e.member(target, name), args...) }))...)
-	}, append([]*ir.Value{target}, args...)...)
-}
-
-// methodPaths returns a path for each of the tags whose values have a fitting method.
-func (e emitter) methodPaths(target *ir.Value, name string, args []*ir.Value, tags ...ir.Tag) (paths []tagged.Path) {
-	for _, tag := range tags {
-		id := e.p.library.Method(tag, name)
-		if id == 0 || len(e.p.library.Builtin(id).Params) != len(args) {
-			continue
-		}
-		paths = append(paths, func(need tagged.Guard) *ir.Value {
-			if !e.hasMethod(need, target, tag, name) {
-				return nil
-			}
-			return e.callBuiltin(id, object.TypeName(tag), target, args)
-		})
-	}
-	return paths
-}
-
-// hasMethod needs target to have a tag, and nothing that hides its method.
-func (e emitter) hasMethod(need tagged.Guard, target *ir.Value, tag ir.Tag, name string) bool {
-	switch {
-	case !need(e.Is(target, tag)):
-		return false
-	case tag == object.TagArray:
-		need(e.CompareConst(ir.Eq, e.GetGlobal(e.p.overridden), 0))
-	case tag == object.TagHash:
-		need(e.Is(e.entryOf(target, name), dynamic.TagAbsent))
-	}
-	return true
 }

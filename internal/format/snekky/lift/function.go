@@ -22,7 +22,8 @@ type function struct {
 	// fuses says that several instructions may be lifted as one.
 	fuses bool
 
-	frame   *ir.Value // its own, or else the one that its closure holds
+	self    *ir.Value // the address of its closure, if it is bound
+	frame   *ir.Value // in a Linked program: its own, or else the one that its closure holds
 	spilled spillArea
 	dynamic dynamicStack
 	loops   map[*analysis.Loop]*loop
@@ -168,7 +169,7 @@ func (f *function) instruction(i int) {
 	case bytecode.Return:
 		f.returnResult()
 	case bytecode.Array:
-		f.push(f.gather(count))
+		f.push(f.arrayLiteral(count))
 	case bytecode.Hash:
 		f.push(f.hashLiteral(i))
 	case bytecode.LoadIndex:
@@ -207,22 +208,34 @@ func (f *function) returnResult() {
 	}
 }
 
+// arrayLiteral leaves an empty array some room, since it is there to be filled.
+func (f *function) arrayLiteral(count int) *ir.Value {
+	const room = 4
+	if count > 0 {
+		return f.gather(count)
+	}
+	a := f.AllocArray(room, arrayMemory)
+	a.Init(a.InlineStart(), f.I32(0), f.I32(room))
+	return a.Value()
+}
+
 func (f *function) hashLiteral(i int) *ir.Value {
-	keys, known := f.facts.KeysAt(i)
-	if !known || 2*len(keys) > f.height() {
+	record := f.facts.RecordAt(i)
+	shapes := f.p.records[record]
+	if shapes == nil || 2*len(record.Keys) > f.height() {
 		return f.callRuntime(builtin.Pair, f.gather(f.facts.Pops(i)))
 	}
-	values := make([]*ir.Value, len(keys))
+	values := make([]*ir.Value, len(record.Keys))
 	for n := range slices.Backward(values) {
 		_, values[n] = f.popTwo()
 	}
-	return f.newHash(keys, values)
+	return f.newHash(shapes[0], record.Keys, values)
 }
 
 func (f *function) storeIndex(i int) {
 	key, v := f.popTwo()
-	if name, known := f.facts.KeysAt(i); known {
-		f.setMember(f.pop(), name[0], v)
+	if a := f.facts.AssignmentAt(i); a != nil {
+		f.setMember(f.pop(), a, v)
 	} else {
 		f.assign(f.pop(), key, v)
 	}

@@ -1,213 +1,153 @@
 package lift
 
 import (
-	"strconv"
-
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
-	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
-
-// mostShapeChecks is how many shapes a use of a member tests for before it searches.
-const mostShapeChecks = 3
 
 // A hash is a value that is known to be one.
 type hash struct {
 	emitter
-	header, keys *ir.Value
+	header *ir.Value
 }
 
-func (e emitter) hash(v *ir.Value) hash {
-	header := e.Payload(object.TagHash, v)
-	return hash{e, header, e.Load(ir.I64, ir.Field(header, object.KeysField, object.HashLayout))}
+func (e emitter) hash(v *ir.Value) hash { return hash{e, e.Payload(object.TagHash, v)} }
+
+func (h hash) field(offset int64) ir.Address { return ir.Field(h.header, offset, object.HashLayout) }
+
+func (h hash) shape() *ir.Value { return h.Load(ir.I64, h.field(object.ShapeField)) }
+
+func (h hash) isDictionary() ir.Test {
+	return h.Compare(ir.Eq, h.shape(), h.Data(h.p.library.Layout.Dictionary))
 }
 
-func (h hash) keysField(offset int64) ir.Address { return ir.Field(h.keys, offset, object.KeyTables) }
+// ownKeys returns the keys of a dictionary. Of any other hash it reads an entry, and so gives garbage.
+func (h hash) ownKeys() *ir.Value { return h.Load(ir.I64, h.field(object.OwnKeysField)) }
 
-func (h hash) count() *ir.Value { return h.Load(ir.I32, h.keysField(object.CountField)) }
+func (h hash) keys() *ir.Value { return h.Select(h.isDictionary(), h.ownKeys(), h.shape()) }
 
-func (h hash) key(place *ir.Value) ir.Address {
-	return tagged.Word(h.Load(ir.I64, h.keysField(object.ListField)), place, object.KeyTables)
+func keysField(keys *ir.Value, offset int64) ir.Address {
+	return ir.Field(keys, offset, object.KeyTables)
+}
+
+func (h hash) count() *ir.Value { return h.Load(ir.I32, keysField(h.keys(), object.CountField)) }
+
+func (e emitter) keyIn(keys, place *ir.Value) ir.Address {
+	return tagged.Word(e.Load(ir.I64, keysField(keys, object.ListField)), place, object.KeyTables)
 }
 
 func (h hash) entry(place *ir.Value) ir.Address {
-	return tagged.Word(h.Load(ir.I64, ir.Field(h.header, object.ValuesField, object.HashLayout)), place, object.Entries)
+	return tagged.Word(h.Load(ir.I64, h.field(object.ValuesField)), place, object.Entries)
 }
 
-// shapedEntry returns the place of an entry in a hash that shares its keys.
-func shapedEntry(header *ir.Value, place int) ir.Address {
-	return ir.Field(header, object.HashHeader+8*int64(place), object.Entries)
+// inlineEntry returns the address of an entry in a hash that has a static shape.
+func (h hash) inlineEntry(place int) ir.Address {
+	return ir.Field(h.header, object.HashHeader+8*int64(place), object.Entries)
 }
 
-// newHash makes a hash of the keys and the values that go with them.
-func (e emitter) newHash(keys []string, values []*ir.Value) *ir.Value {
-	s := e.p.shapeOf(keys)
-	header := e.Alloc(e.I64(int64(object.HashHeader+8*len(s.places))), heap.Scanned)
-	e.Store(ir.Field(header, object.KeysField, object.HashLayout), e.Data(s.offset))
-	if len(keys) > 0 {
-		e.Store(ir.Field(header, object.ValuesField, object.HashLayout), e.BinaryConst(ir.Add, header, object.HashHeader))
-	}
-	next := 0
-	for i, key := range keys {
-		if s.places[key] == next {
-			e.Store(shapedEntry(header, next), values[i])
-			next++
-		}
-	}
-	return e.Box(object.TagHash, header)
-}
-
-// useEntry uses an entry by name without a search if it can. Few literals with that
-// key mean a test for each one's shape; otherwise the key is looked for at the
-// place where this code last found it, which search is to note in this
-// inline cache.
-func (e emitter) useEntry(target *ir.Value, name string, use func(ir.Address) *ir.Value, search func(cache ...*ir.Value) *ir.Value) *ir.Value {
-	if e.OptimiseForSize {
-		return search()
-	}
-	if shapes := e.p.shapesWith[name]; len(shapes) > 0 && len(shapes) <= mostShapeChecks {
-		var paths []tagged.Path
-		for _, s := range shapes {
-			paths = append(paths, e.ifHash(target, func(h hash, need tagged.Guard) *ir.Value {
-				need(e.Compare(ir.Eq, h.keys, e.Data(s.offset)))
-				return use(shapedEntry(h.header, s.places[name]))
-			}))
-		}
-		return e.FirstOf(append(paths, e.SlowPath(func() *ir.Value { return search() }))...)
-	}
-	cache := e.Data(e.p.AddData(make([]byte, 4)))
-	return e.FirstOf(e.ifHash(target, func(h hash, need tagged.Guard) *ir.Value {
-		place := e.Load(ir.I32, ir.Field(cache, 0, object.InlineCaches))
-		need(e.Compare(ir.LtU, place, h.count()))
-		need(e.Compare(ir.Eq, e.Load(ir.Tagged, h.key(place)), e.Text(name)))
-		return use(h.entry(place))
-	}), e.SlowPath(func() *ir.Value { return search(cache) }))
-}
-
-func (e emitter) ifHash(target *ir.Value, emit func(h hash, need tagged.Guard) *ir.Value) tagged.Path {
-	return func(need tagged.Guard) *ir.Value {
-		if !need(e.Is(target, object.TagHash)) {
-			return nil
-		}
-		return emit(e.hash(target), need)
-	}
-}
-
-// note stores a place in an inline cache, if there is one.
-func (e emitter) note(place *ir.Value, cache []*ir.Value) {
-	for _, at := range cache {
-		e.Store(ir.Field(at, 0, object.InlineCaches), place)
-	}
-}
-
-// member returns target.name.
-func (e emitter) member(target *ir.Value, name string) *ir.Value {
-	return e.useEntry(target, name,
-		func(at ir.Address) *ir.Value { return e.Load(ir.Tagged, at) },
-		func(cache ...*ir.Value) *ir.Value { return e.lookUp(target, e.Text(name), cache...) })
-}
-
-// setMember does target.name = v.
-func (e emitter) setMember(target *ir.Value, name string, v *ir.Value) {
-	e.useEntry(target, name, func(at ir.Address) *ir.Value {
-		e.Store(at, v)
-		return nil
-	}, func(cache ...*ir.Value) *ir.Value {
-		if e.p.library.Method(object.TagArray, name) != 0 {
-			e.noteOverride(target)
-		}
-		e.enter(target, e.Text(name), v, cache...)
-		return nil
-	})
-}
-
-// An emptyBucket is the slot at which a search for a key has ended.
-type emptyBucket struct {
-	slot ir.Address
-	hash *ir.Value
-}
-
-// search looks for a string among the keys. It calls found, which must end its
-// block, for the place of the key, and otherwise carries on.
-func (h hash) search(key *ir.Value, found func(place *ir.Value)) emptyBucket {
-	code, mask := h.AsString(key).Hash(), h.Load(ir.I32, h.keysField(object.MaskField))
-	probe := h.Func.NewVar(ir.I32)
-	h.Set(probe, code)
-	var (
-		at   ir.Address
-		slot *ir.Value
-	)
-	h.While(func() ir.Test {
-		at = tagged.Word(h.keys, h.Binary(ir.And, h.Get(probe), mask), object.KeyTables)
-		at.Offset = object.SlotsField
-		slot = h.Load(ir.I64, at)
-		return h.NonZero(slot)
+// find looks for a string among some keys. It calls found, which must end its block,
+// for the place of the key. Otherwise it carries on, and returns the empty bucket where that belongs.
+func (e emitter) find(keys, key *ir.Value, found func(place *ir.Value)) (empty ir.Address) {
+	code, mask := e.AsString(key).Hash(), e.Load(ir.I32, keysField(keys, object.MaskField))
+	probe := e.Func.NewVar(ir.I32)
+	e.Set(probe, code)
+	var bucket *ir.Value
+	e.While(func() ir.Test {
+		empty = tagged.Word(keys, e.Binary(ir.And, e.Get(probe), mask), object.KeyTables)
+		empty.Offset = object.BucketsField
+		bucket = e.Load(ir.I64, empty)
+		return e.NonZero(bucket)
 	}, func() {
-		h.If(h.Compare(ir.Eq, h.Unary(ir.Trunc, h.BinaryConst(ir.Shr, slot, 32)), code), func() {
-			place := h.Unary(ir.Trunc, slot)
-			h.If(h.NonZero(h.AsString(h.Load(ir.Tagged, h.key(place))).Equal(h.AsString(key))), func() { found(place) }, nil)
+		e.If(e.Compare(ir.Eq, e.Unary(ir.Trunc, e.BinaryConst(ir.Shr, bucket, 32)), code), func() {
+			place := e.Unary(ir.Trunc, bucket)
+			e.If(e.isKey(keys, place, key), func() { found(place) }, nil)
 		}, nil)
-		h.Set(probe, h.BinaryConst(ir.Add, h.Get(probe), 1))
+		e.Set(probe, e.BinaryConst(ir.Add, e.Get(probe), 1))
 	})
-	return emptyBucket{at, code}
+	return empty
+}
+
+func (e emitter) isKey(keys, place, key *ir.Value) ir.Test {
+	return e.NonZero(e.AsString(e.Load(ir.Tagged, e.keyIn(keys, place))).Equal(e.AsString(key)))
+}
+
+// lacksMethod needs a key that is no entry not to be a method of the hash either. Its hash tells, nearly always.
+func (h hash) lacksMethod(need tagged.Guard, key *ir.Value) {
+	code := h.AsString(key).Hash()
+	for _, method := range h.p.library.Methods(object.TagHash) {
+		need(h.Compare(ir.Ne, code, h.I32(int32(dynamic.HashOf(method.Name)))))
+	}
+	h.If(h.isDictionary(), func() {
+		need(h.CompareConst(ir.Eq, h.Load(ir.I64, keysField(h.ownKeys(), object.MethodsField)), 0))
+	}, nil)
 }
 
 // lookUp returns target[key] where the key is no Number.
-func (e emitter) lookUp(target, key *ir.Value, cache ...*ir.Value) *ir.Value {
-	return e.callStub("lookUp/"+strconv.Itoa(len(cache)), ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+func (e emitter) lookUp(target, key *ir.Value) *ir.Value {
+	return e.callStub("look up", ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
 		target, key := args[0], args[1]
-		return e.FirstOf(func(need tagged.Guard) *ir.Value {
-			need(e.Is(target, object.TagHash))
+		return e.Guarded(e.ifHash(target, func(h hash, need tagged.Guard) *ir.Value {
 			need(e.Is(key, dynamic.TagString))
-			h := e.hash(target)
-			missing := h.search(key, func(place *ir.Value) {
-				e.note(place, args[2:])
-				e.Return(e.Load(ir.Tagged, h.entry(place)))
-			})
-			need(e.CompareConst(ir.Eq, e.Load(ir.I64, h.keysField(object.MethodsField)), 0))
-			for _, method := range e.p.library.Methods(object.TagHash) {
-				need(e.Compare(ir.Ne, missing.hash, e.I32(int32(dynamic.HashOf(method.Name)))))
-			}
+			e.find(h.keys(), key, func(place *ir.Value) { e.Return(e.Load(ir.Tagged, h.entry(place))) })
+			h.lacksMethod(need, key)
 			return e.Nil()
-		}, e.SlowPath(func() *ir.Value { return e.callRuntime(builtin.Index, target, key) }))
-	}, append([]*ir.Value{target, key}, cache...)...)
+		}), func() *ir.Value { return e.callRuntime(builtin.Index, target, key) })
+	}, target, key)
 }
 
-// entryOf returns the entry of a hash by name, or Absent.
-func (e emitter) entryOf(target *ir.Value, name string) *ir.Value {
-	return e.callStub("entryOf", ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
-		h := e.hash(args[0])
-		h.search(args[1], func(place *ir.Value) { e.Return(e.Load(ir.Tagged, h.entry(place))) })
-		return e.Constant(dynamic.Absent)
-	}, target, e.Text(name))
-}
-
-// enter does target[key] = v where the key is no Number.
-func (e emitter) enter(target, key, v *ir.Value, cache ...*ir.Value) {
-	e.callStub("enter/"+strconv.Itoa(len(cache)), ir.Void, func(e emitter, args []*ir.Value) *ir.Value {
-		target, key, v := args[0], args[1], args[2]
-		return e.FirstOf(func(need tagged.Guard) *ir.Value {
-			need(e.Is(target, object.TagHash))
-			need(e.Is(key, dynamic.TagString))
-			h := e.hash(target)
-			free := h.search(key, func(place *ir.Value) {
-				e.note(place, args[3:])
-				e.Store(h.entry(place), v)
-				e.Return()
+// enter does target[key] = v where the target is a hash and the key is no Number.
+func (e emitter) enter(target, key, v *ir.Value) {
+	e.callStub("enter", ir.Void, func(e emitter, args []*ir.Value) *ir.Value {
+		h, key, v := e.hash(args[0]), args[1], args[2]
+		e.If(e.Is(key, dynamic.TagString), func() {
+			e.If(h.isDictionary(), func() { h.setInDictionary(key, v) }, func() {
+				e.find(h.shape(), key, func(place *ir.Value) { h.setAndReturn(place, v) })
+				h.followTransition(key, v)
 			})
-			place := h.count()
-			need(e.Compare(ir.LtU, place, e.Load(ir.I32, h.keysField(object.RoomField))))
-			e.Store(h.entry(place), v)
-			e.Store(h.key(place), key)
-			e.Store(free.slot, e.Binary(ir.Or, e.BinaryConst(ir.Shl, e.Unary(ir.ZeroExt, free.hash), 32), e.Unary(ir.ZeroExt, place)))
-			e.Store(h.keysField(object.CountField), e.BinaryConst(ir.Add, place, 1))
-			return nil
-		}, e.SlowPath(func() *ir.Value {
-			e.callRuntime(builtin.AssignMember, target, key, v)
-			return nil
-		}))
-	}, append([]*ir.Value{target, key, v}, cache...)...)
+		}, nil)
+		e.MarkCold()
+		return e.callRuntime(builtin.AssignMember, args...)
+	}, target, key, v)
+}
+
+// The rest are parts of stubs that set an entry. Each returns if it has done so.
+
+func (h hash) setAndReturn(place, v *ir.Value) {
+	h.Store(h.entry(place), v)
+	h.Return()
+}
+
+func (h hash) setInDictionary(key, v *ir.Value) {
+	keys := h.ownKeys()
+	empty := h.find(keys, key, func(place *ir.Value) { h.setAndReturn(place, v) })
+	place := h.Load(ir.I32, keysField(keys, object.CountField))
+	h.If(h.Compare(ir.LtU, place, h.Load(ir.I32, keysField(keys, object.CapacityField))), func() {
+		h.Store(h.keyIn(keys, place), key)
+		h.Store(empty, h.Binary(ir.Or, h.BinaryConst(ir.Shl, h.Unary(ir.ZeroExt, h.AsString(key).Hash()), 32), h.Unary(ir.ZeroExt, place)))
+		h.Store(keysField(keys, object.CountField), h.BinaryConst(ir.Add, place, 1))
+		h.setAndReturn(place, v)
+	}, nil)
+}
+
+// followTransition adds a key that the hash lacks, if its shape has a child for that, and room.
+func (h hash) followTransition(key, v *ir.Value) {
+	shape, next := h.shape(), h.Func.NewVar(ir.I64)
+	place := h.Load(ir.I32, keysField(shape, object.CountField))
+	h.If(h.Compare(ir.LtU, place, h.Load(ir.I32, keysField(shape, object.CapacityField))), func() {
+		code := h.AsString(key).Hash()
+		h.Set(next, h.Load(ir.I64, keysField(shape, object.ChildField)))
+		h.While(func() ir.Test { return h.NonZero(h.Get(next)) }, func() {
+			child := h.Get(next)
+			h.If(h.Compare(ir.Eq, h.Load(ir.I32, keysField(child, object.LastHashField)), code), func() {
+				h.If(h.isKey(child, place, key), func() {
+					h.Store(h.field(object.ShapeField), child)
+					h.setAndReturn(place, v)
+				}, nil)
+			}, nil)
+			h.Set(next, h.Load(ir.I64, keysField(child, object.SiblingField)))
+		})
+	}, nil)
 }

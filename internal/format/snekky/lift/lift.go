@@ -5,7 +5,7 @@
 // thins those out.
 //
 // A variable that only its own function uses is an SSA value. One that inner
-// functions use lives in a global, or in a frame that each call allocates.
+// functions use is a global, or is copied into their closures, or lives in a cell.
 package lift
 
 import (
@@ -28,12 +28,15 @@ import (
 type program struct {
 	*tagged.Program
 	library *builtin.Library
-	// overridden is 0 until an array may have a member that hides a method.
+	// overridden is 0 until some array may have a member that hides a method, and then all ones.
 	overridden  *ir.Global
 	makesHashes bool
 
 	globals map[int]*ir.Global // by slot
 	statics
+	shapes
+	// methods has, by name, the code that a member is likely to be a closure of.
+	methods map[string]*methodGuess
 }
 
 // An Entry is a module that is one of several in a program.
@@ -50,7 +53,12 @@ func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, e
 	library := builtin.New(modules[0].Dialect == bytecode.Headerless, options.Hosts)
 	language := tagged.Language{Mismatch: builtin.Mismatch, Equal: library.Equal, Spell: library.Spell, UTF8: true, ArrayClasses: arrayMemory,
 		Structural: dynamic.Arrays | object.TagHash.Set() | object.TagClosure.Set()}
-	p := &program{Program: tagged.NewProgram(language, options), library: library, globals: map[int]*ir.Global{}, statics: newStatics()}
+	p := &program{
+		Program: tagged.NewProgram(language, options), library: library, globals: map[int]*ir.Global{},
+		statics: statics{namespaces: map[string]int64{}, closures: map[builtin.ID]int64{}},
+		shapes:  shapes{names: map[string]int{}, records: map[*analysis.Record][]*shape{}, chains: map[string][]*shape{}, shapesWith: map[string][]*shape{}},
+	}
+	library.Layout.Records = map[string]int64{}
 	library.Strings = p.Strings
 	p.library.After = func(call vm.Place) source.Position {
 		m := modules[call.Unit]

@@ -115,7 +115,7 @@ func (l *loop) paths(all ...tagged.Path) []tagged.Path {
 // callOwn calls one of the methods of the iteration protocol the general way.
 func (e emitter) callOwn(target *ir.Value, name string) *ir.Value {
 	return e.callStub("protocol."+name, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
-		return e.call(e.member(args[0], name))
+		return e.call(e.member(args[0], memberSite{name: name}))
 	}, target)
 }
 
@@ -199,7 +199,7 @@ func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value)
 		f.when(subject, object.TagArray, func() *ir.Value { return pair(f.AsArray(subject).Get(position), f.Integer(position)) }),
 		f.when(subject, object.TagHash, func() *ir.Value {
 			h := f.hash(subject)
-			key := f.Payload(dynamic.TagString, f.Load(ir.Tagged, h.key(position)))
+			key := f.Payload(dynamic.TagString, f.Load(ir.Tagged, f.keyIn(h.keys(), position)))
 			return pair(f.Load(ir.Tagged, h.entry(position)), f.Box(dynamic.TagString, key))
 		}),
 		f.when(subject, dynamic.TagString, func() *ir.Value { return single(f.nextCharacter(l, subject, position)) }),

@@ -3,7 +3,6 @@ package lift
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
@@ -12,43 +11,8 @@ import (
 // statics are the objects that a program starts with, by offset. Each is made
 // when code first needs it.
 type statics struct {
-	shapes     map[string]*shape
-	shapesWith map[string][]*shape // by the keys that they have
 	namespaces map[string]int64
 	closures   map[builtin.ID]int64
-}
-
-func newStatics() statics {
-	return statics{shapes: map[string]*shape{}, shapesWith: map[string][]*shape{},
-		namespaces: map[string]int64{}, closures: map[builtin.ID]int64{}}
-}
-
-// A shape is the keys that the hashes of a literal share.
-type shape struct {
-	offset int64
-	places map[string]int
-}
-
-// shapeOf returns the shape for a list of keys, of which repeats are left out.
-func (p *program) shapeOf(keys []string) *shape {
-	var name []byte
-	for _, key := range keys {
-		name = append(strconv.AppendInt(name, p.StaticString(key), 36), ' ')
-	}
-	s := p.shapes[string(name)]
-	if s != nil {
-		return s
-	}
-	s = &shape{places: map[string]int{}}
-	var distinct []string
-	for _, key := range keys {
-		if _, repeated := s.places[key]; !repeated {
-			s.places[key], distinct = len(distinct), append(distinct, key)
-			p.shapesWith[key] = append(p.shapesWith[key], s)
-		}
-	}
-	s.offset, p.shapes[string(name)] = object.AddKeys(p.Program.Program, distinct, p.StaticString), s
-	return s
 }
 
 func (p *program) staticClosure(code object.Code) int64 {
@@ -88,9 +52,9 @@ func (p *program) namespace(name string) int64 {
 	for _, id := range ids {
 		keys = append(keys, p.library.Builtin(id).Name)
 	}
-	s, h := p.shapeOf(keys), p.AddRoots(object.HashHeader/8+len(keys))
+	s, h := p.addShape(keys, len(keys)), p.AddRoots(object.HashHeader/8+len(keys))
 	entry := func(key string) int64 { return h + object.HashHeader + 8*int64(s.places[key]) }
-	p.SetAddress(h+object.KeysField, uint64(s.offset))
+	p.SetAddress(h+object.ShapeField, uint64(s.offset))
 	p.SetAddress(h+object.ValuesField, uint64(h+object.HashHeader))
 	if name == "Math" {
 		p.SetWord(entry(builtin.Pi), math.Float64bits(math.Pi))

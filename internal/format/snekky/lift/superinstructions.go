@@ -23,14 +23,27 @@ func (f *function) superinstruction(i int) bool {
 	if !read || !f.facts.Straight(i, 2) || f.height() == 0 {
 		return false
 	}
+	site := memberSite{name: name, optional: f.testsForNull(i + 2)}
+	if f.facts.Straight(i-1, 2) {
+		site.from = f.facts.RecordLoadedAt(i - 1)
+	}
 	f.take(1)
 	if target := f.pop(); f.callFollows() {
 		f.take(1)
-		f.push(f.callMember(target, name, f.popReversed(f.facts.Arg(f.at))))
+		f.push(f.callMember(target, site, f.popReversed(f.facts.Arg(f.at))))
 	} else {
-		f.push(f.member(target, name))
+		f.push(f.member(target, site))
 	}
 	return true
+}
+
+// testsForNull reports whether the code from i compares the value on top with null, at once or after storing it.
+func (f *function) testsForNull(i int) bool {
+	if f.facts.Is(i, bytecode.Store) && f.facts.Is(i+1, bytecode.Load) && f.facts.Arg(i) == f.facts.Arg(i+1) {
+		i += 2
+	}
+	_, isNull := f.facts.ConstantAt(i, bytecode.Null)
+	return isNull
 }
 
 func (f *function) callFollows() bool {
@@ -56,6 +69,7 @@ func (f *function) builtinMember(v analysis.Value, more int) bool {
 		f.take(1)
 		f.push(f.callBuiltin(id, namespace, f.Nil(), f.popReversed(f.facts.Arg(f.at))))
 	default:
+		f.p.compileBuiltin(id, namespace)
 		f.push(f.Box(object.TagClosure, f.Data(f.p.builtinClosure(id))))
 	}
 	return true

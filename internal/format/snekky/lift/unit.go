@@ -46,6 +46,7 @@ type home struct {
 	global *ir.Global
 	offset int64 // in the frame
 	local  ir.Var
+	cell   *ir.Value // in its owner
 }
 
 // linkField is the offset in a frame of the next frame out, if it needs one.
@@ -58,14 +59,18 @@ func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Opti
 	}
 	u := &unit{facts: facts, code: lifter.NewCode(cfg.New(m.Code), number), program: p, prompt: prompt, leastHeat: leastHeat(facts),
 		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls()}
-	for _, keys := range facts.Shapes {
-		p.shapeOf(keys)
+	u.numberNames()
+	for _, r := range facts.Records {
+		u.addRecord(r)
 		p.makesHashes = true
 	}
 	u.placeGlobals()
 	for _, f := range facts.Functions[1:] {
-		u.planFrame(f)
+		if facts.Linked {
+			u.planFrame(f)
+		}
 	}
+	u.predictMethods()
 	p.Entry = u.codeOf(facts.Functions[0])
 	for i := 0; i < len(u.pending); i++ {
 		u.lift(u.pending[i])
@@ -128,13 +133,16 @@ func (u *unit) planFrame(f *analysis.Function) {
 	}
 }
 
-// isBound reports whether the closures of f hold a frame.
+// isBound reports whether the closures of f hold anything: a frame, or captures.
 func (u *unit) isBound(f *analysis.Function) bool {
+	if !u.facts.Linked {
+		return len(f.Captures) > 0
+	}
 	return !f.Closed() && u.literals[f.Outer.Index].level > 0
 }
 
-// codeOf returns the code of f. That of a function that escapes takes its closure
-// first. Any other has no closure in memory, and takes the frame that it needs.
+// codeOf returns the code of f. It takes its closure first, unless it neither
+// escapes nor is bound, and so has no closure in memory.
 func (u *unit) codeOf(f *analysis.Function) *ir.Func {
 	l, p := &u.literals[f.Index], u.program
 	if l.code != nil {

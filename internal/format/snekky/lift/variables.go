@@ -18,10 +18,10 @@ func (f *function) openFrame() {
 		f.push(arg)
 	}
 	if f.isBound(f.own) {
-		f.frame = params[0]
-		if f.own.Escapes {
-			f.frame = f.Load(ir.I64, ir.Field(f.frame, object.BoundField, object.Fixed))
-		}
+		f.self = params[0]
+	}
+	if f.isBound(f.own) && f.facts.Linked {
+		f.frame = f.captured(0, ir.I64)
 	}
 	if size := f.literals[f.own.Index].frameSize; size > 0 {
 		outer := f.frame
@@ -35,6 +35,9 @@ func (f *function) openFrame() {
 			f.homes[v.Index].local = f.Func.NewVar(ir.F64)
 		} else if !v.Foreign {
 			f.homes[v.Index].local = f.Func.NewVar(ir.Tagged)
+		}
+		if v.Shared && !f.own.IsTop() && !f.facts.Linked && !v.Copied {
+			f.homes[v.Index].cell = f.Alloc(f.I64(8), heap.Scanned)
 		}
 		if f.facts.MayBeUnset(v) && (!v.Foreign || !f.own.IsTop()) {
 			f.store(v, f.Constant(dynamic.Absent))
@@ -61,8 +64,33 @@ func (f *function) frameOf(owner *analysis.Function) *ir.Value {
 	return frame
 }
 
-func (f *function) inFrame(v *analysis.Variable) ir.Address {
-	return ir.Field(f.frameOf(v.Owner), f.homes[v.Index].offset, object.Frames)
+// captured returns one of the words that the function's closure holds.
+func (f *function) captured(index int, t ir.Type) *ir.Value {
+	return f.Load(t, ir.Field(f.self, object.BoundField+8*int64(index), object.Fixed))
+}
+
+// capture returns what closures hold for a variable: its value, or the address of its cell.
+func (f *function) capture(v *analysis.Variable) *ir.Value {
+	switch {
+	case v.Owner != f.own && v.Copied:
+		return f.captured(f.own.CaptureIndex(v), ir.Tagged)
+	case v.Owner != f.own:
+		return f.captured(f.own.CaptureIndex(v), ir.I64)
+	case v.Copied:
+		return f.boxed(f.Get(f.homes[v.Index].local))
+	}
+	return f.homes[v.Index].cell
+}
+
+// isCopied reports whether v is in no memory but that of the closures that use it.
+func (u *unit) isCopied(v *analysis.Variable) bool { return v.Copied && !u.facts.Linked }
+
+// inMemory returns the address of a shared variable of a function, unless it is copied.
+func (f *function) inMemory(v *analysis.Variable) ir.Address {
+	if f.facts.Linked {
+		return ir.Field(f.frameOf(v.Owner), f.homes[v.Index].offset, object.Frames)
+	}
+	return ir.Field(f.capture(v), 0, object.Frames)
 }
 
 func (f *function) store(v *analysis.Variable, value *ir.Value) {
@@ -72,8 +100,8 @@ func (f *function) store(v *analysis.Variable, value *ir.Value) {
 	}
 	if g := f.homes[v.Index].global; g != nil {
 		f.SetGlobal(g, f.boxed(value))
-	} else if v.Shared {
-		f.Store(f.inFrame(v), f.boxed(value))
+	} else if v.Shared && !f.isCopied(v) {
+		f.Store(f.inMemory(v), f.boxed(value))
 	}
 }
 
@@ -101,8 +129,10 @@ func (f *function) load(i int) *ir.Value {
 		value = f.Get(f.homes[v.Index].local)
 	case v.Owner.IsTop():
 		value = f.GetGlobal(f.homes[v.Index].global)
+	case f.isCopied(v):
+		value = f.capture(v)
 	default:
-		value = f.Load(ir.Tagged, f.inFrame(v))
+		value = f.Load(ir.Tagged, f.inMemory(v))
 	}
 	if v == nil || !f.facts.IsSet(i) {
 		f.Guard(f.Is(value, dynamic.TagAbsent).Not(), f.p.TrapOf(f.variableName(f.facts.Arg(i))+" is read before it is given a value"))
@@ -120,24 +150,34 @@ func (u *unit) variableName(slot int) string {
 	return fmt.Sprint("slot ", slot)
 }
 
-// closure returns a closure of a function literal over the present frames.
+// closure returns a closure of a function literal over the present variables.
 func (f *function) closure(of *analysis.Function) *ir.Value {
 	l := &f.literals[of.Index]
 	switch bound := f.isBound(of); {
 	case !of.Escapes && !bound:
 		return f.Box(object.TagClosure, f.I64(0))
-	case !of.Escapes:
-		return f.Box(object.TagClosure, f.frameOf(of.Outer))
 	case !bound:
 		if l.closure == 0 {
 			l.closure = f.p.staticClosure(f.closureCode(of))
 		}
 		return f.Box(object.TagClosure, f.Data(l.closure))
 	}
-	frame, code := f.frameOf(of.Outer), f.closureCode(of)
-	closure := f.Alloc(f.I64(object.ClosureSize), heap.Scanned)
-	f.Store(ir.Field(closure, object.HandleField, object.Fixed), f.I32(int32(code.Handle)))
-	f.Store(ir.Address{Base: closure, Offset: object.ArityField, Class: object.Fixed, Width: ir.U16}, f.I32(int32(code.Arity)))
-	f.Store(ir.Field(closure, object.BoundField, object.Fixed), frame)
+	var words []*ir.Value
+	if f.facts.Linked {
+		words = append(words, f.frameOf(of.Outer))
+	} else {
+		for _, v := range of.Captures {
+			words = append(words, f.capture(v))
+		}
+	}
+	closure := f.Alloc(f.I64(object.BoundField+8*int64(len(words))), heap.Scanned)
+	if of.Escapes {
+		code := f.closureCode(of)
+		f.Store(ir.Field(closure, object.HandleField, object.Fixed), f.I32(int32(code.Handle)))
+		f.Store(ir.Address{Base: closure, Offset: object.ArityField, Class: object.Fixed, Width: ir.U16}, f.I32(int32(code.Arity)))
+	}
+	for i, word := range words {
+		f.Store(ir.Field(closure, object.BoundField+8*int64(i), object.Fixed), word)
+	}
 	return f.Box(object.TagClosure, closure)
 }

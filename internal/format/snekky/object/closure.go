@@ -7,7 +7,7 @@ import (
 )
 
 // A Closure is the address of some code and what that is bound to: for a
-// function literal a frame, and for a builtin the value that it is a member of.
+// function literal a word for each capture, and for a builtin the value that it is a member of.
 // The code takes the closure and then the arguments.
 type Closure uint64
 

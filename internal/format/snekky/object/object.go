@@ -22,12 +22,14 @@ const (
 	ArrayLength  = dynamic.FirstOwnClass + iota
 	ArrayStorage // where the elements are, and the room for them
 	Elements
-	HashLayout // which Keys and values a hash has
+	HashLayout // which shape, keys and values a hash has
 	KeyTables
 	Entries      // the values of hashes
-	InlineCaches // where code last found a key
-	Fixed        // the fields of closures, and the links between frames
-	Frames       // the variables that functions share
+	MemberCaches // as code reads them; see DeclareClasses
+	CacheFills   // the same bytes, as code fills them in
+	ByteBuffers
+	Fixed  // the fields of closures and of Bytes, and the links between frames
+	Frames // the variables that functions share and change
 )
 
 // What changes when an array or a hash does.
@@ -44,7 +46,10 @@ func DeclareClasses(p *ir.Program) {
 	p.DeclareClass(HashLayout, "hash.layout", 0)
 	p.DeclareClass(KeyTables, "keys", 0)
 	p.DeclareClass(Entries, "entries", 0)
-	p.DeclareClass(InlineCaches, "caches", 0)
+	// An entry changes only from Unknown, which is never wrong, so it may be taken for immutable.
+	p.DeclareClass(MemberCaches, "cache", ir.Immutable)
+	p.DeclareClass(CacheFills, "cache.fill", 0)
+	p.DeclareClass(ByteBuffers, "bytes", 0)
 	p.DeclareClass(Fixed, "fixed", ir.Immutable)
 	p.DeclareClass(Frames, "frames", 0)
 }
