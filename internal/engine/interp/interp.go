@@ -54,8 +54,8 @@ func Compile(p *ir.Program, plans []*layout.Func) *Code {
 
 func (c *Code) here() int32 { return int32(len(c.instrs) * instrSize) }
 
-// Site implements vm.Code.
-func (c *Code) Site(pc uint64) *vm.Safepoint {
+// Safepoint implements vm.Code.
+func (c *Code) Safepoint(pc uint64) *vm.Safepoint {
 	i, found := slices.BinarySearchFunc(c.safepoints, int32(pc), func(s safepoint, pc int32) int { return cmp.Compare(s.pc, pc) })
 	if !found {
 		return nil

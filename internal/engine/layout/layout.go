@@ -117,11 +117,11 @@ func (l *Func) Loop(loop *ir.Loop) *LoopPlan { return &l.loops[loop.Index] }
 
 // Safepoint returns the description of a value that calls out.
 func (l *Func) Safepoint(v *ir.Value) vm.Safepoint {
-	site := vm.Safepoint{Frame: l.Frame, Position: v.Pos, Point: l.Point(v)}
+	safepoint := vm.Safepoint{Frame: l.Frame, Position: v.Pos, Point: l.Point(v)}
 	if v.Op == ir.Guard || v.Op == ir.Trap {
-		site.Trap = v.Raises()
+		safepoint.Trap = v.Raises()
 	}
-	return site
+	return safepoint
 }
 
 // Class returns 1 for a value that belongs in a float register, else 0.

@@ -37,7 +37,7 @@ type Code struct {
 
 type function struct {
 	offset     int
-	safepoints []regalloc.Site
+	safepoints []regalloc.Safepoint
 	params     []ir.Type
 	result     ir.Type
 }
@@ -91,15 +91,15 @@ func (l *linker) install(p *ir.Program) ([]byte, error) {
 	return memory, nil
 }
 
-// Site implements vm.Code.
-func (c *Code) Site(pc uint64) *vm.Safepoint {
+// Safepoint implements vm.Code.
+func (c *Code) Safepoint(pc uint64) *vm.Safepoint {
 	offset := int(pc - heap.AddressOf(c.memory))
 	after, _ := slices.BinarySearchFunc(c.funcs, offset, func(f function, offset int) int { return cmp.Compare(f.offset, offset) })
 	if after == 0 {
 		return nil
 	}
 	f := &c.funcs[after-1]
-	i, _ := slices.BinarySearchFunc(f.safepoints, int32(offset-f.offset), func(s regalloc.Site, offset int32) int {
+	i, _ := slices.BinarySearchFunc(f.safepoints, int32(offset-f.offset), func(s regalloc.Safepoint, offset int32) int {
 		return cmp.Compare(s.Offset, offset)
 	})
 	return &f.safepoints[i].Safepoint

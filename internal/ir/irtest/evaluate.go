@@ -50,7 +50,7 @@ func Reference(p *ir.Program) (image *vm.Image, entry int) {
 	return image, p.Handle(p.Entry)
 }
 
-func (e *evaluator) Site(pc uint64) *vm.Safepoint { return e.sites[pc] }
+func (e *evaluator) Safepoint(pc uint64) *vm.Safepoint { return e.sites[pc] }
 
 func (e *evaluator) Run(m *vm.Machine, handle int, args []uint64, top uint64) uint64 {
 	return e.call(m, e.program.Table[handle], slices.Clone(args), top, 0)

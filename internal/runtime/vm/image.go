@@ -22,8 +22,8 @@ type Image struct {
 type Code interface {
 	// Run calls the function with the given handle, its frame just below top.
 	Run(m *Machine, handle int, args []uint64, top uint64) uint64
-	// Site describes a return address. It is nil for the one that leads back to Run.
-	Site(pc uint64) *Safepoint
+	// Safepoint describes a return address. It is nil for the one that leads back to Run.
+	Safepoint(pc uint64) *Safepoint
 }
 
 // MaxHostArgs is the most arguments that a host function or a trap can take.

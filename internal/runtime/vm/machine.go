@@ -269,7 +269,7 @@ func (m *Machine) Serve() {
 		m.pollContext()
 		m.refuel(c.SP)
 	case RequestTrap:
-		m.raise(m.image.Code.Site(c.PC).Trap)
+		m.raise(m.image.Code.Safepoint(c.PC).Trap)
 	case RequestAlloc:
 		c.Result = m.alloc(int64(c.Args[0]), heap.Kind(c.Args[1]))
 		m.Poll()

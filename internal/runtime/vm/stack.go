@@ -42,13 +42,13 @@ func (m *Machine) exits(t *thread) iter.Seq[*ExitState] {
 func (m *Machine) frames(exit *ExitState) iter.Seq2[*Safepoint, uint64] {
 	return func(yield func(*Safepoint, uint64) bool) {
 		top, pc := exit.SP, exit.PC
-		for point := m.image.Code.Site(pc); point != nil; {
+		for point := m.image.Code.Safepoint(pc); point != nil; {
 			top += uint64(point.Frame.Size)
 			if !yield(point, top) {
 				return
 			}
 			if caller := *heap.Word(top - 8); caller != pc { // recursion needs no search
-				pc, point = caller, m.image.Code.Site(caller)
+				pc, point = caller, m.image.Code.Safepoint(caller)
 			}
 		}
 	}

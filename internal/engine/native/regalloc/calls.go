@@ -75,7 +75,7 @@ func (a *allocator) exitToGo(v *ir.Value, request int32) {
 }
 
 func (a *allocator) addSafepoint(v *ir.Value) {
-	a.result.Safepoints = append(a.result.Safepoints, Site{int32(a.asm.Offset()), a.Safepoint(v)})
+	a.result.Safepoints = append(a.result.Safepoints, Safepoint{int32(a.asm.Offset()), a.Safepoint(v)})
 }
 
 // request calls a host or the allocator. The registers survive it, but the
@@ -88,10 +88,10 @@ func (a *allocator) request(v *ir.Value) {
 	a.passToGo(args)
 	a.releaseDead(v)
 	a.exitToGo(v, request)
-	site := &a.result.Safepoints[len(a.result.Safepoints)-1]
+	safepoint := &a.result.Safepoints[len(a.result.Safepoints)-1]
 	for r := range a.dirty.All {
 		if layout.IsRoot(a.holds[r]) {
-			site.InRegisters = append(site.InRegisters, vm.SavedSlot{Slot: a.Slot(a.holds[r]), Register: int32(r)})
+			safepoint.InRegisters = append(safepoint.InRegisters, vm.SavedSlot{Slot: a.Slot(a.holds[r]), Register: int32(r)})
 		}
 	}
 	if v.Type != ir.Void && len(a.Uses(v)) > 0 {

@@ -21,12 +21,12 @@ import (
 
 // A Result describes the code of a function.
 type Result struct {
-	Safepoints []Site // in order
-	Marks      []Mark // in order, if they were asked for
+	Safepoints []Safepoint // in order
+	Marks      []Mark      // in order, if they were asked for
 }
 
-// A Site is a return address, as an offset in the function.
-type Site struct {
+// A Safepoint is one with its return address, as an offset in the function.
+type Safepoint struct {
 	Offset int32
 	vm.Safepoint
 }
