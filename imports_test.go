@@ -17,7 +17,7 @@ const module = "github.com/whelkvm/whelk"
 var (
 	formatNames = []string{"snail", "ktvm", "zvm", "snekky", "ark"}
 	// engineFolders may not know any format.
-	engineFolders = []string{"internal/graph", "internal/ir", "internal/runtime", "internal/engine"}
+	engineFolders = []string{"internal/seq", "internal/graph", "internal/ir", "internal/runtime", "internal/engine"}
 	// sharedFolders hold the parts that every format is built from.
 	sharedFolders = []string{"internal/source", "internal/bytecode", "internal/lift"}
 	// unsafeFolders may import unsafe.

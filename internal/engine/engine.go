@@ -45,14 +45,14 @@ type Executable struct {
 
 // Compile compiles a program, which it changes: a program serves only once.
 func Compile(ctx context.Context, p *ir.Program, o Options) (e *Executable, err error) {
-	defer explain(&err)
+	defer Contain(&err)
 	plans, err := plan(ctx, p, o)
 	if err != nil {
 		return nil, err
 	}
 	static := p.Static // a copy, so that the IR can be collected
 	e = &Executable{Image: &vm.Image{Static: &static}, entry: p.Handle(p.Entry)}
-	for _, h := range p.Hosts {
+	for _, h := range p.Hosts.Values {
 		e.Image.Hosts = append(e.Image.Hosts, vm.Host{Call: h.Call, Args: len(h.Params), Narrow: h.Result == ir.I32})
 	}
 	for _, plan := range plans {
@@ -79,8 +79,8 @@ func plan(ctx context.Context, p *ir.Program, o Options) ([]*layout.Func, error)
 	return plans, ir.Each(ctx, p.Funcs, func(f *ir.Func) { plans[f.Index] = layout.Plan(f) })
 }
 
-// explain turns a fault in the compiler into an error.
-func explain(err *error) {
+// Contain turns a fault in whelk into an error. It must be deferred.
+func Contain(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
 	}
@@ -93,7 +93,7 @@ func (e *Executable) Run(ctx context.Context, m *vm.Machine) error {
 
 // ListIR optimises a program, and lists it.
 func ListIR(ctx context.Context, p *ir.Program) (lines []ir.Line, err error) {
-	defer explain(&err)
+	defer Contain(&err)
 	if _, err := plan(ctx, p, Options{}); err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func ListIR(ctx context.Context, p *ir.Program) (lines []ir.Line, err error) {
 
 // ListPasses lists the wanted functions as they were lifted, and again after each pass that changes them.
 func ListPasses(ctx context.Context, p *ir.Program, wanted func(*ir.Func) bool) (lines []ir.Line, err error) {
-	defer explain(&err)
+	defer Contain(&err)
 	listed := map[*ir.Func]string{}
 	err = opt.Run(ctx, p, opt.Options{Observe: func(stage string) {
 		for _, f := range p.Funcs {
@@ -118,7 +118,7 @@ func ListPasses(ctx context.Context, p *ir.Program, wanted func(*ir.Func) bool) 
 
 // ListNative compiles a program for this processor, and lists the machine code.
 func ListNative(ctx context.Context, p *ir.Program) (lines []ir.Line, err error) {
-	defer explain(&err)
+	defer Contain(&err)
 	plans, err := plan(ctx, p, Options{})
 	if err != nil {
 		return nil, err

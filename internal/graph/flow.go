@@ -1,11 +1,10 @@
 package graph
 
-// A Flow is the dominators and the loops of a control-flow graph whose nodes
+// A Flow is the dominators of a control-flow graph whose nodes
 // are numbered in any order, and need not all be reached.
 type Flow struct {
 	places     []int32 // by node, in reverse postorder
 	dominators Dominators[struct{}]
-	loops      Loops[struct{}]
 }
 
 // NewFlow analyses the nodes from 0, which is the entry, up to size.
@@ -22,16 +21,10 @@ func NewFlow(size int, successors Edges) *Flow {
 		}
 	}
 	d := NewDominators(make([]struct{}, reached), func(place int32, list []int32) []int32 { return append(list, preds[place]...) })
-	return &Flow{places, d, NewLoops(&d)}
+	return &Flow{places, d}
 }
 
 // Dominates reports whether b is reached, and only through a, which may be b.
 func (f *Flow) Dominates(a, b int) bool {
 	return f.places[a] != Unreached && f.places[b] != Unreached && f.dominators.Dominates(f.places[a], f.places[b])
 }
-
-// Depth returns the number of natural loops around a node.
-func (f *Flow) Depth(node int) int { return f.loops.Depth(f.places[node]) }
-
-// MayRepeat reports whether a node may be on a cycle. In an irreducible graph, any may.
-func (f *Flow) MayRepeat(node int) bool { return f.loops.Irreducible || f.Depth(node) > 0 }

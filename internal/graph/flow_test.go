@@ -41,16 +41,6 @@ func (g digraph) reached(node int) bool { return g.reaches([]int32{0}, node, -1)
 
 func (g digraph) dominates(a, b int) bool { return g.reached(b) && !g.reaches([]int32{0}, b, a) }
 
-func (g digraph) inLoop(header, node int) bool {
-	for latch := range g {
-		if slices.Contains(g[latch], int32(header)) && g.dominates(header, latch) &&
-			(node == header || g.reached(node) && g.reaches([]int32{int32(node)}, latch, header)) {
-			return true
-		}
-	}
-	return false
-}
-
 func TestOnlyAnEdgeOfACycleLeadsBackInReversePostorder(t *testing.T) {
 	for seed := range seeds.Take(t, 500) {
 		g := randomDigraph(seed)
@@ -75,28 +65,11 @@ func TestAFlowMatchesTheDefinitions(t *testing.T) {
 		g := randomDigraph(seed)
 		f := graph.NewFlow(len(g), g.successors)
 		for b := range g {
-			depth := 0
 			for a := range g {
 				if f.Dominates(a, b) != g.dominates(a, b) {
 					t.Fatalf("whether %d dominates %d is wrong in %v", a, b, g)
 				}
-				if g.inLoop(a, b) {
-					depth++
-				}
 			}
-			if onCycle := g.reached(b) && g.reaches(g[b], b, -1); f.Depth(b) != depth || onCycle && !f.MayRepeat(b) {
-				t.Fatalf("%d is in %d loops, and may repeat: %t, in %v", b, f.Depth(b), f.MayRepeat(b), g)
-			}
-		}
-	}
-}
-
-func TestOnlyTheLoopsOfAReducibleGraphRepeat(t *testing.T) {
-	g := digraph{{1}, {2, 3}, {1}, {}}
-	f := graph.NewFlow(len(g), g.successors)
-	for node, want := range []bool{false, true, true, false} {
-		if f.MayRepeat(node) != want {
-			t.Errorf("whether %d may repeat is not %t", node, want)
 		}
 	}
 }

@@ -14,8 +14,7 @@ type Loop[N any] struct {
 	Depth  int
 
 	header      int32
-	enter, size int      // the place of the loop and its inner ones in preorder
-	outermost   *Loop[N] // so far, while the loops are being found
+	enter, size int // the place of the loop and its inner ones in preorder
 }
 
 // Loops is the loop forest of a graph in reverse postorder.
@@ -32,6 +31,7 @@ type Loops[N any] struct {
 func NewLoops[N any](d *Dominators[N]) Loops[N] {
 	ls := Loops[N]{innermost: make([]*Loop[N], len(d.nodes))}
 	var preds []int32
+	var nests UnionFind                                            // of the loops by index, with the outermost so far as the root
 	for header := int32(len(d.nodes)) - 1; header >= 0; header-- { // inner loops first
 		preds = d.preds(header, preds[:0])
 		latches := preds[:0]
@@ -43,7 +43,7 @@ func NewLoops[N any](d *Dominators[N]) Loops[N] {
 			}
 		}
 		if len(latches) > 0 {
-			preds = ls.collect(d, header, latches)
+			preds = ls.collect(d, &nests, header, latches)
 		}
 	}
 	for node, l := range ls.innermost {
@@ -68,9 +68,9 @@ func NewLoops[N any](d *Dominators[N]) Loops[N] {
 
 // collect makes a loop by walking backwards from its latches, over inner loops
 // in one step. It returns the list, emptied.
-func (ls *Loops[N]) collect(d *Dominators[N], header int32, work []int32) []int32 {
-	l := &Loop[N]{Index: len(ls.All), Header: d.nodes[header], header: header, size: 1}
-	l.outermost, ls.innermost[header] = l, l
+func (ls *Loops[N]) collect(d *Dominators[N], nests *UnionFind, header int32, work []int32) []int32 {
+	l := &Loop[N]{Index: int(nests.Add(1)), Header: d.nodes[header], header: header, size: 1}
+	ls.innermost[header] = l
 	ls.All = append(ls.All, l)
 	for len(work) > 0 {
 		node := work[len(work)-1]
@@ -78,21 +78,15 @@ func (ls *Loops[N]) collect(d *Dominators[N], header int32, work []int32) []int3
 		if ls.innermost[node] == nil {
 			ls.innermost[node] = l
 			work = d.preds(node, work)
-		} else if inner := ls.innermost[node].root(); inner != l {
-			inner.Parent, inner.outermost = l, l
+		} else if inner := ls.All[nests.Find(int32(ls.innermost[node].Index))]; inner != l {
+			nests.Union(int32(inner.Index), int32(l.Index))
+			inner.Parent = l
 			l.Children = append(l.Children, inner)
 			l.size += inner.size
 			work = d.preds(inner.header, work)
 		}
 	}
 	return work
-}
-
-func (l *Loop[N]) root() *Loop[N] {
-	for l.outermost != l {
-		l, l.outermost = l.outermost, l.outermost.outermost
-	}
-	return l
 }
 
 // Of returns the innermost loop around a node, or nil. A node that is newer than

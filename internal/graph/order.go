@@ -3,7 +3,7 @@
 //
 // The nodes of a control-flow graph are numbered from 0, which is the entry.
 // Dominators and Loops need those numbers to be in reverse postorder, as the
-// IR keeps its blocks. A Flow gives their answers for any other numbering.
+// IR keeps its blocks. A Flow gives the dominators for any other numbering.
 package graph
 
 // Edges appends to a list the successors, or else the predecessors, of a node.

@@ -41,9 +41,7 @@ func (b *Block) Append(v *Value) *Value {
 
 // AppendBeforeEnd adds a value just before the terminator.
 func (b *Block) AppendBeforeEnd(v *Value) *Value {
-	end := b.Terminator()
-	b.Values[len(b.Values)-1] = v
-	v.Block, b.Values = b, append(b.Values, end)
+	b.Insert(len(b.Values)-1, v)
 	return v
 }
 

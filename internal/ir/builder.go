@@ -1,6 +1,8 @@
 package ir
 
 import (
+	"cmp"
+
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -118,16 +120,7 @@ func (b *Builder) BinaryConst(op Op, x *Value, n int64) *Value {
 
 // Unary emits arithmetic on one operand, or a conversion between types of number.
 func (b *Builder) Unary(op Op, x *Value) *Value {
-	t := x.Type
-	switch op {
-	case SignExt, ZeroExt, FloatToInt:
-		t = I64
-	case Trunc, Wrap:
-		t = I32
-	case IntToFloat:
-		t = F64
-	}
-	return b.unary(op, t, 0, x)
+	return b.unary(op, cmp.Or(conversions[op].to, x.Type), 0, x)
 }
 
 func (b *Builder) unary(op Op, t Type, tag Tag, x *Value) *Value {

@@ -1,6 +1,10 @@
 package ir
 
-import "github.com/whelkvm/whelk/internal/graph"
+import (
+	"slices"
+
+	"github.com/whelkvm/whelk/internal/graph"
+)
 
 // Dominators is the dominator tree of a function whose blocks are sorted.
 type Dominators struct{ graph.Dominators[*Block] }
@@ -45,12 +49,7 @@ func (ls *Loops) Contains(l *Loop, b *Block) bool { return b != nil && l.Enclose
 
 // HasCycle reports whether a function whose blocks are sorted has any loop.
 func (f *Func) HasCycle() bool {
-	for _, b := range f.Blocks {
-		for _, e := range b.Succs {
-			if e.Block.ID <= b.ID {
-				return true
-			}
-		}
-	}
-	return false
+	return slices.ContainsFunc(f.Blocks, func(b *Block) bool {
+		return slices.ContainsFunc(b.Succs, func(e Edge) bool { return e.Block.ID <= b.ID })
+	})
 }

@@ -138,10 +138,10 @@ func (f *Func) AddPosition(p vm.Position) int32 {
 func (v *Value) Callee() *Func { return v.Block.Func.Program.Funcs[v.Aux] }
 
 // Host returns the host that a CallHost calls.
-func (v *Value) Host() *Host { return v.Block.Func.Program.Hosts[v.Aux] }
+func (v *Value) Host() *Host { return v.Block.Func.Program.Hosts.Values[v.Aux] }
 
 // Raises returns the trap of a Guard or a Trap.
-func (v *Value) Raises() *vm.Trap { return v.Block.Func.Program.Traps[v.Aux] }
+func (v *Value) Raises() *vm.Trap { return v.Block.Func.Program.Traps.Values[v.Aux] }
 
 // Uses reports whether f may use a constant with the given op and an Aux of 0.
 func (f *Func) Uses(op Op) bool { return f.constants[constant{op: op, t: I64}] != nil }

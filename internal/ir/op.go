@@ -161,6 +161,11 @@ var ops = [NumOps]struct {
 	Trap:   {"trap", terminator | effect | safepoint},
 }
 
+// conversions has the types of the conversions between numbers. IntToFloat takes an I32 too.
+var conversions = [NumOps]struct{ from, to Type }{
+	SignExt: {I32, I64}, ZeroExt: {I32, I64}, Trunc: {I64, I32}, IntToFloat: {I64, F64}, FloatToInt: {F64, I64}, Wrap: {F64, I32},
+}
+
 func (op Op) String() string { return ops[op].name }
 
 func (op Op) hasAny(flags opFlags) bool { return ops[op].flags&flags != 0 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Line is one line of a listing of IR or of machine code, and the instruction
@@ -62,10 +63,7 @@ func (f *Func) Lines() []Line {
 
 // Heading returns the name and the types of f.
 func (f *Func) Heading() string {
-	params := make([]string, len(f.Params))
-	for i, t := range f.Params {
-		params[i] = t.String()
-	}
+	params := seq.Map(f.Params, Type.String)
 	return fmt.Sprintf("func %s(%s) %s", word(f.Name), strings.Join(params, ", "), f.Result)
 }
 
@@ -91,11 +89,9 @@ type printer struct {
 }
 
 func (pr printer) value(v *Value) string {
-	var words []string
+	words := []string{v.Op.String()}
 	if v.Type != Void {
-		words = append(words, pr.operand(v), "=", v.Op.String()+"."+v.Type.String())
-	} else {
-		words = append(words, v.Op.String())
+		words = []string{pr.operand(v), "=", v.Op.String() + "." + v.Type.String()}
 	}
 	words = append(words, pr.details(v)...)
 	for i, arg := range v.Args {
@@ -127,9 +123,9 @@ func (pr printer) details(v *Value) (words []string) {
 	case Call:
 		words = append(words, word(p.Funcs[v.Aux].Name))
 	case CallHost:
-		words = append(words, word(p.Hosts[v.Aux].Name))
+		words = append(words, word(p.Hosts.Values[v.Aux].Name))
 	case Guard, Trap:
-		words = append(words, strconv.QuoteToASCII(p.Traps[v.Aux].Message))
+		words = append(words, strconv.QuoteToASCII(p.Traps.Values[v.Aux].Message))
 	}
 	if v.Op.Tests() {
 		words = append(words, v.Cond.String())

@@ -2,9 +2,9 @@ package ir
 
 import (
 	"encoding/binary"
-	"slices"
 
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Program is a whole guest.
@@ -14,8 +14,8 @@ type Program struct {
 	// vm.Machine.Call can reach.
 	Table   []*Func
 	Globals []*Global
-	Hosts   []*Host
-	Traps   []*vm.Trap
+	Hosts   seq.Pool[*Host]
+	Traps   seq.Pool[*vm.Trap]
 	Classes []ClassInfo
 	Static  vm.Static
 
@@ -25,9 +25,6 @@ type Program struct {
 	// OpenWorld says that Go may use any global, and call any function that has a
 	// handle, at any time. Otherwise it does so only in the hosts that say so.
 	OpenWorld bool
-
-	hostIndex map[*Host]int64
-	trapIndex map[*vm.Trap]int64
 }
 
 // A Global is a variable in the static data.
@@ -74,13 +71,7 @@ type ClassInfo struct {
 const Internal AliasClass = 0
 
 // NewProgram returns an empty program.
-func NewProgram() *Program {
-	return &Program{
-		Classes:   []ClassInfo{Internal: {Name: "internal"}},
-		hostIndex: map[*Host]int64{},
-		trapIndex: map[*vm.Trap]int64{},
-	}
-}
+func NewProgram() *Program { return &Program{Classes: []ClassInfo{Internal: {Name: "internal"}}} }
 
 // DeclareClass describes an alias class, which is from 1 to MaxClasses. A format
 // numbers its alias classes with constants, so that its hosts can name them.
@@ -105,19 +96,10 @@ func (p *Program) Handle(f *Func) int {
 }
 
 // HostIndex returns the number of a host in the program, adding it if need be.
-func (p *Program) HostIndex(h *Host) int64 { return intern(p.hostIndex, &p.Hosts, h) }
+func (p *Program) HostIndex(h *Host) int64 { return int64(p.Hosts.Index(h)) }
 
 // TrapIndex returns the number of a trap in the program, adding it if need be.
-func (p *Program) TrapIndex(t *vm.Trap) int64 { return intern(p.trapIndex, &p.Traps, t) }
-
-func intern[T comparable](indexes map[T]int64, list *[]T, item T) int64 {
-	index, found := indexes[item]
-	if !found {
-		index = int64(len(*list))
-		indexes[item], *list = index, append(*list, item)
-	}
-	return index
-}
+func (p *Program) TrapIndex(t *vm.Trap) int64 { return int64(p.Traps.Index(t)) }
 
 // AddData appends static data, and returns its offset, a multiple of 8. The
 // collector does not look at it.
@@ -167,7 +149,7 @@ func (p *Program) NewGlobal(name string, t Type, first uint64) *Global {
 // Keep removes the functions that are not wanted. None that is left may call them.
 func (p *Program) Keep(wanted func(*Func) bool) {
 	old := p.Funcs
-	p.Funcs = slices.DeleteFunc(slices.Clone(old), func(f *Func) bool { return !wanted(f) })
+	p.Funcs = seq.Filter(old, wanted)
 	if len(p.Funcs) == len(old) {
 		return
 	}

@@ -1,6 +1,10 @@
 package ir
 
-import "github.com/whelkvm/whelk/internal/graph"
+import (
+	"maps"
+
+	"github.com/whelkvm/whelk/internal/graph"
+)
 
 // Sweep removes unreachable blocks, copies and deleted values, and puts the
 // blocks in reverse postorder.
@@ -55,33 +59,25 @@ func (f *Func) Renumber() {
 		c.ID = -1
 	}
 	f.values = 0
-	for _, b := range f.Blocks {
-		for _, v := range b.Values {
-			v.ID = f.values
-			f.values++
-			for _, arg := range v.Args {
-				if arg.ID < 0 {
-					arg.ID = f.values
-					f.values++
-				}
+	for v := range f.Values {
+		v.ID = f.values
+		f.values++
+		for _, arg := range v.Args {
+			if arg.ID < 0 {
+				arg.ID = f.values
+				f.values++
 			}
 		}
 	}
-	for key, c := range f.constants {
-		if c.ID < 0 {
-			delete(f.constants, key)
-		}
-	}
+	maps.DeleteFunc(f.constants, func(_ constant, c *Value) bool { return c.ID < 0 })
 }
 
 // UseCounts returns how often each value of a swept function is an argument, by ID.
 func (f *Func) UseCounts() []int32 {
 	uses := make([]int32, f.values)
-	for _, b := range f.Blocks {
-		for _, v := range b.Values {
-			for _, arg := range v.Args {
-				uses[arg.ID]++
-			}
+	for v := range f.Values {
+		for _, arg := range v.Args {
+			uses[arg.ID]++
 		}
 	}
 	return uses

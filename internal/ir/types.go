@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Type is the machine type of a value.
@@ -167,10 +168,4 @@ const (
 )
 
 // TypesOf returns the types of some values.
-func TypesOf(values []*Value) []Type {
-	types := make([]Type, len(values))
-	for i, v := range values {
-		types[i] = v.Type
-	}
-	return types
-}
+func TypesOf(values []*Value) []Type { return seq.Map(values, func(v *Value) Type { return v.Type }) }

@@ -125,16 +125,8 @@ func (f *Func) wellTyped(v *Value) bool {
 		return (t.IsInt() || t == F64) && takes(t)
 	case Sqrt, Floor, Ceil, Abs:
 		return t == F64 && takes(t)
-	case SignExt, ZeroExt:
-		return t == I64 && takes(I32)
-	case Trunc:
-		return t == I32 && takes(I64)
-	case IntToFloat:
-		return t == F64 && (takes(I32) || takes(I64))
-	case FloatToInt:
-		return t == I64 && takes(F64)
-	case Wrap:
-		return t == I32 && takes(F64)
+	case SignExt, ZeroExt, Trunc, IntToFloat, FloatToInt, Wrap:
+		return t == conversions[v.Op].to && (takes(conversions[v.Op].from) || v.Op == IntToFloat && takes(I32))
 	case Bitcast:
 		return t != Void && t.Bits() == 64 && len(args) == 1 && args[0].Bits() == 64
 	case Box:

@@ -85,7 +85,7 @@ func (p *Program) lifting(v Variant) Variant {
 
 // Lift verifies the program and returns it in the IR, for the caller to use up.
 func (p *Program) Lift(v Variant) (lifted *lifter.Program, err error) {
-	defer Contain(&err)
+	defer engine.Contain(&err)
 	v = p.lifting(v)
 	if spare := p.spare.Swap(nil); spare != nil && spare.variant == v {
 		return spare.program, nil

@@ -14,11 +14,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"runtime/debug"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
@@ -141,7 +141,7 @@ func (p *Program) Encode(options format.EncodeOptions) ([]byte, error) {
 // List returns the program's listing. If the program is faulty it goes as far
 // as it can, marks the fault, and comes with a *Rejection.
 func (p *Program) List() (lines []listing.Line, err error) {
-	defer Contain(&err)
+	defer engine.Contain(&err)
 	fault := p.undecoded
 	if fault == nil {
 		fault = p.Module.Verify()
@@ -183,7 +183,7 @@ func wholeFile(name string) source.Span { return source.Span{File: &source.File{
 // ends first, the work is left to finish, or to notice, in the background.
 func await(ctx context.Context, work func() error) error {
 	contained := func() (err error) {
-		defer Contain(&err)
+		defer engine.Contain(&err)
 		return work()
 	}
 	if ctx.Done() == nil {
@@ -199,11 +199,4 @@ func await(ctx context.Context, work func() error) error {
 	case <-ctx.Done():
 	}
 	return interruption(ctx)
-}
-
-// Contain turns a fault in whelk into an error. It must be deferred.
-func Contain(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
-	}
 }

@@ -148,11 +148,3 @@ func TestNamedIgnoresCase(t *testing.T) {
 		t.Error("Pair should be found, and pai not")
 	}
 }
-
-func TestPoolNumbersByFirstUse(t *testing.T) {
-	var p isa.Pool[string]
-	got := []int{p.Index("b"), p.Index("a"), p.Index("b")}
-	if !slices.Equal(got, []int{0, 1, 0}) || !slices.Equal(p.Values, []string{"b", "a"}) {
-		t.Errorf("got %v and %v", got, p.Values)
-	}
-}

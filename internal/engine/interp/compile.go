@@ -32,11 +32,9 @@ type stub struct {
 	emit func()
 }
 
-func newCompiler(code *Code, plan *layout.Func) *compiler {
-	return &compiler{code: code, plan: plan, starts: make([]int32, len(plan.Blocks))}
-}
-
-func (c *compiler) function() {
+// compileFunc appends a function to the code.
+func compileFunc(code *Code, plan *layout.Func) {
+	c := &compiler{code: code, plan: plan, starts: make([]int32, len(plan.Blocks))}
 	first := len(c.code.instrs)
 	for i, b := range c.plan.Order {
 		c.starts[b.ID] = int32(len(c.code.instrs))

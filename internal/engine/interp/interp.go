@@ -13,6 +13,7 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // Code is a program in register code. It implements vm.Code.
@@ -39,16 +40,14 @@ func Compile(p *ir.Program, plans []*layout.Func) *Code {
 	starts := make([]int32, len(plans))
 	for i, plan := range plans {
 		starts[i] = c.here()
-		newCompiler(c, plan).function()
+		compileFunc(c, plan)
 	}
 	for i := range c.instrs[1:] {
 		if in := &c.instrs[i+1]; in.op == opCall {
 			in.c = starts[in.c]
 		}
 	}
-	for _, f := range p.Table {
-		c.table = append(c.table, starts[f.Index])
-	}
+	c.table = seq.Map(p.Table, func(f *ir.Func) int32 { return starts[f.Index] })
 	return c
 }
 

@@ -32,9 +32,13 @@ type part struct {
 	fits   bool
 }
 
-func assemble(ctx context.Context, t target.Target, p *ir.Program, plans []*layout.Func, marks bool) (*linker, error) {
+func assemble(ctx context.Context, p *ir.Program, plans []*layout.Func, marks bool) (*linker, error) {
+	t, err := hostTarget()
+	if err != nil {
+		return nil, err
+	}
 	l := &linker{target: t, glue: t.Glue(), parts: make([]part, len(plans))}
-	err := ir.Each(ctx, p.Funcs, func(f *ir.Func) {
+	err = ir.Each(ctx, p.Funcs, func(f *ir.Func) {
 		asm, part := t.NewAssembler(), &l.parts[f.Index]
 		part.Result = regalloc.Run(plans[f.Index], t.Convention(), asm, marks)
 		part.Object, part.fits = asm.Finish()

@@ -11,11 +11,7 @@ import (
 
 // List is Compile, for people to read.
 func List(ctx context.Context, p *ir.Program, plans []*layout.Func) (lines []ir.Line, err error) {
-	t, err := hostTarget()
-	if err != nil {
-		return nil, err
-	}
-	l, err := assemble(ctx, t, p, plans, true)
+	l, err := assemble(ctx, p, plans, true)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +39,7 @@ func List(ctx context.Context, p *ir.Program, plans []*layout.Func) (lines []ir.
 			for ; len(marks) > 0 && int(marks[0].Offset) <= at; marks = marks[1:] {
 				pos = marks[0].Pos
 			}
-			text, size := t.Disassemble(code, part.offset+at, name)
+			text, size := l.target.Disassemble(code, part.offset+at, name)
 			lines = append(lines, plans[i].LineAt(pos, fmt.Sprintf("    %04x  %s", at, text)))
 			at += size
 		}

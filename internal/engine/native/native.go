@@ -21,6 +21,7 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/heap/virtual"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // ErrUnavailable says that this system cannot run native code.
@@ -44,11 +45,7 @@ type function struct {
 
 // Compile translates the planned functions of a program, given by index.
 func Compile(ctx context.Context, p *ir.Program, plans []*layout.Func) (*Code, error) {
-	t, err := hostTarget()
-	if err != nil {
-		return nil, err
-	}
-	l, err := assemble(ctx, t, p, plans, false)
+	l, err := assemble(ctx, p, plans, false)
 	if err != nil {
 		return nil, err
 	}
@@ -58,13 +55,11 @@ func Compile(ctx context.Context, p *ir.Program, plans []*layout.Func) (*Code, e
 	}
 	base := heap.AddressOf(memory)
 	c := &Code{memory: memory, enter: base + uint64(l.glue.Enter), resume: base + uint64(l.glue.Resume),
-		convention: t.Convention(), funcs: make([]function, len(plans))}
+		convention: l.target.Convention(), funcs: make([]function, len(plans))}
 	for i, part := range l.parts {
 		c.funcs[i] = function{part.offset, part.Safepoints, plans[i].Params, plans[i].Result}
 	}
-	for _, f := range p.Table {
-		c.table = append(c.table, &c.funcs[f.Index])
-	}
+	c.table = seq.Map(p.Table, func(f *ir.Func) *function { return &c.funcs[f.Index] })
 	runtime.AddCleanup(c, func(memory []byte) { _ = virtual.Release(memory) }, memory)
 	return c, nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/snail/analysis"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // shellVM is the dialect that the original machine runs. That machine reads
@@ -32,7 +33,7 @@ type shellWriter struct {
 	from      *analysis.Program
 	to        *bytecode.Module
 	fn        *bytecode.Function
-	constants *isa.Pool[bytecode.Constant] // those that follow the module's own
+	constants *seq.Pool[bytecode.Constant] // those that follow the module's own
 }
 
 // A variable is the instructions that read and write one slot.
@@ -48,7 +49,7 @@ func forShellVM(p *analysis.Program) (*bytecode.Module, error) {
 		m.Functions = append(m.Functions, new(*fn))
 	}
 	m.Start = new(*p.Start)
-	constants := new(isa.Pool[bytecode.Constant])
+	constants := new(seq.Pool[bytecode.Constant])
 	for unit, body := range p.Bodies {
 		if body == nil { // nothing calls it
 			continue

@@ -44,7 +44,7 @@ func Reference(p *ir.Program) (image *vm.Image, entry int) {
 		}
 	}
 	image = &vm.Image{Static: &p.Static, Code: e, MaxFrame: frameSize}
-	for _, h := range p.Hosts {
+	for _, h := range p.Hosts.Values {
 		image.Hosts = append(image.Hosts, vm.Host{Call: h.Call, Args: len(h.Params), Narrow: h.Result == ir.I32})
 	}
 	return image, p.Handle(p.Entry)

@@ -63,11 +63,11 @@ func showAll(sorts []sort, args []uint64) string {
 
 // newHost returns a host with a name of its own.
 func (g *generator) newHost(name string, params []sort, result sort, call vm.HostFunc) *ir.Host {
-	return &ir.Host{Name: fmt.Sprint(name, len(g.program.Hosts)), Params: irTypes(params), Result: result.irType(), Call: call}
+	return &ir.Host{Name: fmt.Sprint(name, len(g.program.Hosts.Values)), Params: irTypes(params), Result: result.irType(), Call: call}
 }
 
 func (g *generator) printHost(sorts []sort) *ir.Host {
-	label := fmt.Sprint("print", len(g.program.Hosts), ":")
+	label := fmt.Sprint("print", len(g.program.Hosts.Values), ":")
 	return g.newHost("print", sorts, nothing, func(m *vm.Machine, args []uint64) uint64 {
 		m.PrintString(label + showAll(sorts, args) + "\n")
 		return 0
@@ -78,7 +78,7 @@ func (g *generator) printHost(sorts []sort) *ir.Host {
 // program can be run in many ways. Most are small.
 func (g *generator) inputHost(t ir.Type) *ir.Host {
 	salt := g.Uint64()
-	return &ir.Host{Name: fmt.Sprint("input", len(g.program.Hosts)), Result: t, Call: func(m *vm.Machine, _ []uint64) uint64 {
+	return &ir.Host{Name: fmt.Sprint("input", len(g.program.Hosts.Values)), Result: t, Call: func(m *vm.Machine, _ []uint64) uint64 {
 		r := rand.New(rand.NewPCG(salt, uint64(crc32.ChecksumIEEE([]byte(strings.Join(m.Args(), " "))))))
 		switch small := r.IntN(12) - 2; {
 		case r.IntN(2) == 0:
@@ -154,7 +154,7 @@ func (g *generator) reenterHost(f *function, forgives bool) *ir.Host {
 
 // newTrap returns a trap that may show its arguments.
 func (g *generator) newTrap(args ...*ir.Value) *vm.Trap {
-	trap := &vm.Trap{Message: fmt.Sprint("trap ", len(g.program.Traps))}
+	trap := &vm.Trap{Message: fmt.Sprint("trap ", len(g.program.Traps.Values))}
 	var sorts []sort
 	for _, arg := range args {
 		sorts = append(sorts, [...]sort{ir.I32: int32s, ir.I64: int64s, ir.F64: floats, ir.Tagged: values}[arg.Type])

@@ -161,7 +161,7 @@ func (p *parser) declaration() {
 			p.program.SetAddress(g.Offset, first.Bits())
 		}
 	case "host":
-		h := p.program.Hosts[p.host(p.name())]
+		h := p.program.Hosts.Values[p.host(p.name())]
 		h.Pure, h.Reenters = has("pure"), has("reenters")
 		if has("number") {
 			h.Tags = ir.Number.Set()
@@ -202,14 +202,14 @@ func (p *parser) global(name string) int64 {
 }
 
 func (p *parser) host(name string) int64 {
-	if i := slices.IndexFunc(p.program.Hosts, func(h *ir.Host) bool { return h.Name == name }); i >= 0 {
+	if i := slices.IndexFunc(p.program.Hosts.Values, func(h *ir.Host) bool { return h.Name == name }); i >= 0 {
 		return int64(i)
 	}
 	return p.program.HostIndex(&ir.Host{Name: name})
 }
 
 func (p *parser) trap(message string) int64 {
-	if i := slices.IndexFunc(p.program.Traps, func(t *vm.Trap) bool { return t.Message == message }); i >= 0 {
+	if i := slices.IndexFunc(p.program.Traps.Values, func(t *vm.Trap) bool { return t.Message == message }); i >= 0 {
 		return int64(i)
 	}
 	trap := &vm.Trap{Message: message}

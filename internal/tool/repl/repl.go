@@ -112,7 +112,7 @@ func (l *Loop) Enter(name string, text []byte) error {
 
 // evaluate compiles and runs an entry, and says whether another may follow.
 func (l *Loop) evaluate(ctx context.Context, entry *source.File) (sound bool, err error) {
-	defer load.Contain(&err)
+	defer engine.Contain(&err)
 	in := l.Request.Input(ctx, entry)
 	locator, program := l.open().Enter(in)
 	if in.Report.Failed() {

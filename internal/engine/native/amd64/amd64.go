@@ -111,6 +111,6 @@ func (Target) Glue() (g target.Glue) {
 	toGuest()
 	a.op(jumpGroup, false, pushField, field(target.PCOffset), 0)
 	a.bytes(ret)
-	g.Code = a.code
+	g.Code = a.Code
 	return g
 }

@@ -10,19 +10,6 @@ const (
 	call = 0xE8
 )
 
-type assembler struct {
-	encoder
-	outOfLine []func() // emit the rare cases of instructions, after the function
-}
-
-// Finish implements target.Assembler.
-func (a *assembler) Finish() (target.Object, bool) {
-	for _, emit := range a.outOfLine {
-		emit()
-	}
-	return a.encoder.Finish()
-}
-
 func number(r target.Reg) gpr { return gpr(r % target.FirstFloat) }
 
 // operand names a location. A constant must not be an address.
@@ -112,7 +99,7 @@ func (a *assembler) compare(c ir.Cond, t ir.Type, x, y target.Location) cc {
 	case n != 0:
 		a.aluImmediate(cmp, wide, reg(r), n)
 	// The last instruction may have set the zero flag by this register, but its other flags do not compare it with 0.
-	case c.Orders() || a.flags != flags{len(a.code), r, wide}:
+	case c.Orders() || a.flags != flags{len(a.Code), r, wide}:
 		a.op(test, wide, r, reg(r), 0)
 	}
 	return intConditions[c]

@@ -2,6 +2,7 @@ package amd64
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/engine/native/target"
 )
@@ -43,16 +44,12 @@ const (
 	map0F3A
 )
 
-// An encoder appends instructions, and resolves labels and constants at the end.
-type encoder struct {
-	code        []byte
-	labels      []int32
-	jumps       []fixup
-	pool        []uint64
-	poolIndex   map[uint64]int32
-	poolUses    []fixup
-	relocations []target.Relocation
-	flags       flags
+// An assembler appends instructions, and resolves labels and constants at the end.
+type assembler struct {
+	target.Buffer
+	jumps, poolUses []fixup
+	flags           flags
+	outOfLine       []func() // emit the rare cases of instructions, after the function
 }
 
 // A flags says that the instruction that ends at an offset has set the zero flag by a register.
@@ -65,9 +62,9 @@ type flags struct {
 // A fixup is a 32-bit distance from the end of an instruction to something not yet placed.
 type fixup struct{ at, end, index int32 }
 
-func (e *encoder) bytes(b ...byte) { e.code = append(e.code, b...) }
+func (a *assembler) bytes(b ...byte) { a.Code = append(a.Code, b...) }
 
-func (e *encoder) imm32(n int32) { e.code = binary.LittleEndian.AppendUint32(e.code, uint32(n)) }
+func (a *assembler) imm32(n int32) { a.Code = binary.LittleEndian.AppendUint32(a.Code, uint32(n)) }
 
 func bit(set bool, value byte) byte {
 	if set {
@@ -82,52 +79,44 @@ func extension(r gpr, rm operand) byte {
 }
 
 // op emits a legacy instruction, which an immediate of the given size will follow.
-func (e *encoder) op(op opcode, wide bool, r gpr, rm operand, immediate int32) {
+func (a *assembler) op(op opcode, wide bool, r gpr, rm operand, immediate int32) {
 	if op.prefix != 0 {
-		e.bytes(op.prefix)
+		a.bytes(op.prefix)
 	}
 	// Without REX, the low bytes of registers 4 to 7 cannot be named.
 	if rex := bit(wide, 8) | extension(r, rm); rex != 0 || op == movStore8 && r >= 4 {
-		e.bytes(0x40 | rex)
+		a.bytes(0x40 | rex)
 	}
 	if op.escape == map0F {
-		e.bytes(0x0F)
+		a.bytes(0x0F)
 	}
-	e.bytes(op.code)
-	e.modRM(r, rm, immediate)
+	a.bytes(op.code)
+	a.modRM(r, rm, immediate)
 }
 
 // vex emits an instruction of three operands. One that has only two takes 0 for v.
-func (e *encoder) vex(op opcode, wide bool, r, v gpr, rm operand, immediate int32) {
-	var prefix byte
-	switch op.prefix {
-	case 0x66:
-		prefix = 1
-	case 0xF3:
-		prefix = 2
-	case 0xF2:
-		prefix = 3
-	}
+func (a *assembler) vex(op opcode, wide bool, r, v gpr, rm operand, immediate int32) {
+	prefix := byte(slices.Index([]byte{0, 0x66, 0xF3, 0xF2}, op.prefix)) // as VEX numbers them
 	ext, last := extension(r, rm), ^byte(v)&15<<3|prefix
 	if ext&3 == 0 && !wide && op.escape == map0F {
-		e.bytes(0xC5, ^ext&4<<5|last, op.code)
+		a.bytes(0xC5, ^ext&4<<5|last, op.code)
 	} else {
-		e.bytes(0xC4, ^ext&7<<5|op.escape, bit(wide, 0x80)|last, op.code)
+		a.bytes(0xC4, ^ext&7<<5|op.escape, bit(wide, 0x80)|last, op.code)
 	}
-	e.modRM(r, rm, immediate)
+	a.modRM(r, rm, immediate)
 }
 
-func (e *encoder) modRM(r gpr, rm operand, immediate int32) {
+func (a *assembler) modRM(r gpr, rm operand, immediate int32) {
 	field, base := byte(r&7<<3), byte(rm.base&7)
 	switch rm.mode {
 	case direct:
-		e.bytes(0xC0 | field | base)
+		a.bytes(0xC0 | field | base)
 		return
 	case pooled:
-		e.bytes(field | 5)
-		at := int32(len(e.code))
-		e.poolUses = append(e.poolUses, fixup{at, at + 4 + immediate, rm.disp})
-		e.imm32(0)
+		a.bytes(field | 5)
+		at := int32(len(a.Code))
+		a.poolUses = append(a.poolUses, fixup{at, at + 4 + immediate, rm.disp})
+		a.imm32(0)
 		return
 	}
 	switch {
@@ -139,16 +128,16 @@ func (e *encoder) modRM(r gpr, rm operand, immediate int32) {
 	}
 	switch {
 	case rm.mode == indexed:
-		e.bytes(field|4, rm.scale<<6|byte(rm.index&7<<3)|base)
+		a.bytes(field|4, rm.scale<<6|byte(rm.index&7<<3)|base)
 	case base == 4:
-		e.bytes(field|4, 0x24)
+		a.bytes(field|4, 0x24)
 	default:
-		e.bytes(field | base)
+		a.bytes(field | base)
 	}
 	if field&0x40 != 0 {
-		e.bytes(byte(rm.disp))
+		a.bytes(byte(rm.disp))
 	} else if field&0x80 != 0 {
-		e.imm32(rm.disp)
+		a.imm32(rm.disp)
 	}
 }
 
@@ -157,40 +146,23 @@ func fits8(n int64) bool { return n == int64(int8(n)) }
 func fits32(n int64) bool { return n == int64(int32(n)) }
 
 // opImmediate emits the form of an instruction that suits the size of its immediate.
-func (e *encoder) opImmediate(short, long opcode, wide bool, r gpr, rm operand, n int32) {
+func (a *assembler) opImmediate(short, long opcode, wide bool, r gpr, rm operand, n int32) {
 	if fits8(int64(n)) {
-		e.op(short, wide, r, rm, 1)
-		e.bytes(byte(n))
+		a.op(short, wide, r, rm, 1)
+		a.bytes(byte(n))
 	} else {
-		e.op(long, wide, r, rm, 4)
-		e.imm32(n)
+		a.op(long, wide, r, rm, 4)
+		a.imm32(n)
 	}
 }
 
 // constant returns an operand that reads 64 bits.
-func (e *encoder) constant(bits uint64) operand {
-	index, found := e.poolIndex[bits]
-	if !found {
-		if e.poolIndex == nil {
-			e.poolIndex = map[uint64]int32{}
-		}
-		index = int32(len(e.pool))
-		e.poolIndex[bits], e.pool = index, append(e.pool, bits)
-	}
-	return operand{mode: pooled, disp: index}
-}
-
-// Offset implements target.Assembler.
-func (e *encoder) Offset() int { return len(e.code) }
-
-// NewLabel implements target.Assembler.
-func (e *encoder) NewLabel() target.Label {
-	e.labels = append(e.labels, -1)
-	return target.Label(len(e.labels) - 1)
+func (a *assembler) constant(bits uint64) operand {
+	return operand{mode: pooled, disp: int32(a.Constants.Index(bits))}
 }
 
 // Bind implements target.Assembler.
-func (e *encoder) Bind(l target.Label) { e.labels[l], e.flags = int32(len(e.code)), flags{} }
+func (a *assembler) Bind(l target.Label) { a.Labels[l], a.flags = int32(len(a.Code)), flags{} }
 
 // A cc is a condition on the flags. Each is beside its opposite.
 type cc byte
@@ -210,37 +182,37 @@ const (
 	always       cc = 0x10
 )
 
-func (e *encoder) jump(c cc, to target.Label) {
+func (a *assembler) jump(c cc, to target.Label) {
 	short, long := []byte{0x70 | byte(c)}, []byte{0x0F, 0x80 | byte(c)}
 	if c == always {
 		short, long = []byte{0xEB}, []byte{0xE9}
 	}
-	if distance := int64(e.labels[to]) - int64(len(e.code)+2); e.labels[to] >= 0 && fits8(distance) {
-		e.bytes(short[0], byte(distance))
+	if distance := int64(a.Labels[to]) - int64(len(a.Code)+2); a.Labels[to] >= 0 && fits8(distance) {
+		a.bytes(short[0], byte(distance))
 		return
 	}
-	e.bytes(long...)
-	at := int32(len(e.code))
-	e.jumps = append(e.jumps, fixup{at, at + 4, int32(to)})
-	e.imm32(0)
+	a.bytes(long...)
+	at := int32(len(a.Code))
+	a.jumps = append(a.jumps, fixup{at, at + 4, int32(to)})
+	a.imm32(0)
 }
 
 // skip emits a few instructions that are jumped over under a condition.
-func (e *encoder) skip(c cc, emit func()) {
+func (a *assembler) skip(c cc, emit func()) {
 	if c == always {
-		e.bytes(0xEB, 0)
+		a.bytes(0xEB, 0)
 	} else {
-		e.bytes(0x70|byte(c), 0)
+		a.bytes(0x70|byte(c), 0)
 	}
-	start := len(e.code)
+	start := len(a.Code)
 	emit()
-	e.code[start-1] = byte(len(e.code) - start)
+	a.Code[start-1] = byte(len(a.Code) - start)
 }
 
 // relocate emits a 32-bit distance to a symbol, at the end of an instruction.
-func (e *encoder) relocate(s target.Symbol) {
-	e.relocations = append(e.relocations, target.Relocation{Offset: int32(len(e.code)), Symbol: s})
-	e.imm32(0)
+func (a *assembler) relocate(s target.Symbol) {
+	a.Relocate(s)
+	a.imm32(0)
 }
 
 var nops = [...]string{"", "\x90", "\x66\x90", "\x0F\x1F\x00", "\x0F\x1F\x40\x00", "\x0F\x1F\x44\x00\x00",
@@ -248,26 +220,28 @@ var nops = [...]string{"", "\x90", "\x66\x90", "\x0F\x1F\x00", "\x0F\x1F\x40\x00
 	"\x66\x0F\x1F\x84\x00\x00\x00\x00\x00"}
 
 // Align implements target.Assembler.
-func (e *encoder) Align() {
-	for len(e.code)%32 != 0 {
-		e.code = append(e.code, nops[min(32-len(e.code)%32, len(nops)-1)]...)
+func (a *assembler) Align() {
+	for len(a.Code)%32 != 0 {
+		a.Code = append(a.Code, nops[min(32-len(a.Code)%32, len(nops)-1)]...)
 	}
 }
 
 // Finish implements target.Assembler.
-func (e *encoder) Finish() (target.Object, bool) {
-	text := len(e.code)
-	for _, j := range e.jumps {
-		binary.LittleEndian.PutUint32(e.code[j.at:], uint32(e.labels[j.index]-j.end))
+func (a *assembler) Finish() (target.Object, bool) {
+	for _, emit := range a.outOfLine {
+		emit()
 	}
-	if len(e.pool) > 0 {
-		e.bytes(make([]byte, -text&7)...)
-		for _, use := range e.poolUses {
-			binary.LittleEndian.PutUint32(e.code[use.at:], uint32(int32(len(e.code))+8*use.index-use.end))
-		}
-		for _, bits := range append(e.pool, 0) { // a float's mask is read as 16 bytes
-			e.code = binary.LittleEndian.AppendUint64(e.code, bits)
-		}
+	a.Text = len(a.Code)
+	for _, j := range a.jumps {
+		binary.LittleEndian.PutUint32(a.Code[j.at:], uint32(a.Labels[j.index]-j.end))
 	}
-	return target.Object{Code: e.code, Text: text, Relocations: e.relocations}, fits32(int64(len(e.code)))
+	if len(a.poolUses) > 0 {
+		a.bytes(make([]byte, -a.Text&7)...)
+		for _, use := range a.poolUses {
+			binary.LittleEndian.PutUint32(a.Code[use.at:], uint32(int32(len(a.Code))+8*use.index-use.end))
+		}
+		a.EmitConstants()
+		a.bytes(make([]byte, 8)...) // a float's mask is read as 16 bytes
+	}
+	return a.Object, fits32(int64(len(a.Code)))
 }

@@ -71,16 +71,16 @@ func decode(t *testing.T, code []byte) x86asm.Inst {
 }
 
 // expect checks that emit gives just one instruction.
-func expect(t *testing.T, emit func(*encoder), name string, args ...x86asm.Arg) {
+func expect(t *testing.T, emit func(*assembler), name string, args ...x86asm.Arg) {
 	t.Helper()
 	var (
-		e    encoder
+		a    assembler
 		want x86asm.Args
 	)
-	emit(&e)
+	emit(&a)
 	copy(want[:], args)
-	if in := decode(t, e.code); in.Len != len(e.code) || !strings.EqualFold(in.Op.String(), name) || in.Args != want {
-		t.Fatalf("% x is %v in %d bytes, want %s %v", e.code, in, in.Len, name, args)
+	if in := decode(t, a.Code); in.Len != len(a.Code) || !strings.EqualFold(in.Op.String(), name) || in.Args != want {
+		t.Fatalf("% x is %v in %d bytes, want %s %v", a.Code, in, in.Len, name, args)
 	}
 }
 
@@ -111,12 +111,12 @@ func (in instruction) args(r, v gpr, rm operand) (args []x86asm.Arg) {
 	return args
 }
 
-func (in instruction) check(t *testing.T, emit func(e *encoder, r, v gpr, rm operand)) {
+func (in instruction) check(t *testing.T, emit func(a *assembler, r, v gpr, rm operand)) {
 	t.Run(fmt.Sprint(in.name, "-", in.shape, "-", in.r(0)), func(t *testing.T) {
 		for i, rm := range operands() {
 			for r := range gpr(16) {
 				if v := (r + gpr(i)) % 16; rm.mode != direct || !in.memoryOnly {
-					expect(t, func(e *encoder) { emit(e, r, v, rm) }, in.name, in.args(r, v, rm)...)
+					expect(t, func(a *assembler) { emit(a, r, v, rm) }, in.name, in.args(r, v, rm)...)
 				}
 			}
 		}
@@ -134,11 +134,11 @@ func TestLegacyInstructions(t *testing.T) {
 			instruction{"lea", lea, wide, "rm", b, b, true}, instruction{"test", test, wide, "mr", b, b, false},
 			instruction{"imul", imul, wide, "rm", b, b, false}, instruction{"cmovl", cmov(less), wide, "rm", b, b, false})
 		for op, name := range aluNames {
-			instruction{name: name, shape: "rm", r: b, m: b}.check(t, func(e *encoder, r, _ gpr, rm operand) { e.alu(op, wide, r, rm) })
+			instruction{name: name, shape: "rm", r: b, m: b}.check(t, func(a *assembler, r, _ gpr, rm operand) { a.alu(op, wide, r, rm) })
 		}
 	}
 	for _, in := range list {
-		in.check(t, func(e *encoder, r, _ gpr, rm operand) { e.op(in.op, in.wide, r, rm, 0) })
+		in.check(t, func(a *assembler, r, _ gpr, rm operand) { a.op(in.op, in.wide, r, rm, 0) })
 	}
 }
 
@@ -161,13 +161,13 @@ func TestVEXInstructions(t *testing.T) {
 		list = append(list, instruction{name, op, false, "rmv", longs, longs, false}, instruction{name, op, true, "rmv", quads, quads, false})
 	}
 	for _, in := range list {
-		in.check(t, func(e *encoder, r, v gpr, rm operand) {
+		in.check(t, func(a *assembler, r, v gpr, rm operand) {
 			if !strings.Contains(in.shape, "v") {
 				v = 0
 			}
-			e.vex(in.op, in.wide, r, v, rm, 0)
+			a.vex(in.op, in.wide, r, v, rm, 0)
 			if strings.Contains(in.shape, "i") {
-				e.bytes(9)
+				a.bytes(9)
 			}
 		})
 	}
@@ -177,29 +177,29 @@ func TestInstructionsOfOneOperand(t *testing.T) {
 	for _, rm := range operands() {
 		for wide, b := range map[bool]bank{false: longs, true: quads} {
 			for field, name := range map[gpr]string{negField: "neg", imulField: "imul", divField: "div", idivField: "idiv"} {
-				expect(t, func(e *encoder) { e.op(unaryGroup, wide, field, rm, 0) }, name, rm.arg(b))
+				expect(t, func(a *assembler) { a.op(unaryGroup, wide, field, rm, 0) }, name, rm.arg(b))
 			}
 			for _, n := range []int32{0, 127, 128, -128, -129, math.MaxInt32, math.MinInt32} {
 				for op, name := range aluNames {
-					expect(t, func(e *encoder) { e.aluImmediate(op, wide, rm, n) }, name, rm.arg(b), x86asm.Imm(n))
+					expect(t, func(a *assembler) { a.aluImmediate(op, wide, rm, n) }, name, rm.arg(b), x86asm.Imm(n))
 				}
-				expect(t, func(e *encoder) { e.opImmediate(imulImm8, imulImm32, wide, r9, rm, n) }, "imul", b(r9), rm.arg(b), x86asm.Imm(n))
+				expect(t, func(a *assembler) { a.opImmediate(imulImm8, imulImm32, wide, r9, rm, n) }, "imul", b(r9), rm.arg(b), x86asm.Imm(n))
 			}
 			for field, name := range map[gpr]string{shlField: "shl", shrField: "shr", sarField: "sar"} {
-				expect(t, func(e *encoder) { e.shift(field, wide, rm.base, 31) }, name, b(rm.base), x86asm.Imm(31))
+				expect(t, func(a *assembler) { a.shift(field, wide, rm.base, 31) }, name, b(rm.base), x86asm.Imm(31))
 			}
 		}
 		for field, name := range map[gpr]string{callField: "call", jmpField: "jmp", pushField: "push"} {
-			expect(t, func(e *encoder) { e.op(jumpGroup, false, field, rm, 0) }, name, rm.arg(quads))
+			expect(t, func(a *assembler) { a.op(jumpGroup, false, field, rm, 0) }, name, rm.arg(quads))
 		}
-		expect(t, func(e *encoder) { e.op(popGroup, false, popField, rm, 0) }, "pop", rm.arg(quads))
+		expect(t, func(a *assembler) { a.op(popGroup, false, popField, rm, 0) }, "pop", rm.arg(quads))
 	}
 }
 
 func TestLoadBits(t *testing.T) {
 	for r := range gpr(16) {
 		for _, bits := range irtest.Edges(ir.I64) {
-			if emit := func(e *encoder) { e.loadBits(r, bits) }; bits>>32 == 0 {
+			if emit := func(a *assembler) { a.loadBits(r, bits) }; bits>>32 == 0 {
 				expect(t, emit, "mov", longs(r), x86asm.Imm(int32(bits)))
 			} else {
 				expect(t, emit, "mov", quads(r), x86asm.Imm(bits))
@@ -212,15 +212,15 @@ func TestJumpsLandOnTheirLabels(t *testing.T) {
 	for c, name := range map[cc]string{below: "JB", aboveOrEqual: "JAE", equal: "JE", notEqual: "JNE", belowOrEqual: "JBE", above: "JA",
 		unordered: "JP", less: "JL", atLeast: "JGE", atMost: "JLE", greater: "JG", always: "JMP"} {
 		for gap := range 140 {
-			var e encoder
-			back, ahead := e.NewLabel(), e.NewLabel()
-			e.Bind(back)
-			e.jump(c, ahead)
-			e.bytes(make([]byte, gap)...)
-			second := e.Offset()
-			e.jump(c, back)
-			e.Bind(ahead)
-			object, _ := e.Finish()
+			var a assembler
+			back, ahead := a.NewLabel(), a.NewLabel()
+			a.Bind(back)
+			a.jump(c, ahead)
+			a.bytes(make([]byte, gap)...)
+			second := a.Offset()
+			a.jump(c, back)
+			a.Bind(ahead)
+			object, _ := a.Finish()
 			for at, to := range map[int]int{0: object.Text, second: 0} {
 				if in := decode(t, object.Code[at:]); in.Op.String() != name || at+in.Len+int(in.Args[0].(x86asm.Rel)) != to {
 					t.Fatalf("%v at %d, want %s to %d", in, at, name, to)
@@ -231,13 +231,13 @@ func TestJumpsLandOnTheirLabels(t *testing.T) {
 }
 
 func TestPooledConstantsAreFoundPastAnImmediate(t *testing.T) {
-	var e encoder
+	var a assembler
 	constants := []uint64{11, 22, 11, 33}
-	e.alu(add, true, r13, e.constant(constants[0]))
-	e.aluImmediate(cmp, true, e.constant(constants[1]), 1)
-	e.aluImmediate(cmp, true, e.constant(constants[2]), 1000)
-	e.loadFloat(9, e.constant(constants[3]))
-	object, _ := e.Finish()
+	a.alu(add, true, r13, a.constant(constants[0]))
+	a.aluImmediate(cmp, true, a.constant(constants[1]), 1)
+	a.aluImmediate(cmp, true, a.constant(constants[2]), 1000)
+	a.loadFloat(9, a.constant(constants[3]))
+	object, _ := a.Finish()
 	at := 0
 	for _, want := range constants {
 		in := decode(t, object.Code[at:])
@@ -254,13 +254,14 @@ func TestPooledConstantsAreFoundPastAnImmediate(t *testing.T) {
 
 func TestAlignPadsWithNops(t *testing.T) {
 	for start := 1; start < 32; start++ {
-		e := encoder{code: make([]byte, start)}
-		e.Align()
-		if len(e.code) != 32 {
-			t.Fatalf("%d bytes became %d", start, len(e.code))
+		var a assembler
+		a.Code = make([]byte, start)
+		a.Align()
+		if len(a.Code) != 32 {
+			t.Fatalf("%d bytes became %d", start, len(a.Code))
 		}
-		for at := start; at < len(e.code); at += decode(t, e.code[at:]).Len {
-			if in := decode(t, e.code[at:]); in.Op != x86asm.NOP {
+		for at := start; at < len(a.Code); at += decode(t, a.Code[at:]).Len {
+			if in := decode(t, a.Code[at:]); in.Op != x86asm.NOP {
 				t.Errorf("the padding has %v", in)
 			}
 		}

@@ -50,49 +50,49 @@ func cmov(c cc) opcode { return opcode{escape: map0F, code: 0x40 | byte(c)} }
 
 func setcc(c cc) opcode { return opcode{escape: map0F, code: 0x90 | byte(c)} }
 
-func (e *encoder) alu(op alu, wide bool, r gpr, rm operand) {
-	e.op(opcode{code: byte(op)<<3 | 3}, wide, r, rm, 0)
+func (a *assembler) alu(op alu, wide bool, r gpr, rm operand) {
+	a.op(opcode{code: byte(op)<<3 | 3}, wide, r, rm, 0)
 }
 
-func (e *encoder) aluImmediate(op alu, wide bool, rm operand, n int32) {
-	e.opImmediate(aluImm8, aluImm32, wide, gpr(op), rm, n)
+func (a *assembler) aluImmediate(op alu, wide bool, rm operand, n int32) {
+	a.opImmediate(aluImm8, aluImm32, wide, gpr(op), rm, n)
 }
 
-func (e *encoder) shift(field gpr, wide bool, r gpr, count byte) {
-	e.op(shiftImmediate, wide, field, reg(r), 1)
-	e.bytes(count)
+func (a *assembler) shift(field gpr, wide bool, r gpr, count byte) {
+	a.op(shiftImmediate, wide, field, reg(r), 1)
+	a.bytes(count)
 }
 
 // load copies an operand to an integer register, unless it is there.
-func (e *encoder) load(wide bool, r gpr, rm operand) {
+func (a *assembler) load(wide bool, r gpr, rm operand) {
 	if !rm.is(r) {
-		e.op(movLoad, wide, r, rm, 0)
+		a.op(movLoad, wide, r, rm, 0)
 	}
 }
 
 // loadBits loads a constant without changing the flags.
-func (e *encoder) loadBits(r gpr, bits uint64) {
+func (a *assembler) loadBits(r gpr, bits uint64) {
 	wide := bits>>32 != 0
 	if wide && fits32(int64(bits)) {
-		e.op(movImmediate, true, 0, reg(r), 4)
-		e.imm32(int32(bits))
+		a.op(movImmediate, true, 0, reg(r), 4)
+		a.imm32(int32(bits))
 		return
 	}
 	if rex := bit(wide, 8) | byte(r>>3); rex != 0 {
-		e.bytes(0x40 | rex)
+		a.bytes(0x40 | rex)
 	}
-	e.bytes(0xB8 | byte(r&7))
-	e.imm32(int32(bits))
+	a.bytes(0xB8 | byte(r&7))
+	a.imm32(int32(bits))
 	if wide {
-		e.imm32(int32(bits >> 32))
+		a.imm32(int32(bits >> 32))
 	}
 }
 
 // loadFloat copies an operand to a float register, unless it is there.
-func (e *encoder) loadFloat(x gpr, rm operand) {
+func (a *assembler) loadFloat(x gpr, rm operand) {
 	if rm.mode != direct {
-		e.vex(vmovsdLoad, false, x, 0, rm, 0)
+		a.vex(vmovsdLoad, false, x, 0, rm, 0)
 	} else if rm.base != x {
-		e.vex(vmovaps, false, x, 0, rm, 0)
+		a.vex(vmovaps, false, x, 0, rm, 0)
 	}
 }

@@ -12,11 +12,9 @@ import (
 // Accepts implements target.Assembler. The second operand of most instructions
 // can be an immediate or memory, and a constant of any size can be in memory.
 func (a *assembler) Accepts(v *ir.Value, i int, kind target.Kind) bool {
-	arg := v.Args[i]
-	if v.Op == ir.Load || v.Op == ir.Store {
+	switch arg := v.Args[i]; {
+	case v.Op == ir.Load || v.Op == ir.Store:
 		return kind == target.Constant && acceptsInAccess(v, i)
-	}
-	switch {
 	case arg.Op == ir.Data:
 		return false
 	case v.Op == ir.Shl || v.Op == ir.Shr || v.Op == ir.Sar:
@@ -190,15 +188,13 @@ func (a *assembler) computeFloat(op ir.Op, r gpr, args []target.Location) {
 }
 
 func (a *assembler) computeInt(op ir.Op, wide bool, r gpr, x, y target.Location) {
-	switch op {
-	case ir.Shl, ir.Shr, ir.Sar:
+	switch n, fits := immediate(y); {
+	case op == ir.Shl || op == ir.Shr || op == ir.Sar:
 		a.shiftBy(op, wide, r, number(x.Reg), y)
+	case fits:
+		a.withImmediate(op, wide, r, number(x.Reg), n)
 	default:
-		if n, fits := immediate(y); fits {
-			a.withImmediate(op, wide, r, number(x.Reg), n)
-		} else {
-			a.withOperand(op, wide, r, number(x.Reg), a.operand(y))
-		}
+		a.withOperand(op, wide, r, number(x.Reg), a.operand(y))
 	}
 }
 
@@ -217,7 +213,7 @@ func (a *assembler) withImmediate(op ir.Op, wide bool, r, x gpr, n int32) {
 	default:
 		a.load(true, r, reg(x))
 		a.aluImmediate(alus[op], wide, reg(r), n)
-		a.flags = flags{len(a.code), r, wide}
+		a.flags = flags{len(a.Code), r, wide}
 	}
 }
 
@@ -241,7 +237,7 @@ func (a *assembler) withOperand(op ir.Op, wide bool, r, x gpr, y operand) {
 		a.op(imul, wide, r, y, 0)
 	} else {
 		a.alu(alus[op], wide, r, y)
-		a.flags = flags{len(a.code), r, wide}
+		a.flags = flags{len(a.Code), r, wide}
 	}
 }
 

@@ -123,7 +123,7 @@ func (Target) Glue() (g target.Glue) {
 	g.Resume = a.Offset()
 	toGuest()
 	a.rr(ret, false, 0, link)
-	g.Code = a.code
+	g.Code = a.Code
 	return g
 }
 

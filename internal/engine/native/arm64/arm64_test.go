@@ -62,18 +62,19 @@ func TestShortReferencesWorkAtAnyDistance(t *testing.T) {
 func TestPatch(t *testing.T) {
 	const at = 0x5FF8
 	for to, reached := range map[int]bool{0: true, 0x6000: true, at + 1<<27 - 4: true, at + 1<<27: false} {
-		a := assembler{encoder{code: make([]byte, at)}}
+		var a assembler
+		a.Code = make([]byte, at)
 		a.Call(0)
 		a.CallIndirect()
-		if (Target{}).Patch(a.code, at, to) != reached || !(Target{}).Patch(a.code, at+4, to) {
+		if (Target{}).Patch(a.Code, at, to) != reached || !(Target{}).Patch(a.Code, at+4, to) {
 			t.Fatalf("%#x is in reach: %t", to, !reached)
 		}
-		lines := listing(a.code[at+4:])
+		lines := listing(a.Code[at+4:])
 		page, _ := strconv.ParseUint(strings.TrimPrefix(lines[0], "adrp x16, .+"), 0, 64)
 		if at&^0xFFF+int(page) != to&^0xFFF || lines[1] != fmt.Sprintf("add x16, x16, #%#x", to&0xFFF) {
 			t.Errorf("%q is not the address %#x", lines, to)
 		}
-		if _, callee := destination(a.code, at); reached && callee != to {
+		if _, callee := destination(a.Code, at); reached && callee != to {
 			t.Errorf("a call of %#x leads to %#x", to, callee)
 		}
 	}

@@ -5,8 +5,6 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-type assembler struct{ encoder }
-
 func number(r target.Reg) gpr { return gpr(r % target.FirstFloat) }
 
 // source names an operand that is in a register, or is the constant 0.
@@ -165,14 +163,14 @@ func (a *assembler) Return(frameSize int) {
 // Call implements target.Assembler.
 func (a *assembler) Call(s target.Symbol) {
 	a.keepInReach()
-	a.relocate(s)
+	a.Relocate(s)
 	a.emit(bl, false, 0)
 }
 
 // CallIndirect implements target.Assembler.
 func (a *assembler) CallIndirect() {
 	a.keepInReach()
-	a.relocate(target.TableSymbol)
+	a.Relocate(target.TableSymbol)
 	a.rr(adrp, false, pointer, 0)
 	a.arithmetic(add, true, pointer, pointer, 0)
 	a.indexed(ldr64, pointer, pointer, handle, 3, 0)

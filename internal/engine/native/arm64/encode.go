@@ -5,30 +5,30 @@ import (
 	"math/bits"
 )
 
-func (e *encoder) emit(op opcode, wide bool, fields uint32) {
+func (a *assembler) emit(op opcode, wide bool, fields uint32) {
 	if wide {
 		fields |= 1 << 31
 	}
-	e.code = binary.LittleEndian.AppendUint32(e.code, uint32(op)|fields)
+	a.Code = binary.LittleEndian.AppendUint32(a.Code, uint32(op)|fields)
 }
 
 // rrri emits an instruction of three registers, and the six bits that lie among
 // them: a shift, a fourth register or a condition.
-func (e *encoder) rrri(op opcode, wide bool, d, n, m gpr, middle uint8) {
-	e.emit(op, wide, uint32(m)<<16|uint32(middle)<<10|uint32(n)<<5|uint32(d))
+func (a *assembler) rrri(op opcode, wide bool, d, n, m gpr, middle uint8) {
+	a.emit(op, wide, uint32(m)<<16|uint32(middle)<<10|uint32(n)<<5|uint32(d))
 }
 
-func (e *encoder) rrr(op opcode, wide bool, d, n, m gpr) { e.rrri(op, wide, d, n, m, 0) }
+func (a *assembler) rrr(op opcode, wide bool, d, n, m gpr) { a.rrri(op, wide, d, n, m, 0) }
 
-func (e *encoder) rr(op opcode, wide bool, d, n gpr) { e.rrri(op, wide, d, n, 0, 0) }
+func (a *assembler) rr(op opcode, wide bool, d, n gpr) { a.rrri(op, wide, d, n, 0, 0) }
 
 // rri emits an instruction of two registers and an encoded immediate.
-func (e *encoder) rri(op opcode, wide bool, d, n gpr, immediate uint32) {
-	e.emit(op, wide, immediate<<10|uint32(n)<<5|uint32(d))
+func (a *assembler) rri(op opcode, wide bool, d, n gpr, immediate uint32) {
+	a.emit(op, wide, immediate<<10|uint32(n)<<5|uint32(d))
 }
 
-func (e *encoder) conditional(op opcode, wide bool, d, n, m gpr, c cc) {
-	e.rrri(op, wide, d, n, m, uint8(c)<<2)
+func (a *assembler) conditional(op opcode, wide bool, d, n, m gpr, c cc) {
+	a.rrri(op, wide, d, n, m, uint8(c)<<2)
 }
 
 // fits reports whether n is a signed number of so many bits.
@@ -41,27 +41,27 @@ func isArithmetic(n int64) bool {
 }
 
 // arithmetic emits add, sub, adds or subs with an immediate that isArithmetic.
-func (e *encoder) arithmetic(op opcode, wide bool, d, n gpr, k int64) {
+func (a *assembler) arithmetic(op opcode, wide bool, d, n gpr, k int64) {
 	if k < 0 {
 		op, k = op^negated, -k
 	}
 	if k >= 1<<12 {
 		k = 1<<12 | k>>12
 	}
-	e.rri(op^arithmeticImmediate, wide, d, n, uint32(k))
+	a.rri(op^arithmeticImmediate, wide, d, n, uint32(k))
 }
 
 // addImmediate adds any constant. Either register may be the stack pointer.
-func (e *encoder) addImmediate(wide bool, d, n gpr, k int64) {
+func (a *assembler) addImmediate(wide bool, d, n gpr, k int64) {
 	switch low := k % (1 << 12); {
 	case isArithmetic(k):
-		e.arithmetic(add, wide, d, n, k)
+		a.arithmetic(add, wide, d, n, k)
 	case isArithmetic(k - low):
-		e.arithmetic(add, wide, d, n, k-low)
-		e.arithmetic(add, wide, d, d, low)
+		a.arithmetic(add, wide, d, n, k-low)
+		a.arithmetic(add, wide, d, d, low)
 	default:
-		e.loadBits(link, uint64(k))
-		e.rrr(addExtended, wide, d, n, link)
+		a.loadBits(link, uint64(k))
+		a.rrr(addExtended, wide, d, n, link)
 	}
 }
 
@@ -82,11 +82,11 @@ func bitmask(wide bool, k uint64) (immediate uint32, found bool) {
 }
 
 // bitfield emits sbfm or ubfm, which rotate right and keep the bits up to top.
-func (e *encoder) bitfield(op opcode, wide bool, d, n gpr, rotation, top uint32) {
+func (a *assembler) bitfield(op opcode, wide bool, d, n gpr, rotation, top uint32) {
 	if wide {
 		rotation |= 64
 	}
-	e.rri(op, wide, d, n, rotation<<6|top)
+	a.rri(op, wide, d, n, rotation<<6|top)
 }
 
 func topBit(wide bool) uint8 {
@@ -97,8 +97,8 @@ func topBit(wide bool) uint8 {
 }
 
 // shiftRight brings in the sign with sbfm, or zeroes with ubfm.
-func (e *encoder) shiftRight(op opcode, wide bool, d, n gpr, count int) {
-	e.bitfield(op, wide, d, n, uint32(count), uint32(topBit(wide)))
+func (a *assembler) shiftRight(op opcode, wide bool, d, n gpr, count int) {
+	a.bitfield(op, wide, d, n, uint32(count), uint32(topBit(wide)))
 }
 
 // halvesOf returns how many of the four halfwords of k are not zero.
@@ -112,7 +112,7 @@ func halvesOf(k uint64) (n int) {
 }
 
 // loadBits loads a constant, in at most two instructions, without changing the flags.
-func (e *encoder) loadBits(d gpr, k uint64) {
+func (a *assembler) loadBits(d gpr, k uint64) {
 	wide, inverse := k>>32 != 0, ^k
 	if !wide {
 		inverse = uint64(^uint32(k))
@@ -123,32 +123,32 @@ func (e *encoder) loadBits(d gpr, k uint64) {
 	}
 	switch immediate, isMask := bitmask(wide, k); {
 	case halvesOf(differing) > 1 && isMask:
-		e.rri(orr^logicalImmediate, wide, d, zero, immediate)
+		a.rri(orr^logicalImmediate, wide, d, zero, immediate)
 	case halvesOf(differing) > 2:
-		e.literal(ldrLiteral, d, k)
+		a.literal(ldrLiteral, d, k)
 	default:
 		first := bits.TrailingZeros64(differing) & 48
-		e.halfword(op, wide, d, differing, first)
+		a.halfword(op, wide, d, differing, first)
 		if rest := differing &^ (0xFFFF << first); rest != 0 {
-			e.halfword(movk, wide, d, k, bits.TrailingZeros64(rest)&48)
+			a.halfword(movk, wide, d, k, bits.TrailingZeros64(rest)&48)
 		}
 	}
 }
 
 // halfword emits movz, movn or movk with the 16 bits of k that start at a shift.
-func (e *encoder) halfword(op opcode, wide bool, d gpr, k uint64, shift int) {
-	e.emit(op, wide, uint32(shift)<<17|uint32(uint16(k>>shift))<<5|uint32(d))
+func (a *assembler) halfword(op opcode, wide bool, d gpr, k uint64, shift int) {
+	a.emit(op, wide, uint32(shift)<<17|uint32(uint16(k>>shift))<<5|uint32(d))
 }
 
 // loadFloat loads the bits of a float.
-func (e *encoder) loadFloat(d gpr, k uint64) {
+func (a *assembler) loadFloat(d gpr, k uint64) {
 	switch exponent := k >> 54 & 0x1FF; {
 	case k == 0:
-		e.rr(fzero, false, d, 0)
+		a.rr(fzero, false, d, 0)
 	case k<<16 == 0 && (exponent == 0x100 || exponent == 0xFF):
-		e.emit(fmovImmediate, false, uint32(k>>63<<7|k>>48&0x7F)<<13|uint32(d))
+		a.emit(fmovImmediate, false, uint32(k>>63<<7|k>>48&0x7F)<<13|uint32(d))
 	default:
-		e.literal(ldrFloatLiteral, d, k)
+		a.literal(ldrFloatLiteral, d, k)
 	}
 }
 
@@ -157,38 +157,38 @@ func (op access) reachesScaled(offset int64) bool {
 }
 
 // memory accesses base + offset, for any offset. The base may be the stack pointer.
-func (e *encoder) memory(op access, r, base gpr, offset int64) {
+func (a *assembler) memory(op access, r, base gpr, offset int64) {
 	const scaledForm = 1 << 24
 	switch low := offset & 0xFFF; {
 	case op.reachesScaled(offset):
-		e.rri(opcode(op|scaledForm), false, r, base, uint32(offset>>op.scale()))
+		a.rri(opcode(op|scaledForm), false, r, base, uint32(offset>>op.scale()))
 	case fits(offset, 9):
-		e.rri(opcode(op), false, r, base, uint32(offset&0x1FF<<2))
+		a.rri(opcode(op), false, r, base, uint32(offset&0x1FF<<2))
 	case op.reachesScaled(low) && isArithmetic(offset-low):
-		e.arithmetic(add, true, pointer, base, offset-low)
-		e.memory(op, r, pointer, low)
+		a.arithmetic(add, true, pointer, base, offset-low)
+		a.memory(op, r, pointer, low)
 	default:
-		e.loadBits(link, uint64(offset))
-		e.indexed(op, r, base, link, 0, 0)
+		a.loadBits(link, uint64(offset))
+		a.indexed(op, r, base, link, 0, 0)
 	}
 }
 
 // indexed accesses base + index << scale + offset.
-func (e *encoder) indexed(op access, r, base, index gpr, scale uint8, offset int64) {
+func (a *assembler) indexed(op access, r, base, index gpr, scale uint8, offset int64) {
 	const indexedForm = 0x00206800
 	if offset == 0 && (scale == 0 || scale == op.scale()) {
-		e.rrri(opcode(op|indexedForm), false, r, base, index, min(scale, 1)<<2)
+		a.rrri(opcode(op|indexedForm), false, r, base, index, min(scale, 1)<<2)
 		return
 	}
-	e.rrri(add, true, pointer, base, index, scale)
-	e.memory(op, r, pointer, offset)
+	a.rrri(add, true, pointer, base, index, scale)
+	a.memory(op, r, pointer, offset)
 }
 
 // pair is two accesses of 64 bits in a row, at an offset below 512.
-func (e *encoder) pair(op access, first, second, base gpr, offset int64) {
+func (a *assembler) pair(op access, first, second, base gpr, offset int64) {
 	form := opcode(0xA9000000)
 	if op.load() == ldrFloat {
 		form = 0x6D000000
 	}
-	e.rri(form|opcode(op&loads), false, first, base, uint32(offset/8)<<5|uint32(second))
+	a.rri(form|opcode(op&loads), false, first, base, uint32(offset/8)<<5|uint32(second))
 }

@@ -18,21 +18,17 @@ var (
 // twice as large, so all of it is within short reach.
 const islandInterval = 256 << 10
 
-// An encoder appends instructions in one sweep, and never moves them.
+// An assembler appends instructions in one sweep, and never moves them.
 //
 // So that a function of any size can use instructions of short reach, a long one
 // is interrupted by islands. An island has the literals that were asked for
 // since the last, and a long jump for each branch whose label is still to come.
-type encoder struct {
-	code        []byte
-	labels      []int32
+type assembler struct {
+	target.Buffer
 	jumps       []fixup // of long reach, to labels
 	branches    []fixup // of short reach, to labels
 	literalUses []fixup
-	literals    []uint64
-	literalAt   map[uint64]int32
 	lastIsland  int
-	relocations []target.Relocation
 }
 
 // A fixup is an instruction that refers to a label or a literal, by its index.
@@ -49,36 +45,24 @@ func setDistance(code []byte, at, to int, r reach) bool {
 	return fits(int64(words), r.bits)
 }
 
-// Offset implements target.Assembler.
-func (e *encoder) Offset() int { return len(e.code) }
-
-// NewLabel implements target.Assembler.
-func (e *encoder) NewLabel() target.Label {
-	e.labels = append(e.labels, -1)
-	return target.Label(len(e.labels) - 1)
-}
-
-// Bind implements target.Assembler.
-func (e *encoder) Bind(l target.Label) { e.labels[l] = int32(len(e.code)) }
-
 // Align implements target.Assembler.
-func (e *encoder) Align() {
-	for len(e.code)%16 != 0 {
-		e.emit(nop, false, 0)
+func (a *assembler) Align() {
+	for len(a.Code)%16 != 0 {
+		a.emit(nop, false, 0)
 	}
 }
 
-func (e *encoder) jump(to target.Label) {
-	e.jumps = append(e.jumps, fixup{int32(len(e.code)), int32(to)})
-	e.emit(b, false, 0)
+func (a *assembler) jump(to target.Label) {
+	a.jumps = append(a.jumps, fixup{int32(len(a.Code)), int32(to)})
+	a.emit(b, false, 0)
 }
 
 // branch emits bcond, cbz or cbnz. The operand is a cc or a gpr.
-func (e *encoder) branch(op opcode, wide bool, operand uint8, to target.Label) {
-	at := len(e.code)
-	if bound := int(e.labels[to]); bound < 0 || fits(int64(bound-at)/4, shortReach.bits) {
-		e.branches = append(e.branches, fixup{int32(at), int32(to)})
-		e.emit(op, wide, uint32(operand))
+func (a *assembler) branch(op opcode, wide bool, operand uint8, to target.Label) {
+	at := len(a.Code)
+	if bound := int(a.Labels[to]); bound < 0 || fits(int64(bound-at)/4, shortReach.bits) {
+		a.branches = append(a.branches, fixup{int32(at), int32(to)})
+		a.emit(op, wide, uint32(operand))
 		return
 	}
 	// The label is too far back, so the opposite branch skips over a long jump.
@@ -87,67 +71,52 @@ func (e *encoder) branch(op opcode, wide bool, operand uint8, to target.Label) {
 	} else {
 		op ^= cbz ^ cbnz
 	}
-	e.emit(op, wide, uint32(operand))
-	e.jump(to)
-	setDistance(e.code, at, len(e.code), shortReach)
+	a.emit(op, wide, uint32(operand))
+	a.jump(to)
+	setDistance(a.Code, at, len(a.Code), shortReach)
 }
 
-func (e *encoder) literal(op opcode, d gpr, bits uint64) {
-	index, found := e.literalAt[bits]
-	if !found {
-		if e.literalAt == nil {
-			e.literalAt = map[uint64]int32{}
-		}
-		index = int32(len(e.literals))
-		e.literalAt[bits], e.literals = index, append(e.literals, bits)
-	}
-	e.literalUses = append(e.literalUses, fixup{int32(len(e.code)), index})
-	e.rr(op, false, d, 0)
-}
-
-// relocate says that the next instruction refers to a symbol.
-func (e *encoder) relocate(s target.Symbol) {
-	e.relocations = append(e.relocations, target.Relocation{Offset: int32(len(e.code)), Symbol: s})
+func (a *assembler) literal(op opcode, d gpr, bits uint64) {
+	a.literalUses = append(a.literalUses, fixup{int32(len(a.Code)), int32(a.Constants.Index(bits))})
+	a.rr(op, false, d, 0)
 }
 
 // keepInReach emits an island if one is due. It comes before each operation.
-func (e *encoder) keepInReach() {
-	if len(e.code)-e.lastIsland >= islandInterval {
-		past := e.NewLabel()
-		e.jump(past)
-		e.emitIsland()
-		e.Bind(past)
+func (a *assembler) keepInReach() {
+	if len(a.Code)-a.lastIsland >= islandInterval {
+		past := a.NewLabel()
+		a.jump(past)
+		a.emitIsland()
+		a.Bind(past)
 	}
 }
 
-func (e *encoder) emitIsland() {
-	for _, f := range e.branches {
-		to := int(e.labels[f.index])
+func (a *assembler) emitIsland() {
+	for _, f := range a.branches {
+		to := int(a.Labels[f.index])
 		if to < 0 {
-			to = len(e.code)
-			e.jump(target.Label(f.index))
+			to = len(a.Code)
+			a.jump(target.Label(f.index))
 		}
-		setDistance(e.code, int(f.at), to, shortReach)
+		setDistance(a.Code, int(f.at), to, shortReach)
 	}
-	if len(e.literals) > 0 && len(e.code)%8 != 0 {
-		e.emit(nop, false, 0)
+	if len(a.literalUses) > 0 && len(a.Code)%8 != 0 {
+		a.emit(nop, false, 0)
 	}
-	for _, f := range e.literalUses {
-		setDistance(e.code, int(f.at), len(e.code)+8*int(f.index), shortReach)
+	for _, f := range a.literalUses {
+		setDistance(a.Code, int(f.at), len(a.Code)+8*int(f.index), shortReach)
 	}
-	for _, bits := range e.literals {
-		e.code = binary.LittleEndian.AppendUint64(e.code, bits)
-	}
-	clear(e.literalAt)
-	e.branches, e.literalUses, e.literals, e.lastIsland = e.branches[:0], e.literalUses[:0], e.literals[:0], len(e.code)
+	a.EmitConstants()
+	a.branches, a.literalUses, a.lastIsland = a.branches[:0], a.literalUses[:0], len(a.Code)
 }
 
 // Finish implements target.Assembler.
-func (e *encoder) Finish() (target.Object, bool) {
-	text, reached := len(e.code), true
-	e.emitIsland()
-	for _, f := range e.jumps {
-		reached = setDistance(e.code, int(f.at), int(e.labels[f.index]), longReach) && reached
+func (a *assembler) Finish() (target.Object, bool) {
+	a.Text = len(a.Code)
+	a.emitIsland()
+	reached := true
+	for _, f := range a.jumps {
+		reached = setDistance(a.Code, int(f.at), int(a.Labels[f.index]), longReach) && reached
 	}
-	return target.Object{Code: e.code, Text: text, Relocations: e.relocations}, reached
+	return a.Object, reached
 }

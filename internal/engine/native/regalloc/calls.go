@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/engine/native/target"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A stub is code that is kept out of line: for a guard that fails, a poll that
@@ -152,12 +153,7 @@ func (a *allocator) emitReturn(v *ir.Value) {
 // emitMoves makes moves as if at once. Constants go last, when the spare register is free.
 func (a *allocator) emitMoves(moves []move) {
 	isConstant := func(m move) bool { return m.From.Kind == target.Constant }
-	var constants []move
-	for _, m := range moves {
-		if isConstant(m) {
-			constants = append(constants, m)
-		}
-	}
+	constants := seq.Filter(moves, isConstant)
 	layout.Sequentialise(slices.DeleteFunc(moves, isConstant), target.In(a.convention.Spare), a.asm.Move)
 	for _, m := range constants {
 		a.asm.Move(m.To, m.From)

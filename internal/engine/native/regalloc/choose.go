@@ -109,10 +109,7 @@ func (a *allocator) relocate(from target.Reg) {
 // distance estimates how soon after a point, in a loop, v is next used.
 func (a *allocator) distance(v *ir.Value, loop *ir.Loop, point int32) int64 {
 	next, exits := a.nextUse(v, point), int64(0)
-	for range 4 { // beyond a few loops, all distances are long
-		if loop == nil {
-			break
-		}
+	for depth := 0; depth < 4 && loop != nil; depth++ { // beyond a few loops, all distances are long
 		plan := a.Loop(loop)
 		if next <= int64(plan.End) {
 			break

@@ -22,13 +22,6 @@ type binding struct {
 	dirty bool // the slot need not be up to date
 }
 
-func (a *allocator) restore(bindings []binding) {
-	a.releaseAll()
-	for _, b := range bindings {
-		a.bind(b.value, b.reg, b.dirty)
-	}
-}
-
 // follow emits the moves and the jump for an edge.
 func (a *allocator) follow(e ir.Edge, next *ir.Block) {
 	a.emitMoves(a.edgeMoves(e))

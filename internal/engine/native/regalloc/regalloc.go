@@ -67,16 +67,13 @@ type move = layout.Move[target.Location]
 
 // Run emits a function. With marks, the result says where all its code comes from.
 func Run(plan *layout.Func, convention *target.Convention, asm target.Assembler, marks bool) Result {
-	a := &allocator{Func: plan, asm: asm, convention: convention, marking: marks,
-		where: make([]target.Reg, plan.NumValues()), hints: make([]target.Reg, plan.NumValues()),
+	nowhere := slices.Repeat([]target.Reg{target.NoReg}, plan.NumValues())
+	a := &allocator{Func: plan, asm: asm, convention: convention, marking: marks, where: nowhere, hints: slices.Clone(nowhere),
 		entries: make([]entry, len(plan.Blocks)), reserved: make([]target.Regs, len(plan.Loops.All))}
 	for class, regs := range convention.Allocatable {
 		for _, r := range regs {
 			a.classes[class] |= r.Set()
 		}
-	}
-	for id := range a.where {
-		a.where[id], a.hints[id] = target.NoReg, target.NoReg
 	}
 	for id := range a.entries {
 		a.entries[id].label = asm.NewLabel()
@@ -102,7 +99,10 @@ func (a *allocator) emitBlock(b, next *ir.Block) {
 	}
 	a.asm.Bind(a.entries[b.ID].label)
 	if b.ID != 0 {
-		a.restore(a.entries[b.ID].bindings)
+		a.releaseAll()
+		for _, held := range a.entries[b.ID].bindings {
+			a.bind(held.value, held.reg, held.dirty)
+		}
 	}
 	for _, v := range b.Values[b.FirstNonPhi():] {
 		a.point, a.locked = a.Point(v), 0

@@ -13,6 +13,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/check"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -68,8 +69,8 @@ func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
 type compiler struct {
 	draft
 	report    *source.Report
-	symbols   isa.Pool[string]
-	constants isa.Pool[bytecode.Constant]
+	symbols   seq.Pool[string]
+	constants seq.Pool[bytecode.Constant]
 	// numbers gives the constant for the bits of each number so far.
 	numbers map[uint64]int
 	pages   []*isa.Code

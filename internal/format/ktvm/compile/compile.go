@@ -12,6 +12,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ktvm/check"
 	"github.com/whelkvm/whelk/internal/format/ktvm/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -20,9 +21,9 @@ import (
 type compiler struct {
 	*check.Info
 	// funcs has those of the file, and then each external one when it is first called.
-	funcs  isa.Pool[*bytecode.Func]
-	ints   isa.Pool[int64]
-	floats isa.Pool[float64] // no literal is NaN or -0, so == tells them apart
+	funcs  seq.Pool[*bytecode.Func]
+	ints   seq.Pool[int64]
+	floats seq.Pool[float64] // no literal is NaN or -0, so == tells them apart
 }
 
 // Compile translates a source file, in which the externals may be called as if

@@ -16,6 +16,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snail/check"
 	"github.com/whelkvm/whelk/internal/format/snail/syntax"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -34,7 +35,7 @@ func Compile(f *source.File, report *source.Report, hosts []*exchange.Function) 
 type generator struct {
 	*check.Info
 	module    *bytecode.Module
-	constants isa.Pool[bytecode.Constant]
+	constants seq.Pool[bytecode.Constant]
 	variables []variable    // by check.Variable.Index
 	makers    map[maker]int // to function indexes
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/check"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -22,7 +23,7 @@ import (
 type compiler struct {
 	dialect   *bytecode.Dialect
 	code      *isa.Emitter
-	constants isa.Pool[bytecode.Constant]
+	constants seq.Pool[bytecode.Constant]
 	files     []bytecode.FileRange
 	variables []bytecode.Variable
 	slots     int

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/check"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // mostCached bounds how many globals, and how many lengths, a routine keeps in its frame.
@@ -16,7 +16,7 @@ const mostCached = 256
 type routine struct {
 	*check.Func
 	// loopVariables lists the variables that its loops use, and loopLengths those whose length they use.
-	loopVariables, loopLengths isa.Pool[*check.Variable]
+	loopVariables, loopLengths seq.Pool[*check.Variable]
 }
 
 // cachedGlobals returns the globals that r keeps in its frame: those that its
