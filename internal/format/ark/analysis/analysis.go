@@ -42,7 +42,7 @@ type Program struct {
 	*bytecode.Module
 	Options
 	Top       *Function   // the top level, which takes no arguments
-	Functions []*Function // by page
+	Functions []*Function // by page, and then the instances
 	Names     []Name      // by symbol
 
 	types typeflow.Solver[*Function, Ownership]
@@ -52,9 +52,12 @@ type Program struct {
 	// shadowedNames counts the names that have a Name.shadowIndex.
 	shadowedNames int
 	spareValues   []Value
+	// generics has, by symbol, the functions that get instances.
+	generics      map[int]*Function
+	instanceSizes int
 }
 
-// A Function is one page.
+// A Function is one page, or an instance of one.
 type Function struct {
 	Page  int
 	Arity int
@@ -76,6 +79,8 @@ type Function struct {
 	values  int
 	callers []*Function
 	callees []*Function
+	// instanceIn is the function whose call this is an instance for, or nil.
+	instanceIn *Function
 	effects
 }
 
@@ -171,6 +176,9 @@ type Step struct {
 	PrependsInPlace bool
 	// NonEscaping says that the result of a TAIL is only read, before anything can change.
 	NonEscaping bool
+	// Takes says that the result of an AT or HEAD is never read from its list again,
+	// so that it has no other owner unless the list has.
+	Takes bool
 	// ShareResult says to mark the result as shared, if it is a list.
 	ShareResult bool
 	isMethod    bool

@@ -60,8 +60,9 @@ func TestOnlyWhatACalleeLooksForIsExposed(t *testing.T) {
 
 func TestCalleesAreKnown(t *testing.T) {
 	expect(t, map[string]string{
-		`(let f (fun () 1)) (let apply (fun (f) (f))) (let g (fun () (f))) (apply g)`:           "apply g f|g",
+		`(let f (fun () 1)) (let apply (fun (f) (f))) (let g (fun () (f))) (apply g)`:           "apply f|g g",
 		`(let f (fun () 1)) (let same (fun (f) f)) (let g (fun () (f))) ((same g))`:             "same g f",
+		`(let apply (fun (h) (h))) (let f (fun () 1)) (let g (fun () 2)) (apply f) (apply g)`:   "apply apply f g",
 		`(let m (fun () 1)) (let make (fun () (fun (&m) ()))) (let all [(make)]) ((@ all 0).m)`: "make m",
 	}, func(p *Program, s *Step) string {
 		var names []string
@@ -109,5 +110,24 @@ func TestUpdatesAreInPlaceAtALastUse(t *testing.T) {
 			return "exclusive"
 		}
 		return "unless-shared"
+	})
+}
+
+func TestItemsAreTakenOrBorrowedWhereTheyCanBe(t *testing.T) {
+	expect(t, map[string]string{
+		`(mut g [[0]]) (mut y (len g)) (mut r (@ g y)) (set g (list:setAt g y (append r 1))) (print g)`: "taken",
+		`(mut g [[0]]) (mut r (@ g 0)) (print (append r 1) g)`:                                          "marked",
+		`(let f (fun (pair) [(append (@ pair 0) 1) (len (@ pair 1))])) (f [[0] [1]])`:                   "read taken",
+		`(mut g [(append [] 0)]) (let r (@ g 0)) (print (len r) g)`:                                     "read",
+	}, func(_ *Program, s *Step) string {
+		switch {
+		case s.Op != bytecode.At:
+			return ""
+		case s.Takes:
+			return "taken"
+		case slices.Contains(s.Result.Consumer.Share(), s.Result):
+			return "marked"
+		}
+		return "read"
 	})
 }

@@ -24,9 +24,11 @@ type Variable struct {
 
 	// lent says that a field is visible during some method call.
 	lent bool
-	// borrowed says that a local only ever holds a borrowed parameter.
+	// borrowed says that a local only ever holds a borrowed parameter, or borrowed items.
 	borrowed bool
-	bindings int
+	// takenFrom says that an item may be taken from its list, which it must therefore own.
+	takenFrom bool
+	bindings  int
 }
 
 // findFields gives each function the fields that its closures capture. It
@@ -156,6 +158,9 @@ func (b *bindingState) meet(other bindingState) bool {
 	return grew || shrank
 }
 
+// presetNames are the globals of every program.
+var presetNames = []string{bytecode.ArgsSymbol, bytecode.PlatformSymbol}
+
 // Presets returns the symbols that the machine binds at the start. A function
 // from Go gives way to a constant of the program's own.
 func (p *Program) Presets() (symbols []int) {
@@ -168,7 +173,9 @@ func (p *Program) Presets() (symbols []int) {
 			delete(wanted, p.Symbols[in.Arg()])
 		}
 	}
-	wanted[bytecode.ArgsSymbol], wanted[bytecode.PlatformSymbol] = true, true
+	for _, name := range presetNames {
+		wanted[name] = true
+	}
 	for symbol, name := range p.Symbols {
 		if wanted[name] {
 			symbols, wanted[name] = append(symbols, symbol), false

@@ -30,7 +30,7 @@ func (v *Value) tracked() bool { return v.May(List) && v.Class().Notes.Updated }
 
 // isItem reports whether v is borrowed from a list.
 func (v *Value) isItem() bool {
-	return v.producer != nil && (v.producer.Op == bytecode.At || v.producer.Op == bytecode.Head)
+	return v.producer != nil && (v.producer.Op == bytecode.At || v.producer.Op == bytecode.Head) && !v.producer.Takes
 }
 
 // lender returns the symbol of the variable or field that v is borrowed from.
@@ -54,9 +54,14 @@ func (p *Program) assignOwners() {
 			b.findUpdates(f)
 		}
 	}
-	p.summariseLists()
 	p.findOwnedParams()
 	for _, f := range p.entered {
+		p.proposeTakes(f)
+	}
+	p.findOwnedParams() // the lists that are taken from have owners now too
+	p.summariseLists()
+	for _, f := range p.entered {
+		p.findBorrowingLocals(f)
 		p.findLastUses(f)
 		for _, b := range f.Blocks {
 			o := owners{Program: p, block: b}
@@ -152,8 +157,11 @@ func (p *Program) findOwnedParams() {
 	params := map[*Variable]*Value{}
 	for _, f := range p.entered {
 		for i, s := range f.Blocks[0].Steps[:min(f.Arity, len(f.Blocks[0].Steps))] {
-			if v := s.Local; s.Operands[0] == f.Params[i] && !v.Exposed && !v.Assigned && v.bindings == 1 {
-				params[v], f.Params[i].borrowed = f.Params[i], true
+			v := s.Local
+			v.borrowed = false
+			f.Params[i].borrowed = s.Operands[0] == f.Params[i] && !v.Exposed && !v.Assigned && v.bindings == 1 && !v.takenFrom
+			if f.Params[i].borrowed {
+				params[v] = f.Params[i]
 			}
 		}
 	}
@@ -231,15 +239,15 @@ func (o *owners) follow() {
 }
 
 func (o *owners) step(i int, s *Step) {
+	if s.Takes {
+		o.confirmTake(i, s)
+	}
+	o.shareRebound(s)
+	if s.assignsPrivate() && s.Local.borrowed && s.Operands[0].isItem() {
+		return
+	}
 	if s.Op == bytecode.Capture && s.Field != nil {
 		s.Field.Class().Notes.aliased = true
-	}
-	if s.binds() && s.Bound != Always { // the name is about to mean another variable
-		for _, v := range o.waiting {
-			if symbol, fromVariable := v.lender(); fromVariable && symbol == s.Arg() && v != s.Operands[0] {
-				s.share(v)
-			}
-		}
 	}
 	if s.Op == bytecode.Call {
 		if keepers := s.Callee().Builtins & (1<<bytecode.ListFill | 1<<bytecode.ListSetAt); keepers != 0 && s.Arg() > 0 && !s.isSetAt() {
@@ -269,6 +277,18 @@ func (o *owners) step(i int, s *Step) {
 	}
 }
 
+// shareRebound marks what waits from a name that s is about to give to another variable.
+func (o *owners) shareRebound(s *Step) {
+	if !s.binds() || s.Bound == Always {
+		return
+	}
+	for _, v := range o.waiting {
+		if symbol, fromVariable := v.lender(); fromVariable && symbol == s.Arg() && v != s.Operands[0] {
+			s.share(v)
+		}
+	}
+}
+
 // givesAway reports whether a call becomes an owner of v.
 func (o *owners) givesAway(call *Step, v *Value) (given bool) {
 	o.kept(call, func(kept *Value) { given = given || kept == v })
@@ -294,9 +314,16 @@ func (o *owners) updateItemsWithin(i int) {
 	for inner := o.block.itemUpdateBefore(i); inner >= 0 && steps[inner].Updated().tracked(); inner = o.block.itemUpdateBefore(inner) {
 		steps[inner].InPlace, steps[inner].Within, innermost = true, steps[innermost], inner
 	}
+	if innermost != i {
+		o.shareWaitingItems(steps[innermost])
+	}
+}
+
+// shareWaitingItems marks, before a step that lets some item change, any that might be that one.
+func (o *owners) shareWaitingItems(s *Step) {
 	for _, v := range o.waiting {
-		if innermost != i && v.isItem() && v.Class().Notes.Nested {
-			steps[innermost].share(v)
+		if v.isItem() && v.Class().Notes.Nested {
+			s.share(v)
 		}
 	}
 }

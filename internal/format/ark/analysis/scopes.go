@@ -33,6 +33,8 @@ type Name struct {
 	boundAt int
 	// list numbers, from 1, the names that may hold lists that are updated.
 	list int
+	// setFromOutside says that a function may set or delete a binding that is not its own local.
+	setFromOutside bool
 }
 
 // effects sum up what a function may do, itself or through those that it calls.
@@ -179,6 +181,9 @@ func (p *Program) placeVariables() {
 		for s := range f.steps {
 			if s.Op == bytecode.Store && (s.Bound != Always || s.Local.Exposed) {
 				assigned[s.Arg()] = true
+			}
+			if (s.Op == bytecode.Store || s.Op == bytecode.Del) && s.Bound != Always {
+				p.Names[s.Arg()].setFromOutside = true
 			}
 		}
 	}

@@ -22,6 +22,7 @@ func (p *Program) solve() {
 	p.types.Flow(p.foreign, p.types.IncludeArrays(p.foreign, nil))
 
 	p.enter(p.Top)
+	p.findGenerics()
 	connected, admitted := 0, 0
 	for round := 0; round == 0 || p.expose(round > mostRounds); round++ {
 		for p.types.Solve(); connected < len(p.entered) || admitted < len(p.types.Escaped); p.types.Solve() {
@@ -88,7 +89,10 @@ func (p *Program) connectEdge(f *Function, e *Edge) {
 
 func (p *Program) connectStep(f *Function, s *Step) {
 	switch s.Op {
-	case bytecode.LoadSymbol, bytecode.Store, bytecode.Let, bytecode.Mut, bytecode.Del, bytecode.Capture:
+	case bytecode.LoadSymbol:
+		p.connectVariable(f, s)
+		p.callInstance(f, s)
+	case bytecode.Store, bytecode.Let, bytecode.Mut, bytecode.Del, bytecode.Capture:
 		p.connectVariable(f, s)
 	case bytecode.LoadConst:
 		s.Result.Abstract = p.abstractConstant(s.Arg())

@@ -58,7 +58,7 @@ func (e emitter) callPage(f *analysis.Function, callee *ir.Value, args []*ir.Val
 	if e.t.takesSelf(f) {
 		args = append([]*ir.Value{callee}, args...)
 	}
-	return e.Call(e.t.pages[f.Page], args...)
+	return e.Call(e.t.funcs[f], args...)
 }
 
 func (e emitter) closurePage(closure *ir.Value) *ir.Value {

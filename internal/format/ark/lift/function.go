@@ -130,6 +130,8 @@ func (f *pageLifter) block(b *analysis.Block) {
 			f.values[s.Result.ID] = result
 			if s.ShareResult {
 				f.share(f.operand(s.Result))
+			} else if s.Takes {
+				f.take(operands[0], f.operand(s.Result))
 			}
 		}
 	}

@@ -52,7 +52,7 @@ type translator struct {
 	facts *analysis.Program
 	// echo says to print the value that the top level leaves.
 	echo  bool
-	pages []*ir.Func
+	funcs map[*analysis.Function]*ir.Func
 
 	emptyList   int64
 	stackBottom int64
@@ -96,7 +96,7 @@ func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.O
 		language.Structural |= analysis.Closure // two may share a scope
 	}
 	t := &translator{
-		Program: tagged.NewProgram(language, options), facts: facts, pages: make([]*ir.Func, len(m.Pages)),
+		Program: tagged.NewProgram(language, options), facts: facts, funcs: map[*analysis.Function]*ir.Func{},
 		cells: map[int]*cell{}, layouts: map[*analysis.Function][]int64{}, fieldClasses: map[int]ir.AliasClass{},
 	}
 	t.declareClasses()
@@ -129,14 +129,14 @@ func (t *translator) translate() *lifter.Program {
 	for _, f := range t.facts.Functions {
 		if f.Called && f != t.facts.Top {
 			called = append(called, f)
-			t.pages[f.Page] = t.NewFunc(t.facts.PageName(f.Page), t.parameters(f), ir.Tagged)
+			t.funcs[f] = t.NewFunc(t.facts.PageName(f.Page), t.parameters(f), ir.Tagged)
 		}
 	}
 	t.Entry = t.NewFunc("main", nil, ir.Void)
 	t.Handle(t.Entry)
 	t.liftPage(t.facts.Top, t.Entry)
 	for _, f := range called {
-		t.liftPage(f, t.pages[f.Page])
+		t.liftPage(f, t.funcs[f])
 	}
 	if t.Lifted.Options.Embedded {
 		t.openToGo()

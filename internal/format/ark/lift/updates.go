@@ -44,6 +44,13 @@ func (e emitter) share(x operand) {
 	}
 }
 
+// take gives an item a new owner in place of its list. If that has several, so has the item.
+func (e emitter) take(from, item operand) {
+	e.If(e.is(from, object.TagList), func() {
+		e.If(e.CompareConst(ir.Lt, e.AsArray(from.v).Capacity(), 0), func() { e.share(item) }, nil)
+	}, nil)
+}
+
 func (e emitter) markShared(l tagged.Array) {
 	l.SetCapacity(e.BinaryConst(ir.Or, l.Capacity(), shared))
 }
