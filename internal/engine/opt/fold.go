@@ -184,7 +184,7 @@ func (n *gvn) foldConversion(v, x *ir.Value) *ir.Value {
 	// An I32 survives the trip through a float, but an I64 may be rounded.
 	case v.Op == ir.Trunc && (x.Op == ir.SignExt || x.Op == ir.ZeroExt),
 		v.Op == ir.Wrap && x.Op == ir.IntToFloat && inner.Type == ir.I32,
-		v.Op == ir.Bitcast && x.Op == ir.Bitcast && inner.Type == v.Type,
+		v.Op == ir.Bitcast && x.KeepsBits() && inner.Type == v.Type,
 		v.Op == ir.Unbox && x.Op == ir.Box && x.Tag == v.Tag && inner.Type == v.Type:
 		return inner
 	case v.Op == ir.FloatToInt && x.Op == ir.IntToFloat && inner.Type == ir.I32:

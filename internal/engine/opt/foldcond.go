@@ -29,6 +29,8 @@ func (n *gvn) foldTest(t ir.Test) ir.Test {
 			simpler, found = n.comparePayloads(t)
 		case t.B.Op == ir.Const:
 			simpler, found = n.foldEquality(t)
+		case t.B.Op == ir.Data:
+			simpler, found = n.compareOffsets(t)
 		}
 		if !found {
 			break
@@ -88,6 +90,18 @@ func (n *gvn) comparePayloads(t ir.Test) (ir.Test, bool) {
 	// A constant with more than 32 bits of payload equals no boxed I32.
 	constant := n.f.Const(payload.Type, int64(tag.Payload(t.B.Bits())))
 	return ir.Test{Cond: t.Cond, A: payload, B: constant}, constant.Bits() == tag.Payload(t.B.Bits())
+}
+
+// compareOffsets tells whether an entry of a static table is a given one by its offset.
+func (n *gvn) compareOffsets(t ir.Test) (ir.Test, bool) {
+	if t.A.Op == ir.Add {
+		for i, table := range t.A.Args {
+			if table.Op == ir.Data {
+				return ir.Test{Cond: t.Cond, A: t.A.Args[1-i], B: n.f.Const(ir.I64, t.B.Aux-table.Aux)}, true
+			}
+		}
+	}
+	return t, false
 }
 
 // foldEquality simplifies a test of whether an integer is a constant.

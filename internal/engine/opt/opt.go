@@ -68,6 +68,8 @@ var passes = []pass{
 	{name: "tags", whole: refineTags, dynamic: true},
 	// Ranges need the phis unboxed, and the remainders of floats not yet lowered.
 	{name: "ranges", each: applyRanges, when: isHot},
+	// Once the subject of a chain is unboxed, and if it can be an integer.
+	{name: "switch", each: searchChains, when: isHot},
 	// Before licm, which hoists the tests of an invariant divisor.
 	{name: "lowerfloats", each: lowerFloats, lowers: true},
 
