@@ -84,3 +84,40 @@ func strChr(c call) object.Value {
 	}
 	return c.newString(nil)
 }
+
+// ToLower does what String.ark's str:toLower does.
+func ToLower(m *vm.Machine, s dynamic.String) dynamic.String { return switchCase(m, s, 'A') }
+
+// ToUpper does what String.ark's str:toUpper does.
+func ToUpper(m *vm.Machine, s dynamic.String) dynamic.String { return switchCase(m, s, 'a') }
+
+// switchCase gives the other case to the letters of the alphabet that starts with a byte.
+func switchCase(m *vm.Machine, s dynamic.String, first byte) dynamic.String {
+	const letters, caseBit = 26, 'a' ^ 'A'
+	return dynamic.Build(m, s.Len(), func(text []byte) {
+		for i, c := range s.Bytes() {
+			if c-first < letters {
+				c ^= caseBit
+			}
+			text[i] = c
+			pollAt(m, i)
+		}
+	})
+}
+
+// Reverse does what String.ark's str:reverse does.
+func Reverse(m *vm.Machine, s dynamic.String) dynamic.String {
+	return dynamic.Build(m, s.Len(), func(text []byte) {
+		for i, c := range s.Bytes() {
+			text[len(text)-1-i] = c
+			pollAt(m, i)
+		}
+	})
+}
+
+// pollAt polls now and then in a loop over bytes.
+func pollAt(m *vm.Machine, i int) {
+	if uint16(i+1) == 0 {
+		m.Poll()
+	}
+}

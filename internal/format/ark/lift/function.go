@@ -87,6 +87,7 @@ func (f *pageLifter) prologue() {
 	for i, param := range f.function.Params {
 		f.values[param.ID] = f.refine(f.Func.Param(first+i), param.Abstract)
 	}
+	f.tryIntrinsic()
 	f.variables.enter(self)
 	if f.isTop() {
 		for _, symbol := range f.t.facts.Presets() {
