@@ -6,6 +6,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/load"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -108,20 +109,15 @@ func publish(err error) error {
 	if !rejected {
 		return err
 	}
-	e := &CompileError{wrapped: wrapped{rejection}}
-	for _, d := range rejection.Diagnostics {
-		if !d.Warning {
-			e.Diagnostics = append(e.Diagnostics, Diagnostic{Position(load.PositionOf(d.Span)), string(d.Kind), d.Message, d.Hint, d.Render(false)})
-		}
-	}
-	return e
+	return &CompileError{seq.Map(rejection.Errors(), publishDiagnostic), wrapped{rejection}}
+}
+
+func publishDiagnostic(d *source.Diagnostic) Diagnostic {
+	return Diagnostic{Position(d.Span.Position()), string(d.Kind), d.Message, d.Hint, d.Render(false)}
 }
 
 func publishFailure(f *load.Failure) error {
-	var stack []Frame
-	for _, frame := range f.Frames {
-		stack = append(stack, Frame{frame.Function, Position(frame.Position), int(frame.Place.Offset)})
-	}
+	stack := seq.Map(f.Frames, func(at load.Frame) Frame { return Frame{at.Function, Position(at.Position), int(at.Place.Offset)} })
 	switch {
 	case f.Kind == vm.Trapped || f.Kind == vm.StackOverflow:
 		return &TrapError{f.Message, stack, wrapped{f}}

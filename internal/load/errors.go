@@ -9,6 +9,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -59,27 +60,19 @@ var endings = [...]struct {
 // A Rejection says why a file cannot run: the errors, and then any warnings.
 type Rejection struct{ Diagnostics []*source.Diagnostic }
 
+// Errors returns the diagnostics that are not warnings.
+func (r *Rejection) Errors() []*source.Diagnostic {
+	return seq.Filter(r.Diagnostics, func(d *source.Diagnostic) bool { return !d.Warning })
+}
+
 // Error gives the first error in a line, and counts the others.
 func (r *Rejection) Error() string {
-	first, others := r.Diagnostics[0], 0
-	for _, d := range r.Diagnostics[1:] {
-		if !d.Warning {
-			others++
-		}
-	}
-	text := PositionOf(first.Span).String() + ": " + first.Message
+	first, others := r.Diagnostics[0], len(r.Errors())-1
+	text := first.Span.Position().String() + ": " + first.Message
 	if others > 0 {
 		text += fmt.Sprintf(" (and %d more)", others)
 	}
 	return text
-}
-
-// PositionOf is Span.Position, but gives no line in a file that has no text.
-func PositionOf(at source.Span) source.Position {
-	if at.File != nil && at.File.Text == "" {
-		return source.Position{File: at.File.Name}
-	}
-	return at.Position()
 }
 
 // A Failure is a vm.Failure with its call stack in the program's own terms.

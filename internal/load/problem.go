@@ -1,6 +1,9 @@
 package load
 
-import "github.com/whelkvm/whelk/internal/source"
+import (
+	"github.com/whelkvm/whelk/internal/seq"
+	"github.com/whelkvm/whelk/internal/source"
+)
 
 // A Problem is a diagnostic as JSON shows it.
 type Problem struct {
@@ -33,14 +36,12 @@ func ProblemOf(d *source.Diagnostic) Problem {
 	if d.Warning {
 		p.Severity = "warning"
 	}
-	for _, note := range d.Notes {
-		p.Notes = append(p.Notes, Remark{ExtentOf(note.Span), note.Message})
-	}
+	p.Notes = seq.Map(d.Notes, func(note source.Note) Remark { return Remark{ExtentOf(note.Span), note.Message} })
 	return p
 }
 
 // ExtentOf converts a span.
 func ExtentOf(at source.Span) Extent {
-	start, end := PositionOf(at), PositionOf(source.Span{File: at.File, Start: at.End, End: at.End})
+	start, end := at.Position(), source.Span{File: at.File, Start: at.End, End: at.End}.Position()
 	return Extent{start.File, start.Line, start.Column, end.Line, end.Column}
 }

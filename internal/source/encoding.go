@@ -12,11 +12,9 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // decode turns a file as it was saved into text with LF line ends.
 func decode(data []byte) string {
-	var text string
+	text := string(data)
 	if order := utf16Order(data); order != nil {
 		text = decodeUTF16(data, order)
-	} else {
-		text = string(data)
 	}
 	text = strings.TrimPrefix(text, "\ufeff")
 	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS editors

@@ -128,10 +128,13 @@ func (s Span) LineOffset() int {
 	return int(s.Start - s.File.lines()[s.Line()-1])
 }
 
-// Position returns the place where s starts.
+// Position returns the place where s starts. In a file with no text, such as
+// bytecode, that is just the file.
 func (s Span) Position() Position {
 	if s.File == nil {
 		return Position{}
+	} else if s.File.Text == "" {
+		return Position{File: s.File.Name}
 	}
 	f, line := s.File, s.Line()
 	from := milestone{f.lines()[line-1], 1}

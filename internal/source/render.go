@@ -35,25 +35,17 @@ func (d *Diagnostic) Render(colour bool) string {
 	}
 	rule = strings.Repeat(rule, ruleLength)
 
-	lines = append(lines, strings.TrimSpace(paint(title)+" "+d.Span.label()))
+	lines = append(lines, strings.TrimSpace(paint(title)+" "+Printable(d.Span.Position().String())))
 	excerpt(d.Span)
 	lines = append(lines, paint(string(d.Kind)), rule, Printable(d.Message))
 	if d.Hint != "" {
 		lines = append(lines, "Hint: "+Printable(d.Hint))
 	}
 	for _, note := range d.Notes {
-		lines = append(lines, "Note: "+note.Span.label()+": "+Printable(note.Message))
+		lines = append(lines, "Note: "+Printable(note.Span.Position().String()+": "+note.Message))
 		excerpt(note.Span)
 	}
 	return strings.Join(append(lines, rule, ""), "\n")
-}
-
-// label names where s is; in a file with no text, such as bytecode, that is just the file.
-func (s Span) label() string {
-	if s.File != nil && s.File.Text == "" {
-		return Printable(s.File.Name)
-	}
-	return Printable(s.Position().String())
 }
 
 // Excerpt returns the first line of s and a line of carets to print under it.

@@ -51,6 +51,32 @@ func (e *Emitter) EmitTo(op *Op, l Label) {
 	e.Emit(op)
 }
 
+// EmitAt is Emit, for an instruction that starts another piece of source.
+func (e *Emitter) EmitAt(at source.Span, op *Op, args ...int) {
+	e.At = at
+	e.Emit(op, args...)
+}
+
+// JumpAt is EmitTo, likewise.
+func (e *Emitter) JumpAt(at source.Span, op *Op, l Label) {
+	e.At = at
+	e.EmitTo(op, l)
+}
+
+// ShortCircuit jumps to a label if "x and y", or else "x or y", has a given truth,
+// and otherwise goes on. Branch does the same for one operand.
+func ShortCircuit[X any](e *Emitter, x, y X, isOr, truth bool, to Label, branch func(X, bool, Label)) {
+	// When x is true for "or", or false for "and", so is the whole.
+	past := e.NewLabel()
+	if isOr == truth {
+		branch(x, isOr, to)
+	} else {
+		branch(x, isOr, past)
+	}
+	branch(y, truth, to)
+	e.Bind(past)
+}
+
 // NewLabel returns a label that has no place yet.
 func (e *Emitter) NewLabel() Label {
 	e.labels = append(e.labels, -1)

@@ -10,6 +10,8 @@ package isa
 import (
 	"encoding/binary"
 	"strings"
+
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Role says what an operand refers to.
@@ -114,14 +116,14 @@ func (s *Set) Add(op Op) *Op {
 	return &op
 }
 
+// Declare is Add for a table that gives every column of every op.
+func (s *Set) Declare(code byte, name string, operands []Operand, pops, pushes int, flow Flow, doc string) *Op {
+	return s.Add(Op{code, name, operands, pops, pushes, flow, doc})
+}
+
 // Named returns the op with the given name, in any letter case, or nil.
 func (s *Set) Named(name string) *Op {
-	for _, op := range s.Ops {
-		if strings.EqualFold(op.Name, name) {
-			return op
-		}
-	}
-	return nil
+	return seq.Find(s.Ops, func(op *Op) bool { return strings.EqualFold(op.Name, name) })
 }
 
 // Target returns the byte offset that the first operand of in refers to.

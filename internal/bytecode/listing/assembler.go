@@ -2,8 +2,10 @@ package listing
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -47,11 +49,8 @@ func (a *Assembler) Add(s *Statement) {
 func Mnemonic(set *isa.Set, s *Statement) *isa.Op {
 	op := set.Named(s.Head.Text)
 	if op == nil {
-		s.Failf(s.Head.Span, "Unknown instruction: %s", s.Head.Text).Suggest(s.Head.Text, func(yield func(string) bool) {
-			for i := 0; i < len(set.Ops) && yield(set.Ops[i].Name); {
-				i++
-			}
-		})
+		names := seq.Map(set.Ops, func(op *isa.Op) string { return op.Name })
+		s.Failf(s.Head.Span, "Unknown instruction: %s", s.Head.Text).Suggest(s.Head.Text, slices.Values(names))
 	}
 	return op
 }

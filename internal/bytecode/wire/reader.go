@@ -41,7 +41,7 @@ type Reader struct {
 	data   []byte
 	offset int
 	big    bool
-	err    *Error
+	err    error
 }
 
 // NewReader returns a reader of data whose numbers are in the given byte order.
@@ -50,12 +50,7 @@ func NewReader(data []byte, order binary.ByteOrder) *Reader {
 }
 
 // Err returns the first error.
-func (r *Reader) Err() error {
-	if r.err == nil {
-		return nil
-	}
-	return r.err
-}
+func (r *Reader) Err() error { return r.err }
 
 // OK reports whether there has been no error. A loop over a count that came
 // from the file must check it.
@@ -115,6 +110,24 @@ func (r *Reader) U32() int { return int(r.Uint(4)) }
 // I32 reads a signed 32-bit number.
 func (r *Reader) I32() int { return int(int32(r.Uint(4))) }
 
+// Text reads a length of size bytes, and then that many bytes.
+func (r *Reader) Text(size int) string { return string(r.Bytes(int(r.Uint(size)))) }
+
+// Magic reads the bytes that a file must start with, or fails with the message.
+func (r *Reader) Magic(magic, message string) {
+	if string(r.Bytes(len(magic))) != magic {
+		r.Failf(0, "%s", message)
+	}
+}
+
+// Expect reads a number of size bytes that must have a given value. The format of
+// the error takes the number that was found, and then that value.
+func (r *Reader) Expect(size int, want uint64, format string) {
+	if found := r.Uint(size); found != want {
+		r.Failf(r.offset-size, format, found, want)
+	}
+}
+
 // End fails if any bytes are left.
 func (r *Reader) End() {
 	if n := r.Len(); n > 0 {
@@ -122,10 +135,11 @@ func (r *Reader) End() {
 	}
 }
 
-// ReadTable reads count entries, and returns those that came before any error.
-// It allocates nothing ahead, as the count comes from the file.
-func ReadTable[T any](r *Reader, count int, read func() T) (entries []T) {
-	for ; count > 0 && r.OK(); count-- {
+// ReadTable reads a section: a count of size bytes, and that many entries. It returns
+// those that came before any error, and allocates nothing ahead, as the count comes from the file.
+func ReadTable[T any](r *Reader, section string, size int, read func() T) (entries []T) {
+	r.Section = section
+	for count := r.Uint(size); count > 0 && r.OK(); count-- {
 		if entry := read(); r.OK() {
 			entries = append(entries, entry)
 		}

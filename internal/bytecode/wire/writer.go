@@ -71,6 +71,12 @@ func (w *Writer) Count(size, n int, what string) {
 	w.Uint(size, uint64(n))
 }
 
+// Counted appends the length of text as Count does, and then its bytes.
+func (w *Writer) Counted(size int, text, what string) {
+	w.Count(size, len(text), what)
+	w.Text(text)
+}
+
 // WriteTable appends the number of entries as Count does, and then each entry.
 func WriteTable[T any](w *Writer, size int, what string, entries []T, write func(T)) {
 	w.Count(size, len(entries), what)

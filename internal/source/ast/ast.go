@@ -230,15 +230,16 @@ func (l *Literal) Text() string { return l.At.Text() }
 // Name returns the callee, in a language where only a name can be called.
 func (c *Call) Name() *Name { return c.Callee.(*Name) }
 
-// Holds reports whether x is a comparison that is true of the operands a and b.
-func (x *Binary) Holds(a, b int32) bool {
+// Holds reports whether op is a comparison that is true of two operands in the
+// given order, which is as cmp.Compare returns it.
+func Holds(op string, order int) bool {
 	switch {
-	case a < b:
-		return x.Op == "<" || x.Op == "<=" || x.Op == "!="
-	case a > b:
-		return x.Op == ">" || x.Op == ">=" || x.Op == "!="
+	case order < 0:
+		return op == "<" || op == "<=" || op == "!="
+	case order > 0:
+		return op == ">" || op == ">=" || op == "!="
 	}
-	return x.Op == "=" || x.Op == "==" || x.Op == "<=" || x.Op == ">="
+	return op == "=" || op == "==" || op == "<=" || op == ">="
 }
 
 // Unparen returns x without the brackets around it.

@@ -32,6 +32,7 @@ func parse(text string) (*ast.File, *source.Report) {
 		}
 		return p.Indexes(p.Call(p.Name("an operand")))
 	}
+	p.Item = p.item
 	return p.File(p.item), report
 }
 
@@ -41,7 +42,7 @@ func (p toyParser) statement() ast.Stmt {
 	switch {
 	case p.Is("fn"):
 		f := p.Func("a name", "a parameter", func() ast.Node { return nil })
-		p.Block(&f.Body, p.item)
+		p.Body(&f.Body)
 		p.Extend(f)
 		return f
 	case p.Is("if"):
@@ -128,8 +129,7 @@ func TestHolds(t *testing.T) {
 	for op, want := range map[string][3]bool{
 		"<": {true}, "<=": {true, true}, "=": {1: true}, "==": {1: true}, "!=": {true, false, true}, ">=": {1: true, true}, ">": {2: true}, "+": {},
 	} {
-		x := &ast.Binary{Op: op}
-		if got := [3]bool{x.Holds(-1, 0), x.Holds(0, 0), x.Holds(1, 0)}; got != want {
+		if got := [3]bool{ast.Holds(op, -1), ast.Holds(op, 0), ast.Holds(op, 1)}; got != want {
 			t.Errorf("%s gives %v", op, got)
 		}
 	}

@@ -19,14 +19,16 @@ type Grammar struct {
 type Mistake struct{ Meant, Message, Hint string }
 
 // A Parser parses the constructs that the infix languages have in common. A
-// language's own parser embeds one, sets Operand, and may replace the other functions.
+// language's own parser embeds one, sets Operand and Item, and may replace the other functions.
 type Parser struct {
 	*scan.Parser
 	// Expr parses a whole expression. It is Operators, unless the language adds to that.
 	Expr func() Expr
 	// Operand parses what an operator applies to: a primary expression and its suffixes.
 	Operand func() Expr
-	// Condition parses an expression in the brackets that a statement requires.
+	// Item parses a statement of a block, and recovers from an error in it.
+	Item func() Stmt
+	// Condition parses an expression in any brackets that a statement requires.
 	Condition func() Expr
 	// LastPrefix is the latest prefix operator.
 	LastPrefix scan.Token
@@ -111,21 +113,26 @@ func (p *Parser) Func(name, parameter string, typ func() Node) *Func {
 func (p *Parser) OpenBlock() *Block { return &Block{ExprNode: p.Node(p.Expect("{").Span)} }
 
 // CloseBlock parses the rest of b. If the file ends first, b keeps its statements.
-func (p *Parser) CloseBlock(b *Block, statement func() Stmt) {
+func (p *Parser) CloseBlock(b *Block) {
 	defer p.Extend(b)
 	for p.Until("}") {
-		b.Stmts = append(b.Stmts, statement())
+		b.Stmts = append(b.Stmts, p.Item())
 	}
 	p.Expect("}")
 }
 
-// Block parses a whole block. It stores the block before it is closed, for the
-// sake of a node that is kept.
-func (p *Parser) Block(into *Stmt, statement func() Stmt) {
+// Block parses a whole block.
+func (p *Parser) Block() (b Stmt) {
+	p.Body(&b)
+	return b
+}
+
+// Body is Block, but stores the block before it is closed, for the sake of a node that is kept.
+func (p *Parser) Body(into *Stmt) {
 	p.Nest()
 	b := p.OpenBlock()
 	*into = b
-	p.CloseBlock(b, statement)
+	p.CloseBlock(b)
 	p.Unnest()
 }
 
@@ -136,14 +143,20 @@ func (p *Parser) condition() Expr {
 	return x
 }
 
-// Arm parses "if", a condition and a body.
-func (p *Parser) Arm(condition func() Expr, body func() Stmt) *Arm {
+// Arm parses a keyword such as "if", a condition and a body.
+func (p *Parser) Arm(body func() Stmt) *Arm {
 	arm := &Arm{Extent: p.Extent(p.Next().Span)}
-	arm.Cond = condition()
+	arm.Cond = p.Condition()
 	arm.Head = p.Since(arm.At)
 	arm.Body = body()
 	p.Extend(arm)
 	return arm
+}
+
+// While parses "while", a condition and a body.
+func (p *Parser) While(body func() Stmt) *Loop {
+	arm := p.Arm(body)
+	return &Loop{Extent: arm.Extent, Head: arm.Head, Cond: arm.Cond, Body: arm.Body}
 }
 
 // If parses a chain of "if", "else if" and "else".
@@ -151,7 +164,7 @@ func (p *Parser) If(body func() Stmt) *If {
 	s := &If{Extent: Extent{p.Tok.Span}}
 	defer p.Extend(s)
 	for p.Is("if") {
-		s.Arms = append(s.Arms, p.Arm(p.Condition, body))
+		s.Arms = append(s.Arms, p.Arm(body))
 		if !p.Accept("else") {
 			return s
 		}

@@ -1,6 +1,10 @@
 package ast
 
-import "reflect"
+import (
+	"reflect"
+
+	"github.com/whelkvm/whelk/internal/seq"
+)
 
 // Walk calls visit on n and, unless that returns false, walks each of n's
 // children in source order. The limits in package scan bound its depth.
@@ -25,13 +29,7 @@ func Children(n Node) (children []Node) {
 }
 
 // List makes one part of several children.
-func List[N Node](nodes []N) Node {
-	l := &list{nodes: make([]Node, len(nodes))}
-	for i, n := range nodes {
-		l.nodes[i] = n
-	}
-	return l
-}
+func List[N Node](nodes []N) Node { return &list{nodes: seq.Map(nodes, func(n N) Node { return n })} }
 
 type list struct {
 	Extent

@@ -5,6 +5,7 @@ package scope
 import (
 	"iter"
 	"maps"
+	"slices"
 )
 
 // A Table maps each visible name to its innermost declaration. The zero value
@@ -12,7 +13,8 @@ import (
 type Table[T any] struct {
 	innermost map[string]int
 	bindings  []binding[T]
-	starts    []int
+	start     int   // of the innermost scope, in bindings
+	outer     []int // the starts of the scopes around it
 }
 
 type binding[T any] struct {
@@ -22,26 +24,19 @@ type binding[T any] struct {
 }
 
 // Open starts a scope.
-func (t *Table[T]) Open() { t.starts = append(t.starts, len(t.bindings)) }
+func (t *Table[T]) Open() { t.outer, t.start = append(t.outer, t.start), len(t.bindings) }
 
 // Close ends the innermost scope.
 func (t *Table[T]) Close() {
-	start := t.start()
-	for i := len(t.bindings) - 1; i >= start; i-- {
-		if b := t.bindings[i]; b.hidden < 0 {
+	for _, b := range slices.Backward(t.bindings[t.start:]) {
+		if b.hidden < 0 {
 			delete(t.innermost, b.name)
 		} else {
 			t.innermost[b.name] = b.hidden
 		}
 	}
-	t.bindings, t.starts = t.bindings[:start], t.starts[:len(t.starts)-1]
-}
-
-func (t *Table[T]) start() int {
-	if len(t.starts) == 0 {
-		return 0
-	}
-	return t.starts[len(t.starts)-1]
+	t.bindings = t.bindings[:t.start]
+	t.start, t.outer = t.outer[len(t.outer)-1], t.outer[:len(t.outer)-1]
 }
 
 // Declare binds name in the innermost scope. If that scope has the name
@@ -53,7 +48,7 @@ func (t *Table[T]) Declare(name string, value T) (earlier T, clash bool) {
 	hidden, found := t.innermost[name]
 	if !found {
 		hidden = -1
-	} else if hidden >= t.start() {
+	} else if hidden >= t.start {
 		earlier, clash = t.bindings[hidden].value, true
 	}
 	t.innermost[name] = len(t.bindings)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // A breakpoint is somewhere to stop.
@@ -191,8 +192,5 @@ func (c *condition) holds(r *Run) bool {
 	if y, yErr := strconv.ParseFloat(c.value, 64); xErr == nil && yErr == nil {
 		order = cmp.Compare(x, y)
 	}
-	if c.relation == "!=" {
-		return found && order != 0
-	}
-	return found && strings.IndexByte(c.relation, "<=>"[order+1]) >= 0
+	return found && ast.Holds(c.relation, order)
 }

@@ -2,11 +2,11 @@ package bytecode
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
 
-	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/format/ark/number"
 )
@@ -25,11 +25,9 @@ type version struct{ major, minor, patch int }
 
 func (v version) String() string { return fmt.Sprintf("%d.%d.%d", v.major, v.minor, v.patch) }
 
+// currentVersion is the one that can be read. Releases up to 3.5 have the same
+// container, and only add opcodes.
 var currentVersion = version{3, 1, 0}
-
-// instructionSets holds the versions that can be read. Releases up to 3.5 have
-// the same container and only add opcodes, so each would be one more entry.
-var instructionSets = map[version]*isa.Set{currentVersion: Set}
 
 // Recognise reports whether data starts as an .arkc file does.
 func Recognise(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
@@ -37,21 +35,18 @@ func Recognise(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
 // Decode reads an .arkc file. With an error it returns what came before the fault.
 func Decode(data []byte) (*Module, error) {
 	m, r := new(Module), wire.NewReader(data, binary.BigEndian)
-	if string(r.Bytes(len(magic))) != magic {
-		r.Failf(0, "this is not an ArkScript bytecode file")
-	}
+	r.Magic(magic, "this is not an ArkScript bytecode file")
 	v := version{r.U16(), r.U16(), r.U16()}
-	set := instructionSets[v]
-	if set == nil {
+	if v != currentVersion {
 		r.Failf(len(magic), "the file is for ArkScript %s, and whelk reads only version %s", v, currentVersion)
 	}
 	m.Timestamp = r.Uint(8)
 	hash := r.Bytes(sha256.Size)
 
-	m.Symbols = wire.ReadTable(r, openSection(r, "symbols", symbolsMarker), func() string { return readText(r, data) })
-	m.Constants = wire.ReadTable(r, openSection(r, "constants", constantsMarker), func() Constant { return readConstant(r, data) })
+	m.Symbols = readTable(r, "symbols", symbolsMarker, func() string { return readText(r, data) })
+	m.Constants = readTable(r, "constants", constantsMarker, func() Constant { return readConstant(r, data) })
 	for r.Len() > 0 {
-		if err := m.readPage(r, set); err != nil {
+		if err := m.readPage(r); err != nil {
 			return m, err
 		}
 	}
@@ -63,13 +58,15 @@ func Decode(data []byte) (*Module, error) {
 	return m, r.Err()
 }
 
-// openSection reads a marker and returns the count that follows it.
-func openSection(r *wire.Reader, name string, marker int) int {
+// openSection reads the marker that a section starts with.
+func openSection(r *wire.Reader, name string, marker uint64) {
 	r.Section = name
-	if found := r.U8(); found != marker {
-		r.Failf(r.Offset()-1, "expected the marker 0x%02X, found 0x%02X", marker, found)
-	}
-	return r.U16()
+	r.Expect(1, marker, "expected the marker 0x%02[2]X, found 0x%02[1]X")
+}
+
+func readTable[T any](r *wire.Reader, name string, marker uint64, entry func() T) []T {
+	openSection(r, name, marker)
+	return wire.ReadTable(r, name, 2, entry)
 }
 
 // readText reads up to and past a zero byte; data is the whole file.
@@ -106,9 +103,10 @@ func readConstant(r *wire.Reader, data []byte) Constant {
 }
 
 // readPage keeps whatever instructions there are, even of a page that is cut short.
-func (m *Module) readPage(r *wire.Reader, set *isa.Set) error {
+func (m *Module) readPage(r *wire.Reader) error {
 	place := pagePlace(len(m.Pages))
-	size := openSection(r, place.Name, pageMarker)
+	openSection(r, place.Name, pageMarker)
+	size := r.U16()
 	if len(m.Pages) > MaxEntries {
 		r.Failf(r.Offset(), "no constant can refer to a page beyond %d", MaxEntries)
 	}
@@ -116,11 +114,10 @@ func (m *Module) readPage(r *wire.Reader, set *isa.Set) error {
 		return r.Err()
 	}
 	data := r.Bytes(min(size, r.Len()))
-	code, err := set.Decode(data, place)
+	code, err := Set.Decode(data, place)
 	m.Pages = append(m.Pages, code)
 	if len(data) < size {
 		r.Failf(r.Offset(), "truncated: the page has %d of its %d bytes", len(data), size)
-		return r.Err()
 	}
-	return err
+	return cmp.Or(r.Err(), err)
 }

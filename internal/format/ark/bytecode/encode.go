@@ -18,14 +18,9 @@ func (m *Module) Encode() ([]byte, error) {
 	w.Bytes(make([]byte, sha256.Size))
 
 	w.Uint(1, symbolsMarker)
-	w.Count(2, len(m.Symbols), "the number of symbols")
-	for _, name := range m.Symbols {
-		w.Text(name)
-		w.Uint(1, 0)
-	}
+	wire.WriteTable(w, 2, "the number of symbols", m.Symbols, func(name string) { w.Text(name + "\x00") })
 	w.Uint(1, constantsMarker)
-	w.Count(2, len(m.Constants), "the number of constants")
-	for _, c := range m.Constants {
+	wire.WriteTable(w, 2, "the number of constants", m.Constants, func(c Constant) {
 		w.Uint(1, uint64(c.Kind))
 		if c.Kind == FunctionConstant {
 			w.Count(2, c.Page, "a function's page number")
@@ -33,7 +28,7 @@ func (m *Module) Encode() ([]byte, error) {
 			w.Text(c.Text)
 		}
 		w.Uint(1, 0)
-	}
+	})
 	for page, code := range m.Pages {
 		w.Uint(1, pageMarker)
 		w.Count(2, code.Size(), "the size in bytes of "+pagePlace(page).Name)

@@ -9,29 +9,31 @@ import (
 // Set is the instruction set. Jump targets are byte offsets in their page.
 var Set = &isa.Set{Order: binary.BigEndian, Jumps: isa.FromStart}
 
+func u16(role isa.Role) []isa.Operand { return []isa.Operand{{Role: role, Size: 2}} }
+
 // The instructions, in the order of their codes.
 var (
-	Nop            = plain(0x00, "NOP", 0, 0, isa.Next, "does nothing")
-	LoadSymbol     = taking(0x01, "LOAD_SYMBOL", isa.Symbol, 0, 1, isa.Next, "pushes the value of the nearest binding")
-	LoadConst      = taking(0x02, "LOAD_CONST", isa.Constant, 0, 1, isa.Next, "pushes a constant; a function takes the pending scope, if any, and becomes a closure")
-	PopJumpIfTrue  = taking(0x03, "POP_JUMP_IF_TRUE", isa.Target, 1, 0, isa.Branch, "jumps if the value is exactly true")
-	Store          = taking(0x04, "STORE", isa.Symbol, 1, 0, isa.Next, "overwrites the nearest binding, which must not be constant")
-	Let            = taking(0x05, "LET", isa.Symbol, 1, 0, isa.Next, "binds a constant in the top scope, which must not have the name")
-	PopJumpIfFalse = taking(0x06, "POP_JUMP_IF_FALSE", isa.Target, 1, 0, isa.Branch, "jumps if the value is exactly false")
-	Jump           = taking(0x07, "JUMP", isa.Target, 0, 0, isa.Jump, "jumps")
-	Ret            = plain(0x08, "RET", 1, 0, isa.Stop, "returns the top of the stack; in the outermost frame, halts")
-	Halt           = plain(0x09, "HALT", 0, 0, isa.Stop, "ends the program")
-	Call           = taking(0x0A, "CALL", isa.Number, isa.Varies, 1, isa.Next, "pops a callee and then n arguments, last first, and pushes the result")
-	Capture        = taking(0x0B, "CAPTURE", isa.Symbol, 0, 0, isa.Next, "copies the nearest binding into the pending scope")
-	LoadBuiltin    = taking(0x0C, "BUILTIN", isa.Builtin, 0, 1, isa.Next, "pushes a builtin function or constant")
-	Mut            = taking(0x0D, "MUT", isa.Symbol, 1, 0, isa.Next, "binds a variable in the top scope, replacing any binding there")
-	Del            = taking(0x0E, "DEL", isa.Symbol, 0, 0, isa.Next, "makes the nearest binding undefined and mutable")
-	SaveEnv        = plain(0x0F, "SAVE_ENV", 0, 0, isa.Next, "makes the top scope itself the pending scope")
-	GetField       = taking(0x10, "GET_FIELD", isa.Symbol, 1, 1, isa.Next, "replaces a closure by its field; just before CALL, makes that a method call")
-	Plugin         = taking(0x11, "PLUGIN", isa.Constant, 0, 0, isa.Next, "fails, naming the native module that it asks for")
-	List           = taking(0x12, "LIST", isa.Number, isa.Varies, 1, isa.Next, "pops n items, first item first, and pushes their list")
-	Append         = taking(0x13, "APPEND", isa.Number, isa.Varies, 1, isa.Next, "pops a list and then n items, and pushes the longer list")
-	Concat         = taking(0x14, "CONCAT", isa.Number, isa.Varies, 1, isa.Next, "pops a list and then n more, and pushes them joined")
+	Nop            = Set.Declare(0x00, "NOP", nil, 0, 0, isa.Next, "does nothing")
+	LoadSymbol     = Set.Declare(0x01, "LOAD_SYMBOL", u16(isa.Symbol), 0, 1, isa.Next, "pushes the value of the nearest binding")
+	LoadConst      = Set.Declare(0x02, "LOAD_CONST", u16(isa.Constant), 0, 1, isa.Next, "pushes a constant; a function takes the pending scope, if any, and becomes a closure")
+	PopJumpIfTrue  = Set.Declare(0x03, "POP_JUMP_IF_TRUE", u16(isa.Target), 1, 0, isa.Branch, "jumps if the value is exactly true")
+	Store          = Set.Declare(0x04, "STORE", u16(isa.Symbol), 1, 0, isa.Next, "overwrites the nearest binding, which must not be constant")
+	Let            = Set.Declare(0x05, "LET", u16(isa.Symbol), 1, 0, isa.Next, "binds a constant in the top scope, which must not have the name")
+	PopJumpIfFalse = Set.Declare(0x06, "POP_JUMP_IF_FALSE", u16(isa.Target), 1, 0, isa.Branch, "jumps if the value is exactly false")
+	Jump           = Set.Declare(0x07, "JUMP", u16(isa.Target), 0, 0, isa.Jump, "jumps")
+	Ret            = Set.Declare(0x08, "RET", nil, 1, 0, isa.Stop, "returns the top of the stack; in the outermost frame, halts")
+	Halt           = Set.Declare(0x09, "HALT", nil, 0, 0, isa.Stop, "ends the program")
+	Call           = Set.Declare(0x0A, "CALL", u16(isa.Number), isa.Varies, 1, isa.Next, "pops a callee and then n arguments, last first, and pushes the result")
+	Capture        = Set.Declare(0x0B, "CAPTURE", u16(isa.Symbol), 0, 0, isa.Next, "copies the nearest binding into the pending scope")
+	LoadBuiltin    = Set.Declare(0x0C, "BUILTIN", u16(isa.Builtin), 0, 1, isa.Next, "pushes a builtin function or constant")
+	Mut            = Set.Declare(0x0D, "MUT", u16(isa.Symbol), 1, 0, isa.Next, "binds a variable in the top scope, replacing any binding there")
+	Del            = Set.Declare(0x0E, "DEL", u16(isa.Symbol), 0, 0, isa.Next, "makes the nearest binding undefined and mutable")
+	SaveEnv        = Set.Declare(0x0F, "SAVE_ENV", nil, 0, 0, isa.Next, "makes the top scope itself the pending scope")
+	GetField       = Set.Declare(0x10, "GET_FIELD", u16(isa.Symbol), 1, 1, isa.Next, "replaces a closure by its field; just before CALL, makes that a method call")
+	Plugin         = Set.Declare(0x11, "PLUGIN", u16(isa.Constant), 0, 0, isa.Next, "fails, naming the native module that it asks for")
+	List           = Set.Declare(0x12, "LIST", u16(isa.Number), isa.Varies, 1, isa.Next, "pops n items, first item first, and pushes their list")
+	Append         = Set.Declare(0x13, "APPEND", u16(isa.Number), isa.Varies, 1, isa.Next, "pops a list and then n items, and pushes the longer list")
+	Concat         = Set.Declare(0x14, "CONCAT", u16(isa.Number), isa.Varies, 1, isa.Next, "pops a list and then n more, and pushes them joined")
 
 	Add      = operator(0x20, "ADD", "+", 2, 1, "adds numbers or joins strings")
 	Sub      = operator(0x21, "SUB", "-", 2, 1, "subtracts")
@@ -82,18 +84,8 @@ func Pops(in isa.Instr) int {
 	return in.Op.Pops
 }
 
-func plain(code byte, name string, pops, pushes int, flow isa.Flow, doc string) *isa.Op {
-	return Set.Add(isa.Op{Code: code, Name: name, Pops: pops, Pushes: pushes, Flow: flow, Doc: doc})
-}
-
-func taking(code byte, name string, role isa.Role, pops, pushes int, flow isa.Flow, doc string) *isa.Op {
-	op := plain(code, name, pops, pushes, flow, doc)
-	op.Operands = []isa.Operand{{Role: role, Size: 2}}
-	return op
-}
-
 func operator(code byte, name, spelling string, pops, pushes int, doc string) *isa.Op {
-	op := plain(code, name, pops, pushes, isa.Next, doc)
+	op := Set.Declare(code, name, nil, pops, pushes, isa.Next, doc)
 	operators[spelling], spellings[op] = op, spelling
 	return op
 }

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
 // The forms that are always carried out at compile time.
@@ -88,23 +90,14 @@ func (e *expander) compare(n *syntax.Node, operator string, a, b *syntax.Node) *
 		return nil
 	}
 	e.steps += min(len(a.Text), len(b.Text)) / bytesPerNode
-	equal, less := a.Kind == b.Kind && a.Text == b.Text, a.Text < b.Text
+	order := cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Text, b.Text))
 	if a.Kind == syntax.Number && b.Kind == syntax.Number {
-		equal, less = a.Number == b.Number, a.Number < b.Number
+		order = cmp.Compare(a.Number, b.Number)
+		if math.IsNaN(a.Number) || math.IsNaN(b.Number) { // what is neither equal nor less is greater
+			order = +1
+		}
 	}
-	switch operator {
-	case "=":
-		return truthAt(n, equal)
-	case "!=":
-		return truthAt(n, !equal)
-	case "<":
-		return truthAt(n, less)
-	case "<=":
-		return truthAt(n, less || equal)
-	case ">":
-		return truthAt(n, !less && !equal)
-	}
-	return truthAt(n, !less)
+	return truthAt(n, ast.Holds(operator, order))
 }
 
 // logical evaluates operands until one has the decisive truth.

@@ -2,7 +2,9 @@ package bytecode
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 	"math"
 	"strconv"
@@ -36,7 +38,10 @@ type decoder struct {
 func Decode(data []byte) (*Module, error) {
 	d := &decoder{Reader: wire.NewReader(data, binary.BigEndian)}
 	m := &d.module
-	flags := d.header()
+	d.Magic(magic, fmt.Sprintf("this is not a .ktb file: it does not start with the bytes % X", magic))
+	d.Expect(2, version, "the file has version %d, and only version %d is known")
+	flags := d.flags(2, flagPositions)
+	m.Entry = d.U32()
 	m.Ints = table(d, "int pool", func() int64 { return int64(d.Uint(8)) })
 	m.Floats = table(d, "float pool", func() float64 { return math.Float64frombits(d.Uint(8)) })
 	d.Section = "functions"
@@ -46,23 +51,10 @@ func Decode(data []byte) (*Module, error) {
 	if flags&flagPositions != 0 {
 		d.positions()
 	}
-	d.checksum(data)
-	if !d.OK() {
-		return m, d.Err()
-	}
-	return m, d.badCode
-}
-
-func (d *decoder) header() (flags int) {
-	if string(d.Bytes(len(magic))) != magic {
-		d.Failf(0, "this is not a .ktb file: it does not start with the bytes % X", magic)
-	}
-	if v := d.U16(); v != version {
-		d.Failf(d.Offset()-2, "the file has version %d, and only version %d is known", v, version)
-	}
-	flags = d.flags(2, flagPositions)
-	d.module.Entry = d.U32()
-	return flags
+	d.Section = "checksum"
+	d.Expect(4, uint64(crc32.ChecksumIEEE(data[:d.Offset()])), "the file is damaged: its checksum is %08X, but its bytes give %08X")
+	d.End()
+	return m, cmp.Or(d.Err(), d.badCode)
 }
 
 func (d *decoder) flags(size, known int) int {
@@ -74,8 +66,7 @@ func (d *decoder) flags(size, known int) int {
 }
 
 func table[T any](d *decoder, section string, entry func() T) []T {
-	d.Section = section
-	return wire.ReadTable(d.Reader, d.U32(), entry)
+	return wire.ReadTable(d.Reader, section, 4, entry)
 }
 
 func (d *decoder) function() {
@@ -94,18 +85,16 @@ func (d *decoder) function() {
 	if words := d.Bytes(d.U32() * WordSize); d.OK() {
 		var err error
 		f.Code, err = Set.Decode(words, m.Place(len(m.Funcs)-1))
-		if d.badCode == nil {
-			d.badCode = err
-		}
+		d.badCode = cmp.Or(d.badCode, err)
 	}
 }
 
 func (d *decoder) text() string {
-	text := d.Bytes(d.U32())
-	if !utf8.Valid(text) {
+	text := d.Text(4)
+	if !utf8.ValidString(text) {
 		d.Failf(d.Offset()-len(text), "a name is not valid UTF-8")
 	}
-	return string(text)
+	return text
 }
 
 func (d *decoder) typ() Type {
@@ -142,13 +131,4 @@ func (d *decoder) place(f *Func) int {
 		d.Failf(d.Offset()-4, "function %s has no instruction %d", f.Name, index)
 	}
 	return index * WordSize
-}
-
-func (d *decoder) checksum(data []byte) {
-	d.Section = "checksum"
-	end := d.Offset()
-	if stored, actual := uint32(d.U32()), crc32.ChecksumIEEE(data[:end]); stored != actual {
-		d.Failf(end, "the file is damaged: its checksum is %08X, but its bytes give %08X", stored, actual)
-	}
-	d.End()
 }

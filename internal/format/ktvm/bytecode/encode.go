@@ -41,20 +41,17 @@ func flagIf(set bool, flag uint64) uint64 {
 
 // text writes a name. Only a file's name can be other than UTF-8.
 func (e encoder) text(name string) {
-	name = strings.ToValidUTF8(name, "\uFFFD")
-	e.Count(4, len(name), "the length of a name")
-	e.Text(name)
+	e.Counted(4, strings.ToValidUTF8(name, "\uFFFD"), "the length of a name")
 }
 
 func (e encoder) function(f *Func) {
 	e.text(f.Name)
 	e.Uint(1, flagIf(f.External, flagExternal))
 	e.Uint(1, uint64(f.Result))
-	e.Count(4, len(f.Params), "the number of parameters")
-	for _, p := range f.Params {
+	wire.WriteTable(e.Writer, 4, "the number of parameters", f.Params, func(p Param) {
 		e.text(p.Name)
 		e.Uint(1, uint64(p.Type))
-	}
+	})
 	if !f.External {
 		e.Count(4, f.Slots, "the number of slots")
 		e.Count(4, len(f.Code.Instrs), "the number of instructions")
@@ -69,19 +66,17 @@ func (e encoder) positions(m *Module) {
 		if m.Origin == Compiled {
 			marks = f.marksFromSpans()
 		}
-		e.Count(4, len(marks), "the number of positions")
-		for _, mark := range marks {
+		wire.WriteTable(e.Writer, 4, "the number of positions", marks, func(mark Mark) {
 			e.place(mark.Offset)
 			e.Count(4, mark.Line, "a line number")
 			e.Count(4, mark.Column, "a column number")
-		}
-		e.Count(4, len(f.Variables), "the number of variables")
-		for _, v := range f.Variables {
+		})
+		wire.WriteTable(e.Writer, 4, "the number of variables", f.Variables, func(v Variable) {
 			e.text(v.Name)
 			e.Count(4, v.Slot, "a slot number")
 			e.place(v.Start)
 			e.place(v.End)
-		}
+		})
 	}
 }
 

@@ -47,16 +47,16 @@ func Compile(file *source.File, externals []*bytecode.Func, report *source.Repor
 // A body is the compilation of one function.
 type body struct {
 	*compiler
-	fn   *bytecode.Func // its Variables are in the order of check.Variable.Index
-	code *isa.Emitter
+	*isa.Emitter
+	fn *bytecode.Func // its Variables are in the order of check.Variable.Index
 	// landing is the offset that the latest forward jump leads to.
 	landing int
 	visible []int // indices of the variables whose scopes are open
 }
 
 func (c *compiler) function(f *bytecode.Func, tree *ast.Func) {
-	b := &body{compiler: c, fn: f, code: isa.NewEmitter(bytecode.Set)}
-	b.code.Grow(tree.Exprs) // a block counts as one, which pays for its jump
+	b := &body{compiler: c, fn: f, Emitter: isa.NewEmitter(bytecode.Set)}
+	b.Grow(tree.Exprs) // a block counts as one, which pays for its jump
 	f.End = ast.Closer(tree)
 	b.scoped(func() {
 		for _, p := range tree.Params {
@@ -64,42 +64,32 @@ func (c *compiler) function(f *bytecode.Func, tree *ast.Func) {
 		}
 		b.statement(tree.Body)
 		if f.Result == bytecode.Void && !b.endsInReturn() {
-			b.emit(f.End, bytecode.ReturnVoid)
+			b.EmitAt(f.End, bytecode.ReturnVoid)
 		}
 	})
-	f.Code = b.code.Finish()
-}
-
-func (b *body) emit(at source.Span, op *isa.Op, args ...int) {
-	b.code.At = at
-	b.code.Emit(op, args...)
-}
-
-func (b *body) jump(at source.Span, op *isa.Op, to isa.Label) {
-	b.code.At = at
-	b.code.EmitTo(op, to)
+	f.Code = b.Finish()
 }
 
 // land places a label that an earlier instruction jumps to.
 func (b *body) land(l isa.Label) {
-	b.code.Bind(l)
-	b.landing = b.code.Offset()
+	b.Bind(l)
+	b.landing = b.Offset()
 }
 
 func (b *body) endsInReturn() bool {
-	last := b.code.Last()
+	last := b.Last()
 	return last == bytecode.Return || last == bytecode.ReturnVoid
 }
 
 // continues reports whether control may arrive at the next instruction.
-func (b *body) continues() bool { return !b.endsInReturn() || b.landing == b.code.Offset() }
+func (b *body) continues() bool { return !b.endsInReturn() || b.landing == b.Offset() }
 
 // scoped runs compile, and tells the debugger that the variables which it binds end with its code.
 func (b *body) scoped(compile func()) {
 	outer := len(b.visible)
 	compile()
 	for _, i := range b.visible[outer:] {
-		b.fn.Variables[i].End = b.code.Offset()
+		b.fn.Variables[i].End = b.Offset()
 	}
 	b.visible = b.visible[:outer]
 }
@@ -112,7 +102,7 @@ func (b *body) newSlot() int {
 // bind puts the variable that name declares in a slot, from the next instruction on.
 func (b *body) bind(name *ast.Name, slot int) {
 	b.visible = append(b.visible, len(b.fn.Variables))
-	b.fn.Variables = append(b.fn.Variables, bytecode.Variable{Name: name.Text(), Slot: slot, Start: b.code.Offset()})
+	b.fn.Variables = append(b.fn.Variables, bytecode.Variable{Name: name.Text(), Slot: slot, Start: b.Offset()})
 }
 
 // slot returns where the variable that a name stands for is kept.

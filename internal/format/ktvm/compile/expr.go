@@ -40,13 +40,13 @@ func (b *body) expr(x ast.Expr) {
 	case *ast.Literal:
 		b.literal(x)
 	case *ast.Name:
-		b.emit(x.At, bytecode.LoadLocal, b.slot(x))
+		b.EmitAt(x.At, bytecode.LoadLocal, b.slot(x))
 	case *ast.Paren:
 		b.expr(x.X)
 	case *ast.Unary:
 		b.expr(x.X)
 		if x.Op != "+" {
-			b.emit(x.At, negations[b.Types[x.ID()]])
+			b.EmitAt(x.At, negations[b.Types[x.ID()]])
 		}
 	case *ast.Binary:
 		b.binary(x)
@@ -57,10 +57,10 @@ func (b *body) expr(x ast.Expr) {
 	case *ast.Index:
 		b.expr(x.X)
 		b.expr(x.Index)
-		b.emit(x.At, bytecode.ArrayLoad)
+		b.EmitAt(x.At, bytecode.ArrayLoad)
 	case *syntax.NewArray:
 		b.expr(x.Size)
-		b.emit(x.At, newArrays[b.Types[x.ID()].Element()])
+		b.EmitAt(x.At, newArrays[b.Types[x.ID()].Element()])
 	}
 }
 
@@ -68,14 +68,14 @@ func (b *body) literal(x *ast.Literal) {
 	switch text := x.Text(); {
 	case x.Kind == scan.Int:
 		n, _ := strconv.ParseInt(text, 10, 64) // the parser has checked the range
-		b.emit(x.At, bytecode.PushInt, b.ints.Index(n))
+		b.EmitAt(x.At, bytecode.PushInt, b.ints.Index(n))
 	case x.Kind == scan.Float:
 		f, _ := strconv.ParseFloat(text, 64) // out of range is infinity, as it should be
-		b.emit(x.At, bytecode.PushFloat, b.floats.Index(f))
+		b.EmitAt(x.At, bytecode.PushFloat, b.floats.Index(f))
 	case text == "true":
-		b.emit(x.At, bytecode.PushBool, 1)
+		b.EmitAt(x.At, bytecode.PushBool, 1)
 	default:
-		b.emit(x.At, bytecode.PushBool, 0)
+		b.EmitAt(x.At, bytecode.PushBool, 0)
 	}
 }
 
@@ -83,16 +83,16 @@ func (b *body) binary(x *ast.Binary) {
 	b.expr(x.X)
 	b.expr(x.Y)
 	if op := infix[x.Op][b.Types[x.X.ID()]]; op != nil {
-		b.emit(x.OpAt, op)
+		b.EmitAt(x.OpAt, op)
 		return
 	}
 	// No opcode compares two bools. They are equal if the left one is true,
 	// when the right one is true, and otherwise if the left one is false.
 	const overOne = 2
-	b.emit(x.OpAt, bytecode.JumpIfTrue, overOne)
-	b.emit(x.OpAt, bytecode.Not)
+	b.EmitAt(x.OpAt, bytecode.JumpIfTrue, overOne)
+	b.EmitAt(x.OpAt, bytecode.Not)
 	if x.Op == "!=" {
-		b.emit(x.OpAt, bytecode.Not)
+		b.EmitAt(x.OpAt, bytecode.Not)
 	}
 }
 
@@ -104,20 +104,20 @@ func (b *body) assign(x *ast.Assign, wanted bool) {
 	case *ast.Name:
 		slot = b.slot(target)
 		b.expr(x.Value)
-		b.emit(target.At, bytecode.StoreLocal, slot)
+		b.EmitAt(target.At, bytecode.StoreLocal, slot)
 	case *ast.Index:
 		b.expr(target.X)
 		b.expr(target.Index)
 		b.expr(x.Value)
 		if wanted {
 			slot = b.newSlot()
-			b.emit(x.At, bytecode.StoreLocal, slot)
-			b.emit(x.At, bytecode.LoadLocal, slot)
+			b.EmitAt(x.At, bytecode.StoreLocal, slot)
+			b.EmitAt(x.At, bytecode.LoadLocal, slot)
 		}
-		b.emit(target.At, bytecode.ArrayStore)
+		b.EmitAt(target.At, bytecode.ArrayStore)
 	}
 	if wanted {
-		b.emit(x.At, bytecode.LoadLocal, slot)
+		b.EmitAt(x.At, bytecode.LoadLocal, slot)
 	}
 }
 
@@ -126,8 +126,8 @@ func (b *body) call(x *ast.Call) {
 		b.expr(arg)
 	}
 	if f := b.Callees[x]; f.Heading == nil {
-		b.emit(x.At, builtins[f.Name])
+		b.EmitAt(x.At, builtins[f.Name])
 	} else {
-		b.emit(x.At, bytecode.Call, b.funcs.Index(f.Heading))
+		b.EmitAt(x.At, bytecode.Call, b.funcs.Index(f.Heading))
 	}
 }

@@ -12,7 +12,7 @@ func (b *body) statement(s ast.Stmt) {
 	case *ast.Let:
 		b.expr(s.Value)
 		slot := b.newSlot()
-		b.emit(s.Name.At, bytecode.StoreLocal, slot)
+		b.EmitAt(s.Name.At, bytecode.StoreLocal, slot)
 		b.bind(s.Name, slot)
 	case *ast.Block:
 		b.scoped(func() {
@@ -30,21 +30,21 @@ func (b *body) statement(s ast.Stmt) {
 			b.expr(s.Value)
 			op = bytecode.Return
 		}
-		b.emit(ast.Keyword(s), op)
+		b.EmitAt(ast.Keyword(s), op)
 	case *ast.ExprStmt:
 		b.discard(s.X)
 	}
 }
 
 func (b *body) ifChain(s *ast.If) {
-	end := b.code.NewLabel()
+	end := b.NewLabel()
 	jumpsToEnd := false
 	for i, arm := range s.Arms {
-		otherwise := b.code.NewLabel()
+		otherwise := b.NewLabel()
 		b.jumpUnless(arm.Cond, otherwise)
 		b.statement(arm.Body)
 		if more := i+1 < len(s.Arms) || s.Else != nil; more && b.continues() {
-			b.jump(b.code.At, bytecode.Jump, end)
+			b.EmitTo(bytecode.Jump, end)
 			jumpsToEnd = true
 		}
 		b.land(otherwise)
@@ -57,7 +57,7 @@ func (b *body) ifChain(s *ast.If) {
 
 func (b *body) loop(s *ast.Loop) {
 	b.statement(s.Init)
-	top, end := b.code.Here(), b.code.NewLabel()
+	top, end := b.Here(), b.NewLabel()
 	if s.Cond != nil {
 		b.jumpUnless(s.Cond, end)
 	}
@@ -65,13 +65,13 @@ func (b *body) loop(s *ast.Loop) {
 	if s.Step != nil {
 		b.discard(s.Step)
 	}
-	b.jump(ast.Keyword(s), bytecode.Jump, top)
+	b.JumpAt(ast.Keyword(s), bytecode.Jump, top)
 	b.land(end)
 }
 
 func (b *body) jumpUnless(cond ast.Expr, to isa.Label) {
 	b.expr(cond)
-	b.jump(cond.Span(), bytecode.JumpIfFalse, to)
+	b.JumpAt(cond.Span(), bytecode.JumpIfFalse, to)
 }
 
 // discard compiles x for its effects.
@@ -83,6 +83,6 @@ func (b *body) discard(x ast.Expr) {
 	}
 	b.expr(x)
 	if b.Types[x.ID()] != bytecode.Void {
-		b.emit(x.Span(), bytecode.Pop)
+		b.EmitAt(x.Span(), bytecode.Pop)
 	}
 }

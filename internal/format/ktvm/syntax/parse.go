@@ -19,6 +19,7 @@ func Parse(f *source.File, report *source.Report) *ast.File {
 	p := &parser{ast.NewParser(grammar, f, report)}
 	p.Expr = p.expr
 	p.Operand = p.operand
+	p.Item = p.item
 	return p.File(func() ast.Stmt {
 		if p.Is("func") {
 			return p.function(false)
@@ -63,7 +64,7 @@ func (p *parser) annotation(what string) *Type {
 // block parses the rest of a block that has been opened.
 func (p *parser) block(b *ast.Block) *ast.Block {
 	p.Nest()
-	p.CloseBlock(b, p.item)
+	p.CloseBlock(b)
 	p.Unnest()
 	return b
 }

@@ -2,6 +2,7 @@ package bytecode
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
@@ -29,35 +30,19 @@ type decoder struct {
 func Decode(data []byte) (*Module, error) {
 	m := &Module{Main: NoMain}
 	d := &decoder{Reader: wire.NewReader(data, binary.BigEndian), module: m}
-	d.header()
-	m.Constants = table(d, "constants", d.constant)
-	m.Globals = table(d, "globals", d.global)
+	d.Magic(magic, "not a SnailVM file: it does not start with "+magic)
+	d.Expect(2, version, "the version is %d, and only version %d is known")
+	if main := d.U16(); d.OK() && main != noMainMark {
+		m.Main = main
+	}
+	m.Constants = wire.ReadTable(d.Reader, "constants", 2, d.constant)
+	m.Globals = wire.ReadTable(d.Reader, "globals", 2, d.global)
 	d.functions()
-	m.Intrinsics = table(d, "intrinsics", d.signature)
+	m.Intrinsics = wire.ReadTable(d.Reader, "intrinsics", 2, d.signature)
 	d.Section, m.Start = "global code", new(Function)
 	d.body(len(m.Functions))
 	d.End()
-	if d.codeErr != nil {
-		return m, d.codeErr
-	}
-	return m, d.Err()
-}
-
-func (d *decoder) header() {
-	if string(d.Bytes(len(magic))) != magic {
-		d.Failf(0, "not a SnailVM file: it does not start with %s", magic)
-	}
-	if v := d.U16(); v != version {
-		d.Failf(len(magic), "the version is %d, and only version %d is known", v, version)
-	}
-	if main := d.U16(); d.OK() && main != noMainMark {
-		d.module.Main = main
-	}
-}
-
-func table[T any](d *decoder, section string, entry func() T) []T {
-	d.Section = section
-	return wire.ReadTable(d.Reader, d.U16(), entry)
+	return m, cmp.Or(d.codeErr, d.Err())
 }
 
 func (d *decoder) constant() Constant {
@@ -66,7 +51,7 @@ func (d *decoder) constant() Constant {
 	case I32, Usize:
 		c.Bits = uint32(d.U32())
 	case String:
-		c.Text = string(d.Bytes(d.U16()))
+		c.Text = d.Text(2)
 	default:
 		d.Failf(d.Offset()-1, "a constant cannot have type ID 0x%02X", uint8(c.Type))
 	}
@@ -74,7 +59,7 @@ func (d *decoder) constant() Constant {
 }
 
 func (d *decoder) global() Global {
-	g := Global{Name: d.name(), Type: d.typeID()}
+	g := Global{Name: d.Text(1), Type: d.typeID()}
 	if g.Type == Array {
 		g.Elem, g.Len = d.typeID(), uint32(d.U32())
 	}
@@ -108,10 +93,8 @@ func (d *decoder) body(unit int) {
 }
 
 func (d *decoder) signature() Signature {
-	return Signature{Name: d.name(), Params: d.U8(), Result: d.typeID()}
+	return Signature{Name: d.Text(1), Params: d.U8(), Result: d.typeID()}
 }
-
-func (d *decoder) name() string { return string(d.Bytes(d.U8())) }
 
 func (d *decoder) typeID() TypeID {
 	t := TypeID(d.U8())

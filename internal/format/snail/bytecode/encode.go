@@ -29,8 +29,7 @@ func (m *Module) Encode() ([]byte, error) {
 func (e encoder) constant(c Constant) {
 	e.typeID(c.Type)
 	if c.Type == String {
-		e.Count(2, len(c.Text), "the length of a string constant in bytes")
-		e.Text(c.Text)
+		e.Counted(2, c.Text, "the length of a string constant in bytes")
 	} else {
 		e.Uint(4, uint64(c.Bits))
 	}
@@ -68,9 +67,6 @@ func (e encoder) body(fn *Function) {
 	e.Bytes(data)
 }
 
-func (e encoder) name(name string) {
-	e.Count(1, len(name), "the length of a name in bytes")
-	e.Text(name)
-}
+func (e encoder) name(name string) { e.Counted(1, name, "the length of a name in bytes") }
 
 func (e encoder) typeID(t TypeID) { e.Uint(1, uint64(t)) }

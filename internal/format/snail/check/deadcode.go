@@ -1,6 +1,8 @@
 package check
 
 import (
+	"cmp"
+
 	"github.com/whelkvm/whelk/internal/format/snail/syntax"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
@@ -63,7 +65,7 @@ func plainlyTrue(cond ast.Expr) bool {
 	if e, isBinary := cond.(*ast.Binary); isBinary {
 		x, xIsBare := syntax.Number(e.X)
 		y, yIsBare := syntax.Number(e.Y)
-		return xIsBare && yIsBare && e.Holds(x, y)
+		return xIsBare && yIsBare && ast.Holds(e.Op, cmp.Compare(x, y))
 	}
 	return cond.Span().Text() == "true"
 }

@@ -50,13 +50,9 @@ type body struct {
 
 func generate(info *check.Info) *bytecode.Module {
 	m := &bytecode.Module{Main: bytecode.NoMain, Intrinsics: info.Intrinsics}
-	g := &generator{Info: info, module: m, variables: make([]variable, len(info.Declared)), makers: map[maker]int{}}
-	for i, v := range g.Declared {
-		g.variables[i] = variable{name: v.Name, typ: v.Holds}
-	}
-	for _, f := range g.Funcs {
-		m.Functions = append(m.Functions, heading(f))
-	}
+	g := &generator{Info: info, module: m, makers: map[maker]int{}}
+	g.variables = seq.Map(g.Declared, func(v *check.Variable) variable { return variable{name: v.Name, typ: v.Holds} })
+	m.Functions = seq.Map(g.Funcs, heading)
 	for _, let := range g.Globals {
 		g.addGlobal(g.variable(let.Name))
 	}
@@ -76,9 +72,7 @@ func (g *generator) variable(name ast.Expr) *variable {
 // heading returns f without its code.
 func heading(f *check.Func) *bytecode.Function {
 	declared := &bytecode.Source{Result: &f.Result.Runtime}
-	for _, t := range f.Params {
-		declared.Params = append(declared.Params, &t.Runtime)
-	}
+	declared.Params = seq.Map(f.Params, func(t *check.Type) *bytecode.Declared { return &t.Runtime })
 	return &bytecode.Function{Signature: bytecode.Signature{Name: f.Name, Params: len(f.Params), Result: f.Result.ID()}, Source: declared}
 }
 
@@ -108,7 +102,7 @@ func (g *generator) globalCode() {
 		}
 		if main := g.Main; main != nil {
 			g.module.Main = main.Index
-			b.emit(main.At, bytecode.Call, main.Index)
+			b.EmitAt(main.At, bytecode.Call, main.Index)
 			b.discard(main.Result)
 		}
 	})
@@ -133,9 +127,4 @@ func (g *generator) function(f *check.Func) {
 		}
 		b.Emit(bytecode.Ret)
 	})
-}
-
-func (b *body) emit(at source.Span, op *isa.Op, args ...int) {
-	b.At = at
-	b.Emit(op, args...)
 }

@@ -53,7 +53,7 @@ func (b *body) expr(e ast.Expr) {
 	case *ast.Index:
 		b.expr(e.X)
 		b.expr(e.Index)
-		b.emit(e.Span(), bytecode.GetArray)
+		b.EmitAt(e.Span(), bytecode.GetArray)
 	case *ast.Call:
 		b.call(e)
 	case *ast.Paren:
@@ -99,7 +99,7 @@ func (b *body) array(e *ast.Array) {
 	for _, x := range slices.Backward(e.Elems) {
 		b.expr(x)
 	}
-	b.emit(e.Span(), bytecode.InitArray, len(e.Elems))
+	b.EmitAt(e.Span(), bytecode.InitArray, len(e.Elems))
 }
 
 func (b *body) call(e *ast.Call) {
@@ -107,9 +107,9 @@ func (b *body) call(e *ast.Call) {
 		b.expr(arg)
 	}
 	if f := b.Callees[e]; f.Tree == nil {
-		b.emit(e.Span(), bytecode.IntrinsicCall, f.Index)
+		b.EmitAt(e.Span(), bytecode.IntrinsicCall, f.Index)
 	} else {
-		b.emit(e.Span(), bytecode.Call, f.Index)
+		b.EmitAt(e.Span(), bytecode.Call, f.Index)
 	}
 }
 
@@ -117,13 +117,13 @@ func (b *body) unary(e *ast.Unary) {
 	switch n, isNumber := syntax.Number(e.X); {
 	case e.Op == "!":
 		b.expr(e.X)
-		b.emit(e.Span(), bytecode.Not)
+		b.EmitAt(e.Span(), bytecode.Not)
 	case isNumber:
 		b.number(-n)
 	default:
 		b.number(0)
 		b.expr(e.X)
-		b.emit(e.Span(), bytecode.Sub)
+		b.EmitAt(e.Span(), bytecode.Sub)
 	}
 }
 
@@ -131,7 +131,7 @@ func (b *body) binary(e *ast.Binary) {
 	b.expr(e.X)
 	if op := operators[e.Op]; op != nil {
 		b.expr(e.Y)
-		b.emit(e.Span(), op)
+		b.EmitAt(e.Span(), op)
 		return
 	}
 	// The result of && and || is the operand that decides it.
@@ -156,25 +156,12 @@ func (b *body) branch(cond ast.Expr, truth bool, target isa.Label) {
 		}
 	case *ast.Binary:
 		if operators[e.Op] == nil {
-			b.branchOnLogic(e, truth, target)
+			isa.ShortCircuit(b.Emitter, e.X, e.Y, e.Op == "||", truth, target, b.branch)
 			return
 		}
 	}
 	b.expr(cond)
-	b.At = cond.Span()
-	b.EmitTo(jumpIf(truth), target)
-}
-
-func (b *body) branchOnLogic(e *ast.Binary, truth bool, target isa.Label) {
-	// When the left side has the deciding value, so has the whole.
-	deciding, end := e.Op == "||", b.NewLabel()
-	if deciding == truth {
-		b.branch(e.X, deciding, target)
-	} else {
-		b.branch(e.X, deciding, end)
-	}
-	b.branch(e.Y, truth, target)
-	b.Bind(end)
+	b.JumpAt(cond.Span(), jumpIf(truth), target)
 }
 
 // assign leaves the stored value on the stack if it is needed.
@@ -211,7 +198,7 @@ func (b *body) assignElement(e *ast.Assign, place *ast.Index, needed bool) {
 		b.Emit(bytecode.Dup)
 		b.expr(place.Index)
 		index = b.stash(check.I32)
-		b.emit(place.Span(), bytecode.GetArray)
+		b.EmitAt(place.Span(), bytecode.GetArray)
 	}
 	b.newValue(e)
 	if needed {
@@ -222,7 +209,7 @@ func (b *body) assignElement(e *ast.Assign, place *ast.Index, needed bool) {
 	} else {
 		b.expr(place.Index)
 	}
-	b.emit(place.Span(), bytecode.SetArray)
+	b.EmitAt(place.Span(), bytecode.SetArray)
 	if needed {
 		b.load(value)
 	}

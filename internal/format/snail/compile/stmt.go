@@ -26,14 +26,13 @@ func (b *body) statement(s ast.Stmt) (terminates bool) {
 	case *ast.Loop:
 		b.loop(s)
 	case *ast.Break:
-		b.At = s.At
-		b.EmitTo(bytecode.Jmp, b.loopEnd)
+		b.JumpAt(s.At, bytecode.Jmp, b.loopEnd)
 		return true
 	case *ast.Return:
 		if s.Value != nil {
 			b.expr(s.Value)
 		}
-		b.emit(s.At, bytecode.Ret)
+		b.EmitAt(s.At, bytecode.Ret)
 		return true
 	case *ast.ExprStmt:
 		b.effects(s.X)
@@ -86,8 +85,7 @@ func (b *body) loop(s *ast.Loop) {
 	if s.Step != nil {
 		b.effects(s.Step)
 	}
-	b.At = s.Head
-	b.EmitTo(bytecode.Jmp, top)
+	b.JumpAt(s.Head, bytecode.Jmp, top)
 	b.Bind(b.loopEnd)
 	b.loopEnd = outerEnd
 	b.closeScope(scope)

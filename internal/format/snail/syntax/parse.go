@@ -23,6 +23,7 @@ func Parse(f *source.File, report *source.Report) *ast.File {
 	p := &parser{Parser: ast.NewParser(grammar, f, report)}
 	p.Expr = p.expr
 	p.Operand = p.operand
+	p.Item = p.item
 	root := p.File(func() ast.Stmt { return p.Statement(declarationStarters, p.declaration) })
 	if len(p.Funcs) == 0 && !report.Failed() {
 		end := int(p.Prev.Span.End)
@@ -55,7 +56,7 @@ func (p *parser) function() *ast.Func {
 	}
 	f.Broken = !p.Is("{") // a body that is never closed is still worth checking
 	before := p.Exprs
-	p.Block(&f.Body, p.item)
+	p.Body(&f.Body)
 	f.Exprs = p.Exprs - before
 	p.Extend(f)
 	return f
@@ -81,11 +82,6 @@ func (p *parser) typ() *Type {
 	return &Type{p.Extent(start), elem, length}
 }
 
-func (p *parser) block() (b ast.Stmt) {
-	p.Block(&b, p.item)
-	return b
-}
-
 // item parses a statement, and recovers from an error in it.
 func (p *parser) item() ast.Stmt {
 	s := p.Statement(statementStarters, p.statement)
@@ -100,7 +96,7 @@ func (p *parser) item() ast.Stmt {
 			p.Next()
 		}
 		if p.Is("{") {
-			p.block()
+			p.Block()
 		}
 	}
 	p.Extend(s)
@@ -113,9 +109,11 @@ func (p *parser) statement() ast.Stmt {
 	case p.Is("let"):
 		return p.let()
 	case p.Is("if"):
-		return p.If(p.block)
-	case p.Is("while"), p.Is("for"):
-		return p.loop()
+		return p.If(p.Block)
+	case p.Is("while"):
+		return p.While(p.Block)
+	case p.Is("for"):
+		return p.forLoop()
 	case p.Accept("break"):
 		return &ast.Break{Extent: p.Semicolon(start)}
 	case p.Is("return"):
@@ -154,22 +152,18 @@ func (p *parser) let() *ast.Let {
 	return s
 }
 
-func (p *parser) loop() *ast.Loop {
+func (p *parser) forLoop() *ast.Loop {
 	s := &ast.Loop{Extent: p.Extent(p.Next().Span)}
-	if p.Prev.Is("while") {
-		s.Cond = p.Condition()
-	} else {
-		p.inForHeading = true
-		p.Expect("(")
-		s.Init = p.let()
-		s.Cond = p.expr()
-		p.Expect(";")
-		s.Step = p.expr()
-		p.Expect(")")
-		p.inForHeading = false
-	}
+	p.inForHeading = true
+	p.Expect("(")
+	s.Init = p.let()
+	s.Cond = p.expr()
+	p.Expect(";")
+	s.Step = p.expr()
+	p.Expect(")")
+	p.inForHeading = false
 	s.Head = p.Since(s.At)
-	s.Body = p.block()
+	s.Body = p.Block()
 	p.Extend(s)
 	return s
 }

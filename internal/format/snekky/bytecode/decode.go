@@ -50,19 +50,18 @@ func Decode(data []byte) (*Module, error) {
 	r.Bytes(len(m.Dialect.magic))
 	switch flag := r.U8(); {
 	case !r.OK():
-		return nil, r.Err()
 	case flag == flagRaw:
 		return m, m.readBody(r, "")
-	case flag != flagCompressed && m.Dialect == Headerless:
+	case flag == flagCompressed:
+		m.Compressed = true
+		body, err := inflate(data, r.Offset())
+		return m, cmp.Or(err, m.readBody(wire.NewReader(body, binary.LittleEndian), " (inflated)"))
+	case m.Dialect == Headerless:
 		r.Failf(0, "not a Snekky file: it starts with neither SNEK nor a flag of 0 or 1")
-		return nil, r.Err()
-	case flag != flagCompressed:
+	default:
 		r.Failf(r.Offset()-1, "the compression flag is %d, not 0 or 1", flag)
-		return nil, r.Err()
 	}
-	m.Compressed = true
-	body, err := inflate(data, r.Offset())
-	return m, cmp.Or(err, m.readBody(wire.NewReader(body, binary.LittleEndian), " (inflated)"))
+	return nil, r.Err()
 }
 
 // InflatesPast reports whether a file is compressed, and its body is larger than limit.

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/format"
@@ -29,13 +30,10 @@ func (m *Module) Encode(options format.EncodeOptions) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	file := bytes.NewBufferString(m.Dialect.magic)
 	if !m.Compressed || options.NoCompress {
-		file.WriteByte(flagRaw)
-		file.Write(body)
-		return file.Bytes(), nil
+		return slices.Concat([]byte(m.Dialect.magic), []byte{flagRaw}, body), nil
 	}
-	file.WriteByte(flagCompressed)
+	file := bytes.NewBuffer(append([]byte(m.Dialect.magic), flagCompressed))
 	z := zlib.NewWriter(file)
 	_, err = z.Write(body)
 	err = errors.Join(err, z.Close())

@@ -8,6 +8,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 const linesPerRow = 6
@@ -80,10 +81,7 @@ func (m *Module) listTables(w *listing.Writer) {
 		w.Linef(".variable %d, %d, %d, %s", v.Slot, v.Start, v.End, listing.Quote(v.Name))
 	}
 	for row := range slices.Chunk(lines, linesPerRow) {
-		var entries []string
-		for _, l := range row {
-			entries = append(entries, fmt.Sprintf("%d = %d:%d", l.Address, l.Line, l.Column))
-		}
+		entries := seq.Map(row, func(l Line) string { return fmt.Sprintf("%d = %d:%d", l.Address, l.Line, l.Column) })
 		w.Linef(".lines %s", strings.Join(entries, ", "))
 	}
 	if m.Trailer != "" {

@@ -1,6 +1,9 @@
 package bytecode
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
 // olderNamespaces has the members of the namespaces that headerless files
 // numbered one lower until String was put in front of them, in March 2021.
@@ -38,11 +41,8 @@ func (m *Module) OlderCalls() map[int]error {
 
 // Warning returns the first of those calls, or nil.
 func (m *Module) Warning() error {
-	calls := m.OlderCalls()
-	for i := range m.Code.Instrs {
-		if calls[i] != nil {
-			return calls[i]
-		}
+	if calls := m.OlderCalls(); len(calls) > 0 {
+		return calls[slices.Min(slices.Collect(maps.Keys(calls)))]
 	}
 	return nil
 }

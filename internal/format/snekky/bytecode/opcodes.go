@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // An Opcode is an operation, whatever its code in a dialect.
@@ -135,13 +136,7 @@ func newDialect(name, magic string, lastNamespaces []string, absent ...Opcode) *
 
 // DialectNamed returns the dialect with the given name, or nil.
 func DialectNamed(name string) *Dialect {
-	switch name {
-	case Snek.Name:
-		return Snek
-	case Headerless.Name:
-		return Headerless
-	}
-	return nil
+	return seq.Find([]*Dialect{Snek, Headerless}, func(d *Dialect) bool { return d.Name == name })
 }
 
 // Op returns the row of d's table for an opcode, or nil if d lacks it.

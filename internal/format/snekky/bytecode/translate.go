@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A translator rewrites a module in the other dialect.
@@ -105,13 +106,7 @@ func (t *translator) relocate() {
 			t.to.Constants[i].Entry = int32(moved(int(c.Entry)))
 		}
 	}
-	for _, f := range t.from.Files {
-		t.to.Files = append(t.to.Files, FileRange{moved(f.Start), moved(f.End), f.Name})
-	}
-	for _, l := range t.from.LineTable() {
-		t.to.Lines = append(t.to.Lines, Line{moved(l.Address), l.Line, l.Column})
-	}
-	for _, v := range t.from.Variables {
-		t.to.Variables = append(t.to.Variables, Variable{v.Slot, moved(v.Start), moved(v.End), v.Name})
-	}
+	t.to.Files = seq.Map(t.from.Files, func(f FileRange) FileRange { return FileRange{moved(f.Start), moved(f.End), f.Name} })
+	t.to.Lines = seq.Map(t.from.LineTable(), func(l Line) Line { return Line{moved(l.Address), l.Line, l.Column} })
+	t.to.Variables = seq.Map(t.from.Variables, func(v Variable) Variable { return Variable{v.Slot, moved(v.Start), moved(v.End), v.Name} })
 }

@@ -83,13 +83,11 @@ func (c *compiler) file(unit *check.Unit) {
 }
 
 func (c *compiler) emit(at source.Span, opcode bytecode.Opcode, operand int) {
-	c.code.At = at
-	c.code.Emit(c.dialect.Op(opcode), operand)
+	c.code.EmitAt(at, c.dialect.Op(opcode), operand)
 }
 
 func (c *compiler) jump(at source.Span, opcode bytecode.Opcode, to isa.Label) {
-	c.code.At = at
-	c.code.EmitTo(c.dialect.Op(opcode), to)
+	c.code.JumpAt(at, c.dialect.Op(opcode), to)
 }
 
 func (c *compiler) push(at source.Span, constant bytecode.Constant) {

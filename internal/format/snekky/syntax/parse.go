@@ -28,6 +28,8 @@ type parser struct {
 func Parse(f *source.File, report *source.Report, interactive bool) *ast.File {
 	p := &parser{Parser: ast.NewParser(grammar, f, report), interactive: interactive}
 	p.Operand = p.unary
+	p.Item = p.item
+	p.Condition = p.Nested
 	return p.File(func() ast.Stmt {
 		if !p.Is("}") {
 			return p.item()
@@ -90,11 +92,8 @@ func (p *parser) statement() ast.Stmt {
 		x := p.primary()
 		p.Unnest()
 		return x
-	case p.Accept("while"):
-		cond := p.Nested()
-		head := p.Since(start)
-		body := p.block()
-		return &ast.Loop{Extent: p.Extent(start), Head: head, Cond: cond, Body: body}
+	case p.Is("while"):
+		return p.While(p.blockStatement)
 	case p.Is("for"):
 		return p.forLoop()
 	case p.Accept("return"):
@@ -183,19 +182,21 @@ func (p *parser) block() (b *ast.Block) {
 	return b
 }
 
+func (p *parser) blockStatement() ast.Stmt { return p.block() }
+
 // body parses a block, and stores it at once, so that its owner has it even if it is never closed.
 func (p *parser) body(b **ast.Block) {
 	p.Nest()
 	*b = p.OpenBlock()
 	defer p.closePiece(*b, len(p.pieces))
-	p.CloseBlock(*b, p.item)
+	p.CloseBlock(*b)
 	p.Unnest()
 }
 
 func (p *parser) ifChain() *Conditional {
 	start, x := p.Tok.Span, new(Conditional)
 	for more := true; more; {
-		x.Arms = append(x.Arms, p.Arm(p.Nested, func() ast.Stmt { return p.block() }))
+		x.Arms = append(x.Arms, p.Arm(p.blockStatement))
 		more = p.Accept("else")
 		if more && !p.Is("if") {
 			x.Else = p.block()

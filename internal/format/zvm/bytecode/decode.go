@@ -1,6 +1,7 @@
 package bytecode
 
 import (
+	"cmp"
 	"encoding/binary"
 
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
@@ -9,12 +10,8 @@ import (
 // Decode reads an image. With an error it returns as much as there is to list.
 func Decode(data []byte) (*Image, error) {
 	r := wire.NewReader(data, binary.LittleEndian)
-	if magic := r.Bytes(len(Magic)); string(magic) != Magic {
-		r.Failf(0, "the file does not start with %s", Magic)
-	}
-	if v := r.U16(); v != version {
-		r.Failf(len(Magic), "the version is %d, and only %d is known", v, version)
-	}
+	r.Magic(Magic, "the file does not start with "+Magic)
+	r.Expect(2, version, "the version is %d, and only %d is known")
 	m := &Image{Flags: r.U16()}
 	codeSize, dataSize := r.U32(), r.U32()
 	m.MemorySize, m.Entry, m.Reserved = int64(r.U32()), r.U32(), r.U32()
@@ -30,10 +27,7 @@ func Decode(data []byte) (*Image, error) {
 	m.setCode(section("code", codeSize))
 	m.Data = section("data", dataSize)
 	m.Trailer = r.Bytes(r.Len())
-	if !r.OK() {
-		return m, r.Err()
-	}
-	return m, m.sweepFault
+	return m, cmp.Or(r.Err(), m.sweepFault)
 }
 
 func (m *Image) setCode(code []byte) {

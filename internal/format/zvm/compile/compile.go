@@ -104,8 +104,7 @@ func (g *generator) routine(r *routine, body func(*routine)) {
 	start := g.Offset()
 	g.frame = newFrame(r)
 	g.entries[r.Func] = g.Here()
-	g.At = r.At
-	g.Emit(bytecode.Enter)
+	g.EmitAt(r.At, bytecode.Enter)
 	body(r)
 	if g.frame.size > math.MaxInt16 {
 		g.report.Errorf(r.At, source.LimitExceeded, "%s needs %d words for its variables, and the limit is %d", r.Name, g.frame.size, math.MaxInt16)

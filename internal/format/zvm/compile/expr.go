@@ -167,15 +167,7 @@ func (g *generator) branch(e ast.Expr, when bool, to isa.Label) {
 	case unary != nil && unary.Op != "-":
 		g.branch(unary.X, !when, to)
 	case binary != nil && operators[binary.Op] == nil:
-		// When the left side has the deciding value, so has the whole.
-		deciding, decided := binary.Op == "or", g.NewLabel()
-		if deciding == when {
-			g.branch(binary.X, deciding, to)
-		} else {
-			g.branch(binary.X, deciding, decided)
-		}
-		g.branch(binary.Y, when, to)
-		g.Bind(decided)
+		isa.ShortCircuit(g.Emitter, binary.X, binary.Y, binary.Op == "or", when, to, g.branch)
 	case binary != nil && binary.Op == "!=":
 		g.at(e, func() { g.binary(binary) })
 		g.jumpIf(!when, to)

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -252,5 +253,5 @@ func fold(e *ast.Binary, x, y value) value {
 	case "%":
 		return constant(a % b)
 	}
-	return constant(truth(e.Holds(a, b)))
+	return constant(truth(ast.Holds(e.Op, cmp.Compare(a, b))))
 }

@@ -38,8 +38,7 @@ func (g *generator) statement(s ast.Stmt) {
 		test, end := g.Here(), g.NewLabel()
 		g.branch(s.Cond, false, end)
 		g.statement(s.Body)
-		g.At = s.Head
-		g.EmitTo(bytecode.Jmp, test)
+		g.JumpAt(s.Head, bytecode.Jmp, test)
 		g.Bind(end)
 	case *syntax.Foreach:
 		g.foreach(s)
@@ -149,8 +148,7 @@ func (g *generator) foreach(s *syntax.Foreach) {
 		g.Emit(bytecode.LoadOff, wordSize)
 	})
 	g.statement(s.Body)
-	g.At = s.Head
-	g.Emit(bytecode.LdFP, index)
+	g.EmitAt(s.Head, bytecode.LdFP, index)
 	g.Emit(bytecode.Inc)
 	g.Emit(bytecode.StFP, index)
 	g.EmitTo(bytecode.Jmp, test)

@@ -16,12 +16,13 @@ type parser struct{ *ast.Parser }
 func Parse(f *source.File, report *source.Report) *ast.File {
 	p := &parser{ast.NewParser(grammar, f, report)}
 	p.Operand = p.operand
+	p.Item = func() ast.Stmt { return p.Statement(starters, p.statement) }
 	p.Condition = func() ast.Expr { return p.Enclosed("(", ")") }
 	return p.File(func() ast.Stmt {
 		if p.Is("func") {
 			return p.Statement(starters, p.function)
 		}
-		return p.item()
+		return p.Item()
 	})
 }
 
@@ -31,7 +32,7 @@ func (p *parser) function() ast.Stmt {
 		value := p.Nested()
 		f.Body = &ast.Return{Extent: p.Semicolon(value.Span()), Value: value}
 	} else {
-		p.Block(&f.Body, p.item)
+		p.Body(&f.Body)
 	}
 	p.Extend(f)
 	f.Broken = false
@@ -47,30 +48,19 @@ func (p *parser) arrayMark() ast.Node {
 	return &ArrayMark{p.Extent(start)}
 }
 
-func (p *parser) block() (b ast.Stmt) {
-	p.Block(&b, p.item)
-	return b
-}
-
-// item parses a statement, and recovers from an error in it.
-func (p *parser) item() ast.Stmt { return p.Statement(starters, p.statement) }
-
 func (p *parser) statement() ast.Stmt {
 	start := p.Tok.Span
 	switch {
 	case p.Is("{"):
-		return p.block()
+		return p.Block()
 	case p.Is("func"):
 		p.Failf(start, source.SyntaxError, "A function can only be defined at the top level")
 	case p.Is("let") || p.Is("const"):
 		return p.let()
 	case p.Is("if"):
 		return p.If(p.branch)
-	case p.Accept("while"):
-		cond := p.Condition()
-		head := p.Since(start)
-		body := p.block()
-		return &ast.Loop{Extent: p.Extent(start), Head: head, Cond: cond, Body: body}
+	case p.Is("while"):
+		return p.While(p.Block)
 	case p.Is("foreach"):
 		return p.foreach()
 	case p.Accept("return"):
@@ -103,7 +93,7 @@ func (p *parser) let() *ast.Let {
 // branch parses a block of an "if". An "else if" after it is read as usual, but is an error.
 func (p *parser) branch() ast.Stmt {
 	last := p.Prev.Is("else")
-	b := p.block()
+	b := p.Block()
 	if !last && p.Is("else") && p.Peek(1).Is("if") {
 		p.Report.Errorf(p.Tok.Span.To(p.Peek(1).Span), source.SyntaxError, "ZManLang has no 'else if'").
 			WithHint("write else { if (...) { ... } }")
@@ -119,7 +109,7 @@ func (p *parser) foreach() *Foreach {
 	s.Array = p.Nested()
 	p.Expect(")")
 	s.Head = p.Since(s.At)
-	s.Body = p.block()
+	s.Body = p.Block()
 	p.Extend(s)
 	return s
 }

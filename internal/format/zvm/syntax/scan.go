@@ -34,6 +34,9 @@ func Magnitude(text string) int64 {
 	return n
 }
 
+// escapes tries its pairs in order, so the last drops the backslash of any other escape.
+var escapes = strings.NewReplacer(`\n`, "\n", `\t`, "\t", `\\`, `\`, `\`, "")
+
 // Unquote returns the value of a string literal. A backslash before any byte
 // but n and t gives that byte.
 func Unquote(text string) string {
@@ -41,20 +44,5 @@ func Unquote(text string) string {
 	if !strings.Contains(text, `\`) {
 		return text
 	}
-	value := make([]byte, 0, len(text))
-	for i := 0; i < len(text); i++ {
-		c := text[i]
-		if c == '\\' {
-			i++
-			c = text[i]
-			switch c {
-			case 'n':
-				c = '\n'
-			case 't':
-				c = '\t'
-			}
-		}
-		value = append(value, c)
-	}
-	return string(value)
+	return escapes.Replace(text)
 }
