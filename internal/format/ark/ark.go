@@ -23,7 +23,7 @@ var Format = &format.Format{
 	Recognise:    bytecode.Recognise,
 	Decode: func(data []byte) (format.Module, error) {
 		m, err := bytecode.Decode(data)
-		return wrap(m), err
+		return module{m}, err
 	},
 	Check: func(in *format.Input) *ast.Document {
 		tree := syntax.Parse(in.File, in.Report)
@@ -31,21 +31,14 @@ var Format = &format.Format{
 		check.Context{}.File(in, tree, &doc.Names)
 		return doc
 	},
-	Compile:  func(in *format.Input) format.Module { return wrap(compile.Compile(in)) },
-	Assemble: func(in *format.Input) format.Module { return wrap(bytecode.Assemble(in.File, in.Report)) },
+	Compile:  func(in *format.Input) format.Module { return module{compile.Compile(in)} },
+	Assemble: func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },
 
 	NewSession: func() format.Session { return session{compile.NewSession()} },
 }
 
 // module is a format.Module whose units are pages.
 type module struct{ *bytecode.Module }
-
-func wrap(m *bytecode.Module) format.Module {
-	if m == nil {
-		return nil
-	}
-	return module{m}
-}
 
 // Encode writes the file, which has only one form.
 func (m module) Encode(format.EncodeOptions) ([]byte, error) { return m.Module.Encode() }

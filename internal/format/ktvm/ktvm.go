@@ -15,6 +15,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ktvm/lift"
 	"github.com/whelkvm/whelk/internal/format/ktvm/syntax"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -43,12 +44,7 @@ var Format = &format.Format{
 }
 
 // externals returns the embedding program's functions as the compiler takes them.
-func externals(in *format.Input) (funcs []*bytecode.Func) {
-	for _, host := range in.Hosts {
-		funcs = append(funcs, lift.External(host))
-	}
-	return funcs
-}
+func externals(in *format.Input) []*bytecode.Func { return seq.Map(in.Hosts, lift.External) }
 
 // A module's units of code are its functions.
 type module struct {
@@ -79,11 +75,7 @@ func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
 
 func (m module) List(w *listing.Writer) {
 	typings, _ := m.verify() // the writer has been told of any fault
-	var depths []int
-	for _, t := range typings {
-		depths = append(depths, t.MaxStack)
-	}
-	m.code.List(w, depths)
+	m.code.List(w, seq.Map(typings, func(t *analysis.Typing) int { return t.MaxStack }))
 }
 
 func (m module) Locate(unit, offset int) format.Location {

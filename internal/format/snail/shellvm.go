@@ -45,9 +45,7 @@ type variable struct {
 // forShellVM returns p in that dialect, or an error at something that ShellVM cannot do.
 func forShellVM(p *analysis.Program) (*bytecode.Module, error) {
 	m := &bytecode.Module{Main: p.Main, Globals: slices.Clone(p.Globals), Intrinsics: p.Intrinsics}
-	for _, fn := range p.Functions {
-		m.Functions = append(m.Functions, new(*fn))
-	}
+	m.Functions = seq.Map(p.Functions, func(fn *bytecode.Function) *bytecode.Function { return new(*fn) })
 	m.Start = new(*p.Start)
 	constants := new(seq.Pool[bytecode.Constant])
 	for unit, body := range p.Bodies {

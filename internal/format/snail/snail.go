@@ -54,9 +54,6 @@ type module struct {
 }
 
 func wrap(m *bytecode.Module, hosts []*exchange.Function) format.Module {
-	if m == nil {
-		return nil
-	}
 	return &module{m, sync.OnceValues(func() (*analysis.Program, error) { return analysis.Verify(m, analysis.Options{Hosts: hosts}) }), hosts}
 }
 

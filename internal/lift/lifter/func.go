@@ -194,10 +194,7 @@ func (f *Func) Edge(i int) *ir.Block {
 func (f *Func) arrive(i int) *ir.Block {
 	l := f.labels[i]
 	if l == nil {
-		l = &label{index: i, block: f.Func.NewBlock()}
-		for _, v := range f.Stack {
-			l.types = append(l.types, v.Type)
-		}
+		l = &label{index: i, block: f.Func.NewBlock(), types: ir.TypesOf(f.Stack)}
 		f.labels[i], f.pending = l, append(f.pending, l)
 	}
 	if !slices.EqualFunc(f.Stack, l.types, func(v *ir.Value, t ir.Type) bool { return v.Type == t }) {

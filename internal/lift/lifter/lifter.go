@@ -10,6 +10,7 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // Options say what a lifted program must do besides run.
@@ -43,22 +44,18 @@ type Program struct {
 	// error is exchange.ErrNoFunction, or says that a value cannot cross.
 	Call func(m *vm.Machine, name string, args []exchange.Value) (exchange.Value, error)
 
-	probe *probe
+	probe probe
 }
 
 // NewProgram returns an empty program.
 func NewProgram(options Options) *Program {
 	p := &Program{Program: ir.NewProgram(), Options: options}
 	p.OpenWorld = options.Embedded
+	p.probe.host = &ir.Host{Name: "observe", Params: []ir.Type{ir.I32}, Call: p.probe.call}
 	return p
 }
 
 // HostNamed returns the embedding program's function of that name, or nil.
 func (o Options) HostNamed(name string) *exchange.Function {
-	for _, f := range o.Hosts {
-		if f.Name == name {
-			return f
-		}
-	}
-	return nil
+	return seq.Find(o.Hosts, func(f *exchange.Function) bool { return f.Name == name })
 }

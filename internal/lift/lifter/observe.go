@@ -29,30 +29,28 @@ type probePoint struct {
 }
 
 func (f *Func) observe(place vm.Place, view View) {
-	p := f.Program.ensureProbe()
+	p := &f.Program.probe
 	if len(view.Values) > p.room {
 		p.room = 2 * len(view.Values)
 		p.offset = f.Program.AddData(make([]byte, 8*p.room))
 	}
 	for i, v := range view.Values {
-		if v.Type == ir.I32 {
-			v = f.Unary(ir.ZeroExt, v)
-		}
-		f.Store(ir.Field(f.Data(p.offset), 8*int64(i), ir.Internal), v)
+		f.Store(ir.Field(f.Data(p.offset), 8*int64(i), ir.Internal), f.Widen(v))
 	}
 	f.CallHost(p.host, f.I32(int32(len(p.points))))
 	p.points = append(p.points, probePoint{place, p.offset, len(view.Values), view.Describe})
 }
 
-func (p *Program) ensureProbe() *probe {
-	if p.probe == nil {
-		pr := &probe{}
-		pr.host = &ir.Host{Name: "observe", Params: []ir.Type{ir.I32}, Call: func(m *vm.Machine, args []uint64) uint64 {
-			point := &pr.points[args[0]]
-			m.Observe(point.place, heap.Words(m.Address(point.offset), point.values), point.describe)
-			return 0
-		}}
-		p.probe = pr
+func (p *probe) call(m *vm.Machine, args []uint64) uint64 {
+	point := &p.points[args[0]]
+	m.Observe(point.place, heap.Words(m.Address(point.offset), point.values), point.describe)
+	return 0
+}
+
+// Widen makes an I32 fill a word, for Go code that takes a value of any type.
+func (f *Func) Widen(v *ir.Value) *ir.Value {
+	if v.Type == ir.I32 {
+		return f.Unary(ir.ZeroExt, v)
 	}
-	return p.probe
+	return v
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/format/ark/number"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -23,9 +24,7 @@ func Assemble(f *source.File, report *source.Report) *Module {
 			pages[len(pages)-1].Add(s)
 		}
 	})
-	for _, page := range pages {
-		m.Pages = append(m.Pages, page.Finish())
-	}
+	m.Pages = seq.Map(pages, (*listing.Assembler).Finish)
 	return m
 }
 

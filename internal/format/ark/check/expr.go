@@ -2,6 +2,7 @@ package check
 
 import (
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
@@ -187,13 +188,9 @@ func (c *checker) plugin(n, name *syntax.Node) {
 	}
 }
 
-// chains reports whether an operator takes any number of operands from two up.
-func chains(op *isa.Op) bool {
-	switch op {
-	case bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.And, bytecode.Or:
-		return true
-	}
-	return false
+// chaining lists the instructions whose forms take any number of operands from two up.
+var chaining = []*isa.Op{
+	bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.And, bytecode.Or, bytecode.Append, bytecode.Concat,
 }
 
 // Instruction returns the instruction that the head of a form stands for, or
@@ -219,7 +216,7 @@ func (c *checker) application(n, head *syntax.Node, operands []*syntax.Node) {
 	case op == nil:
 		c.expression(head)
 	case op == bytecode.List:
-	case chains(op) || op == bytecode.Append || op == bytecode.Concat:
+	case slices.Contains(chaining, op):
 		if len(operands) < 2 {
 			d := c.errorf(n, "%s takes at least 2 operands, but is given %d", head.Text, len(operands))
 			if op == bytecode.Sub {

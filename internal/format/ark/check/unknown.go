@@ -1,6 +1,7 @@
 package check
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
@@ -44,10 +45,6 @@ func (c *checker) knownNames(yield func(string) bool) {
 			names = append(names, spelling)
 		}
 	}
-	for name := range c.bound {
-		if !std.IsPrivate(name) {
-			names = append(names, name)
-		}
-	}
+	names = append(names, slices.DeleteFunc(slices.Collect(maps.Keys(c.bound)), std.IsPrivate)...)
 	slices.Values(names)(yield)
 }

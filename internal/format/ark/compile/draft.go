@@ -19,7 +19,7 @@ type openPage struct {
 	labels      int
 }
 
-// A instr is an instruction, or if it has no op the place of the label in operand.
+// An instr is an instruction, or if it has no op the place of the label in operand.
 type instr struct {
 	op      *isa.Op
 	operand int
@@ -75,18 +75,16 @@ func (d *draft) attach(p fragment) {
 func (d *draft) close(outer openPage) *isa.Code {
 	e := isa.NewEmitter(bytecode.Set)
 	e.Grow(len(d.instrs) - d.first)
-	for range d.labels {
-		e.NewLabel()
-	}
+	labels := e.NewLabels(d.labels)
 	for i := d.first; i != d.last; {
 		i = d.instrs[i].next
 		s := d.instrs[i]
 		e.At = s.at
 		switch {
 		case s.op == nil:
-			e.Bind(isa.Label(s.operand))
-		case s.op.Flow == isa.Branch || s.op.Flow == isa.Jump:
-			e.EmitTo(s.op, isa.Label(s.operand))
+			e.Bind(labels[s.operand])
+		case s.op.Jumps():
+			e.EmitTo(s.op, labels[s.operand])
 		default:
 			e.Emit(s.op, s.operand)
 		}

@@ -40,6 +40,8 @@ func (c *compiler) expression(n *syntax.Node) {
 	}
 }
 
+var assignments = map[string]*isa.Op{syntax.Let: bytecode.Let, syntax.Mut: bytecode.Mut, syntax.Set: bytecode.Store, syntax.Del: bytecode.Del}
+
 func (c *compiler) special(n *syntax.Node, parts []*syntax.Node) {
 	switch n.Keyword() {
 	case syntax.Begin:
@@ -48,14 +50,10 @@ func (c *compiler) special(n *syntax.Node, parts []*syntax.Node) {
 		c.conditional(parts[0], parts[1], parts[2:])
 	case syntax.While:
 		c.loop(n, parts[0], parts[1])
-	case syntax.Let:
-		c.assign(n, bytecode.Let, parts[0], parts[1:])
-	case syntax.Mut:
-		c.assign(n, bytecode.Mut, parts[0], parts[1:])
-	case syntax.Set:
-		c.assign(n, bytecode.Store, parts[0], parts[1:])
-	case syntax.Del:
-		c.assign(n, bytecode.Del, parts[0], nil)
+	case syntax.Let, syntax.Mut, syntax.Set, syntax.Del:
+		symbol := c.symbol(parts[0])
+		c.expressions(parts[1:])
+		c.emit(n, assignments[n.Keyword()], symbol)
 	case syntax.Fun:
 		c.function(n, check.Parameters(parts[0]), parts[1])
 	case syntax.Quote:
@@ -86,12 +84,6 @@ func (c *compiler) loop(n, condition, body *syntax.Node) {
 	c.expression(body)
 	c.emit(n, bytecode.Jump, top)
 	c.bind(end)
-}
-
-func (c *compiler) assign(n *syntax.Node, op *isa.Op, name *syntax.Node, value []*syntax.Node) {
-	symbol := c.symbol(name)
-	c.expressions(value)
-	c.emit(n, op, symbol)
 }
 
 func (c *compiler) function(n *syntax.Node, params []*syntax.Node, body *syntax.Node) {

@@ -51,8 +51,6 @@ func newBudget(in *format.Input, sourceNodes int) budget {
 	return budget{ctx: in.Context, limit: min(limit, cmp.Or(in.MaxGrowth, limit))}
 }
 
-func (b *budget) inMacro() bool { return b.current.macro != nil }
-
 // spend accounts for new nodes, made for n.
 func (b *budget) spend(n *syntax.Node, nodes int) {
 	b.nodes += nodes
@@ -76,19 +74,6 @@ func (b *budget) descend(n *syntax.Node) {
 }
 
 func (b *budget) ascend() { b.depth-- }
-
-// enter starts the expansion of a use of m. It returns what leave needs.
-func (b *budget) enter(m *definition, n *syntax.Node) activeUse {
-	outer := b.current
-	b.current = activeUse{m, n}
-	b.descend(n)
-	return outer
-}
-
-func (b *budget) leave(outer activeUse) {
-	b.current = outer
-	b.ascend()
-}
 
 // reportExhaustion, when deferred, turns the end of the budget into a diagnostic.
 func (e *expander) reportExhaustion() {

@@ -68,7 +68,7 @@ const (
 
 // expand appends what n becomes to e.done.
 func (e *expander) expand(n *syntax.Node, at position) {
-	if e.inMacro() {
+	if e.current.macro != nil {
 		e.spend(n, 1)
 	}
 	switch n.Kind {
@@ -186,11 +186,14 @@ func (e *expander) call(n *syntax.Node, at position) {
 
 // use expands n, which is a use of m with the given arguments.
 func (e *expander) use(m *definition, n *syntax.Node, args []*syntax.Node, at position) {
-	outer := e.enter(m, n)
+	outer := e.current
+	e.current = activeUse{m, n}
+	e.descend(n)
 	if result := e.instantiate(m, n, args); result != nil {
 		e.expandResult(result, at)
 	}
-	e.leave(outer)
+	e.ascend()
+	e.current = outer
 }
 
 // expandResult expands what a macro gave, splicing it if it is a block.

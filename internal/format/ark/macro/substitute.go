@@ -2,6 +2,7 @@ package macro
 
 import (
 	"math"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
@@ -110,12 +111,7 @@ func (e *expander) isConstant(n *syntax.Node) bool {
 		_, isBuiltin := bytecode.BuiltinNamed(n.Text)
 		return isBuiltin || n.Is(syntax.List) || bytecode.Operator(n.Text) != nil || e.macros[n.Text] != nil
 	case syntax.Form:
-		for _, item := range n.Items {
-			if !e.isConstant(item) {
-				return false
-			}
-		}
-		return true
+		return !slices.ContainsFunc(n.Items, func(item *syntax.Node) bool { return !e.isConstant(item) })
 	}
 	return n.Kind == syntax.Number || n.Kind == syntax.String
 }

@@ -183,7 +183,7 @@ func (s *scanner) escape(text []byte) []byte {
 	s.Offset += 1 + size
 	switch letter {
 	case 'x':
-		s.hexDigits(len(s.Rest()))
+		s.Skip(scan.IsHexDigit)
 		return text
 	case 'u':
 		return s.codePoint(text, start, 4)
@@ -198,17 +198,10 @@ func (s *scanner) escape(text []byte) []byte {
 	return text
 }
 
-func (s *scanner) hexDigits(most int) string {
-	rest, n := s.Rest(), 0
-	for n < min(most, len(rest)) && scan.IsHexDigit(rest[n]) {
-		n++
-	}
-	s.Offset += n
-	return rest[:n]
-}
-
 func (s *scanner) codePoint(text []byte, start, length int) []byte {
-	digits := s.hexDigits(length)
+	first := s.Offset
+	s.Skip(func(c byte) bool { return s.Offset < first+length && scan.IsHexDigit(c) })
+	digits := s.From(first).Text()
 	c, _ := strconv.ParseUint(digits, 16, 32)
 	switch {
 	case len(digits) < length:

@@ -46,13 +46,7 @@ type state struct {
 func (t *Typing) Top(i, n int) []bytecode.Type { return t.stacks.top(t.states[i].stack, n) }
 
 // Operand returns the type that lies under depth others before instruction i.
-func (t *Typing) Operand(i, depth int) bytecode.Type {
-	s := t.states[i].stack
-	for range depth {
-		s = t.stacks[s].below
-	}
-	return t.stacks[s].top
-}
+func (t *Typing) Operand(i, depth int) bytecode.Type { return t.Top(i, depth+1)[0] }
 
 // Slot returns the type that a slot has on every path to instruction i, or Unset.
 func (t *Typing) Slot(i, slot int) bytecode.Type { return t.frames.get(t.states[i].frame, slot) }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
@@ -41,10 +42,7 @@ func (m *Module) List(w *listing.Writer, depths []int) {
 
 // Signature returns the function's name and types as source spells them.
 func (f *Func) Signature() string {
-	params := make([]string, len(f.Params))
-	for i, p := range f.Params {
-		params[i] = spellName(p.Name) + ": " + p.Type.String()
-	}
+	params := seq.Map(f.Params, func(p Param) string { return spellName(p.Name) + ": " + p.Type.String() })
 	return fmt.Sprintf("%s(%s): %s", spellName(f.Name), strings.Join(params, ", "), f.Result)
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // External declares a Go function in the machine's terms. A type that the
@@ -73,9 +74,7 @@ func (p *program) exports() lifter.Exports {
 
 func signatureOf(f *bytecode.Func) *lifter.Signature {
 	s := &lifter.Signature{Name: f.Name}
-	for _, p := range f.Params {
-		s.Params = append(s.Params, marshaller{p.Type})
-	}
+	s.Params = seq.Map(f.Params, func(p bytecode.Param) lifter.Marshaller { return marshaller{p.Type} })
 	if f.Result != bytecode.Void {
 		s.Result = marshaller{f.Result}
 	}

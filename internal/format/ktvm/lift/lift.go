@@ -11,6 +11,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 var irTypes = [...]ir.Type{
@@ -62,10 +63,7 @@ func (p *program) function(index int) *ir.Func {
 
 func (p *program) declare(index int) *ir.Func {
 	f := p.module.Funcs[index]
-	params := make([]ir.Type, len(f.Params))
-	for i, param := range f.Params {
-		params[i] = irTypes[param.Type]
-	}
+	params := seq.Map(f.Params, func(p bytecode.Param) ir.Type { return irTypes[p.Type] })
 	p.funcs[index] = p.Program.Program.NewFunc(f.Name, params, irTypes[f.Result])
 	return p.funcs[index]
 }

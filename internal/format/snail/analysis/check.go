@@ -8,11 +8,7 @@ import (
 // Operand returns the type of the value k places below the top of the stack,
 // before a reached instruction that reads it.
 func (b *Body) Operand(i, k int) bytecode.Type {
-	c := b.top[i]
-	for range k {
-		c = b.below[c]
-	}
-	return b.cellType(c)
+	return b.cellType(b.under(b.top[i], k))
 }
 
 func (b *Body) cellType(c cell) bytecode.Type { return b.types.typeOf(b.cellVar(c)) }

@@ -3,6 +3,7 @@ package analysis
 import (
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // hostTypes gives the machine's type for each kind of result that it can take.
@@ -13,12 +14,7 @@ var hostTypes = map[exchange.Kind]bytecode.TypeID{
 
 // Host returns the function that an intrinsic is bound to. It is nil for println.
 func (p *Program) Host(intrinsic bytecode.Intrinsic) *exchange.Function {
-	for _, host := range p.options.Hosts {
-		if host.Name == intrinsic.Name && host.Name != bytecode.Println.Name {
-			return host
-		}
-	}
-	return nil
+	return seq.Find(p.options.Hosts, func(f *exchange.Function) bool { return f.Name == intrinsic.Name && f.Name != bytecode.Println.Name })
 }
 
 func (b *Body) checkIntrinsic(i int, entry bytecode.Intrinsic) error {

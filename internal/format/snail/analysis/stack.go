@@ -79,12 +79,17 @@ func (b *Body) traceStack() error {
 	return nil
 }
 
+// under returns the cell that lies n places below another.
+func (b *Body) under(c cell, n int) cell {
+	for range n {
+		c = b.below[c]
+	}
+	return c
+}
+
 func (b *Body) drop(top cell, n int) cell {
 	b.program.budget.spend(n)
-	for range n {
-		top = b.below[top]
-	}
-	return top
+	return b.under(top, n)
 }
 
 // join merges two stacks of one depth. Below cells that are merged already, all are.

@@ -3,6 +3,7 @@ package analysis
 import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // An inference is monomorphic type inference by unification, over the whole program.
@@ -24,13 +25,11 @@ type inference struct {
 }
 
 func infer(p *Program) error {
-	n := &inference{substitution: new(substitution), program: p}
+	n := &inference{substitution: new(substitution), program: p, bodies: seq.Filter(p.Bodies, func(b *Body) bool { return b != nil })}
 	typeVars := len(p.Globals)
-	for _, b := range p.Bodies {
-		if b != nil {
-			b.types, b.firstVar = n.substitution, typeVar(typeVars)
-			n.bodies, typeVars = append(n.bodies, b), typeVars+b.typeVars()
-		}
+	for _, b := range n.bodies {
+		b.types, b.firstVar = n.substitution, typeVar(typeVars)
+		typeVars += b.typeVars()
 	}
 	n.add(typeVars)
 	for _, b := range n.bodies {

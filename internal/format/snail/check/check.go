@@ -5,6 +5,7 @@ package check
 import (
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -91,9 +92,7 @@ func (c *checker) mismatch(at source.Span, format string, args ...any) *source.D
 func (c *checker) declareFunc(tree *ast.Func) {
 	result := c.resultType(tree.Result)
 	f := &Func{Decl: tree.Name.Decl(ast.Function, result.spelling()), Tree: tree, Index: len(c.Funcs), Result: result}
-	for _, p := range tree.Params {
-		f.Params = append(f.Params, c.valueType(p.Type))
-	}
+	f.Params = seq.Map(tree.Params, func(p *ast.Param) *Type { return c.valueType(p.Type) })
 	c.Funcs = append(c.Funcs, f)
 	c.names.Declare(&f.Decl)
 

@@ -209,8 +209,7 @@ func (c *checker) binary(e *ast.Binary) *Type {
 		c.truth(e.Y, "an operand of && or ||")
 		return Bool
 	}
-	x := c.value(e.X)
-	return c.operation(e, e.Op, operand{x, isBare(e.X)}, operand{c.value(e.Y), isBare(e.Y)})
+	return c.operation(e, e.Op, c.operand(e.X), c.operand(e.Y))
 }
 
 // An operand is a type, and whether its expression is a bare number, which can pass for a usize.
@@ -219,9 +218,9 @@ type operand struct {
 	bare bool
 }
 
-func isBare(e ast.Expr) bool {
+func (c *checker) operand(e ast.Expr) operand {
 	_, bare := syntax.Number(e)
-	return bare
+	return operand{c.value(e), bare}
 }
 
 // operation returns the type of "x op y", for any operator but && and ||.
@@ -266,7 +265,7 @@ func (c *checker) assign(e *ast.Assign) *Type {
 	}
 	// The result must fit back into the place, unless the operation has been refused already.
 	errorsBefore := c.report.Errors()
-	got := c.operation(e, e.Op, operand{Type: place}, operand{c.value(e.Value), isBare(e.Value)})
+	got := c.operation(e, e.Op, operand{Type: place}, c.operand(e.Value))
 	if got != place && got != invalid && place != invalid && c.report.Errors() == errorsBefore {
 		c.mismatch(e.Span(), "%s= gives %s, which cannot be assigned to %s", e.Op, got, place)
 	}

@@ -17,12 +17,7 @@ var operators = map[string]*isa.Op{
 }
 
 // jumpIf gives the instruction that jumps on each truth value.
-func jumpIf(truth bool) *isa.Op {
-	if truth {
-		return bytecode.JmpIfTrue
-	}
-	return bytecode.JmpIfFalse
-}
+var jumpIf = map[bool]*isa.Op{true: bytecode.JmpIfTrue, false: bytecode.JmpIfFalse}
 
 // effects evaluates e and leaves nothing on the stack.
 func (b *body) effects(e ast.Expr) {
@@ -137,7 +132,7 @@ func (b *body) binary(e *ast.Binary) {
 	// The result of && and || is the operand that decides it.
 	end := b.NewLabel()
 	b.Emit(bytecode.Dup)
-	b.EmitTo(jumpIf(e.Op == "||"), end)
+	b.EmitTo(jumpIf[e.Op == "||"], end)
 	b.Emit(bytecode.Pop)
 	b.expr(e.Y)
 	b.Bind(end)
@@ -161,7 +156,7 @@ func (b *body) branch(cond ast.Expr, truth bool, target isa.Label) {
 		}
 	}
 	b.expr(cond)
-	b.JumpAt(cond.Span(), jumpIf(truth), target)
+	b.JumpAt(cond.Span(), jumpIf[truth], target)
 }
 
 // assign leaves the stored value on the stack if it is needed.

@@ -112,16 +112,11 @@ func (f *function) newArray(i int, length int64) *ir.Value {
 	base := f.Alloc(f.I64(size), kind)
 	f.Store(ir.Field(base, 0, lengthClass), f.I32(int32(length)))
 	if t.Element().IsReference() && !f.body.Filled(i) && length > 0 {
-		f.fill(f.slot(base, t, f.body.PushedClass(i), nil), length, f.zero(t.Element()))
+		f.Count(f.I32(0), f.I32(int32(length)), func(index *ir.Value) {
+			f.Store(f.slot(base, t, f.body.PushedClass(i), index), f.zero(t.Element()))
+		})
 	}
 	return base
-}
-
-func (f *function) fill(at ir.Address, length int64, with *ir.Value) {
-	f.Count(f.I32(0), f.I32(int32(length)), func(index *ir.Value) {
-		at.Index = index
-		f.Store(at, with)
-	})
 }
 
 // slot returns the address of an element, with no check.

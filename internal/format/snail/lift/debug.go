@@ -45,7 +45,7 @@ func newObserver(f *function) *observer {
 }
 
 func (o *observer) stored(slot int, v *ir.Value, t bytecode.Type) {
-	o.Set(o.Var(o.shadows, slot, ir.I64), o.word(v))
+	o.Set(o.Var(o.shadows, slot, ir.I64), o.Widen(v))
 	o.Set(o.Var(o.shadows, slot, ir.I32), o.typeCode(t))
 }
 

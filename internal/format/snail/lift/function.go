@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A function is the state of lifting one unit of code.
@@ -163,7 +164,7 @@ func (f *function) arithmetic(instr *isa.Op) *ir.Value {
 	op := signedOps[instr]
 	switch f.commonType() {
 	case bytecode.String:
-		return f.CallHost(concat, f.word(f.operand(0)), f.typeCode(f.operandType(0)), f.word(f.operand(1)), f.typeCode(f.operandType(1)))
+		return f.CallHost(concat, f.Widen(f.operand(0)), f.typeCode(f.operandType(0)), f.Widen(f.operand(1)), f.typeCode(f.operandType(1)))
 	case bytecode.Usize:
 		op = unsignedOps[instr]
 	}
@@ -184,25 +185,11 @@ func (f *function) comparison(instr *isa.Op) ir.Test {
 	return f.Compare(cond, x, y)
 }
 
-// word widens an integer, for a host that takes any type.
-func (f *function) word(v *ir.Value) *ir.Value {
-	if v.Type == ir.I32 {
-		return f.Unary(ir.ZeroExt, v)
-	}
-	return v
-}
-
 func (f *function) typeCode(t bytecode.Type) *ir.Value { return f.I32(encodeType(t)) }
 
 func (f *function) inGlobalCode() bool { return f.body.Function == f.program.Start }
 
-func (f *function) arguments() []*ir.Value {
-	args := make([]*ir.Value, len(f.operands))
-	for k := range args {
-		args[k] = f.operand(k)
-	}
-	return args
-}
+func (f *function) arguments() []*ir.Value { return seq.Map(f.operands, f.value) }
 
 func (f *function) call(callee int) *ir.Value {
 	args := f.arguments()
@@ -230,5 +217,5 @@ func (f *function) intrinsic(i int, entry bytecode.Intrinsic) *ir.Value {
 	if host := f.program.Host(entry); host != nil {
 		return f.callGo(i, host, entry)
 	}
-	return f.CallHost(printLine, f.word(f.operand(0)), f.typeCode(f.operandType(0)))
+	return f.CallHost(printLine, f.Widen(f.operand(0)), f.typeCode(f.operandType(0)))
 }

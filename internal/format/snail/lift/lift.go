@@ -17,6 +17,7 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A program is the state of lifting one module.
@@ -43,7 +44,7 @@ func Lift(verified *analysis.Program, options lifter.Options) *lifter.Program {
 	}
 	for unit, body := range verified.Bodies {
 		if body != nil {
-			p.declare(unit, body)
+			p.funcs[unit] = p.out.Program.NewFunc(p.UnitName(unit), seq.Map(body.ParamTypes, machineType), machineType(body.ResultType))
 		}
 	}
 	for unit, body := range verified.Bodies {
@@ -67,14 +68,6 @@ func (p *program) addGlobal(name string, t bytecode.Type) {
 		g.Shared, p.shownGlobals = true, append(p.shownGlobals, global{name, g.Offset, t})
 	}
 	p.globals = append(p.globals, g)
-}
-
-func (p *program) declare(unit int, body *analysis.Body) {
-	params := make([]ir.Type, len(body.ParamTypes))
-	for k, t := range body.ParamTypes {
-		params[k] = machineType(t)
-	}
-	p.funcs[unit] = p.out.Program.NewFunc(p.UnitName(unit), params, machineType(body.ResultType))
 }
 
 func machineType(t bytecode.Type) ir.Type {

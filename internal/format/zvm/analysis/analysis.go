@@ -46,7 +46,8 @@ func Analyse(image *bytecode.Image, services map[int]bytecode.Service, exported 
 	p := &Program{Graph: cfg.New(image.Code), Image: image, Routines: map[int]*Routine{}, services: services}
 	entry, _ := image.InstrAt(image.Entry)
 	frames := newFrameAnalysis(p)
-	p.Top = frames.prove(entry)
+	p.Top = frames.newRoutine(entry)
+	frames.finish()
 	if !p.Top.Closed {
 		taken := p.addressTaken()
 		frames.proveAll(p.called())

@@ -63,13 +63,6 @@ func newFrameAnalysis(p *Program) *frameAnalysis {
 	return &frameAnalysis{Program: p, budget: 4*p.End() + 2*tallestFrame}
 }
 
-// prove analyses the code at the entry point, and all that it calls.
-func (a *frameAnalysis) prove(entry int) *Routine {
-	a.Top = a.newRoutine(entry)
-	a.finish()
-	return a.Top
-}
-
 // proveAll analyses the given routines, and all that they call.
 func (a *frameAnalysis) proveAll(starts []int) {
 	for _, start := range starts {

@@ -1,6 +1,7 @@
 package bytecode
 
 import (
+	"maps"
 	"slices"
 	"sort"
 
@@ -62,14 +63,11 @@ type Routines []int
 // Routines returns the entry point, every target of a CALL or a TAILCALL, and
 // the compiler's functions.
 func (m *Image) Routines() Routines {
-	starts := Routines{m.Entry}
+	starts := slices.AppendSeq(Routines{m.Entry}, maps.Keys(m.Symbols.Functions))
 	for _, in := range m.Code.Instrs {
 		if in.Op == Call || in.Op == TailCall {
 			starts = append(starts, in.Arg())
 		}
-	}
-	for offset := range m.Symbols.Functions {
-		starts = append(starts, offset)
 	}
 	slices.Sort(starts)
 	return slices.Compact(starts)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
@@ -53,14 +54,6 @@ func (c *checker) expr(e ast.Expr) operand {
 	}
 	c.Types[x.ID()] = x.typ
 	return x
-}
-
-func (c *checker) exprs(list []ast.Expr) []operand {
-	values := make([]operand, len(list))
-	for i, e := range list {
-		values[i] = c.expr(e)
-	}
-	return values
 }
 
 func (c *checker) variable(name *ast.Name) *Variable {
@@ -138,7 +131,7 @@ func (c *checker) index(e *ast.Index) (array operand, element bytecode.Type) {
 
 // array gives a literal the type of the first element that has one.
 func (c *checker) array(e *ast.Array) bytecode.Type {
-	elements := c.exprs(e.Elems)
+	elements := seq.Map(e.Elems, c.expr)
 	t := integer
 	if i := slices.IndexFunc(elements, func(x operand) bool { return x.current() != unknown }); i >= 0 {
 		t = elements[i].current()
@@ -188,7 +181,7 @@ func (c *checker) store(array operand, element bytecode.Type, value operand) {
 
 // call returns the type of the result, which a recursive call may find unknown.
 func (c *checker) call(e *ast.Call) *TypeVar {
-	args := c.exprs(e.Args)
+	args := seq.Map(e.Args, c.expr)
 	f := c.callee(e.Name())
 	c.Callees[e] = f
 	result := invalid

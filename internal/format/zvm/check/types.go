@@ -123,13 +123,10 @@ func (c *checker) assignTo(to *TypeVar, x operand, role, name string) {
 
 // needArray requires x to be an array, and returns the type of its elements.
 func (c *checker) needArray(x operand) bytecode.Type {
-	switch c.infer(x, intArray) {
-	case intArray:
-		return integer
-	case stringArray:
-		return str
-	case invalid:
-	default:
+	switch t := c.infer(x, intArray); {
+	case t == intArray || t == stringArray:
+		return t.Element()
+	case t != invalid:
 		c.refuse(x, source.NotAnArray, "an array")
 	}
 	return invalid

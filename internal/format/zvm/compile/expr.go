@@ -170,20 +170,15 @@ func (g *generator) branch(e ast.Expr, when bool, to isa.Label) {
 		isa.ShortCircuit(g.Emitter, binary.X, binary.Y, binary.Op == "or", when, to, g.branch)
 	case binary != nil && binary.Op == "!=":
 		g.at(e, func() { g.binary(binary) })
-		g.jumpIf(!when, to)
+		g.EmitTo(jumpIf[!when], to)
 	default:
 		g.expr(e)
-		g.jumpIf(when, to)
+		g.EmitTo(jumpIf[when], to)
 	}
 }
 
-func (g *generator) jumpIf(truth bool, to isa.Label) {
-	if truth {
-		g.EmitTo(bytecode.Jnz, to)
-	} else {
-		g.EmitTo(bytecode.Jz, to)
-	}
-}
+// jumpIf gives the instruction that jumps on each truth value.
+var jumpIf = map[bool]*isa.Op{true: bytecode.Jnz, false: bytecode.Jz}
 
 // isStable reports whether e has no effect, and a value that no other expression can change.
 func (g *generator) isStable(e ast.Expr) bool {

@@ -21,13 +21,9 @@ type routine struct {
 
 // cachedGlobals returns the globals that r keeps in its frame: those that its
 // loops use and that no call can change.
-func (r *routine) cachedGlobals() (cached []*check.Variable) {
-	for _, v := range r.loopVariables.Values {
-		if v.Global && !v.Volatile && len(cached) < mostCached {
-			cached = append(cached, v)
-		}
-	}
-	return cached
+func (r *routine) cachedGlobals() []*check.Variable {
+	stable := seq.Filter(r.loopVariables.Values, func(v *check.Variable) bool { return v.Global && !v.Volatile })
+	return stable[:min(len(stable), mostCached)]
 }
 
 // passesLength reports whether a word with its length follows parameter i. So

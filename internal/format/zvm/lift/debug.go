@@ -10,6 +10,7 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // How much of a frame, a string and an array an observer is shown.
@@ -71,9 +72,7 @@ func (p *program) observeHost() *ir.Host {
 }
 
 func (p *program) snapshot(m *vm.Machine, stack []uint64, variables []bytecode.Variable, values []uint64) (s vm.Snapshot) {
-	for _, word := range stack {
-		s.Stack = append(s.Stack, show(m.Memory(), uint32(word), bytecode.Int))
-	}
+	s.Stack = seq.Map(stack, func(word uint64) string { return show(m.Memory(), uint32(word), bytecode.Int) })
 	for i, v := range variables {
 		s.Variables = append(s.Variables, vm.Variable{Name: v.Name, Value: show(m.Memory(), uint32(values[i]), v.Type)})
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // endOfCode follows the code that the interpreter reads: no opcode, and room to read an operand.
@@ -101,10 +102,8 @@ func (d *dispatcher) fetch(offset int64, width ir.Width) *ir.Value {
 
 // switchOn emits a case for each key, and one for any other. Each must end its block.
 func (d *dispatcher) switchOn(x *ir.Value, keys []int, each func(key int), otherwise func()) {
-	cases, other := make([]ir.Case, len(keys)), d.NewBlock()
-	for i, key := range keys {
-		cases[i] = ir.Case{Key: int64(key), To: d.NewBlock()}
-	}
+	other := d.NewBlock()
+	cases := seq.Map(keys, func(key int) ir.Case { return ir.Case{Key: int64(key), To: d.NewBlock()} })
 	d.Switch(x, cases, other)
 	for _, c := range cases {
 		d.Start(c.To)
@@ -122,10 +121,7 @@ func (d *dispatcher) interpret() {
 	if d.p.Options.Observe {
 		d.CallHost(d.p.observeHost())
 	}
-	var codes []int
-	for _, op := range bytecode.Set.Ops {
-		codes = append(codes, int(op.Code))
-	}
+	codes := seq.Map(bytecode.Set.Ops, func(op *isa.Op) int { return int(op.Code) })
 	d.switchOn(opcode, codes, func(code int) {
 		op := bytecode.Set.Ops[code]
 		n, after := d.operand(op), d.plus(d.Get(d.ip), op.Size())

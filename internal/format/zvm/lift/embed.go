@@ -15,6 +15,7 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // defineHostSyscalls adds the embedding program's functions that have a number.
@@ -40,9 +41,7 @@ var errNoSuchType = errors.New("only integers, bools, strings and lists of integ
 func (p *program) hostSyscall(host *exchange.Function) (syscall, error) {
 	service := bytecode.Service{Name: fmt.Sprint("syscall ", host.Number), Pops: len(host.Params)}
 	signature := &lifter.Signature{Name: service.Name}
-	for _, t := range host.Params {
-		signature.Params = append(signature.Params, marshaller{p.memory, typeOf(t)})
-	}
+	signature.Params = seq.Map(host.Params, func(t exchange.Type) lifter.Marshaller { return marshaller{p.memory, typeOf(t)} })
 	if host.Result.Kind != exchange.Nil {
 		service.Pushes, signature.Result = 1, marshaller{p.memory, typeOf(host.Result)}
 	}
@@ -57,21 +56,18 @@ func (p *program) hostSyscall(host *exchange.Function) (syscall, error) {
 	return s, nil
 }
 
+// The types that hold each kind of value, and a list of each kind.
+var (
+	simpleTypes = map[exchange.Kind]bytecode.Type{exchange.Int: bytecode.Int, exchange.Bool: bytecode.Bool, exchange.String: bytecode.String}
+	listTypes   = map[exchange.Kind]bytecode.Type{exchange.Int: bytecode.IntArray, exchange.String: bytecode.StringArray}
+)
+
 // typeOf returns the type that holds a t, or Unknown if there is none.
 func typeOf(t exchange.Type) bytecode.Type {
-	switch {
-	case t.Kind == exchange.Int:
-		return bytecode.Int
-	case t.Kind == exchange.Bool:
-		return bytecode.Bool
-	case t.Kind == exchange.String:
-		return bytecode.String
-	case t.Kind == exchange.List && t.Elem != nil && t.Elem.Kind == exchange.Int:
-		return bytecode.IntArray
-	case t.Kind == exchange.List && t.Elem != nil && t.Elem.Kind == exchange.String:
-		return bytecode.StringArray
+	if t.Kind == exchange.List && t.Elem != nil {
+		return listTypes[t.Elem.Kind]
 	}
-	return bytecode.Unknown
+	return simpleTypes[t.Kind]
 }
 
 // A marshaller puts strings and lists on the machine's heap. If its type is
@@ -159,9 +155,7 @@ func (p *program) export(r *analysis.Routine) *lifter.Export {
 		params = declared.Slots[:declared.Params]
 	}
 	e := &lifter.Export{Signature: lifter.Signature{Result: marshaller{p.memory, declared.Result}}, Handle: p.Handle(p.funcOf(r))}
-	for _, param := range params {
-		e.Params = append(e.Params, marshaller{p.memory, param.Type})
-	}
+	e.Params = seq.Map(params, func(v bytecode.Variable) lifter.Marshaller { return marshaller{p.memory, v.Type} })
 	e.Arrange = func(args []exchange.Value, words []uint64) (all []uint64) {
 		for i, arg := range args {
 			all = append(all, words[i])
