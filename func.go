@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Func is a Go function that a guest can call: as an intrinsic in Snail, a
@@ -61,7 +62,6 @@ func (t Type) forGuest() exchange.Type {
 }
 
 func hostsOf(funcs []Func) ([]*exchange.Function, error) {
-	var hosts []*exchange.Function
 	named := map[string]bool{}
 	for _, f := range funcs {
 		switch {
@@ -73,16 +73,12 @@ func hostsOf(funcs []Func) ([]*exchange.Function, error) {
 			return nil, fmt.Errorf("whelk: the Func %s has a Type that does not exist", f.Name)
 		}
 		named[f.Name] = true
-		hosts = append(hosts, f.host())
 	}
-	return hosts, nil
+	return seq.Map(funcs, Func.host), nil
 }
 
 func (f Func) host() *exchange.Function {
-	host := &exchange.Function{Name: f.Name, Number: f.Syscall, Result: f.Result.forGuest()}
-	for _, t := range f.Params {
-		host.Params = append(host.Params, t.forGuest())
-	}
+	host := &exchange.Function{Name: f.Name, Number: f.Syscall, Params: seq.Map(f.Params, Type.forGuest), Result: f.Result.forGuest()}
 	host.Call = func(ctx context.Context, args []exchange.Value) (exchange.Value, error) {
 		for i, t := range host.Params {
 			if err := conform(&args[i], t); err != nil {

@@ -56,10 +56,7 @@ func (p *Program) newInstance(ctx context.Context, config Config, embedded bool)
 // run runs the program's top level.
 func (in *Instance) run(ctx context.Context) error {
 	err := in.enter(ctx, func(ctx context.Context) error { return in.executable.Run(ctx, in.machine) })
-	if load.Status(err) == 0 {
-		return nil
-	}
-	return publish(err)
+	return publish(load.Fault(err))
 }
 
 // Call calls a function of the guest by name. After an error its globals are as

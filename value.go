@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Value passes between Go and a guest, by copying. It is a [Bool], [Int],
@@ -60,9 +61,7 @@ func toGuest(v Value, depth int) (exchange.Value, error) {
 		items = v
 	case Map:
 		copied.Keys = slices.Sorted(maps.Keys(v))
-		for _, key := range copied.Keys {
-			items = append(items, v[key])
-		}
+		items = seq.Map(copied.Keys, func(key string) Value { return v[key] })
 	default:
 		return copied, fmt.Errorf("a %T is not a value", v)
 	}

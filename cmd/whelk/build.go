@@ -36,11 +36,9 @@ It is never the input.`,
 		Example: `  whelk build primes.sn
   whelk build --no-debug app.snek -o dist/app.bite
   whelk dis app.slime > app.asm && whelk build app.asm -o patched.slime`,
-		SuggestFor:            []string{"compile", "assemble", "asm", "make"},
-		DisableFlagsInUseLine: true,
+		SuggestFor: []string{"compile", "assemble", "asm", "make"},
 	}
 	flags := c.Flags()
-	flags.SortFlags = false
 	b := &buildFlags{}
 	flags.StringVarP(&b.output, "output", "o", "", "write this `file`, or - for stdout (default FILE with the format's extension)")
 	b.inputFlags = addInputFlags(c)

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -22,10 +23,8 @@ show all errors and warnings. The exit status is 0 if there is no error.
 With --json, stdout gets an array with an object for each diagnostic.`,
 		Example: `  whelk check *.sn
   whelk check --json submission.lang`,
-		SuggestFor:            []string{"verify", "lint", "vet", "validate"},
-		DisableFlagsInUseLine: true,
+		SuggestFor: []string{"verify", "lint", "vet", "validate"},
 	}
-	c.Flags().SortFlags = false
 	asJSON := c.Flags().Bool("json", false, "write the diagnostics to stdout as JSON")
 	input := addInputFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error { return check(c, input, args, *asJSON) }
@@ -53,9 +52,7 @@ func check(c *cobra.Command, input *inputFlags, args []string, asJSON bool) erro
 		if !asJSON {
 			showDiagnostics(diagnostics)
 		}
-		for _, d := range diagnostics {
-			all = append(all, load.ProblemOf(d))
-		}
+		all = append(all, seq.Map(diagnostics, load.ProblemOf)...)
 	}
 	if asJSON {
 		return errors.Join(writeJSON(all), exitWith(status))

@@ -28,10 +28,8 @@ shows each function as it is lifted, and again after every pass that changes it.
 		Example: `  whelk dis primes.slime
   whelk dis --native primes.sn
   whelk dis --passes --func main primes.sn`,
-		SuggestFor:            []string{"disassemble", "disasm", "dump", "list"},
-		DisableFlagsInUseLine: true,
+		SuggestFor: []string{"disassemble", "disasm", "dump", "list"},
 	}
-	c.Flags().SortFlags = false
 	showIR := c.Flags().Bool("ir", false, "list the optimised intermediate representation")
 	showPasses := c.Flags().Bool("passes", false, "list the IR after each pass of the optimiser; implies --ir")
 	only := c.Flags().String("func", "", "with --passes, list only the function of this `name`")
@@ -121,7 +119,7 @@ func listStage(ctx context.Context, r load.Request, list func(context.Context, *
 			last = source.Position{}
 		}
 		if line.Placed {
-			at := p.Module.Locate(int(line.Place.Unit), int(line.Place.Offset))
+			at := load.FrameAt(p.Module, line.Place)
 			at.Position.Column = 0
 			if at.Position.Line > 0 && at.Position != last {
 				last = at.Position

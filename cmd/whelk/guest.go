@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -28,6 +29,8 @@ const (
 
 var errInterrupted = errors.New("interrupted")
 
+var engineNames = []string{engine.Auto: "auto", engine.Native: "native", engine.Interp: "interp"}
+
 // guestFlags are the engine, limits and permissions, for every command that runs a program.
 type guestFlags struct {
 	engine                choice
@@ -40,7 +43,7 @@ type guestFlags struct {
 }
 
 func addGuestFlags(c *cobra.Command) *guestFlags {
-	g := &guestFlags{engine: choice{"auto", []string{"auto", "native", "interp"}}, memory: defaultMemory, command: c}
+	g := &guestFlags{engine: choice{"auto", engineNames}, memory: defaultMemory, command: c}
 	g.engine.addTo(c, "engine", "the `engine` that runs the program")
 	flags := c.Flags()
 	flags.Var(&g.timeout, "timeout", "stop after this long, compilation included, such as 2s")
@@ -56,13 +59,7 @@ func addGuestFlags(c *cobra.Command) *guestFlags {
 }
 
 func (g *guestFlags) engineKind() engine.Kind {
-	switch g.engine.value {
-	case "native":
-		return engine.Native
-	case "interp":
-		return engine.Interp
-	}
-	return engine.Auto
+	return engine.Kind(slices.Index(engineNames, g.engine.value))
 }
 
 // config returns the settings of a guest that has this process's stdin and stdout.

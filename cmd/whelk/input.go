@@ -36,6 +36,8 @@ func addInputFlags(c *cobra.Command) *inputFlags {
 	c.Flags().StringVarP(&in.code, "eval", "e", "", "take this `code` in place of FILE; needs --format")
 	in.libraries = addLibraryFlag(c)
 	c.Args = cobra.ArbitraryArgs
+	c.DisableFlagsInUseLine = true
+	c.Flags().SortFlags = false
 	return in
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/load"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -140,9 +141,5 @@ func useColour() bool {
 }
 
 func printableLines(text string) string {
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		lines[i] = source.Printable(line)
-	}
-	return strings.Join(lines, "\n")
+	return strings.Join(seq.Map(strings.Split(text, "\n"), source.Printable), "\n")
 }

@@ -24,26 +24,20 @@ run-time error, and 75 if it reached a limit.`,
   whelk run --timeout=2s --max-memory=64MiB untrusted.bite
   whelk run --allow-files=data report.snek data/sales.csv
   whelk run --format=ark -e '(print (* 6 7))'`,
-		SuggestFor:            []string{"exec", "execute", "eval", "start"},
-		DisableFlagsInUseLine: true,
+		SuggestFor: []string{"exec", "execute", "eval", "start"},
 	}
-	c.Flags().SetInterspersed(false)
-	c.Flags().SortFlags = false
-	input, guest := addInputFlags(c), addGuestFlags(c)
-	c.RunE = func(_ *cobra.Command, args []string) error { return run(input, guest, args) }
+	flags := addToolFlags(c)
+	c.RunE = func(_ *cobra.Command, args []string) error { return run(flags, args) }
 	return c
 }
 
-func run(input *inputFlags, guest *guestFlags, args []string) error {
+func run(flags toolFlags, args []string) error {
+	guest := flags.guest
 	ctx, finish := guest.processContext()
 	defer finish()
 	ctx = governCollector(ctx, int64(guest.memory))
-	input.maxSize = largestProgram(int64(guest.memory))
-	r, args, err := input.first(args)
-	if err != nil {
-		return err
-	}
-	config, err := guest.config(args)
+	flags.input.maxSize = largestProgram(int64(guest.memory))
+	r, config, err := flags.request(args)
 	if err != nil {
 		return err
 	}
@@ -56,7 +50,7 @@ func run(input *inputFlags, guest *guestFlags, args []string) error {
 	}
 	grants := config.Grants
 	return program.Run(ctx, whelk.Config{
-		Args: args, Stdin: config.Stdin, Stdout: config.Stdout, Limits: whelk.Limits(config.Limits),
+		Args: config.Args, Stdin: config.Stdin, Stdout: config.Stdout, Limits: whelk.Limits(config.Limits),
 		Permissions: whelk.Permissions{Dir: grants.Dir, AllFiles: grants.Files && grants.Dir == "", Net: grants.Net, Exec: grants.Exec},
 	})
 }

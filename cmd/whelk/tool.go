@@ -10,25 +10,29 @@ import (
 	"github.com/whelkvm/whelk/internal/tool/debug"
 )
 
-// toolFlags are those of run, for a command that watches a program as it runs.
+// toolFlags are those of run, and of each command that watches a program as it runs.
 type toolFlags struct {
 	input *inputFlags
 	guest *guestFlags
 }
 
 func addToolFlags(c *cobra.Command) toolFlags {
-	c.DisableFlagsInUseLine, c.Flags().SortFlags = true, false
 	c.Flags().SetInterspersed(false)
 	return toolFlags{addInputFlags(c), addGuestFlags(c)}
 }
 
-// load returns the program that the arguments give, and the settings to run it with.
-func (t toolFlags) load(ctx context.Context, args []string) (code *debug.Code, config vm.Config, err error) {
-	r, args, err := t.input.first(args)
-	if err != nil {
-		return nil, config, err
+// request returns the program that the arguments give, and the settings to run it with.
+func (t toolFlags) request(args []string) (r load.Request, config vm.Config, err error) {
+	r, args, err = t.input.first(args)
+	if err == nil {
+		config, err = t.guest.config(args)
 	}
-	config, err = t.guest.config(args)
+	return r, config, err
+}
+
+// load is request, and then reads and lists the program.
+func (t toolFlags) load(ctx context.Context, args []string) (code *debug.Code, config vm.Config, err error) {
+	r, config, err := t.request(args)
 	if err != nil {
 		return nil, config, err
 	}

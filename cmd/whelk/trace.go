@@ -53,12 +53,7 @@ func trace(tool toolFlags, args []string, output string, asJSON bool) error {
 	if sameDestination(file, os.Stdout) {
 		config.Stdout = tracer.Output()
 	}
-	run, err := code.Start(ctx, tool.guest.engineKind(), config, tracer.Observe)
-	if err != nil {
-		return err
-	}
-	defer run.Close()
-	ending := run.Execute(ctx)
+	ending := code.Follow(ctx, tool.guest.engineKind(), config, tracer.Observe)
 	if err := tracer.Flush(); err != nil {
 		return cannotWrite(cmp.Or(output, "the trace"), err)
 	}

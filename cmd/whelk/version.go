@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -11,12 +12,9 @@ import (
 var version string
 
 func versionLine() string {
-	name := version
-	if info, found := debug.ReadBuildInfo(); name == "" && found {
-		name = info.Main.Version
+	built := ""
+	if info, found := debug.ReadBuildInfo(); found {
+		built = info.Main.Version
 	}
-	if name == "" {
-		name = "(devel)"
-	}
-	return fmt.Sprintf("whelk %s %s/%s %s\n", name, runtime.GOOS, runtime.GOARCH, runtime.Version())
+	return fmt.Sprintf("whelk %s %s/%s %s\n", cmp.Or(version, built, "(devel)"), runtime.GOOS, runtime.GOARCH, runtime.Version())
 }

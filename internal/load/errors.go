@@ -42,6 +42,14 @@ func Status(err error) int {
 	return StatusRunTime
 }
 
+// Fault returns an error of this package, but nil for an exit with status 0.
+func Fault(err error) error {
+	if Status(err) == 0 {
+		return nil
+	}
+	return err
+}
+
 // endings has the diagnostic kind and the exit status of each way to fail.
 var endings = [...]struct {
 	kind   source.Kind
@@ -93,6 +101,11 @@ type Frame struct {
 	Place vm.Place
 }
 
+// FrameAt describes a call that has got to a place in some code.
+func FrameAt(code format.Locator, place vm.Place) Frame {
+	return Frame{code.Locate(int(place.Unit), int(place.Offset)), place}
+}
+
 // String names the function, and the source position or else the offset.
 func (f Frame) String() string {
 	if f.Position.Line == 0 {
@@ -110,11 +123,7 @@ func Explain(name string, code format.Locator, err error) error {
 	if !failed {
 		return err
 	}
-	f := &Failure{Failure: cause, Name: name}
-	for _, place := range cause.Trace.Places {
-		f.Frames = append(f.Frames, Frame{code.Locate(int(place.Unit), int(place.Offset)), place})
-	}
-	return f
+	return &Failure{cause, name, seq.Map(cause.Trace.Places, func(place vm.Place) Frame { return FrameAt(code, place) })}
 }
 
 func interruption(ctx context.Context) error { return &Failure{Failure: vm.Interruption(ctx)} }

@@ -140,10 +140,7 @@ func (p *Program) Run(ctx context.Context, v Variant, config vm.Config) error {
 		return err
 	}
 	defer m.Close()
-	if err := p.Explain(e.Run(ctx, m)); Status(err) != 0 {
-		return err
-	}
-	return nil
+	return Fault(p.Explain(e.Run(ctx, m)))
 }
 
 // executable compiles a variant, unless that has been done. A failure is not

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
@@ -14,6 +13,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snail"
 	"github.com/whelkvm/whelk/internal/format/snekky"
 	"github.com/whelkvm/whelk/internal/format/zvm"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -32,16 +32,12 @@ var ErrUnknownFormat = errors.New("unknown format")
 
 // Named returns the format of that name, or nil.
 func Named(name string) *format.Format {
-	return find(func(f *format.Format) bool { return strings.EqualFold(f.Name, name) })
+	return seq.Find(Formats, func(f *format.Format) bool { return strings.EqualFold(f.Name, name) })
 }
 
 // Names returns what Request.Format may be.
 func Names() []string {
-	var names []string
-	for _, f := range Formats {
-		names = append(names, f.Name)
-	}
-	return append(names, Listing)
+	return append(seq.Map(Formats, func(f *format.Format) string { return f.Name }), Listing)
 }
 
 // Extensions returns the extensions of all source, bytecode and listing files.
@@ -51,13 +47,6 @@ func Extensions() []string {
 		extensions = append(extensions, f.SourceExt, f.FileExt)
 	}
 	return append(extensions, ListingExt)
-}
-
-func find(matches func(*format.Format) bool) *format.Format {
-	if i := slices.IndexFunc(Formats, matches); i >= 0 {
-		return Formats[i]
-	}
-	return nil
 }
 
 // A fileKind is what a file has been taken for.
@@ -74,7 +63,7 @@ func recognise(name string, data []byte, named string) (fileKind, error) {
 	if chosen == nil && named != "" && named != Listing {
 		return fileKind{}, fmt.Errorf("%w %q: the formats are %s", ErrUnknownFormat, named, strings.Join(Names(), ", "))
 	}
-	if f := find(func(f *format.Format) bool { return f.Recognise(data) }); f != nil {
+	if f := seq.Find(Formats, func(f *format.Format) bool { return f.Recognise(data) }); f != nil {
 		return fileKind{format: f}, nil
 	}
 	text := source.NewFile(name, data)
@@ -82,19 +71,20 @@ func recognise(name string, data []byte, named string) (fileKind, error) {
 		return recogniseListing(text, chosen)
 	}
 	if chosen == nil {
-		chosen = find(func(f *format.Format) bool { return ext == f.SourceExt })
+		chosen = seq.Find(Formats, func(f *format.Format) bool { return ext == f.SourceExt })
 	}
 	if chosen != nil {
 		return fileKind{format: chosen, text: text}, nil
 	}
-	if f := find(func(f *format.Format) bool { return ext == f.FileExt }); f != nil {
+	if f := seq.Find(Formats, func(f *format.Format) bool { return ext == f.FileExt }); f != nil {
 		return fileKind{format: f}, nil // its decoder can say what is wrong
 	}
 	if strings.Contains(text.Text, "\x00") {
 		return fileKind{}, &Rejection{[]*source.Diagnostic{{Span: wholeFile(name), Kind: source.BadBytecode,
 			Message: "This is neither source text nor bytecode of a format that whelk knows"}}}
 	}
-	return fileKind{}, fmt.Errorf("%s: %w: source files end in %s", name, ErrUnknownFormat, sourceExtensions())
+	extensions := seq.Map(Formats, func(f *format.Format) string { return f.SourceExt })
+	return fileKind{}, fmt.Errorf("%s: %w: source files end in %s or %s", name, ErrUnknownFormat, strings.Join(extensions, ", "), ListingExt)
 }
 
 func recogniseListing(text *source.File, chosen *format.Format) (fileKind, error) {
@@ -110,12 +100,4 @@ func recogniseListing(text *source.File, chosen *format.Format) (fileKind, error
 		chosen = zvm.Format // the one machine whose own assembly language this is
 	}
 	return fileKind{format: chosen, text: text, listing: true}, nil
-}
-
-func sourceExtensions() string {
-	var extensions []string
-	for _, f := range Formats {
-		extensions = append(extensions, f.SourceExt)
-	}
-	return strings.Join(extensions, ", ") + " or " + ListingExt
 }

@@ -78,12 +78,11 @@ func Read(ctx context.Context, r Request) (*Program, error) {
 	if err := await(ctx, func() error { return p.translate(ctx, kind, &r) }); err != nil {
 		return nil, err
 	}
-	if p.undecoded != nil && p.Module == nil {
-		return nil, p.reject(source.BadBytecode, p.undecoded)
-	} else if p.undecoded != nil {
-		return p, p.reject(source.BadBytecode, p.undecoded)
+	err = p.reject(source.BadBytecode, p.undecoded)
+	if err != nil && p.Module == nil {
+		return nil, err
 	}
-	return p, nil
+	return p, err
 }
 
 func (p *Program) translate(ctx context.Context, kind fileKind, r *Request) error {

@@ -57,8 +57,7 @@ func (c *Code) At(place vm.Place) *Instruction {
 	if in := c.described[place]; in != nil {
 		return in
 	}
-	location := c.Program.Module.Locate(int(place.Unit), int(place.Offset))
-	in := &Instruction{Frame: load.Frame{Location: location, Place: place}, Text: "?", Row: -1}
+	in := &Instruction{Frame: load.FrameAt(c.Program.Module, place), Text: "?", Row: -1}
 	if row, listed := c.rows[place]; listed {
 		in.Row = row
 		in.Text, in.Note = c.Listing[row].Parts()

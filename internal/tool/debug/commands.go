@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A command is one row of the debugger's table.
@@ -27,8 +29,8 @@ func commands() []command {
 	return []command{
 		{"break", "b", "[PLACE [if NAME == VALUE]]", "set a breakpoint, or list them all", nothing, (*Debugger).addBreakpoint},
 		{"delete", "d", "[NUMBER]", "remove a breakpoint, or all", nothing, (*Debugger).deleteBreakpoint},
-		{"run", "r", "", "start again, and run to a breakpoint", nothing, (*Debugger).rerun},
-		{"continue", "c", "", "run to a breakpoint", aRun, (*Debugger).proceed},
+		{"run", "r", "", "start again, and run to a breakpoint", nothing, running(restart)},
+		{"continue", "c", "", "run to a breakpoint", aRun, running(resume)},
 		{"step", "s", "[COUNT]", "run to another line, going into calls", aRun, moving(anyLine, anyInstruction)},
 		{"next", "n", "[COUNT]", "run to another line, going over calls", aRun, moving(lineOverCalls, instructionOverCalls)},
 		{"stepi", "si", "[COUNT]", "run an instruction, going into calls", aRun, moving(nil, anyInstruction)},
@@ -66,12 +68,7 @@ func commandNamed(word string) (*command, error) {
 	return nil, fmt.Errorf("%w (help lists the commands)", unknown("command", word, commandNames()))
 }
 
-func commandNames() (names []string) {
-	for _, c := range commands() {
-		names = append(names, c.name)
-	}
-	return names
-}
+func commandNames() []string { return seq.Map(commands(), func(c command) string { return c.name }) }
 
 // Help lists the debugger's commands.
 func Help() string {

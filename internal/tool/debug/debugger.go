@@ -1,6 +1,7 @@
 package debug
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,7 +64,7 @@ const (
 // there are no more. It returns the exit status of the last run, if that ended.
 func (d *Debugger) Debug() (status int, err error) {
 	d.Console.Complete = d.complete
-	d.motion = (motion{times: 1, reached: anyInstruction})
+	d.motion = motion{times: 1, reached: anyInstruction}
 	if d.Code.hasLines() {
 		d.motion.reached = anyLine
 	}
@@ -140,9 +141,7 @@ func (d *Debugger) hit(a arrival) (first *breakpoint) {
 	for _, b := range d.breakpoints {
 		if b.matches(a) && (b.condition == nil || b.condition.holds(d.run)) {
 			b.hits++
-			if first == nil {
-				first = b
-			}
+			first = cmp.Or(first, b)
 		}
 	}
 	return first

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // How much is shown when a command does not say.
@@ -90,11 +91,8 @@ func lookUp(s vm.Snapshot, name string) (value string, found bool) {
 	return value, found
 }
 
-func variableNames(s vm.Snapshot) (names []string) {
-	for _, v := range s.Variables {
-		names = append(names, v.Name)
-	}
-	return names
+func variableNames(s vm.Snapshot) []string {
+	return seq.Map(s.Variables, func(v vm.Variable) string { return v.Name })
 }
 
 func (d *Debugger) print(argument string) error {
@@ -114,14 +112,11 @@ func (d *Debugger) print(argument string) error {
 
 func listingVariables(global bool) func(*Debugger, string) error {
 	return func(d *Debugger, _ string) error {
-		none := true
-		for _, v := range d.run.Snapshot(d.selected).Variables {
-			if v.Global == global {
-				d.say("%s = %s", v.Name, v.Value)
-				none = false
-			}
+		shown := seq.Filter(d.run.Snapshot(d.selected).Variables, func(v vm.Variable) bool { return v.Global == global })
+		for _, v := range shown {
+			d.say("%s = %s", v.Name, v.Value)
 		}
-		if none {
+		if shown == nil {
 			d.say("There are none.")
 		}
 		return nil
@@ -149,20 +144,16 @@ func (d *Debugger) memory(argument string) error {
 	count, err := countOr(bytesShown, strings.TrimSpace(rest))
 	for end := address + min(count, len(memory)-address); address < end && d.err == nil; address += bytesPerRow {
 		row := memory[address:min(address+bytesPerRow, end)]
-		d.say("%#08x  %-*s %s", address, 3*bytesPerRow, fmt.Sprintf("% x", row), legible(row))
+		d.say("%#08x  %-*s %s", address, 3*bytesPerRow, fmt.Sprintf("% x", row), seq.Map(row, legible))
 	}
 	return err
 }
 
-func legible(data []byte) []byte {
-	text := make([]byte, len(data))
-	for i, c := range data {
-		text[i] = c
-		if c < ' ' || c > '~' {
-			text[i] = '.'
-		}
+func legible(c byte) byte {
+	if c < ' ' || c > '~' {
+		return '.'
 	}
-	return text
+	return c
 }
 
 // list shows the source around a place, or the instructions if there is no source.

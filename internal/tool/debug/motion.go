@@ -57,14 +57,12 @@ func (d *Debugger) finish(string) error {
 	return moving(nil, caller)(d, "")
 }
 
-func (d *Debugger) proceed(string) error {
-	d.motion, d.next = motion{}, resume
-	return nil
-}
-
-func (d *Debugger) rerun(string) error {
-	d.motion, d.next = motion{}, restart
-	return nil
+// running returns a command that runs as far as a breakpoint.
+func running(next intent) func(*Debugger, string) error {
+	return func(d *Debugger, _ string) error {
+		d.motion, d.next = motion{}, next
+		return nil
+	}
 }
 
 func countOr(usual int, argument string) (int, error) {

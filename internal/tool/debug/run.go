@@ -42,16 +42,24 @@ func (c *Code) Start(ctx context.Context, kind engine.Kind, config vm.Config, ob
 	return r, nil
 }
 
+// Follow is Start, Execute and Close, for an observer that has no use for the run afterwards.
+func (c *Code) Follow(ctx context.Context, kind engine.Kind, config vm.Config, observe func(*Run) bool) error {
+	r, err := c.Start(ctx, kind, config, observe)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	return r.Execute(ctx)
+}
+
 // Execute runs the program, once. The error is nil for an exit with status 0,
 // ErrAbandoned, or a *load.Failure; the calls then stay as the failure found them.
 func (r *Run) Execute(ctx context.Context) error {
 	err := r.Code.Program.Explain(r.executable.Run(ctx, r.Machine))
 	if r.abandoned {
 		return ErrAbandoned
-	} else if load.Status(err) == 0 {
-		return nil
 	}
-	return err
+	return load.Fault(err)
 }
 
 // Close frees the machine.

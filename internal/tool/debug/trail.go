@@ -1,6 +1,7 @@
 package debug
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
@@ -56,14 +57,9 @@ func (t *trail) follow(r *Run) arrival {
 }
 
 func (t *trail) op(r *Run, in *Instruction) *isa.Op {
-	op := t.ops[in]
-	if op == nil {
+	if t.ops[in] == nil {
 		mnemonic, _, _ := strings.Cut(in.Text, " ")
-		op = r.Code.Program.Format.Instructions.Named(mnemonic)
-		if op == nil {
-			op = new(isa.Op)
-		}
-		t.ops[in] = op
+		t.ops[in] = cmp.Or(r.Code.Program.Format.Instructions.Named(mnemonic), new(isa.Op))
 	}
-	return op
+	return t.ops[in]
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/tool/debug"
 )
@@ -66,9 +67,7 @@ func compile(ctx context.Context, r *request) compilation {
 		err = c.list(ctx, p)
 	}
 	diagnostics := diagnose(p, err)
-	for _, d := range diagnostics {
-		c.Problems = append(c.Problems, problemOf(d))
-	}
+	c.Problems = seq.Map(diagnostics, problemOf)
 	if r.File != nil {
 		c.Source = sourceOf(r.Name, p, diagnostics)
 	}

@@ -26,6 +26,7 @@ import (
 
 	"github.com/whelkvm/whelk/examples"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 //go:embed page
@@ -103,22 +104,12 @@ func servePage(w http.ResponseWriter, r *http.Request) {
 		http.NotFound(w, r)
 		return
 	}
-	w.Header().Set("Content-Type", mediaType(name)+"; charset=utf-8")
+	w.Header().Set("Content-Type", mediaTypes[path.Ext(name)]+"; charset=utf-8")
 	_, _ = w.Write(data) // the browser may have gone
 }
 
-// mediaType does not ask the system, which may call a script plain text.
-func mediaType(name string) string {
-	switch path.Ext(name) {
-	case ".css":
-		return "text/css"
-	case ".js":
-		return "text/javascript"
-	case ".svg":
-		return "image/svg+xml"
-	}
-	return "text/html"
-}
+// mediaTypes stands in for the system's table, which may call a script plain text.
+var mediaTypes = map[string]string{".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 type example struct {
 	Name string `json:"name"`
@@ -128,12 +119,10 @@ type example struct {
 func serveExamples(w http.ResponseWriter, _ *http.Request) {
 	// Embedded files can always be listed and read.
 	names, _ := fs.Glob(examples.Programs, "*")
-	all := make([]example, len(names))
-	for i, name := range names {
+	reply(w, seq.Map(names, func(name string) example {
 		text, _ := examples.Programs.ReadFile(name)
-		all[i] = example{name, string(text)}
-	}
-	reply(w, all)
+		return example{name, string(text)}
+	}))
 }
 
 // endpoint does work on a request when its turn comes, within the time limit.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/whelkvm/whelk/internal/engine"
-	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/tool/debug"
 )
 
@@ -57,34 +57,26 @@ type recorder struct {
 	output bytes.Buffer
 	size   int // about that of the JSON so far
 
-	sites        map[*debug.Instruction]int
-	texts, lists map[string]int
+	// These number the entries of the stretch's tables, by key.
+	sites        seq.Pool[*debug.Instruction]
+	texts, lists seq.Pool[string]
 }
 
 func trace(ctx context.Context, r *request) stretch {
-	rec := &recorder{asked: r, sites: map[*debug.Instruction]int{}, texts: map[string]int{}, lists: map[string]int{}}
+	rec := &recorder{asked: r}
 	p, err := r.read(ctx)
 	var code *debug.Code
 	if err == nil {
 		code, err = debug.NewCode(p)
 	}
 	if err == nil {
-		err = rec.follow(ctx, code, r.config(&rec.output))
+		err = code.Follow(ctx, engine.Auto, r.config(&rec.output), rec.observe)
 	}
 	if !errors.Is(err, debug.ErrAbandoned) {
 		rec.Ending = new(endingOf(p, err))
 	}
 	rec.Output = rec.output.Bytes()
 	return rec.stretch
-}
-
-func (rec *recorder) follow(ctx context.Context, code *debug.Code, config vm.Config) error {
-	run, err := code.Start(ctx, engine.Auto, config, rec.observe)
-	if err != nil {
-		return err
-	}
-	defer run.Close()
-	return run.Execute(ctx)
 }
 
 func (rec *recorder) observe(run *debug.Run) (goOn bool) {
@@ -107,14 +99,12 @@ func (rec *recorder) observe(run *debug.Run) (goOn bool) {
 
 func (rec *recorder) record(run *debug.Run) {
 	run.Machine.Flush()
-	var calls, stack, locals, globals []int
+	var calls, locals, globals []int
 	for call := range min(run.Depth(), mostCalls) {
 		calls = append(calls, rec.site(run.Code, run.Instruction(call)))
 	}
 	state := run.Snapshot(0)
-	for _, value := range state.Stack[max(0, len(state.Stack)-mostOperands):] {
-		stack = append(stack, rec.text(value))
-	}
+	stack := seq.Map(state.Stack[max(0, len(state.Stack)-mostOperands):], rec.text)
 	for _, v := range state.Variables {
 		scope := &locals
 		if v.Global {
@@ -131,23 +121,25 @@ func (rec *recorder) record(run *debug.Run) {
 }
 
 func (rec *recorder) site(code *debug.Code, in *debug.Instruction) int {
-	return intern(rec.sites, &rec.Sites, in, func() site {
+	index := rec.sites.Index(in)
+	if index == len(rec.Sites) {
 		where := "offset " + strconv.Itoa(int(in.Place.Offset))
 		if in.Position.Line > 0 {
 			where = clip(in.Position.File, longestValue) + ":" + strconv.Itoa(in.Position.Line)
 		}
 		s := site{originOf(code, in), clip(in.Function, longestValue), where, clip(in.Spelling(), longestValue)}
-		rec.size += len(s.Function) + len(s.Where) + len(s.Text)
-		return s
-	})
+		rec.Sites, rec.size = append(rec.Sites, s), rec.size+len(s.Function)+len(s.Where)+len(s.Text)
+	}
+	return index
 }
 
 func (rec *recorder) text(text string) int {
 	text = clip(text, longestValue)
-	return intern(rec.texts, &rec.Texts, text, func() string {
-		rec.size += len(text)
-		return text
-	})
+	index := rec.texts.Index(text)
+	if index == len(rec.Texts) {
+		rec.Texts, rec.size = append(rec.Texts, text), rec.size+len(text)
+	}
+	return index
 }
 
 func (rec *recorder) list(items []int) int {
@@ -155,18 +147,9 @@ func (rec *recorder) list(items []int) int {
 	for _, item := range items {
 		key = append(strconv.AppendInt(key, int64(item), 10), ',')
 	}
-	return intern(rec.lists, &rec.Lists, string(key), func() []int {
-		rec.size += len(key)
-		return append([]int{}, items...) // never null in JSON
-	})
-}
-
-// intern returns the index in a table of the entry for a key, which it makes if it is new.
-func intern[Key comparable, Entry any](indices map[Key]int, table *[]Entry, key Key, entry func() Entry) int {
-	index, known := indices[key]
-	if !known {
-		index = len(*table)
-		indices[key], *table = index, append(*table, entry())
+	index := rec.lists.Index(string(key))
+	if index == len(rec.Lists) {
+		rec.Lists, rec.size = append(rec.Lists, append([]int{}, items...)), rec.size+len(key) // never null in JSON
 	}
 	return index
 }

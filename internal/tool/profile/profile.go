@@ -19,6 +19,7 @@ import (
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/load"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 const (
@@ -64,10 +65,7 @@ func Run(ctx context.Context, p *load.Program, kind engine.Kind, config vm.Confi
 	if f, failed := errors.AsType[*vm.Failure](err); failed {
 		s.add(f.Trace.Places, s.lap()) // it may have been in one builtin all along
 	}
-	if load.Status(err) == 0 {
-		err = nil
-	}
-	return &s.Profile, err
+	return &s.Profile, load.Fault(err)
 }
 
 type sampler struct {
@@ -116,10 +114,7 @@ func (s *sampler) add(places []vm.Place, spent time.Duration) {
 	}
 	stack := s.stacks[string(s.key)]
 	if stack == nil {
-		stack = new(Stack)
-		for _, place := range places {
-			stack.Frames = append(stack.Frames, s.frame(place))
-		}
+		stack = &Stack{Frames: seq.Map(places, s.frame)}
 		s.stacks[string(s.key)], s.Stacks = stack, append(s.Stacks, stack)
 	}
 	stack.Samples++
@@ -128,7 +123,7 @@ func (s *sampler) add(places []vm.Place, spent time.Duration) {
 
 func (s *sampler) frame(place vm.Place) *load.Frame {
 	if s.frames[place] == nil {
-		s.frames[place] = &load.Frame{Location: s.program.Module.Locate(int(place.Unit), int(place.Offset)), Place: place}
+		s.frames[place] = new(load.FrameAt(s.program.Module, place))
 	}
 	return s.frames[place]
 }

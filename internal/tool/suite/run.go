@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/whelkvm/whelk/internal/load"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -69,10 +70,7 @@ func (r *Runner) Run(ctx context.Context, cases []*Case) iter.Seq[Result] {
 		ctx, cancel := context.WithCancel(ctx)
 		defer workers.Wait()
 		defer cancel()
-		done := make([]chan []Result, len(cases))
-		for i := range done {
-			done[i] = make(chan []Result, 1)
-		}
+		done := seq.Map(cases, func(*Case) chan []Result { return make(chan []Result, 1) })
 		for range min(r.Jobs, len(cases)) {
 			workers.Go(func() {
 				for i := int(taken.Add(1)) - 1; i < len(cases); i = int(taken.Add(1)) - 1 {

@@ -49,9 +49,8 @@ func Find(paths []string) ([]*Case, error) {
 	for _, stem := range slices.Sorted(maps.Keys(found)) {
 		c := found[stem]
 		slices.SortFunc(c.Programs, func(a, b string) int { return rank(a) - rank(b) })
-		if _, err := os.Lstat(stem + outputExt); err == nil {
-			c.Recorded = true
-		}
+		_, err := os.Lstat(stem + outputExt)
+		c.Recorded = err == nil
 		if c.Recorded || c.direct {
 			cases = append(cases, c)
 		}
