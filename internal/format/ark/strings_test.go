@@ -56,3 +56,24 @@ func TestAChangedCopyOfTheLibraryRunsAsItIsWritten(t *testing.T) {
 	library := strings.Replace(std.Open("String.ark").Text, "(<= std%code 122)", "(<= std%code 98)", 1)
 	expectPrinted(t, library+`(print (str:toUpper "abcd"))`, "ABcd\n")
 }
+
+func TestCompiledBuiltinsAgreeWithThoseInGo(t *testing.T) {
+	// The analysis cannot tell which builtin comes out of the list, so that one runs in Go.
+	expectPrinted(t, `(import "List.ark")
+		(let builtins [str:format str:find str:removeAt str:chr])
+		(mut checked 0)
+		(let same (fun (compiled in-go) {
+			(set checked (+ checked 1))
+			(if (!= compiled in-go) (print [compiled in-go]))}))
+		(let texts ["" "a" "%" "%%" "a%%b" "banana" "nan"])
+		(list:forEach (concat texts [0 (* -1 0) 7 -7 2.5 1e20 nil ["%%"]]) (fun (x) (list:forEach texts (fun (y) {
+			(same (str:format "%%%% %%" x y) ((@ builtins 0) "%%%% %%" x y))
+			(same (str:format "<%%>%%%" y x) ((@ builtins 0) "<%%>%%%" y x))
+			(same (str:format "%%" x y) ((@ builtins 0) "%%" x y))}))))
+		(list:forEach texts (fun (s) {
+			(list:forEach texts (fun (t) (same (str:find s t) ((@ builtins 1) s t))))
+			(list:forEach [0 1 1.5 3 5] (fun (i) (if (< i (len s)) (same (str:removeAt s i) ((@ builtins 2) s i)))))}))
+		(list:forEach [-1 0 65 128 2047 2048 55296] (fun (n) (same (str:chr n) ((@ builtins 3) n))))
+		(print checked (list:map ["" "-" "." "-0" "5." "-.25" "1.2.3" "0x10"] (fun (s) (toNumber s))) (str:format "%% %% %%" "%%" 1 "%" "z"))`,
+		"388[nil nil nil -0 5 -0.25 nil 16]1.0 % z\n")
+}

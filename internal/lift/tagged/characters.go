@@ -75,12 +75,12 @@ func findCharacter(e Emitter, args []*ir.Value) *ir.Value {
 			// byte the number that start up to there, so the last has them all.
 			word := s.word(offset)
 			starts := e.Binary(ir.Or, e.BinaryConst(ir.Shr, e.BinaryConst(ir.Xor, word, -1), 7), e.BinaryConst(ir.Shr, word, 6))
-			sums := e.BinaryConst(ir.Mul, e.BinaryConst(ir.And, starts, lowBits), lowBits)
+			sums := e.BinaryConst(ir.Mul, e.BinaryConst(ir.And, starts, dynamic.LowBits), dynamic.LowBits)
 			all, wanted := e.BinaryConst(ir.Shr, sums, 56), e.Get(left)
 			e.If(e.Compare(ir.Lt, wanted, all), func() {
 				// The bytes before it are those whose sum is at most wanted, which keep the top bit here.
-				kept := e.Binary(ir.Sub, e.BinaryConst(ir.Mul, e.BinaryConst(ir.Or, wanted, 0x80), lowBits), sums)
-				before := e.BinaryConst(ir.Mul, e.BinaryConst(ir.And, e.BinaryConst(ir.Shr, kept, 7), lowBits), lowBits)
+				kept := e.Binary(ir.Sub, e.BinaryConst(ir.Mul, e.BinaryConst(ir.Or, wanted, 0x80), dynamic.LowBits), sums)
+				before := e.BinaryConst(ir.Mul, e.BinaryConst(ir.And, e.BinaryConst(ir.Shr, kept, 7), dynamic.LowBits), dynamic.LowBits)
 				e.Return(e.Binary(ir.Add, offset, e.Unary(ir.Trunc, e.BinaryConst(ir.Shr, before, 56))))
 			}, nil)
 			e.Set(left, e.Binary(ir.Sub, wanted, all))
@@ -136,6 +136,38 @@ func decodeCharacter(e Emitter, args []*ir.Value) *ir.Value {
 		}
 		return e.Binary(ir.Shr, code, e.BinaryConst(ir.Mul, e.Binary(ir.Sub, e.I32(utf8.UTFMax), size), 6))
 	}), func() *ir.Value { return e.CallHost(decodeHost, s.Header, offset) })
+}
+
+// FromCode needs an I64 to be a code point below the surrogates, and returns its character.
+func (e Emitter) FromCode(need Guard, code *ir.Value) *ir.Value {
+	const firstSurrogate = 0xD800
+	if !need(e.CompareConst(ir.LtU, code, firstSurrogate)) {
+		return nil
+	}
+	return e.StringAt(e.Guarded(When(e.CompareConst(ir.LtU, code, utf8.RuneSelf), func() *ir.Value {
+		return e.tinyString(e.Unary(ir.Trunc, code)).Header
+	}), func() *ir.Value { return e.CallStub("encode character", ir.I64, encodeCharacter, code) })).Value()
+}
+
+func encodeCharacter(e Emitter, args []*ir.Value) *ir.Value {
+	encode := func(size int32, marks int64) func() *ir.Value {
+		return func() *ir.Value {
+			word, count := e.I64(0), e.I32(size)
+			for i := range int64(size) { // the last byte first
+				word = e.Binary(ir.Or, e.BinaryConst(ir.Shl, word, 8), e.BinaryConst(ir.And, e.BinaryConst(ir.Shr, args[0], 6*i), 0x3F))
+			}
+			if e.Program.UTF8 {
+				count = e.I32(1)
+			}
+			return e.wordString(e.BinaryConst(ir.Or, word, marks), e.I32(size), count).Header
+		}
+	}
+	return e.Choose(e.CompareConst(ir.LtU, args[0], 0x800), encode(2, 0x80C0), encode(3, 0x8080E0))
+}
+
+// Slice returns the bytes of a narrow string from one offset up to another.
+func (s String) Slice(start, end *ir.Value) String {
+	return s.e.StringAt(s.cut(start, end, s.e.Binary(ir.Sub, end, start)))
 }
 
 // Substring returns the characters from one position up to another, neither beyond the count.

@@ -88,13 +88,10 @@ func orderStrings(e Emitter, args []*ir.Value) *ir.Value {
 				// The mask takes in the first byte that differs, and none after it.
 				differences := e.Binary(ir.Xor, x, y)
 				upToFirst := e.Binary(ir.Xor, differences, e.BinaryConst(ir.Sub, differences, 1))
-				mask := e.BinaryConst(ir.Mul, e.BinaryConst(ir.And, upToFirst, lowBits), 0xFF)
+				mask := e.BinaryConst(ir.Mul, e.BinaryConst(ir.And, upToFirst, dynamic.LowBits), 0xFF)
 				e.Return(e.Select(e.Compare(ir.LtU, e.Binary(ir.And, x, mask), e.Binary(ir.And, y, mask)), e.I32(-1), e.I32(1)))
 			}, nil)
 		})
 		return e.Binary(ir.Sub, s.Len(), t.Len())
 	}, func() *ir.Value { return e.CallHost(compareHost, s.Header, t.Header) })
 }
-
-// lowBits has the lowest bit of each byte in a word.
-const lowBits = dynamic.HighBits >> 7

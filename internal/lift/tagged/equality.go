@@ -9,12 +9,12 @@ import (
 // Equal returns the test that x and y are equal: numbers as floats, strings by
 // their bytes, the language's Structural values as it says, and all others by their bits.
 func (e Emitter) Equal(x, y Operand) ir.Test {
-	_, isText := e.Program.textOf(x.Value)
+	_, isText := e.Program.TextOf(x.Value)
 	if _, known := y.Value.KnownTag(); known && x.Value.Op != ir.Const && !isText {
 		x, y = y, x // so that a constant is x
 	}
 	byContent := x.Tags & y.Tags & (dynamic.Numbers | dynamic.Strings | e.Program.Structural)
-	wanted, isText := e.Program.textOf(x.Value)
+	wanted, isText := e.Program.TextOf(x.Value)
 	switch {
 	case byContent == 0 || isText && len(wanted) <= 1: // there is only one of each tiny string
 		return e.Compare(ir.Eq, y.Value, x.Value)

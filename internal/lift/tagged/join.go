@@ -12,8 +12,18 @@ import (
 // mostParts bounds the parts that one stub joins, since each number of them has its own.
 const mostParts = 5
 
-// Concat returns the printed forms of two or more tagged values, one after another.
+// Concat returns the printed forms of some tagged values, one after another.
 func (e Emitter) Concat(parts ...*ir.Value) String {
+	parts = slices.DeleteFunc(slices.Clone(parts), func(part *ir.Value) bool {
+		text, known := e.Program.TextOf(part)
+		return known && text == ""
+	})
+	switch len(parts) {
+	case 0:
+		return e.AsString(e.Text(""))
+	case 1:
+		return e.ToString(parts[0])
+	}
 	if e.OptimiseForSize && len(parts) <= vm.MaxHostArgs {
 		return e.StringAt(e.joinInGo(parts))
 	}
@@ -76,12 +86,42 @@ func joinStrings(e Emitter, headers []*ir.Value) *ir.Value {
 		}
 		return result
 	}, func() *ir.Value {
-		parts := make([]*ir.Value, len(headers))
-		for i, header := range headers {
-			parts[i] = e.StringAt(header).Value()
+		if len(headers) == 2 {
+			return e.CallStub("prepend", ir.I64, prepend, headers...)
 		}
-		return e.joinInGo(parts)
+		return e.joinStringsInGo(headers)
 	})
+}
+
+func (e Emitter) joinStringsInGo(headers []*ir.Value) *ir.Value {
+	parts := make([]*ir.Value, len(headers))
+	for i, header := range headers {
+		parts[i] = e.StringAt(header).Value()
+	}
+	return e.joinInGo(parts)
+}
+
+// prepend puts a few bytes before a long string that has room in its buffer. It goes
+// a byte at a time, since a word would overhang the string.
+func prepend(e Emitter, headers []*ir.Value) *ir.Value {
+	const mostBytes = 16
+	s, t := e.StringAt(headers[0]), e.StringAt(headers[1])
+	return e.Guarded(func(need Guard) *ir.Value {
+		need(e.CompareConst(ir.Le, s.Len(), mostBytes))
+		need(e.CompareConst(ir.Eq, e.Binary(ir.Or, s.malformed(), t.malformed()), 0))
+		length, buffer := e.Binary(ir.Add, s.Len(), t.Len()), t.needBuffer(need)
+		need(e.CompareConst(ir.Ge, length, 0))
+		start, used := e.Binary(ir.Sub, t.data(), e.Unary(ir.ZeroExt, s.Len())), ir.Field(buffer, dynamic.BufferStart, dynamic.StringBuffer)
+		need(e.Compare(ir.Eq, e.Load(ir.I64, used), t.data()))
+		need(e.Compare(ir.GeU, start, e.BinaryConst(ir.Add, buffer, dynamic.BufferHeader)))
+		e.Store(used, start)
+		e.Count(e.I32(0), s.Len(), func(i *ir.Value) {
+			e.Store(ir.Address{Base: start, Index: i, Class: dynamic.StringBuffer, Width: ir.U8}, s.Byte(i))
+		})
+		result := e.longString(start, length, e.Binary(ir.Add, s.Count(), t.Count()))
+		e.Store(result.bufferField(), buffer)
+		return result.Header
+	}, func() *ir.Value { return e.joinStringsInGo(headers) })
 }
 
 // joinTiny joins strings that have at most one byte between them.
@@ -97,9 +137,7 @@ func (e Emitter) joinTiny(length *ir.Value, headers []*ir.Value) String {
 // bytes more. It takes that room, and returns its address.
 func (s String) claim(need Guard, added *ir.Value) *ir.Value {
 	e := s.e
-	need(e.isShort(s.Len()).Not())
-	buffer := s.buffer()
-	need(e.NonZero(buffer))
+	buffer := s.needBuffer(need)
 	start := e.Binary(ir.Add, s.data(), e.Unary(ir.ZeroExt, s.Len()))
 	end, used := e.Binary(ir.Add, start, added), ir.Field(buffer, dynamic.BufferEnd, dynamic.StringBuffer)
 	need(e.Compare(ir.Eq, e.Load(ir.I64, used), start))
@@ -108,15 +146,22 @@ func (s String) claim(need Guard, added *ir.Value) *ir.Value {
 	return start
 }
 
-func (s String) buffer() *ir.Value {
-	return s.e.Load(ir.I64, ir.Field(s.Header, dynamic.BufferField, dynamic.StringFields))
+func (s String) bufferField() ir.Address {
+	return ir.Field(s.Header, dynamic.BufferField, dynamic.StringFields)
+}
+
+func (s String) needBuffer(need Guard) *ir.Value {
+	need(s.e.isShort(s.Len()).Not())
+	buffer := s.e.Load(ir.I64, s.bufferField())
+	need(s.e.NonZero(buffer))
+	return buffer
 }
 
 // lengthened returns a long string that starts with s, and takes over its buffer and its index.
 func (s String) lengthened(length, count *ir.Value) String {
 	e := s.e
 	t := e.longString(s.data(), length, count)
-	e.Store(ir.Field(t.Header, dynamic.BufferField, dynamic.StringFields), s.buffer())
+	e.Store(t.bufferField(), e.Load(ir.I64, s.bufferField()))
 	if e.Program.UTF8 {
 		e.Store(t.stateField(), e.Load(ir.I32, s.stateField()))
 		e.Store(t.indexField(), e.Load(ir.I64, s.indexField()))
@@ -134,51 +179,4 @@ func (s String) copyTo(address *ir.Value) *ir.Value {
 	copyWord(nil)
 	e.eachWord(8, s.Len(), copyWord)
 	return e.Binary(ir.Add, address, e.Unary(ir.ZeroExt, s.Len()))
-}
-
-// ToString returns the printed form of a tagged value.
-func (e Emitter) ToString(v *ir.Value) String {
-	if e.OptimiseForSize {
-		return e.StringAt(e.joinInGo([]*ir.Value{v}))
-	}
-	return e.StringAt(e.Choose(e.Is(v, dynamic.TagString),
-		func() *ir.Value { return e.AsString(v).Header },
-		func() *ir.Value { return e.CallStub("spell", ir.I64, spell, v) }))
-}
-
-// spell prints the whole numbers whose digits fit a word, on which all languages agree.
-func spell(e Emitter, args []*ir.Value) *ir.Value {
-	const mostDigits, limit = 8, 100_000_000
-	return e.Guarded(func(need Guard) *ir.Value {
-		n := e.Unary(ir.FloatToInt, e.Bitcast(ir.F64, args[0]))
-		need(e.CompareConst(ir.LtU, n, limit))
-		// By their bits, which rules out -0 and all that is no number.
-		need(e.Compare(ir.Eq, e.Bitcast(ir.I64, e.Unary(ir.IntToFloat, n)), e.Bitcast(ir.I64, args[0])))
-		e.If(e.CompareConst(ir.LtU, n, 10), func() { e.Return(e.tinyString(e.BinaryConst(ir.Add, e.Unary(ir.Trunc, n), '0')).Header) }, nil)
-		length := e.I32(2)
-		for power := int64(100); power < limit; power *= 10 {
-			length = e.Binary(ir.Add, length, e.Cmp(e.CompareConst(ir.GeU, n, power)))
-		}
-		zeroes := e.Unary(ir.ZeroExt, e.BinaryConst(ir.Shl, e.Binary(ir.Sub, e.I32(mostDigits), length), 3))
-		word := e.Binary(ir.Shr, e.BinaryConst(ir.Or, e.digits(n), '0'*lowBits), zeroes)
-		s := e.shortString(e.I64(dynamic.InlineBytes+mostDigits+dynamic.Slack), length, length)
-		e.Store(s.inline(nil), word)
-		return s.Header
-	}, func() *ir.Value { return e.joinInGo(args) })
-}
-
-// digits returns the eight digits of an I64, one in each byte, the first lowest. It
-// splits the number in two, then both halves at once, and then all four quarters.
-// Each division is a multiplication and a shift, which is exact for what fits the lane.
-func (e Emitter) digits(n *ir.Value) *ir.Value {
-	for _, step := range [...]struct{ divisor, reciprocal, shift, quotients, lane int64 }{
-		{10000, 109951163, 40, 0x3FFF, 32},
-		{100, 10486, 20, 0x7F_0000007F, 16},
-		{10, 103, 10, 0xF_000F_000F_000F, 8},
-	} {
-		quotients := e.BinaryConst(ir.And, e.BinaryConst(ir.Shr, e.BinaryConst(ir.Mul, n, step.reciprocal), step.shift), step.quotients)
-		remainders := e.Binary(ir.Sub, n, e.BinaryConst(ir.Mul, quotients, step.divisor))
-		n = e.Binary(ir.Or, quotients, e.BinaryConst(ir.Shl, remainders, step.lane))
-	}
-	return n
 }

@@ -14,8 +14,8 @@ func (p *Program) StaticString(text string) int64 {
 	return offset
 }
 
-// textOf returns the string that v is, if it is a constant one.
-func (p *Program) textOf(v *ir.Value) (text string, known bool) {
+// TextOf returns the string that v is, if it is a constant one.
+func (p *Program) TextOf(v *ir.Value) (text string, known bool) {
 	if v.Op == ir.Box && v.Tag == dynamic.TagString && v.Args[0].Op == ir.Data {
 		text, known = p.texts[v.Args[0].Aux]
 	}
@@ -124,6 +124,13 @@ func (e Emitter) shortString(size, length, count *ir.Value) String {
 // blankString is shortString for any short length.
 func (e Emitter) blankString(length, count *ir.Value) String {
 	return e.shortString(e.Unary(ir.ZeroExt, e.BinaryConst(ir.Add, length, dynamic.InlineBytes+dynamic.Slack)), length, count)
+}
+
+// wordString returns a string of two to eight bytes, given as an I64.
+func (e Emitter) wordString(word, length, count *ir.Value) String {
+	s := e.shortString(e.I64(dynamic.InlineBytes+8+dynamic.Slack), length, count)
+	e.Store(s.inline(nil), word)
+	return s
 }
 
 // longString returns a header for bytes that lie elsewhere.

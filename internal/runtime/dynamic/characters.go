@@ -15,8 +15,11 @@ import (
 // matters to the program. The counts of other strings add up when they are joined.
 const Malformed = 1
 
-// HighBits has the bit of each byte in a word that ASCII lacks.
-const HighBits = 0x8080808080808080
+// The lowest bit of each byte in a word, and the highest, which ASCII lacks.
+const (
+	LowBits  = 0x0101010101010101
+	highBits = LowBits << 7
+)
 
 // A tally is what a string knows about its characters.
 type tally struct {
@@ -50,7 +53,7 @@ func scan(text []byte) tally {
 	t := tally{count: len(text)}
 	for at := 0; at < len(text); {
 		switch {
-		case at+8 <= len(text) && binary.LittleEndian.Uint64(text[at:])&HighBits == 0:
+		case at+8 <= len(text) && binary.LittleEndian.Uint64(text[at:])&highBits == 0:
 			at += 8
 		case text[at] < utf8.RuneSelf:
 			at++

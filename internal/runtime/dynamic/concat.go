@@ -8,10 +8,10 @@ import (
 // A buffer has room at both ends for the strings in it to grow into. Only a
 // string that reaches an end of what is in use may grow there. Its fields are addresses.
 const (
-	bufferStart  = 0  // of what is in use
+	BufferStart  = 0  // of what is in use
 	BufferEnd    = 8  // of what is in use
 	BufferLimit  = 16 // of the room, which Slack follows
-	bufferHeader = 24
+	BufferHeader = 24
 )
 
 // Concat returns s followed by t. Adding again and again at either end of a
@@ -94,8 +94,8 @@ func (s String) precedeBy(m *vm.Machine, t String) bool {
 	if s.buffer() == 0 {
 		return false
 	}
-	start := heap.Word(s.buffer() + bufferStart)
-	if s.data() != *start || *start-uint64(t.Len()) < s.buffer()+bufferHeader {
+	start := heap.Word(s.buffer() + BufferStart)
+	if s.data() != *start || *start-uint64(t.Len()) < s.buffer()+BufferHeader {
 		return false
 	}
 	vm.Copy(m, heap.Bytes(*start-uint64(t.Len()), t.Len()), t.Bytes())
@@ -115,10 +115,10 @@ func newBuffer(m *vm.Machine, s String, text []byte, textIsJoined bool) (buffer,
 	} else if textIsJoined {
 		before, after = much, length/8
 	}
-	size := bufferHeader + before + length + after
+	size := BufferHeader + before + length + after
 	buffer = m.Alloc(int64(size+Slack), heap.Leaf)
-	data = buffer + uint64(bufferHeader+before)
-	*heap.Word(buffer + bufferStart) = data
+	data = buffer + uint64(BufferHeader+before)
+	*heap.Word(buffer + BufferStart) = data
 	*heap.Word(buffer + BufferEnd) = data + uint64(length)
 	*heap.Word(buffer + BufferLimit) = buffer + uint64(size)
 	vm.Copy(m, heap.Bytes(data, length), s.Bytes())

@@ -61,9 +61,15 @@ func (x index) extend(text []byte, from, to int) {
 		}
 		first := int(binary.LittleEndian.Uint32(group))
 		distances := group[4+from&groupMask:][:min(to, (from|groupMask)+1)-from]
-		for i := range distances {
-			distances[i] = byte(offset - first)
-			offset = next(text, offset)
+		for rest := distances; len(rest) > 0; {
+			// Eight characters left are eight bytes at least.
+			if len(rest) >= 8 && binary.LittleEndian.Uint64(text[offset:])&highBits == 0 {
+				binary.LittleEndian.PutUint64(rest, uint64(offset-first)*LowBits+0x0706050403020100)
+				rest, offset = rest[8:], offset+8
+				continue
+			}
+			rest[0] = byte(offset - first)
+			rest, offset = rest[1:], next(text, offset)
 		}
 		from += len(distances)
 	}

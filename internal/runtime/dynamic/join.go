@@ -1,6 +1,9 @@
 package dynamic
 
 import (
+	"encoding/binary"
+
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -19,12 +22,7 @@ func Join(m *vm.Machine, parts []Value, spell Speller) String {
 	)
 	gathered := room[:0]
 	for _, part := range parts {
-		var text []byte
-		if part.Tag() == TagString {
-			text = part.AsString().Bytes()
-		} else {
-			text = spell(m, part)
-		}
+		text := printed(m, part, spell)
 		if len(text) <= min(longestGathered, cap(gathered)-len(gathered)) {
 			gathered = append(gathered, text...)
 			continue
@@ -52,33 +50,64 @@ func extend(m *vm.Machine, s String, text []byte) String {
 	return Append(m, s, text)
 }
 
-// Interleave returns some strings with a separator between each two.
-func Interleave(m *vm.Machine, parts []Value, separator String) String {
-	length := separator.Len() * max(len(parts)-1, 0)
+// Interleave returns the printed forms of some values, with a separator between each two.
+func Interleave(m *vm.Machine, parts []Value, separator String, spell Speller) String {
+	if len(parts) == 0 {
+		return NewString(m, nil)
+	}
+	length, t := separator.Len()*(len(parts)-1), separator.tally()
+	t.count *= len(parts) - 1
 	for _, part := range parts {
+		if part.Tag() != TagString {
+			return spellEach(m, parts, separator, spell)
+		}
 		length += part.AsString().Len()
+		t = t.plus(part.AsString().tally())
 		m.Poll()
 	}
-	return Build(m, length, func(room []byte) {
-		for i, part := range parts {
-			if i > 0 {
-				room = put(m, room, separator.Bytes())
-			}
-			room = put(m, room, part.AsString().Bytes())
-			m.Poll()
-		}
-	})
+	if length <= 1 || t.malformed {
+		return spellEach(m, parts, separator, spell)
+	}
+	s := blank(m, length)
+	end := parts[0].AsString().copyTo(m, s.data())
+	for _, part := range parts[1:] {
+		end = part.AsString().copyTo(m, separator.copyTo(m, end))
+		m.Poll()
+	}
+	return s.with(t)
 }
 
-// put copies text to the start of some room, and returns the rest.
-func put(m *vm.Machine, room, text []byte) []byte {
-	switch {
-	case len(text) == 1:
-		room[0] = text[0]
-	case len(text) < bytesPerPoll:
-		copy(room, text)
-	default:
-		vm.Copy(m, room, text)
+// spellEach is Interleave for a result whose length or tally cannot be known ahead.
+func spellEach(m *vm.Machine, parts []Value, separator String, spell Speller) String {
+	text := m.NewText()
+	scope := m.Scope()
+	for i, part := range parts {
+		if i > 0 {
+			text.Add(separator.Bytes())
+		}
+		text.Add(printed(m, part, spell))
+		m.Drop(scope)
 	}
-	return room[len(text):]
+	return NewString(m, text.Bytes())
+}
+
+func printed(m *vm.Machine, v Value, spell Speller) []byte {
+	if v.Tag() == TagString {
+		return v.AsString().Bytes()
+	}
+	return spell(m, v)
+}
+
+// copyTo copies s to an address, and returns the address after it. It may write
+// zeroes to the Slack after that.
+func (s String) copyTo(m *vm.Machine, address uint64) uint64 {
+	length := uint64(s.Len())
+	if length >= LongFrom {
+		vm.Copy(m, heap.Bytes(address, s.Len()), s.Bytes())
+		return address + length
+	}
+	for at := uint64(0); at < length; at += 8 {
+		binary.LittleEndian.PutUint64(heap.Bytes(address+at, 8), *heap.Word(uint64(s) + InlineBytes + at))
+	}
+	return address + length
 }

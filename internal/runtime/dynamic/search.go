@@ -48,3 +48,16 @@ func (s String) Replace(m *vm.Machine, old, with String) String {
 		put(m, room, s.Bytes()[from:])
 	})
 }
+
+// put copies text to the start of some room, and returns the rest.
+func put(m *vm.Machine, room, text []byte) []byte {
+	switch {
+	case len(text) == 1:
+		room[0] = text[0]
+	case len(text) < bytesPerPoll:
+		copy(room, text)
+	default:
+		vm.Copy(m, room, text)
+	}
+	return room[len(text):]
+}

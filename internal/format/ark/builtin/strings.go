@@ -12,25 +12,35 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
+// Slot is what str:format puts an argument in place of.
+const Slot = "%%"
+
 // strFormat puts each argument in the first slot of the text as it then stands,
 // so a slot within one argument takes the next.
 func strFormat(c call) object.Value {
-	const slot = "%%"
-	text, shown := c.NewText(), c.NewText()
-	text.Add(c.args[0].AsString().Bytes())
-	at := 0
+	text, rest := c.NewText(), c.args[0].AsString().Bytes()
+	var again *vm.Text // what is to be searched again
 	for _, arg := range c.args[1:] {
-		ahead := bytes.Index(text.Bytes()[at:], []byte(slot))
-		if ahead < 0 {
+		before, after, found := bytes.Cut(rest, []byte(Slot))
+		if !found {
 			break
 		}
-		at += ahead
-		shown.Reset()
-		addFormatted(c.Machine, shown, arg)
-		shown.Add(text.Bytes()[at+len(slot):])
-		text.Truncate(at)
-		text.Add(shown.Bytes())
+		text.Add(before)
+		start := len(text.Bytes())
+		addFormatted(c.Machine, text, arg)
+		rest = after
+		if bytes.IndexByte(text.Bytes()[start:], Slot[0]) >= 0 {
+			if again == nil {
+				again = c.NewText()
+			}
+			text.Add(rest)
+			again.Reset()
+			again.Add(text.Bytes()[start:])
+			text.Truncate(start)
+			rest = again.Bytes()
+		}
 	}
+	text.Add(rest)
 	return c.newString(text.Bytes())
 }
 

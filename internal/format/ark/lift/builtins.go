@@ -2,7 +2,6 @@ package lift
 
 import (
 	"math"
-	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/builtin"
@@ -29,10 +28,8 @@ func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin, args []op
 		return f.Box(object.TagList, f.CallHost(fillHost, count, args[1].v, f.I32(int32(traits(class)))))
 	case builtin.Math(b) != nil && n == 1:
 		return f.Number(f.math(b, f.require(args[0], dynamic.TagNumber, b.String())))
-	case b == bytecode.StrOrd && n == 1:
-		return f.ord(f.StringAt(f.require(args[0], dynamic.TagString, b.String())), inGo)
-	case b == bytecode.StrChr && n == 1:
-		return f.chr(f.index(args[0], b.String()), inGo)
+	case b >= bytecode.StrFormat && b <= bytecode.StrChr:
+		return f.stringBuiltin(b, args, inGo)
 	}
 	return inGo()
 }
@@ -65,22 +62,4 @@ func (e emitter) math(b bytecode.Builtin, x *ir.Value) *ir.Value {
 			return uint64(dynamic.Number(function(math.Float64frombits(args[0]))))
 		}}
 	}), x)
-}
-
-// ord is str:ord, with a fast path for one byte of ASCII.
-func (e emitter) ord(s tagged.String, inGo func() *ir.Value) *ir.Value {
-	return e.Guarded(func(need tagged.Guard) *ir.Value {
-		need(e.CompareConst(ir.Eq, s.Len(), 1))
-		c := s.Byte(nil)
-		need(e.CompareConst(ir.Lt, c, utf8.RuneSelf))
-		return e.Integer(c)
-	}, func() *ir.Value {
-		return e.Integer(e.Unary(ir.Wrap, e.Float(inGo()))) // or the optimiser could not tell that it is whole
-	})
-}
-
-// chr is str:chr, with a fast path for ASCII.
-func (e emitter) chr(code *ir.Value, inGo func() *ir.Value) *ir.Value {
-	isASCII := e.CompareConst(ir.LtU, e.BinaryConst(ir.Sub, code, 1), utf8.RuneSelf-1)
-	return e.Guarded(tagged.When(isASCII, func() *ir.Value { return e.ByteString(e.Unary(ir.Trunc, code)) }), inGo)
 }

@@ -22,7 +22,7 @@ func (e emitter) unary(op *isa.Op, x operand) *ir.Value {
 	case bytecode.IsNil:
 		return e.Boolean(e.Is(x.v, dynamic.TagNil))
 	case bytecode.ToNum:
-		return e.CallHost(toNumberHost, e.require(x, dynamic.TagString, who))
+		return e.toNumber(e.StringAt(e.require(x, dynamic.TagString, who)))
 	case bytecode.ToStr:
 		return e.ToString(x.v).Value()
 	case bytecode.Type:

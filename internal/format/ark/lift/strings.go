@@ -2,8 +2,11 @@ package lift
 
 import (
 	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
+	"github.com/whelkvm/whelk/internal/format/ark/builtin"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
@@ -58,4 +61,89 @@ func (e emitter) orderStrings(cond ir.Cond, x, y operand) tagged.Path {
 		need(e.is(y, dynamic.TagString))
 		return e.Cmp(e.CompareConst(cond.WithoutU(), e.AsString(x.v).Order(e.AsString(y.v)), 0))
 	}
+}
+
+// stringBuiltin lifts a call of one of the builtins for strings. Go raises their errors.
+func (e emitter) stringBuiltin(b bytecode.Builtin, args []operand, inGo func() *ir.Value) *ir.Value {
+	var fast tagged.Path
+	switch n := len(args); {
+	case b == bytecode.StrOrd && n == 1:
+		return e.ord(e.StringAt(e.require(args[0], dynamic.TagString, b.String())), inGo)
+	case b == bytecode.StrChr && n == 1:
+		fast = func(need tagged.Guard) *ir.Value {
+			code := e.index(args[0], b.String())
+			need(e.NonZero(code))
+			return e.FromCode(need, code)
+		}
+	case b == bytecode.StrFind && n == 2:
+		fast = func(need tagged.Guard) *ir.Value {
+			s, wanted := e.needString(need, args[0]), e.needString(need, args[1])
+			need(e.NonZero(wanted.Len()))
+			return e.Integer(s.Find(wanted, e.I32(0)))
+		}
+	case b == bytecode.StrRemoveAt && n == 2:
+		fast = func(need tagged.Guard) *ir.Value {
+			return e.removeEnd(need, e.needString(need, args[0]), e.needLength(need, args[1]))
+		}
+	case b == bytecode.StrFormat && n > 1:
+		fast = e.format(args[0], args[1:])
+	}
+	if fast == nil {
+		return inGo()
+	}
+	return e.Guarded(fast, inGo)
+}
+
+// ord is str:ord, with a fast path for one byte of ASCII.
+func (e emitter) ord(s tagged.String, inGo func() *ir.Value) *ir.Value {
+	return e.Guarded(func(need tagged.Guard) *ir.Value {
+		need(e.CompareConst(ir.Eq, s.Len(), 1))
+		c := s.Byte(nil)
+		need(e.CompareConst(ir.Lt, c, utf8.RuneSelf))
+		return e.Integer(c)
+	}, func() *ir.Value {
+		return e.Integer(e.Unary(ir.Wrap, e.Float(inGo()))) // or the optimiser could not tell that it is whole
+	})
+}
+
+// removeEnd is str:removeAt for the first byte or the last.
+func (e emitter) removeEnd(need tagged.Guard, s tagged.String, index *ir.Value) *ir.Value {
+	last, start := e.BinaryConst(ir.Sub, s.Len(), 1), e.Cmp(e.CompareConst(ir.Eq, index, 0))
+	need(e.Compare(ir.Le, index, last))
+	need(e.NonZero(e.Binary(ir.Or, start, e.Cmp(e.Compare(ir.Eq, index, last)))))
+	return s.Slice(start, e.Binary(ir.Add, start, last)).Value()
+}
+
+// format returns the path that makes str:format a join, or nil unless its template
+// is a constant with a slot for each argument.
+func (e emitter) format(template operand, args []operand) tagged.Path {
+	text, known := e.t.TextOf(template.v)
+	pieces := strings.SplitN(text, builtin.Slot, len(args)+1)
+	if !known || len(pieces) <= len(args) || len(args) > vm.MaxHostArgs {
+		return nil
+	}
+	return func(need tagged.Guard) *ir.Value {
+		var parts []*ir.Value
+		for i, arg := range args {
+			shown := e.AsString(e.formatted(need, arg))
+			if i < len(args)-1 && arg.May(analysis.String) { // or it might bring a slot for the next
+				need(e.CompareConst(ir.Lt, shown.Find(e.AsString(e.Text(builtin.Slot[:1])), e.I32(0)), 0))
+			}
+			parts = append(parts, e.Text(pieces[i]), shown.Value())
+		}
+		return e.Concat(append(parts, e.Text(pieces[len(args)]))...).Value()
+	}
+}
+
+// formatted needs a string or a whole number, and returns it as str:format shows it.
+func (e emitter) formatted(need tagged.Guard, x operand) *ir.Value {
+	return e.Choose(e.is(x, dynamic.TagString), func() *ir.Value { return x.v }, func() *ir.Value {
+		e.needLength(need, x)
+		return e.Concat(x.v, e.Text(".0")).Value()
+	})
+}
+
+func (e emitter) toNumber(s tagged.String) *ir.Value {
+	return e.Guarded(func(need tagged.Guard) *ir.Value { return e.Number(s.ParsePlain(need)) },
+		func() *ir.Value { return e.CallHost(toNumberHost, s.Header) })
 }

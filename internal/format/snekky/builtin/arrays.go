@@ -1,8 +1,6 @@
 package builtin
 
 import (
-	"slices"
-
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
@@ -61,18 +59,7 @@ func concatArrays(r *runtime, self value, a args) value {
 }
 
 func join(r *runtime, self value, a args) value {
-	if !slices.ContainsFunc(fields(self), func(v value) bool { return v.Tag() != dynamic.TagString }) {
-		return dynamic.Interleave(r.m, fields(self), a[0].AsString()).Value()
-	}
-	text := r.m.NewText()
-	p := r.printerTo(text, "print")
-	for i, v := range fields(self) {
-		if i > 0 {
-			text.Add(a[0].AsString().Bytes())
-		}
-		p.print(v, 0)
-	}
-	return r.newString(text.Bytes())
+	return dynamic.Interleave(r.m, fields(self), a[0].AsString(), r.Spell).Value()
 }
 
 func containsElement(r *runtime, self value, a args) value {

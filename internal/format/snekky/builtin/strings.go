@@ -91,8 +91,7 @@ func (r *runtime) pieces(s, separator dynamic.String, use func(start, end int)) 
 }
 
 func split(r *runtime, self value, a args) value {
-	const likelyParts = 6
-	s, parts := self.AsString(), dynamic.NewArray(r.m, 0, likelyParts)
+	s, parts := self.AsString(), r.newArray(0)
 	scope := r.m.Scope()
 	r.pieces(s, a[0].AsString(), func(start, end int) {
 		parts.Push(r.m, s.Slice(r.m, start, end).Value())

@@ -5,8 +5,10 @@ import (
 	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
+	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -31,15 +33,60 @@ func (e emitter) stringIntrinsic(name string, self *ir.Value, args []*ir.Value) 
 	case "String.toString", "Number.toString":
 		return tagged.Always(func() *ir.Value { return e.ToString(self).Value() })
 	case "String.fromCharCode":
+		return func(need tagged.Guard) *ir.Value { return e.FromCode(need, e.Index(args[0])) }
+	case "String.contains":
+		return tagged.Always(func() *ir.Value {
+			return e.Boolean(e.CompareConst(ir.Ge, e.AsString(self).Find(e.AsString(args[0]), e.I32(0)), 0))
+		})
+	case "String.indexOf":
 		return func(need tagged.Guard) *ir.Value {
-			code := e.Index(args[0])
-			if !need(e.CompareConst(ir.LtU, code, utf8.RuneSelf)) {
-				return nil
-			}
-			return e.ByteString(e.Unary(ir.Trunc, code))
+			s, from := e.AsString(self), e.Index(args[1])
+			need(s.IsNarrow())
+			need(e.Within(from, s.Len()))
+			return e.Integer(s.Find(e.AsString(args[0]), e.Unary(ir.Trunc, from)))
 		}
+	case "String.split":
+		return func(need tagged.Guard) *ir.Value {
+			need(e.AsString(self).IsNarrow())
+			return e.callStub("split", ir.Tagged, emitter.split, self, args[0])
+		}
+	case "Number.parse":
+		return func(need tagged.Guard) *ir.Value { return e.Number(e.AsString(args[0]).ParsePlain(need)) }
+	case "Object.typeof":
+		return tagged.Always(func() *ir.Value { return e.typeName(args[0]) })
 	}
 	return nil
+}
+
+// split is the body of the stub that splits a narrow string.
+func (e emitter) split(args []*ir.Value) *ir.Value {
+	const likelyParts = 6
+	s, separator := e.AsString(args[0]), e.AsString(args[1])
+	parts := e.AllocArray(likelyParts, arrayMemory)
+	parts.Init(parts.InlineStart(), e.I32(0), e.I32(likelyParts))
+	e.If(e.CompareConst(ir.Eq, separator.Len(), 0), func() {
+		e.Count(e.I32(0), s.Len(), func(i *ir.Value) { e.pushElement(parts.Value(), e.ByteString(s.Byte(i))) })
+		e.Return(parts.Value())
+	}, nil)
+	start := e.Func.NewVar(ir.I32)
+	e.Set(start, e.I32(0))
+	var found *ir.Value
+	e.While(func() ir.Test {
+		found = s.Find(separator, e.Get(start))
+		more := e.CompareConst(ir.Ge, found, 0)
+		e.pushElement(parts.Value(), s.Slice(e.Get(start), e.Select(more, found, s.Len())).Value())
+		return more
+	}, func() { e.Set(start, e.Binary(ir.Add, found, separator.Len())) })
+	return parts.Value()
+}
+
+func (e emitter) typeName(v *ir.Value) *ir.Value {
+	return e.callStub("typeof", ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+		for _, tag := range []ir.Tag{dynamic.TagNumber, dynamic.TagString, object.TagArray, object.TagHash, dynamic.TagBool, object.TagClosure} {
+			e.ReturnIf(e.Is(args[0], tag), e.Text(object.TypeName(tag)))
+		}
+		return e.Text(object.TypeName(dynamic.TagNil))
+	}, v)
 }
 
 // atCharacter is the path for a string that has a character at a position.
