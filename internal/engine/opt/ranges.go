@@ -2,6 +2,7 @@ package opt
 
 import (
 	"math"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/ir"
 )
@@ -107,7 +108,7 @@ func isRanged(v *ir.Value) bool { return v.Type != ir.Void && v.Type != ir.Tagge
 
 func (r *rangeAnalysis) enter(b *ir.Block) {
 	r.open()
-	if t, found := entryTest(b); found {
+	if t, found := r.enteringTest(b); found {
 		r.learn(t)
 	}
 	for _, v := range b.Values {
@@ -140,6 +141,16 @@ func (r *rangeAnalysis) enter(b *ir.Block) {
 		}
 		r.close()
 	}
+}
+
+// enteringTest is entryTest, but also for a loop with one way in. What held there holds throughout.
+func (r *rangeAnalysis) enteringTest(b *ir.Block) (t ir.Test, found bool) {
+	enters := func(e ir.Edge) bool { return !r.dominators.Dominates(b, e.Block) }
+	first := slices.IndexFunc(b.Preds, enters)
+	if first < 0 || slices.ContainsFunc(b.Preds[first+1:], enters) {
+		return t, false
+	}
+	return edgeTest(b.Preds[first])
 }
 
 // widen assumes more of each phi that came round larger than it was, and reports whether any did.
