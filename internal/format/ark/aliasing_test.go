@@ -27,6 +27,8 @@ var aliases = map[string]string{
 	"an indirect builtin":    `(mut a NEW) (mut g ((if true list:setAt print) [0] 0 a)) (set a <a>) (print a g)`,
 	"a capture":              `(mut a NEW) (let c (fun (&a) a)) (set a <a>) (print a (c))`,
 	"a captured original":    `(mut a NEW) (let c (fun (&a) (set a <a>))) (c) (print a c.a)`,
+	"a constructor":          `(let make (fun (a) (fun (&a) (set a <a>)))) (mut b NEW) (let c (make b)) (let d (make b)) (c) (print b c.a d.a)`,
+	"two fields":             `(let make (fun () {(mut a NEW) (mut b a) (fun (&a &b) (set a <a>))})) (let c (make)) (c) (print c.a c.b)`,
 	"a field read":           `(mut a NEW) (let c (fun (&a) (set a <a>))) (c) (mut b c.a) (c) (print b c.a)`,
 	"a field on the stack":   `(mut a NEW) (let c (fun (&a) (set a <a>))) (c) (print c.a (c) c.a)`,
 	"a field updated":        `(let make (fun (a) (fun (&a) ()))) (let c (make NEW)) (mut b <c.a>) (set b <b>) (print b c.a)`,

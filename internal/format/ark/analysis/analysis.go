@@ -179,6 +179,8 @@ type Step struct {
 	// Takes says that the result of an AT or HEAD is never read from its list again,
 	// so that it has no other owner unless the list has.
 	Takes bool
+	// Moves says that a CAPTURE is the last use of its variable, so that the field is the only owner.
+	Moves bool
 	// ShareResult says to mark the result as shared, if it is a list.
 	ShareResult bool
 	isMethod    bool

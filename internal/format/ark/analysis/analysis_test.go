@@ -95,6 +95,7 @@ func TestUpdatesAreInPlaceAtALastUse(t *testing.T) {
 		`(mut a [0]) (let f (fun () (set a (append a 1)))) (f) (f)`:                               "exclusive",
 		`(let f (fun (l) (append l 1))) (let n (fun (l) (len l))) (mut a []) (n a) (set a (f a))`: "exclusive",
 		`(mut a [0 1]) (set a (list:setAt (list:setAt a 0 (@ a 1)) 1 (@ a 0)))`:                   "exclusive exclusive",
+		`(let make (fun () {(mut a []) (fun (&a) (set a (append a 1)))})) ((make))`:               "exclusive",
 		`(mut a [0]) (mut b a) (set a (append a 1)) (print b)`:                                    "unless-shared",
 		`(mut a [0]) (print (append a 1) a)`:                                                      "copy",
 		`(mut g [[0]]) (set g (list:setAt g 0 (list:setAt (@ g 0) 0 1)))`:                         "within exclusive",

@@ -247,7 +247,8 @@ func (o *owners) step(i int, s *Step) {
 		return
 	}
 	if s.Op == bytecode.Capture && s.Field != nil {
-		s.Field.Class().Notes.aliased = true
+		s.Moves = s.capturesForGood(o.block.Steps[i+1:])
+		s.Field.Class().Notes.aliased = s.Field.Class().Notes.aliased || !s.Moves
 	}
 	if s.Op == bytecode.Call {
 		if keepers := s.Callee().Builtins & (1<<bytecode.ListFill | 1<<bytecode.ListSetAt); keepers != 0 && s.Arg() > 0 && !s.isSetAt() {
@@ -275,6 +276,15 @@ func (o *owners) step(i int, s *Step) {
 	if s.InPlace {
 		o.updateItemsWithin(i)
 	}
+}
+
+// capturesForGood reports whether a CAPTURE is of a local that owns its list, and
+// the steps after it only return the closure, as a constructor's do.
+func (s *Step) capturesForGood(later []*Step) bool {
+	for len(later) > 0 && later[0].Op == bytecode.Capture {
+		later = later[1:]
+	}
+	return s.Bound == Always && !s.Local.borrowed && s.block.function.Page != 0 && len(later) == 2 && later[1].Op == bytecode.Ret
 }
 
 // shareRebound marks what waits from a name that s is about to give to another variable.

@@ -23,6 +23,8 @@ func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin, args []op
 		return f.removeAt(s, args[0], args[1])
 	case b == bytecode.ListSlice && n == 4:
 		return f.slice(s, args)
+	case b == bytecode.ListFind && n == 2:
+		return f.find(f.requireList(args[0], b.String()), args[1])
 	case b == bytecode.ListFill && n == 2:
 		count, class := f.require(args[0], dynamic.TagNumber, b.String()), s.Result.Class()
 		return f.Box(object.TagList, f.CallHost(fillHost, count, args[1].v, f.I32(int32(traits(class)))))

@@ -24,7 +24,9 @@ func (p *placedVariables) capture(s *analysis.Step) {
 		c.constant = p.nearest(s, func(found place) *ir.Value { return found.isConstant(p.emitter) })
 	}
 	if s.Field != nil {
-		p.share(operand{c.value, s.Field.Abstract})
+		if !s.Moves {
+			p.share(operand{c.value, s.Field.Abstract})
+		}
 		p.captured[s.Field] = c
 	}
 }

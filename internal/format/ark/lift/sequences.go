@@ -81,6 +81,17 @@ func (e emitter) head(x operand) *ir.Value {
 	})
 }
 
+// find is list:find.
+func (e emitter) find(l list, wanted operand) *ir.Value {
+	start, found := e.start(l), e.NewJoin()
+	e.Count(e.I32(0), l.Len(), func(i *ir.Value) {
+		item := operand{e.load(l.ItemFrom(start, i), l.Items()), l.Items()}
+		e.If(e.Equal(item.tagged(), wanted.tagged()), func() { found.Arrive(i) }, nil)
+	})
+	found.Arrive(e.I32(-1))
+	return e.Integer(found.Start())
+}
+
 // index returns an operand as a whole I64.
 func (e emitter) index(x operand, who string) *ir.Value {
 	return e.Unary(ir.FloatToInt, e.require(x, dynamic.TagNumber, who))
