@@ -11,6 +11,9 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
+// pollEvery is how many items a loop handles between two polls.
+const pollEvery = 1 << 16
+
 func listReverse(c call) object.Value {
 	return c.gather(c.items(0), c.list(0).Len(), c.list(0).Len()-1, -1)
 }
@@ -25,8 +28,12 @@ func (c call) gather(items []object.Value, count, from, step int) object.Value {
 	}
 	for i := range gathered {
 		gathered[i] = items[from+i*step]
-		object.Share(gathered[i])
-		c.Poll()
+		if gathered[i].IsObject() {
+			object.Share(gathered[i])
+		}
+		if i%pollEvery == 0 {
+			c.Poll()
+		}
 	}
 	vm.Wrote(c.Machine, gathered)
 	return result.Value()
@@ -107,7 +114,21 @@ func listSort(c call) object.Value {
 		if a.Tag() == dynamic.TagString && b.Tag() == dynamic.TagString {
 			return strings.Compare(a.AsString().View(), b.AsString().View())
 		}
+		if x, y := sortKey(c.Machine, a, b); x < y {
+			return -1
+		} else if x > y {
+			return 1
+		}
 		return object.Compare(c.Machine, a, b)
 	})
 	return sorted.Value()
+}
+
+// sortKey returns, as floats, the first items of two lists that have some, or else the values
+// themselves. Most sorts are settled by those. Whatever is no number is a NaN.
+func sortKey(m *vm.Machine, a, b object.Value) (x, y float64) {
+	if a.Tag() == object.TagList && b.Tag() == object.TagList && object.AsList(a).Len() > 0 && object.AsList(b).Len() > 0 {
+		a, b = object.AsList(a).Items(m)[0], object.AsList(b).Items(m)[0]
+	}
+	return a.Float(), b.Float()
 }

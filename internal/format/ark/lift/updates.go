@@ -156,11 +156,7 @@ func (f *pageLifter) lengthen(s *analysis.Step, x operand, added []operand) *ir.
 		if s.Op == bytecode.Append {
 			l.Header = f.appendItem(l, more.v, last)
 		} else {
-			traits := f.withTraits(l, last)
-			if i == 0 {
-				traits = f.BinaryConst(ir.Or, traits, int64(prependingTraits(s)))
-			}
-			l.Header = f.CallHost(concatHost, l.Header, f.Payload(object.TagList, more.v), traits)
+			l.Header = f.concat(l, f.list(f.Payload(object.TagList, more.v), more.Class()), last, prependingTraits(s, i))
 		}
 		if l.Notes.Updated {
 			last = f.I32(1)
@@ -169,10 +165,10 @@ func (f *pageLifter) lengthen(s *analysis.Step, x operand, added []operand) *ir.
 	return l.Value()
 }
 
-// prependingTraits says what a CONCAT may do with its last list.
-func prependingTraits(s *analysis.Step) object.Traits {
+// prependingTraits says what a CONCAT may do with one of its operands.
+func prependingTraits(s *analysis.Step, operand int) object.Traits {
 	switch {
-	case s.Prepended() == nil:
+	case s.Operands[operand] != s.Prepended():
 		return 0
 	case s.PrependsInPlace:
 		return object.Alike | object.SecondLast

@@ -22,14 +22,23 @@ func compare(m *vm.Machine, a, b Value, equality bool) int {
 	defer m.Drop(m.Scope())
 	var outer trail
 	for at := (cursor{AsList(a), AsList(b), 0}); ; m.Poll() {
-		if longer := at.a.Len() - at.b.Len(); at.index == min(at.a.Len(), at.b.Len()) || equality && longer != 0 {
+		longer := at.a.Len() - at.b.Len()
+		if equality && longer != 0 {
+			return longer
+		}
+		as, bs := at.a.Items(m), at.b.Items(m)
+		end := min(len(as), len(bs))
+		for stop := min(end, at.index+pollEvery); at.index < stop && isSameScalar(as[at.index], bs[at.index]); {
+			at.index++
+		}
+		if at.index == end {
 			if longer != 0 || outer.depth == 0 {
 				return longer
 			}
 			at = outer.pop()
 			continue
 		}
-		a, b = at.a.Items(m)[at.index], at.b.Items(m)[at.index]
+		a, b = as[at.index], bs[at.index]
 		at.index++
 		if a.Tag() == TagList && b.Tag() == TagList {
 			outer.push(m, at)
@@ -40,15 +49,24 @@ func compare(m *vm.Machine, a, b Value, equality bool) int {
 	}
 }
 
+// isSameScalar is a quick test that two values are equal. A list may not be equal to itself, as NaN is not.
+func isSameScalar(a, b Value) bool {
+	return a == b && (a.Float() == b.Float() || a.Tag() == dynamic.TagString)
+}
+
 // compareShallow compares values that are not both lists.
 func compareShallow(m *vm.Machine, a, b Value, equality bool) int {
+	// Whatever is no number is a NaN.
+	if x, y := a.Float(), b.Float(); x < y {
+		return -1
+	} else if x > y {
+		return 1
+	}
 	switch t := TypeOf(a); {
 	case t != TypeOf(b):
 		return cmp.Compare(t, TypeOf(b))
 	case t == NumberType:
-		if x, y := a.Float(), b.Float(); x < y {
-			return -1
-		} else if x > y || equality && x != y {
+		if equality && a.Float() != b.Float() {
 			return 1
 		}
 		return 0
