@@ -15,7 +15,7 @@ import (
 
 // Without this, the other tests could pass by comparing the interpreter with itself.
 func TestAutoChoosesNativeCodeWhereThereIsABackEnd(t *testing.T) {
-	want := runtime.GOARCH == "arm64" || runtime.GOARCH == "amd64" && cpu.X86.HasAVX && cpu.X86.HasBMI2
+	want := runtime.GOARCH == "arm64" || runtime.GOARCH == "amd64" && cpu.X86.HasAVX && cpu.X86.HasBMI2 && cpu.X86.HasFMA
 	if got := compile(t, trees(1, 1), engine.Options{Kind: engine.Auto}).Native; got != want {
 		t.Errorf("native is %t on %s", got, runtime.GOARCH)
 	}

@@ -39,6 +39,7 @@ const (
 	Floor
 	Ceil
 	Abs // of a float
+	FMA // of floats: argument 0 times argument 1, plus argument 2, rounded once; only lowering makes it
 
 	SignExt    // I32 to I64
 	ZeroExt    // I32 to I64
@@ -128,6 +129,7 @@ var ops = [NumOps]struct {
 	Floor: {"floor", arithmetic | pure},
 	Ceil:  {"ceil", arithmetic | pure},
 	Abs:   {"abs", arithmetic | pure},
+	FMA:   {"fma", pure},
 
 	SignExt:    {"signext", conversion | pure},
 	ZeroExt:    {"zeroext", conversion | pure},

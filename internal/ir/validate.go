@@ -125,6 +125,8 @@ func (f *Func) wellTyped(v *Value) bool {
 		return (t.IsInt() || t == F64) && takes(t)
 	case Sqrt, Floor, Ceil, Abs:
 		return t == F64 && takes(t)
+	case FMA:
+		return t == F64 && takes(t, t, t)
 	case SignExt, ZeroExt, Trunc, IntToFloat, FloatToInt, Wrap:
 		return t == conversions[v.Op].to && (takes(conversions[v.Op].from) || v.Op == IntToFloat && takes(I32))
 	case Bitcast:

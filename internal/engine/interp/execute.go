@@ -150,6 +150,8 @@ func (c *Code) execute(context *vm.Context, pc int32, top uint64) (int32, uint64
 			*r.f(in.a) = math.Sqrt(*r.f(in.b))
 		case opAbs:
 			*r.u(in.a) = *r.u(in.b) &^ (1 << 63)
+		case opFMA:
+			*r.f(in.a) = fma(*r.f(in.b), *r.f(in.c), *r.f(in.d))
 		case opFloor:
 			*r.f(in.a) = floor(*r.f(in.b))
 		case opCeil:
@@ -448,3 +450,8 @@ func floor(x float64) float64 {
 	}
 	return math.Copysign(whole, x)
 }
+
+// fma is out of line because Go would hoist its test of the processor into the dispatch of every instruction.
+//
+//go:noinline
+func fma(x, y, z float64) float64 { return math.FMA(x, y, z) }

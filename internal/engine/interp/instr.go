@@ -75,6 +75,7 @@ const (
 	opFloor
 	opCeil
 	opAbs
+	opFMA // b * c + d
 
 	opSignExt
 	opTrunc

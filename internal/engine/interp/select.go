@@ -45,6 +45,8 @@ func (c *compiler) compute(v *ir.Value) {
 		in.op = opFloat32
 	case v.Op == ir.IntToFloat:
 		in.op = opFloat64
+	case v.Op == ir.FMA:
+		in.op, in.c, in.d = opFMA, c.reg(v.Args[1]), c.reg(v.Args[2])
 	case len(v.Args) == 1:
 		in.op = opcodes[v.Op][v.Type][0]
 	case c.multiplyAdd(v):

@@ -10,8 +10,8 @@ import (
 )
 
 func hostTarget() (target.Target, error) {
-	if !cpu.X86.HasAVX || !cpu.X86.HasBMI2 {
-		return nil, fmt.Errorf("%w: the processor lacks AVX or BMI2", ErrUnavailable)
+	if !cpu.X86.HasAVX || !cpu.X86.HasBMI2 || !cpu.X86.HasFMA {
+		return nil, fmt.Errorf("%w: the processor lacks AVX, BMI2 or FMA", ErrUnavailable)
 	}
 	return amd64.Target{}, nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
+	"github.com/whelkvm/whelk/internal/runtime/mathlib"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
@@ -20,21 +21,13 @@ import (
 var (
 	fmodHost = &ir.Host{Name: "fmod", Params: []ir.Type{ir.F64, ir.F64}, Result: ir.F64, Pure: true,
 		Call: func(_ *vm.Machine, args []uint64) uint64 {
-			return math.Float64bits(fmod(math.Float64frombits(args[0]), math.Float64frombits(args[1])))
+			return math.Float64bits(mathlib.Mod(math.Float64frombits(args[0]), math.Float64frombits(args[1])))
 		}}
 	wrapHost = &ir.Host{Name: "wrap", Params: []ir.Type{ir.F64}, Result: ir.I32, Pure: true,
 		Call: func(_ *vm.Machine, args []uint64) uint64 {
 			return uint64(uint32(ir.WrapFloat(math.Float64frombits(args[0]))))
 		}}
 )
-
-// fmod is math.Mod, which is slow, with a short cut for whole numbers.
-func fmod(x, y float64) float64 {
-	if a, b := ir.Truncate(x), ir.Truncate(y); float64(a) == x && float64(b) == y && b != 0 {
-		return math.Copysign(float64(a%b), x)
-	}
-	return math.Mod(x, y)
-}
 
 // declareHosts adds the hosts that passes call, before functions are worked on in parallel.
 func declareHosts(p *ir.Program) {
@@ -91,39 +84,52 @@ func lowerWrap(b *ir.Builder, x *ir.Value) *ir.Value {
 		func() *ir.Value { b.MarkCold(); return b.CallHost(wrapHost, x) })
 }
 
-// lowerFloatRem computes x - floor(x / y) * y where that is exact: for x from +0
-// up to 2^52 and a positive whole y. There x / y cannot round up to a whole
-// number, and the product and the difference need no rounding.
+// lowerFloatRem guesses the quotient q of the magnitudes, and takes |x| - q * |y| with
+// one rounding. If that is from 0 up to |y| then so is the exact difference, which is
+// therefore the remainder; and a remainder always fits a float, so nothing was rounded.
+// Any other result, NaN too, is left to the host.
 func lowerFloatRem(b *ir.Builder, x, y *ir.Value) *ir.Value {
-	const limit = 1 << 52
-	f := b.Func
-	slow, done := b.NewBlock(), b.NewBlock()
-	slow.Cold = true
-	leaveUnless := func(t ir.Test) {
-		if outcome, known := t.Known(); !known || !outcome {
-			next := b.NewBlock()
-			b.Branch(t, next, slow)
-			b.Start(next)
-		}
+	divisor := b.Unary(ir.Abs, y)
+	reciprocal, powerOfTwo := exactInverse(divisor)
+	inverse := b.F64(reciprocal)
+	if !powerOfTwo {
+		// This division can leave a loop in which y is invariant. It errs upwards, so that
+		// the guess is right for a multiple of y, and for all whole numbers below 2^51.
+		inverse = b.Binary(ir.Div, b.F64(1+0x1p-52), divisor)
 	}
-	below := f.Const(ir.I64, int64(math.Float64bits(limit)))
-	// As unsigned bits, negative floats and NaN are above all the positive ones. Taking 1 away rules out 0 too.
-	leaveUnless(b.Compare(ir.LtU, b.Bitcast(ir.I64, x), below))
-	leaveUnless(b.Compare(ir.LtU, b.BinaryConst(ir.Sub, b.Bitcast(ir.I64, y), 1), below))
-	leaveUnless(b.Compare(ir.Eq, b.Unary(ir.Floor, y), y))
-	var quotient *ir.Value
-	if inverse, exact := exactInverse(y); exact {
-		quotient = b.Binary(ir.Mul, x, b.F64(inverse))
+	// As unsigned bits, negative floats and NaN are above all the positive ones.
+	below := func(x, limit *ir.Value) ir.Test {
+		return b.Compare(ir.LtU, b.Bitcast(ir.I64, x), b.Bitcast(ir.I64, limit))
+	}
+	quotient := func(dividend *ir.Value) *ir.Value { return b.Unary(ir.Floor, b.Binary(ir.Mul, dividend, inverse)) }
+	positive, negative, slow, done := b.NewBlock(), b.NewBlock(), b.NewBlock(), b.NewBlock()
+	negative.Cold, slow.Cold = true, true
+	checked := func(dividend *ir.Value) *ir.Value {
+		rest := b.Emit(b.Func.NewValue(ir.FMA, ir.F64, quotient(dividend), b.Unary(ir.Neg, divisor), dividend))
+		right := b.NewBlock()
+		b.Branch(below(rest, divisor), right, slow)
+		b.Start(right)
+		return rest
+	}
+	var results []*ir.Value
+	give := func(result *ir.Value) {
+		results = append(results, result)
+		b.Jump(done)
+	}
+
+	b.Branch(below(x, b.F64(math.Inf(1))), positive, negative)
+	b.Start(positive)
+	if powerOfTwo && reciprocal <= 1 { // nothing can overflow or be rounded
+		give(b.Binary(ir.Sub, x, b.Binary(ir.Mul, quotient(x), divisor)))
 	} else {
-		quotient = b.Binary(ir.Div, x, y)
+		give(checked(x))
 	}
-	fast := b.Binary(ir.Sub, x, b.Binary(ir.Mul, b.Unary(ir.Floor, quotient), y))
-	b.Jump(done)
+	b.Start(negative)
+	give(b.Unary(ir.Neg, checked(b.Unary(ir.Neg, x))))
 	b.Start(slow)
-	other := b.CallHost(fmodHost, x, y)
-	b.Jump(done)
+	give(b.CallHost(fmodHost, x, y))
 	b.Start(done)
-	return b.Emit(f.NewValue(ir.Phi, ir.F64, fast, other))
+	return b.Emit(b.Func.NewValue(ir.Phi, ir.F64, results...))
 }
 
 // exactInverse returns 1 / y for a constant that is a power of two.

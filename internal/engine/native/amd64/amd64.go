@@ -1,5 +1,5 @@
-// Package amd64 selects and encodes x86-64 instructions. It needs AVX and BMI2,
-// whose three-operand forms spare the allocator all fixed registers but one.
+// Package amd64 selects and encodes x86-64 instructions. It needs FMA, and AVX
+// and BMI2, whose three-operand forms spare the allocator all fixed registers but one.
 //
 // R15 is the context and R14 the fuel. RAX and XMM15 are scratch. Division may
 // also destroy RDX.

@@ -152,6 +152,7 @@ func TestVEXInstructions(t *testing.T) {
 		{"vcvtsi2sd", vcvtsi2sd, false, "rvm", xmms, longs, false}, {"vcvtsi2sd", vcvtsi2sd, true, "rvm", xmms, quads, false},
 		{"vcvttsd2si", vcvttsd2si, true, "rm", quads, xmms, false}, {"vucomisd", vucomisd, false, "rm", xmms, xmms, false},
 		{"vroundsd", vroundsd, false, "rvmi", xmms, xmms, false}, {"vcmpsd", vcmpsd, false, "rvmi", xmms, xmms, false},
+		{"vfmadd132sd", vfmadd132sd, true, "rvm", xmms, xmms, false}, {"vfmadd231sd", vfmadd231sd, true, "rvm", xmms, xmms, false},
 	}
 	for name, op := range map[string]opcode{"vandps": vandps, "vxorps": vxorps, "vaddsd": vaddsd, "vsubsd": vsubsd,
 		"vmulsd": vmulsd, "vdivsd": vdivsd, "vsqrtsd": vsqrtsd} {

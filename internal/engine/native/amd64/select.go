@@ -69,6 +69,8 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.choose(a.compare(v.Cond, v.Args[0].Type, args[0], args[1]), result, args[2], args[3])
 	case v.Op.IsConversion():
 		a.convert(v, result, args[0])
+	case v.Op == ir.FMA:
+		a.multiplyAdd(r, number(args[0].Reg), a.operand(args[1]), number(args[2].Reg))
 	case v.Type == ir.F64:
 		a.computeFloat(v.Op, r, args)
 	case v.Op.Divides():
@@ -184,6 +186,19 @@ func (a *assembler) computeFloat(op ir.Op, r gpr, args []target.Location) {
 		a.bytes(quietly | [...]byte{ir.Floor: down, ir.Ceil: up}[op])
 	default:
 		a.vex([...]opcode{ir.Add: vaddsd, ir.Sub: vsubsd, ir.Mul: vmulsd, ir.Div: vdivsd}[op], false, r, x, a.operand(args[1]), 0)
+	}
+}
+
+// multiplyAdd computes x * y + z. The instructions overwrite one of the three.
+func (a *assembler) multiplyAdd(r, x gpr, y operand, z gpr) {
+	switch {
+	case y.is(r):
+		a.vex(vfmadd132sd, true, r, z, reg(x), 0)
+	case r == x:
+		a.vex(vfmadd132sd, true, r, z, y, 0)
+	default:
+		a.loadFloat(r, reg(z))
+		a.vex(vfmadd231sd, true, r, x, y, 0)
 	}
 }
 

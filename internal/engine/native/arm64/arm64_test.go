@@ -80,8 +80,8 @@ func TestPatch(t *testing.T) {
 	}
 }
 
-// What must never be emitted: a register that is not ours, a fused multiplication, or no instruction at all.
-var forbidden = regexp.MustCompile(`\b[wx](18|28|29)\b|^fn?m(add|sub)|^\.word`)
+// What must never be emitted: a register that is not ours, or no instruction at all.
+var forbidden = regexp.MustCompile(`\b[wx](18|28|29)\b|^\.word`)
 
 func TestCompiledCodeKeepsToTheConvention(t *testing.T) {
 	check := func(code []byte) {

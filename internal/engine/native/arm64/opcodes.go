@@ -25,6 +25,7 @@ const (
 	csel, csinc, ccmn opcode = 0x1A800000, 0x1A800400, 0x3A400800
 
 	fadd, fsub, fmul, fdiv  opcode = 0x1E602800, 0x1E603800, 0x1E600800, 0x1E601800
+	fmadd                   opcode = 0x1F400000
 	fmov, fabs, fneg, fsqrt opcode = 0x1E604000, 0x1E60C000, 0x1E614000, 0x1E61C000
 	frintm, frintp          opcode = 0x1E654000, 0x1E64C000
 	fcmp, fcmpZero, fcsel   opcode = 0x1E602000, 0x1E602008, 0x1E600C00

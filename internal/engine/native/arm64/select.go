@@ -84,6 +84,8 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 		a.Move(target.In(result), args[0])
 	case v.Op.IsConversion():
 		a.convert(v, d, n)
+	case v.Op == ir.FMA:
+		a.rrri(fmadd, false, d, n, number(args[1].Reg), uint8(number(args[2].Reg)))
 	case v.Type == ir.F64 && len(args) == 1:
 		a.rr(floatOpcodes[v.Op], false, d, n)
 	case v.Type == ir.F64:
