@@ -15,4 +15,4 @@ func hostTarget() (target.Target, error) {
 }
 
 // Without a target there is no Code, so this is never called.
-func run(*vm.Machine, *vm.Context, uint64, uint64) {}
+func run(*vm.Machine, *vm.Context, uint64) {}

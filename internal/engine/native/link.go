@@ -78,6 +78,8 @@ func (l *linker) offsetOf(s target.Symbol) int {
 	switch s {
 	case target.StopSymbol:
 		return l.glue.Stop
+	case target.BareStopSymbol:
+		return l.glue.BareStop
 	case target.TableSymbol:
 		return l.table
 	}

@@ -19,7 +19,7 @@ func List(ctx context.Context, p *ir.Program, plans []*layout.Func) (lines []ir.
 	if err := l.link(code); err != nil {
 		return nil, err
 	}
-	names := map[int]string{l.glue.Stop: "<go>"}
+	names := map[int]string{l.glue.Stop: "<go>", l.glue.BareStop: "<go>"}
 	for i, part := range l.parts {
 		names[part.offset] = "<" + source.Printable(plans[i].Name) + ">"
 	}

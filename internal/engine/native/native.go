@@ -29,11 +29,11 @@ var ErrUnavailable = errors.New("native code is not available")
 
 // Code is a program in machine code. It implements vm.Code.
 type Code struct {
-	memory        []byte
-	enter, resume uint64
-	convention    *target.Convention
-	funcs         []function // in order of address
-	table         []*function
+	memory     []byte
+	enter      uint64
+	convention *target.Convention
+	funcs      []function // in order of address
+	table      []*function
 }
 
 type function struct {
@@ -54,7 +54,7 @@ func Compile(ctx context.Context, p *ir.Program, plans []*layout.Func) (*Code, e
 		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
 	base := heap.AddressOf(memory)
-	c := &Code{memory: memory, enter: base + uint64(l.glue.Enter), resume: base + uint64(l.glue.Resume),
+	c := &Code{memory: memory, enter: base + uint64(l.glue.Enter),
 		convention: l.target.Convention(), funcs: make([]function, len(plans))}
 	for i, part := range l.parts {
 		c.funcs[i] = function{part.offset, part.Safepoints, plans[i].Params, plans[i].Result}
@@ -111,7 +111,7 @@ func (c *Code) Run(m *vm.Machine, handle int, args []uint64, top uint64) uint64 
 		}
 	}
 	context.SP, context.PC = top, heap.AddressOf(c.memory)+uint64(f.offset)
-	run(m, context, c.enter, c.resume)
+	run(m, context, c.enter)
 	runtime.KeepAlive(c)
 	regs = c.convention.Params
 	return context.Registers[regs.Next(f.result)]

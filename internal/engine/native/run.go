@@ -9,10 +9,10 @@ import "github.com/whelkvm/whelk/internal/runtime/vm"
 // Go only ever sees this function's frame, and what serve calls: while the
 // guest runs, Go can neither preempt the goroutine nor walk its stack, and when
 // the guest stops, the stack pointer is Go's own again. That stack may move
-// during a request, so Resume saves the stack pointer afresh.
+// during a request, so resuming saves the stack pointer afresh.
 //
 //go:noescape
-func run(m *vm.Machine, context *vm.Context, enter, resume uint64)
+func run(m *vm.Machine, context *vm.Context, enter uint64)
 
 //nolint:unused // called from assembly
 func serve(m *vm.Machine) { m.Serve() }

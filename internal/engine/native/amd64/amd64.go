@@ -7,6 +7,7 @@ package amd64
 
 import (
 	"encoding/binary"
+	"slices"
 	"strings"
 
 	"golang.org/x/arch/x86/x86asm"
@@ -69,48 +70,56 @@ func (Target) Disassemble(code []byte, at int, name func(int) string) (text stri
 func (Target) Glue() (g target.Glue) {
 	a := &assembler{}
 	field := func(offset int32) operand { return mem(context, offset) }
-	eachRegister := func(move func(r, saved target.Location)) {
-		for _, regs := range convention.Allocatable {
-			for _, r := range regs {
-				move(target.In(r), target.Location{Kind: target.Context, Offset: target.RegistersOffset + 8*int32(r)})
-			}
-		}
+	eachRegister := func(bare bool, move func(r, saved target.Location)) {
 		move(target.In(fuel), target.Location{Kind: target.Context, Offset: target.FuelOffset})
+		if bare {
+			return
+		}
+		for _, r := range slices.Concat(convention.Allocatable[:]...) {
+			move(target.In(r), target.Saved(r))
+		}
 	}
-	toGuest := func() {
+	toGuest := func(bare bool) {
 		a.op(movStore, true, rsp, field(target.GoSPOffset), 0)
 		a.op(movStore, true, rbp, field(target.GoFPOffset), 0)
 		a.load(true, rsp, field(target.SPOffset))
-		eachRegister(a.Move)
+		eachRegister(bare, a.Move)
 	}
-	toGo := func(result uint64) {
-		eachRegister(func(r, saved target.Location) { a.Move(saved, r) })
+	toGo := func(bare bool) {
+		eachRegister(bare, func(r, saved target.Location) { a.Move(saved, r) })
 		a.load(true, rsp, field(target.GoSPOffset))
 		a.load(true, rbp, field(target.GoFPOffset))
-		a.loadBits(rax, result)
+	}
+	stop := func(bare bool) (start int) {
+		a.Align()
+		resume := a.Offset()
+		toGuest(bare)
+		a.op(jumpGroup, false, pushField, field(target.PCOffset), 0)
+		a.bytes(ret)
+
+		a.Align()
+		start = a.Offset()
+		a.op(movStore, true, rax, field(target.RequestOffset), 0)
+		a.op(popGroup, false, popField, field(target.PCOffset), 0)
+		a.op(movStore, true, rsp, field(target.SPOffset), 0)
+		toGo(bare)
+		a.addressToRAX()
+		a.imm32(int32(resume - a.Offset() - 4))
+		a.op(jumpGroup, false, jmpField, field(target.GoPCOffset), 0)
+		return start
 	}
 
 	g.Enter = a.Offset()
 	a.op(popGroup, false, popField, field(target.GoPCOffset), 0)
-	toGuest()
+	toGuest(false)
 	a.op(jumpGroup, false, callField, field(target.PCOffset), 0)
-	toGo(0)
+	toGo(false)
+	a.loadBits(rax, 0)
 	a.op(jumpGroup, false, pushField, field(target.GoPCOffset), 0)
 	a.bytes(ret)
 
-	a.Align()
-	g.Stop = a.Offset()
-	a.op(movStore, true, rax, field(target.RequestOffset), 0)
-	a.op(popGroup, false, popField, field(target.PCOffset), 0)
-	a.op(movStore, true, rsp, field(target.SPOffset), 0)
-	toGo(1)
-	a.op(jumpGroup, false, jmpField, field(target.GoPCOffset), 0)
-
-	a.Align()
-	g.Resume = a.Offset()
-	toGuest()
-	a.op(jumpGroup, false, pushField, field(target.PCOffset), 0)
-	a.bytes(ret)
+	g.Stop = stop(false)
+	g.BareStop = stop(true)
 	g.Code = a.Code
 	return g
 }

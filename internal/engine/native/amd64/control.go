@@ -179,13 +179,16 @@ func (a *assembler) Call(s target.Symbol) {
 
 // CallIndirect implements target.Assembler.
 func (a *assembler) CallIndirect() {
-	a.bytes(0x48, lea.code, rax<<3|5) // relative to the next instruction
+	a.addressToRAX()
 	a.relocate(target.TableSymbol)
 	a.op(jumpGroup, false, callField, operand{mode: indexed, base: rax, index: r11, scale: 3}, 0)
 }
 
+// addressToRAX begins a lea, which a 32-bit distance from the next instruction must follow.
+func (a *assembler) addressToRAX() { a.bytes(0x48, lea.code, rax<<3|5) }
+
 // Request implements target.Assembler.
-func (a *assembler) Request(request int32) {
+func (a *assembler) Request(request int32, stop target.Symbol) {
 	a.loadBits(rax, uint64(request))
-	a.Call(target.StopSymbol)
+	a.Call(stop)
 }

@@ -93,43 +93,52 @@ func (Target) Glue() (g target.Glue) {
 		field(ldr64, pointer, load)
 		a.addImmediate(true, sp, pointer, 0)
 	}
-	toGuest := func() {
+	toGuest := func(bare bool) {
 		switchStack(target.GoSPOffset, target.SPOffset)
-		a.eachRegister(access.load)
+		a.eachRegister(bare, access.load)
 		field(ldr64, link, target.PCOffset)
 	}
-	toGo := func(result uint64) {
+	toGo := func(bare bool) {
 		switchStack(target.SPOffset, target.GoSPOffset)
-		a.eachRegister(func(store access) access { return store })
+		a.eachRegister(bare, func(store access) access { return store })
 		field(ldr64, link, target.GoPCOffset)
-		a.loadBits(0, result)
+	}
+	stop := func(bare bool) (start int) {
+		a.Align()
+		resume := a.Offset()
+		toGuest(bare)
+		a.rr(ret, false, 0, link)
+
+		a.Align()
+		start = a.Offset()
+		field(str64, spare, target.RequestOffset)
+		field(str64, link, target.PCOffset)
+		toGo(bare)
+		a.emit(adr, false, uint32(resume-a.Offset())>>2&(1<<19-1)<<5) // to X0
+		a.rr(br, false, 0, link)
+		return start
 	}
 
 	g.Enter = a.Offset()
 	field(str64, link, target.GoPCOffset)
-	toGuest()
+	toGuest(false)
 	a.rr(blr, false, 0, link)
-	toGo(0)
+	toGo(false)
+	a.loadBits(0, 0)
 	a.rr(ret, false, 0, link)
 
-	a.Align()
-	g.Stop = a.Offset()
-	field(str64, spare, target.RequestOffset)
-	field(str64, link, target.PCOffset)
-	toGo(1)
-	a.rr(br, false, 0, link)
-
-	a.Align()
-	g.Resume = a.Offset()
-	toGuest()
-	a.rr(ret, false, 0, link)
+	g.Stop = stop(false)
+	g.BareStop = stop(true)
 	g.Code = a.Code
 	return g
 }
 
-// eachRegister saves or restores the fuel and the allocatable registers, in pairs where it can.
-func (a *assembler) eachRegister(direction func(store access) access) {
+// eachRegister saves or restores the fuel and, unless bare, the allocatable registers, in pairs where it can.
+func (a *assembler) eachRegister(bare bool, direction func(store access) access) {
 	a.memory(direction(str64), fuel, context, int64(target.FuelOffset))
+	if bare {
+		return
+	}
 	a.addImmediate(true, pointer, context, int64(target.RegistersOffset))
 	for class, op := range [...]access{direction(str64), direction(strFloat)} {
 		for regs := convention.Allocatable[class]; len(regs) > 0; regs = regs[1:] {

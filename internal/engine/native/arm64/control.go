@@ -178,7 +178,7 @@ func (a *assembler) CallIndirect() {
 }
 
 // Request implements target.Assembler.
-func (a *assembler) Request(request int32) {
+func (a *assembler) Request(request int32, stop target.Symbol) {
 	a.loadBits(spare, uint64(request))
-	a.Call(target.StopSymbol)
+	a.Call(stop)
 }

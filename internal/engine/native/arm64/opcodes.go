@@ -35,7 +35,7 @@ const (
 
 	b, bl, bcond, cbz, cbnz opcode = 0x14000000, 0x94000000, 0x54000000, 0x34000000, 0x35000000
 	br, blr, ret            opcode = 0xD61F0000, 0xD63F0000, 0xD65F0000
-	adrp, nop               opcode = 0x90000000, 0xD503201F
+	adr, adrp, nop          opcode = 0x10000000, 0x90000000, 0xD503201F
 
 	ldrLiteral, ldrFloatLiteral opcode = 0x58000000, 0x5C000000
 )

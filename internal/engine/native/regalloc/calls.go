@@ -71,13 +71,28 @@ func (a *allocator) passToGo(args []target.Location) {
 }
 
 func (a *allocator) exitToGo(v *ir.Value, request int32) {
-	a.asm.Request(request)
+	a.asm.Request(request, target.StopSymbol)
 	a.addSafepoint(v)
+}
+
+// exitBare is a faster exitToGo in more code, which saves only the registers that are in use.
+func (a *allocator) exitBare(v *ir.Value, request int32) {
+	for r := range a.occupied.All {
+		a.asm.Move(target.Saved(r), target.In(r))
+	}
+	a.asm.Request(request, target.BareStopSymbol)
+	a.addSafepoint(v)
+	for r := range a.occupied.All {
+		a.asm.Move(target.In(r), target.Saved(r))
+	}
 }
 
 func (a *allocator) addSafepoint(v *ir.Value) {
 	a.result.Safepoints = append(a.result.Safepoints, Safepoint{int32(a.asm.Offset()), a.Safepoint(v)})
 }
+
+// Cold code saves registers for itself only when that takes next to no room.
+const mostSavedWhenCold = 2
 
 // request calls a host or the allocator. The registers survive it, but the
 // collector must be told which of them to look in.
@@ -88,7 +103,11 @@ func (a *allocator) request(v *ir.Value) {
 	}
 	a.passToGo(args)
 	a.releaseDead(v)
-	a.exitToGo(v, request)
+	if a.block.Cold && count(a.occupied) > mostSavedWhenCold {
+		a.exitToGo(v, request)
+	} else {
+		a.exitBare(v, request)
+	}
 	safepoint := &a.result.Safepoints[len(a.result.Safepoints)-1]
 	for r := range a.dirty.All {
 		if layout.IsRoot(a.holds[r]) {

@@ -6,7 +6,7 @@
 // On every target, one register holds the address of the vm.Context and another
 // the fuel. The stack pointer is the bottom of the frame that package layout has
 // planned. A guest call may change every other register; a request of Go
-// changes none. Arguments that do not fit the registers go straight into their
+// changes none, unless it is a bare one. Arguments that do not fit the registers go straight into their
 // slots in the callee's frame.
 package target
 
@@ -96,6 +96,9 @@ type Location struct {
 // In returns the location of a register.
 func In(r Reg) Location { return Location{Reg: r} }
 
+// Saved returns the location that keeps a register while Go runs.
+func Saved(r Reg) Location { return Location{Kind: Context, Offset: RegistersOffset + 8*int32(r)} }
+
 // Is reports whether l is a given register.
 func (l Location) Is(r Reg) bool { return l.Kind == Register && l.Reg == r }
 
@@ -124,8 +127,9 @@ type Symbol int32
 
 // The symbols that are not functions.
 const (
-	StopSymbol  Symbol = -1 - iota // Glue.Stop
-	TableSymbol                    // the address of each function that has a handle
+	StopSymbol     Symbol = -1 - iota // Glue.Stop
+	BareStopSymbol                    // Glue.BareStop
+	TableSymbol                       // the address of each function that has a handle
 )
 
 // A Relocation is a reference that Target.Patch completes.
@@ -176,7 +180,7 @@ type Assembler interface {
 	// Offset then gives the return address.
 	Call(Symbol)
 	CallIndirect()
-	Request(request int32)
+	Request(request int32, stop Symbol)
 
 	// Finish returns the code, or false if the function is too large for the target.
 	Finish() (Object, bool)
@@ -187,10 +191,13 @@ type Assembler interface {
 // Go calls Enter, which loads the registers from the Context, switches to the
 // stack at its SP, and calls its PC. When that returns, so does Enter, with 0.
 // The guest calls Stop, which saves its state in the Context and seems to return
-// from Enter, with 1. Go then jumps to Resume, which undoes that.
+// from Enter, with the address of code that undoes that. Go jumps there to resume.
+//
+// BareStop is a Stop that leaves the allocatable registers to its caller, who knows
+// which few of them are live. Moving all the rest would be half the cost of leaving.
 type Glue struct {
-	Code                []byte
-	Enter, Stop, Resume int
+	Code                  []byte
+	Enter, Stop, BareStop int
 }
 
 // A Target is an instruction set.
