@@ -45,28 +45,40 @@ var (
 // angleStepRest is what even a pair leaves out.
 const angleStepRest = -0x1.f1976b7ed8fbcp-116
 
-var powersOfTwo = sync.OnceValue(func() *[steps]pair {
-	table, ratio := &[steps]pair{{1, 0}}, powerSeries(exponentStep, 0, 1)
-	for i := 1; i < steps; i++ {
-		table[i] = table[i-1].mul(ratio).add(pair{})
-	}
-	return table
-})
+// The tables are filled on first use, which spares other programs the time.
+var (
+	tables      sync.Once
+	powersOfTwo [steps]pair
+	sines       [2 * steps]pair // of a whole turn
+	// nearestSteps gives, for the first eight bits of a float's fraction, about how
+	// many steps there are in its logarithm. Next to a power of two it is exact, so
+	// that nothing cancels.
+	nearestSteps [256]uint8
+)
 
-// sines covers a whole turn.
-var sines = sync.OnceValue(func() *[2 * steps]pair {
-	table := new([2 * steps]pair)
+func fillTables() {
+	ratio := powerSeries(exponentStep, 0, 1)
+	powersOfTwo[0] = pair{1, 0}
+	for i := 1; i < steps; i++ {
+		powersOfTwo[i] = powersOfTwo[i-1].mul(ratio).add(pair{})
+	}
+
+	mirror := func(at int, y pair) {
+		sines[at], sines[steps-at] = y, y
+		sines[steps+at], sines[(2*steps-at)%(2*steps)] = y.neg(), y.neg()
+	}
 	stepCos, stepSin := powerSeries(angleStep, 0, 2), powerSeries(angleStep, 1, 2)
 	sin, cos := pair{}, pair{1, 0}
 	for i := 0; i <= steps/4; i++ {
-		for at, y := range map[int]pair{i: sin, steps/2 - i: cos} {
-			table[at], table[steps-at] = y, y
-			table[steps+at], table[(2*steps-at)%(2*steps)] = y.neg(), y.neg()
-		}
+		mirror(i, sin)
+		mirror(steps/2-i, cos)
 		sin, cos = sin.mul(stepCos).add(cos.mul(stepSin)), cos.mul(stepCos).add(sin.mul(stepSin).neg())
 	}
-	return table
-})
+
+	for i := 1; i < len(nearestSteps); i++ {
+		nearestSteps[i] = uint8(math.Round(steps * math.Log2((float64(i)+256.5)/256)))
+	}
+}
 
 // Outside these bounds Go's own functions are used: they deal with overflow and
 // with NaN, and are exact for tiny arguments.
@@ -78,13 +90,23 @@ const (
 
 func within(x, largest float64) bool { return math.Abs(x) >= tiny && math.Abs(x) <= largest }
 
-func exp(x float64) pair {
-	k := math.RoundToEven(x * (steps / math.Ln2))
-	r, small := math.FMA(-k, exponentStep.hi, x), times(-k, exponentStep.lo)
-	small += times(r, small) + times(r*r, 1./2+times(r, cubic(r, 1./6, 1./24, 1./120, 1./720)))
-	base := powersOfTwo()[int(k)&(steps-1)]
-	growth, scale := product(base.hi, r), doublings(int(k))
-	y := sum(base.hi, growth.hi)
+// nearest rounds a product of less than 2^51 to a whole number: a sum that large has no fraction.
+func nearest(x, factor float64) (whole float64, n int) {
+	const shift = 0x1.8p52
+	shifted := times(x, factor) + shift
+	return shifted - shift, int(math.Float64bits(shifted) - math.Float64bits(shift))
+}
+
+// exp does not normalise its result.
+func exp(x pair) pair {
+	tables.Do(fillTables)
+	k, n := nearest(x.hi, steps/math.Ln2)
+	r, small := math.FMA(-k, exponentStep.hi, x.hi), x.lo-times(k, exponentStep.lo)
+	square := r * r
+	small += times(r, small) + times(square, 1./2+(times(r, 1./6)+times(square, 1./24+times(r, 1./120)+times(square, 1./720))))
+	base, scale := powersOfTwo[n&(steps-1)], doublings(n)
+	growth := product(base.hi, r)
+	y := orderedSum(base.hi, growth.hi)
 	y.lo += growth.lo + base.lo + times(base.lo, r) + times(base.hi, small)
 	return pair{times(y.hi, scale), times(y.lo, scale)}
 }
@@ -95,37 +117,33 @@ func doublings(k int) float64 { return math.Float64frombits(uint64(1023+k>>7) <<
 // Exp returns e to the power of x.
 func Exp(x float64) float64 {
 	if math.Abs(x) <= largestExponent {
-		y := exp(x)
-		return y.hi + y.lo
+		return exp(pair{hi: x}).rounded()
 	}
 	return math.Exp(x)
 }
 
-// nearestSteps gives, for the first eight bits of a float's fraction, about how
-// many steps there are in its logarithm. Next to a power of two it is exact, so
-// that nothing cancels.
-var nearestSteps = sync.OnceValue(func() *[256]uint8 {
-	table := new([256]uint8)
-	for i := 1; i < len(table); i++ {
-		table[i] = uint8(math.Round(steps * math.Log2((float64(i)+256.5)/256)))
-	}
-	return table
-})
+func hasLn(x float64) bool { return x > 0x1p-1000 && x < 0x1p1000 }
 
-// Ln returns the natural logarithm of x.
-func Ln(x float64) float64 {
-	if !(x > 0x1p-1000 && x < 0x1p1000) {
-		return math.Log(x)
-	}
+// ln does not normalise its result.
+func ln(x float64) pair {
+	tables.Do(fillTables)
 	bits := math.Float64bits(x)
-	k := (int(bits>>52)-1023)*steps + int(nearestSteps()[uint8(bits>>44)])
-	ratio := powersOfTwo()[-k&(steps-1)].mul(pair{x * doublings(-k), 0})
+	k := (int(bits>>52)-1023)*steps + int(nearestSteps[uint8(bits>>44)])
+	ratio := powersOfTwo[-k&(steps-1)].scaled(x * doublings(-k))
 	r := sum(ratio.hi-1, ratio.lo)
 	square := r.hi * r.hi
 	r.lo += times(square, cubic(square, times(r.hi, 1./3)-1./2, times(r.hi, 1./5)-1./4, times(r.hi, 1./7)-1./6, -1./8)) - times(r.hi, r.lo)
-	whole := exponentStep.mul(pair{float64(k), 0})
+	whole := exponentStep.scaled(float64(k))
 	y := sum(whole.hi, r.hi)
-	return y.hi + (y.lo + whole.lo + r.lo)
+	return pair{y.hi, y.lo + whole.lo + r.lo}
+}
+
+// Ln returns the natural logarithm of x.
+func Ln(x float64) float64 {
+	if !hasLn(x) {
+		return math.Log(x)
+	}
+	return ln(x).rounded()
 }
 
 // Sinh returns the hyperbolic sine of x.
@@ -133,7 +151,7 @@ func Sinh(x float64) float64 {
 	if !within(x, largestExponent) {
 		return math.Sinh(x)
 	}
-	return exp(x).add(exp(-x).neg()).hi / 2
+	return exp(pair{hi: x}).add(exp(pair{hi: -x}).neg()).hi / 2
 }
 
 // Cosh returns the hyperbolic cosine of x.
@@ -141,7 +159,7 @@ func Cosh(x float64) float64 {
 	if !within(x, largestExponent) {
 		return math.Cosh(x)
 	}
-	return exp(x).add(exp(-x)).hi / 2
+	return exp(pair{hi: x}).add(exp(pair{hi: -x})).hi / 2
 }
 
 // Tanh returns the hyperbolic tangent of x.
@@ -149,20 +167,50 @@ func Tanh(x float64) float64 {
 	if !within(x, largestExponent/2) {
 		return math.Tanh(x)
 	}
-	y := exp(2 * x)
+	y := exp(pair{hi: 2 * x})
 	return y.add(pair{-1, 0}).div(y.add(pair{1, 0})).hi
 }
 
-// sin returns the sine of x plus a number of quarter turns.
+// An angle is a number of steps and a remainder r.
+type angle struct {
+	steps         int
+	sin, cosLess1 pair // of r, and not normalised
+}
+
+func (a *angle) set(x float64) {
+	tables.Do(fillTables)
+	k, n := nearest(x, steps/math.Pi)
+	low := product(-k, angleStep.lo)
+	r := sum(math.FMA(-k, angleStep.hi, x), low.hi)
+	r.lo += low.lo - times(k, angleStepRest)
+	square := product(r.hi, r.hi)
+	r2 := square.hi
+	a.steps = n
+	a.sin = pair{r.hi, r.lo - times(r2, times(r.lo, 1./2)+times(r.hi, 1./6-times(r2, 1./120-times(r2, 1./5040))))}
+	a.cosLess1 = pair{times(r2, -1./2), times(r2*r2, 1./24-times(r2, 1./720-times(r2, 1./40320))) - (times(square.lo, 1./2) + times(r.hi, r.lo))}
+}
+
+// sine returns the sine of the angle plus a number of quarter turns.
+func (a *angle) sine(quarters int) pair {
+	at := a.steps + quarters*steps/2
+	s, c := sines[at&(2*steps-1)], sines[(at+steps/2)&(2*steps-1)]
+	// The terms of s + c sin r + s (cos r - 1) fall in size, unless s is 0.
+	second, third := c.mul(a.sin), s.mul(a.cosLess1)
+	two := orderedSum(s.hi, second.hi)
+	three := orderedSum(two.hi, third.hi)
+	return orderedSum(three.hi, two.lo+three.lo+s.lo+third.lo+second.lo)
+}
+
 func sin(x float64, quarters int) pair {
-	k := math.RoundToEven(x * (steps / math.Pi))
-	r := pair{math.FMA(-k, angleStep.hi, x), times(-k, angleStepRest)}.add(product(-k, angleStep.lo))
-	table, at, r2 := sines(), int(k)+quarters*steps/2, r.hi*r.hi
-	s, c := table[at&(2*steps-1)], table[(at+steps/2)&(2*steps-1)]
-	sinR, cosRLess1 := r, r.mul(pair{-r.hi / 2, -r.lo / 2})
-	sinR.lo -= times(r.hi*r2, cubic(-r2, 1./6, 1./120, 1./5040, 0))
-	cosRLess1.lo += times(r2*r2, cubic(-r2, 1./24, 1./720, 1./40320, 0))
-	return s.add(c.mul(sinR)).add(s.mul(cosRLess1))
+	var a angle
+	a.set(x)
+	return a.sine(quarters)
+}
+
+func sinCos(x float64) (sin, cos pair) {
+	var a angle
+	a.set(x)
+	return a.sine(0), a.sine(1)
 }
 
 // Sin returns the sine of x.
@@ -186,8 +234,12 @@ func Tan(x float64) float64 {
 	if !within(x, largestAngle) {
 		return math.Tan(x)
 	}
-	return sin(x, 0).div(sin(x, 1)).hi
+	s, c := sinCos(x)
+	return s.div(c).hi
 }
+
+// otherSide returns the cosine that goes with a sine, or the reverse.
+func otherSide(x float64) float64 { return math.Sqrt((1 - x) * (1 + x)) }
 
 // Asin returns the angle whose sine is x.
 func Asin(x float64) float64 {
@@ -195,7 +247,7 @@ func Asin(x float64) float64 {
 	if !within(x, 1-0x1p-53) {
 		return y
 	}
-	return y - sin(y, 0).add(pair{-x, 0}).hi/math.Cos(y)
+	return y - sin(y, 0).less(x)/otherSide(x)
 }
 
 // Acos returns the angle whose cosine is x.
@@ -204,7 +256,7 @@ func Acos(x float64) float64 {
 	if !(math.Abs(x) < 1) {
 		return y
 	}
-	return y + sin(y, 1).add(pair{-x, 0}).hi/math.Sin(y)
+	return y + sin(y, 1).less(x)/otherSide(x)
 }
 
 // Atan returns the angle whose tangent is x.
@@ -213,6 +265,6 @@ func Atan(x float64) float64 {
 	if !within(x, 1/tiny) {
 		return y
 	}
-	s, c := sin(y, 0), sin(y, 1)
-	return y + c.mul(pair{x, 0}).add(s.neg()).hi/(c.hi+times(x, s.hi))
+	s, c := sinCos(y)
+	return y + (c.scaled(x).less(s.hi)-s.lo)/(c.hi+times(x, s.hi))
 }

@@ -13,6 +13,12 @@ func sum(a, b float64) pair {
 	return pair{s, (a - (s - fromB)) + (b - fromB)}
 }
 
+// orderedSum is a faster sum, for an a that is 0 or no smaller in magnitude than b.
+func orderedSum(a, b float64) pair {
+	s := a + b
+	return pair{s, b - (s - a)}
+}
+
 // times rounds a product before it is added to anything. Go may otherwise fuse
 // the two steps, and does on some processors only.
 func times(a, b float64) float64 { return float64(a * b) }
@@ -25,6 +31,11 @@ func product(a, b float64) pair {
 
 func (a pair) neg() pair { return pair{-a.hi, -a.lo} }
 
+func (a pair) rounded() float64 { return a.hi + a.lo }
+
+// less subtracts a float that is within a factor of two of a, so that the high part cancels exactly.
+func (a pair) less(b float64) float64 { return a.hi - b + a.lo }
+
 func (a pair) add(b pair) pair {
 	s := sum(a.hi, b.hi)
 	return sum(s.hi, s.lo+a.lo+b.lo)
@@ -32,13 +43,19 @@ func (a pair) add(b pair) pair {
 
 // mul does not normalise its result, which the add that usually follows will do.
 func (a pair) mul(b pair) pair {
-	p := product(a.hi, b.hi)
-	return pair{p.hi, p.lo + times(a.hi, b.lo) + times(a.lo, b.hi)}
+	p := times(a.hi, b.hi)
+	return pair{p, math.FMA(a.hi, b.hi, -p) + times(a.hi, b.lo) + times(a.lo, b.hi)}
+}
+
+// scaled is mul by a float.
+func (a pair) scaled(b float64) pair {
+	p := times(a.hi, b)
+	return pair{p, math.FMA(a.hi, b, -p) + times(a.lo, b)}
 }
 
 func (a pair) div(b pair) pair {
 	q := a.hi / b.hi
-	return sum(q, a.add(b.mul(pair{-q, 0})).hi/b.hi)
+	return orderedSum(q, (math.FMA(-q, b.hi, a.hi)+a.lo-times(q, b.lo))/b.hi)
 }
 
 // fusedMul is mul for a chain of products: it rounds less, and normalises.

@@ -6,6 +6,44 @@ import "math"
 // units in the last place out, which shows when a number is printed: it has
 // 27.000000000000004 for 9 to the 1.5.
 func Pow(x, y float64) float64 {
+	switch {
+	case y == 2:
+		return x * x
+	case y == 0.5 && x > 0:
+		return math.Sqrt(x)
+	}
+	// This is Ziv's strategy: an estimate will do if both ends of its error round alike.
+	if estimate, bound, found := estimatePower(math.Abs(x), y); found {
+		result := estimate.hi + (estimate.lo + bound)
+		switch n := int64(y); {
+		case result != estimate.hi+(estimate.lo-bound):
+		case x > 0:
+			return result
+		case float64(n) == y:
+			return result * float64(1-n&1*2)
+		}
+	}
+	return carefulPower(x, y)
+}
+
+// estimatePower returns e to the y ln x, and a bound on its error.
+func estimatePower(x, y float64) (estimate pair, bound float64, found bool) {
+	if !hasLn(x) || !(math.Abs(y) < 1<<31) {
+		return pair{}, 0, false
+	}
+	lnX := ln(x)
+	exponent := orderedSum(lnX.hi, lnX.lo).scaled(y)
+	if math.Abs(exponent.hi) > largestExponent {
+		return pair{}, 0, false
+	}
+	estimate = exp(exponent)
+	// The error of ln, which y multiplies, is below 2^-67. That of exp is below 2^-69 of
+	// its result for each unit of the exponent, and one more.
+	return estimate, times(estimate.hi, (1+math.Abs(y)+math.Abs(exponent.hi))*0x1p-66), true
+}
+
+// carefulPower takes some ten times as long as the estimate, and has about ten more bits.
+func carefulPower(x, y float64) float64 {
 	// Within these bounds no product overflows or loses its low part: 14 * 64 + 106 < 1022.
 	const mostMultiplied = 64
 	if n := int(y); float64(n) == y && n >= 0 && n <= mostMultiplied && math.Abs(x) < 1<<14 && math.Abs(x) > 1.0/(1<<14) {
