@@ -60,7 +60,7 @@ func TestInstructionsOnRegisters(t *testing.T) {
 		for op, name := range map[opcode]string{fadd: "fadd", fsub: "fsub", fmul: "fmul", fdiv: "fdiv"} {
 			expect(t, func(a *assembler) { a.rrr(op, false, d, n, m) }, "%s d%d, d%d, d%d", name, d, n, m)
 		}
-		expect(t, func(e *encoder) { e.rrri(fmadd, false, d, n, m, uint8(n)) }, "fmadd d%d, d%d, d%d, d%[2]d", d, n, m)
+		expect(t, func(e *assembler) { e.rrri(fmadd, false, d, n, m, uint8(n)) }, "fmadd d%d, d%d, d%d, d%[2]d", d, n, m)
 		for op, format := range map[opcode]string{fmov: "fmov d%d, d%d", fabs: "fabs d%d, d%d", fneg: "fneg d%d, d%d", fsqrt: "fsqrt d%d, d%d",
 			frintm: "frintm d%d, d%d", frintp: "frintp d%d, d%d", fmovIn: "fmov d%d, x%d", fmovOut: "fmov x%d, d%d"} {
 			expect(t, func(a *assembler) { a.rr(op, false, d, n) }, format, d, n)
