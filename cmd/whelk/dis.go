@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -123,20 +122,10 @@ func listStage(ctx context.Context, r load.Request, list func(context.Context, *
 			at.Position.Column = 0
 			if at.Position.Line > 0 && at.Position != last {
 				last = at.Position
-				b.WriteString(sourceComment(at.Position, at.Span.File))
+				b.WriteString(listing.SourceComment(at.Position, at.Span.LineText()) + "\n")
 			}
 		}
 		b.WriteString(line.Text + "\n")
 	}
 	return writeOutput(b.String())
-}
-
-func sourceComment(at source.Position, file *source.File) string {
-	const longest = 100
-	comment := fmt.Sprintf("%s:%d", at.File, at.Line)
-	if file != nil {
-		text := file.Line(at.Line)
-		comment += "  " + strings.TrimSpace(text[:min(len(text), longest)])
-	}
-	return "    ; " + source.Printable(comment) + "\n"
 }

@@ -120,6 +120,14 @@ func (s Span) Line() int {
 	return sort.Search(len(starts), func(i int) bool { return starts[i] > s.Start })
 }
 
+// LineText returns the line on which s starts, or "" for nowhere.
+func (s Span) LineText() string {
+	if s.File == nil {
+		return ""
+	}
+	return s.File.Line(s.Line())
+}
+
 // LineOffset returns the number of bytes before s on its line.
 func (s Span) LineOffset() int {
 	if s.File == nil {

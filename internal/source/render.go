@@ -51,7 +51,7 @@ func (d *Diagnostic) Render(colour bool) string {
 // Excerpt returns the first line of s and a line of carets to print under it.
 // The carets line up whatever the tab stops are, and under wide characters.
 func (s Span) Excerpt() (line, carets string) {
-	text := s.File.Line(s.Line())
+	text := s.LineText()
 	start := min(s.LineOffset(), len(text))
 	end := min(start+int(s.End-s.Start), len(text))
 	before, fault, after := text[:start], text[start:end], text[end:]

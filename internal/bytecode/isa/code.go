@@ -23,9 +23,7 @@ func (in Instr) Arg() int { return int(in.Args[0]) }
 func (in Instr) End() int { return in.Offset + in.Op.Size() }
 
 // HasTarget reports whether the first operand is a place in the code.
-func (in Instr) HasTarget() bool {
-	return len(in.Op.Operands) > 0 && in.Op.Operands[0].Role == Target
-}
+func (in Instr) HasTarget() bool { return in.Op.Role() == Target }
 
 // Code is a run of instructions: a function, a page or a whole code section.
 type Code struct {

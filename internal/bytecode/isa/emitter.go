@@ -116,6 +116,12 @@ func (e *Emitter) Last() *Op {
 	return e.code.Instrs[len(e.code.Instrs)-1].Op
 }
 
+// SetArg gives the instruction at an offset an operand that was not known when it was emitted.
+func (e *Emitter) SetArg(offset, arg int) {
+	i, _ := e.code.Index(offset)
+	e.code.Instrs[i].Args[0] = int64(arg)
+}
+
 // Finish resolves the labels and returns the code.
 func (e *Emitter) Finish() *Code {
 	for _, use := range e.uses {

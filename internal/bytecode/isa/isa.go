@@ -26,11 +26,12 @@ const (
 	Function
 	Builtin
 	Symbol
-	Target  // a place in the same code; see Set.Jumps
-	Padding // ignored by the machine, and listed only when it is not zero
+	Target    // a place in the same code; see Set.Jumps
+	Padding   // ignored by the machine, and listed only when it is not zero
+	NoOperand // what Op.Role gives for an op that has none
 )
 
-var roleNames = [...]string{"number", "constant", "local", "global", "function", "builtin", "symbol", "target", "padding"}
+var roleNames = [...]string{"number", "constant", "local", "global", "function", "builtin", "symbol", "target", "padding", "none"}
 
 func (r Role) String() string { return roleNames[r] }
 
@@ -71,6 +72,14 @@ type Op struct {
 	Pops, Pushes int
 	Flow         Flow
 	Doc          string // one line, for the manual
+}
+
+// Role returns the role of the first operand.
+func (op *Op) Role() Role {
+	if len(op.Operands) == 0 {
+		return NoOperand
+	}
+	return op.Operands[0].Role
 }
 
 // Jumps reports whether control may go to the op's target, and stay there.

@@ -38,7 +38,7 @@ func (a *Assembler) Add(s *Statement) {
 		return
 	}
 	a.emit.At = s.Head.Span
-	if len(op.Operands) > 0 && op.Operands[0].Role == isa.Target && s.Peek().Kind == Word {
+	if op.Role() == isa.Target && s.Peek().Kind == Word {
 		a.emit.EmitTo(op, a.Use(s.Word("a label")))
 	} else {
 		a.emit.Emit(op, operands(op, s)...)

@@ -164,8 +164,13 @@ func (w *Writer) sourceLine(at source.Position, text string) {
 		return
 	}
 	w.lastSource = at
+	w.Linef("%s", SourceComment(at, text))
+}
+
+// SourceComment returns the line of a listing that quotes a line of source, whose text may be "".
+func SourceComment(at source.Position, text string) string {
 	text = strings.TrimSpace(text[:min(len(text), longestNote)])
-	w.Linef("%s; %s", indent, source.Printable(strings.TrimSpace(fmt.Sprintf("%s:%d  %s", at.File, at.Line, text))))
+	return indent + "; " + source.Printable(strings.TrimSpace(fmt.Sprintf("%s:%d  %s", at.File, at.Line, text)))
 }
 
 func (w *Writer) markFault(unit, offset int) {

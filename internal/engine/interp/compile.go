@@ -90,7 +90,7 @@ func (c *compiler) emit(in instr) int {
 func (c *compiler) emitSafepoint(in instr, v *ir.Value) {
 	in.e = int32(c.plan.Frame.Size)
 	c.emit(in)
-	c.code.safepoints = append(c.code.safepoints, safepoint{c.code.here(), c.plan.Safepoint(v)})
+	c.code.safepoints = append(c.code.safepoints, c.plan.Safepoint(v, c.code.here()))
 }
 
 // bind makes an earlier jump lead here.

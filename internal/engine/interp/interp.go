@@ -6,9 +6,6 @@
 package interp
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/whelkvm/whelk/internal/engine/layout"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
@@ -18,15 +15,9 @@ import (
 
 // Code is a program in register code. It implements vm.Code.
 type Code struct {
-	instrs     []instr     // the first two are the call that Run seems to have made
-	table      []int32     // by handle, the offset of each function
-	safepoints []safepoint // in order of pc
-}
-
-// A safepoint's pc is the offset of the instruction after the one that calls out.
-type safepoint struct {
-	pc int32
-	vm.Safepoint
+	instrs     []instr            // the first two are the call that Run seems to have made
+	table      []int32            // by handle, the offset of each function
+	safepoints []layout.Safepoint // in order
 }
 
 // Compile translates the planned functions of a program, given by index.
@@ -55,11 +46,7 @@ func (c *Code) here() int32 { return int32(len(c.instrs) * instrSize) }
 
 // Safepoint implements vm.Code.
 func (c *Code) Safepoint(pc uint64) *vm.Safepoint {
-	i, found := slices.BinarySearchFunc(c.safepoints, int32(pc), func(s safepoint, pc int32) int { return cmp.Compare(s.pc, pc) })
-	if !found {
-		return nil
-	}
-	return &c.safepoints[i].Safepoint
+	return layout.FindSafepoint(c.safepoints, int32(pc))
 }
 
 // Run implements vm.Code.

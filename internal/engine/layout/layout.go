@@ -10,6 +10,9 @@
 package layout
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -115,13 +118,28 @@ func (l *Func) IsPinned(v *ir.Value) bool { return l.values[v.ID].pinned }
 // Loop returns the summary of a loop.
 func (l *Func) Loop(loop *ir.Loop) *LoopPlan { return &l.loops[loop.Index] }
 
-// Safepoint returns the description of a value that calls out.
-func (l *Func) Safepoint(v *ir.Value) vm.Safepoint {
-	safepoint := vm.Safepoint{Frame: l.Frame, Position: v.Pos, Point: l.Point(v)}
+// A Safepoint is a vm.Safepoint with its return address, as an offset in some code.
+type Safepoint struct {
+	Offset int32
+	vm.Safepoint
+}
+
+// Safepoint returns the description of a value that calls out, and returns to an offset.
+func (l *Func) Safepoint(v *ir.Value, offset int32) Safepoint {
+	s := Safepoint{offset, vm.Safepoint{Frame: l.Frame, Position: v.Pos, Point: l.Point(v)}}
 	if v.Op == ir.Guard || v.Op == ir.Trap {
-		safepoint.Trap = v.Raises()
+		s.Trap = v.Raises()
 	}
-	return safepoint
+	return s
+}
+
+// FindSafepoint returns the one at an offset, or nil, among some that are in order.
+func FindSafepoint(all []Safepoint, offset int32) *vm.Safepoint {
+	i, found := slices.BinarySearchFunc(all, offset, func(s Safepoint, offset int32) int { return cmp.Compare(s.Offset, offset) })
+	if !found {
+		return nil
+	}
+	return &all[i].Safepoint
 }
 
 // Class returns 1 for a value that belongs in a float register, else 0.

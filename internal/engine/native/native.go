@@ -15,7 +15,6 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/engine/layout"
-	"github.com/whelkvm/whelk/internal/engine/native/regalloc"
 	"github.com/whelkvm/whelk/internal/engine/native/target"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
@@ -38,7 +37,7 @@ type Code struct {
 
 type function struct {
 	offset     int
-	safepoints []regalloc.Safepoint
+	safepoints []layout.Safepoint
 	params     []ir.Type
 	result     ir.Type
 }
@@ -94,10 +93,7 @@ func (c *Code) Safepoint(pc uint64) *vm.Safepoint {
 		return nil
 	}
 	f := &c.funcs[after-1]
-	i, _ := slices.BinarySearchFunc(f.safepoints, int32(offset-f.offset), func(s regalloc.Safepoint, offset int32) int {
-		return cmp.Compare(s.Offset, offset)
-	})
-	return &f.safepoints[i].Safepoint
+	return layout.FindSafepoint(f.safepoints, int32(offset-f.offset))
 }
 
 // Run implements vm.Code.

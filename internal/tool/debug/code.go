@@ -85,9 +85,4 @@ func (in *Instruction) Spelling() string {
 
 // SourceLine returns the line of source that a place came from, without its
 // indentation, or "" if the text is not at hand.
-func SourceLine(at format.Location) string {
-	if at.Span.File == nil {
-		return ""
-	}
-	return strings.TrimSpace(at.Span.File.Line(at.Position.Line))
-}
+func SourceLine(at format.Location) string { return strings.TrimSpace(at.Span.LineText()) }

@@ -22,8 +22,10 @@ type row struct {
 // Report lists the functions and the lines that took longest, at most top of
 // each. Code with no source positions has instructions in place of lines.
 func (p *Profile) Report(code *debug.Code, top int) string {
-	var whole time.Duration
-	var samples int64
+	var (
+		whole   time.Duration
+		samples int64
+	)
 	for _, s := range p.Stacks {
 		whole, samples = whole+s.Time, samples+s.Samples
 	}

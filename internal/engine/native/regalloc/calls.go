@@ -88,7 +88,7 @@ func (a *allocator) exitBare(v *ir.Value, request int32) {
 }
 
 func (a *allocator) addSafepoint(v *ir.Value) {
-	a.result.Safepoints = append(a.result.Safepoints, Safepoint{int32(a.asm.Offset()), a.Safepoint(v)})
+	a.result.Safepoints = append(a.result.Safepoints, a.Safepoint(v, int32(a.asm.Offset())))
 }
 
 // Cold code saves registers for itself only when that takes next to no room.

@@ -21,14 +21,8 @@ import (
 
 // A Result describes the code of a function.
 type Result struct {
-	Safepoints []Safepoint // in order
-	Marks      []Mark      // in order, if they were asked for
-}
-
-// A Safepoint is one with its return address, as an offset in the function.
-type Safepoint struct {
-	Offset int32
-	vm.Safepoint
+	Safepoints []layout.Safepoint // in order
+	Marks      []Mark             // in order, if they were asked for
 }
 
 // A Mark says that the code from an offset on comes from a position.

@@ -38,10 +38,10 @@ func (c Constant) directive() string {
 // explain says what the operand of an instruction refers to.
 func (m *Module) explain(in isa.Instr) string {
 	const longestExcerpt = 80
-	if len(in.Op.Operands) == 0 || m.checkOperand(in) != nil {
+	if m.checkOperand(in) != nil {
 		return ""
 	}
-	switch in.Op.Operands[0].Role {
+	switch in.Op.Role() {
 	case isa.Symbol:
 		return fmt.Sprintf("%.*s", longestExcerpt, m.Symbols[in.Arg()])
 	case isa.Builtin:

@@ -44,11 +44,7 @@ func (m *Module) Verify() error {
 
 // checkOperand checks a reference to a symbol, a builtin or a constant.
 func (m *Module) checkOperand(in isa.Instr) error {
-	if len(in.Op.Operands) == 0 {
-		return nil
-	}
-	role, n := in.Op.Operands[0].Role, in.Arg()
-	switch role {
+	switch role, n := in.Op.Role(), in.Arg(); role {
 	case isa.Symbol:
 		return checkIndex(role.String(), n, len(m.Symbols))
 	case isa.Builtin:

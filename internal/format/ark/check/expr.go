@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -9,6 +10,8 @@ import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -26,11 +29,8 @@ type checker struct {
 
 // predefinedGlobals returns the names that are bound before a program starts.
 func predefinedGlobals(in *format.Input) []string {
-	names := []string{bytecode.ArgsSymbol, bytecode.PlatformSymbol}
-	for _, host := range in.Hosts {
-		names = append(names, host.Name)
-	}
-	return names
+	hosts := seq.Map(in.Hosts, func(host *exchange.Function) string { return host.Name })
+	return append(hosts, bytecode.ArgsSymbol, bytecode.PlatformSymbol)
 }
 
 func checkForms(in *format.Input, context Context, forms []*syntax.Node) {
@@ -193,20 +193,16 @@ var chaining = []*isa.Op{
 	bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.And, bytecode.Or, bytecode.Append, bytecode.Concat,
 }
 
+// listForms holds the heads that have an instruction, and yet are not operators.
+var listForms = map[string]*isa.Op{syntax.List: bytecode.List, "append": bytecode.Append, "concat": bytecode.Concat}
+
 // Instruction returns the instruction that the head of a form stands for, or
 // nil if the form is a call.
 func Instruction(head *syntax.Node) *isa.Op {
-	switch {
-	case head.Kind != syntax.Name:
+	if head.Kind != syntax.Name {
 		return nil
-	case head.Text == syntax.List:
-		return bytecode.List
-	case head.Text == "append":
-		return bytecode.Append
-	case head.Text == "concat":
-		return bytecode.Concat
 	}
-	return bytecode.Operator(head.Text)
+	return cmp.Or(listForms[head.Text], bytecode.Operator(head.Text))
 }
 
 func (c *checker) application(n, head *syntax.Node, operands []*syntax.Node) {

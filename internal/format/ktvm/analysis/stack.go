@@ -1,8 +1,6 @@
 package analysis
 
-import (
-	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
-)
+import "github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 
 // The verifier keeps the types of the stack and of all slots for every
 // instruction. Both are persistent structures named by small numbers, so that
@@ -19,9 +17,8 @@ type stackNode struct {
 	above [bytecode.Unset]stack // the result of pushing each type, once that has been done
 }
 
+// A stackTable starts with the node of the empty stack.
 type stackTable []stackNode
-
-func newStackTable() stackTable { return make(stackTable, 1, 8) }
 
 func (t *stackTable) push(s stack, top bytecode.Type) stack {
 	if (*t)[s].above[top] == 0 {

@@ -70,7 +70,7 @@ func infer(m *bytecode.Module, index int) (*Typing, error) {
 	f := m.Funcs[index]
 	g := cfg.New(f.Code)
 	v := &inference{module: m, fn: f, place: m.Place(index), work: cfg.NewWorklist(g.End() + 1), Typing: &Typing{
-		Graph: g, states: make([]state, g.End()+1), stacks: newStackTable(), frames: newFrameTable(f.Slots),
+		Graph: g, states: make([]state, g.End()+1), stacks: make(stackTable, 1, 8), frames: newFrameTable(f.Slots),
 	}}
 	for slot, p := range f.Params {
 		v.now.frame = v.frames.set(v.now.frame, slot, p.Type)

@@ -103,7 +103,7 @@ func (a *assembler) finishFunction() {
 func slotsUsed(f *Func) int {
 	slots := len(f.Params)
 	for _, in := range f.Code.Instrs {
-		if in.Op.Operands[0].Role == isa.Local {
+		if in.Op.Role() == isa.Local {
 			slots = max(slots, in.Arg()+1)
 		}
 	}

@@ -48,14 +48,11 @@ func (f *Func) Signature() string {
 
 // spellName quotes a name unless it is a word of the listing syntax.
 func spellName(name string) string {
-	plain := name != ""
-	for i := range len(name) {
-		plain = plain && (scan.IsLetter(name[i]) || i > 0 && scan.IsDigit(name[i]))
+	isOdd := func(r rune) bool { return r > 'z' || !scan.IsLetter(byte(r)) && !scan.IsDigit(byte(r)) }
+	if name == "" || scan.IsDigit(name[0]) || strings.ContainsFunc(name, isOdd) {
+		return listing.Quote(name)
 	}
-	if plain {
-		return name
-	}
-	return listing.Quote(name)
+	return name
 }
 
 func (m *Module) listCode(w *listing.Writer, index int) {

@@ -78,10 +78,8 @@ func (b *Body) overBudget(i int) error {
 func (b *Body) checkOperands() error {
 	p := b.program
 	for i, in := range b.Instrs {
-		if len(in.Op.Operands) == 0 {
-			continue
-		}
-		switch role := in.Op.Operands[0].Role; role {
+		switch role := in.Op.Role(); role {
+		case isa.NoOperand:
 		case isa.Target:
 			if b.Target(i) == cfg.NoTarget {
 				return b.errorf(i, "%s leads to offset %d, which is not the start of an instruction", in.Op.Name, b.Set.Target(in))

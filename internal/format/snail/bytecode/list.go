@@ -36,10 +36,8 @@ func (m *Module) style(known *Source) listing.Style {
 			return name(in)
 		case in.Op.Code == NewArray.Code:
 			return "of " + TypeID(in.Args[1]).String()
-		case len(in.Op.Operands) > 0:
-			return m.describe(in.Op.Operands[0].Role, in.Arg())
 		}
-		return ""
+		return m.describe(in.Op.Role(), in.Arg())
 	}}
 }
 

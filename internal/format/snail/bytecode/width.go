@@ -106,7 +106,7 @@ func (r *widthRule) prepend(in isa.Instr, s suffix) suffix {
 			s.faults += unendedLiteral
 		}
 	case PushConst, PushLocal, StoreLocal, PushGlobal, StoreGlobal: // the other tables come later in the file
-		if in.Arg() >= r.module.TableSize(r.fn, in.Op.Operands[0].Role) {
+		if in.Arg() >= r.module.TableSize(r.fn, in.Op.Role()) {
 			s.faults++
 		}
 	}

@@ -81,7 +81,7 @@ func (g *generator) addGlobal(v *variable) {
 	if v.typ.IsArray() {
 		global.Elem, global.Len = v.typ.Elem.ID(), v.typ.Len
 	}
-	v.global = true
+	v.push, v.pop = bytecode.PushGlobal, bytecode.StoreGlobal
 	v.slot = len(g.module.Globals)
 	g.module.Globals = append(g.module.Globals, global)
 }

@@ -3,17 +3,19 @@ package compile
 import (
 	"strconv"
 
+	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snail/check"
 )
 
 // A variable is a global, a local, a parameter or a temporary.
 type variable struct {
-	name   string // "" for a temporary in a frame
-	typ    *check.Type
-	global bool
-	slot   int
-	from   int // the code offset at which it comes into scope
+	name string // "" for a temporary in a frame
+	typ  *check.Type
+	slot int
+	// push and pop are the instructions that read and write the slot. They are nil until it has one.
+	push, pop *isa.Op
+	from      int // the code offset at which it comes into scope
 }
 
 // A frame hands out a function's local slots. A slot is used again when its
@@ -45,6 +47,7 @@ func (b *body) allocate(v *variable) {
 		v.slot = b.fn.Locals
 		b.fn.Locals++
 	}
+	v.push, v.pop = bytecode.PushLocal, bytecode.StoreLocal
 	b.live = append(b.live, v)
 }
 
@@ -62,21 +65,9 @@ func (b *body) temporary(t *check.Type) *variable {
 	return v
 }
 
-func (b *body) load(v *variable) {
-	if v.global {
-		b.Emit(bytecode.PushGlobal, v.slot)
-	} else {
-		b.Emit(bytecode.PushLocal, v.slot)
-	}
-}
+func (b *body) load(v *variable) { b.Emit(v.push, v.slot) }
 
-func (b *body) store(v *variable) {
-	if v.global {
-		b.Emit(bytecode.StoreGlobal, v.slot)
-	} else {
-		b.Emit(bytecode.StoreLocal, v.slot)
-	}
-}
+func (b *body) store(v *variable) { b.Emit(v.pop, v.slot) }
 
 // stash copies the top of the stack into a new temporary.
 func (b *body) stash(t *check.Type) *variable {

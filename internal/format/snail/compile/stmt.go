@@ -42,7 +42,7 @@ func (b *body) statement(s ast.Stmt) (terminates bool) {
 
 func (b *body) let(s *ast.Let) {
 	v := b.variable(s.Name)
-	if !v.global {
+	if v.push == nil { // a global has its slot already
 		b.allocate(v)
 	}
 	b.At = s.At

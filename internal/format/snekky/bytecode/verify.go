@@ -62,10 +62,7 @@ func (m *Module) Verify() error {
 
 func (m *Module) verifyOperand(i int) error {
 	in := m.Code.Instrs[i]
-	if len(in.Op.Operands) == 0 {
-		return nil
-	}
-	switch role, n := in.Op.Operands[0].Role, in.Arg(); {
+	switch role, n := in.Op.Role(), in.Arg(); {
 	case n < 0:
 		return codePlace.Errorf(in.Offset, "%s has the negative operand %d", in.Op.Name, n)
 	case role == isa.Constant && n >= len(m.Constants):

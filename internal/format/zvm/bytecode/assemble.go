@@ -1,6 +1,8 @@
 package bytecode
 
 import (
+	"cmp"
+
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/source"
 )
@@ -122,14 +124,11 @@ func (a *assembler) fillHeader(m *Image, memory int64) {
 		}
 		return otherwise
 	}
-	if memory == 0 {
-		memory = leastDefaultMemory
-	}
 	memoryField := field{hi: MaxMemory}
 	if a.settings["memtotal"].checked {
 		memoryField.lo = max(1, int64(len(m.Data)))
 	}
-	m.MemorySize = value("memtotal", memoryField, max(memory, int64(len(m.Data))))
+	m.MemorySize = value("memtotal", memoryField, max(cmp.Or(memory, leastDefaultMemory), int64(len(m.Data))))
 	m.Entry = int(value("entry", addressField, 0))
 	m.Flags = int(value("flags", field{hi: 1<<16 - 1}, 0))
 	m.Reserved = int(value("reserved", field{hi: 1<<32 - 1}, 0))

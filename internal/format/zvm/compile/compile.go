@@ -65,8 +65,6 @@ type generator struct {
 	symbols bytecode.Symbols
 	entries map[*check.Func]isa.Label
 	support map[*supportRoutine]isa.Label
-	// frameSizes holds the operand of each ENTER, by offset. It is known only after the body.
-	frameSizes map[int]int
 
 	frame *frame // of the current routine
 }
@@ -76,7 +74,7 @@ func generate(l *layout, report *source.Report) *bytecode.Image {
 		Emitter: isa.NewEmitter(bytecode.Set), layout: l, report: report,
 		symbols: bytecode.Symbols{CodeLabels: map[int]string{}, DataLabels: map[int]string{},
 			Functions: map[int]bytecode.Function{}, Traps: map[int]string{}},
-		entries: map[*check.Func]isa.Label{}, support: map[*supportRoutine]isa.Label{}, frameSizes: map[int]int{},
+		entries: map[*check.Func]isa.Label{}, support: map[*supportRoutine]isa.Label{},
 	}
 	g.Grow(l.instructions)
 	for _, r := range l.routines[1:] {
@@ -86,18 +84,13 @@ func generate(l *layout, report *source.Report) *bytecode.Image {
 	g.routine(l.routines[0], g.topLevel)
 	g.link()
 
-	code := g.Finish()
-	for offset, size := range g.frameSizes {
-		i, _ := code.Index(offset)
-		code.Instrs[i].Args[0] = int64(size)
-	}
 	for _, v := range l.Top.Locals {
 		if address := l.addresses[v]; address != 0 {
 			g.symbols.DataLabels[address] = v.Name
 			g.symbols.Globals = append(g.symbols.Globals, bytecode.Variable{Name: v.Name, At: address, Type: v.Inferred})
 		}
 	}
-	return &bytecode.Image{Code: code, Entry: entry, Data: l.data, Symbols: g.symbols}
+	return &bytecode.Image{Code: g.Finish(), Entry: entry, Data: l.data, Symbols: g.symbols}
 }
 
 func (g *generator) routine(r *routine, body func(*routine)) {
@@ -109,7 +102,7 @@ func (g *generator) routine(r *routine, body func(*routine)) {
 	if g.frame.size > math.MaxInt16 {
 		g.report.Errorf(r.At, source.LimitExceeded, "%s needs %d words for its variables, and the limit is %d", r.Name, g.frame.size, math.MaxInt16)
 	}
-	g.frameSizes[start] = g.frame.size
+	g.SetArg(start, g.frame.size) // of the ENTER
 	g.symbols.CodeLabels[start] = r.Name
 	g.symbols.Functions[start] = bytecode.Function{Slots: g.slotSymbols(r), Params: len(r.Params), Result: r.Result.Inferred}
 }

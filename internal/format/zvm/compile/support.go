@@ -1,7 +1,7 @@
 package compile
 
 import (
-	_ "embed"
+	"embed"
 	"sync"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
@@ -16,20 +16,17 @@ type supportRoutine struct {
 }
 
 var (
-	//go:embed support/join_strings.asm
-	joinStringsText []byte
-	//go:embed support/print_array.asm
-	printArrayText []byte
-	//go:embed support/read_line.asm
-	readLineText []byte
+	//go:embed support
+	supportFiles embed.FS
 
-	joinStrings = newSupport("_join_strings", joinStringsText)
-	printArray  = newSupport("_print_array", printArrayText)
-	readLine    = newSupport("_read_line", readLineText)
+	joinStrings = newSupport("join_strings")
+	printArray  = newSupport("print_array")
+	readLine    = newSupport("read_line")
 )
 
-func newSupport(name string, text []byte) *supportRoutine {
-	return &supportRoutine{name, sync.OnceValue(func() *isa.Code {
+func newSupport(name string) *supportRoutine {
+	return &supportRoutine{"_" + name, sync.OnceValue(func() *isa.Code {
+		text, _ := supportFiles.ReadFile("support/" + name + ".asm") // it is embedded
 		return bytecode.Assemble(source.NewFile(name, text), 0, new(source.Report)).Code
 	})}
 }
