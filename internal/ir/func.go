@@ -19,6 +19,9 @@ type Func struct {
 	Blocks []*Block
 	// Positions starts with one that stands for nowhere.
 	Positions []vm.Position
+	// Compact says that its loops are short and already tight. It is kept as it is
+	// written: not inlined, and with no loop copied.
+	Compact bool
 
 	handle    int // one more than the index in the table, or 0
 	varTypes  []Type

@@ -64,7 +64,11 @@ func (f *Func) Lines() []Line {
 // Heading returns the name and the types of f.
 func (f *Func) Heading() string {
 	params := seq.Map(f.Params, Type.String)
-	return fmt.Sprintf("func %s(%s) %s", word(f.Name), strings.Join(params, ", "), f.Result)
+	heading := fmt.Sprintf("func %s(%s) %s", word(f.Name), strings.Join(params, ", "), f.Result)
+	if f.Compact {
+		heading += " compact"
+	}
+	return heading
 }
 
 func (f *Func) String() string {

@@ -106,7 +106,7 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 			size, callee := sizes[call.Aux], call.Callee()
 			allowed := 0
 			switch s := &o.funcs[callee.Index]; {
-			case cold[call.Block.ID] || o.isRecursive(callee):
+			case cold[call.Block.ID] || callee.Compact || o.isRecursive(callee):
 			case s.callSites == 1 && !callee.HasHandle() && (s.repeats || callee.HasCycle()):
 				allowed = onlyCallee
 			case depth > 0:

@@ -185,7 +185,7 @@ const (
 	deepestLoop = 40
 )
 
-func hasLoops(_ *optimiser, f *ir.Func) bool { return f.HasCycle() && !isHuge(f) }
+func hasLoops(_ *optimiser, f *ir.Func) bool { return !f.Compact && f.HasCycle() && !isHuge(f) }
 
 // isHot reports whether any code in f may run many times.
 func isHot(o *optimiser, f *ir.Func) bool {

@@ -129,10 +129,12 @@ func (p *parser) declareFunctions(text string) (declarations []line, bodies [][]
 func (p *parser) heading() {
 	p.next()
 	name, types := p.name(), []ir.Type{spelt(p, p.next(), ir.NumTypes)}
-	for len(p.words) > 0 {
+	for len(p.words) > 0 && p.words[0] != "compact" {
 		types = append(types, spelt(p, p.next(), ir.NumTypes))
 	}
-	if f := p.program.NewFunc(name, types[:len(types)-1], types[len(types)-1]); name == "main" {
+	f := p.program.NewFunc(name, types[:len(types)-1], types[len(types)-1])
+	f.Compact = len(p.words) > 0
+	if name == "main" {
 		p.program.Entry = f
 	}
 }

@@ -46,7 +46,9 @@ func (s String) Offset(position *ir.Value) *ir.Value {
 	return e.FirstOf(When(s.IsNarrow(), func() *ir.Value { return position }), func(need Guard) *ir.Value {
 		need(e.Compare(ir.LtU, position, e.BinaryConst(ir.Shr, e.Load(ir.I32, s.stateField()), dynamic.IndexedShift)))
 		return s.lookUp(position)
-	}, e.SlowPath(func() *ir.Value { return e.CallStub("find character", ir.I32, findCharacter, s.Header, position) }))
+	}, e.SlowPath(func() *ir.Value {
+		return e.CallStub("find character", ir.I32, compact(findCharacter), s.Header, position)
+	}))
 }
 
 // lookUp returns the offset of a character that is indexed.
@@ -180,7 +182,7 @@ func (s String) Substring(from, to *ir.Value) String {
 
 // cut does what dynamic.String.Cut does, and leaves only the copying of a long string to Go.
 func (s String) cut(start, end, count *ir.Value) *ir.Value {
-	return s.e.CallStub("cut string", ir.I64, func(e Emitter, args []*ir.Value) *ir.Value {
+	return s.e.CallStub("cut string", ir.I64, compact(func(e Emitter, args []*ir.Value) *ir.Value {
 		s, start, end, count := e.StringAt(args[0]), args[1], args[2], args[3]
 		length := e.Binary(ir.Sub, end, start)
 		return e.FirstOf(When(e.CompareConst(ir.LeU, length, 1), func() *ir.Value {
@@ -192,7 +194,7 @@ func (s String) cut(start, end, count *ir.Value) *ir.Value {
 				return e.longString(e.Binary(ir.Add, s.data(), e.Unary(ir.ZeroExt, start)), length, count).Header
 			})
 		}, e.SlowPath(func() *ir.Value { return e.CallHost(sliceHost, s.Header, start, end, count) }))
-	}, s.Header, start, end, count)
+	}), s.Header, start, end, count)
 }
 
 // copyOf returns a short string with some bytes of s.

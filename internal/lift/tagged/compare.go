@@ -31,7 +31,7 @@ func (s String) branchOnEqual(t String, yes, no *ir.Block) {
 
 // sameRest returns the test that two strings of one length, with the same first word, are equal.
 func (s String) sameRest(t String) ir.Test {
-	return s.e.NonZero(s.e.CallStub("same string", ir.I32, func(e Emitter, args []*ir.Value) *ir.Value {
+	return s.e.NonZero(s.e.CallStub("same string", ir.I32, compact(func(e Emitter, args []*ir.Value) *ir.Value {
 		s, t := e.StringAt(args[0]), e.StringAt(args[1])
 		return e.Guarded(When(e.isShort(s.Len()), func() *ir.Value {
 			e.eachWord(8, s.Len(), func(offset *ir.Value) {
@@ -39,7 +39,7 @@ func (s String) sameRest(t String) ir.Test {
 			})
 			return e.I32(1)
 		}), func() *ir.Value { return e.Cmp(e.CompareConst(ir.Eq, e.CallHost(compareHost, s.Header, t.Header), 0)) })
-	}, s.Header, t.Header))
+	}), s.Header, t.Header))
 }
 
 // longestUnrolled is the length up to which a string is compared with a constant in line.
@@ -73,7 +73,9 @@ func (s String) Order(t String) *ir.Value {
 	return e.FirstOf(
 		When(e.NonZero(first), func() *ir.Value { return first }),
 		When(e.Compare(ir.Eq, s.Header, t.Header), func() *ir.Value { return e.I32(0) }),
-		e.SlowPath(func() *ir.Value { return e.CallStub("order strings", ir.I32, orderStrings, s.Header, t.Header) }))
+		e.SlowPath(func() *ir.Value {
+			return e.CallStub("order strings", ir.I32, compact(orderStrings), s.Header, t.Header)
+		}))
 }
 
 // orderStrings may compare padding, which sorts before any byte but a zero; and then the lengths tell.

@@ -36,7 +36,7 @@ func (e Emitter) Concat(parts ...*ir.Value) String {
 	for i, part := range parts {
 		headers[i] = e.ToString(part).Header
 	}
-	return e.StringAt(e.CallStub("join/"+strconv.Itoa(len(parts)), ir.I64, joinStrings, headers...))
+	return e.StringAt(e.CallStub("join/"+strconv.Itoa(len(parts)), ir.I64, compact(joinStrings), headers...))
 }
 
 func (e Emitter) joinInGo(parts []*ir.Value) *ir.Value {
@@ -87,7 +87,7 @@ func joinStrings(e Emitter, headers []*ir.Value) *ir.Value {
 		return result
 	}, func() *ir.Value {
 		if len(headers) == 2 {
-			return e.CallStub("prepend", ir.I64, prepend, headers...)
+			return e.CallStub("prepend", ir.I64, compact(prepend), headers...)
 		}
 		return e.joinStringsInGo(headers)
 	})

@@ -14,7 +14,7 @@ func (e Emitter) ToString(v *ir.Value) String {
 	}
 	return e.StringAt(e.Choose(e.Is(v, dynamic.TagString),
 		func() *ir.Value { return e.AsString(v).Header },
-		func() *ir.Value { return e.CallStub("spell", ir.I64, spell, v) }))
+		func() *ir.Value { return e.CallStub("spell", ir.I64, compact(spell), v) }))
 }
 
 // spell prints the whole numbers that fit a word, on which all languages agree.
@@ -58,7 +58,7 @@ func (e Emitter) digits(n *ir.Value) *ir.Value {
 // ParsePlain needs s to be a plain decimal, which all languages read alike: perhaps
 // a minus, and then digits with at most one point. It returns the number as an F64.
 func (s String) ParsePlain(need Guard) *ir.Value {
-	x := s.e.CallStub("parse decimal", ir.F64, parsePlain, s.Header)
+	x := s.e.CallStub("parse decimal", ir.F64, compact(parsePlain), s.Header)
 	need(s.e.Compare(ir.Eq, x, x))
 	return x
 }

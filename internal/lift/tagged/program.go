@@ -128,3 +128,12 @@ func (e Emitter) CallStub(name string, result ir.Type, body Body, args ...*ir.Va
 	}
 	return e.Call(p.stubs[name], args...)
 }
+
+// compact makes a stub one that is never inlined, and whose loops are left alone.
+// That suits a long one whose loops run only a few times.
+func compact(body Body) Body {
+	return func(e Emitter, args []*ir.Value) *ir.Value {
+		e.Func.Compact = true
+		return body(e, args)
+	}
+}

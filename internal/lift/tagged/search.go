@@ -15,7 +15,7 @@ const nearSearch = 48
 
 // Find returns the offset of the first occurrence of wanted in s from an offset on, or -1.
 func (s String) Find(wanted String, from *ir.Value) *ir.Value {
-	return s.e.CallStub("find string", ir.I32, findString, s.Header, wanted.Header, from)
+	return s.e.CallStub("find string", ir.I32, compact(findString), s.Header, wanted.Header, from)
 }
 
 // findString tries each offset with one comparison, if what is wanted fits a word.

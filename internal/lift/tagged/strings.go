@@ -158,7 +158,7 @@ func (s String) Hash() *ir.Value {
 	e := s.e
 	known := e.Load(ir.I32, s.hashField())
 	return e.Guarded(When(e.NonZero(known), func() *ir.Value { return known }),
-		func() *ir.Value { return e.CallStub("hash string", ir.I32, hashString, s.Header) })
+		func() *ir.Value { return e.CallStub("hash string", ir.I32, compact(hashString), s.Header) })
 }
 
 // hashString does just what dynamic.String.Hash does.
