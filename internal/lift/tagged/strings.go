@@ -185,3 +185,22 @@ func hashString(e Emitter, args []*ir.Value) *ir.Value {
 		return hash
 	}), func() *ir.Value { return e.CallHost(hashHost, s.Header) })
 }
+
+func (s String) hintField() ir.Address {
+	return ir.Field(s.Header, dynamic.StateField, dynamic.StringHash)
+}
+
+// Hint returns a guess, as an I32: perhaps what SetHint was last given, perhaps anything.
+func (s String) Hint() *ir.Value {
+	return s.e.BinaryConst(ir.Shr, s.e.Load(ir.I32, s.hintField()), dynamic.IndexedShift)
+}
+
+// SetHint keeps a number in a string that is short and narrow, whose state has no index to describe.
+func (s String) SetHint(hint *ir.Value) {
+	e := s.e
+	e.If(s.IsNarrow(), func() {
+		e.If(e.isShort(s.Len()), func() {
+			e.Store(s.hintField(), e.Binary(ir.Or, e.BinaryConst(ir.Shl, hint, dynamic.IndexedShift), s.malformed()))
+		}, nil)
+	}, nil)
+}

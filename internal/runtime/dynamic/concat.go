@@ -61,7 +61,7 @@ func concat(m *vm.Machine, s String, text []byte, t String, added tally) String 
 	}
 	result := longString(m, data, length).with(both)
 	*heap.Word(uint64(result) + BufferField) = buffer
-	if s.indexed() > 0 {
+	if !s.isNarrow() && s.indexed() > 0 {
 		// The last bytes of s are no longer characters of their own if they have merged.
 		result.setIndex(m, *s.indexField(), min(s.indexed(), s.Count()-merged))
 	}

@@ -24,7 +24,7 @@ const (
 	CountField  = 4  // u32, in StringLength: the number of characters
 	DataField   = 8  // the address of the bytes
 	HashField   = 16 // u32, in StringHash: 0 until the hash is needed
-	StateField  = 20 // u32: Malformed, and above it how many characters are indexed
+	StateField  = 20 // u32: Malformed, and above it how many characters are indexed, or a hint if short and narrow
 
 	InlineBytes = 24 // of a short string
 

@@ -70,6 +70,20 @@ func (e emitter) find(keys, key *ir.Value, found func(place *ir.Value)) (empty i
 	return empty
 }
 
+// findByHint is find, but first tries the place where this very string was last found.
+// That saves the load of a bucket, and the collisions, which cannot be predicted.
+func (e emitter) findByHint(keys, key *ir.Value, found func(place *ir.Value)) {
+	s := e.AsString(key)
+	hint := s.Hint()
+	e.If(e.Compare(ir.LtU, hint, e.Load(ir.I32, keysField(keys, object.CountField))), func() {
+		e.If(e.Compare(ir.Eq, e.Load(ir.Tagged, e.keyIn(keys, hint)), key), func() { found(hint) }, nil)
+	}, nil)
+	e.find(keys, key, func(place *ir.Value) {
+		s.SetHint(place)
+		found(place)
+	})
+}
+
 func (e emitter) isKey(keys, place, key *ir.Value) ir.Test {
 	return e.NonZero(e.AsString(e.Load(ir.Tagged, e.keyIn(keys, place))).Equal(e.AsString(key)))
 }
@@ -91,7 +105,7 @@ func (e emitter) lookUp(target, key *ir.Value) *ir.Value {
 		target, key := args[0], args[1]
 		return e.Guarded(e.ifHash(target, func(h hash, need tagged.Guard) *ir.Value {
 			need(e.Is(key, dynamic.TagString))
-			e.find(h.keys(), key, func(place *ir.Value) { e.Return(e.Load(ir.Tagged, h.entry(place))) })
+			e.findByHint(h.keys(), key, func(place *ir.Value) { e.Return(e.Load(ir.Tagged, h.entry(place))) })
 			h.lacksMethod(need, key)
 			return e.Nil()
 		}), func() *ir.Value { return e.callRuntime(builtin.Index, target, key) })
