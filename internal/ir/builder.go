@@ -118,6 +118,9 @@ func (b *Builder) BinaryConst(op Op, x *Value, n int64) *Value {
 	return b.Binary(op, x, b.Func.Const(x.Type, n))
 }
 
+// FMA emits x * y + z, with one rounding.
+func (b *Builder) FMA(x, y, z *Value) *Value { return b.emit(FMA, F64, 0, x, y, z) }
+
 // Unary emits arithmetic on one operand, or a conversion between types of number.
 func (b *Builder) Unary(op Op, x *Value) *Value {
 	return b.unary(op, cmp.Or(conversions[op].to, x.Type), 0, x)

@@ -39,7 +39,7 @@ const (
 	Floor
 	Ceil
 	Abs // of a float
-	FMA // of floats: argument 0 times argument 1, plus argument 2, rounded once; only lowering makes it
+	FMA // of floats: argument 0 times argument 1, plus argument 2, rounded once
 
 	SignExt    // I32 to I64
 	ZeroExt    // I32 to I64

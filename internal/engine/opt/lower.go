@@ -105,7 +105,7 @@ func lowerFloatRem(b *ir.Builder, x, y *ir.Value) *ir.Value {
 	positive, negative, slow, done := b.NewBlock(), b.NewBlock(), b.NewBlock(), b.NewBlock()
 	negative.Cold, slow.Cold = true, true
 	checked := func(dividend *ir.Value) *ir.Value {
-		rest := b.Emit(b.Func.NewValue(ir.FMA, ir.F64, quotient(dividend), b.Unary(ir.Neg, divisor), dividend))
+		rest := b.FMA(quotient(dividend), b.Unary(ir.Neg, divisor), dividend)
 		right := b.NewBlock()
 		b.Branch(below(rest, divisor), right, slow)
 		b.Start(right)

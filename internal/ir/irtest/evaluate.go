@@ -8,6 +8,7 @@
 package irtest
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -163,6 +164,9 @@ func (a *activation) evaluate(v *ir.Value) (result uint64) {
 		if !a.holds(v) {
 			a.request(v, vm.RequestTrap, a.args(v))
 		}
+	case ir.FMA:
+		arg := func(i int) float64 { return math.Float64frombits(a.get(v.Args[i])) }
+		return math.Float64bits(math.FMA(arg(0), arg(1), arg(2)))
 	case ir.Poll, ir.Enter:
 	default:
 		return ir.Eval(v, a.get(v.Args[0]), a.get(v.Args[len(v.Args)-1]))

@@ -206,6 +206,9 @@ func (g *generator) withoutNaN(x *ir.Value) *ir.Value {
 }
 
 func (g *generator) rounding(s sort) *ir.Value {
+	if pick(g, true, false, false, false) {
+		return g.FMA(g.value(s), g.value(s), g.value(s))
+	}
 	return g.Unary(pick(g, ir.Sqrt, ir.Floor, ir.Ceil, ir.Abs), g.value(s))
 }
 

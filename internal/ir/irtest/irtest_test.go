@@ -79,7 +79,7 @@ func TestGenerateUsesTheWholeIR(t *testing.T) {
 	}
 	want := []string{"irreducible true"}
 	for op := range ir.NumOps {
-		if !op.IsConstant() && !slices.Contains([]ir.Op{ir.Invalid, ir.Copy, ir.GetVar, ir.SetVar, ir.FMA, ir.Enter}, op) {
+		if !op.IsConstant() && !slices.Contains([]ir.Op{ir.Invalid, ir.Copy, ir.GetVar, ir.SetVar, ir.Enter}, op) {
 			want = append(want, op.String())
 		}
 	}

@@ -43,6 +43,7 @@ type Program struct {
 
 	texts map[int64]string // the reverse of Strings
 	stubs map[string]*ir.Func
+	data  map[string]int64 // offsets
 	hosts map[HostKey]*ir.Host
 	traps map[[2]string]*vm.Trap
 }
@@ -55,7 +56,7 @@ func NewProgram(language Language, options lifter.Options) *Program {
 	dynamic.AddTables(lifted.Program)
 	return &Program{
 		Program: lifted.Program, Language: language, Lifted: lifted,
-		Strings: dynamic.StaticStrings{}, texts: map[int64]string{},
+		Strings: dynamic.StaticStrings{}, texts: map[int64]string{}, data: map[string]int64{},
 		stubs: map[string]*ir.Func{}, hosts: map[HostKey]*ir.Host{}, traps: map[[2]string]*vm.Trap{},
 	}
 }
@@ -102,6 +103,15 @@ func (p *Program) DescribedTrap(who, fault string, describe func(args []uint64) 
 		p.traps[key] = &vm.Trap{Message: who + ": " + fault, Describe: func(_ *vm.Machine, args []uint64) string { return describe(args) }}
 	}
 	return p.traps[key]
+}
+
+// StaticData returns the address of the program's one copy of the data with a name.
+func (e Emitter) StaticData(name string, data []byte) *ir.Value {
+	p := e.Program
+	if p.data[name] == 0 {
+		p.data[name] = p.AddData(data)
+	}
+	return e.Data(p.data[name])
 }
 
 // A Body emits a stub, given its parameters. It returns the result, or nil.

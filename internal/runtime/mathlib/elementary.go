@@ -8,6 +8,9 @@
 // Each function splits its argument into a multiple of a small step, whose result
 // is in a table, and a remainder, for which a short series is enough. The inverse
 // trigonometric functions improve Go's answer by one step of Newton's method.
+//
+// The lifters repeat some of these functions in the IR, step for step, which is
+// what the constants and the tables are exported for.
 package mathlib
 
 import (
@@ -20,8 +23,8 @@ func cubic(x, a, b, c, d float64) float64 { return a + times(x, b+times(x, c+tim
 
 // powerSeries sums every second or every term of the series for e^x, from the
 // term of the given degree on. For every second term the signs alternate.
-func powerSeries(x pair, degree, stride int) (total pair) {
-	term := pair{1, 0}
+func powerSeries(x Pair, degree, stride int) (total Pair) {
+	term := Pair{1, 0}
 	for n := 0; n < 20; n++ {
 		if n >= degree && (n-degree)%stride == 0 {
 			total = total.add(term)
@@ -29,113 +32,133 @@ func powerSeries(x pair, degree, stride int) (total pair) {
 				term = term.neg()
 			}
 		}
-		term = term.mul(x).div(pair{float64(n + 1), 0})
+		term = term.mul(x).div(Pair{float64(n + 1), 0})
 	}
 	return total
 }
 
-// steps is how many table entries there are for each doubling, and for each half turn.
-const steps = 128
-
-var (
-	exponentStep = pair{0x1.62e42fefa39efp-8, 0x1.abc9e3b39803fp-63} // ln 2 / steps
-	angleStep    = pair{0x1.921fb54442d18p-6, 0x1.1a62633145c07p-60} // pi / steps
+// Steps is how many table entries there are for each doubling, and for each half turn.
+const (
+	Steps    = 1 << StepBits
+	StepBits = 7
 )
 
-// angleStepRest is what even a pair leaves out.
-const angleStepRest = -0x1.f1976b7ed8fbcp-116
+// The parts of ln 2 / Steps, and of pi / Steps, for which even a pair is not enough.
+const (
+	ExponentStepHi, ExponentStepLo          = 0x1.62e42fefa39efp-8, 0x1.abc9e3b39803fp-63
+	AngleStepHi, AngleStepLo, AngleStepRest = 0x1.921fb54442d18p-6, 0x1.1a62633145c07p-60, -0x1.f1976b7ed8fbcp-116
+)
+
+var (
+	exponentStep = Pair{ExponentStepHi, ExponentStepLo}
+	angleStep    = Pair{AngleStepHi, AngleStepLo}
+)
+
+// Tables has the results for whole numbers of steps.
+type Tables struct {
+	PowersOfTwo [Steps]Pair
+	Sines       [2 * Steps]Pair // of a whole turn
+	// NearestSteps gives, for the first eight bits of a float's fraction, about how
+	// many steps there are in its logarithm. Next to a power of two it is exact, so
+	// that nothing cancels.
+	NearestSteps [256]uint8
+}
 
 // The tables are filled on first use, which spares other programs the time.
 var (
-	tables      sync.Once
-	powersOfTwo [steps]pair
-	sines       [2 * steps]pair // of a whole turn
-	// nearestSteps gives, for the first eight bits of a float's fraction, about how
-	// many steps there are in its logarithm. Next to a power of two it is exact, so
-	// that nothing cancels.
-	nearestSteps [256]uint8
+	tables Tables
+	filled sync.Once
 )
+
+// GetTables returns the tables, which must not be changed.
+func GetTables() *Tables {
+	filled.Do(fillTables)
+	return &tables
+}
 
 func fillTables() {
 	ratio := powerSeries(exponentStep, 0, 1)
-	powersOfTwo[0] = pair{1, 0}
-	for i := 1; i < steps; i++ {
-		powersOfTwo[i] = powersOfTwo[i-1].mul(ratio).add(pair{})
+	tables.PowersOfTwo[0] = Pair{1, 0}
+	for i := 1; i < Steps; i++ {
+		tables.PowersOfTwo[i] = tables.PowersOfTwo[i-1].mul(ratio).add(Pair{})
 	}
 
-	mirror := func(at int, y pair) {
-		sines[at], sines[steps-at] = y, y
-		sines[steps+at], sines[(2*steps-at)%(2*steps)] = y.neg(), y.neg()
+	mirror := func(at int, y Pair) {
+		tables.Sines[at], tables.Sines[Steps-at] = y, y
+		tables.Sines[Steps+at], tables.Sines[(2*Steps-at)%(2*Steps)] = y.neg(), y.neg()
 	}
 	stepCos, stepSin := powerSeries(angleStep, 0, 2), powerSeries(angleStep, 1, 2)
-	sin, cos := pair{}, pair{1, 0}
-	for i := 0; i <= steps/4; i++ {
+	sin, cos := Pair{}, Pair{1, 0}
+	for i := 0; i <= Steps/4; i++ {
 		mirror(i, sin)
-		mirror(steps/2-i, cos)
+		mirror(Steps/2-i, cos)
 		sin, cos = sin.mul(stepCos).add(cos.mul(stepSin)), cos.mul(stepCos).add(sin.mul(stepSin).neg())
 	}
 
-	for i := 1; i < len(nearestSteps); i++ {
-		nearestSteps[i] = uint8(math.Round(steps * math.Log2((float64(i)+256.5)/256)))
+	for i := 1; i < len(tables.NearestSteps); i++ {
+		tables.NearestSteps[i] = uint8(math.Round(Steps * math.Log2((float64(i)+256.5)/256)))
 	}
 }
 
 // Outside these bounds Go's own functions are used: they deal with overflow and
 // with NaN, and are exact for tiny arguments.
 const (
-	tiny            = 0x1p-27
-	largestExponent = 650
-	largestAngle    = 1 << 30
+	Tiny            = 0x1p-27
+	LargestExponent = 650
+	LargestForLn    = 0x1p1000 // and its inverse is the least
+	LargestAngle    = 1 << 30
 )
 
-func within(x, largest float64) bool { return math.Abs(x) >= tiny && math.Abs(x) <= largest }
+func within(x, largest float64) bool { return math.Abs(x) >= Tiny && math.Abs(x) <= largest }
 
-// nearest rounds a product of less than 2^51 to a whole number: a sum that large has no fraction.
+// RoundingShift is so large that its sum with a number below 2^51 has no fraction.
+const RoundingShift = 0x1.8p52
+
+// nearest rounds a product to a whole number.
 func nearest(x, factor float64) (whole float64, n int) {
-	const shift = 0x1.8p52
-	shifted := times(x, factor) + shift
-	return shifted - shift, int(math.Float64bits(shifted) - math.Float64bits(shift))
+	shifted := times(x, factor) + RoundingShift
+	return shifted - RoundingShift, int(math.Float64bits(shifted) - math.Float64bits(RoundingShift))
 }
 
 // exp does not normalise its result.
-func exp(x pair) pair {
-	tables.Do(fillTables)
-	k, n := nearest(x.hi, steps/math.Ln2)
+func exp(x Pair) Pair {
+	filled.Do(fillTables)
+	k, n := nearest(x.hi, Steps/math.Ln2)
 	r, small := math.FMA(-k, exponentStep.hi, x.hi), x.lo-times(k, exponentStep.lo)
 	square := r * r
 	small += times(r, small) + times(square, 1./2+(times(r, 1./6)+times(square, 1./24+times(r, 1./120)+times(square, 1./720))))
-	base, scale := powersOfTwo[n&(steps-1)], doublings(n)
+	base, scale := tables.PowersOfTwo[n&(Steps-1)], doublings(n)
 	growth := product(base.hi, r)
 	y := orderedSum(base.hi, growth.hi)
 	y.lo += growth.lo + base.lo + times(base.lo, r) + times(base.hi, small)
-	return pair{times(y.hi, scale), times(y.lo, scale)}
+	return Pair{times(y.hi, scale), times(y.lo, scale)}
 }
 
 // doublings returns the power of two for the whole doublings in a number of steps.
-func doublings(k int) float64 { return math.Float64frombits(uint64(1023+k>>7) << 52) }
+func doublings(k int) float64 { return math.Float64frombits(uint64(1023+k>>StepBits) << 52) }
 
 // Exp returns e to the power of x.
 func Exp(x float64) float64 {
-	if math.Abs(x) <= largestExponent {
-		return exp(pair{hi: x}).rounded()
+	if math.Abs(x) <= LargestExponent {
+		return exp(Pair{hi: x}).rounded()
 	}
 	return math.Exp(x)
 }
 
-func hasLn(x float64) bool { return x > 0x1p-1000 && x < 0x1p1000 }
+func hasLn(x float64) bool { return x > 1/LargestForLn && x < LargestForLn }
 
 // ln does not normalise its result.
-func ln(x float64) pair {
-	tables.Do(fillTables)
+func ln(x float64) Pair {
+	filled.Do(fillTables)
 	bits := math.Float64bits(x)
-	k := (int(bits>>52)-1023)*steps + int(nearestSteps[uint8(bits>>44)])
-	ratio := powersOfTwo[-k&(steps-1)].scaled(x * doublings(-k))
+	k := (int(bits>>52)-1023)*Steps + int(tables.NearestSteps[uint8(bits>>44)])
+	ratio := tables.PowersOfTwo[-k&(Steps-1)].scaled(x * doublings(-k))
 	r := sum(ratio.hi-1, ratio.lo)
 	square := r.hi * r.hi
 	r.lo += times(square, cubic(square, times(r.hi, 1./3)-1./2, times(r.hi, 1./5)-1./4, times(r.hi, 1./7)-1./6, -1./8)) - times(r.hi, r.lo)
 	whole := exponentStep.scaled(float64(k))
 	y := sum(whole.hi, r.hi)
-	return pair{y.hi, y.lo + whole.lo + r.lo}
+	return Pair{y.hi, y.lo + whole.lo + r.lo}
 }
 
 // Ln returns the natural logarithm of x.
@@ -148,52 +171,52 @@ func Ln(x float64) float64 {
 
 // Sinh returns the hyperbolic sine of x.
 func Sinh(x float64) float64 {
-	if !within(x, largestExponent) {
+	if !within(x, LargestExponent) {
 		return math.Sinh(x)
 	}
-	return exp(pair{hi: x}).add(exp(pair{hi: -x}).neg()).hi / 2
+	return exp(Pair{hi: x}).add(exp(Pair{hi: -x}).neg()).hi / 2
 }
 
 // Cosh returns the hyperbolic cosine of x.
 func Cosh(x float64) float64 {
-	if !within(x, largestExponent) {
+	if !within(x, LargestExponent) {
 		return math.Cosh(x)
 	}
-	return exp(pair{hi: x}).add(exp(pair{hi: -x})).hi / 2
+	return exp(Pair{hi: x}).add(exp(Pair{hi: -x})).hi / 2
 }
 
 // Tanh returns the hyperbolic tangent of x.
 func Tanh(x float64) float64 {
-	if !within(x, largestExponent/2) {
+	if !within(x, LargestExponent/2) {
 		return math.Tanh(x)
 	}
-	y := exp(pair{hi: 2 * x})
-	return y.add(pair{-1, 0}).div(y.add(pair{1, 0})).hi
+	y := exp(Pair{hi: 2 * x})
+	return y.add(Pair{-1, 0}).div(y.add(Pair{1, 0})).hi
 }
 
 // An angle is a number of steps and a remainder r.
 type angle struct {
 	steps         int
-	sin, cosLess1 pair // of r, and not normalised
+	sin, cosLess1 Pair // of r, and not normalised
 }
 
 func (a *angle) set(x float64) {
-	tables.Do(fillTables)
-	k, n := nearest(x, steps/math.Pi)
+	filled.Do(fillTables)
+	k, n := nearest(x, Steps/math.Pi)
 	low := product(-k, angleStep.lo)
 	r := sum(math.FMA(-k, angleStep.hi, x), low.hi)
-	r.lo += low.lo - times(k, angleStepRest)
+	r.lo += low.lo - times(k, AngleStepRest)
 	square := product(r.hi, r.hi)
 	r2 := square.hi
 	a.steps = n
-	a.sin = pair{r.hi, r.lo - times(r2, times(r.lo, 1./2)+times(r.hi, 1./6-times(r2, 1./120-times(r2, 1./5040))))}
-	a.cosLess1 = pair{times(r2, -1./2), times(r2*r2, 1./24-times(r2, 1./720-times(r2, 1./40320))) - (times(square.lo, 1./2) + times(r.hi, r.lo))}
+	a.sin = Pair{r.hi, r.lo - times(r2, times(r.lo, 1./2)+times(r.hi, 1./6-times(r2, 1./120-times(r2, 1./5040))))}
+	a.cosLess1 = Pair{times(r2, -1./2), times(r2*r2, 1./24-times(r2, 1./720-times(r2, 1./40320))) - (times(square.lo, 1./2) + times(r.hi, r.lo))}
 }
 
 // sine returns the sine of the angle plus a number of quarter turns.
-func (a *angle) sine(quarters int) pair {
-	at := a.steps + quarters*steps/2
-	s, c := sines[at&(2*steps-1)], sines[(at+steps/2)&(2*steps-1)]
+func (a *angle) sine(quarters int) Pair {
+	at := a.steps + quarters*Steps/2
+	s, c := tables.Sines[at&(2*Steps-1)], tables.Sines[(at+Steps/2)&(2*Steps-1)]
 	// The terms of s + c sin r + s (cos r - 1) fall in size, unless s is 0.
 	second, third := c.mul(a.sin), s.mul(a.cosLess1)
 	two := orderedSum(s.hi, second.hi)
@@ -201,13 +224,13 @@ func (a *angle) sine(quarters int) pair {
 	return orderedSum(three.hi, two.lo+three.lo+s.lo+third.lo+second.lo)
 }
 
-func sin(x float64, quarters int) pair {
+func sin(x float64, quarters int) Pair {
 	var a angle
 	a.set(x)
 	return a.sine(quarters)
 }
 
-func sinCos(x float64) (sin, cos pair) {
+func sinCos(x float64) (sin, cos Pair) {
 	var a angle
 	a.set(x)
 	return a.sine(0), a.sine(1)
@@ -215,7 +238,7 @@ func sinCos(x float64) (sin, cos pair) {
 
 // Sin returns the sine of x.
 func Sin(x float64) float64 {
-	if !within(x, largestAngle) {
+	if !within(x, LargestAngle) {
 		return math.Sin(x)
 	}
 	return sin(x, 0).hi
@@ -223,7 +246,7 @@ func Sin(x float64) float64 {
 
 // Cos returns the cosine of x.
 func Cos(x float64) float64 {
-	if !within(x, largestAngle) {
+	if !within(x, LargestAngle) {
 		return math.Cos(x)
 	}
 	return sin(x, 1).hi
@@ -231,7 +254,7 @@ func Cos(x float64) float64 {
 
 // Tan returns the tangent of x.
 func Tan(x float64) float64 {
-	if !within(x, largestAngle) {
+	if !within(x, LargestAngle) {
 		return math.Tan(x)
 	}
 	s, c := sinCos(x)
@@ -262,7 +285,7 @@ func Acos(x float64) float64 {
 // Atan returns the angle whose tangent is x.
 func Atan(x float64) float64 {
 	y := math.Atan(x)
-	if !within(x, 1/tiny) {
+	if !within(x, 1/Tiny) {
 		return y
 	}
 	s, c := sinCos(y)

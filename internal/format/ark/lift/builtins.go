@@ -8,7 +8,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
 	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/lift/tagged"
+	"github.com/whelkvm/whelk/internal/lift/elementary"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -30,6 +30,8 @@ func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin, args []op
 		return f.Box(object.TagList, f.CallHost(fillHost, count, args[1].v, f.I32(int32(traits(class)))))
 	case builtin.Math(b) != nil && n == 1:
 		return f.Number(f.math(b, f.require(args[0], dynamic.TagNumber, b.String())))
+	case (b == bytecode.IsNaN || b == bytecode.IsInf) && n == 1:
+		return f.classify(b, args[0].v)
 	case b >= bytecode.StrFormat && b <= bytecode.StrChr:
 		return f.stringBuiltin(b, args, inGo)
 	}
@@ -50,18 +52,34 @@ func (e emitter) builtinInGo(b bytecode.Builtin, args []*ir.Value) *ir.Value {
 }
 
 func (e emitter) math(b bytecode.Builtin, x *ir.Value) *ir.Value {
+	functions := elementary.Emitter{Emitter: e.Emitter}
 	switch b {
 	case bytecode.Floor:
 		return e.Unary(ir.Floor, x)
 	case bytecode.Ceil:
 		return e.Unary(ir.Ceil, x)
+	case bytecode.Round:
+		return functions.Round(x)
+	case bytecode.Exp:
+		return functions.Exp(x)
 	case bytecode.Ln:
 		e.Guard(e.Compare(ir.GtU, x, e.F64(0)), e.t.TrapOf(builtin.LnDomain))
+		return functions.Ln(x)
+	case bytecode.Sin:
+		return functions.Sin(x)
+	case bytecode.Cos:
+		return functions.Cos(x)
 	}
-	function := builtin.Math(b)
-	return e.CallHost(e.t.Host(tagged.HostKey{Name: b.String(), Variant: -1}, func() *ir.Host {
-		return &ir.Host{Name: b.String(), Params: []ir.Type{ir.F64}, Result: ir.F64, Pure: true, Call: func(_ *vm.Machine, args []uint64) uint64 {
-			return uint64(dynamic.Number(function(math.Float64frombits(args[0]))))
-		}}
-	}), x)
+	return functions.InGo(b.String(), builtin.Math(b), x)
+}
+
+// classify is math:NaN? or math:Inf?, which take a value of any type.
+func (e emitter) classify(b bytecode.Builtin, v *ir.Value) *ir.Value {
+	return e.Choose(e.Is(v, dynamic.TagNumber), func() *ir.Value {
+		x := e.Float(v)
+		if b == bytecode.IsNaN {
+			return e.Boolean(e.Compare(ir.Ne, x, x))
+		}
+		return e.Boolean(e.Compare(ir.Gt, e.Unary(ir.Abs, x), e.F64(math.MaxFloat64)))
+	}, func() *ir.Value { return e.Constant(dynamic.False) })
 }
