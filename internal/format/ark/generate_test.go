@@ -38,7 +38,7 @@ var grammar = map[string][]string{
 		"(tail (append <g> <l>))", "(if <b> <g> <g>)", "<call g>"},
 	"s": {"%s", `"ab"`, `""`, "", "(+ <s> <s>)", "(tail <s>)", "(head <s>)", "(toString <v>)", "(type <v>)", `(@ (+ <s> "x") -1)`},
 	"b": {"true", "false", "(< %n %n)", "", "(< <n> <n>)", "(>= <n> <n>)", "(= <n> <n>)", "(= <v> <v>)", "(!= <l> <l>)", "(> <v> <v>)", "(<= <v> <v>)",
-		"(and <b> <b>)", "(or <b> <v> <b>)", "(not <v>)", "(not <b>)", "(nil? <v>)", "(empty? <s>)", "(= <s> <s>)", `(hasField <o> "n1")`, "<v>"},
+		`(= (type <v>) "List")`, `(!= "Nil" (type <v>))`, "(and <b> <b>)", "(or <b> <v> <b>)", "(not <v>)", "(not <b>)", "(nil? <v>)", "(empty? <s>)", "(= <s> <s>)", `(hasField <o> "n1")`, "<v>"},
 	"v": {"%v", "%l", "%n", "nil", "", "<n>", "<l>", "<g>", "<s>", "<b>", "<o>", "<c>", "[<v> <v>]", "math:NaN", "print", "(toNumber <s>)", "{<v> <do>}"},
 	"o": {"%o", "", "(make <n> <l>)", "(other <l> <n>)", "(if <b> <o> <o>)"},
 	"c": {"%c", "list:reverse", "", "(fun ($l) (append $l 1))", "(fun (l1 &l0) {(set l0 (append l0 (len l1))) l0})", "(fun ($l) %l)",

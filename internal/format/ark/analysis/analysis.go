@@ -252,6 +252,14 @@ func (f *Function) steps(yield func(*Step) bool) {
 	}
 }
 
+// MadeBy returns the operands of the step that made v, if that has an opcode, or else nil.
+func (v *Value) MadeBy(op *isa.Op) []*Value {
+	if v.producer == nil || v.producer.Op != op {
+		return nil
+	}
+	return v.producer.Operands
+}
+
 // Callee returns the value that a CALL calls.
 func (s *Step) Callee() *Value { return s.Operands[len(s.Operands)-1] }
 

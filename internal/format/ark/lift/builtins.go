@@ -17,6 +17,9 @@ import (
 func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin, args []operand) *ir.Value {
 	inGo := func() *ir.Value { return f.refine(f.builtinInGo(b, valuesOf(args)), s.Result.Abstract) }
 	switch n := len(args); {
+	case b == bytecode.StrOrd && n == 1 && isCharacter(s.Operands[0]):
+		at := s.Operands[0].MadeBy(bytecode.At)
+		return f.ordAt(f.AsString(f.operand(at[0]).v), f.Index(f.operand(at[1]).v), func() *ir.Value { return f.stringBuiltin(b, args, inGo) })
 	case b == bytecode.ListSetAt && n == 3:
 		return f.setAt(s, args[0], args[1], args[2])
 	case b == bytecode.ListRemoveAt && n == 2:
@@ -36,6 +39,12 @@ func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin, args []op
 		return f.stringBuiltin(b, args, inGo)
 	}
 	return inGo()
+}
+
+// isCharacter reports whether v is what "@" gives for a string and a number.
+func isCharacter(v *analysis.Value) bool {
+	at := v.MadeBy(bytecode.At)
+	return at != nil && at[0].Tags == analysis.String && at[1].Tags == analysis.Number
 }
 
 func (e emitter) builtinInGo(b bytecode.Builtin, args []*ir.Value) *ir.Value {

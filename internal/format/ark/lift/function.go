@@ -254,6 +254,10 @@ func (f *pageLifter) step(s *analysis.Step, operands []operand) *ir.Value {
 		return f.lengthen(s, operands[s.Arg()], operands[:s.Arg()])
 	case bytecode.Tail:
 		return f.tail(s, operands[0])
+	case bytecode.Eq, bytecode.Neq:
+		if test, found := f.typeTest(s); found {
+			return f.Boolean(test)
+		}
 	}
 	if len(operands) == 1 {
 		return f.unary(s.Op, operands[0])

@@ -104,9 +104,30 @@ func (e emitter) order(op *isa.Op, x, y operand) *ir.Value {
 	}, e.orderStrings(ordering[op], x, y), e.SlowPath(func() *ir.Value { return e.CallHost(orderHost, e.I32(int32(op.Code)), x.v, y.v) }))
 }
 
+// typeTest makes (= (type x) "List") and its like a test of the tag.
+func (f *pageLifter) typeTest(s *analysis.Step) (test ir.Test, found bool) {
+	for i, v := range s.Operands {
+		x := v.MadeBy(bytecode.Type)
+		name, known := f.t.TextOf(f.operand(s.Operands[1-i]).v)
+		for tag := range namedTags.All {
+			if x != nil && known && object.Types[tag].String() == name {
+				test = f.is(f.operand(x[0]), tag)
+				if s.Op == bytecode.Neq {
+					test = test.Not()
+				}
+				return test, true
+			}
+		}
+	}
+	return test, false
+}
+
+// namedTags has the tags of all types but CProc.
+const namedTags = analysis.Number | analysis.String | analysis.List | analysis.Bool | analysis.Nil | analysis.Closure | analysis.Plain
+
 // typeName is the body of the stub for the type operator.
 func (e emitter) typeName(args []*ir.Value) *ir.Value {
-	for tag := range (analysis.Number | analysis.String | analysis.List | analysis.Bool | analysis.Nil | analysis.Closure | analysis.Plain).All {
+	for tag := range namedTags.All {
 		e.ReturnIf(e.Is(args[0], tag), e.Text(object.Types[tag].String()))
 	}
 	return e.Text(object.CProcType.String())

@@ -108,16 +108,19 @@ func (e emitter) at(x, position operand) *ir.Value {
 			func() *ir.Value { return e.fromEnd(index, length) }))
 	}, func(s tagged.String) *ir.Value {
 		index := e.index(position, "@")
-		return e.Guarded(tagged.When(e.Within(index, s.Len()), func() *ir.Value { return e.ByteString(s.Byte(index)) }),
-			func() *ir.Value {
-				return e.callStub("@ beyond string", ir.Tagged, emitter.beyondString, s.Header, index)
-			})
+		anywhere := func() *ir.Value { return e.callStub("@ string", ir.Tagged, emitter.stringAt, s.Header, index) }
+		if _, isField := position.Constant(); isField && x.May(analysis.List) { // then it is likely to be a record
+			e.MarkCold()
+			return anywhere()
+		}
+		return e.Guarded(tagged.When(e.Within(index, s.Len()), func() *ir.Value { return e.ByteString(s.Byte(index)) }), anywhere)
 	})
 }
 
-// beyondString is the body of the stub for an index that is negative, or not below a string's length.
-func (e emitter) beyondString(args []*ir.Value) *ir.Value {
+// stringAt is the body of the stub for any index into a string.
+func (e emitter) stringAt(args []*ir.Value) *ir.Value {
 	s, index := e.StringAt(args[0]), args[1]
+	e.If(e.Within(index, s.Len()), func() { e.Return(e.ByteString(s.Byte(index))) }, nil)
 	e.ReturnIf(e.Compare(ir.Eq, index, e.Unary(ir.ZeroExt, s.Len())), e.Text(""))
 	return e.ByteString(s.Byte(e.fromEnd(index, s.Len())))
 }

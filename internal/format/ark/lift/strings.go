@@ -102,8 +102,20 @@ func (e emitter) ord(s tagged.String, inGo func() *ir.Value) *ir.Value {
 		need(e.CompareConst(ir.Lt, c, utf8.RuneSelf))
 		return e.Integer(c)
 	}, func() *ir.Value {
-		return e.Integer(e.Unary(ir.Wrap, e.Float(inGo()))) // or the optimiser could not tell that it is whole
+		// This changes no code point, but shows the optimiser that it is whole and small.
+		const codeBits = 1<<21 - 1
+		return e.Integer(e.BinaryConst(ir.And, e.Unary(ir.Wrap, e.Float(inGo())), codeBits))
 	})
+}
+
+// ordAt is (str:ord (@ s i)), which for ASCII need not look at the string of one byte.
+func (e emitter) ordAt(s tagged.String, index *ir.Value, otherwise func() *ir.Value) *ir.Value {
+	return e.Guarded(func(need tagged.Guard) *ir.Value {
+		need(e.Within(index, s.Len()))
+		c := s.Byte(index)
+		need(e.CompareConst(ir.Lt, c, utf8.RuneSelf))
+		return e.Integer(c)
+	}, otherwise)
 }
 
 // removeEnd is str:removeAt for the first byte or the last.
