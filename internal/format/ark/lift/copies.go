@@ -28,7 +28,11 @@ func (e emitter) setAtElsewhere(l list, index, item *ir.Value) *ir.Value {
 		return e.Choose(e.CompareConst(ir.Le, length, longestShort), func() *ir.Value {
 			return e.copyShort(l, length, index, item, traits)
 		}, func() *ir.Value {
-			return e.CallHost(setAtHost, l.Header, index, item, e.I32(int32(traits)))
+			inGo := func() *ir.Value { return e.CallHost(setAtHost, l.Header, index, item, e.I32(int32(traits))) }
+			if traits&object.Versioned == 0 {
+				return inGo()
+			}
+			return e.Guarded(func(need tagged.Guard) *ir.Value { return e.setAtInFamily(need, l, index, item) }, inGo)
 		})
 	}, l.Header, index, item)
 }

@@ -18,6 +18,9 @@ const (
 	sharing = shared | object.Sliced
 )
 
+// versionWords is how much longer a header must be if its list may join a family.
+const versionWords = (object.LargeHeaderSize - dynamic.ArrayHeader) / 8
+
 // traits describes an alias class to the hosts that make and update its lists.
 func traits(class *analysis.Class) (t object.Traits) {
 	if !class.Items().May(analysis.String | analysis.List | analysis.Closure) {
@@ -218,7 +221,7 @@ func (e emitter) sharedTail(l list, length *ir.Value) *ir.Value {
 func (e emitter) overlapRest(l list, start, length *ir.Value) *ir.Value {
 	words := 0
 	if l.Notes.Versioned {
-		words = (object.LargeHeaderSize - dynamic.ArrayHeader) / 8
+		words = versionWords
 	}
 	rest, shorter := e.AllocArray(words, memoryOf(l.Class)), e.BinaryConst(ir.Sub, length, 1)
 	rest.Init(e.BinaryConst(ir.Add, start, 8), shorter, e.BinaryConst(ir.Or, shorter, sharing))

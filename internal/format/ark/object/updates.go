@@ -129,7 +129,7 @@ func (l List) Slice(m *vm.Machine, from, to int, t Traits) List {
 	case count <= Small || !l.fills(m, count):
 	case !l.inFamily():
 		return l.overlap(m, from, count)
-	case count >= fewestInFamily && l.version().family().afford(turnCost, count):
+	case count >= fewestInFamily && l.version().family().afford(TurnCost, count):
 		return l.derive(m, from, count, 0)
 	}
 	part := NewList(m, count, t)

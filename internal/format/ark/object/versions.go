@@ -26,6 +26,8 @@ import (
 const (
 	// InFamily is the capacity of a list that is in a family, or has been.
 	InFamily = Shared
+	// VersionField is the third word of its header: its version, or 0 once it has left.
+	VersionField = dynamic.ArrayHeader
 	// fewestInFamily is the length below which a copy is as quick as a new version.
 	fewestInFamily = 96
 	// spareShare says how much room a moved list gets at an end: this share of its length.
@@ -34,37 +36,43 @@ const (
 
 // What a family is charged, in items that could have been copied.
 const (
-	turnCost   = 12 // a call from compiled code
+	TurnCost   = 12 // an update, or a read of a list that is asleep
 	recordCost = 2  // following or making one record
 )
 
 // A family is the address of what the lists that share a buffer have in common.
 type family uint64
 
-const familySize = 48
+// The layout of a family. Some window has covered each place from the low one up to the high one.
+const (
+	FamilyNewestField = 0 // the list, or 0
+	FamilyLowField    = 8
+	FamilyHighField   = 16
+	familyEndField    = 24 // of the buffer
+	FamilySpentField  = 32 // u32
+	familyCopiesField = 36 // u32
+	familySize        = 40
+)
 
-func (f family) newest() *uint64 { return heap.Word(uint64(f)) }
-
-// Some window has covered each place from low up to high. The buffer goes on up to end.
-func (f family) low() *uint64  { return heap.Word(uint64(f) + 8) }
-func (f family) high() *uint64 { return heap.Word(uint64(f) + 16) }
-func (f family) end() *uint64  { return heap.Word(uint64(f) + 24) }
-
-func (f family) spent() *uint64  { return heap.Word(uint64(f) + 32) }
-func (f family) copies() *uint32 { return heap.Uint32(uint64(f) + 40) }
+func (f family) newest() *uint64 { return heap.Word(uint64(f) + FamilyNewestField) }
+func (f family) low() *uint64    { return heap.Word(uint64(f) + FamilyLowField) }
+func (f family) high() *uint64   { return heap.Word(uint64(f) + FamilyHighField) }
+func (f family) end() *uint64    { return heap.Word(uint64(f) + familyEndField) }
+func (f family) spent() *uint32  { return heap.Uint32(uint64(f) + FamilySpentField) }
+func (f family) copies() *uint32 { return heap.Uint32(uint64(f) + familyCopiesField) }
 
 // afford charges for work on a list of some length. If it reports false, the caller
 // must copy that list instead, and the account starts again.
 func (f family) afford(cost, length int) bool {
-	*f.spent() += uint64(cost)
-	if *f.spent() <= uint64(length+length/2) {
+	if spent := int(*f.spent()) + cost; spent <= length+length/2 {
+		*f.spent() = uint32(spent)
 		return true
 	}
 	// It starts at an irregular amount. Otherwise a loop could fall into step with the
 	// copies, so that they were always of lists that it discards.
 	const goldenRatio = 0x9E3779B9
 	*f.copies()++
-	*f.spent() = uint64(*f.copies()*goldenRatio) * uint64(length/2) >> 32
+	*f.spent() = uint32(uint64(*f.copies()*goldenRatio) * uint64(length/2) >> 32)
 	return false
 }
 
@@ -72,31 +80,40 @@ func (f family) afford(cost, length int) bool {
 // items as the next version, but for one place.
 type version uint64
 
-const versionSize = 32
+// The layout of a version. All but the family are 0 in the current one.
+const (
+	VersionFamilyField = 0
+	VersionNextField   = 8
+	VersionPlaceField  = 16
+	VersionItemField   = 24
+	VersionSize        = 32
+)
 
-func (v version) family() family  { return family(*heap.Word(uint64(v))) }
-func (v version) next() version   { return version(*heap.Word(uint64(v) + 8)) }
-func (v version) place() uint64   { return *heap.Word(uint64(v) + 16) }
-func (v version) item() Value     { return Value(*heap.Word(uint64(v) + 24)) }
+func (v version) field(offset uint64) *uint64 { return heap.Word(uint64(v) + offset) }
+
+func (v version) family() family  { return family(*v.field(VersionFamilyField)) }
+func (v version) next() version   { return version(*v.field(VersionNextField)) }
+func (v version) place() uint64   { return *v.field(VersionPlaceField) }
+func (v version) item() Value     { return Value(*v.field(VersionItemField)) }
 func (v version) isCurrent() bool { return v.next() == 0 }
 
 func (v version) link(m *vm.Machine, next version) {
-	vm.Store(m, heap.Word(uint64(v)+8), uint64(next))
+	vm.Store(m, v.field(VersionNextField), uint64(next))
 }
 
 func newVersion(m *vm.Machine, f family) version {
-	v := m.Alloc(versionSize, heap.Scanned)
-	*heap.Word(v) = uint64(f)
-	return version(v)
+	v := version(m.Alloc(VersionSize, heap.Scanned))
+	*v.field(VersionFamilyField) = uint64(f)
+	return v
 }
 
 // handOver puts an item in the buffer. That makes another version current in place of v.
 func (v version) handOver(m *vm.Machine, to version, place uint64, item Value) {
 	v.link(m, to)
-	*heap.Word(uint64(v) + 16) = place // the family keeps the buffer alive
-	vm.Store(m, heap.Word(uint64(v)+24), *heap.Word(place))
+	*v.field(VersionPlaceField) = place // the family keeps the buffer alive
+	vm.Store(m, v.field(VersionItemField), *heap.Word(place))
 	vm.Store(m, heap.Word(place), uint64(item))
-	clear(heap.Words(uint64(to)+8, 3))
+	*to.field(VersionNextField), *to.field(VersionPlaceField), *to.field(VersionItemField) = 0, 0, 0
 }
 
 // distance returns how many records lie between v and the current version.
@@ -124,7 +141,7 @@ func (v version) reroot(m *vm.Machine) {
 	}
 }
 
-func (l List) versionField() *uint64 { return heap.Word(uint64(l) + dynamic.ArrayHeader) }
+func (l List) versionField() *uint64 { return heap.Word(uint64(l) + VersionField) }
 func (l List) version() version      { return version(*l.versionField()) }
 
 func (l List) inFamily() bool { return *l.capacity() == InFamily && l.Len() > 0 && l.version() != 0 }
@@ -172,7 +189,7 @@ func (l List) leaveFamily(m *vm.Machine) { l.move(m, 0, 0, 0) }
 // takeTurn readies l for derive to change an item, or to add some before or after
 // the others. It reports false if l had better be copied.
 func (l List) takeTurn(m *vm.Machine, before, after int, t Traits) bool {
-	length, cost := l.Len(), turnCost+recordCost*(before+after)
+	length, cost := l.Len(), TurnCost+recordCost*(before+after)
 	if !l.suitsFamily(t) || cost > length/2 {
 		return false
 	}
@@ -266,7 +283,7 @@ func (l List) read(m *vm.Machine, to []Value, from int) {
 // At returns the item at an index that is in range. It is for compiled code that has found l asleep.
 func (l List) At(m *vm.Machine, index int) Value {
 	item, records := l.search(index)
-	if l.isAsleep() && !l.version().family().afford(turnCost+recordCost*records, l.Len()) {
+	if l.isAsleep() && !l.version().family().afford(TurnCost+recordCost*records, l.Len()) {
 		l.leaveFamily(m)
 	}
 	return item
