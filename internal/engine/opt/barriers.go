@@ -1,6 +1,8 @@
 package opt
 
 import (
+	"slices"
+
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -36,7 +38,7 @@ func addBarriers(_ *optimiser, f *ir.Func) {
 				young = nil
 			case v.Op == ir.Guard && v.Cond.TestsTag():
 				known.learn(v.Test())
-			case v.Op == ir.Store && v.Class != ir.Internal && mayBeReference(v.Args[2], known):
+			case v.Op == ir.Store && v.Class != ir.Internal && mayBeReference(v.Args[2], known) && !staysInObject(v):
 				if object := objectOf(v.Args[0]); object != young && !object.Op.IsConstant() {
 					v.Width = ir.Traced
 				}
@@ -54,12 +56,22 @@ func objectOf(address *ir.Value) *ir.Value {
 	return address
 }
 
+// staysInObject reports whether a store only moves an address, within the object that
+// it points into. Whoever put the old one there has marked the card if that is needed.
+func staysInObject(store *ir.Value) bool {
+	old := objectOf(store.Args[2])
+	return old.Op == ir.Load && old.Type == ir.I64 && old.Args[0] == store.Args[0] && old.Args[1] == store.Args[1] &&
+		old.Aux == store.Aux && old.Scale == store.Scale
+}
+
 // mayBeReference reports whether v may be or hold the address of an object in the heap.
 func mayBeReference(v *ir.Value, known *facts) bool {
 	const referenceTags = ir.Tags(1<<ir.FirstImmediate-1) &^ (1 << ir.Number)
 	switch {
 	case v.Op == ir.Box:
 		return mayBeReference(v.Args[0], known)
+	case v.Op == ir.Phi && v.Type == ir.Tagged && !slices.ContainsFunc(v.Args, func(arg *ir.Value) bool { return arg.Op != ir.Box || arg.Tag != ir.Number }):
+		return false
 	case v.Type == ir.Tagged:
 		return v.Op != ir.Const && known.possibleTags(v)&referenceTags != 0
 	case v.Op == ir.Add: // an address within an object, or in a static table
