@@ -19,6 +19,9 @@ const (
 	// The budget is also this many times the work of the last minor collection.
 	// Where much survives it thus grows until all collections are full ones.
 	budgetPerWork = 4
+	// With fewer bytes than this to look into, a full collection costs no more than
+	// a minor one, and frees the old buffers of a growing array at once.
+	slightMarking = 16 << 10
 	// A page is ragged if its runs of free cells are on average smaller than this,
 	// in bytes. Compiled code leaves for Go at the end of each run.
 	shortRun = 512
@@ -39,7 +42,7 @@ func (h *Heap) collect(full bool) {
 		h.mark(full)
 	}
 	before := h.old
-	h.sweep()
+	scanned := h.sweep()
 	work := h.rescanned + h.old - before
 	if full {
 		h.fullAt, work = 2*(h.old+h.rescanned)+leastBudget, max(h.work, h.rescanned)/2
@@ -47,17 +50,18 @@ func (h *Heap) collect(full bool) {
 	// The heap may grow to twice what the last full collection left.
 	room := max(h.fullAt-h.old, leastBudget)
 	h.work, h.budget = work, min(max(leastBudget, h.old/leastShare, budgetPerWork*work), room)
-	h.fullIsDue = h.budget == room
+	h.fullIsDue = h.budget == room || scanned < slightMarking
 	h.owner.Collected()
 }
 
 // sweep frees the pages without a mark, and lists those with room. The cells
-// themselves are swept as cursors reach them.
-func (h *Heap) sweep() {
+// themselves are swept as cursors reach them. It returns how much of what is left is Scanned.
+func (h *Heap) sweep() (scanned int64) {
 	h.dropCursors()
 	h.old = 0
 	for i := range h.space.pages {
-		switch p := &h.space.pages[i]; {
+		p, before := &h.space.pages[i], h.old
+		switch {
 		case p.state == largePage && p.marks[0] == 0:
 			h.space.release(i, int(p.size))
 		case p.state == largePage:
@@ -71,9 +75,13 @@ func (h *Heap) sweep() {
 				h.space.release(i, 1)
 			}
 		}
+		if p.class.Kind() == Scanned {
+			scanned += h.old - before
+		}
 	}
 	h.space.listFree()
 	h.listPartial()
+	return scanned
 }
 
 // survey counts the marked cells of a small page, and sees whether it is ragged.
