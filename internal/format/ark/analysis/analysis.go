@@ -5,8 +5,10 @@
 //
 //   - stack.go: which instruction consumes which value, though nothing is ever popped.
 //   - transfer.go: what types each value can have, and which functions each call can reach.
+//     A generic function has an instance for each call (instances.go).
 //   - scopes.go: which bindings a callee can see. All others can be registers.
 //   - ownership.go: where a list is used for the last time, and so can change in place.
+//     The same is asked of the lists within lists (items.go).
 //
 // Only the first is answered for an Unanalysed program, whose scopes stay real.
 // Every answer errs on the safe side, and does so more as a program outgrows

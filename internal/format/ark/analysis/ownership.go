@@ -10,7 +10,7 @@ import (
 // list has a mark that says it is shared. One without the mark has at most one
 // owner: a variable, a field, another list, or a value that a step has just
 // made. Other values only borrow it: those loaded from a variable, a field or a
-// list, and the parameters that a function only reads.
+// list, and the parameters and items that a function only reads.
 //
 // A step that keeps a borrowed value marks it, unless that is the last use of
 // the variable that it came from; then ownership moves. A borrowed value is also

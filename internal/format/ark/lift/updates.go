@@ -202,7 +202,12 @@ func (f *pageLifter) tail(s *analysis.Step, x operand) *ir.Value {
 				}
 				return l.Header
 			}, func() *ir.Value { return f.sharedTail(l, length) })
-		}, func() *ir.Value { return f.Data(f.t.emptyList) }))
+		}, func() *ir.Value {
+			if s.InPlace {
+				f.MarkCold() // so that a loop that drains a list keeps to one header
+			}
+			return f.Data(f.t.emptyList)
+		}))
 	}, f.stringTail)
 }
 
