@@ -94,6 +94,7 @@ func (p *stringScript) step() {
 		p.add(y, t)
 	case 1:
 		p.add(fmt.Sprintf("join(%s, %s)", y, x), t+s)
+		p.add(fmt.Sprintf(`join3("<", %s, %s)`, x, y), "<"+s+t)
 	case 2:
 		p.add(fmt.Sprintf("join3(%s, %d, %s)", x, n, y), s+strconv.Itoa(n)+t)
 	case 3:

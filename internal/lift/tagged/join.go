@@ -75,6 +75,8 @@ func joinStrings(e Emitter, headers []*ir.Value) *ir.Value {
 			e.Set(end, first.copyTo(e.BinaryConst(ir.Add, s.Header, dynamic.InlineBytes)))
 			return s.Header
 		}, func() *ir.Value {
+			// With nothing claimed, another thread could append where the padding is about to go.
+			e.ReturnIf(e.CompareConst(ir.Eq, added, 0), first.Header)
 			need(e.isShort(added))
 			need(e.CompareConst(ir.LtU, total, 1<<31))
 			e.Set(end, first.claim(need, added))

@@ -135,7 +135,11 @@ func (e Emitter) wordString(word, length, count *ir.Value) String {
 
 // longString returns a header for bytes that lie elsewhere.
 func (e Emitter) longString(data, length, count *ir.Value) String {
-	s := e.StringAt(e.Alloc(e.I64(dynamic.LongHeader), heap.Scanned))
+	size := int64(dynamic.LongHeader)
+	if !e.Program.UTF8 {
+		size = dynamic.IndexField // which only a string that is not narrow uses
+	}
+	s := e.StringAt(e.Alloc(e.I64(size), heap.Scanned))
 	s.init(data, length, count)
 	return s
 }

@@ -15,6 +15,9 @@ type Speller func(m *vm.Machine, v Value) []byte
 // the short ones, so that a chain of them makes one string, and adds to a long
 // one only once.
 func Join(m *vm.Machine, parts []Value, spell Speller) String {
+	if isSmallWrapping(parts) {
+		return Interleave(m, parts, NewString(m, nil), spell)
+	}
 	const longestGathered = 64
 	var (
 		room   [256]byte
@@ -40,6 +43,20 @@ func Join(m *vm.Machine, parts []Value, spell Speller) String {
 		}
 	}
 	return extend(m, joined, gathered)
+}
+
+// isSmallWrapping reports whether some parts are strings with short ones at both ends,
+// and so few bytes that one copy costs less than growing a buffer in two directions.
+func isSmallWrapping(parts []Value) bool {
+	const mostBytes = 2048
+	length := 0
+	for i, part := range parts {
+		if part.Tag() != TagString || (i == 0 || i == len(parts)-1) && part.AsString().Len() >= LongFrom {
+			return false
+		}
+		length += part.AsString().Len()
+	}
+	return len(parts) > 2 && length <= mostBytes
 }
 
 // extend is Append for a string that may be 0.

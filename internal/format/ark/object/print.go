@@ -10,7 +10,16 @@ import (
 )
 
 // Print writes v to the program's output.
-func Print(m *vm.Machine, v Value) { write(m, nil, v) }
+func Print(m *vm.Machine, v Value) {
+	switch v.Tag() {
+	case dynamic.TagString:
+		m.Print(v.AsString().Bytes())
+	case TagList:
+		write(m, nil, v)
+	default:
+		m.Print(appendScalar(m.Scratch(), v))
+	}
+}
 
 // Show is Print, but puts a string in quotes.
 func Show(m *vm.Machine, v Value) {

@@ -127,7 +127,12 @@ func (r *runtime) printed(v value) []byte {
 }
 
 // Spell is the language's dynamic.Speller.
-func (l *Library) Spell(m *vm.Machine, v value) []byte { return l.on(m).printed(v) }
+func (l *Library) Spell(m *vm.Machine, v value) []byte {
+	if !v.IsObject() {
+		return appendScalar(m.Scratch(), v)
+	}
+	return l.on(m).printed(v)
+}
 
 func (r *runtime) println(v value) {
 	r.m.Print(r.printed(v))

@@ -89,24 +89,30 @@ var numberMembers = []Builtin{
 // leadingNumber reads the longest decimal number that text starts with, and
 // returns its size; or NaN and 0.
 func leadingNumber(text string) (x float64, size int) {
-	skip := func(set string, most int) (count int) {
-		for ; count < most && size < len(text) && strings.IndexByte(set, text[size]) >= 0; count++ {
+	skipEither := func(a, b byte) bool {
+		found := size < len(text) && (text[size] == a || text[size] == b)
+		if found {
+			size++
+		}
+		return found
+	}
+	skipDigits := func() (count int) {
+		for ; size < len(text) && text[size]-'0' <= 9; count++ {
 			size++
 		}
 		return count
 	}
-	const digits = "0123456789"
-	skip("+-", 1)
-	count := skip(digits, len(text))
-	if skip(".", 1) > 0 {
-		count += skip(digits, len(text))
+	skipEither('+', '-')
+	count := skipDigits()
+	if skipEither('.', '.') {
+		count += skipDigits()
 	}
 	if count == 0 {
 		return math.NaN(), 0
 	}
-	if mantissa := size; skip("eE", 1) > 0 {
-		skip("+-", 1)
-		if skip(digits, len(text)) == 0 {
+	if mantissa := size; skipEither('e', 'E') {
+		skipEither('+', '-')
+		if skipDigits() == 0 {
 			size = mantissa
 		}
 	}
