@@ -259,7 +259,7 @@ func (p *Program) findBorrowingLocals(f *Function) {
 			item := s.Operands[0]
 			soFar, seen := borrows[v]
 			borrows[v] = (soFar || !seen) && s.assignsPrivate() && !v.takenFrom && item.isItem() && demands[item] == onlyRead &&
-				!(item.Class().Notes.Nested && f.writes.has(anyItem))
+				(!item.Class().Notes.Nested || !f.writes.has(anyItem))
 		}
 	}
 	for v, borrowing := range borrows {

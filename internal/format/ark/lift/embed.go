@@ -78,7 +78,7 @@ func (e emitter) callFromGo() *ir.Value {
 			args[i] = e.Load(ir.Tagged, ir.Field(e.Func.Param(1), 8*int64(i), fixedFields))
 		}
 		return e.callPage(f, callee.v, args)
-	}, func() *ir.Value { return e.Nil() })
+	}, e.Nil)
 }
 
 func (g *gateway) lookUp(m *vm.Machine, name string) object.Value {
@@ -133,14 +133,15 @@ func (g *gateway) prepare(m *vm.Machine) (unwind func()) {
 	var saved [][2]uint64 // an address and its contents
 	for _, c := range g.scoped {
 		home, global, local := m.Address(c.home.Offset), m.Address(c.globalSlot), m.Address(c.localSlot)
-		if !outermost {
+		switch {
+		case !outermost:
 			for _, address := range []uint64{home, local, local + flagOffset} {
 				saved = append(saved, [2]uint64{address, *heap.Word(address)})
 				m.Keep(*heap.Word(address))
 			}
-		} else if object.Value(*heap.Word(global)) == object.Unbound {
+		case object.Value(*heap.Word(global)) == object.Unbound:
 			*heap.Word(home) = 0
-		} else {
+		default:
 			*heap.Word(home) = global
 		}
 	}
