@@ -77,10 +77,35 @@ func (e Emitter) equalObjects(x, y *ir.Value) ir.Test {
 					length := e.AsArray(x).Len()
 					e.ReturnIf(e.Compare(ir.Ne, length, e.AsArray(y).Len()), e.I32(0))
 					e.ReturnIf(e.CompareConst(ir.Eq, length, 0), e.I32(1))
+					if language.PlainArrays {
+						e.returnIfFlat(e.AsArray(x), e.AsArray(y))
+					}
 				}
 				e.Return(e.CallHost(inGo, x, y))
 			}, nil)
 		}
 		return e.Cmp(e.Compare(ir.Eq, x, y))
 	}, x, y))
+}
+
+// returnIfFlat compares two arrays of one length, and returns whether they are equal. It
+// carries on instead if it meets a Structural item before it knows.
+func (e Emitter) returnIfFlat(x, y Array) {
+	nested := e.NewBlock()
+	flat := ir.AnyTag &^ e.Program.Structural
+	xStart, yStart := x.Start(), y.Start()
+	e.Func.Compact = true
+	e.Count(e.I32(0), x.Len(), func(i *ir.Value) {
+		a, b := e.Load(ir.Tagged, x.ItemFrom(xStart, i)), e.Load(ir.Tagged, y.ItemFrom(yStart, i))
+		e.If(e.Is(a, dynamic.TagNumber), func() {
+			e.ReturnIf(e.Compare(ir.Ne, e.Float(a), e.Bitcast(ir.F64, b)), e.I32(0))
+		}, func() {
+			for tag := range e.Program.Structural.All {
+				e.BranchIf(e.Is(a, tag), nested)
+			}
+			e.ReturnIf(e.Equal(Operand{a, flat &^ dynamic.Numbers}, Unknown(b)).Not(), e.I32(0))
+		})
+	})
+	e.Return(e.I32(1))
+	e.Start(nested)
 }

@@ -30,6 +30,8 @@ type Language struct {
 	UTF8 bool
 	// ArrayClasses suit any of the language's arrays.
 	ArrayClasses *ArrayClasses
+	// PlainArrays says that the items of every array lie at its start, where code may read them.
+	PlainArrays bool
 }
 
 // A Program holds what the functions of one program share. Each string, stub,

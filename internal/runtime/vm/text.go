@@ -75,20 +75,31 @@ func (t *Text) Truncate(n int) { t.bytes = t.bytes[:n] }
 func (t *Text) Extend(n int) []byte {
 	old := len(t.bytes)
 	if n > cap(t.bytes)-old {
-		size := max(old+n, old+old/2, 1024)
-		address := t.m.alloc(int64(size), heap.Leaf)
-		t.m.kept[t.root] = address
-		larger := heap.Bytes(address, size)
-		Copy(t.m, larger, t.bytes)
-		t.bytes = larger
+		t.grow(old + n)
 	}
 	t.m.Poll()
 	t.bytes = t.bytes[:old+n]
 	return t.bytes[old:]
 }
 
+func (t *Text) grow(least int) {
+	size := max(least, len(t.bytes)+len(t.bytes)/2, 1024)
+	address := t.m.alloc(int64(size), heap.Leaf)
+	t.m.kept[t.root] = address
+	larger := heap.Bytes(address, size)
+	Copy(t.m, larger, t.bytes)
+	t.bytes = larger[:len(t.bytes)]
+}
+
 // Add appends bytes.
-func (t *Text) Add(bytes []byte) { Copy(t.m, t.Extend(len(bytes)), bytes) }
+func (t *Text) Add(bytes []byte) {
+	if len(bytes) > min(cap(t.bytes)-len(t.bytes), stride) {
+		Copy(t.m, t.Extend(len(bytes)), bytes)
+		return
+	}
+	t.bytes = append(t.bytes, bytes...)
+	t.m.Poll()
+}
 
 // AddString appends a string.
 func (t *Text) AddString(s string) { copy(t.Extend(len(s)), s) }

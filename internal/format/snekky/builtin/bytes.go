@@ -117,9 +117,9 @@ func (r *runtime) write(self value, data []byte) value {
 
 func (l layout) decode(data []byte) value {
 	switch bits := wire.Uint(data, false); {
-	case l == float64Layout:
+	case l.kind == floating && l.size == 8:
 		return dynamic.Number(math.Float64frombits(bits))
-	case l == float32Layout:
+	case l.kind == floating:
 		return dynamic.Number(float64(math.Float32frombits(uint32(bits))))
 	case l.kind == signed:
 		unused := 64 - 8*l.size
@@ -132,10 +132,10 @@ func (l layout) decode(data []byte) value {
 // encode writes a number in little-endian order, and wraps an integer.
 func (l layout) encode(data []byte, n value) {
 	bits := uint64(whole(n))
-	switch l {
-	case float64Layout:
+	switch {
+	case l.kind == floating && l.size == 8:
 		bits = uint64(dynamic.Number(n.Float()))
-	case float32Layout:
+	case l.kind == floating:
 		bits = uint64(math.Float32bits(float32(dynamic.Number(n.Float()).Float())))
 	}
 	for i := range data {

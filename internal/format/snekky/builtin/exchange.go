@@ -15,7 +15,7 @@ import (
 
 func embedderBuiltin(f *exchange.Function) Builtin {
 	return Builtin{bytecode.HostMember(f.Name), strings.Repeat("v", len(f.Params)), anything, ir.Everything, func(r *runtime, _ value, a args) value {
-		given := a[:min(len(f.Params), MaxArgs)]
+		given := []value(a)
 		if len(f.Params) > MaxArgs {
 			given = fields(a[0])
 		}

@@ -7,8 +7,8 @@ import (
 
 // The fields of an iterator. A range has the first two.
 const (
-	positionField = iota // a number, an index, or a byte of a string
-	endField
+	PositionField = iota // a number, an index, or a byte of a string
+	EndField
 	subjectField // null for a range
 )
 
@@ -29,16 +29,16 @@ var iteratorMembers = []Builtin{
 
 func hasNext(state []value) bool {
 	if subject := state[subjectField]; subject.Tag() == object.TagArray {
-		return whole(state[positionField]) < subject.AsArray().Len()
+		return whole(state[PositionField]) < subject.AsArray().Len()
 	}
-	return state[positionField].Float() < state[endField].Float()
+	return state[PositionField].Float() < state[EndField].Float()
 }
 
 // next does not ask hasNext. Past the end a range counts on, an array gives
 // [null, index], a string "" and a hash null.
 func next(r *runtime, self value, _ args) value {
 	state := fields(self)
-	item, subject := state[positionField], state[subjectField]
+	item, subject := state[PositionField], state[subjectField]
 	at, step := int(item.Float()), 1
 	switch subject.Tag() {
 	case object.TagArray:
@@ -53,7 +53,7 @@ func next(r *runtime, self value, _ args) value {
 		character := r.characterAt(subject.AsString(), at)
 		item, step = character.Value(), character.Len()
 	}
-	state[positionField] = integer(at + step)
+	state[PositionField] = integer(at + step)
 	return item
 }
 
@@ -68,10 +68,10 @@ func (r *runtime) newRange(first, end value) value {
 
 var rangeMembers = []Builtin{
 	{"Iterator", "", aHash, 0, func(r *runtime, self value, _ args) value {
-		return r.newObject(iteratorGroup, fields(self)[positionField], fields(self)[endField], dynamic.Nil).Value()
+		return r.newObject(iteratorGroup, fields(self)[PositionField], fields(self)[EndField], dynamic.Nil).Value()
 	}},
 	{"includes", "n", aBoolean, 0, func(_ *runtime, self value, a args) value {
 		n := a[0].Float()
-		return dynamic.Bool(fields(self)[positionField].Float() <= n && n <= fields(self)[endField].Float()-1)
+		return dynamic.Bool(fields(self)[PositionField].Float() <= n && n <= fields(self)[EndField].Float()-1)
 	}},
 }

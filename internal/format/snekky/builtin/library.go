@@ -10,6 +10,7 @@ package builtin
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
@@ -26,7 +27,8 @@ type value = dynamic.Value
 // the embedding program that has more gets them in an array.
 const MaxArgs = 3
 
-type args [MaxArgs]value
+// args are the arguments of a builtin, which are good only until it returns.
+type args []value
 
 // A Builtin is a member of a value or a namespace.
 type Builtin struct {
@@ -213,6 +215,20 @@ func (l *Library) Method(tag ir.Tag, name string) ID { return l.find(group(tag),
 // BytesMethod returns a member of a Bytes, or 0.
 func (l *Library) BytesMethod(name string) ID { return l.find(bytesGroup, name) }
 
+// ObjectMethod returns a member of another of the library's objects, and a name for
+// that, if a loop is likely to call it and no type has a method of its name. Otherwise it returns 0.
+func (l *Library) ObjectMethod(name string) (id ID, owner string) {
+	switch {
+	case name == "includes":
+		return l.find(rangeGroup, name), "Range"
+	case name == "match":
+		return l.find(regexGroup, name), "Regex"
+	case strings.HasPrefix(name, "write"):
+		return l.find(writerGroup, name), "BytesOutput"
+	}
+	return 0, ""
+}
+
 // Members lists the builtins of a namespace. The embedding program's are in Sys.
 func (l *Library) Members(namespace string) []ID {
 	var ids []ID
@@ -244,14 +260,7 @@ func (l *Library) Host(id ID) *ir.Host {
 		Name: b.Name, Params: tagged.Params(1 + count), Result: ir.Tagged, Tags: b.result,
 		Writes: writes, Reenters: writes == ir.Everything,
 		Call: func(m *vm.Machine, words []uint64) uint64 {
-			return uint64(b.run(l.on(m), value(words[0]), argsOf(words[1:])))
+			return uint64(b.run(l.on(m), value(words[0]), dynamic.Arguments(words[1:])))
 		},
 	}
-}
-
-func argsOf(words []uint64) (a args) {
-	for i, word := range words {
-		a[i] = value(word)
-	}
-	return a
 }

@@ -66,7 +66,7 @@ var operations = [...]struct {
 		return r.call(value(w[0]), fields(value(w[1]))...)
 	}},
 	CallBuiltin: {"callBuiltin", anything, ir.Everything, func(r *runtime, w []uint64) value {
-		return r.callBuiltin(object.AsClosure(value(w[0])), argsOf(w[1:]))
+		return r.callBuiltin(object.AsClosure(value(w[0])), dynamic.Arguments(w[1:]))
 	}},
 	Echo: {"echo", 0, 0, func(r *runtime, w []uint64) value {
 		if value(w[0]) != dynamic.Nil {
@@ -153,7 +153,7 @@ func (r *runtime) equalArrays(x, y []value, depth int) bool {
 	}
 	for i := range x {
 		r.m.Poll()
-		if !r.equal(x[i], y[i], depth) {
+		if x[i].Float() != y[i].Float() && !r.equal(x[i], y[i], depth) { // only numbers are equal as floats
 			return false
 		}
 	}
@@ -183,10 +183,15 @@ func (r *runtime) clone(v value, depth int) value {
 		v = r.shapes.Copy(object.AsHash(v)).Value()
 		inside = object.AsHash(v).Values()
 	}
+	if len(inside) > 0 {
+		depth = r.descend(depth, "clone")
+	}
 	scope := r.m.Scope()
-	for i := range inside {
-		vm.Store(r.m, &inside[i], r.clone(inside[i], r.descend(depth, "clone")))
-		r.m.Drop(scope)
+	for i, item := range inside {
+		if item.IsObject() && item.Tag() != dynamic.TagString {
+			vm.Store(r.m, &inside[i], r.clone(item, depth))
+			r.m.Drop(scope)
+		}
 		r.m.Poll()
 	}
 	return v

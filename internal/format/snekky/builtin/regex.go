@@ -28,7 +28,7 @@ const (
 
 var regexConstructors = []Builtin{
 	{"compile", "ss", aHash, 0, func(r *runtime, _ value, a args) value {
-		r.compiled(a[:])
+		r.compiled(a)
 		return r.newObject(regexGroup, a[0], a[1]).Value()
 	}},
 }
@@ -51,9 +51,23 @@ type regex interface {
 }
 
 func (r *runtime) compiled(state []value) regex {
-	if x := r.regexes[regexKey{state[patternField].AsString().View(), state[flagsField].AsString().View()}]; x != nil {
-		return x
+	key := regexKey{state[patternField].AsString().View(), state[flagsField].AsString().View()}
+	if r.latestRegex == nil || r.latestRegex.key != key {
+		if r.regexes[key] == nil {
+			r.compileRegex(state)
+		}
+		r.latestRegex = r.regexes[key]
 	}
+	return r.latestRegex.regex
+}
+
+// A cachedRegex has its own copy of its key.
+type cachedRegex struct {
+	regex
+	key regexKey
+}
+
+func (r *runtime) compileRegex(state []value) {
 	key := regexKey{r.short(state[patternField], "the pattern"), r.short(state[flagsField], "the flags")}
 	if len(key.pattern) > longestPattern {
 		r.m.Trapf("the pattern is longer than the limit of %d bytes", longestPattern)
@@ -64,13 +78,15 @@ func (r *runtime) compiled(state []value) regex {
 	size := 1 + sizeOf(tree)
 	r.makeRoomForRegex(int64(len(key.flags) + size*(256+64*tree.MaxCap())))
 	if captures != nil {
-		r.regexes[key] = newBacktracker(tree, captures)
-	} else {
-		x, err := newLinear("((?"+modes+":"+key.pattern+"))", size, strings.Contains(key.flags, "g"))
-		r.check("Regex.compile", err)
-		r.regexes[key] = x
+		r.regexes[key] = &cachedRegex{newBacktracker(tree, captures), key}
+		return
 	}
-	return r.regexes[key]
+	x, err := newLinear("((?"+modes+":"+key.pattern+"))", size, strings.Contains(key.flags, "g"))
+	r.check("Regex.compile", err)
+	if size <= largestAutomaton {
+		x.automaton = newAutomaton(tree, r.chargeRegex)
+	}
+	r.regexes[key] = &cachedRegex{x, key}
 }
 
 // modes returns the flags that change what a pattern matches.
@@ -99,8 +115,12 @@ func sizeOf(tree *syntax.Regexp) int {
 func (r *runtime) makeRoomForRegex(cost int64) {
 	if r.regexes == nil || len(r.regexes) == cachedRegexes || r.regexBytes+cost > cachedRegexBytes {
 		r.m.Refund(r.regexBytes)
-		r.regexes, r.regexBytes = map[regexKey]regex{}, 0
+		r.regexes, r.latestRegex, r.regexBytes = map[regexKey]*cachedRegex{}, nil, 0
 	}
+	r.chargeRegex(cost)
+}
+
+func (r *runtime) chargeRegex(cost int64) {
 	r.m.Charge(cost)
 	r.regexBytes += cost
 }
@@ -124,6 +144,8 @@ type linear struct {
 	// what comes before, as ^ and \b must. It is nil without the flag g.
 	later *regexp.Regexp
 	size  int
+	// automaton is nil for a large pattern.
+	automaton *automaton
 }
 
 func newLinear(group string, size int, global bool) (x *linear, err error) {
@@ -136,6 +158,12 @@ func newLinear(group string, size int, global bool) (x *linear, err error) {
 }
 
 func (x *linear) matches(m *vm.Machine, text string) bool {
+	if x.automaton != nil {
+		outcome := x.automaton.search(m, text)
+		if outcome != abandoned {
+			return outcome == accepted
+		}
+	}
 	if x.size*len(text) <= quickSearch {
 		return x.first.MatchString(text)
 	}

@@ -24,8 +24,9 @@ type runtime struct {
 	shapes       object.Shapes
 	objectShapes [groups]object.Shape // of each kind of library object, once one is made
 	events       eventLoop
-	regexes      map[regexKey]regex
-	regexBytes   int64 // charged for those
+	regexes      map[regexKey]*cachedRegex
+	latestRegex  *cachedRegex
+	regexBytes   int64 // charged for the regexes
 	sockets      map[dynamic.Array]*socket
 	nesting      int // of builtins that builtins have called
 	words        []uint64
@@ -181,9 +182,10 @@ func (r *runtime) call(callee value, given ...value) value {
 		return r.callLiteral(c, given)
 	}
 	var a args
-	copy(a[:], given)
 	if len(given) > MaxArgs {
-		a[0] = dynamic.ArrayOf(r.m, given...).Value()
+		a = args{dynamic.ArrayOf(r.m, given...).Value()}
+	} else {
+		a = append(a, given...)
 	}
 	r.descendCall()
 	defer func() { r.nesting-- }()

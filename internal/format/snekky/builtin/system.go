@@ -15,6 +15,7 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/mathlib"
 	"github.com/whelkvm/whelk/internal/source"
+	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
 var sysMembers = []Builtin{
@@ -89,6 +90,9 @@ var numberMembers = []Builtin{
 // leadingNumber reads the longest decimal number that text starts with, and
 // returns its size; or NaN and 0.
 func leadingNumber(text string) (x float64, size int) {
+	// Up to this many, the digits are exact as a float, and so is the power of ten that divides them.
+	const exactDigits = 15
+	var digits, scale int64 = 0, 1
 	skipEither := func(a, b byte) bool {
 		found := size < len(text) && (text[size] == a || text[size] == b)
 		if found {
@@ -96,25 +100,33 @@ func leadingNumber(text string) (x float64, size int) {
 		}
 		return found
 	}
-	skipDigits := func() (count int) {
-		for ; size < len(text) && text[size]-'0' <= 9; count++ {
-			size++
+	skipDigits := func(each int64) int {
+		start := size
+		for ; size < len(text) && scan.IsDigit(text[size]); size++ {
+			digits = 10*digits + int64(text[size]-'0')
+			scale *= each
 		}
-		return count
+		return size - start
 	}
 	skipEither('+', '-')
-	count := skipDigits()
+	count := skipDigits(1)
 	if skipEither('.', '.') {
-		count += skipDigits()
+		count += skipDigits(10)
 	}
-	if count == 0 {
+	mantissa := size
+	hasExponent := skipEither('e', 'E')
+	switch {
+	case count == 0:
 		return math.NaN(), 0
-	}
-	if mantissa := size; skipEither('e', 'E') {
+	case hasExponent:
 		skipEither('+', '-')
-		if skipDigits() == 0 {
+		if skipDigits(1) == 0 {
 			size = mantissa
 		}
+	case count <= exactDigits && text[0] == '-':
+		return -(float64(digits) / float64(scale)), size
+	case count <= exactDigits:
+		return float64(digits) / float64(scale), size
 	}
 	x, _ = strconv.ParseFloat(text[:size], 64) // too large a number is infinite
 	return x, size
@@ -126,9 +138,10 @@ var objectMembers = []Builtin{
 
 var threadMembers = []Builtin{
 	{"run", "f", null, ir.Everything, func(r *runtime, _ value, a args) value {
+		f := a[0]
 		r.m.Spawn(func() {
-			r.m.Keep(uint64(a[0]))
-			r.call(a[0])
+			r.m.Keep(uint64(f))
+			r.call(f)
 		})
 		return dynamic.Nil
 	}},

@@ -51,6 +51,46 @@ func (e emitter) shiftElement(array *ir.Value, empty string) *ir.Value {
 	return first
 }
 
+// containsElement has a loop for each of the likeliest types, which need test only the elements.
+func (e emitter) containsElement(array, wanted *ir.Value) *ir.Value {
+	a := e.AsArray(array)
+	search := func(matches func(element *ir.Value) ir.Test) {
+		start := a.Start()
+		e.Count(e.I32(0), a.Len(), func(i *ir.Value) {
+			e.ReturnIf(matches(e.Load(ir.Tagged, a.ItemFrom(start, i))), e.Constant(dynamic.True))
+		})
+	}
+	among := func(tags ir.Tags) func() {
+		return func() {
+			search(func(element *ir.Value) ir.Test {
+				return e.Equal(tagged.Operand{Value: wanted, Tags: tags}, tagged.Unknown(element))
+			})
+		}
+	}
+	e.If(e.Is(wanted, dynamic.TagNumber), func() {
+		// Whatever is no number is a NaN.
+		search(func(element *ir.Value) ir.Test { return e.Compare(ir.Eq, e.Bitcast(ir.F64, element), e.Float(wanted)) })
+	}, func() {
+		e.If(e.Is(wanted, dynamic.TagString), among(dynamic.Strings), among(ir.AnyTag&^(dynamic.Numbers|dynamic.Strings)))
+	})
+	return e.Constant(dynamic.False)
+}
+
+// fillElements needs the elements to be there already, and so few that Go would take longer.
+func (e emitter) fillElements(need tagged.Guard, array, v, from, to *ir.Value) *ir.Value {
+	const mostFilled = 64
+	a, first, end := e.AsArray(array), e.Index(from), e.Index(to)
+	need(e.Compare(ir.LeU, end, e.Unary(ir.ZeroExt, a.Len())))
+	need(e.Compare(ir.LeU, first, end))
+	need(e.CompareConst(ir.Le, e.Binary(ir.Sub, end, first), mostFilled))
+	e.callStub("Array.fill", ir.Void, func(e emitter, args []*ir.Value) *ir.Value {
+		e.Func.Compact = true
+		e.Count(args[2], args[3], func(i *ir.Value) { e.Store(e.AsArray(args[0]).Item(i), args[1]) })
+		return nil
+	}, array, v, first, end)
+	return array
+}
+
 // index returns target[key].
 func (e emitter) index(target, key *ir.Value) *ir.Value {
 	if e.OptimiseForSize {

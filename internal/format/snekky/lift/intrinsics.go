@@ -1,11 +1,14 @@
 package lift
 
 import (
+	"math/rand/v2"
+
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
-	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
+	"github.com/whelkvm/whelk/internal/lift/elementary"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // intrinsic returns the path to run a builtin in compiled code, or nil if there
@@ -25,6 +28,18 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) tagged
 		return math(ir.Floor)
 	case "Math.sqrt":
 		return math(ir.Sqrt)
+	case "Math.pow":
+		return tagged.Always(func() *ir.Value {
+			return e.Number(elementary.Emitter{Emitter: e.Emitter}.Pow(e.Float(args[0]), e.Float(args[1])))
+		})
+	case "Math.random":
+		return tagged.Always(func() *ir.Value { return e.Number(e.callStub(name, ir.F64, emitter.random)) })
+	case "Range.includes":
+		return tagged.Always(func() *ir.Value { return e.includes(self, e.Float(args[0])) })
+	case "Array.contains":
+		return through(emitter.containsElement)
+	case "Array.fill":
+		return func(need tagged.Guard) *ir.Value { return e.fillElements(need, self, args[0], args[1], args[2]) }
 	case "Array.length":
 		return tagged.Always(func() *ir.Value { return e.Integer(e.AsArray(self).Len()) })
 	case "Array.push":
@@ -43,29 +58,38 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) tagged
 		return through(emitter.forEach)
 	case "Array.sort":
 		return through(emitter.sorted)
-	case "Bytes.getByte", "Bytes.getUInt16", "Bytes.getInt32", "Bytes.setByte", "Bytes.setUInt16", "Bytes.setInt32":
-		return func(need tagged.Guard) *ir.Value { return e.accessBytes(need, name, self, args) }
+	case "Bytes.getByte", "Bytes.getUInt16", "Bytes.getInt32", "Bytes.getFloat32", "Bytes.getFloat64",
+		"Bytes.setByte", "Bytes.setUInt16", "Bytes.setInt32", "Bytes.setFloat32", "Bytes.setFloat64":
+		return func(need tagged.Guard) *ir.Value { return e.accessBytes(need, name[len("Bytes.get"):], self, args) }
+	case "Bytes.length":
+		return tagged.Always(func() *ir.Value { return e.Number(e.stateField(ir.F64, self, builtin.SizeField)) })
 	case "Hash.length":
 		return tagged.Always(func() *ir.Value { return e.Integer(e.hash(self).count()) })
 	}
 	return e.stringIntrinsic(name, self, args)
 }
 
-// accessBytes reads an integer from the state of a Bytes, or writes one if it is given it.
-func (e emitter) accessBytes(need tagged.Guard, name string, state *ir.Value, args []*ir.Value) *ir.Value {
-	width := map[string]ir.Width{"Byte": ir.U8, "UInt16": ir.U16, "Int32": ir.Whole}[name[len("Bytes.get"):]]
-	field := func(index int64) ir.Address { // the state is made with its items after its header, and never changes
-		return ir.Field(e.Payload(object.TagArray, state), dynamic.ArrayHeader+8*index, object.Fixed)
-	}
-	size, position := e.Unary(ir.FloatToInt, e.Load(ir.F64, field(builtin.SizeField))), e.Index(args[0])
-	need(e.Compare(ir.LtU, position, size))
-	if width != ir.U8 {
-		need(e.Compare(ir.Le, e.BinaryConst(ir.Add, position, width.Bytes(ir.I32)), size))
-	}
-	at := ir.Address{Base: e.Load(ir.I64, field(builtin.BufferField)), Index: position, Class: object.ByteBuffers, Width: width}
-	if len(args) == 1 {
-		return e.Integer(e.Load(ir.I32, at))
-	}
-	e.Store(at, e.Unary(ir.Wrap, e.Float(args[1])))
-	return e.Nil()
+// random is Math.random, by the SplitMix64 generator. Go seeds it on first use.
+func (e emitter) random([]*ir.Value) *ir.Value {
+	seed := e.p.NewGlobal("random", ir.I64, 0)
+	e.If(e.NonZero(e.GetGlobal(seed)), nil, func() {
+		e.MarkCold()
+		e.SetGlobal(seed, e.CallHost(seedHost))
+	})
+	x := e.BinaryConst(ir.Add, e.GetGlobal(seed), 0x9E3779B97F4A7C15-1<<64)
+	e.SetGlobal(seed, x)
+	fold := func(x *ir.Value, shift int64) *ir.Value { return e.Binary(ir.Xor, x, e.BinaryConst(ir.Shr, x, shift)) }
+	x = e.BinaryConst(ir.Mul, fold(x, 30), 0xBF58476D1CE4E5B9-1<<64)
+	x = e.BinaryConst(ir.Mul, fold(x, 27), 0x94D049BB133111EB-1<<64)
+	return e.Binary(ir.Mul, e.Unary(ir.IntToFloat, e.BinaryConst(ir.Shr, fold(x, 31), 64-53)), e.F64(0x1p-53))
+}
+
+var seedHost = tagged.NewHost("seed", ir.I64, func(*vm.Machine, []uint64) uint64 { return rand.Uint64() })
+
+// includes is the method of a range, given its state.
+func (e emitter) includes(state, n *ir.Value) *ir.Value {
+	first, end := e.stateField(ir.F64, state, builtin.PositionField), e.stateField(ir.F64, state, builtin.EndField)
+	return e.Choose(e.Compare(ir.Le, first, n),
+		func() *ir.Value { return e.Boolean(e.Compare(ir.Le, n, e.Binary(ir.Sub, end, e.F64(1)))) },
+		func() *ir.Value { return e.Constant(dynamic.False) })
 }

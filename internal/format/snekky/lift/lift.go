@@ -52,7 +52,7 @@ func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, e
 	}
 	library := builtin.New(modules[0].Dialect == bytecode.Headerless, options.Hosts)
 	language := tagged.Language{Mismatch: builtin.Mismatch, Equal: library.Equal, Spell: library.Spell, UTF8: true, ArrayClasses: arrayMemory,
-		Structural: dynamic.Arrays | object.TagHash.Set() | object.TagClosure.Set()}
+		PlainArrays: true, Structural: dynamic.Arrays | object.TagHash.Set() | object.TagClosure.Set()}
 	p := &program{
 		Program: tagged.NewProgram(language, options), library: library, globals: map[int]*ir.Global{},
 		statics: statics{namespaces: map[string]int64{}, closures: map[builtin.ID]int64{}},

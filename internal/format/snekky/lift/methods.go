@@ -52,6 +52,12 @@ func (u *unit) predictMethods() {
 		}
 		if strings.HasPrefix(name, "get") || strings.HasPrefix(name, "set") { // its other names are mostly those of other things
 			addBuiltin(p.library.BytesMethod(name), "Bytes")
+			if p.library.BytesMethod(name) != 0 { // then a loop over the bytes is likely to ask for this too
+				p.compileBuiltin(p.library.BytesMethod("length"), "Bytes")
+			}
+		}
+		if len(guess.targets) == 0 {
+			addBuiltin(p.library.ObjectMethod(name))
 		}
 		for index, namespace := range u.facts.Dialect.Namespaces {
 			if !u.prompt && u.facts.MayChange(analysis.Value{Kind: analysis.Member, Index: index, Name: name}) {

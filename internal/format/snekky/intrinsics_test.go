@@ -1,0 +1,88 @@
+package snekky
+
+import (
+	"testing"
+
+	"github.com/whelkvm/whelk/internal/format/formattest"
+)
+
+// agreement starts a program that checks compiled builtins against themselves as values, which run in Go.
+const agreement = `
+	let call = func(f, x) { f(x) };
+	let call2 = func(f, x, y) { f(x, y) };
+	let call3 = func(f, x, y, z) { f(x, y, z) };
+	mut checked = 0;
+	let same = func(compiled, inGo) {
+		checked += 1;
+		if [compiled].toString() != [inGo].toString() { Sys.println([compiled, inGo]); }
+	};`
+
+func TestCompiledArrayMethodsAgreeWithThoseInGo(t *testing.T) {
+	expectOutput(t, agreement+`
+		let long = [].fill("ab", 0, 40).join("");
+		let values = func() {
+			return [0, -0, 1, 0 / 0, "", "1", "abcdefghi" >< 1, long >< 1, long >< 2, true, false, null, [], [1], [[1]], [0 / 0], {}, {a: 1}, call];
+		};
+		for let [x] in values() {
+			for let [y] in values() {
+				let all = ["other", x];
+				same(all.contains(y), call(all.contains, y));
+				// Go compares whatever is nested.
+				same([1, x] == [1, y], [[1, x]] == [[1, y]]);
+				same([x, 1] == [y, 2], false);
+			}
+		}
+		for let [from] in [-1, 0, 1.5, 3, 4, 4294967297, 0 / 0] {
+			for let [to] in [-1, 0, 2.5, 3, 5, 4294967298] {
+				same([1, 2, 3].fill([from], from, to), call3([1, 2, 3].fill, [from], from, to));
+			}
+		}
+		Sys.println(checked);`, formattest.Setup{Stress: true}, "1125\n")
+}
+
+func TestARangeIncludesItsWholeNumbersAndWhatIsBetweenThem(t *testing.T) {
+	expectOutput(t, `
+		let r = 1...4;
+		Sys.println([0.5, 1, 2.5, 3, 3.5, 4, 0 / 0].map(func(n) { r.includes(n) }));`,
+		formattest.Setup{}, "[false, true, true, true, false, false, false]\n")
+}
+
+func TestFloatsInBytesAgreeWithAWriter(t *testing.T) {
+	expectOutput(t, agreement+`
+		let b = Io.Bytes(13);
+		let check = func(x) {
+			let out = Io.BytesOutput();
+			out.writeByte(0);
+			out.writeFloat32(x);
+			out.writeFloat64(x);
+			b.setFloat32(1, x);
+			b.setFloat64(5, x);
+			same(b.toHex(), out.getBytes().toHex());
+			same([b.getFloat64(5), 1 / b.getFloat64(5), b.length()], [x, 1 / x, 13]);
+			// A position that must wrap is left to Go.
+			same([b.getFloat32(1), 1 / b.getFloat32(1)], [b.getFloat32(4294967297), 1 / b.getFloat32(4294967297)]);
+		};
+		let unit = Math.pow(2, -24);
+		for let [power] in [-1100, -151, -150, -149, -127, -126, -1, 0, 127, 128, 1024] {
+			for let [fraction] in [1, 1 + unit, 1 + unit + unit * unit, 1 + 3 * unit, 1.1, 2 - 2 * unit, 2 - unit] {
+				check(fraction * Math.pow(2, power));
+				check(-fraction * Math.pow(2, power));
+			}
+		}
+		check(0 / 0);
+		b.setInt32(0, -1);
+		b.setInt32(4, -1);
+		same([b.getFloat32(0), b.getFloat64(0)], [0 / 0, 0 / 0]);
+		Sys.println(checked);`, formattest.Setup{}, "466\n")
+}
+
+func TestRandomNumbersAreSpreadEvenly(t *testing.T) {
+	// A count strays so far from 1000 with a chance of less than one in 10^20.
+	expectOutput(t, `
+		let counts = [].fill(0, 0, 16);
+		for 0...16000 {
+			let pair = 4 * Math.floor(4 * Math.random()) + Math.floor(4 * Math.random());
+			counts[pair] += 1;
+		}
+		Sys.println([counts.length(), counts.every(func(n) { Math.abs(n - 1000) < 350 })]);`, formattest.Setup{}, "[16, true]\n")
+}
