@@ -12,6 +12,7 @@ import (
 	"github.com/whelkvm/whelk/internal/engine/layout"
 	"github.com/whelkvm/whelk/internal/engine/native"
 	"github.com/whelkvm/whelk/internal/engine/opt"
+	"github.com/whelkvm/whelk/internal/engine/tier"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
@@ -29,16 +30,36 @@ const (
 // ErrNoNative says that this system cannot run native code.
 var ErrNoNative = native.ErrUnavailable
 
+// Tiers says when a program is optimised.
+type Tiers uint8
+
+// The choices. All but the first are for tests and measurements.
+const (
+	BySize   Tiers = iota // Whole for a small program, and AsNeeded for a large one
+	Whole                 // all of it, before it runs
+	AsNeeded              // the parts that turn out to be hot
+	AtOnce                // each part as soon as it has run at all
+	Never
+)
+
+var policies = [...]tier.Policy{BySize: tier.Balanced, AsNeeded: tier.Balanced, AtOnce: tier.Hasty, Never: tier.Never}
+
+// smallProgram is the size, in values as lifted, up to which optimising everything
+// at the start costs no more than finding out what is hot.
+const smallProgram = 4000
+
 // Options choose how a program is compiled.
 type Options struct {
-	Kind Kind
+	Kind  Kind
+	Tiers Tiers
 	// Unoptimised and Validate are as in package opt.
 	Unoptimised, Validate bool
 }
 
 // An Executable is a compiled program. It is safe for concurrent use.
 type Executable struct {
-	Image  *vm.Image
+	Image *vm.Image
+	// Native says that all of it is machine code.
 	Native bool
 	entry  int
 }
@@ -46,15 +67,39 @@ type Executable struct {
 // Compile compiles a program, which it changes: a program serves only once.
 func Compile(ctx context.Context, p *ir.Program, o Options) (e *Executable, err error) {
 	defer Contain(&err)
+	if o.Unoptimised || o.Tiers == Whole || o.Tiers == BySize && p.Size() <= smallProgram {
+		return compileWhole(ctx, p, o)
+	}
+	if o.Kind == Native { // whether that can be had is known only by trying
+		if _, err := compileWhole(ctx, emptyProgram(), o); err != nil {
+			return nil, err
+		}
+	}
+	entry := p.Handle(p.Entry)
+	image := tier.New(p, policies[o.Tiers], func(ctx context.Context, part *ir.Program) (_ *vm.Image, _ int, err error) {
+		defer Contain(&err)
+		e, err := compileWhole(ctx, part, o)
+		if err != nil {
+			return nil, 0, err
+		}
+		return e.Image, e.entry, nil
+	})
+	return &Executable{Image: image, entry: entry}, nil
+}
+
+func emptyProgram() *ir.Program {
+	p := ir.NewProgram()
+	p.Entry = p.NewFunc("empty", nil, ir.Void)
+	ir.NewBuilder(p.Entry).Return()
+	return p
+}
+
+func compileWhole(ctx context.Context, p *ir.Program, o Options) (*Executable, error) {
 	plans, err := plan(ctx, p, o)
 	if err != nil {
 		return nil, err
 	}
-	static := p.Static // a copy, so that the IR can be collected
-	e = &Executable{Image: &vm.Image{Static: &static}, entry: p.Handle(p.Entry)}
-	for _, h := range p.Hosts.Values {
-		e.Image.Hosts = append(e.Image.Hosts, vm.Host{Call: h.Call, Args: len(h.Params), Narrow: h.Result == ir.I32})
-	}
+	e := &Executable{Image: p.NewImage(), entry: p.Handle(p.Entry)}
 	for _, plan := range plans {
 		e.Image.MaxFrame = max(e.Image.MaxFrame, plan.Frame.Size)
 	}

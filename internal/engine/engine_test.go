@@ -19,7 +19,8 @@ var printHost = &ir.Host{Name: "print", Params: []ir.Type{ir.I64}, Call: func(m 
 
 var (
 	engines = []engine.Options{
-		{Kind: engine.Interp, Unoptimised: true}, {Kind: engine.Auto, Unoptimised: true}, {Kind: engine.Interp}, {Kind: engine.Auto},
+		{Kind: engine.Interp, Unoptimised: true}, {Kind: engine.Auto, Unoptimised: true}, {Kind: engine.Interp, Tiers: engine.Whole},
+		{Tiers: engine.Whole}, {Tiers: engine.Never}, {Kind: engine.Interp, Tiers: engine.AtOnce}, {Tiers: engine.AtOnce},
 	}
 	unoptimised = engines[:2]
 )

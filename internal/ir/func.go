@@ -22,8 +22,9 @@ type Func struct {
 	// Compact says that its loops are short and already tight. It is kept as it is
 	// written: not inlined, and with no loop copied.
 	Compact bool
+	Macros    []Macro
 
-	handle    int // one more than the index in the table, or 0
+	handle    int // one more than the index in the table, or 0, or -1 for a forwarder
 	varTypes  []Type
 	constants map[constant]*Value
 	values    int32
@@ -59,6 +60,9 @@ func (p *Program) NewLooseFunc(name string, params []Type, result Type) *Func {
 
 // HasHandle reports whether f is in the program's table.
 func (f *Func) HasHandle() bool { return f.handle != 0 }
+
+// Forwards reports whether f is a forwarder: see Program.Forward.
+func (f *Func) Forwards() bool { return f.handle < 0 }
 
 // Entry returns the first block.
 func (f *Func) Entry() *Block { return f.Blocks[0] }

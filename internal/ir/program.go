@@ -19,9 +19,14 @@ type Program struct {
 	Classes []ClassInfo
 	Static  vm.Static
 
-	// Entry is the function that runs the program. It has no parameters, and
-	// runs once on a machine.
+	// Entry is the function that runs the program. Unless that is Partial it has
+	// no parameters, and runs once on a machine.
 	Entry *Func
+	// Partial says that this is only a part of the guest. The rest runs before and
+	// after each call of Entry, and within the hosts that call it.
+	Partial bool
+	// Threads says that within a host that re-enters, any call in progress may go on.
+	Threads bool
 	// OpenWorld says that Go may use any global, and call any function that has a
 	// handle, at any time. Otherwise it does so only in the hosts that say so.
 	OpenWorld bool
@@ -36,6 +41,8 @@ type Global struct {
 	// Shared says that host functions read or write it, through its Offset.
 	// Those that write it must have AllGlobals in their Writes.
 	Shared bool
+	// Tags, in a Partial program, has every tag that it may have when Entry is called.
+	Tags Tags
 }
 
 // Set returns a set that holds g.
@@ -93,6 +100,18 @@ func (p *Program) Handle(f *Func) int {
 		f.handle = len(p.Table)
 	}
 	return f.handle - 1
+}
+
+// Forward gives the next handle to a function that may have any number of them.
+// It finds the one that it was called by at vm.CalleeOffset.
+func (p *Program) Forward(f *Func) { p.Table, f.handle = append(p.Table, f), -1 }
+
+// Size returns the number of values in all the functions.
+func (p *Program) Size() (n int) {
+	for _, f := range p.Funcs {
+		n += f.Size()
+	}
+	return n
 }
 
 // HostIndex returns the number of a host in the program, adding it if need be.
@@ -171,4 +190,12 @@ func (p *Program) DropTable() {
 		f.handle = 0
 	}
 	p.Table = nil
+}
+
+// NewImage returns an image with the program's static data and hosts, and no code yet.
+func (p *Program) NewImage() *vm.Image {
+	static := p.Static // a copy, so that the IR can be collected
+	return &vm.Image{Static: &static, Hosts: seq.Map(p.Hosts.Values, func(h *Host) vm.Host {
+		return vm.Host{Call: h.Call, Args: len(h.Params), Narrow: h.Result == I32}
+	})}
 }

@@ -48,6 +48,9 @@ func analyseCalls(o *optimiser) error {
 	for _, f := range slices.Concat(append(looped, p.Table)...) {
 		o.funcs[f.Index].repeats = true
 	}
+	if p.Partial {
+		o.funcs[p.Entry.Index].repeats = true
+	}
 	components := o.callComponents()
 	// Effects pass up from callees, and then heat passes down from callers.
 	for _, component := range components {

@@ -257,6 +257,9 @@ func (n *gvn) foldCallee(v *ir.Value) {
 		return
 	}
 	callee := n.program.Table[v.Args[last].Aux]
+	if callee.Forwards() {
+		return // it needs its handle
+	}
 	if callee.Result != v.Type || len(callee.Params) != last {
 		return // a guard keeps this call from being made
 	}

@@ -120,7 +120,7 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 		}
 	}
 	if len(chosen) > 0 {
-		expand(f, func(v *ir.Value) bool { return v.Op == ir.Call && chosen[v] },
+		f.Expand(func(v *ir.Value) bool { return v.Op == ir.Call && chosen[v] },
 			func(b *ir.Builder, call *ir.Value) *ir.Value { return inline(b, call.Callee(), call.Pos, call.Args) })
 		simplify(o, f)
 		threadJumps(o, f)
@@ -153,7 +153,7 @@ func (o *optimiser) inlineSelf(f *ir.Func) {
 	// Each level takes the body as it was, or the size would be squared at every step.
 	original := cloneFunc(f)
 	for depth := 0; depth < 3 && f.Size()+countSelf()*size <= recursiveCaller; depth++ {
-		expand(f, isSelf, func(b *ir.Builder, call *ir.Value) *ir.Value { return inline(b, original, call.Pos, call.Args) })
+		f.Expand(isSelf, func(b *ir.Builder, call *ir.Value) *ir.Value { return inline(b, original, call.Pos, call.Args) })
 		simplify(o, f)
 	}
 }

@@ -9,10 +9,11 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// Lowering: four passes that rewrite what the engines lack, or would do slowly.
+// Lowering: five passes that rewrite what the engines lack, or would do slowly.
 //
 //	lowermemory     @memory            =>  @offset
 //	lowerglobals    getglobal g        =>  load internal @offset
+//	lowercallees    callindirect h     =>  store internal @callee h, for a forwarder, and the call
 //	lowerfloats     wrap x, rem x y    =>  a fast path, and a host for the rest
 //	lowerallocs     alloc 16           =>  a bump of the size class's cursor, and Go if it is at its limit
 //
@@ -65,9 +66,17 @@ func lowerGlobals(_ *optimiser, f *ir.Func) {
 	}
 }
 
+// lowerCallees leaves the handle of each indirect call where a forwarder can find it.
+func lowerCallees(_ *optimiser, f *ir.Func) {
+	f.Expand(func(v *ir.Value) bool { return v.Op == ir.CallIndirect }, func(b *ir.Builder, v *ir.Value) *ir.Value {
+		b.Store(ir.Field(b.Data(vm.CalleeOffset), 0, ir.Internal), v.Args[len(v.Args)-1])
+		return b.Emit(f.Clone(v))
+	})
+}
+
 // lowerFloats gives the two operations that processors lack a fast path and a slow one.
 func lowerFloats(_ *optimiser, f *ir.Func) {
-	expand(f, func(v *ir.Value) bool { return v.Op == ir.Wrap || v.Op == ir.Rem && v.Type == ir.F64 },
+	f.Expand(func(v *ir.Value) bool { return v.Op == ir.Wrap || v.Op == ir.Rem && v.Type == ir.F64 },
 		func(b *ir.Builder, v *ir.Value) *ir.Value {
 			if v.Op == ir.Wrap {
 				return lowerWrap(b, v.Args[0])
@@ -145,7 +154,7 @@ func exactInverse(y *ir.Value) (inverse float64, exact bool) {
 // lowerAllocs makes small objects without leaving compiled code.
 func lowerAllocs(o *optimiser, f *ir.Func) {
 	repeats, cyclic := o.funcs[f.Index].repeats, cyclicBlocks(f)
-	expand(f, func(v *ir.Value) bool {
+	f.Expand(func(v *ir.Value) bool {
 		mayBeSmall := isSmallAlloc(v) || v.Op == ir.Alloc && v.Args[0].Op != ir.Const
 		return mayBeSmall && (repeats || cyclic[v.Block.ID])
 	}, func(b *ir.Builder, v *ir.Value) *ir.Value {

@@ -36,7 +36,9 @@ type pass struct {
 
 // The passes, in order. Those that copy or rewrite code end by simplifying it.
 var passes = []pass{
-	// First, so that the rest fold linear memory as they do other static data.
+	// First, since the calls that it replaces must be as they were lifted.
+	{name: "macros", whole: expandMacros},
+	// So that the rest fold linear memory as they do other static data.
 	{name: "lowermemory", each: lowerMemory, lowers: true},
 	// Every later pass asks its summaries what a call writes and which functions are hot.
 	{name: "callgraph", whole: analyseCalls},
@@ -95,6 +97,8 @@ var passes = []pass{
 	// These two lose what is known of aliasing: that an object is new, and which global is meant.
 	{name: "lowerallocs", each: lowerAllocs, when: isHot},
 	{name: "lowerglobals", each: lowerGlobals, lowers: true},
+	// Only the calls that are still indirect can reach a forwarder.
+	{name: "lowercallees", each: lowerCallees, when: mayForward, lowers: true},
 	// Last, since fuel is the final size of the code, and a poll would be in the way of the loop passes.
 	{name: "polls", each: addPolls, lowers: true},
 }
@@ -186,6 +190,8 @@ const (
 )
 
 func hasLoops(_ *optimiser, f *ir.Func) bool { return !f.Compact && f.HasCycle() && !isHuge(f) }
+
+func mayForward(o *optimiser, _ *ir.Func) bool { return o.program.Partial }
 
 // isHot reports whether any code in f may run many times.
 func isHot(o *optimiser, f *ir.Func) bool {

@@ -104,6 +104,8 @@ func (in *inference) seed() {
 	for _, g := range p.Globals {
 		if n := in.globals + node(g.Index); g.Shared || p.OpenWorld {
 			in.tags[n] = ir.AnyTag
+		} else if p.Partial {
+			in.tags[n] = g.Tags
 		} else if !in.initialised[g.Index] {
 			in.tags[n] = ir.TagOf(p.Word(g.Offset)).Set()
 		}

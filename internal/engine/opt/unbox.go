@@ -54,7 +54,8 @@ func (in *inference) apply() error {
 func (in *inference) unboxGlobal(g *ir.Global) repr {
 	s := in.reprOf(in.globals+node(g.Index), g.Type)
 	// Relocation would add an address to the word, and leave an I32 with an upper half.
-	if s.t == ir.Tagged || s.t == ir.I32 && in.relocated[g.Offset] {
+	// The rest of a partial program expects the global as it was.
+	if s.t == ir.Tagged || s.t == ir.I32 && in.relocated[g.Offset] || in.program.Partial {
 		return boxed
 	}
 	g.Type = s.t

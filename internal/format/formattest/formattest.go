@@ -74,8 +74,8 @@ type Mode struct {
 }
 
 func (m Mode) String() string {
-	return fmt.Sprintf("engine %d, unoptimised %t, steps %t, observed %t, stress %t",
-		m.Engine.Kind, m.Engine.Unoptimised, m.Lift.Steps, m.Lift.Observe, m.Stress)
+	return fmt.Sprintf("engine %d, tiers %d, unoptimised %t, steps %t, observed %t, stress %t",
+		m.Engine.Kind, m.Engine.Tiers, m.Engine.Unoptimised, m.Lift.Steps, m.Lift.Observe, m.Stress)
 }
 
 // Input returns what a compiler needs for a file. Imports are read from disk,
@@ -122,13 +122,15 @@ func Run(t testing.TB, f *format.Format, text string, setup Setup) Result {
 func Compare(t testing.TB, module format.Module, setup Setup) Result {
 	t.Helper()
 	counted, plain := lifter.Options{Steps: true}, lifter.Options{}
-	interp, best := engine.Options{Kind: engine.Interp}, engine.Options{Kind: engine.Auto}
+	interp, best := engine.Options{Kind: engine.Interp, Tiers: engine.Whole}, engine.Options{Tiers: engine.Whole}
+	baseline, tiered := engine.Options{Tiers: engine.Never}, engine.Options{Tiers: engine.AtOnce}
 	want := RunIn(t, module, setup, Mode{Engine: engine.Options{Kind: engine.Interp, Unoptimised: true}, Lift: counted})
-	modes := []Mode{{Engine: best, Lift: counted}, {Engine: engine.Options{Unoptimised: true}, Lift: counted}}
+	modes := []Mode{{Engine: best, Lift: counted}, {Engine: engine.Options{Unoptimised: true}, Lift: counted}, {Engine: tiered, Lift: counted}}
 	if want.Failure == nil || want.Failure.Kind != vm.StepsLimit {
-		modes = append(modes, Mode{Engine: interp, Lift: plain}, Mode{Engine: best, Lift: plain})
+		modes = append(modes, Mode{Engine: interp, Lift: plain}, Mode{Engine: best, Lift: plain}, Mode{Engine: baseline, Lift: plain})
 		if setup.Stress {
-			modes = append(modes, Mode{Engine: interp, Lift: plain, Stress: true}, Mode{Engine: best, Lift: plain, Stress: true})
+			modes = append(modes, Mode{Engine: interp, Lift: plain, Stress: true}, Mode{Engine: best, Lift: plain, Stress: true},
+				Mode{Engine: tiered, Lift: plain, Stress: true})
 		}
 	}
 	for _, mode := range modes {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // Parse reads functions as ir.Func.Lines lists them, but for any names of
@@ -23,11 +24,14 @@ import (
 //	global NAME FIRST-VALUE [shared] [address]
 //	host NAME [pure] [reenters] [number] [globals] [CLASS...]
 //	handle FUNCTION
+//	forward FUNCTION
 //	open
+//	partial
 //
 // With address, a global's first value is an offset in the static data, and @NAME
 // is the address of the global itself.
 // A host writes the alias classes that it lists, and with number it gives only numbers.
+// A call of the host named double is a macro, which adds its argument to itself.
 // A trap whose message starts with "show" is one that describes its arguments.
 func Parse(text string) (program *ir.Program, err error) {
 	p := &parser{program: ir.NewProgram()}
@@ -47,8 +51,19 @@ func Parse(text string) (program *ir.Program, err error) {
 	}
 	for i, body := range bodies {
 		p.function(p.program.Funcs[i], body)
+		addMacros(p.program.Funcs[i])
 	}
 	return p.program, nil
+}
+
+func addMacros(f *ir.Func) {
+	for v := range f.Values {
+		if v.Op == ir.CallHost && v.Host().Name == "double" {
+			f.Macros = append(f.Macros, ir.Macro{Call: v, Expand: func(b *ir.Builder, args []*ir.Value) *ir.Value {
+				return b.Binary(ir.Add, args[0], args[0])
+			}})
+		}
+	}
 }
 
 type syntaxError string
@@ -176,6 +191,14 @@ func (p *parser) declaration() {
 		}
 	case "handle":
 		p.program.Handle(p.program.Funcs[p.callee(p.name())])
+	case "partial":
+		p.program.Partial = true
+		for _, g := range p.program.Globals {
+			g.Tags = ir.TagOf(p.program.Word(g.Offset)).Set()
+		}
+	case "forward":
+		name := p.name()
+		p.program.Forward(seq.Find(p.program.Funcs, func(f *ir.Func) bool { return f.Name == name }))
 	case "open":
 		p.program.OpenWorld = true
 	default:

@@ -30,11 +30,8 @@ func (e Emitter) callPure(name string, call vm.HostFunc, args ...*ir.Value) *ir.
 	}), args...)
 }
 
-// stub calls the stub that is a fast path for a function. Code that seldom runs does without.
+// stub calls the stub that is a fast path for a function.
 func (e Emitter) stub(name string, f func(float64) float64, x *ir.Value, fast func(x float, need tagged.Guard) float) *ir.Value {
-	if e.OptimiseForSize {
-		return e.InGo(name, f, x)
-	}
 	return e.CallStub(name, ir.F64, func(inner tagged.Emitter, args []*ir.Value) *ir.Value {
 		e := Emitter{inner}
 		return e.Guarded(func(need tagged.Guard) *ir.Value { return fast(float{e, args[0]}, need).v },
@@ -75,9 +72,6 @@ func (e Emitter) Round(x *ir.Value) *ir.Value {
 
 // Pow is mathlib.Pow.
 func (e Emitter) Pow(x, y *ir.Value) *ir.Value {
-	if e.OptimiseForSize {
-		return e.powInGo(x, y)
-	}
 	return e.Choose(e.Compare(ir.Eq, y, e.F64(2)),
 		func() *ir.Value { return e.Binary(ir.Mul, x, x) },
 		func() *ir.Value { return e.CallStub("pow", ir.F64, pow, x, y) })

@@ -20,16 +20,24 @@ func (e Emitter) Equal(x, y Operand) ir.Test {
 		return e.Compare(ir.Eq, y.Value, x.Value)
 	case x.Tags|y.Tags == dynamic.Numbers:
 		return e.Compare(ir.Eq, e.Float(y.Value), e.Float(x.Value))
-	case x.Tags == dynamic.Numbers && (e.OptimiseForSize || x.Value.Op == ir.Const):
+	case x.Tags == dynamic.Numbers && x.Value.Op == ir.Const:
 		return e.Compare(ir.Eq, e.Bitcast(ir.F64, y.Value), e.Float(x.Value)) // whatever is no number is a NaN
-	case e.OptimiseForSize:
-		return e.NonZero(e.CallStub("equal", ir.I32, func(e Emitter, args []*ir.Value) *ir.Value {
-			return e.Cmp(e.Equal(Unknown(args[0]), Unknown(args[1])))
-		}, x.Value, y.Value))
+	case e.UseMacros:
+		return e.NonZero(e.Macro(e.CallStub("equal", ir.I32, equalAmong(ir.AnyTag, ir.AnyTag), x.Value, y.Value), equalAmong(x.Tags, y.Tags)))
 	case isText:
 		return e.Decide(func(yes, no *ir.Block) { e.branchOnText(y, wanted, yes, no) })
 	}
 	return e.Decide(func(yes, no *ir.Block) { e.branchOnEqual(x, y, byContent, yes, no) })
+}
+
+// equalAmong returns the body that compares two values with some of those tags.
+func equalAmong(xTags, yTags ir.Tags) Body {
+	return func(e Emitter, args []*ir.Value) *ir.Value {
+		x, y := Unknown(args[0]), Unknown(args[1])
+		x.Tags &= xTags
+		y.Tags &= yTags
+		return e.Cmp(e.Equal(x, y))
+	}
 }
 
 // branchOnEqual deals with numbers and most strings in line, without a loop or a call.

@@ -24,8 +24,8 @@ func (e Emitter) Concat(parts ...*ir.Value) String {
 	case 1:
 		return e.ToString(parts[0])
 	}
-	if e.OptimiseForSize && len(parts) <= vm.MaxHostArgs {
-		return e.StringAt(e.joinInGo(parts))
+	if e.UseMacros && len(parts) <= vm.MaxHostArgs {
+		return e.StringAt(e.Macro(e.joinInGo(parts), func(e Emitter, parts []*ir.Value) *ir.Value { return e.Concat(parts...).Header }))
 	}
 	if len(parts) > mostParts {
 		// From the right, so that a long first part is added to only once.

@@ -9,8 +9,8 @@ import (
 
 // ToString returns the printed form of a tagged value.
 func (e Emitter) ToString(v *ir.Value) String {
-	if e.OptimiseForSize {
-		return e.StringAt(e.joinInGo([]*ir.Value{v}))
+	if e.UseMacros {
+		return e.StringAt(e.Macro(e.joinInGo([]*ir.Value{v}), func(e Emitter, args []*ir.Value) *ir.Value { return e.ToString(args[0]).Header }))
 	}
 	return e.StringAt(e.Choose(e.Is(v, dynamic.TagString),
 		func() *ir.Value { return e.AsString(v).Header },

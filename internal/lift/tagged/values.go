@@ -9,8 +9,18 @@ import (
 type Emitter struct {
 	*ir.Builder
 	Program *Program
-	// OptimiseForSize asks for calls of stubs in place of longer, faster code.
-	OptimiseForSize bool
+	// UseMacros asks for macros in place of longer, faster code.
+	UseMacros bool
+}
+
+// Macro notes that a call, which has just been emitted, may be replaced by a body.
+// That is given the call's arguments, and must use no other value. It returns the call.
+func (e Emitter) Macro(call *ir.Value, body Body) *ir.Value {
+	p := e.Program
+	e.Func.Macros = append(e.Func.Macros, ir.Macro{Call: call, Expand: func(b *ir.Builder, args []*ir.Value) *ir.Value {
+		return body(Emitter{Builder: b, Program: p}, args)
+	}})
+	return call
 }
 
 // An Operand is a tagged value, and the tags that it may have.

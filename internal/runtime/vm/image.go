@@ -84,7 +84,13 @@ type Context struct {
 	// Go is where native code left Go: the stack, frame and instruction pointers.
 	Go struct{ SP, FP, PC uint64 }
 	// Steps is how many more instructions may run, in a program that counts them.
-	Steps   int64
+	Steps int64
+	// Work is how many values of the IR the baseline tier has run.
+	Work int64
+	// Callee is the handle of the last indirect call in a partial program.
+	Callee uint32
+	// Leave, unless it is 0, asks an optimised loop to go back to the baseline tier.
+	Leave   uint32
 	Cursors [heap.Classes]heap.Cursor
 }
 
@@ -97,6 +103,8 @@ func (c *Context) Cards() *heap.Cards {
 const (
 	CardsOffset   = -heap.NumCards
 	StepsOffset   = int64(unsafe.Offsetof(Context{}.Steps))
+	CalleeOffset  = int64(unsafe.Offsetof(Context{}.Callee))
+	LeaveOffset   = int64(unsafe.Offsetof(Context{}.Leave))
 	CursorsOffset = int64(unsafe.Offsetof(Context{}.Cursors))
 	DataOffset    = (int64(unsafe.Sizeof(Context{})) + 63) &^ 63
 )
@@ -156,6 +164,8 @@ type Frame struct {
 	Positions []Position
 	// Roots says when each slot holds what may be an address.
 	Roots []Lifetime
+	// FindRoots, if set, takes the place of Roots. It returns the slots for a point.
+	FindRoots func(point int32) []int32
 
 	rootsAt sync.Map // from a point to its []int32 of slots
 }

@@ -66,7 +66,6 @@ type Machine struct {
 
 	config Config
 	image  *Image
-	hosts  []Host
 	arena  *arena
 	heap   *heap.Heap
 
@@ -97,7 +96,7 @@ func New(image *Image, config Config) (*Machine, error) {
 		return nil, &Failure{Kind: MemoryLimit, Message: "the system has no room for the guest's memory", Err: err}
 	}
 	m := &Machine{
-		Context: a.context(), config: config, image: image, hosts: image.Hosts, arena: a, heap: a.heap,
+		Context: a.context(), config: config, image: image, arena: a, heap: a.heap,
 		ctx: context.Background(), main: thread{top: a.stackTop(), floor: a.stackTop() - uint64(config.Limits.Stack)},
 	}
 	m.thread = &m.main
@@ -135,7 +134,7 @@ func (m *Machine) Extend(image *Image) error {
 		return &Failure{Kind: MemoryLimit, Message: "the program has outgrown its machine"}
 	}
 	m.load(s, len(old.Data))
-	m.image, m.hosts = image, image.Hosts
+	m.image = image
 	return nil
 }
 
@@ -165,6 +164,7 @@ func (m *Machine) Close() {
 func (m *Machine) Run(ctx context.Context, body func()) error {
 	c := m.Context
 	outer, exit, suspended, kept := m.ctx, c.ExitState, len(m.suspended), len(m.kept)
+	running := m.running
 	m.runs++
 	if m.runs == 1 {
 		c.Steps, m.written = m.stepAllowance(), 0
@@ -183,6 +183,7 @@ func (m *Machine) Run(ctx context.Context, body func()) error {
 			m.endThreads()
 		}
 		c.ExitState, m.suspended, m.kept = exit, m.suspended[:suspended], m.kept[:kept]
+		m.running = running
 		m.runs--
 		m.ctx = outer
 		if outer.Err() != nil {
@@ -233,7 +234,10 @@ func (m *Machine) Steps() int64 { return m.stepAllowance() - max(m.Context.Steps
 
 // Call calls a guest function, from the body of Run or from a host function
 // that is declared to re-enter. The result is kept, as Keep does.
-func (m *Machine) Call(handle int, args ...uint64) uint64 {
+func (m *Machine) Call(handle int, args ...uint64) uint64 { return m.CallIn(m.image, handle, args) }
+
+// CallIn is Call for a function of any image that has the machine's static data.
+func (m *Machine) CallIn(image *Image, handle int, args []uint64) uint64 {
 	c := m.Context
 	top := m.top
 	if c.SP != 0 {
@@ -242,15 +246,22 @@ func (m *Machine) Call(handle int, args ...uint64) uint64 {
 			m.Overflow()
 		}
 	}
-	m.suspended = append(m.suspended, c.ExitState)
+	m.suspended = append(m.suspended, suspension{c.ExitState, m.running})
 	c.SP = 0
 	m.refuel(top)
-	result := m.image.Code.Run(m, handle, args, top)
+	result := m.Delegate(image, handle, args, top)
 	last := len(m.suspended) - 1
-	c.ExitState, m.suspended = m.suspended[last], m.suspended[:last]
+	c.ExitState, m.running = m.suspended[last].ExitState, m.suspended[last].image
+	m.suspended = m.suspended[:last]
 	m.Keep(result)
 	m.Poll()
 	return result
+}
+
+// Delegate lets a Code.Run that has made no frame yet hand its call to another image.
+func (m *Machine) Delegate(image *Image, handle int, args []uint64, top uint64) uint64 {
+	m.running = image
+	return image.Code.Run(m, handle, args, top)
 }
 
 // Serve carries out the request of compiled code that has stopped.
@@ -269,12 +280,12 @@ func (m *Machine) Serve() {
 		m.pollContext()
 		m.refuel(c.SP)
 	case RequestTrap:
-		m.raise(m.image.Code.Safepoint(c.PC).Trap)
+		m.raise(m.running.Code.Safepoint(c.PC).Trap)
 	case RequestAlloc:
 		c.Result = m.alloc(int64(c.Args[0]), heap.Kind(c.Args[1]))
 		m.Poll()
 	default:
-		host, kept := &m.hosts[request], len(m.kept)
+		host, kept := &m.running.Hosts[request], len(m.kept)
 		c.Result = host.Call(m, c.Args[:host.Args])
 		if host.Narrow {
 			c.Result = uint64(uint32(c.Result))
@@ -325,6 +336,11 @@ func (m *Machine) Limits() Limits { return m.config.Limits }
 // Address returns the address of static data, given its offset.
 func (m *Machine) Address(offset int64) uint64 {
 	return heap.AddressOf(m.arena.static) + uint64(offset)
+}
+
+// IsStatic reports whether an offset is that of some static data.
+func (m *Machine) IsStatic(offset uint64) bool {
+	return offset-uint64(DataOffset) < uint64(len(m.image.Static.Data))
 }
 
 // Strings says how the program keeps its strings.

@@ -25,13 +25,13 @@ type Trace struct {
 }
 
 // exits yields the latest exit of a thread from compiled code, and those beneath it.
-func (m *Machine) exits(t *thread) iter.Seq[*ExitState] {
-	return func(yield func(*ExitState) bool) {
-		if latest := m.exitState(t); latest.SP != 0 && !yield(latest) {
+func (m *Machine) exits(t *thread) iter.Seq2[*ExitState, *Image] {
+	return func(yield func(*ExitState, *Image) bool) {
+		if latest := m.exitState(t); latest.SP != 0 && !yield(latest, t.running) {
 			return
 		}
 		for i := len(t.suspended) - 1; i >= 0; i-- {
-			if t.suspended[i].SP != 0 && !yield(&t.suspended[i]) {
+			if s := &t.suspended[i]; s.SP != 0 && !yield(&s.ExitState, s.image) {
 				return
 			}
 		}
@@ -39,16 +39,16 @@ func (m *Machine) exits(t *thread) iter.Seq[*ExitState] {
 }
 
 // frames yields the safepoint and the top of each frame beneath one exit, innermost first.
-func (m *Machine) frames(exit *ExitState) iter.Seq2[*Safepoint, uint64] {
+func (image *Image) frames(exit *ExitState) iter.Seq2[*Safepoint, uint64] {
 	return func(yield func(*Safepoint, uint64) bool) {
 		top, pc := exit.SP, exit.PC
-		for point := m.image.Code.Safepoint(pc); point != nil; {
+		for point := image.Code.Safepoint(pc); point != nil; {
 			top += uint64(point.Frame.Size)
 			if !yield(point, top) {
 				return
 			}
 			if caller := *heap.Word(top - 8); caller != pc { // recursion needs no search
-				pc, point = caller, m.image.Code.Safepoint(caller)
+				pc, point = caller, image.Code.Safepoint(caller)
 			}
 		}
 	}
@@ -57,8 +57,8 @@ func (m *Machine) frames(exit *ExitState) iter.Seq2[*Safepoint, uint64] {
 // Places yields where the guest is, and then each call that led there.
 func (m *Machine) Places() iter.Seq[Place] {
 	return func(yield func(Place) bool) {
-		for exit := range m.exits(m.thread) {
-			for point := range m.frames(exit) {
+		for exit, image := range m.exits(m.thread) {
+			for point := range image.frames(exit) {
 				positions := point.Frame.Positions
 				for at := point.Position; at != 0; at = positions[at].Caller {
 					if !m.yieldPlace(positions[at].Place, yield) {
@@ -111,13 +111,13 @@ func (m *Machine) markStack(t *thread) {
 		last  *Safepoint
 		slots []int32
 	)
-	for exit := range m.exits(t) {
+	for exit, image := range m.exits(t) {
 		if exit.Request >= 0 {
-			m.heap.Mark(exit.Args[:m.hosts[exit.Request].Args]...)
+			m.heap.Mark(exit.Args[:image.Hosts[exit.Request].Args]...)
 		} else if exit.Request == RequestTrap {
 			m.heap.Mark(exit.Args[:]...)
 		}
-		for point, top := range m.frames(exit) {
+		for point, top := range image.frames(exit) {
 			if point != last {
 				last, slots = point, point.Frame.liveRoots(point.Point)
 			}
@@ -143,6 +143,9 @@ func (f *Frame) liveRoots(point int32) []int32 {
 		return cached.([]int32)
 	}
 	var slots []int32
+	if f.FindRoots != nil {
+		slots = f.FindRoots(point)
+	}
 	for _, root := range f.Roots {
 		if root.From < point && point < root.To {
 			slots = append(slots, root.Slot)

@@ -26,9 +26,10 @@ const (
 
 // A thread is one call stack.
 type thread struct {
-	top, floor uint64      // the ends of the stack that it may use
-	suspended  []ExitState // those that calls from Go have covered
-	kept       []uint64    // what its running host functions hold
+	top, floor uint64       // the ends of the stack that it may use
+	running    *Image       // whose code made the innermost frame
+	suspended  []suspension // those that calls from Go have covered
+	kept       []uint64     // what its running host functions hold
 	views      []View
 
 	exit   ExitState // what the Context had when the thread last gave way
@@ -38,6 +39,12 @@ type thread struct {
 	// before its deadline on the real one.
 	due      time.Duration
 	deadline time.Time
+}
+
+// A suspension is an exit from compiled code, and the image that the code belongs to.
+type suspension struct {
+	ExitState
+	image *Image
 }
 
 // stackLimit returns the address below which the thread has overflowed. What a

@@ -32,7 +32,7 @@ func (v *View) Snapshot(m *Machine) Snapshot { return v.describe(m, v.values) }
 func (m *Machine) Observe(place Place, values []uint64, describe Describer) {
 	// Between two instructions the guest may return from one call and make
 	// another, so it is the top of a frame that tells calls apart.
-	m.ObserveCall(m.Context.SP+uint64(m.image.Code.Safepoint(m.Context.PC).Frame.Size), place, values, describe)
+	m.ObserveCall(m.Context.SP+uint64(m.running.Code.Safepoint(m.Context.PC).Frame.Size), place, values, describe)
 }
 
 // ObserveCall is Observe for a program that keeps its own call stack. There sp

@@ -93,8 +93,8 @@ func (e emitter) fillElements(need tagged.Guard, array, v, from, to *ir.Value) *
 
 // index returns target[key].
 func (e emitter) index(target, key *ir.Value) *ir.Value {
-	if e.OptimiseForSize {
-		return e.callStub("index", ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value { return e.index(a[0], a[1]) }, target, key)
+	if e.UseMacros {
+		return e.macro(e.callRuntime(builtin.Index, target, key), func(e emitter, a []*ir.Value) *ir.Value { return e.index(a[0], a[1]) })
 	}
 	return e.Choose(e.Is(key, dynamic.TagNumber),
 		func() *ir.Value { return e.indexByNumber(target, key) },
@@ -128,8 +128,8 @@ func (e emitter) indexByNumber(target, key *ir.Value) *ir.Value {
 
 // assign does target[key] = v.
 func (e emitter) assign(target, key, v *ir.Value) {
-	if _, known := key.KnownTag(); e.OptimiseForSize && !known {
-		e.callStub("assign", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
+	if _, known := key.KnownTag(); e.UseMacros && !known {
+		e.stubMacro("assign", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
 			e.assign(a[0], a[1], a[2])
 			return nil
 		}, target, key, v)
@@ -157,8 +157,8 @@ func (e emitter) noteOverride(target *ir.Value) {
 }
 
 func (e emitter) assignByNumber(target, key, v *ir.Value) {
-	if e.OptimiseForSize {
-		e.callStub("assignByNumber", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
+	if e.UseMacros {
+		e.stubMacro("assign element", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
 			e.assignByNumber(a[0], a[1], a[2])
 			return nil
 		}, target, key, v)

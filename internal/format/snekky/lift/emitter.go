@@ -53,6 +53,13 @@ func (e emitter) callStub(name string, result ir.Type, emit body, args ...*ir.Va
 	return e.CallStub(name, result, e.p.adapt(emit), args...)
 }
 
+func (e emitter) macro(call *ir.Value, emit body) *ir.Value { return e.Macro(call, e.p.adapt(emit)) }
+
+// stubMacro calls a stub, whose body may be emitted in place of the call.
+func (e emitter) stubMacro(name string, result ir.Type, emit body, args ...*ir.Value) *ir.Value {
+	return e.macro(e.callStub(name, result, emit, args...), emit)
+}
+
 // when is the path for a subject with a tag.
 func (e emitter) when(subject *ir.Value, tag ir.Tag, emit func() *ir.Value) tagged.Path {
 	return tagged.When(e.Is(subject, tag), emit)

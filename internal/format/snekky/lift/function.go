@@ -34,7 +34,7 @@ type function struct {
 func (u *unit) lift(own *analysis.Function) {
 	lifted := u.program.Lifted
 	walk := lifted.NewFunc(u.codeOf(own), u.code)
-	f := &function{emitter: emitter{tagged.Emitter{Builder: walk.Builder, Program: u.program.Program}, u.program}, unit: u, walk: walk, own: own,
+	f := &function{emitter: emitter{tagged.Emitter{Builder: walk.Builder, Program: u.program.Program, UseMacros: true}, u.program}, unit: u, walk: walk, own: own,
 		fuses: !lifted.Options.Observe, loops: map[*analysis.Loop]*loop{}}
 	walk.View = f.view
 	f.SetPlace(u.code.Place(own.Start))
@@ -55,7 +55,7 @@ func (f *function) take(count int) {
 
 func (f *function) step(i int) {
 	if b := f.facts.BlockAt(i); i == b.Start {
-		f.spilled.count, f.OptimiseForSize = spilledAt(b.Height), heat(b) < f.leastHeat
+		f.spilled.count = spilledAt(b.Height)
 	}
 	f.at = i
 	if i == len(f.code.Instrs) {

@@ -58,6 +58,7 @@ func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, e
 		statics: statics{namespaces: map[string]int64{}, closures: map[builtin.ID]int64{}},
 		shapes:  shapes{names: map[string]int{}, records: map[*analysis.Record][]*shape{}, chains: map[string][]*shape{}, shapesWith: map[string][]*shape{}},
 	}
+	p.Threads = modules[0].Dialect == bytecode.Headerless
 	library.Layout.Records = map[string]int64{}
 	library.Strings = p.Strings
 	p.library.After = func(call vm.Place) source.Position {

@@ -19,16 +19,13 @@ import (
 //	Boolean  whatever the program's own iterator gives
 type loop struct {
 	*analysis.Loop
-	// arraysOnly leaves all but arrays to their iterators.
-	arraysOnly                       bool
 	subject, position, end, iterator ir.Var
 }
 
 func (f *function) loopPart(facts *analysis.Loop) {
 	l := f.loops[facts]
 	if l == nil {
-		l = &loop{facts, heat(f.facts.BlockAt(facts.Test)) < f.leastHeat,
-			f.Func.NewVar(ir.Tagged), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.Tagged)}
+		l = &loop{facts, f.Func.NewVar(ir.Tagged), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.Tagged)}
 		f.loops[facts] = l
 	}
 	switch {
@@ -91,7 +88,7 @@ func (f *function) setUp(l *loop) {
 		begin(null, bound(0), bound(1), null)
 		return nil
 	}
-	f.FirstOf(l.paths(
+	f.FirstOf(
 		builtin(object.TagArray, func() *ir.Value { return zero }),
 		builtin(dynamic.TagString, func() *ir.Value { return f.AsString(subject).Len() }),
 		builtin(object.TagHash, func() *ir.Value { return f.hash(subject).count() }),
@@ -99,17 +96,8 @@ func (f *function) setUp(l *loop) {
 		f.SlowPath(func() *ir.Value {
 			begin(f.Constant(dynamic.True), zero, zero, f.callOwn(subject, "Iterator"))
 			return nil
-		}))...)
+		}))
 	f.take(1)
-}
-
-// paths returns those that the loop uses, of a list that starts with the path for
-// arrays and ends with that for iterators.
-func (l *loop) paths(all ...tagged.Path) []tagged.Path {
-	if l.arraysOnly {
-		return []tagged.Path{all[0], all[len(all)-1]}
-	}
-	return all
 }
 
 // callOwn calls one of the methods of the iteration protocol the general way.
@@ -140,7 +128,7 @@ func (f *function) hasNext(l *loop) *ir.Value {
 		return before(f.Get(l.end))
 	}
 	subject := f.Get(l.subject)
-	return f.FirstOf(l.paths(
+	return f.FirstOf(
 		f.when(subject, object.TagArray, func() *ir.Value { return before(f.AsArray(subject).Len()) }),
 		func(need tagged.Guard) *ir.Value {
 			need(f.Is(subject, dynamic.TagBool).Not())
@@ -148,7 +136,7 @@ func (f *function) hasNext(l *loop) *ir.Value {
 		},
 		f.SlowPath(func() *ir.Value {
 			return f.Cmp(f.asCondition(f.callOwn(f.Get(l.iterator), "hasNext"), "the result of hasNext"))
-		}))...)
+		}))
 }
 
 // advance pushes the next item, or gives its elements to the loop's names.
@@ -195,7 +183,7 @@ func (f *function) advance(l *loop) {
 // nextItem hands the item at a position to pair, as its two elements, or to single.
 func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value) *ir.Value, single func(*ir.Value) *ir.Value) *ir.Value {
 	subject := f.Get(l.subject)
-	return f.FirstOf(l.paths(
+	return f.FirstOf(
 		f.when(subject, object.TagArray, func() *ir.Value { return pair(f.AsArray(subject).Get(position), f.Integer(position)) }),
 		f.when(subject, object.TagHash, func() *ir.Value {
 			h := f.hash(subject)
@@ -204,5 +192,5 @@ func (f *function) nextItem(l *loop, position *ir.Value, pair func(...*ir.Value)
 		}),
 		f.when(subject, dynamic.TagString, func() *ir.Value { return single(f.nextCharacter(l, subject, position)) }),
 		f.when(subject, dynamic.TagNil, func() *ir.Value { return single(f.Integer(position)) }),
-		f.SlowPath(func() *ir.Value { return single(f.callOwn(f.Get(l.iterator), "next")) }))...)
+		f.SlowPath(func() *ir.Value { return single(f.callOwn(f.Get(l.iterator), "next")) }))
 }

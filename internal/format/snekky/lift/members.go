@@ -31,9 +31,6 @@ func (h hash) cacheEntry(name int) *ir.Value {
 // useEntry gives the address of a member's entry to use, if the target is a hash whose
 // shape says where that is. Missing, unless it is nil, is for one whose shape lacks it.
 func (e emitter) useEntry(target *ir.Value, site memberSite, use func(ir.Address) *ir.Value, missing, search func() *ir.Value) *ir.Value {
-	if e.OptimiseForSize {
-		return search()
-	}
 	cached := func() *ir.Value {
 		number, numbered := e.p.names[site.name]
 		if !numbered {
@@ -108,6 +105,11 @@ func (h hash) findNamed(key, cacheIndex *ir.Value, found func(place *ir.Value)) 
 
 // member returns target.name.
 func (e emitter) member(target *ir.Value, site memberSite) *ir.Value {
+	if e.UseMacros {
+		return e.macro(e.callRuntime(builtin.Index, target, e.Text(site.name)), func(e emitter, args []*ir.Value) *ir.Value {
+			return e.member(args[0], site)
+		})
+	}
 	missing := e.Nil
 	if e.p.library.Method(object.TagHash, site.name) != 0 {
 		missing = nil
@@ -137,14 +139,21 @@ func (e emitter) entryOf(target *ir.Value, name string) *ir.Value {
 
 // setMember does target.name = v.
 func (e emitter) setMember(target *ir.Value, a *analysis.Assignment, v *ir.Value) {
-	search := func() *ir.Value {
+	if e.UseMacros {
 		if e.p.library.Method(object.TagArray, a.Name) != 0 {
 			e.noteOverride(target)
 		}
+		e.macro(e.callRuntime(builtin.AssignNamed, target, e.Text(a.Name), v), func(e emitter, args []*ir.Value) *ir.Value {
+			e.setMember(args[0], a, args[2])
+			return nil
+		})
+		return
+	}
+	search := func() *ir.Value {
 		e.callStub("set member", ir.Void, emitter.searchAndSetMember, target, e.Text(a.Name), v, e.cacheIndex(a.Name))
 		return nil
 	}
-	if from, to := e.p.likelyTransition(a); from != nil && !e.OptimiseForSize {
+	if from, to := e.p.likelyTransition(a); from != nil {
 		e.Guarded(e.ifShape(target, from, func(h hash) *ir.Value {
 			e.Store(h.inlineEntry(to.places[a.Name]), v)
 			e.Store(h.field(object.ShapeField), e.Data(to.offset))

@@ -25,10 +25,10 @@ type methodGuess struct {
 	partial bool
 }
 
-// A target is a function that takes a closure and so many arguments. Its code is made when it is first asked for.
+// A target is a function that takes a closure and so many arguments.
 type target struct {
 	arity int
-	code  func() *ir.Func
+	code  *ir.Func
 }
 
 // predictMethods guesses from the name of a member alone: it is one of the
@@ -41,13 +41,13 @@ func (u *unit) predictMethods() {
 		guess := &methodGuess{partial: use.OtherValues || u.prompt}
 		for _, f := range use.Functions {
 			if f.Escapes {
-				guess.targets = append(guess.targets, target{f.Params, func() *ir.Func { return u.codeOf(f) }})
+				guess.targets = append(guess.targets, target{f.Params, u.codeOf(f)})
 			}
 		}
 		addBuiltin := func(id builtin.ID, owner string) {
 			if id != 0 && len(use.Sites) > 0 {
 				code := p.compileBuiltin(id, owner) // now, before any closure of it is made
-				guess.targets = append(guess.targets, target{len(code.Params) - 1, func() *ir.Func { return code }})
+				guess.targets = append(guess.targets, target{len(code.Params) - 1, code})
 			}
 		}
 		if strings.HasPrefix(name, "get") || strings.HasPrefix(name, "set") { // its other names are mostly those of other things
@@ -86,13 +86,13 @@ func (e emitter) callEntry(receiver *ir.Value, site memberSite, args []*ir.Value
 	closure := e.requireClosure(e.member(receiver, site))
 	indirect := func() *ir.Value { return e.callClosure(closure, args) }
 	targets, all := e.p.targetsOf(site.name, len(args))
-	if e.OptimiseForSize || len(targets) == 0 {
+	if len(targets) == 0 {
 		return indirect()
 	}
 	var paths []tagged.Path
 	handle := e.handleOf(closure)
 	for _, t := range targets {
-		code := t.code()
+		code := t.code
 		paths = append(paths, tagged.When(e.CompareConst(ir.Eq, handle, int64(e.p.Handle(code))), func() *ir.Value {
 			return e.Call(code, append([]*ir.Value{closure}, args...)...)
 		}))
@@ -105,15 +105,15 @@ func (e emitter) callEntry(receiver *ir.Value, site memberSite, args []*ir.Value
 
 // callMember returns target.name(args), and binds no method to do so.
 func (e emitter) callMember(target *ir.Value, site memberSite, args []*ir.Value) *ir.Value {
+	if e.UseMacros {
+		return e.macro(e.callMemberByStub(target, site.name, args), func(e emitter, all []*ir.Value) *ir.Value {
+			return e.callMember(all[0], site, all[2:])
+		})
+	}
 	name := site.name
 	paths := e.methodPaths(target, name, args, object.TagArray, dynamic.TagString)
-	switch {
-	case paths == nil || e.p.likelyShape(name, site.from) != nil && site.from != nil:
+	if paths == nil || e.p.likelyShape(name, site.from) != nil && site.from != nil {
 		return e.callEntry(target, site, args)
-	case e.OptimiseForSize:
-		return e.callStub("method."+name+"/"+strconv.Itoa(len(args)), ir.Tagged, func(e emitter, a []*ir.Value) *ir.Value {
-			return e.callMember(a[0], memberSite{name: name}, a[1:])
-		}, append([]*ir.Value{target}, args...)...)
 	}
 	others := func() *ir.Value { return e.callOnOthers(target, name, args) }
 	if number, numbered := e.p.names[name]; numbered && len(e.p.shapesWith[name]) > 0 {
@@ -124,6 +124,20 @@ func (e emitter) callMember(target *ir.Value, site memberSite, args []*ir.Value)
 		}))
 	}
 	return e.FirstOf(append(paths, e.SlowPath(others))...)
+}
+
+// callMemberByStub passes the target, the name and the arguments to a stub. The
+// names that no builtin method has share one.
+func (e emitter) callMemberByStub(target *ir.Value, name string, args []*ir.Value) *ir.Value {
+	all, arity := append([]*ir.Value{target, e.Text(name)}, args...), "/"+strconv.Itoa(len(args))
+	if e.p.library.Method(object.TagArray, name) == 0 && e.p.library.Method(dynamic.TagString, name) == 0 {
+		return e.callStub("call member"+arity, ir.Tagged, func(e emitter, all []*ir.Value) *ir.Value {
+			return e.call(e.callRuntime(builtin.Index, all[0], all[1]), all[2:]...)
+		}, all...)
+	}
+	return e.callStub("method."+name+arity, ir.Tagged, func(e emitter, all []*ir.Value) *ir.Value {
+		return e.callMember(all[0], memberSite{name: name}, all[2:])
+	}, all...)
 }
 
 // callOnOthers calls a member that is named as a method of arrays or strings is,

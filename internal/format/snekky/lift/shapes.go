@@ -76,7 +76,7 @@ func (u *unit) addRecord(r *analysis.Record) {
 	if capacity > object.MostShapedKeys {
 		return
 	}
-	if heat(u.facts.BlockAt(r.At)) >= u.leastHeat {
+	if heat(u.facts.BlockAt(r.At)) > 0 {
 		keys = append(keys, r.Added...)
 	}
 	if capacity == 0 {

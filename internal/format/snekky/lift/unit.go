@@ -21,8 +21,6 @@ type unit struct {
 	program *program
 	// prompt says that the value left at the end is printed.
 	prompt bool
-	// leastHeat is that of the blocks that are worth long code.
-	leastHeat int
 	// olderCalls are sure to fail, and are given a message that says why.
 	olderCalls map[int]error
 
@@ -57,7 +55,7 @@ func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Opti
 	if err != nil {
 		return err
 	}
-	u := &unit{facts: facts, code: lifter.NewCode(cfg.New(m.Code), number), program: p, prompt: prompt, leastHeat: leastHeat(facts),
+	u := &unit{facts: facts, code: lifter.NewCode(cfg.New(m.Code), number), program: p, prompt: prompt,
 		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls()}
 	u.numberNames()
 	for _, r := range facts.Records {
@@ -87,22 +85,6 @@ func heat(b *analysis.Block) int {
 		return min(2*b.Loops, hottest)
 	}
 	return min(2*b.Loops+1, hottest)
-}
-
-// leastHeat spends a budget on the hottest blocks, so that a large program still starts soon.
-func leastHeat(facts *analysis.Program) int {
-	const budget = 8000 // instructions
-	var sizes [hottest + 1]int
-	for _, f := range facts.Functions {
-		for _, b := range f.Blocks {
-			sizes[heat(b)] += b.End - b.Start
-		}
-	}
-	least, spent := hottest+1, 0
-	for ; least > 1 && spent+sizes[least-1] <= budget; least-- {
-		spent += sizes[least-1]
-	}
-	return least
 }
 
 func (u *unit) placeGlobals() {
