@@ -38,7 +38,7 @@ func TestTrials(t *testing.T) {
 		schedule{runs: 2, limit: limit}.takeTurns([]*trial{run})
 		return run
 	}
-	if got := play("answer", "42", time.Minute); got.err != nil || got.firstOutput <= 0 || got.firstOutput > got.time {
+	if got := play("answer", "42", time.Minute); got.err != nil || got.time <= 0 {
 		t.Errorf("the right output gives %+v", got)
 	}
 	if got := play("answer", "43", time.Minute); fmt.Sprint(got.err) != `printed "4 2", not "43"` {
@@ -105,10 +105,10 @@ func TestChartIsWellFormedAndToScale(t *testing.T) {
 }
 
 func TestGeneratedProgramsHaveTheirStatedLength(t *testing.T) {
-	for _, l := range languages {
+	for _, l := range append(slices.Clone(languages), twinLanguage) {
 		for _, shape := range shapes {
-			text, _ := shape.generate(l, shape.lines)
-			if lines := strings.Count(text, "\n"); lines < shape.lines-10 || lines > shape.lines+10 {
+			text := shape.generate(l, shape.lines).text
+			if lines := strings.Count(text, "\n"); text != "" && (lines < shape.lines*94/100 || lines > shape.lines*101/100) {
 				t.Errorf("%s in %s has %d lines", shape.name, l.format, lines)
 			}
 		}
@@ -153,6 +153,33 @@ func TestApplicationsAndCliffsHaveTablesOfTheirOwn(t *testing.T) {
 	}
 }
 
+func TestStartUpIsComparedWithLuaAndColdCodeIsSubtracted(t *testing.T) {
+	took := func(ms time.Duration) *trial {
+		return &trial{time: time.Millisecond, cpu: ms * time.Millisecond, memory: memory{bytes: 2 << 20}}
+	}
+	s := &startUp{languages: languages[:2], emptyGo: took(1), hello: []*trial{took(1), took(1)}}
+	for range shapes {
+		s.generated = append(s.generated, []*trial{took(30), nil})
+		s.twins = append(s.twins, took(20))
+	}
+	r := &results{startUp: s, dilutions: []dilution{
+		{"hot", "ark", took(100), []*trial{took(10), took(50)}, []*trial{took(120), {err: errors.New("wrong")}}},
+	}}
+	var page strings.Builder
+	r.write(&page)
+	for _, want := range []string{
+		"| 10,000 records | 30 (1.5×, 2.0 MiB) | – | 20 (2.0 MiB) |",
+		"| hot | ark | 100 | 1.10× | failed |",
+	} {
+		if !strings.Contains(page.String(), want) {
+			t.Errorf("%q is not in\n%s", want, &page)
+		}
+	}
+	if got := r.failures(); len(got) != 1 {
+		t.Errorf("the failures are %v", got)
+	}
+}
+
 func parse(t *testing.T, args string) *options {
 	t.Helper()
 	o, err := parseFlags(flag.NewFlagSet("bench", flag.ContinueOnError), strings.Fields(args))
@@ -164,7 +191,7 @@ func parse(t *testing.T, args string) *options {
 
 func TestNamingProgramsChoosesTheirParts(t *testing.T) {
 	for args, want := range map[string]string{
-		"":                                 "native interp startup applications cliffs",
+		"":                                 "native interp startup applications cliffs cold",
 		"-kernels fib":                     "native interp startup",
 		"-kernels fib -parts native":       "native",
 		"-applications life -cliffs bytes": "applications cliffs",

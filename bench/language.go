@@ -1,113 +1,87 @@
 package main
 
-import (
-	"fmt"
-	"slices"
-	"strings"
-)
+import "slices"
 
-// A language is the source language of one of whelk's formats, with the pieces
-// that generated programs are made of. In every language they do what
-// functionResult and stepResult do.
+// A language is a source language, with the pieces that generated programs are
+// made of. In every language a piece computes the same.
 type language struct {
 	format, ext string
 	dynamic     bool   // the applications are written in it
 	hello       string // prints 42
-	function    string // ten lines; takes its number and a constant
-	call        string // one line that passes x through the function with a number
-	step        string // two lines that change x; takes a constant
+	prelude     string // what chapters need and the language lacks
+	call        string // one line that passes x through the chapter with a number
+	step        string // two lines that change x as stepResult does; takes a constant
 	main        string // takes the lines that change x, which starts as 1 and is then printed
+	entry       string // how the definition of a program's main function starts, if it must have one
+	record      string // one line of a literal; takes an id, a name, a price and a count
+	// records takes the lines of a literal and their number, and prints the sum
+	// of the last record's price and count. It is empty if there are no literals.
+	records string
 }
 
 var languages = []language{
 	{
 		format: "snail", ext: ".sn",
-		hello: "fn main() { println(42); }\n",
-		function: "fn f%d(x: i32) -> i32 {\n let s: i32 = x;\n let i: i32 = 0;\n while (i < 3) {\n  s = (s * 31 + %d) %% 9973;\n" +
-			"  if (s > 5000) { s = s - i; }\n  i = i + 1;\n }\n return s;\n}\n",
-		call: " x = f%d(x);\n",
-		step: " x = (x * 31 + %d) %% 9973;\n if (x > 5000) { x = x - 7; }\n",
-		main: "fn main() {\n let x: i32 = 1;\n%s println(x);\n}\n",
+		hello:  "fn main() { println(42); }\n",
+		call:   " x = chapter%d(x);\n",
+		step:   " x = (x * 31 + %d) %% 9973;\n if (x > 5000) { x = x - 7; }\n",
+		main:   "fn main() {\n let x: i32 = 1;\n%s println(x);\n}\n",
+		entry:  "fn main(",
+		record: " [%[1]d, %[3]d, %[4]d],\n",
+		records: "let items: [[i32; 3]; %[2]d] = [\n%[1]s\n];\n" +
+			"fn main() { println(items[%[2]d - 1][1] + items[%[2]d - 1][2]); }\n",
 	},
 	{
 		format: "ktvm", ext: ".lang",
 		hello: "func main(): void { print(42); }\n",
-		function: "func f%d(x: int): int {\n let s: int = x;\n let i: int = 0;\n for (; i < 3;) {\n  s = (s * 31 + %d) %% 9973;\n" +
-			"  if (s > 5000) { s = s - i; }\n  i = i + 1;\n }\n return s;\n}\n",
-		call: " x = f%d(x);\n",
-		step: " x = (x * 31 + %d) %% 9973;\n if (x > 5000) { x = x - 7; }\n",
-		main: "func main(): void {\n let x: int = 1;\n%s print(x);\n}\n",
+		call:  " x = chapter%d(x);\n",
+		step:  " x = (x * 31 + %d) %% 9973;\n if (x > 5000) { x = x - 7; }\n",
+		main:  "func main(): void {\n let x: int = 1;\n%s print(x);\n}\n",
+		entry: "func main(",
 	},
 	{
 		format: "zvm", ext: ".zm",
-		hello: "println(42);\n",
-		function: "func f%d(x) {\n let s := x;\n let i := 0;\n while (i < 3) {\n  s := (s * 31 + %d) %% 9973;\n" +
-			"  if (s > 5000) { s := s - i; }\n  i := i + 1;\n }\n return s;\n}\n",
-		call: " x := f%d(x);\n",
-		step: " x := (x * 31 + %d) %% 9973;\n if (x > 5000) { x := x - 7; }\n",
-		main: "func main() {\n let x := 1;\n%s println(x);\n}\nmain();\n",
+		hello:   "println(42);\n",
+		call:    " x := chapter%d(x);\n",
+		step:    " x := (x * 31 + %d) %% 9973;\n if (x > 5000) { x := x - 7; }\n",
+		main:    "func start() {\n let x := 1;\n%s println(x);\n}\nstart();\n",
+		record:  " %[1]d, %[3]d, %[4]d,\n", // arrays do not nest
+		records: "let items := {\n%s\n};\nprintln(items[3 * %[2]d - 2] + items[3 * %[2]d - 1]);\n",
 	},
 	{
 		format: "snekky", ext: ".snek", dynamic: true,
-		hello: "Sys.println(42);\n",
-		function: "let f%d = func(x) {\n mut s = x;\n mut i = 0;\n while i < 3 {\n  s = (s * 31 + %d) %% 9973;\n" +
-			"  if s > 5000 { s = s - i; }\n  i = i + 1;\n }\n return s;\n};\n",
-		call: " x = f%d(x);\n",
-		step: " x = (x * 31 + %d) %% 9973;\n if x > 5000 { x = x - 7; }\n",
-		main: "let main = func() {\n mut x = 1;\n%s Sys.println(x);\n};\nmain();\n",
+		hello:   "Sys.println(42);\n",
+		call:    " x = chapter%d(x);\n",
+		step:    " x = (x * 31 + %d) %% 9973;\n if x > 5000 { x = x - 7; }\n",
+		main:    "let start = func() {\n mut x = 1;\n%s Sys.println(x);\n};\nstart();\n",
+		record:  " {id: %d, name: %q, price: %d, count: %d},\n",
+		records: "let items = [\n%s\n];\nlet last = items[%d - 1];\nSys.println(last.price + last.count);\n",
 	},
 	{
 		format: "ark", ext: ".ark", dynamic: true,
-		hello: "(print 42)\n",
-		function: "(let f%d (fun (x) {\n (mut s x)\n (mut i 0)\n (while (< i 3) {\n  (set s (mod (+ (* s 31) %d) 9973))\n" +
-			"  (if (> s 5000) (set s (- s i)))\n  (set i (+ i 1))\n })\n s\n}))\n",
-		call: " (set x (f%d x))\n",
-		step: " (set x (mod (+ (* x 31) %d) 9973))\n (if (> x 5000) (set x (- x 7)))\n",
-		main: "(let main (fun () {\n (mut x 1)\n%s (print x)\n}))\n(main)\n",
+		hello:   "(print 42)\n",
+		prelude: "(import \"List.ark\")\n",
+		call:    " (set x (chapter%d x))\n",
+		step:    " (set x (mod (+ (* x 31) %d) 9973))\n (if (> x 5000) (set x (- x 7)))\n",
+		main:    "(let start (fun () {\n (mut x 1)\n%s (print x)\n}))\n(start)\n",
+		record:  " [%d %q %d %d]\n",
+		records: "(let items [\n%s\n])\n(let last (@ items (- %d 1)))\n(print (+ (@ last 2) (@ last 3)))\n",
 	},
+}
+
+// twinLanguage is that of the twins that generated programs are compared with.
+var twinLanguage = language{
+	format: lua54, ext: ".lua",
+	prelude: "function map(a, f) local r = {} for i, v in ipairs(a) do r[i] = f(v) end return r end\n" +
+		"function filter(a, f) local r = {} for _, v in ipairs(a) do if f(v) then r[#r + 1] = v end end return r end\n" +
+		"function forEach(a, f) for _, v in ipairs(a) do f(v) end end\n",
+	call:    " x = chapter%d(x)\n",
+	step:    " x = (x * 31 + %d) %% 9973\n if x > 5000 then x = x - 7 end\n",
+	main:    "local function start()\n local x = 1\n%s print(x)\nend\nstart()\n",
+	record:  " {id = %d, name = %q, price = %d, count = %d},\n",
+	records: "local items = {\n%s\n}\nlocal last = items[%d]\nprint(last.price + last.count)\n",
 }
 
 func (o *options) languages() []language {
 	return slices.DeleteFunc(slices.Clone(languages), func(l language) bool { return !slices.Contains(o.formats, l.format) })
-}
-
-func stepResult(x, constant, drop int) int {
-	x = (x*31 + constant) % 9973
-	if x > 5000 {
-		x -= drop
-	}
-	return x
-}
-
-func functionResult(x, constant int) int {
-	for i := range 3 {
-		x = stepResult(x, constant, i)
-	}
-	return x
-}
-
-// constantFor varies the pieces of a program, without filling any format's pool of constants.
-func constantFor(piece int) int { return piece % 1000 }
-
-// manyFunctions returns a program of short functions that are each called once, and what it prints.
-func (l language) manyFunctions(lines int) (text string, result int) {
-	var functions, calls strings.Builder
-	result = 1
-	for i := range lines / strings.Count(l.function+l.call, "\n") {
-		fmt.Fprintf(&functions, l.function, i, constantFor(i))
-		fmt.Fprintf(&calls, l.call, i)
-		result = functionResult(result, constantFor(i))
-	}
-	return functions.String() + fmt.Sprintf(l.main, calls.String()), result
-}
-
-// oneFunction returns a program that is one long function, and what it prints.
-func (l language) oneFunction(lines int) (text string, result int) {
-	var steps strings.Builder
-	result = 1
-	for i := range lines / strings.Count(l.step, "\n") {
-		fmt.Fprintf(&steps, l.step, constantFor(i))
-		result = stepResult(result, constantFor(i), 7)
-	}
-	return fmt.Sprintf(l.main, steps.String()), result
 }

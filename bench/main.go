@@ -10,6 +10,10 @@
 // near twin, which should take about as long. Naming programs, as in
 // -applications json,life, leaves out the other suites unless -parts has them.
 //
+// The parts startup and cold run generated programs: the first to time large
+// programs that do next to nothing, and the second to put such code ahead of a
+// hot program.
+//
 // Every figure is for a whole process, start-up and compilation included. The
 // runs of one program take turns, so that a change in the machine's speed
 // affects them alike, and the best time counts.
@@ -34,6 +38,7 @@ const (
 	partStartUp      = "startup"
 	partApplications = "applications"
 	partCliffs       = "cliffs"
+	partCold         = "cold"
 )
 
 // A suite is a folder of programs, and the flag of the same name that picks some of them.
@@ -51,7 +56,7 @@ type options struct {
 	kernels, applications, cliffs suite
 	formats, peers, parts         []string
 	schedule
-	whelk, chart string
+	whelk, chart, keep string
 }
 
 func main() {
@@ -82,13 +87,14 @@ func parseFlags(flags *flag.FlagSet, args []string) (*options, error) {
 	}
 	choiceFlag(flags, &o.formats, "formats", namesOf(languages, func(l language) string { return l.format }))
 	choiceFlag(flags, &o.peers, "peers", namesOf(peers, func(p peer) string { return p.id }))
-	choiceFlag(flags, &o.parts, "parts", []string{partNative, partInterp, partStartUp, partApplications, partCliffs})
+	choiceFlag(flags, &o.parts, "parts", []string{partNative, partInterp, partStartUp, partApplications, partCliffs, partCold})
 	flags.IntVar(&o.runs, "runs", 5, "take the best of this many runs, or of fewer for a program that takes seconds")
 	flags.DurationVar(&o.limit, "limit", time.Minute, "stop any program after this long")
 	flags.DurationVar(&o.patience, "patience", 2*time.Second,
 		"stop a Go script engine after this long, once it has also taken longer than whelk's interpreter")
 	flags.StringVar(&o.whelk, "whelk", "", "measure this `binary` rather than build one")
 	flags.StringVar(&o.chart, "chart", "", "draw the native engine's times in this SVG `file`")
+	flags.StringVar(&o.keep, "keep", "", "write the generated programs to this `folder`, and leave them there")
 	if err := flags.Parse(args); err != nil {
 		return nil, err
 	}
@@ -159,6 +165,12 @@ func run(o *options, out io.Writer) error {
 	}
 	if slices.Contains(o.parts, partStartUp) {
 		r.startUp, err = measureStartUp(o, scratch)
+		if err != nil {
+			return err
+		}
+	}
+	if slices.Contains(o.parts, partCold) {
+		r.dilutions, err = measureDilutions(o, scratch)
 		if err != nil {
 			return err
 		}

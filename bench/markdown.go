@@ -31,6 +31,9 @@ func (r *results) write(w io.Writer) {
 	if r.startUp != nil {
 		r.startUp.write(w)
 	}
+	if len(r.dilutions) > 0 {
+		writeDilutions(w, r.dilutions)
+	}
 }
 
 func (s *standings) writeNative(w io.Writer, timesTitle, memoryTitle string) {
@@ -118,22 +121,45 @@ func memoryRatio(t, base *trial) string {
 }
 
 func (s *startUp) write(w io.Writer) {
-	fmt.Fprintf(w, "\n## Start-up\n\nAn empty Go program takes %s ms. For the generated programs the time is that to the first output.\n",
-		milliseconds(s.emptyGo.time))
-	writeHeader(w, "milliseconds", namesOf(s.languages, func(l language) string { return l.format }))
-	writeTrials := func(name string, trials []*trial, figure func(*trial) string) {
-		writeRow(w, name, namesOf(trials, func(t *trial) string { return t.cell(figure) }))
+	fmt.Fprintf(w, "\n## Start-up\n\nAn empty Go program takes %s ms. A generated program has its CPU time, "+
+		"that time over its Lua twin's, and its peak memory.\n", milliseconds(s.emptyGo.time))
+	writeHeader(w, "milliseconds", append(namesOf(s.languages, func(l language) string { return l.format }), lua54))
+	writeTrials := func(name string, trials []*trial, twin *trial, figure func(*trial) string) {
+		writeRow(w, name, namesOf(slices.Concat(trials, []*trial{twin}), func(t *trial) string { return t.cell(figure) }))
 	}
-	writeTrials("hello world", s.hello, func(t *trial) string {
+	writeTrials("hello world", s.hello, nil, func(t *trial) string {
 		return fmt.Sprintf("%s (%.2f× empty)", milliseconds(t.time), t.time.Seconds()/s.emptyGo.time.Seconds())
 	})
 	for i, shape := range shapes {
-		writeTrials(shape.name, s.generated[i], func(t *trial) string {
-			if t.stopped {
+		twin := s.twins[i]
+		writeTrials(shape.name, s.generated[i], twin, func(t *trial) string {
+			switch {
+			case t.stopped:
 				return "more than " + milliseconds(t.time)
+			case t == twin || !twin.finished():
+				return fmt.Sprintf("%s (%s MiB)", milliseconds(t.cpu), t.memory)
 			}
-			return fmt.Sprintf("%s (%s MiB)", milliseconds(t.firstOutput), t.memory)
+			return fmt.Sprintf("%s (%.1f×, %s MiB)", milliseconds(t.cpu), t.cpu.Seconds()/twin.cpu.Seconds(), t.memory)
 		})
+	}
+}
+
+func writeDilutions(w io.Writer, dilutions []dilution) {
+	fmt.Fprint(w, "\n## Hot code after cold code\n\nThe CPU time of a program that follows ordinary lines, "+
+		"less that of those lines, is divided by its time alone.\n")
+	writeHeader(w, "program", append([]string{"format", "milliseconds alone"},
+		namesOf(coldLines, func(lines int) string { return fmt.Sprintf("after %d lines", lines) })...))
+	for _, d := range dilutions {
+		cells := []string{d.format, d.hot.cell(func(t *trial) string { return milliseconds(t.cpu) })}
+		for i, cold := range d.cold {
+			cells = append(cells, d.both[i].cell(func(both *trial) string {
+				if !d.hot.finished() || !cold.finished() || both.stopped {
+					return "–"
+				}
+				return fmt.Sprintf("%.2f×", (both.cpu-cold.cpu).Seconds()/d.hot.cpu.Seconds())
+			}))
+		}
+		writeRow(w, d.name, cells)
 	}
 }
 

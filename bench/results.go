@@ -10,6 +10,7 @@ import (
 type results struct {
 	kernels, applications standings
 	cliffs                []cliff
+	dilutions             []dilution
 	startUp               *startUp // or nil
 }
 
@@ -91,8 +92,13 @@ func (r *results) failures() (all []error) {
 			}
 		}
 	}
+	for _, d := range r.dilutions {
+		for _, t := range d.trials() {
+			note(t)
+		}
+	}
 	if s := r.startUp; s != nil {
-		for _, t := range slices.Concat(s.hello, slices.Concat(s.generated...)) {
+		for _, t := range present(slices.Concat(s.hello, s.twins, slices.Concat(s.generated...))) {
 			if !t.tooLarge {
 				note(t)
 			}

@@ -32,7 +32,7 @@ type trial struct {
 	anyOutput bool   // the right output is not known
 
 	time        time.Duration
-	firstOutput time.Duration
+	cpu         time.Duration // the least of any run, on all threads
 	memory      memory
 	stopped     bool // at the limit, which time then is
 	tooLarge    bool // err is that the format cannot hold the program
@@ -57,25 +57,10 @@ func (s schedule) takeTurns(trials []*trial) {
 	}
 }
 
-// A stampedOutput keeps a program's output, and the time at which it began.
-type stampedOutput struct {
-	text  []byte
-	began time.Time
-}
-
-func (o *stampedOutput) Write(text []byte) (int, error) {
-	if o.began.IsZero() {
-		o.began = time.Now()
-	}
-	o.text = append(o.text, text...)
-	return len(text), nil
-}
-
 func (t *trial) run(limit time.Duration) {
 	ctx, cancel := context.WithTimeout(context.Background(), limit)
 	defer cancel()
-	var stdout stampedOutput
-	var stderr strings.Builder
+	var stdout, stderr strings.Builder
 	cmd := exec.CommandContext(ctx, t.command[0], t.command[1:]...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 
@@ -83,10 +68,11 @@ func (t *trial) run(limit time.Duration) {
 	err := cmd.Run()
 	elapsed, isFirst := time.Since(start), t.spent == 0
 	t.spent += elapsed
-	switch got := string(stdout.text); {
+	switch got := stdout.String(); {
 	case err != nil && ctx.Err() != nil:
 		if isFirst {
-			t.stopped, t.time, t.firstOutput = true, limit, limit
+			t.stopped = true
+			t.time, t.cpu = limit, limit
 		}
 	case err != nil:
 		t.tooLarge = strings.Contains(stderr.String(), limitKind)
@@ -94,8 +80,14 @@ func (t *trial) run(limit time.Duration) {
 		t.err = fmt.Errorf("%w: %s", err, oneLine(stderr.String()))
 	case !t.anyOutput && withoutSpace(got) != withoutSpace(t.want):
 		t.err = fmt.Errorf("printed %q, not %q", oneLine(got), oneLine(t.want))
-	case isFirst || elapsed < t.time:
-		t.time, t.firstOutput, t.memory = elapsed, stdout.began.Sub(start), peakMemory(cmd.ProcessState)
+	default:
+		if isFirst || elapsed < t.time {
+			t.time = elapsed
+			t.memory = peakMemory(cmd.ProcessState)
+		}
+		if cpu := cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(); isFirst || cpu < t.cpu {
+			t.cpu = cpu
+		}
 	}
 }
 
