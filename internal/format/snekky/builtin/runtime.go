@@ -22,7 +22,8 @@ type runtime struct {
 	m *vm.Machine
 
 	shapes       object.Shapes
-	objectShapes [groups]object.Shape // of each kind of library object, once one is made
+	objectShapes [groups]object.Shape  // of each kind of library object, once one is made
+	objectCodes  [groups][]object.Code // of the members of those
 	events       eventLoop
 	regexes      map[regexKey]*cachedRegex
 	latestRegex  *cachedRegex
@@ -95,9 +96,12 @@ func (r *runtime) bind(id ID, self value) value {
 func (r *runtime) shapeOf(g group) object.Shape {
 	if r.objectShapes[g] == 0 {
 		var names []dynamic.String
-		for _, b := range r.groups[g] {
+		var codes []object.Code
+		for place, b := range r.groups[g] {
 			names = append(names, r.intern(b.Name))
+			codes = append(codes, r.Code(g.id(place)))
 		}
+		r.objectCodes[g] = codes
 		r.objectShapes[g] = r.shapes.New(0, len(names), names...)
 	}
 	return r.objectShapes[g]
@@ -121,9 +125,12 @@ func (r *runtime) newObject(g group, fields ...value) object.Hash {
 
 func (r *runtime) objectOver(g group, state dynamic.Array) object.Hash {
 	h := object.NewHash(r.m, r.shapeOf(g))
-	for place := range h.Values() {
-		vm.Store(r.m, &h.Values()[place], r.bind(g.id(place), state.Value()))
+	members := h.Values()
+	closures := object.NewClosures(r.m, len(members))
+	for place := range members {
+		members[place] = closures.Bind(place, r.objectCodes[g][place], state.Value()).Value()
 	}
+	vm.Wrote(r.m, members)
 	return h
 }
 

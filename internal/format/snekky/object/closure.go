@@ -41,7 +41,20 @@ func (c Closure) Value() dynamic.Value { return dynamic.Box(TagClosure, uint64(c
 
 // NewClosure returns a closure of a builtin.
 func NewClosure(m *vm.Machine, code Code, bound dynamic.Value) Closure {
-	c := m.Alloc(ClosureSize, heap.Scanned)
+	return NewClosures(m, 1).Bind(0, code, bound)
+}
+
+// Closures is the address of several closures of builtins, which share one object and so live and die together.
+type Closures uint64
+
+// NewClosures returns room for so many. They must be bound before anything else is allocated.
+func NewClosures(m *vm.Machine, count int) Closures {
+	return Closures(m.Alloc(int64(count*ClosureSize), heap.Scanned))
+}
+
+// Bind fills in one of the closures, and returns it.
+func (all Closures) Bind(index int, code Code, bound dynamic.Value) Closure {
+	c := uint64(all) + uint64(index*ClosureSize)
 	*heap.Word(c), *heap.Word(c + BoundField) = code.Word(), uint64(bound)
 	return Closure(c)
 }
