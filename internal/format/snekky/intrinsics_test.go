@@ -51,10 +51,16 @@ func TestFloatsInBytesAgreeWithAWriter(t *testing.T) {
 	expectOutput(t, agreement+`
 		let b = Io.Bytes(13);
 		let check = func(x) {
+			// Go makes the first write to a writer, which has no room.
+			let single = Io.BytesOutput();
+			let double = Io.BytesOutput();
 			let out = Io.BytesOutput();
+			single.writeFloat32(x);
+			double.writeFloat64(x);
 			out.writeByte(0);
 			out.writeFloat32(x);
 			out.writeFloat64(x);
+			same(out.getBytes().toHex(), "00" >< single.getBytes().toHex() >< double.getBytes().toHex());
 			b.setFloat32(1, x);
 			b.setFloat64(5, x);
 			same(b.toHex(), out.getBytes().toHex());
@@ -73,7 +79,23 @@ func TestFloatsInBytesAgreeWithAWriter(t *testing.T) {
 		b.setInt32(0, -1);
 		b.setInt32(4, -1);
 		same([b.getFloat32(0), b.getFloat64(0)], [0 / 0, 0 / 0]);
-		Sys.println(checked);`, formattest.Setup{}, "466\n")
+		Sys.println(checked);`, formattest.Setup{}, "621\n")
+}
+
+func TestAWriterGrowsAndChangesItsOrder(t *testing.T) {
+	expectOutput(t, `
+		let out = Io.BytesOutput();
+		mut want = "";
+		for let i in 0...200 {
+			out.writeByte(257);
+			out.writeInt32(-2);
+			out.writeString("a");
+			out.setBigEndian(true);
+			out.writeInt32(3);
+			out.setBigEndian(false);
+			want = want >< "01feffffff6100000003";
+		}
+		Sys.println([out.length(), out.getBytes().toHex() == want]);`, formattest.Setup{Stress: true}, "[2000, true]\n")
 }
 
 func TestRandomNumbersAreSpreadEvenly(t *testing.T) {

@@ -16,8 +16,8 @@ import (
 const (
 	BufferField = iota // the address of the bytes, untagged
 	SizeField
-	roomField
-	bigEndianField
+	RoomField
+	BigEndianField
 )
 
 // A layout is how a number lies in bytes.
@@ -68,10 +68,10 @@ var writerMembers = []Builtin{
 	byteLayout.writer(false), int32Layout.writer(false), float32Layout.writer(false), float64Layout.writer(false),
 	layout{"Int8", 1, signed}.writer(true), layout{"Int16", 2, signed}.writer(true), uint16Layout.writer(true),
 	layout{"Int24", 3, signed}.writer(true), layout{"UInt24", 3, unsigned}.writer(true),
-	{"writeString", "s", null, 0, func(r *runtime, self value, a args) value { return r.write(self, a[0].AsString().Bytes()) }},
-	{"writeHex", "s", null, 0, func(r *runtime, self value, a args) value { return r.write(self, r.fromHex(a[0])) }},
-	{"setBigEndian", "b", null, 0, func(_ *runtime, self value, a args) value {
-		fields(self)[bigEndianField] = a[0]
+	{"writeString", "s", null, 1 << object.ByteBuffers, func(r *runtime, self value, a args) value { return r.write(self, a[0].AsString().Bytes()) }},
+	{"writeHex", "s", null, 1 << object.ByteBuffers, func(r *runtime, self value, a args) value { return r.write(self, r.fromHex(a[0])) }},
+	{"setBigEndian", "b", null, 1 << object.ByteBuffers, func(_ *runtime, self value, a args) value {
+		fields(self)[BigEndianField] = a[0]
 		return dynamic.Nil
 	}},
 	bytesLength,
@@ -104,11 +104,11 @@ func (r *runtime) span(self value, start, size int) []byte {
 func (r *runtime) write(self value, data []byte) value {
 	state, old := fields(self), contents(self)
 	size := len(old) + len(data)
-	if room := size + size/2 + 32; size > int(state[roomField].Float()) {
+	if room := size + size/2 + 32; size > int(state[RoomField].Float()) {
 		buffer := r.m.Alloc(int64(room), heap.Leaf)
 		vm.Copy(r.m, heap.Bytes(buffer, room), old)
 		vm.Store(r.m, &state[BufferField], value(buffer))
-		state[roomField] = integer(room)
+		state[RoomField] = integer(room)
 	}
 	state[SizeField] = integer(size)
 	vm.Copy(r.m, contents(self)[len(old):], data)
@@ -157,13 +157,13 @@ func (l layout) setter() Builtin {
 }
 
 func (l layout) writer(checked bool) Builtin {
-	return Builtin{"write" + l.name, "n", null, 0, func(r *runtime, self value, a args) value {
+	return Builtin{"write" + l.name, "n", null, 1 << object.ByteBuffers, func(r *runtime, self value, a args) value {
 		data := r.scratch[:l.size]
 		l.encode(data, a[0])
 		if checked && l.decode(data) != integer(whole(a[0])) {
 			r.m.Trapf("write%s: %d is out of range", l.name, whole(a[0]))
 		}
-		if fields(self)[bigEndianField] == dynamic.True {
+		if fields(self)[BigEndianField] == dynamic.True {
 			slices.Reverse(data)
 		}
 		return r.write(self, data)

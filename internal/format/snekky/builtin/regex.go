@@ -84,7 +84,9 @@ func (r *runtime) compileRegex(state []value) {
 	x, err := newLinear("((?"+modes+":"+key.pattern+"))", size, strings.Contains(key.flags, "g"))
 	r.check("Regex.compile", err)
 	if size <= largestAutomaton {
-		x.automaton = newAutomaton(tree, r.chargeRegex)
+		program, _ := syntax.Compile(tree.Simplify()) // it never fails
+		x.tester = newAutomaton(program, false, r.chargeRegex)
+		x.finder = newAutomaton(program, true, r.chargeRegex)
 	}
 	r.regexes[key] = &cachedRegex{x, key}
 }
@@ -144,8 +146,8 @@ type linear struct {
 	// what comes before, as ^ and \b must. It is nil without the flag g.
 	later *regexp.Regexp
 	size  int
-	// automaton is nil for a large pattern.
-	automaton *automaton
+	// These are faster, but may give up. A large pattern has neither.
+	tester, finder *automaton
 }
 
 func newLinear(group string, size int, global bool) (x *linear, err error) {
@@ -158,8 +160,8 @@ func newLinear(group string, size int, global bool) (x *linear, err error) {
 }
 
 func (x *linear) matches(m *vm.Machine, text string) bool {
-	if x.automaton != nil {
-		outcome := x.automaton.search(m, text)
+	if x.tester != nil {
+		outcome := x.tester.search(m, text)
 		if outcome != abandoned {
 			return outcome == accepted
 		}
@@ -189,12 +191,29 @@ func (x *linear) find(m *vm.Machine, text string, from int) (bounds []int) {
 	return bounds[min(2, len(bounds)):]
 }
 
+// findWhole is find for a caller that has no use for the groups.
+func (x *linear) findWhole(m *vm.Machine, text string, from int) []int {
+	if x.finder != nil {
+		start, end, outcome := x.finder.find(m, text, from)
+		if outcome == accepted {
+			return []int{start, end}
+		} else if outcome == rejected {
+			return nil
+		}
+	}
+	return x.find(m, text, from)
+}
+
 func replaceMatches(r *runtime, self value, a args) value {
 	x, s, out := r.compiled(fields(self)), a[0].AsString(), r.m.NewText()
 	global := strings.Contains(fields(self)[flagsField].AsString().View(), "g")
+	find := x.find
+	if plain, is := x.(*linear); is && !strings.Contains(a[1].AsString().View(), "$") {
+		find = plain.findWhole
+	}
 	copied := 0
 	for from := 0; from <= s.Len(); {
-		bounds := x.find(r.m, s.View(), from)
+		bounds := find(r.m, s.View(), from)
 		if bounds == nil {
 			break
 		}

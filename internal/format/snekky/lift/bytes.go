@@ -16,39 +16,68 @@ func (e emitter) stateField(t ir.Type, state *ir.Value, index int64) *ir.Value {
 	return e.Load(t, ir.Field(e.Payload(object.TagArray, state), dynamic.ArrayHeader+8*index, object.Fixed))
 }
 
-// accessBytes reads a number from the state of a Bytes, or writes one if it is given it.
-// The layout is what follows "get" or "set" in the name of the method.
-func (e emitter) accessBytes(need tagged.Guard, layout string, state *ir.Value, args []*ir.Value) *ir.Value {
-	t, width := ir.I32, map[string]ir.Width{"Byte": ir.U8, "UInt16": ir.U16}[layout]
+// numberIn returns the type and the width of a layout, which is the end of a method's name.
+func numberIn(layout string) (ir.Type, ir.Width) {
 	if layout == "Float64" {
-		t = ir.F64
+		return ir.F64, ir.Whole
 	}
+	return ir.I32, map[string]ir.Width{"Byte": ir.U8, "UInt16": ir.U16}[layout]
+}
+
+// accessBytes reads a number from the state of a Bytes, or writes one if it is given it.
+func (e emitter) accessBytes(need tagged.Guard, layout string, state *ir.Value, args []*ir.Value) *ir.Value {
+	t, width := numberIn(layout)
 	size, position := e.Unary(ir.FloatToInt, e.stateField(ir.F64, state, builtin.SizeField)), e.Index(args[0])
 	need(e.Compare(ir.LtU, position, size))
 	if width != ir.U8 {
 		need(e.Compare(ir.Le, e.BinaryConst(ir.Add, position, width.Bytes(t)), size))
 	}
 	at := ir.Address{Base: e.stateField(ir.I64, state, builtin.BufferField), Index: position, Class: object.ByteBuffers, Width: width}
-	// Go deals with NaN, which has only one form in a value or in bytes.
-	ordinary := func(x *ir.Value) *ir.Value {
+	if len(args) == 1 {
+		return e.decodeNumber(need, layout, e.Load(t, at))
+	}
+	e.Store(at, e.encodeNumber(need, layout, e.Float(args[1])))
+	return e.Nil()
+}
+
+// writeNumber needs the state of a BytesOutput to be little-endian and to have room, and appends a number.
+func (e emitter) writeNumber(need tagged.Guard, layout string, state, n *ir.Value) *ir.Value {
+	t, width := numberIn(layout)
+	field := func(index int64) ir.Address {
+		return ir.Field(e.Payload(object.TagArray, state), dynamic.ArrayHeader+8*index, object.ByteBuffers)
+	}
+	size := e.Load(ir.F64, field(builtin.SizeField))
+	longer := e.Binary(ir.Add, size, e.F64(float64(width.Bytes(t))))
+	need(e.Compare(ir.Le, longer, e.Load(ir.F64, field(builtin.RoomField))))
+	need(e.Compare(ir.Eq, e.Load(ir.Tagged, field(builtin.BigEndianField)), e.Constant(dynamic.False)))
+	encoded := e.encodeNumber(need, layout, e.Float(n))
+	buffer := e.Load(ir.I64, field(builtin.BufferField))
+	e.Store(ir.Address{Base: buffer, Index: e.Unary(ir.FloatToInt, size), Class: object.ByteBuffers, Width: width}, encoded)
+	e.Store(field(builtin.SizeField), longer)
+	return e.Nil()
+}
+
+// decodeNumber and encodeNumber leave NaN to Go, since it has only one form in a value or in bytes.
+func (e emitter) decodeNumber(need tagged.Guard, layout string, x *ir.Value) *ir.Value {
+	switch layout {
+	case "Float64":
+		need(e.Compare(ir.Eq, x, x))
+		return e.Number(x)
+	case "Float32":
+		return e.Number(e.widen(need, x))
+	}
+	return e.Integer(x)
+}
+
+func (e emitter) encodeNumber(need tagged.Guard, layout string, x *ir.Value) *ir.Value {
+	switch layout {
+	case "Float64":
 		need(e.Compare(ir.Eq, x, x))
 		return x
+	case "Float32":
+		return e.narrow(need, x)
 	}
-	switch reads := len(args) == 1; {
-	case reads && layout == "Float64":
-		return e.Number(ordinary(e.Load(ir.F64, at)))
-	case reads && layout == "Float32":
-		return e.Number(e.widen(need, e.Load(ir.I32, at)))
-	case reads:
-		return e.Integer(e.Load(ir.I32, at))
-	case layout == "Float64":
-		e.Store(at, ordinary(e.Float(args[1])))
-	case layout == "Float32":
-		e.Store(at, e.narrow(need, e.Float(args[1])))
-	default:
-		e.Store(at, e.Unary(ir.Wrap, e.Float(args[1])))
-	}
-	return e.Nil()
+	return e.Unary(ir.Wrap, x)
 }
 
 // What a float64 has more than a float32: bits of fraction, and bias of the exponent.

@@ -61,6 +61,10 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) tagged
 	case "Bytes.getByte", "Bytes.getUInt16", "Bytes.getInt32", "Bytes.getFloat32", "Bytes.getFloat64",
 		"Bytes.setByte", "Bytes.setUInt16", "Bytes.setInt32", "Bytes.setFloat32", "Bytes.setFloat64":
 		return func(need tagged.Guard) *ir.Value { return e.accessBytes(need, name[len("Bytes.get"):], self, args) }
+	case "BytesOutput.writeByte", "BytesOutput.writeInt32", "BytesOutput.writeFloat32", "BytesOutput.writeFloat64":
+		return func(need tagged.Guard) *ir.Value {
+			return e.writeNumber(need, name[len("BytesOutput.write"):], self, args[0])
+		}
 	case "Bytes.length":
 		return tagged.Always(func() *ir.Value { return e.Number(e.stateField(ir.F64, self, builtin.SizeField)) })
 	case "Hash.length":
