@@ -98,6 +98,18 @@ func TestAWriterGrowsAndChangesItsOrder(t *testing.T) {
 		Sys.println([out.length(), out.getBytes().toHex() == want]);`, formattest.Setup{Stress: true}, "[2000, true]\n")
 }
 
+func TestAnIteratorSeesItsArrayChange(t *testing.T) {
+	expectOutput(t, `
+		let items = [["a"]];
+		let it = items.Iterator();
+		Sys.println(it.hasNext() >< " " >< it.next() >< " " >< it.hasNext());
+		items.push("b");
+		let bag = {Iterator: func() { it }};
+		for let pair in bag { Sys.println(pair); }
+		Sys.println(it.next());
+		Sys.println((4..5).Iterator().next());`, formattest.Setup{Stress: true}, "true [[a], 0] false\n[b, 1]\n[null, 2]\n4\n")
+}
+
 func TestRandomNumbersAreSpreadEvenly(t *testing.T) {
 	// A count strays so far from 1000 with a chance of less than one in 10^20.
 	expectOutput(t, `

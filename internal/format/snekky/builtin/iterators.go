@@ -9,7 +9,7 @@ import (
 const (
 	PositionField = iota // a number, an index, or a byte of a string
 	EndField
-	subjectField // null for a range
+	SubjectField // null for a range
 )
 
 var iterate = Builtin{"Iterator", "", aHash, 0, func(r *runtime, self value, _ args) value {
@@ -23,12 +23,12 @@ var iterate = Builtin{"Iterator", "", aHash, 0, func(r *runtime, self value, _ a
 }}
 
 var iteratorMembers = []Builtin{
-	{"next", "", anything, 0, next},
+	{"next", "", anything, 1 << object.Elements, next},
 	{"hasNext", "", aBoolean, 0, func(_ *runtime, self value, _ args) value { return dynamic.Bool(hasNext(fields(self))) }},
 }
 
 func hasNext(state []value) bool {
-	if subject := state[subjectField]; subject.Tag() == object.TagArray {
+	if subject := state[SubjectField]; subject.Tag() == object.TagArray {
 		return whole(state[PositionField]) < subject.AsArray().Len()
 	}
 	return state[PositionField].Float() < state[EndField].Float()
@@ -38,7 +38,7 @@ func hasNext(state []value) bool {
 // [null, index], a string "" and a hash null.
 func next(r *runtime, self value, _ args) value {
 	state := fields(self)
-	item, subject := state[PositionField], state[subjectField]
+	item, subject := state[PositionField], state[SubjectField]
 	at, step := int(item.Float()), 1
 	switch subject.Tag() {
 	case object.TagArray:

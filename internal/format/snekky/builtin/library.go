@@ -215,6 +215,9 @@ func (l *Library) Method(tag ir.Tag, name string) ID { return l.find(group(tag),
 // BytesMethod returns a member of a Bytes, or 0.
 func (l *Library) BytesMethod(name string) ID { return l.find(bytesGroup, name) }
 
+// IteratorMethod returns a member of an iterator.
+func (l *Library) IteratorMethod(name string) ID { return l.find(iteratorGroup, name) }
+
 // ObjectMethod returns a member of another of the library's objects, and a name for
 // that, if a loop is likely to call it and no type has a method of its name. Otherwise it returns 0.
 func (l *Library) ObjectMethod(name string) (id ID, owner string) {

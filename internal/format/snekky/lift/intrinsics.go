@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
+	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/elementary"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
@@ -36,6 +37,8 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) tagged
 		return tagged.Always(func() *ir.Value { return e.Number(e.callStub(name, ir.F64, emitter.random)) })
 	case "Range.includes":
 		return tagged.Always(func() *ir.Value { return e.includes(self, e.Float(args[0])) })
+	case "Iterator.hasNext", "Iterator.next":
+		return func(need tagged.Guard) *ir.Value { return e.iterateArray(need, self, name == "Iterator.next") }
 	case "Array.contains":
 		return through(emitter.containsElement)
 	case "Array.fill":
@@ -96,4 +99,18 @@ func (e emitter) includes(state, n *ir.Value) *ir.Value {
 	return e.Choose(e.Compare(ir.Le, first, n),
 		func() *ir.Value { return e.Boolean(e.Compare(ir.Le, n, e.Binary(ir.Sub, end, e.F64(1)))) },
 		func() *ir.Value { return e.Constant(dynamic.False) })
+}
+
+// iterateArray is hasNext, or next within the array, and needs the state to be that of an array's iterator.
+func (e emitter) iterateArray(need tagged.Guard, state *ir.Value, advance bool) *ir.Value {
+	fields := e.AsArray(state)
+	subject, position := fields.Get(e.I32(builtin.SubjectField)), fields.Get(e.I32(builtin.PositionField))
+	need(e.Is(subject, object.TagArray))
+	a, index := e.AsArray(subject), e.Index(position)
+	if !advance {
+		return e.Boolean(e.Within(index, a.Len()))
+	}
+	need(e.Within(index, a.Len()))
+	e.Store(fields.Item(e.I32(builtin.PositionField)), e.Integer(e.BinaryConst(ir.Add, index, 1)))
+	return e.newArray(a.Get(index), position)
 }

@@ -56,6 +56,10 @@ func (u *unit) predictMethods() {
 				p.compileBuiltin(p.library.BytesMethod("length"), "Bytes")
 			}
 		}
+		if name == "Iterator" && len(use.Sites) > 0 { // then a loop may be given an iterator, and have to call these
+			p.compileBuiltin(p.library.IteratorMethod("hasNext"), "Iterator")
+			p.compileBuiltin(p.library.IteratorMethod("next"), "Iterator")
+		}
 		if len(guess.targets) == 0 {
 			addBuiltin(p.library.ObjectMethod(name))
 		}
