@@ -20,8 +20,8 @@ type automaton struct {
 	anchored bool
 	// looksBack says that the pattern has \b, \B or a ^ for lines.
 	looksBack bool
-	// charge counts memory towards the limit.
-	charge      func(size int64)
+	// afford counts memory towards the limit, unless it had better not be used.
+	afford      func(size int64) bool
 	states      []matchState
 	transitions [][endOfText + 1]stateID // of each state, by byte
 	ids         map[matchState]stateID
@@ -66,14 +66,17 @@ const (
 	largestAutomaton = 2000
 )
 
-// newAutomaton makes a first state for each of the contexts, in their order.
-func newAutomaton(program *syntax.Prog, anchored bool, charge func(int64)) *automaton {
-	a := &automaton{program: program, anchored: anchored, charge: charge, ids: map[matchState]stateID{}}
+// newAutomaton makes a first state for each of the contexts, in their order, or returns nil.
+func newAutomaton(program *syntax.Prog, anchored bool, afford func(int64) bool) *automaton {
+	a := &automaton{program: program, anchored: anchored, afford: afford, ids: map[matchState]stateID{}}
 	a.looksBack = slices.ContainsFunc(program.Inst, func(in syntax.Inst) bool {
 		return in.Op == syntax.InstEmptyWidth && syntax.EmptyOp(in.Arg)&(syntax.EmptyBeginLine|syntax.EmptyWordBoundary|syntax.EmptyNoWordBoundary) != 0
 	})
 	for _, before := range contexts {
-		a.intern(matchState{waiting: string(binary.LittleEndian.AppendUint16(nil, uint16(program.Start))), before: before})
+		first := a.intern(matchState{waiting: string(binary.LittleEndian.AppendUint16(nil, uint16(program.Start))), before: before})
+		if first == abandoned {
+			return nil
+		}
 	}
 	return a
 }
@@ -193,10 +196,11 @@ func (a *automaton) intern(state matchState) stateID {
 	const stateCost = 512 // its transitions, and the slack of the tables
 	if id, found := a.ids[state]; found {
 		return id
-	} else if len(a.states) == mostStates {
+	}
+	fits := len(a.states) < mostStates && a.afford(int64(stateCost+len(state.waiting)))
+	if !fits {
 		return abandoned
 	}
-	a.charge(int64(stateCost + len(state.waiting)))
 	a.ids[state] = initial + stateID(len(a.states))
 	a.states = append(a.states, state)
 	a.transitions = append(a.transitions, [endOfText + 1]stateID{})

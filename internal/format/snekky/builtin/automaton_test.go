@@ -15,7 +15,10 @@ func automatonOf(t *testing.T, pattern string, anchored bool, charged *int64) *a
 		t.Fatal(err)
 	}
 	program, _ := syntax.Compile(tree.Simplify())
-	return newAutomaton(program, anchored, func(size int64) { *charged += size })
+	return newAutomaton(program, anchored, func(size int64) bool {
+		*charged += size
+		return true
+	})
 }
 
 func TestAutomatonAgreesWithGo(t *testing.T) {
@@ -33,7 +36,7 @@ func TestAutomatonAgreesWithGo(t *testing.T) {
 			for range r.IntN(7) {
 				text += []string{"a", "a", "b", "A", "-", " ", "\n"}[r.IntN(7)]
 			}
-			if got := a.search(m, text); got != map[bool]stateID{true: accepted, false: rejected}[inGo.matches(m, text)] {
+			if got := a.search(m, text); got != map[bool]stateID{true: accepted, false: rejected}[inGo.first.MatchString(text)] {
 				t.Fatalf("%s in %q gave %d", pattern, text, got)
 			}
 			from := r.IntN(len(text) + 1)

@@ -13,8 +13,8 @@ import (
 
 const (
 	longestPattern = 16 << 10
-	// The compiled patterns that a machine keeps, by number and by estimated size.
-	cachedRegexes, cachedRegexBytes = 256, 4 << 20
+	// The compiled patterns that a machine keeps, by number, by estimated size, and as a share of the memory limit.
+	cachedRegexes, cachedRegexBytes, cachedRegexShare = 256, 4 << 20, 8
 	// quickSearch bounds the size of a pattern times that of a text which are
 	// searched in one go. Beyond it the search is slower, but can be interrupted.
 	quickSearch = 1 << 20
@@ -83,12 +83,32 @@ func (r *runtime) compileRegex(state []value) {
 	}
 	x, err := newLinear("((?"+modes+":"+key.pattern+"))", size, strings.Contains(key.flags, "g"))
 	r.check("Regex.compile", err)
-	if size <= largestAutomaton {
-		program, _ := syntax.Compile(tree.Simplify()) // it never fails
-		x.tester = newAutomaton(program, false, r.chargeRegex)
-		x.finder = newAutomaton(program, true, r.chargeRegex)
-	}
+	x.tester = r.lazyAutomaton(tree, size, false)
+	x.finder = r.lazyAutomaton(tree, size, true)
 	r.regexes[key] = &cachedRegex{x, key}
+}
+
+// lazyAutomaton returns a function that makes an automaton when it is first called. That
+// gives nil if the pattern is too large, or there was no room.
+func (r *runtime) lazyAutomaton(tree *syntax.Regexp, size int, anchored bool) func() *automaton {
+	var made *automaton
+	untried := size <= largestAutomaton
+	return func() *automaton {
+		if untried {
+			untried = false
+			program, _ := syntax.Compile(tree.Simplify()) // it never fails
+			made = newAutomaton(program, anchored, r.affordRegex)
+		}
+		return made
+	}
+}
+
+func (r *runtime) affordRegex(cost int64) bool {
+	fits := r.regexesHaveRoom(cost)
+	if fits {
+		r.chargeRegex(cost)
+	}
+	return fits
 }
 
 // modes returns the flags that change what a pattern matches.
@@ -114,8 +134,12 @@ func sizeOf(tree *syntax.Regexp) int {
 	return size
 }
 
+func (r *runtime) regexesHaveRoom(cost int64) bool {
+	return r.regexBytes+cost <= min(cachedRegexBytes, r.m.Limits().Memory/cachedRegexShare)
+}
+
 func (r *runtime) makeRoomForRegex(cost int64) {
-	if r.regexes == nil || len(r.regexes) == cachedRegexes || r.regexBytes+cost > cachedRegexBytes {
+	if r.regexes == nil || len(r.regexes) == cachedRegexes || !r.regexesHaveRoom(cost) {
 		r.m.Refund(r.regexBytes)
 		r.regexes, r.latestRegex, r.regexBytes = map[regexKey]*cachedRegex{}, nil, 0
 	}
@@ -146,8 +170,8 @@ type linear struct {
 	// what comes before, as ^ and \b must. It is nil without the flag g.
 	later *regexp.Regexp
 	size  int
-	// These are faster, but may give up. A large pattern has neither.
-	tester, finder *automaton
+	// These are faster, but may be nil or give up.
+	tester, finder func() *automaton
 }
 
 func newLinear(group string, size int, global bool) (x *linear, err error) {
@@ -160,8 +184,8 @@ func newLinear(group string, size int, global bool) (x *linear, err error) {
 }
 
 func (x *linear) matches(m *vm.Machine, text string) bool {
-	if x.tester != nil {
-		outcome := x.tester.search(m, text)
+	if x.tester() != nil {
+		outcome := x.tester().search(m, text)
 		if outcome != abandoned {
 			return outcome == accepted
 		}
@@ -193,8 +217,8 @@ func (x *linear) find(m *vm.Machine, text string, from int) (bounds []int) {
 
 // findWhole is find for a caller that has no use for the groups.
 func (x *linear) findWhole(m *vm.Machine, text string, from int) []int {
-	if x.finder != nil {
-		start, end, outcome := x.finder.find(m, text, from)
+	if x.finder() != nil {
+		start, end, outcome := x.finder().find(m, text, from)
 		if outcome == accepted {
 			return []int{start, end}
 		} else if outcome == rejected {

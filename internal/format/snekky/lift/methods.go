@@ -56,7 +56,7 @@ func (u *unit) predictMethods() {
 				p.compileBuiltin(p.library.BytesMethod("length"), "Bytes")
 			}
 		}
-		if name == "Iterator" && len(use.Sites) > 0 { // then a loop may be given an iterator, and have to call these
+		if name == "Iterator" && slices.ContainsFunc(use.Sites, u.asksForIterator) {
 			p.compileBuiltin(p.library.IteratorMethod("hasNext"), "Iterator")
 			p.compileBuiltin(p.library.IteratorMethod("next"), "Iterator")
 		}
@@ -71,6 +71,9 @@ func (u *unit) predictMethods() {
 		p.methods[name] = guess
 	}
 }
+
+// asksForIterator reports whether a use of the member Iterator, which follows that name, does more than start a loop.
+func (u *unit) asksForIterator(site int) bool { return u.facts.LoopAt(site-1) == nil }
 
 // targetsOf returns the functions that a call of a member should test for, and whether those are likely to be all.
 func (p *program) targetsOf(name string, arity int) (targets []target, all bool) {
