@@ -45,8 +45,12 @@ const (
 
 // The parts of ln 2 / Steps, and of pi / Steps, for which even a pair is not enough.
 const (
-	ExponentStepHi, ExponentStepLo          = 0x1.62e42fefa39efp-8, 0x1.abc9e3b39803fp-63
-	AngleStepHi, AngleStepLo, AngleStepRest = 0x1.921fb54442d18p-6, 0x1.1a62633145c07p-60, -0x1.f1976b7ed8fbcp-116
+	ExponentStepHi = 0x1.62e42fefa39efp-8
+	ExponentStepLo = 0x1.abc9e3b39803fp-63
+
+	AngleStepHi   = 0x1.921fb54442d18p-6
+	AngleStepLo   = 0x1.1a62633145c07p-60
+	AngleStepRest = -0x1.f1976b7ed8fbcp-116
 )
 
 var (

@@ -219,9 +219,10 @@ func (x *linear) find(m *vm.Machine, text string, from int) (bounds []int) {
 func (x *linear) findWhole(m *vm.Machine, text string, from int) []int {
 	if x.finder() != nil {
 		start, end, outcome := x.finder().find(m, text, from)
-		if outcome == accepted {
+		switch outcome {
+		case accepted:
 			return []int{start, end}
-		} else if outcome == rejected {
+		case rejected:
 			return nil
 		}
 	}

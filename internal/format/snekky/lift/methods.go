@@ -72,8 +72,10 @@ func (u *unit) predictMethods() {
 	}
 }
 
-// asksForIterator reports whether a use of the member Iterator, which follows that name, does more than start a loop.
-func (u *unit) asksForIterator(site int) bool { return u.facts.LoopAt(site-1) == nil }
+// asksForIterator reports whether a use of the member Iterator is other than in the setup of a loop, which its test follows.
+func (u *unit) asksForIterator(site int) bool {
+	return u.facts.LoopAt(site-1+analysis.LoopSetup) == nil
+}
 
 // targetsOf returns the functions that a call of a member should test for, and whether those are likely to be all.
 func (p *program) targetsOf(name string, arity int) (targets []target, all bool) {
