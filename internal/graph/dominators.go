@@ -87,6 +87,12 @@ func (d *Dominators[N]) Dominates(a, b int32) bool {
 	return uint32(d.tree[b].enter-d.tree[a].enter) < uint32(d.tree[a].size)
 }
 
+// Subtree returns the places, in a preorder of the tree, of the nodes that one
+// dominates. Its own is the first, and end is past the last.
+func (d *Dominators[N]) Subtree(node int32) (first, end int32) {
+	return d.tree[node].enter, d.tree[node].enter + d.tree[node].size
+}
+
 // Common returns the nearest node that dominates both a and b.
 func (d *Dominators[N]) Common(a, b int32) N {
 	for !d.Dominates(a, b) {
@@ -115,22 +121,4 @@ func (d *Dominators[N]) Walk(enter, leave func(N)) {
 			}
 		}
 	}
-}
-
-// Frontiers returns each node's dominance frontier: the joins where its dominance ends.
-func (d *Dominators[N]) Frontiers() [][]int32 {
-	frontiers := make([][]int32, len(d.tree))
-	var preds []int32
-	for join := range int32(len(d.tree)) {
-		preds = d.preds(join, preds[:0])
-		for _, at := range preds {
-			for ; at != d.tree[join].parent; at = d.tree[at].parent {
-				if n := len(frontiers[at]); n > 0 && frontiers[at][n-1] == join {
-					break // the walk from another predecessor has been this way
-				}
-				frontiers[at] = append(frontiers[at], join)
-			}
-		}
-	}
-	return frontiers
 }

@@ -34,7 +34,7 @@ type local struct {
 func NewBuilder(f *Func) *Builder { return &Builder{Func: f, Block: f.Entry()} }
 
 // Finish puts the function in SSA form. Every reachable block must have ended.
-func (b *Builder) Finish() { b.Func.PromoteVars() }
+func (b *Builder) Finish() { b.Func.promoteVars(true) }
 
 // SetPlace says which instruction the following values come from.
 func (b *Builder) SetPlace(place vm.Place) { b.place, b.placed = place, true }

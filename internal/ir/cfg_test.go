@@ -1,11 +1,13 @@
 package ir_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/dev/seeds"
+	"github.com/whelkvm/whelk/internal/graph"
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -67,19 +69,44 @@ func TestDominatorsMatchTheirDefinition(t *testing.T) {
 	for seed := range seeds.Take(t, 300) {
 		f := randomGraph(seed)
 		d := ir.NewDominators(f)
-		frontiers := d.Frontiers()
 		for i, a := range f.Blocks {
 			if other := f.Blocks[7*i%len(f.Blocks)]; d.Parent(a) != lastCommon(a, a, a) || d.Common(a, other) != lastCommon(a, other, nil) {
 				t.Fatalf("b%d has the wrong parent, or the wrong block in common with b%d, in\n%s", a.ID, other.ID, f)
 			}
 			for _, b := range f.Blocks {
-				ends := (a == b || !dominates(a, b)) && slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return dominates(a, e.Block) })
-				if d.Dominates(a, b) != dominates(a, b) || slices.Contains(frontiers[a.ID], b.ID) != ends {
-					t.Fatalf("the dominance of b%d, or its frontier, is wrong at b%d in\n%s", a.ID, b.ID, f)
+				if d.Dominates(a, b) != dominates(a, b) {
+					t.Fatalf("the dominance of b%d is wrong at b%d in\n%s", a.ID, b.ID, f)
 				}
 			}
 		}
 	}
+}
+
+func TestIteratedFrontiersMatchTheirDefinition(t *testing.T) {
+	for seed := range seeds.Take(t, 300) {
+		f := randomGraph(seed)
+		var frontiers graph.Frontiers
+		ir.NewDominators(f).FindFrontiers(&frontiers)
+		for i, a := range f.Blocks {
+			other, top := f.Blocks[7*i%len(f.Blocks)], f.Blocks[i%3*i/4]
+			want := []int32{}
+			for work := []*ir.Block{a, other}; len(work) > 0; work = work[1:] {
+				for _, b := range f.Blocks {
+					if b != top && dominates(top, b) && dominanceEnds(work[0], b) && !slices.Contains(want, b.ID) {
+						want, work = append(want, b.ID), append(work, b)
+					}
+				}
+			}
+			got, _ := frontiers.Iterate([]int32{a.ID, other.ID}, top.ID, math.MaxInt)
+			if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+				t.Fatalf("below b%d, the frontier of b%d and b%d is %v, not %v, in\n%s", top.ID, a.ID, other.ID, got, want, f)
+			}
+		}
+	}
+}
+
+func dominanceEnds(a, b *ir.Block) bool {
+	return (a == b || !dominates(a, b)) && slices.ContainsFunc(b.Preds, func(e ir.Edge) bool { return dominates(a, e.Block) })
 }
 
 func TestWalkEntersABlockInsideItsParentAndAfterItsPredecessors(t *testing.T) {

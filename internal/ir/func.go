@@ -22,7 +22,7 @@ type Func struct {
 	// Compact says that its loops are short and already tight. It is kept as it is
 	// written: not inlined, and with no loop copied.
 	Compact bool
-	Macros    []Macro
+	Macros  []Macro
 
 	handle    int // one more than the index in the table, or 0, or -1 for a forwarder
 	varTypes  []Type

@@ -49,7 +49,7 @@ type Global struct {
 func (g *Global) Set() AliasSet { return GlobalSet(int64(g.Index)) }
 
 // GlobalSet returns a set that holds the global with the given index.
-func GlobalSet(index int64) AliasSet { return 1 << (MaxClasses + 1 + index%(63-MaxClasses)) }
+func GlobalSet(index int64) AliasSet { return 1 << (firstGlobalBit + index%(64-firstGlobalBit)) }
 
 // A Host is Go code that a program calls.
 type Host struct {
@@ -74,18 +74,14 @@ type ClassInfo struct {
 	Flags ClassFlags
 }
 
-// Internal is the alias class of the engine's own state.
-const Internal AliasClass = 0
-
 // NewProgram returns an empty program.
-func NewProgram() *Program { return &Program{Classes: []ClassInfo{Internal: {Name: "internal"}}} }
+func NewProgram() *Program {
+	return &Program{Classes: []ClassInfo{Internal: {Name: "internal"}, Spills: {Name: "spills"}}}
+}
 
 // DeclareClass describes an alias class, which is from 1 to MaxClasses. A format
 // numbers its alias classes with constants, so that its hosts can name them.
 func (p *Program) DeclareClass(r AliasClass, name string, flags ClassFlags) {
-	for len(p.Classes) <= int(r) {
-		p.Classes = append(p.Classes, ClassInfo{})
-	}
 	p.Classes[r] = ClassInfo{name, flags}
 }
 

@@ -10,6 +10,10 @@ import (
 // blocks in reverse postorder.
 func (f *Func) Sweep() {
 	f.SortBlocks()
+	f.sweepValues()
+}
+
+func (f *Func) sweepValues() {
 	for _, b := range f.Blocks {
 		kept := 0
 		for i, v := range b.Values {

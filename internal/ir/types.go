@@ -138,7 +138,15 @@ func (w Width) Bytes(t Type) int64 {
 type AliasClass uint8
 
 // MaxClasses is how many alias classes a program may declare.
-const MaxClasses = 31
+const MaxClasses = 30
+
+// The engine's own alias classes.
+const (
+	Internal AliasClass = 0              // its state
+	Spills   AliasClass = MaxClasses + 1 // variables that are kept in memory; see ssa.go
+)
+
+const firstGlobalBit = int64(Spills) + 1
 
 // AliasSet is a set of alias classes and of globals. Several globals may share a bit.
 type AliasSet uint64
@@ -147,7 +155,7 @@ type AliasSet uint64
 const Everything = ^AliasSet(0)
 
 // AllGlobals is the set of all globals.
-const AllGlobals = Everything &^ (1<<(MaxClasses+1) - 1)
+const AllGlobals = Everything &^ (1<<firstGlobalBit - 1)
 
 // Set returns the set that holds just r.
 func (r AliasClass) Set() AliasSet { return 1 << r }

@@ -189,5 +189,5 @@ func (f *Func) wellTypedEffect(v *Value, args []Type) bool {
 
 func (f *Func) wellTypedAccess(v *Value, t Type) bool {
 	return v.Args[0].Type == I64 && v.Args[1].Type.IsInt() && v.Scale <= 3 && v.Aux == int64(int32(v.Aux)) &&
-		(v.Width == Whole || (v.Width == Traced) != (t == I32)) && int(v.Class) < len(f.Program.Classes)
+		(v.Width == Whole || (v.Width == Traced) != (t == I32)) && v.Class <= Spills && f.Program.Classes[v.Class].Name != ""
 }

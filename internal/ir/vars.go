@@ -24,121 +24,15 @@ func (f *Func) NewSet(x Var, value *Value) *Value {
 	return v
 }
 
-// PromoteVars replaces all variables with SSA values and phis, and sweeps.
-// Some of the phis may be unused.
-func (f *Func) PromoteVars() {
+// PromoteVars replaces all variables with SSA values and the phis that those need, and sweeps.
+func (f *Func) PromoteVars() { f.promoteVars(false) }
+
+// With maySpill, variables that would need too many phis are kept in memory instead.
+func (f *Func) promoteVars(maySpill bool) {
+	f.SortBlocks()
 	if len(f.varTypes) > 0 {
-		f.SortBlocks()
-		d := NewDominators(f)
-		f.rename(d, f.placePhis(d))
+		buildSSA(f, maySpill)
 		f.varTypes = f.varTypes[:0]
 	}
-	f.Sweep()
-}
-
-// placePhis puts phis on the iterated dominance frontier of each variable's
-// assignments. It returns how many each block got; their Aux is the variable.
-func (f *Func) placePhis(d *Dominators) []int32 {
-	assigned, crosses := f.findAssignments()
-	frontiers := d.Frontiers()
-	phis := make([][]*Value, len(f.Blocks))
-	hasPhi, queued := make([]int32, len(f.Blocks)), make([]int32, len(f.Blocks))
-	for x, work := range assigned {
-		if !crosses[x] {
-			continue
-		}
-		stamp := int32(x + 1)
-		for _, id := range work {
-			queued[id] = stamp
-		}
-		for len(work) > 0 {
-			id := work[len(work)-1]
-			work = work[:len(work)-1]
-			for _, join := range frontiers[id] {
-				if hasPhi[join] == stamp {
-					continue
-				}
-				phi := f.NewValue(Phi, f.varTypes[x])
-				phi.Aux, phi.Args = int64(x), f.newArgs(len(f.Blocks[join].Preds))
-				hasPhi[join], phis[join] = stamp, append(phis[join], phi)
-				if queued[join] != stamp {
-					queued[join], work = stamp, append(work, join)
-				}
-			}
-		}
-	}
-	for id, added := range phis {
-		hasPhi[id] = int32(len(added))
-		if len(added) > 0 {
-			f.Blocks[id].Insert(0, added...)
-		}
-	}
-	return hasPhi
-}
-
-// findAssignments returns the blocks that assign to each variable, and whether
-// it is ever read in a block that has not assigned to it.
-func (f *Func) findAssignments() (assigned [][]int32, crosses []bool) {
-	assigned, crosses = make([][]int32, len(f.varTypes)), make([]bool, len(f.varTypes))
-	for v := range f.Values {
-		if v.Op != GetVar && v.Op != SetVar {
-			continue
-		}
-		if blocks := assigned[v.Aux]; len(blocks) > 0 && blocks[len(blocks)-1] == v.Block.ID {
-			continue
-		}
-		if v.Op == GetVar {
-			crosses[v.Aux] = true
-		} else {
-			assigned[v.Aux] = append(assigned[v.Aux], v.Block.ID)
-		}
-	}
-	return assigned, crosses
-}
-
-func (f *Func) rename(d *Dominators, phiCounts []int32) {
-	type change struct {
-		x   int64
-		old *Value
-	}
-	var changes []change
-	current, marks := make([]*Value, len(f.varTypes)), make([]int32, len(f.Blocks))
-	read := func(x int64) *Value {
-		if current[x] == nil {
-			return f.Const(f.varTypes[x], 0)
-		}
-		return current[x]
-	}
-	assign := func(x int64, v *Value) {
-		changes, current[x] = append(changes, change{x, current[x]}), v
-	}
-	d.Walk(func(b *Block) {
-		marks[b.ID] = int32(len(changes))
-		for i, v := range b.Values {
-			switch {
-			case i < int(phiCounts[b.ID]):
-				assign(v.Aux, v)
-			case v.Op == GetVar:
-				v.Replace(read(v.Aux))
-			case v.Op == SetVar:
-				assign(v.Aux, v.Args[0])
-				v.Delete()
-			}
-		}
-		for _, e := range b.Succs {
-			for _, phi := range e.Block.Values[:phiCounts[e.Block.ID]] {
-				phi.Args[e.Index] = read(phi.Aux)
-			}
-		}
-	}, func(b *Block) {
-		for i := len(changes) - 1; i >= int(marks[b.ID]); i-- {
-			current[changes[i].x] = changes[i].old
-		}
-		changes = changes[:marks[b.ID]]
-	})
-	for _, b := range f.Blocks {
-		for _, phi := range b.Values[:phiCounts[b.ID]] {
-			phi.Aux = 0
-		}
-	}
+	f.sweepValues()
 }

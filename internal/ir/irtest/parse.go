@@ -212,7 +212,7 @@ func (p *parser) declaration() {
 func (p *parser) class(name string) ir.AliasClass {
 	i := slices.IndexFunc(p.program.Classes, func(r ir.ClassInfo) bool { return r.Name == name })
 	if i < 0 {
-		i = len(p.program.Classes)
+		i = slices.Index(p.program.Classes, ir.ClassInfo{})
 		p.program.DeclareClass(ir.AliasClass(i), name, 0)
 	}
 	return ir.AliasClass(i)
