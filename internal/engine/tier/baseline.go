@@ -215,6 +215,7 @@ func (in *interpreter) request(v *ir.Value, request int64) {
 	for i, arg := range v.Args {
 		in.context.Args[i] = in.get(arg)
 	}
+	in.context.Work += hostWork
 	in.stop(request)
 	in.m.Serve()
 	if v.Type != ir.Void {
@@ -298,6 +299,7 @@ func (in *interpreter) callUnit(u *unit) uint64 {
 }
 
 func (in *interpreter) call(callee *function) {
+	in.context.Work += callWork
 	in.stop(vm.RequestPoll)
 	if u := in.unitForCall(in.m, callee, in.args); u != nil {
 		in.finishCall(in.callUnit(u))

@@ -18,6 +18,7 @@ type partial struct {
 	copies   map[*ir.Func]*ir.Func
 	funcs    []*ir.Func
 	byHandle []*ir.Func
+	room     int // for functions that are not members, in values
 	// outside is what the unit calls in the rest of the program.
 	outside summary
 	callOut map[string]*ir.Host // by signature
@@ -32,7 +33,7 @@ func (c *Code) compile(m *vm.Machine, a *anchor, members []*function, size int) 
 	if a.units >= mostUnits {
 		u.patience.Store(never)
 	}
-	p := &partial{Code: c, unit: u, members: map[*ir.Func]bool{}, copies: map[*ir.Func]*ir.Func{}, callOut: map[string]*ir.Host{}}
+	p := &partial{Code: c, unit: u, room: size/2 + c.policy.Room, members: map[*ir.Func]bool{}, copies: map[*ir.Func]*ir.Func{}, callOut: map[string]*ir.Host{}}
 	for _, f := range members {
 		p.members[f.Func] = true
 	}
@@ -86,9 +87,23 @@ func returnCall(b *ir.Builder, call *ir.Value) {
 	}
 }
 
-// isInside reports whether the unit has a copy of a function that it calls.
-func (p *partial) isInside(f *ir.Func, direct bool) bool {
-	return p.members[f] || direct && isStub(f) || len(f.Params) > mostOutArgs
+// isInside reports whether the unit has a copy of a function.
+func (p *partial) isInside(f *ir.Func) bool { return p.members[f] || len(f.Params) > mostOutArgs }
+
+// admits is isInside for the callee of a direct call. While there is room it takes in
+// those that have not run lately too, since a rare case costs less so than a second unit.
+// The callees of stubs do not count: such a stub may choose among all the program's functions.
+func (p *partial) admits(call *ir.Value) bool {
+	callee := call.Callee()
+	if isStub(callee) || p.isInside(callee) {
+		return true
+	}
+	f := &p.Code.funcs[callee.Index]
+	if size := p.summaryOf(f).size; size <= p.room && !isStub(call.Block.Func) {
+		p.room -= size
+		p.members[callee], p.unit.members = true, append(p.unit.members, f)
+	}
+	return p.members[callee]
 }
 
 func (p *partial) copyOf(f *ir.Func) *ir.Func {
@@ -106,7 +121,7 @@ func (p *partial) copyCallees() {
 		p.funcs[i].ExpandMacros(func(*ir.Value) bool { return true })
 		for v := range p.funcs[i].Values {
 			switch {
-			case v.Op == ir.Call && p.isInside(v.Callee(), true):
+			case v.Op == ir.Call && p.admits(v):
 				v.Aux = int64(p.copyOf(v.Callee()).Index)
 			case v.Op == ir.Call:
 				callee := v.Callee()
@@ -115,10 +130,13 @@ func (p *partial) copyCallees() {
 				v.Aux, v.Block.Cold = p.program.HostIndex(p.hostFor(callee)), true
 			case v.Op == ir.CallHost:
 				p.outside.reenters = p.outside.reenters || v.Host().Reenters
-			case v.Op == ir.CallIndirect && !indirect:
+			case v.Op == ir.CallIndirect:
 				indirect = true
-				p.fillTable()
 			}
+		}
+		// As late as can be, so that the table has the functions that were admitted.
+		if indirect && p.byHandle == nil && i == len(p.funcs)-1 {
+			p.fillTable()
 		}
 	}
 }
@@ -127,7 +145,7 @@ func (p *partial) copyCallees() {
 func (p *partial) fillTable() {
 	forwarders := map[*ir.Host]*ir.Func{}
 	for _, f := range p.Code.table[:p.handles] {
-		if p.isInside(f.Func, false) {
+		if p.isInside(f.Func) {
 			p.byHandle = append(p.byHandle, p.copyOf(f.Func))
 			continue
 		}

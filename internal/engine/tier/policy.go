@@ -12,13 +12,15 @@ type Policy struct {
 	// Floor is the work at which an anchor starts to watch which functions are
 	// called. It is compiled after as much again, and PerValue for each value of those.
 	Floor, PerValue int64
+	// Room is how many values a unit may take in from functions that have not run lately, beyond half its own size.
+	Room int
 }
 
 // The policies.
 var (
 	// Balanced compiles once the baseline tier has taken about a third of the time that
 	// the optimiser will. Code that has run for so long usually goes on.
-	Balanced = Policy{Floor: 100_000, PerValue: 600}
+	Balanced = Policy{Floor: 100_000, PerValue: 600, Room: 800}
 	// Hasty changes tier as early as it can, and Never does not. They are for tests.
 	Hasty = Policy{Floor: 1}
 	Never = Policy{Floor: never}
@@ -26,10 +28,11 @@ var (
 
 const (
 	never = 1 << 56
-	// transitionWork is what a call from one tier to the other costs.
-	transitionWork = 20
+	// What a call costs beyond its one value: within the baseline tier, to Go, and from one tier to the other.
+	callWork, hostWork, transitionWork = 5, 10, 40
 	// After this many units for one anchor, the next assumes nothing, and after mostUnits it is kept whatever it lacks.
 	mostSpecialised, mostUnits = 4, 10
+	deepestCrossing            = 100
 )
 
 // An anchor is where a unit can start: the entry of a function, or the header of a loop.
@@ -57,7 +60,7 @@ func (c *Code) price(a *anchor, size int) int64 {
 	if a.header == nil {
 		price *= 2 // so that a loop which calls the function goes first, and takes it in
 	}
-	return min(price, never>>mostUnits) << a.units
+	return min(price, never>>(mostUnits+1)) << min(a.units, mostUnits)
 }
 
 // unitForCall notes a call of a function, and returns the unit that should take it, or nil.
@@ -104,7 +107,10 @@ func (c *Code) unitFor(m *vm.Machine, a *anchor, heat int64, read reader) *unit 
 
 // review takes an anchor that has no unit, or one that does not suit, a step towards a new one.
 func (c *Code) review(m *vm.Machine, a *anchor, heat int64, read reader) *unit {
-	if a.since == 0 {
+	if a.header == nil && isStub(a.function.Func) && c.summaryOf(a.function).indirect {
+		a.delay.Store(never) // it only passes on calls, from all over the program
+		return nil
+	} else if a.since == 0 {
 		a.since, a.region = c.epoch.Add(1), newRegion(a)
 		a.delay.Store(heat)
 		a.assumed.admitInputs(m, a.region, read(a.region.inputs))
@@ -154,12 +160,20 @@ func (u *unit) leave(m *vm.Machine) {
 // callOut calls a function that the unit lacks. If that keeps happening the program
 // has moved on, and the unit gives way to one with the functions that are hot now.
 func (u *unit) callOut(m *vm.Machine, base *vm.Image, handle int, args []uint64) uint64 {
+	// A recursion that goes back and forth takes much stack for each call, and returns too late to be counted.
+	if m.Depth() > deepestCrossing {
+		u.spend(m, never)
+	}
 	before := m.Context.Work
 	result := m.CallIn(base, handle, args)
 	m.Context.Work += transitionWork
-	if u.patience.Add(before-m.Context.Work) < 0 {
+	u.spend(m, m.Context.Work-before)
+	return result
+}
+
+func (u *unit) spend(m *vm.Machine, work int64) {
+	if u.patience.Load() != never && (u.patience.Load() < 0 || u.patience.Add(-work) < 0) {
 		u.anchor.unit.CompareAndSwap(u, nil)
 		m.Context.Leave = 1
 	}
-	return result
 }

@@ -85,7 +85,7 @@ type Context struct {
 	Go struct{ SP, FP, PC uint64 }
 	// Steps is how many more instructions may run, in a program that counts them.
 	Steps int64
-	// Work is how many values of the IR the baseline tier has run.
+	// Work is a clock for choosing what to optimise. It ticks for each value that the baseline tier runs.
 	Work int64
 	// Callee is the handle of the last indirect call in a partial program.
 	Callee uint32

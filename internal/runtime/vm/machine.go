@@ -21,6 +21,10 @@ import (
 const (
 	// defaultQuantum is the fuel between two polls: about 50 microseconds.
 	defaultQuantum = 1 << 18
+	// fuelPerWork counts time in optimised code as a twentieth of what it would be in the
+	// baseline tier. So a loop that only calls optimised functions is compiled too, but
+	// not before that is a small part of the time that it has run.
+	fuelPerWork = 512
 	// A call from Go back into the guest leaves reentryGap bytes below the frame
 	// that is waiting. What it takes of Go's own stack and heap, reentryCost,
 	// counts towards the limit on the guest's stack.
@@ -249,7 +253,9 @@ func (m *Machine) CallIn(image *Image, handle int, args []uint64) uint64 {
 	m.suspended = append(m.suspended, suspension{c.ExitState, m.running})
 	c.SP = 0
 	m.refuel(top)
+	fuel := c.Fuel
 	result := m.Delegate(image, handle, args, top)
+	c.Work += (fuel - c.Fuel) / fuelPerWork
 	last := len(m.suspended) - 1
 	c.ExitState, m.running = m.suspended[last].ExitState, m.suspended[last].image
 	m.suspended = m.suspended[:last]
@@ -257,6 +263,9 @@ func (m *Machine) CallIn(image *Image, handle int, args []uint64) uint64 {
 	m.Poll()
 	return result
 }
+
+// Depth returns how many calls from Go the running thread is inside.
+func (m *Machine) Depth() int { return len(m.suspended) }
 
 // Delegate lets a Code.Run that has made no frame yet hand its call to another image.
 func (m *Machine) Delegate(image *Image, handle int, args []uint64, top uint64) uint64 {
@@ -278,6 +287,7 @@ func (m *Machine) Serve() {
 		fallthrough
 	case RequestPoll:
 		m.pollContext()
+		c.Work += m.config.Quantum / fuelPerWork
 		m.refuel(c.SP)
 	case RequestTrap:
 		m.raise(m.running.Code.Safepoint(c.PC).Trap)
