@@ -1,6 +1,10 @@
 package ir
 
-import "math"
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/runtime/mathlib"
+)
 
 // Holds compares two values of type t, given as a register holds them.
 func Holds(c Cond, t Type, a, b uint64) bool {
@@ -91,7 +95,7 @@ func evalFloat(op Op, x, y float64) float64 {
 	case Div:
 		return x / y
 	case Rem:
-		return math.Mod(x, y)
+		return mathlib.Mod(x, y)
 	case Sqrt:
 		return math.Sqrt(x)
 	case Floor:

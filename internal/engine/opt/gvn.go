@@ -129,6 +129,9 @@ func (n *gvn) visit(v *ir.Value) {
 	if v.Op.Tests() {
 		n.visitTest(v)
 	}
+	if v.Op == ir.SetGlobal && n.isSilent(v) {
+		v.Delete()
+	}
 	if v.Op != ir.Copy && v.Op != ir.Invalid {
 		if simpler := n.fold(v); simpler != nil {
 			v.Replace(simpler)

@@ -66,7 +66,7 @@ func (o *optimiser) inlineRound(recursion bool) error {
 			levels[level[f.Index]], total = append(levels[level[f.Index]], f), total+f.Size()
 		}
 	}
-	sizes := make([]int, len(o.funcs)) // of the functions that are finished
+	sizes := make([]calleeSize, len(o.funcs)) // of the functions that are finished
 	for _, funcs := range levels {
 		err := ir.Each(o.ctx, funcs, func(f *ir.Func) {
 			budget := (callerGrowth + 2*f.Size()) * roomyProgram / max(total, roomyProgram)
@@ -79,15 +79,30 @@ func (o *optimiser) inlineRound(recursion bool) error {
 			return err
 		}
 		for _, f := range funcs {
-			sizes[f.Index] = f.Size()
+			sizes[f.Index] = measureCallee(f)
 		}
 	}
 	return nil
 }
 
+// A calleeSize counts all the values of a function, and then with a quarter for each
+// that is cold. Slow paths take no room in the caches, and inlining often removes them.
+type calleeSize struct{ all, weighed int }
+
+func measureCallee(f *ir.Func) calleeSize {
+	var all, slow int
+	for id, cold := range f.ColdBlocks() {
+		all += len(f.Blocks[id].Values)
+		if cold {
+			slow += len(f.Blocks[id].Values)
+		}
+	}
+	return calleeSize{all, all - slow*3/4}
+}
+
 // inlineInto spends a budget on the calls of f, those in the deepest loops first.
 // Only the callees that are finished have a size.
-func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
+func (o *optimiser) inlineInto(f *ir.Func, sizes []calleeSize, budget int) {
 	if len(o.funcs[f.Index].callees) == 0 || isHuge(f) {
 		return
 	}
@@ -95,7 +110,7 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 	const depths = 4 // all deeper loops count as equally hot
 	var calls [depths][]*ir.Value
 	for v := range f.Values {
-		if v.Op == ir.Call && sizes[v.Aux] > 0 { // another goroutine may be changing an unfinished callee
+		if v.Op == ir.Call && sizes[v.Aux].all > 0 { // another goroutine may be changing an unfinished callee
 			depth := min(loops.Depth(v.Block.ID), depths-1)
 			calls[depth] = append(calls[depth], v)
 		}
@@ -114,8 +129,8 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []int, budget int) {
 			case o.funcs[f.Index].repeats:
 				allowed = repeatedCallee
 			}
-			if size <= trivialCallee && !cold[call.Block.ID] || size <= min(allowed, budget) {
-				chosen[call], budget = true, budget-size
+			if size.all <= trivialCallee && !cold[call.Block.ID] || size.weighed <= allowed && size.all <= budget {
+				chosen[call], budget = true, budget-size.all
 			}
 		}
 	}

@@ -147,6 +147,17 @@ func (n *gvn) readBack(stored *ir.Value, width ir.Width) *ir.Value {
 	return n.op(ir.And, ir.I32, stored, n.f.Const(ir.I32, 1<<(8*width.Bytes(ir.I32))-1))
 }
 
+// isSilent reports whether a global has the value that is being written to it, as it
+// does when a list is updated in place and then assigned back.
+func (n *gvn) isSilent(write *ir.Value) bool {
+	class := n.writes(write)
+	if class&n.memory.read == 0 {
+		return false // its states are not kept
+	}
+	slot := n.lookUp(write, n.memory.states.get(bitOf(class)))
+	return n.isAvailable(slot) && (slot.value == write.Args[0] || slot.value.Op == ir.SetGlobal && slot.value.Args[0] == write.Args[0])
+}
+
 func (n *gvn) noteStore(v *ir.Value) {
 	state := int32(0)
 	if class := n.writes(v); class&n.memory.read != 0 {

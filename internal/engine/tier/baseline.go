@@ -94,7 +94,11 @@ func (in *interpreter) gather(values []*ir.Value) {
 }
 
 func (in *interpreter) holds(v *ir.Value) bool {
-	return ir.Holds(v.Cond, v.Args[0].Type, in.get(v.Args[0]), in.get(v.Args[1]))
+	x, y := in.get(v.Args[0]), in.get(v.Args[1])
+	if v.Cond == ir.Is { // by far the commonest
+		return uint64(ir.TagOf(x)) == y
+	}
+	return ir.Holds(v.Cond, v.Args[0].Type, x, y)
 }
 
 // run goes on until the outermost frame returns.
@@ -247,6 +251,13 @@ func (in *interpreter) setPhis(b *ir.Block) {
 
 func (in *interpreter) follow(e ir.Edge) {
 	b := e.Block
+	if at := &in.plan.blocks[b.ID]; at.phis == 0 && len(b.Preds) == 1 {
+		// No loop can go round by such edges alone, so a later one may find that the fuel has run out.
+		in.block, in.index = b, 0
+		in.context.Work += int64(len(b.Values))
+		in.context.Fuel -= fuelPerValue * int64(len(b.Values))
+		return
+	}
 	in.args = in.args[:0]
 	for _, phi := range b.Values[:in.plan.blocks[b.ID].phis] {
 		in.args = append(in.args, in.get(phi.Args[e.Index]))

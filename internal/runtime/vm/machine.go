@@ -21,10 +21,10 @@ import (
 const (
 	// defaultQuantum is the fuel between two polls: about 50 microseconds.
 	defaultQuantum = 1 << 18
-	// fuelPerWork counts time in optimised code as a twentieth of what it would be in the
+	// fuelPerWork counts time in optimised code as a fortieth of what it would be in the
 	// baseline tier. So a loop that only calls optimised functions is compiled too, but
 	// not before that is a small part of the time that it has run.
-	fuelPerWork = 512
+	fuelPerWork = 1024
 	// A call from Go back into the guest leaves reentryGap bytes below the frame
 	// that is waiting. What it takes of Go's own stack and heap, reentryCost,
 	// counts towards the limit on the guest's stack.

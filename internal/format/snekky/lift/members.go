@@ -53,7 +53,7 @@ func (e emitter) useEntry(target *ir.Value, site memberSite, use func(ir.Address
 	if likely == nil || site.optional && len(e.p.chains) > 1 && site.from == nil {
 		return cached()
 	}
-	return e.Guarded(e.ifShape(target, likely, func(h hash) *ir.Value { return use(h.inlineEntry(likely.places[site.name])) }), cached)
+	return e.Guarded(e.ifShape(target, likely, func(h hash) *ir.Value { return use(h.inlineEntry(likely.places[site.name])) }), search)
 }
 
 func (e emitter) ifHash(target *ir.Value, emit func(h hash, need tagged.Guard) *ir.Value) tagged.Path {
