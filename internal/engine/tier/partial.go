@@ -14,9 +14,9 @@ type partial struct {
 	*Code
 	unit    *unit
 	members map[*ir.Func]bool
-	// copies has the copy of each function that is used, and funcs lists those after the entry.
+	// copies has the copy of each function that is used, and made lists all the unit's functions.
 	copies   map[*ir.Func]*ir.Func
-	funcs    []*ir.Func
+	made     []*ir.Func
 	byHandle []*ir.Func
 	room     int // for functions that are not members, in values
 	// outside is what the unit calls in the rest of the program.
@@ -75,7 +75,7 @@ func (p *partial) makeEntry() (leaveTest *ir.Block) {
 		returnCall(c.Builder, c.Call(f.Func, inputs...))
 	}
 	entry.Sweep()
-	p.funcs = append(p.funcs, entry)
+	p.made = append(p.made, entry)
 	return leaveTest
 }
 
@@ -98,7 +98,7 @@ func (p *partial) admits(call *ir.Value) bool {
 	if isStub(callee) || p.isInside(callee) {
 		return true
 	}
-	f := &p.Code.funcs[callee.Index]
+	f := &p.funcs[callee.Index]
 	if size := p.summaryOf(f).size; size <= p.room && !isStub(call.Block.Func) {
 		p.room -= size
 		p.members[callee], p.unit.members = true, append(p.unit.members, f)
@@ -109,7 +109,7 @@ func (p *partial) admits(call *ir.Value) bool {
 func (p *partial) copyOf(f *ir.Func) *ir.Func {
 	if p.copies[f] == nil {
 		p.copies[f] = copyFunc(f)
-		p.copies[f].Index, p.funcs = len(p.funcs), append(p.funcs, p.copies[f])
+		p.copies[f].Index, p.made = len(p.made), append(p.made, p.copies[f])
 	}
 	return p.copies[f]
 }
@@ -117,15 +117,15 @@ func (p *partial) copyOf(f *ir.Func) *ir.Func {
 // copyCallees expands the macros of each function, and then copies what it calls, or calls out for that.
 func (p *partial) copyCallees() {
 	indirect := false
-	for i := 0; i < len(p.funcs); i++ {
-		p.funcs[i].ExpandMacros(func(*ir.Value) bool { return true })
-		for v := range p.funcs[i].Values {
+	for i := 0; i < len(p.made); i++ {
+		p.made[i].ExpandMacros(func(*ir.Value) bool { return true })
+		for v := range p.made[i].Values {
 			switch {
 			case v.Op == ir.Call && p.admits(v):
 				v.Aux = int64(p.copyOf(v.Callee()).Index)
 			case v.Op == ir.Call:
 				callee := v.Callee()
-				p.outside.callees = append(p.outside.callees, &p.Code.funcs[callee.Index])
+				p.outside.callees = append(p.outside.callees, &p.funcs[callee.Index])
 				v.Reset(ir.CallHost, append(slices.Clone(v.Args), v.Block.Func.Const(ir.I32, int64(p.handles+callee.Index)))...)
 				v.Aux, v.Block.Cold = p.program.HostIndex(p.hostFor(callee)), true
 			case v.Op == ir.CallHost:
@@ -135,7 +135,7 @@ func (p *partial) copyCallees() {
 			}
 		}
 		// As late as can be, so that the table has the functions that were admitted.
-		if indirect && p.byHandle == nil && i == len(p.funcs)-1 {
+		if indirect && p.byHandle == nil && i == len(p.made)-1 {
 			p.fillTable()
 		}
 	}
@@ -144,7 +144,7 @@ func (p *partial) copyCallees() {
 // fillTable finds what each handle stands for in the unit: a copy, or the forwarder for its signature.
 func (p *partial) fillTable() {
 	forwarders := map[*ir.Host]*ir.Func{}
-	for _, f := range p.Code.table[:p.handles] {
+	for _, f := range p.table[:p.handles] {
 		if p.isInside(f.Func) {
 			p.byHandle = append(p.byHandle, p.copyOf(f.Func))
 			continue
@@ -154,7 +154,7 @@ func (p *partial) fillTable() {
 			forwarder := p.program.NewLooseFunc("forward", f.Params, f.Result)
 			b, args := ir.NewBuilder(forwarder), slices.Clone(forwarder.Entry().Values)
 			returnCall(b, b.CallHost(host, append(args, b.Load(ir.I32, ir.Field(b.Data(vm.CalleeOffset), 0, ir.Internal)))...))
-			forwarders[host], p.funcs = forwarder, append(p.funcs, forwarder)
+			forwarders[host], p.made = forwarder, append(p.made, forwarder)
 		}
 		p.byHandle = append(p.byHandle, forwarders[host])
 		if f.Func != p.program.Entry {
@@ -179,7 +179,7 @@ func (p *partial) hostFor(f *ir.Func) *ir.Host {
 
 // separate moves the functions to a program of their own.
 func (p *partial) separate() *ir.Program {
-	program := &ir.Program{Funcs: p.funcs, Entry: p.funcs[0], Classes: p.program.Classes, Static: p.program.Static, Partial: true}
+	program := &ir.Program{Funcs: p.made, Entry: p.made[0], Classes: p.program.Classes, Static: p.program.Static, Partial: true}
 	for _, f := range p.byHandle {
 		if f.Index < 0 {
 			program.Forward(f)
@@ -187,7 +187,7 @@ func (p *partial) separate() *ir.Program {
 			program.Handle(f)
 		}
 	}
-	for i, f := range p.funcs {
+	for i, f := range p.made {
 		for v := range f.Values {
 			switch v.Op {
 			case ir.CallHost:
@@ -205,7 +205,7 @@ func (p *partial) separate() *ir.Program {
 // change while the unit runs is replaced by what it is now, if that may be assumed.
 func (p *partial) adoptGlobals(m *vm.Machine, program *ir.Program, most level) {
 	outside, inside := p.writtenOutside(&p.outside), make([]bool, len(p.globals))
-	for _, f := range p.funcs {
+	for _, f := range p.made {
 		for v := range f.Values {
 			if v.Op == ir.SetGlobal {
 				inside[v.Aux] = true
@@ -238,7 +238,7 @@ func (p *partial) adoptGlobals(m *vm.Machine, program *ir.Program, most level) {
 		adopted[index] = adoption{a, int64(own.Index)}
 		return adopted[index]
 	}
-	for _, f := range p.funcs {
+	for _, f := range p.made {
 		f.Expand(func(v *ir.Value) bool { return v.Op == ir.GetGlobal || v.Op == ir.SetGlobal }, func(b *ir.Builder, v *ir.Value) *ir.Value {
 			a := adopt(v.Aux)
 			if a.level <= static {

@@ -123,11 +123,12 @@ func (c *Code) review(m *vm.Machine, a *anchor, heat int64, read reader) *unit {
 		return nil
 	}
 	u, err := c.compile(m, a, members, size)
-	if m.Ctx().Err() != nil && err != nil {
+	switch {
+	case err != nil && m.Ctx().Err() != nil:
 		m.Fail(vm.Interruption(m.Ctx()))
-	} else if err != nil {
+	case err != nil:
 		m.Fail(&vm.Failure{Kind: vm.Internal, Message: err.Error(), Err: err})
-	} else if u.image.MaxFrame > largestFrame {
+	case u.image.MaxFrame > largestFrame:
 		a.delay.Store(never)
 		return nil
 	}

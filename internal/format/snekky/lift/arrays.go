@@ -129,7 +129,7 @@ func (e emitter) indexByNumber(target, key *ir.Value) *ir.Value {
 // assign does target[key] = v.
 func (e emitter) assign(target, key, v *ir.Value) {
 	if _, known := key.KnownTag(); e.UseMacros && !known {
-		e.stubMacro("assign", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
+		e.stubMacro("assign", func(e emitter, a []*ir.Value) *ir.Value {
 			e.assign(a[0], a[1], a[2])
 			return nil
 		}, target, key, v)
@@ -158,7 +158,7 @@ func (e emitter) noteOverride(target *ir.Value) {
 
 func (e emitter) assignByNumber(target, key, v *ir.Value) {
 	if e.UseMacros {
-		e.stubMacro("assign element", ir.Void, func(e emitter, a []*ir.Value) *ir.Value {
+		e.stubMacro("assign element", func(e emitter, a []*ir.Value) *ir.Value {
 			e.assignByNumber(a[0], a[1], a[2])
 			return nil
 		}, target, key, v)

@@ -55,9 +55,9 @@ func (e emitter) callStub(name string, result ir.Type, emit body, args ...*ir.Va
 
 func (e emitter) macro(call *ir.Value, emit body) *ir.Value { return e.Macro(call, e.p.adapt(emit)) }
 
-// stubMacro calls a stub, whose body may be emitted in place of the call.
-func (e emitter) stubMacro(name string, result ir.Type, emit body, args ...*ir.Value) *ir.Value {
-	return e.macro(e.callStub(name, result, emit, args...), emit)
+// stubMacro calls a stub that has no result, and whose body may be emitted in place of the call.
+func (e emitter) stubMacro(name string, emit body, args ...*ir.Value) {
+	e.macro(e.callStub(name, ir.Void, emit, args...), emit)
 }
 
 // when is the path for a subject with a tag.
