@@ -70,12 +70,15 @@ func Compile(ctx context.Context, p *ir.Program, o Options) (e *Executable, err 
 	if o.Unoptimised || o.Tiers == Whole || o.Tiers == BySize && p.Size() <= smallProgram {
 		return compileWhole(ctx, p, o)
 	}
+	return compileInTiers(ctx, p, p.Handle(p.Entry), o)
+}
+
+func compileInTiers(ctx context.Context, p *ir.Program, entry int, o Options) (*Executable, error) {
 	if o.Kind == Native { // whether that can be had is known only by trying
 		if _, err := compileWhole(ctx, emptyProgram(), o); err != nil {
 			return nil, err
 		}
 	}
-	entry := p.Handle(p.Entry)
 	image := tier.New(p, policies[o.Tiers], func(ctx context.Context, part *ir.Program) (_ *vm.Image, _ int, err error) {
 		defer Contain(&err)
 		e, err := compileWhole(ctx, part, o)

@@ -189,9 +189,14 @@ func (p *Program) DropTable() {
 }
 
 // NewImage returns an image with the program's static data and hosts, and no code yet.
-func (p *Program) NewImage() *vm.Image {
+func (p *Program) NewImage() *vm.Image { return p.NextImage(new(vm.Image)) }
+
+// NextImage is NewImage for a program that has grown since its last image. Only what is new costs anything.
+func (p *Program) NextImage(last *vm.Image) *vm.Image {
 	static := p.Static // a copy, so that the IR can be collected
-	return &vm.Image{Static: &static, Hosts: seq.Map(p.Hosts.Values, func(h *Host) vm.Host {
-		return vm.Host{Call: h.Call, Args: len(h.Params), Narrow: h.Result == I32}
-	})}
+	image := &vm.Image{Static: &static, Hosts: last.Hosts}
+	for _, h := range p.Hosts.Values[len(last.Hosts):] {
+		image.Hosts = append(image.Hosts, vm.Host{Call: h.Call, Args: len(h.Params), Narrow: h.Result == I32})
+	}
+	return image
 }

@@ -39,7 +39,7 @@ func (c *Code) Safepoint(pc uint64) *vm.Safepoint {
 	if pc == 0 {
 		return nil
 	}
-	f, point := &c.funcs[pc>>32-1], int32(pc%inUnit)
+	f, point := c.funcs[pc>>32-1], int32(pc%inUnit)
 	p := f.plan()
 	id := p.blockAt(point)
 	v, s := f.Blocks[id].Values[point-p.blocks[id].start], &vm.Safepoint{Frame: &p.frame, Point: point}
@@ -54,7 +54,7 @@ func (c *Code) Safepoint(pc uint64) *vm.Safepoint {
 
 // Run implements vm.Code.
 func (c *Code) Run(m *vm.Machine, handle int, args []uint64, top uint64) uint64 {
-	f := c.table[handle]
+	f := c.functionOf(handle)
 	if u := c.unitForCall(m, f, args); u != nil {
 		defer u.leave(m)
 		return m.Delegate(u.image, u.entry, args, top)
@@ -141,7 +141,7 @@ func (in *interpreter) run() uint64 {
 			in.burn(v.Aux, vm.RequestPoll)
 		case ir.Call:
 			in.gather(v.Args)
-			in.call(&in.funcs[v.Aux])
+			in.call(in.funcs[v.Aux])
 			continue
 		case ir.CallIndirect:
 			last := len(v.Args) - 1
@@ -342,7 +342,7 @@ func (in *interpreter) leave() bool {
 	if pc == 0 {
 		return false
 	}
-	in.f = &in.funcs[pc>>32-1]
+	in.f = in.funcs[pc>>32-1]
 	in.plan = in.f.plan()
 	id := in.plan.blockAt(int32(pc))
 	in.block, in.index = in.f.Blocks[id], int32(pc)-in.plan.blocks[id].start

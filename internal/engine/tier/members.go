@@ -20,7 +20,7 @@ func (c *Code) summarise(blocks []*ir.Block) *summary {
 		for _, v := range b.Values {
 			switch v.Op {
 			case ir.Call:
-				s.callees = append(s.callees, &c.funcs[v.Aux])
+				s.callees = append(s.callees, c.funcs[v.Aux])
 			case ir.CallIndirect:
 				s.indirect = true
 			case ir.CallHost:
@@ -67,7 +67,7 @@ func (c *Code) chooseMembers(a *anchor) (members []*function, size int) {
 				take(f)
 			}
 		}
-		for i := 0; s.indirect && !indirect && i < c.handles; i++ {
+		for i := 0; s.indirect && !indirect && i < len(c.table); i++ {
 			if c.table[i].calledIn.Load() >= a.since {
 				take(c.table[i])
 			}
@@ -107,14 +107,14 @@ func (c *Code) writtenOutside(calls *summary) []bool {
 		take(s.callees...)
 		if (s.indirect || s.reenters) && !byHandle {
 			byHandle = true
-			for _, f := range c.table[:c.handles] {
+			for _, f := range c.table {
 				if f.Func != c.program.Entry { // which Go calls just once
 					take(f)
 				}
 			}
 		}
 		if s.reenters && c.program.Threads {
-			take(&c.funcs[c.program.Entry.Index])
+			take(c.funcs[c.program.Entry.Index])
 		}
 	}
 	return written

@@ -98,7 +98,7 @@ func (p *partial) admits(call *ir.Value) bool {
 	if isStub(callee) || p.isInside(callee) {
 		return true
 	}
-	f := &p.funcs[callee.Index]
+	f := p.funcs[callee.Index]
 	if size := p.summaryOf(f).size; size <= p.room && !isStub(call.Block.Func) {
 		p.room -= size
 		p.members[callee], p.unit.members = true, append(p.unit.members, f)
@@ -125,8 +125,8 @@ func (p *partial) copyCallees() {
 				v.Aux = int64(p.copyOf(v.Callee()).Index)
 			case v.Op == ir.Call:
 				callee := v.Callee()
-				p.outside.callees = append(p.outside.callees, &p.funcs[callee.Index])
-				v.Reset(ir.CallHost, append(slices.Clone(v.Args), v.Block.Func.Const(ir.I32, int64(p.handles+callee.Index)))...)
+				p.outside.callees = append(p.outside.callees, p.funcs[callee.Index])
+				v.Reset(ir.CallHost, append(slices.Clone(v.Args), v.Block.Func.Const(ir.I32, int64(HandleOf(callee))))...)
 				v.Aux, v.Block.Cold = p.program.HostIndex(p.hostFor(callee)), true
 			case v.Op == ir.CallHost:
 				p.outside.reenters = p.outside.reenters || v.Host().Reenters
@@ -144,7 +144,7 @@ func (p *partial) copyCallees() {
 // fillTable finds what each handle stands for in the unit: a copy, or the forwarder for its signature.
 func (p *partial) fillTable() {
 	forwarders := map[*ir.Host]*ir.Func{}
-	for _, f := range p.table[:p.handles] {
+	for _, f := range p.table {
 		if p.isInside(f.Func) {
 			p.byHandle = append(p.byHandle, p.copyOf(f.Func))
 			continue
@@ -171,7 +171,7 @@ func (p *partial) hostFor(f *ir.Func) *ir.Host {
 			Call: func(m *vm.Machine, args []uint64) uint64 {
 				var kept [mostOutArgs]uint64 // the next exit overwrites the arguments
 				last := copy(kept[:], args[:len(args)-1])
-				return u.callOut(m, base, int(args[last]), kept[:last])
+				return u.callOut(m, base, int(int32(args[last])), kept[:last])
 			}}
 	}
 	return p.callOut[signature]

@@ -14,13 +14,11 @@ package tier
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
-	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Backend optimises a partial program, and returns its image and the handle of its entry.
@@ -32,9 +30,8 @@ type Code struct {
 	image  *vm.Image
 	policy Policy
 	// Making a unit adds to the program's own tables, so the baseline tier keeps them as they were.
-	funcs   []function
-	table   []*function // by handle; then every function again, by index, for the units to call
-	handles int
+	funcs   []*function
+	table   []*function // by handle
 	globals []*ir.Global
 	traps   []*vm.Trap
 
@@ -62,16 +59,19 @@ const largestFrame = 32 << 10
 
 // New takes over a program, and makes the image that runs it.
 func New(p *ir.Program, policy Policy, backend Backend) *vm.Image {
-	c := &Code{policy: policy, funcs: make([]function, len(p.Funcs)), handles: len(p.Table),
-		globals: p.Globals, traps: p.Traps.Values, program: p, backend: backend}
-	for i, f := range p.Funcs {
-		c.funcs[i].Func = f
-		c.funcs[i].entry.function = &c.funcs[i]
+	c := &Code{image: new(vm.Image), policy: policy, program: p, backend: backend}
+	return c.takeIn()
+}
+
+// HandleOf returns a handle by which Go can call any function. It is not in the
+// program's table, so the guest cannot, and no unit need allow for that.
+func HandleOf(f *ir.Func) int { return ^f.Index }
+
+func (c *Code) functionOf(handle int) *function {
+	if handle < 0 {
+		return c.funcs[^handle]
 	}
-	c.table = seq.Map(slices.Concat(p.Table, p.Funcs), func(f *ir.Func) *function { return &c.funcs[f.Index] })
-	c.image = p.NewImage()
-	c.image.Code, c.image.MaxFrame = c, largestFrame
-	return c.image
+	return c.table[handle]
 }
 
 // Units returns how many units have been compiled.

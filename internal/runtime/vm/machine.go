@@ -114,30 +114,28 @@ func New(image *Image, config Config) (*Machine, error) {
 		m.Close()
 		return nil, m.memoryLimit()
 	}
-	m.load(image.Static, 0)
+	m.load(image.Static, new(Static))
 	copy(m.Memory(), image.Static.Memory)
 	return m, nil
 }
 
-// load copies the static data, but for its first bytes, into the machine.
-func (m *Machine) load(s *Static, skip int) {
-	copy(m.arena.static[int(DataOffset)+skip:], s.Data[skip:])
-	for _, offset := range s.Relocations {
-		if offset >= DataOffset+int64(skip) {
-			*heap.Word(m.Address(offset)) += m.Address(0)
-		}
+// load copies into the machine the static data that follows what it has loaded before.
+func (m *Machine) load(s, before *Static) {
+	copy(m.arena.static[int(DataOffset)+len(before.Data):], s.Data[len(before.Data):])
+	for _, offset := range s.Relocations[len(before.Relocations):] {
+		*heap.Word(m.Address(offset)) += m.Address(0)
 	}
 }
 
-// Extend moves an idle machine to an image whose static data and function table
-// start with those of the present one. The heap and the old data stay as they are.
+// Extend moves an idle machine to an image whose static data, relocations and
+// handles start with those of the present one. The heap and the old data stay as they are.
 func (m *Machine) Extend(image *Image) error {
 	old, s := m.image.Static, image.Static
 	if len(s.Data) < len(old.Data) || DataOffset+int64(len(s.Data)) > int64(len(m.arena.static)) ||
 		s.MemorySize != 0 || redZone(image) > m.arena.redZone {
 		return &Failure{Kind: MemoryLimit, Message: "the program has outgrown its machine"}
 	}
-	m.load(s, len(old.Data))
+	m.load(s, old)
 	m.image = image
 	return nil
 }
