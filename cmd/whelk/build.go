@@ -58,7 +58,7 @@ func dialects() (names []string) {
 }
 
 func (b *buildFlags) build(ctx context.Context, args []string) error {
-	governCollector(ctx, defaultMemory)
+	governCollector(defaultMemory)
 	r, err := b.only(args)
 	if err != nil {
 		return err

@@ -32,7 +32,7 @@ With --json, stdout gets an array with an object for each diagnostic.`,
 }
 
 func check(c *cobra.Command, input *inputFlags, args []string, asJSON bool) error {
-	governCollector(c.Context(), defaultMemory)
+	governCollector(defaultMemory)
 	if c.Flags().Changed("eval") && len(args) > 0 {
 		return usagef("check takes -e or files, not both")
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"runtime"
@@ -10,7 +9,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/whelkvm/whelk/internal/load"
 	"github.com/whelkvm/whelk/internal/runtime/heap/virtual"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/source"
@@ -24,10 +22,13 @@ const (
 	runningMargin     = 16 << 20 // for the garbage of builtins
 	// Nearly all that a compiler allocates is still in use when it is done, so
 	// collecting a heap smaller than this only costs time.
-	collectFrom = 160 << 20
-	// A compilation that has passed primeFrom is likely to want primedSize more.
-	primeFrom, primedSize = 10 << 20, 96 << 20
-	checkEvery            = 2 * time.Millisecond
+	collectFrom   = 120 << 20
+	growthPercent = 200 // between collections
+	checkEvery    = 2 * time.Millisecond
+	// Compiling takes up to about heapPerByte for each byte of a program. Below
+	// smallestPrimed that is too little for priming the heap to pay.
+	heapPerByte                   = 160
+	smallestPrimed, largestPrimed = 4 << 20, 512 << 20
 )
 
 // largestProgram returns the size of a file whose few copies, which are made
@@ -44,7 +45,7 @@ type governor struct {
 	mu      sync.Mutex
 	timer   *time.Timer
 	holding bool  // the collector is off
-	primed  bool  // see primeHeap
+	primed  int64 // the size of the stretch that expect has left free
 	checked bool  // the timer has fired
 	running bool  // the guest has started
 	excess  int64 // what Go then held beyond runningAllowance
@@ -52,14 +53,14 @@ type governor struct {
 
 // governCollector holds Go's collector back while the heap is small, and ends
 // the process if the compiler outgrows the memory limit. It is for commands
-// that handle one program at a time; the context is for starting that.
-func governCollector(ctx context.Context, memoryLimit int64) context.Context {
+// that handle one program at a time.
+func governCollector(memoryLimit int64) *governor {
 	g := &governor{limit: min(memoryLimit, math.MaxInt64/2), holding: true}
 	debug.SetGCPercent(-1)
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.timer = time.AfterFunc(4*checkEvery, g.check)
-	return load.WithOverhead(ctx, g.handOver)
+	return g
 }
 
 func (g *governor) check() {
@@ -67,34 +68,56 @@ func (g *governor) check() {
 	defer g.mu.Unlock()
 	g.checked = true
 	if g.running {
-		g.collectBefore(runningAllowance + g.excess + runningMargin + g.limit/16)
+		g.release()
 		return
 	}
-	held, ceiling := goMemory(), g.limit+compilerAllowance
+	held, ceiling := g.held(), g.limit+compilerAllowance
 	if held > ceiling {
 		abandon(fmt.Errorf("the memory limit of %s was reached while compiling", vm.Size(g.limit)))
 	} else if g.holding && held > min(collectFrom, ceiling/2) {
 		g.collectBefore(ceiling / 8 * 7)
 	}
-	if !g.primed && g.holding && held > primeFrom && g.limit >= 16*primedSize {
-		g.primed = true
-		primeHeap()
-	}
 	g.timer.Reset(checkEvery)
 }
 
-// primeHeap leaves a stretch of huge pages free in Go's heap. Faulting in small
-// pages one by one is otherwise a third of the time that a large compilation takes.
-func primeHeap() {
-	stretch := make([]byte, primedSize)
-	virtual.PreferHugePages(stretch)
-	runtime.GC()
+// expect prepares for a program of a size, by leaving a stretch of huge pages free in
+// Go's heap. Faulting in small pages one by one is otherwise a third of the time that
+// a large compilation takes. Freeing the stretch takes a collection, which is cheap only now.
+func (g *governor) expect(size int) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if stretch := min(heapPerByte*int64(size), largestPrimed, g.limit/32); stretch >= smallestPrimed {
+		g.primed = stretch
+		virtual.PreferHugePages(make([]byte, stretch))
+		runtime.GC()
+	}
+}
+
+// held is goMemory, less what has not yet been touched of the primed stretch.
+func (g *governor) held() int64 {
+	held, free := goMemory()
+	return held - min(free, g.primed)
+}
+
+// release lets the collector run beside the guest. It would start at once on all that
+// the compiler has left, though the guest may be over in a moment. So the first
+// collection waits until there is some more garbage.
+func (g *governor) release() {
+	const leastGoal = 4 << 20 // which Go scales by the percentage, as it does what was live
+	bound := runningAllowance + g.excess + runningMargin + g.limit/16
+	if !g.holding {
+		g.collectBefore(bound)
+		return
+	}
+	debug.SetMemoryLimit(bound)
+	debug.SetGCPercent(int(max(growthPercent, 100*(g.held()+leastGoal)/leastGoal)))
+	runtime.AddCleanup(new(*int), func(percent int) { debug.SetGCPercent(percent) }, growthPercent)
 }
 
 func (g *governor) collectBefore(held int64) {
 	g.holding = false
 	debug.SetMemoryLimit(held)
-	debug.SetGCPercent(200)
+	debug.SetGCPercent(growthPercent)
 }
 
 // handOver comes between compiling and running. It returns how much of Go's
@@ -106,16 +129,18 @@ func (g *governor) handOver() int64 {
 	if !g.checked {
 		return 0
 	}
-	if goMemory()-runningAllowance > g.limit/16 {
+	if g.held()-runningAllowance > g.limit/16 {
 		debug.FreeOSMemory()
 	}
-	g.excess = max(goMemory()-runningAllowance, 0)
+	g.excess = max(g.held()-runningAllowance, 0)
 	return g.excess
 }
 
-// goMemory returns how much of the system's memory Go holds.
-func goMemory() int64 {
-	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+// goMemory returns how much of the system's memory Go holds, and how much of that is free in its heap.
+func goMemory() (held, free int64) {
+	samples := []metrics.Sample{
+		{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}, {Name: "/memory/classes/heap/free:bytes"},
+	}
 	metrics.Read(samples)
-	return int64(samples[0].Value.Uint64() - samples[1].Value.Uint64())
+	return int64(samples[0].Value.Uint64() - samples[1].Value.Uint64()), int64(samples[2].Value.Uint64())
 }

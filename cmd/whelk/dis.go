@@ -36,7 +36,7 @@ shows each function as it is lifted, and again after every pass that changes it.
 	original := c.Flags().Bool("original", false, "list a zvm program for the original assembler")
 	input := addInputFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		governCollector(c.Context(), defaultMemory)
+		governCollector(defaultMemory)
 		*showIR = *showIR || *showPasses
 		if *showIR && *showNative {
 			return usagef("choose one of --ir and --native")

@@ -5,6 +5,7 @@ import (
 
 	"github.com/whelkvm/whelk"
 	"github.com/whelkvm/whelk/internal/engine"
+	"github.com/whelkvm/whelk/internal/load"
 )
 
 var publicEngines = [...]whelk.Engine{engine.Auto: whelk.Auto, engine.Native: whelk.Native, engine.Interp: whelk.Interpreter}
@@ -35,12 +36,14 @@ func run(flags toolFlags, args []string) error {
 	guest := flags.guest
 	ctx, finish := guest.processContext()
 	defer finish()
-	ctx = governCollector(ctx, int64(guest.memory))
+	collector := governCollector(int64(guest.memory))
+	ctx = load.WithOverhead(ctx, collector.handOver)
 	flags.input.maxSize = largestProgram(int64(guest.memory))
 	r, config, err := flags.request(args)
 	if err != nil {
 		return err
 	}
+	collector.expect(len(r.Data))
 	program, err := whelk.Compile(ctx, r.Name, r.Data, whelk.Options{
 		Format: whelk.Format(r.Format), Engine: publicEngines[guest.engineKind()],
 		Imports: r.Imports, Libraries: r.Libraries, MaxSize: r.MaxSize,

@@ -23,19 +23,17 @@ type Edge struct {
 
 // NewBlock adds an empty block.
 func (f *Func) NewBlock() *Block {
-	if len(f.blockPool) == 0 {
-		f.blockPool = make([]Block, min(2+len(f.Blocks)/4, 128))
-	}
-	b := &f.blockPool[0]
-	f.blockPool = f.blockPool[1:]
-	b.ID, b.Func, b.Preds, b.Succs, b.Values = int32(len(f.Blocks)), f, b.predStorage[:0], b.succStorage[:0], f.newArgs(4)[:0]
-	f.Blocks = append(f.Blocks, b)
+	b := f.slabs.blocks.New()
+	b.ID, b.Func = int32(len(f.Blocks)), f
+	b.Preds, b.Succs = b.predStorage[:0], b.succStorage[:0]
+	f.Blocks = f.slabs.orders.Append(f.Blocks, b)
 	return b
 }
 
 // Append adds a value at the end of b.
 func (b *Block) Append(v *Value) *Value {
-	v.Block, b.Values = b, append(b.Values, v)
+	v.Block = b
+	b.Values = b.Func.slabs.contents.Append(b.Values, v)
 	return v
 }
 

@@ -98,8 +98,8 @@ func (b *Builder) Set(x Var, value *Value) {
 }
 
 func (b *Builder) remember(x Var, value *Value) {
-	for len(b.current) <= int(x) {
-		b.current = append(b.current, local{})
+	if int(x) >= len(b.current) {
+		b.current = append(b.current, make([]local, max(int(x)+1, 8))...)
 	}
 	b.current[x] = local{value, b.Block}
 }
@@ -127,11 +127,11 @@ func (b *Builder) Unary(op Op, x *Value) *Value {
 }
 
 func (b *Builder) unary(op Op, t Type, tag Tag, x *Value) *Value {
+	if x.Op == Const {
+		return b.Func.Const(t, int64(Eval(&Value{Op: op, Type: t, Tag: tag, Args: []*Value{x}}, x.Bits(), 0)))
+	}
 	v := b.Func.NewValue(op, t, x)
 	v.Tag = tag
-	if x.Op == Const {
-		return b.Func.Const(t, int64(Eval(v, x.Bits(), 0)))
-	}
 	return b.Emit(v)
 }
 
@@ -170,7 +170,7 @@ func (b *Builder) NonZero(x *Value) Test {
 }
 
 func (b *Builder) emitTest(op Op, t Type, aux int64, test Test, more ...*Value) *Value {
-	v := b.Func.NewValue(op, t, append([]*Value{test.A, test.B}, more...)...)
+	v := b.Func.NewValue(op, t, append(append(make([]*Value, 0, 4), test.A, test.B), more...)...)
 	v.Cond, v.Aux = test.Cond, aux
 	return b.Emit(v)
 }
@@ -208,7 +208,7 @@ func (b *Builder) access(op Op, t Type, at Address, value ...*Value) *Value {
 	if at.Index == nil {
 		at.Index = b.I32(0)
 	}
-	v := b.emit(op, t, at.Offset, append([]*Value{at.Base, at.Index}, value...)...)
+	v := b.emit(op, t, at.Offset, append(append(make([]*Value, 0, 3), at.Base, at.Index), value...)...)
 	v.Scale, v.Class, v.Width = at.Scale, at.Class, at.Width
 	return v
 }

@@ -1,10 +1,8 @@
 package ir
 
 import (
-	"math"
-	"slices"
-
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Func is a function.
@@ -26,31 +24,37 @@ type Func struct {
 
 	handle    int // one more than the index in the table, or 0, or -1 for a forwarder
 	varTypes  []Type
-	constants map[constant]*Value
+	constants constantTable
 	values    int32
-	valuePool []Value
-	argPool   []*Value
-	blockPool []Block
+	slabs     *slabs
 }
 
-type constant struct {
-	aux int64
-	op  Op
-	t   Type
-	_   [6]byte // no padding, so that the map hashes plain memory
+// slabs hold the memory of functions. Most functions are small, so those of a
+// program share one set, until Each gives every goroutine its own.
+type slabs struct {
+	values    seq.Slab[Value]
+	args      seq.Slab[*Value]
+	blocks    seq.Slab[Block]
+	contents  seq.Slab[*Value] // of blocks
+	orders    seq.Slab[*Block]
+	positions seq.Slab[vm.Position]
+	types     seq.Slab[Type]
 }
 
 // NewFunc adds a function with an empty entry block.
 func (p *Program) NewFunc(name string, params []Type, result Type) *Func {
-	f := p.NewLooseFunc(name, params, result)
+	f := p.newFunc(name, params, result, &p.slabs)
 	f.Index, p.Funcs = len(p.Funcs), append(p.Funcs, f)
 	return f
 }
 
 // NewLooseFunc is NewFunc for a function that is never called, only copied from.
 func (p *Program) NewLooseFunc(name string, params []Type, result Type) *Func {
-	f := &Func{Program: p, Name: name, Index: -1, Params: slices.Clone(params), Result: result,
-		Positions: make([]vm.Position, 1, 8), constants: map[constant]*Value{}}
+	return p.newFunc(name, params, result, new(slabs))
+}
+
+func (p *Program) newFunc(name string, params []Type, result Type, s *slabs) *Func {
+	f := &Func{Program: p, Name: name, Index: -1, Params: s.types.Clone(params), Result: result, Positions: s.positions.Make(1), slabs: s}
 	entry := f.NewBlock()
 	for i, t := range params {
 		entry.Append(f.NewValue(Param, t)).Aux = int64(i)
@@ -83,13 +87,14 @@ func (f *Func) Size() (n int) {
 
 // NewValue returns a value that is in no block yet.
 func (f *Func) NewValue(op Op, t Type, args ...*Value) *Value {
-	if len(f.valuePool) == 0 {
-		f.valuePool = make([]Value, min(16+f.values/4, 512))
+	v := f.slabs.values.New()
+	v.ID, v.Op, v.Type = f.values, op, t
+	if len(args) > 0 {
+		v.Args = f.newArgs(len(args))
+		for i, arg := range args { // there are too few for copy to pay
+			v.Args[i] = arg
+		}
 	}
-	v := &f.valuePool[0]
-	f.valuePool = f.valuePool[1:]
-	v.ID, v.Op, v.Type, v.Args = f.values, op, t, f.newArgs(len(args))
-	copy(v.Args, args)
 	f.values++
 	return v
 }
@@ -101,43 +106,11 @@ func (f *Func) Clone(v *Value) *Value {
 	return c
 }
 
-func (f *Func) newArgs(n int) []*Value {
-	if len(f.argPool) < n {
-		f.argPool = make([]*Value, max(n, int(min(32+f.values/2, 1024))))
-	}
-	args := f.argPool[:n:n]
-	f.argPool = f.argPool[n:]
-	return args
-}
-
-// Constant returns the one value of f with the given constant op, type and Aux.
-func (f *Func) Constant(op Op, t Type, aux int64) *Value {
-	key := constant{aux: aux, op: op, t: t}
-	v := f.constants[key]
-	if v == nil {
-		v = f.NewValue(op, t)
-		v.Aux, f.constants[key] = aux, v
-	}
-	return v
-}
-
-// Const returns a constant. For an I32 only the low half of n counts.
-func (f *Func) Const(t Type, n int64) *Value { return f.Constant(Const, t, signed(t, uint64(n))) }
-
-// Bool returns the I32 constant 1 or 0.
-func (f *Func) Bool(truth bool) *Value {
-	if truth {
-		return f.Const(I32, 1)
-	}
-	return f.Const(I32, 0)
-}
-
-// FloatConst returns an F64 constant.
-func (f *Func) FloatConst(x float64) *Value { return f.Const(F64, int64(math.Float64bits(x))) }
+func (f *Func) newArgs(n int) []*Value { return f.slabs.args.Make(n) }
 
 // AddPosition returns the index of a new position.
 func (f *Func) AddPosition(p vm.Position) int32 {
-	f.Positions = append(f.Positions, p)
+	f.Positions = f.slabs.positions.Append(f.Positions, p)
 	return int32(len(f.Positions) - 1)
 }
 
@@ -149,6 +122,3 @@ func (v *Value) Host() *Host { return v.Block.Func.Program.Hosts.Values[v.Aux] }
 
 // Raises returns the trap of a Guard or a Trap.
 func (v *Value) Raises() *vm.Trap { return v.Block.Func.Program.Traps.Values[v.Aux] }
-
-// Uses reports whether f may use a constant with the given op and an Aux of 0.
-func (f *Func) Uses(op Op) bool { return f.constants[constant{op: op, t: I64}] != nil }

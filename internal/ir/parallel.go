@@ -27,7 +27,9 @@ func Each(ctx context.Context, funcs []*Func, work func(*Func)) error {
 				failure.Store(&err)
 			}
 		}()
+		own := new(slabs)
 		for i := next.Add(1) - 1; i < int64(len(funcs)) && ctx.Err() == nil; i = next.Add(1) - 1 {
+			funcs[i].slabs = own
 			work(funcs[i])
 		}
 	}

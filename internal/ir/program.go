@@ -2,6 +2,7 @@ package ir
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/seq"
@@ -30,6 +31,8 @@ type Program struct {
 	// OpenWorld says that Go may use any global, and call any function that has a
 	// handle, at any time. Otherwise it does so only in the hosts that say so.
 	OpenWorld bool
+
+	slabs slabs
 }
 
 // A Global is a variable in the static data.
@@ -120,6 +123,9 @@ func (p *Program) TrapIndex(t *vm.Trap) int64 { return int64(p.Traps.Index(t)) }
 // collector does not look at it.
 func (p *Program) AddData(data []byte) int64 {
 	offset := vm.DataOffset + int64(len(p.Static.Data))
+	if len(p.Static.Data)+len(data)+7 > cap(p.Static.Data) {
+		p.Static.Data = slices.Grow(p.Static.Data, len(p.Static.Data)+len(data)+7) // append would grow it in smaller steps
+	}
 	p.Static.Data = append(append(p.Static.Data, data...), make([]byte, -len(data)&7)...)
 	return offset
 }
@@ -149,7 +155,7 @@ func (p *Program) Word(offset int64) uint64 {
 // data. The target is an offset, with a Tag's Prefix if it is to be Tagged.
 func (p *Program) SetAddress(offset int64, target uint64) {
 	p.SetWord(offset, target)
-	p.Static.Relocations = append(p.Static.Relocations, offset)
+	p.Static.Relocations = seq.Push(p.Static.Relocations, offset)
 }
 
 // NewGlobal adds a global that starts as the given bits. For one that starts as

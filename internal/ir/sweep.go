@@ -1,8 +1,6 @@
 package ir
 
 import (
-	"maps"
-
 	"github.com/whelkvm/whelk/internal/graph"
 )
 
@@ -59,8 +57,10 @@ func (f *Func) SortBlocks() {
 // Renumber makes the IDs of a swept function's values dense again, and forgets
 // the constants that are no longer used.
 func (f *Func) Renumber() {
-	for _, c := range f.constants {
-		c.ID = -1
+	for _, c := range f.constants.slots {
+		if c != nil {
+			c.ID = -1
+		}
 	}
 	f.values = 0
 	for v := range f.Values {
@@ -73,7 +73,7 @@ func (f *Func) Renumber() {
 			}
 		}
 	}
-	maps.DeleteFunc(f.constants, func(_ constant, c *Value) bool { return c.ID < 0 })
+	f.constants.rehash(make([]*Value, len(f.constants.slots)))
 }
 
 // UseCounts returns how often each value of a swept function is an argument, by ID.

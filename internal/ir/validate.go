@@ -83,7 +83,7 @@ func (f *Func) validateArgs(v *Value, d *Dominators, index []int) error {
 			return fmt.Errorf("argument %d has no value", i)
 		}
 		if arg.Op.IsConstant() {
-			if f.constants[constant{aux: arg.Aux, op: arg.Op, t: arg.Type}] != arg {
+			if f.constants.lookUp(arg.Op, arg.Type, arg.Aux) != arg {
 				return fmt.Errorf("argument %d is another function's constant", i)
 			}
 			continue

@@ -6,7 +6,7 @@ type Var int32
 
 // NewVar adds a variable.
 func (f *Func) NewVar(t Type) Var {
-	f.varTypes = append(f.varTypes, t)
+	f.varTypes = f.slabs.types.Append(f.varTypes, t)
 	return Var(len(f.varTypes) - 1)
 }
 

@@ -10,6 +10,7 @@ import (
 	"iter"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // NoTarget is the target of an instruction that has none, or whose operand is
@@ -25,10 +26,13 @@ type Graph struct {
 
 // New resolves the targets in code, which need not have been verified.
 func New(code *isa.Code) *Graph {
-	g := &Graph{code, make([]int32, len(code.Instrs)), make([]int32, len(code.Instrs)+1)}
-	for i, in := range code.Instrs {
+	count := len(code.Instrs)
+	memory := make([]int32, 2*count+1)
+	g := &Graph{code, memory[:count], memory[count:]}
+	for i := range code.Instrs {
+		in := &code.Instrs[i]
 		g.targets[i] = NoTarget
-		if !in.HasTarget() {
+		if in.Op.Role() != isa.Target {
 			continue
 		}
 		if target, found := code.TargetIndex(i); found {
@@ -79,18 +83,26 @@ func (g *Graph) Blocks(leaders ...int) (blocks []Block, blockOf []int32) {
 		starts[i] = true
 	}
 	blockOf = make([]int32, len(starts))
+	count := int32(0)
 	for i := range starts {
 		if starts[i] || i == 0 || i == g.End() || g.JumpsTo(i) > 0 || g.Instrs[i-1].Op.Flow != isa.Next {
-			blocks = append(blocks, Block{Start: i})
+			count++
 		}
-		blocks[len(blocks)-1].End = min(i+1, g.End())
-		blockOf[i] = int32(len(blocks) - 1)
+		blockOf[i] = count - 1
 	}
-	for from, b := range blocks[:len(blocks)-1] {
-		for next := range g.Successors(b.End - 1) {
+	blocks = make([]Block, count)
+	for i, id := range blockOf[1:] {
+		if id != blockOf[i] {
+			blocks[id-1].End, blocks[id].Start = i+1, i+1
+		}
+	}
+	blocks[count-1].End = g.End()
+	var succs, preds seq.Slab[int32]
+	for from := range count - 1 {
+		for next := range g.Successors(blocks[from].End - 1) {
 			to := blockOf[next]
-			blocks[from].Succs = append(blocks[from].Succs, to)
-			blocks[to].Preds = append(blocks[to].Preds, int32(from))
+			blocks[from].Succs = succs.Append(blocks[from].Succs, to)
+			blocks[to].Preds = preds.Append(blocks[to].Preds, from)
 		}
 	}
 	return blocks, blockOf

@@ -44,13 +44,27 @@ func (c *Code) Size() int {
 // Index returns the index of the instruction that starts at offset. The end of
 // the code counts as one more instruction, with index len(c.Instrs).
 func (c *Code) Index(offset int) (index int, found bool) {
-	index, found = slices.BinarySearchFunc(c.Instrs, offset, func(in Instr, offset int) int { return in.Offset - offset })
-	return index, found || offset == c.Size()
+	return c.search(offset, 0, len(c.Instrs))
+}
+
+// search is Index for an offset whose index is known to be from low to high.
+func (c *Code) search(offset, low, high int) (index int, found bool) {
+	for low < high {
+		if middle := int(uint(low+high) / 2); c.Instrs[middle].Offset < offset {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low, low < len(c.Instrs) && c.Instrs[low].Offset == offset || offset == c.Size()
 }
 
 // TargetIndex returns the index of the instruction that instruction i refers to.
 func (c *Code) TargetIndex(i int) (index int, found bool) {
-	return c.Index(c.Set.Target(c.Instrs[i]))
+	// Every instruction has a byte at least, so a near target is among the neighbours.
+	target := c.Set.Target(c.Instrs[i])
+	distance := target - c.Instrs[i].Offset
+	return c.search(target, max(i+min(distance, 0), 0), min(i+max(distance, 0), len(c.Instrs)))
 }
 
 // SpanAt returns the source of the instruction at offset, if it is known. The

@@ -3,6 +3,7 @@ package isa
 import (
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -36,18 +37,17 @@ func (e *Emitter) Grow(n int) {
 
 // Emit appends an instruction. Missing operands are zero.
 func (e *Emitter) Emit(op *Op, args ...int) {
-	in := Instr{Op: op, Offset: e.size}
+	e.code.Instrs = append(e.code.Instrs, Instr{Op: op, Offset: e.size})
 	for i, arg := range args {
-		in.Args[i] = int64(arg)
+		e.code.Instrs[len(e.code.Instrs)-1].Args[i] = int64(arg)
 	}
-	e.code.Instrs = append(e.code.Instrs, in)
 	e.code.Spans = append(e.code.Spans, e.At)
 	e.size += op.Size()
 }
 
 // EmitTo appends an instruction whose first operand refers to a label.
 func (e *Emitter) EmitTo(op *Op, l Label) {
-	e.uses = append(e.uses, labelUse{len(e.code.Instrs), l})
+	e.uses = seq.Push(e.uses, labelUse{len(e.code.Instrs), l})
 	e.Emit(op)
 }
 
@@ -79,7 +79,7 @@ func ShortCircuit[X any](e *Emitter, x, y X, isOr, truth bool, to Label, branch 
 
 // NewLabel returns a label that has no place yet.
 func (e *Emitter) NewLabel() Label {
-	e.labels = append(e.labels, -1)
+	e.labels = seq.Push(e.labels, -1)
 	return Label(len(e.labels) - 1)
 }
 

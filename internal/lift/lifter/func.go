@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Code is a unit of bytecode, ready to be walked by any number of functions.
@@ -16,11 +17,15 @@ type Code struct {
 	Unit int
 	// Joins says which instructions are the target of a jump. A lifter may add more.
 	Joins []bool
+
+	// labelAt has the index of each instruction's label among those of the function
+	// that is being lifted. An entry counts only if that label agrees.
+	labelAt []int32
 }
 
 // NewCode numbers a unit of code.
 func NewCode(g *cfg.Graph, unit int) *Code {
-	c := &Code{g, unit, make([]bool, g.End()+1)}
+	c := &Code{g, unit, make([]bool, g.End()+1), make([]int32, g.End()+1)}
 	for i := range c.Joins {
 		c.Joins[i] = g.JumpsTo(i) > 0
 	}
@@ -47,16 +52,22 @@ type Func struct {
 	// Options.Observe, and may emit code.
 	View func(i int) View
 
-	labels    map[int]*label
-	pending   []*label
+	labels    []label
+	pending   []int32 // among the labels
 	stackVars Vars
 	next      int
 	steps     int64
+	// Most functions need no more room than this.
+	stackRoom   [8]*ir.Value
+	labelRoom   [4]label
+	pendingRoom [4]int32
 }
 
 // A label is an instruction that starts a block.
 type label struct {
-	index int
+	index int32
+	// hides is what Code.labelAt had before, for a function whose lifting this one has interrupted.
+	hides int32
 	block *ir.Block
 	types []ir.Type
 }
@@ -72,7 +83,8 @@ type varKey struct {
 
 // NewFunc starts to lift code into the entry block of f.
 func (p *Program) NewFunc(f *ir.Func, code *Code) *Func {
-	lf := &Func{Builder: ir.NewBuilder(f), Program: p, Code: code, labels: map[int]*label{}, stackVars: Vars{}}
+	lf := &Func{Builder: ir.NewBuilder(f), Program: p, Code: code}
+	lf.Stack, lf.labels, lf.pending = lf.stackRoom[:0], lf.labelRoom[:0], lf.pendingRoom[:0]
 	if p.Options.Steps {
 		lf.BeforeEffect = lf.chargeSteps
 	}
@@ -108,15 +120,18 @@ func (f *Func) Walk(start int, lift func(i int)) {
 		f.Goto(start)
 	}
 	for len(f.pending) > 0 {
-		l := f.pending[len(f.pending)-1]
+		l := f.labels[f.pending[len(f.pending)-1]]
 		f.pending = f.pending[:len(f.pending)-1]
 		f.Start(l.block)
-		f.SetPlace(f.Code.Place(l.index))
+		f.SetPlace(f.Code.Place(int(l.index)))
 		f.Stack = f.Stack[:0]
 		for depth, t := range l.types {
 			f.Push(f.Get(f.Var(f.stackVars, depth, t)))
 		}
-		f.run(l.index, lift)
+		f.run(int(l.index), lift)
+	}
+	for _, l := range f.labels {
+		f.Code.labelAt[l.index] = l.hides
 	}
 	f.Finish()
 }
@@ -130,7 +145,7 @@ func (f *Func) run(i int, lift func(i int)) {
 			return
 		}
 		i = f.next
-		if f.Code.Joins[i] || f.labels[i] != nil {
+		if f.Code.Joins[i] || f.label(i) != nil {
 			f.Goto(i)
 			return
 		}
@@ -190,12 +205,25 @@ func (f *Func) Edge(i int) *ir.Block {
 	return edge
 }
 
+func (f *Func) label(i int) *label {
+	if number := int(f.Code.labelAt[i]); number < len(f.labels) && int(f.labels[number].index) == i {
+		return &f.labels[number]
+	}
+	return nil
+}
+
 // arrive hands the stack to an instruction, and returns its block.
 func (f *Func) arrive(i int) *ir.Block {
-	l := f.labels[i]
+	l := f.label(i)
 	if l == nil {
-		l = &label{index: i, block: f.Func.NewBlock(), types: ir.TypesOf(f.Stack)}
-		f.labels[i], f.pending = l, append(f.pending, l)
+		number := int32(len(f.labels))
+		f.labels = seq.Push(f.labels, label{int32(i), f.Code.labelAt[i], f.Func.NewBlock(), ir.TypesOf(f.Stack)})
+		f.pending = append(f.pending, number)
+		f.Code.labelAt[i] = number
+		l = &f.labels[number]
+	}
+	if f.stackVars == nil && len(f.Stack) > 0 {
+		f.stackVars = Vars{}
 	}
 	if !slices.EqualFunc(f.Stack, l.types, func(v *ir.Value, t ir.Type) bool { return v.Type == t }) {
 		panic(fmt.Sprintf("lifter: two stacks differ at %v of %s", f.Code.Place(i), f.Func.Name))

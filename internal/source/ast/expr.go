@@ -1,9 +1,9 @@
 package ast
 
 import (
-	"slices"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
@@ -15,25 +15,27 @@ func (p *Parser) Node(start source.Span) ExprNode {
 }
 
 // Operators parses operands and the prefix and infix operators that join them.
-func (p *Parser) Operators() Expr { return p.infix(p.grammar.Infix) }
+func (p *Parser) Operators() Expr { return p.infix(0) }
 
 // infix is precedence climbing. An operator's right operand may hold only the
 // levels that bind more tightly, which makes every operator group to the left.
-func (p *Parser) infix(levels [][]string) Expr {
+func (p *Parser) infix(loosest int) Expr {
 	x := p.prefix()
 	for p.Tok.Kind == scan.Symbol {
-		level := slices.IndexFunc(levels, p.IsAny)
-		if level < 0 {
+		level, isInfix := p.grammar.levels.Find(p.Tok.Text)
+		if !isInfix || level < loosest {
 			break
 		}
 		p.Chain()
 		op := p.Next()
-		y := p.infix(levels[level+1:])
+		y := p.infix(level + 1)
 		if mistake, found := p.grammar.Mistakes[op.Text]; found {
 			p.Report.Errorf(op.Span, source.UnknownOperator, "%s", mistake.Message).WithHint("%s", mistake.Hint)
 			op.Text = mistake.Meant
 		}
-		x = &Binary{p.Node(x.Span()), op.Text, op.Span, x, y}
+		b := p.binaries.New()
+		b.ExprNode, b.Op, b.OpAt, b.X, b.Y = p.Node(x.Span()), op.Text, op.Span, x, y
+		x = b
 	}
 	return x
 }
@@ -74,12 +76,22 @@ func (p *Parser) Paren() *Paren {
 }
 
 // Name parses a name, or fails saying what the name was to be.
-func (p *Parser) Name(what string) *Name { return &Name{p.Node(p.ExpectName(what).Span)} }
+func (p *Parser) Name(what string) *Name {
+	n := p.names.New()
+	n.ExprNode = p.Node(p.ExpectName(what).Span)
+	return n
+}
 
 // Literal makes a literal of the current token.
 func (p *Parser) Literal() *Literal {
-	t := p.Next()
-	return &Literal{p.Node(t.Span), t.Kind}
+	p.Next()
+	return p.lastLiteral()
+}
+
+func (p *Parser) lastLiteral() *Literal {
+	l := p.literals.New()
+	l.ExprNode, l.Kind = p.Node(p.Prev.Span), p.Prev.Kind
+	return l
 }
 
 // Array parses an array literal, from the current token to the closer.
@@ -89,10 +101,20 @@ func (p *Parser) Array(closer string) *Array {
 	return &Array{p.Node(start), elems}
 }
 
-func (p *Parser) exprs(closer string) (list []Expr) {
-	p.List(closer, func() { list = append(list, p.Nested()) })
-	return list
+func (p *Parser) exprs(closer string) []Expr {
+	return p.Collect(func() { p.List(closer, func() { p.Add(p.Nested()) }) })
 }
+
+// Collect returns the expressions that parse gives to Add.
+func (p *Parser) Collect(parse func()) []Expr {
+	first := len(p.exprStack)
+	defer func() { p.exprStack = p.exprStack[:first] }()
+	parse()
+	return p.exprLists.Clone(p.exprStack[first:])
+}
+
+// Add adds an expression to the innermost list that is being collected.
+func (p *Parser) Add(x Expr) { p.exprStack = seq.Push(p.exprStack, x) }
 
 // Call parses the arguments of a call, if any follow x.
 func (p *Parser) Call(x Expr) Expr {
@@ -116,12 +138,15 @@ func (p *Parser) Indexes(x Expr) Expr {
 
 // Word parses a name that is not to be looked up, or fails saying what it was to be.
 func (p *Parser) Word(what string) *Literal {
-	return &Literal{p.Node(p.ExpectName(what).Span), scan.Name}
+	p.ExpectName(what)
+	return p.lastLiteral()
 }
 
 // Assign parses the assignment operator that follows target, and the value.
 func (p *Parser) Assign(target Expr) *Assign {
 	op := p.Next()
 	value := p.Nested()
-	return &Assign{p.Node(target.Span()), strings.TrimRight(op.Text, ":="), op.Span, target, value}
+	a := p.assigns.New()
+	a.ExprNode, a.Op, a.OpAt, a.Target, a.Value = p.Node(target.Span()), strings.TrimRight(op.Text, ":="), op.Span, target, value
+	return a
 }

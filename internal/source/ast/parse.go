@@ -1,6 +1,9 @@
 package ast
 
 import (
+	"sync"
+
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
@@ -13,6 +16,9 @@ type Grammar struct {
 	Infix [][]string
 	// Mistakes holds those of Infix that are there only to be explained.
 	Mistakes map[string]Mistake
+
+	once   sync.Once
+	levels scan.Index[int] // in Infix
 }
 
 // A Mistake is another language's way to write an operator.
@@ -38,10 +44,28 @@ type Parser struct {
 
 	grammar *Grammar
 	kept    Stmt // what the current statement leaves in the tree if it fails
+
+	// The commonest nodes come from slabs. So do lists, whose items wait on a stack until they are all known.
+	names     seq.Slab[Name]
+	literals  seq.Slab[Literal]
+	binaries  seq.Slab[Binary]
+	assigns   seq.Slab[Assign]
+	blocks    seq.Slab[Block]
+	exprLists seq.Slab[Expr]
+	stmtLists seq.Slab[Stmt]
+	exprStack []Expr
+	stmtStack []Stmt
 }
 
 // NewParser returns a parser at the first token of f.
 func NewParser(g *Grammar, f *source.File, report *source.Report) *Parser {
+	g.once.Do(func() {
+		for level, operators := range g.Infix {
+			for _, op := range operators {
+				g.levels.Add(op, level)
+			}
+		}
+	})
 	p := &Parser{Parser: scan.NewParser(g.Language, f, report), grammar: g}
 	p.Expr = p.Operators
 	p.Condition = p.condition
@@ -110,13 +134,23 @@ func (p *Parser) Func(name, parameter string, typ func() Node) *Func {
 }
 
 // OpenBlock parses the brace that starts a block.
-func (p *Parser) OpenBlock() *Block { return &Block{ExprNode: p.Node(p.Expect("{").Span)} }
+func (p *Parser) OpenBlock() *Block {
+	b := p.blocks.New()
+	b.ExprNode = p.Node(p.Expect("{").Span)
+	return b
+}
 
 // CloseBlock parses the rest of b. If the file ends first, b keeps its statements.
 func (p *Parser) CloseBlock(b *Block) {
-	defer p.Extend(b)
+	first := len(p.stmtStack)
+	defer func() {
+		b.At = p.Since(b.At)
+		b.Stmts = p.stmtLists.Clone(p.stmtStack[first:])
+		p.stmtStack = p.stmtStack[:first]
+	}()
 	for p.Until("}") {
-		b.Stmts = append(b.Stmts, p.Item())
+		s := p.Item()
+		p.stmtStack = seq.Push(p.stmtStack, s)
 	}
 	p.Expect("}")
 }

@@ -43,6 +43,11 @@ func NewParser(lang *Language, f *source.File, report *source.Report) *Parser {
 
 // Next consumes the current token and returns it.
 func (p *Parser) Next() Token {
+	p.advance()
+	return p.Prev
+}
+
+func (p *Parser) advance() {
 	if p.Is("{") {
 		p.braces++
 	} else if p.Is("}") {
@@ -53,9 +58,8 @@ func (p *Parser) Next() Token {
 		p.Tok = p.ahead[0]
 		p.ahead = slices.Delete(p.ahead, 0, 1)
 	} else {
-		p.Tok = p.scanner.Next()
+		p.scanner.next(&p.Tok)
 	}
-	return p.Prev
 }
 
 // Peek returns the token n places after the current one, for n of 1 or more.
@@ -70,11 +74,19 @@ func (p *Parser) Peek(n int) Token {
 func (t Token) Is(symbol string) bool { return t.Kind == Symbol && t.Text == symbol }
 
 // Is reports whether the current token is the given keyword or punctuation.
-func (p *Parser) Is(symbol string) bool { return p.Tok.Is(symbol) }
+func (p *Parser) Is(symbol string) bool { return p.Tok.Kind == Symbol && p.Tok.Text == symbol }
 
 // IsAny reports whether the current token is one of the given symbols.
 func (p *Parser) IsAny(symbols []string) bool {
-	return p.Tok.Kind == Symbol && slices.Contains(symbols, p.Tok.Text)
+	if p.Tok.Kind != Symbol {
+		return false
+	}
+	for _, symbol := range symbols {
+		if symbol[0] == p.Tok.Text[0] && symbol == p.Tok.Text {
+			return true
+		}
+	}
+	return false
 }
 
 // Until reports whether there is more to parse before the given closer.
@@ -82,11 +94,11 @@ func (p *Parser) Until(closer string) bool { return p.Tok.Kind != EOF && !p.Is(c
 
 // Accept consumes the current token if it is the given symbol.
 func (p *Parser) Accept(symbol string) bool {
-	found := p.Is(symbol)
-	if found {
-		p.Next()
+	if !p.Is(symbol) {
+		return false
 	}
-	return found
+	p.advance()
+	return true
 }
 
 // Expect consumes the given symbol, or fails. A semicolon that is missing at

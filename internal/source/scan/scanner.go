@@ -10,6 +10,7 @@ package scan
 import (
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/whelkvm/whelk/internal/source"
@@ -51,6 +52,9 @@ type Language struct {
 	// Literal scans a number, string or the like if one starts at s.Offset:
 	// it advances s past it and returns its kind. Otherwise it returns EOF.
 	Literal func(s *Scanner) Kind
+
+	once    sync.Once
+	symbols Index[struct{}]
 }
 
 // A Scanner cuts a file into tokens.
@@ -63,6 +67,11 @@ type Scanner struct {
 
 // NewScanner returns a scanner at the start of f.
 func NewScanner(lang *Language, f *source.File, report *source.Report) *Scanner {
+	lang.once.Do(func() {
+		for _, symbol := range slices.Concat(lang.Keywords, lang.Punctuation) {
+			lang.symbols.Add(symbol, struct{}{})
+		}
+	})
 	return &Scanner{File: f, Report: report, Offset: f.Start, lang: lang}
 }
 
@@ -115,55 +124,89 @@ func Tokens(lang *Language, f *source.File) (all []Token) {
 		all = append(all, Token{Comment, f.Text[:f.Start], f.Span(0, f.Start)})
 	}
 	s := NewScanner(lang, f, new(source.Report))
-	for t := s.token(); t.Kind != EOF; t = s.token() {
+	for {
+		var t Token
+		s.token(&t)
+		if t.Kind == EOF {
+			return all
+		}
 		all = append(all, t)
 		*s.Report = source.Report{} // a full one would end the scan
 	}
-	return all
 }
 
 // Next returns the next token that is not a comment. Once the report is full
 // that is always EOF.
-func (s *Scanner) Next() Token {
-	for {
-		if t := s.token(); t.Kind != Comment {
-			return t
+func (s *Scanner) Next() (t Token) {
+	s.next(&t)
+	return t
+}
+
+// next and token fill in a token where it is to stay, since copying one costs nearly as much as scanning it.
+func (s *Scanner) next(t *Token) {
+	for s.token(t); t.Kind == Comment; {
+		s.token(t)
+	}
+}
+
+func (s *Scanner) token(t *Token) {
+	text, start := s.File.Text, s.Offset
+	for start < len(text) && classes[text[start]] == blank {
+		start++
+	}
+	s.Offset = start
+	t.Kind = s.scan()
+	t.Text = text[start:s.Offset]
+	t.Span.File, t.Span.Start, t.Span.End = s.File, int32(start), int32(s.Offset)
+}
+
+// The classes of bytes. Those that a name may have come last.
+const (
+	other = iota
+	blank
+	separator // never the start of a name, a literal or a comment
+	digit
+	letter
+)
+
+var classes = func() (all [256]uint8) {
+	for c := range byte(utf8.RuneSelf) {
+		switch {
+		case IsLetter(c):
+			all[c] = letter
+		case IsDigit(c):
+			all[c] = digit
+		case strings.IndexByte(" \t\n", c) >= 0:
+			all[c] = blank
+		case strings.IndexByte("()[]{},;:=+*", c) >= 0:
+			all[c] = separator
 		}
 	}
-}
-
-func (s *Scanner) token() Token {
-	s.Skip(func(c byte) bool { return c == ' ' || c == '\t' || c == '\n' })
-	start := s.Offset
-	kind := s.scan()
-	return Token{kind, s.File.Text[start:s.Offset], s.From(start)}
-}
+	return all
+}()
 
 func (s *Scanner) scan() Kind {
-	start := s.Offset
-	if s.comment() {
-		return Comment
-	}
-	if start == len(s.File.Text) || s.Report.Full() {
+	text, start := s.File.Text, s.Offset
+	switch {
+	case start == len(text):
 		return EOF
-	}
-	if s.name() {
-		if slices.Contains(s.lang.Keywords, s.File.Text[start:s.Offset]) {
+	case text[start] == '/' && s.comment():
+		return Comment
+	case s.Report.Full():
+		return EOF
+	case classes[text[start]] == separator:
+	case s.name():
+		if _, isKeyword := s.lang.symbols.Find(text[start:s.Offset]); isKeyword {
 			return Symbol
 		}
 		return Name
-	}
-	if kind := s.lang.Literal(s); kind != EOF {
-		return kind
-	}
-	longest, rest := 0, s.Rest()
-	for _, p := range s.lang.Punctuation {
-		if p[0] == rest[0] && len(p) > longest && strings.HasPrefix(rest, p) {
-			longest = len(p)
+	default:
+		if kind := s.lang.Literal(s); kind != EOF {
+			return kind
 		}
 	}
-	if longest > 0 {
-		s.Offset += longest
+	if length := s.lang.symbols.longestPrefix(text[start:]); length > 0 {
+		s.Offset += length
 		return Symbol
 	}
 	s.Offset += s.Report.Stray(s.File, start)
@@ -172,23 +215,26 @@ func (s *Scanner) scan() Kind {
 }
 
 func (s *Scanner) name() bool {
-	start := s.Offset
-	for s.Offset < len(s.File.Text) {
-		c, first := s.File.Text[s.Offset], s.Offset == start
-		if IsLetter(c) || !first && IsDigit(c) {
-			s.Offset++
-			continue
-		}
-		if s.lang.NameRune == nil {
-			break
-		}
-		r, size := utf8.DecodeRuneInString(s.Rest())
-		if !s.lang.NameRune(r, first) {
-			break
-		}
-		s.Offset += size
+	text, start := s.File.Text, s.Offset
+	if classes[text[start]] == digit {
+		return false
 	}
-	return s.Offset > start
+	end := start
+	for end < len(text) {
+		if class := classes[text[end]]; class >= digit {
+			end++
+			continue
+		} else if class != other || s.lang.NameRune == nil {
+			break
+		}
+		r, size := utf8.DecodeRuneInString(text[end:])
+		if !s.lang.NameRune(r, end == start) {
+			break
+		}
+		end += size
+	}
+	s.Offset = end
+	return end > start
 }
 
 func (s *Scanner) comment() bool {

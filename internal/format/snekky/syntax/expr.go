@@ -51,7 +51,7 @@ func (p *parser) postfix() ast.Expr {
 }
 
 func (p *parser) primary() ast.Expr {
-	switch t := p.Tok; {
+	switch t := &p.Tok; {
 	case t.Kind == scan.Name:
 		return p.Name("a name")
 	case t.Kind == scan.Int, t.Kind == scan.Float, t.Is("true"), t.Is("false"), t.Is("null"):
@@ -87,17 +87,18 @@ func (p *parser) atHash() bool {
 
 func (p *parser) hash() *Hash {
 	start := p.Next().Span
-	var pairs []ast.Expr
-	p.trailingList("}", func() {
-		if p.Tok.Kind == scan.String {
-			pairs = append(pairs, p.stringLiteral())
-		} else {
-			pairs = append(pairs, p.Word("a name or a string as the key"))
-		}
-		p.Expect(":")
-		pairs = append(pairs, p.Nested())
-	})
+	pairs := p.Collect(func() { p.trailingList("}", p.pair) })
 	return &Hash{p.Node(start), pairs}
+}
+
+func (p *parser) pair() {
+	if p.Tok.Kind == scan.String {
+		p.Add(p.stringLiteral())
+	} else {
+		p.Add(p.Word("a name or a string as the key"))
+	}
+	p.Expect(":")
+	p.Add(p.Nested())
 }
 
 func (p *parser) function() *Func {
