@@ -9,11 +9,11 @@ package check
 import (
 	"cmp"
 	"context"
-	"maps"
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/macro"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -24,14 +24,14 @@ type Context struct {
 	// and later ones may use their globals and bind the names that their functions use.
 	Interactive bool
 
-	included map[string]bool // the identities of the imported files
+	included seq.Overlay[string, bool] // the identities of the imported files
 	macros   macro.Scope
-	bound    map[string]bool // the names that something binds
+	bound    seq.Overlay[string, bool] // the names that something binds
 }
 
 // File checks a tree that follows the forms of c, and fills in names. It returns
 // the forms to compile and the context after them, which count only if the report,
-// which holds the errors of parsing, has none.
+// which holds the errors of parsing, has none. Later forms may follow either context, but not both.
 func (c Context) File(input *format.Input, tree *syntax.File, names *ast.Names) ([]*syntax.Node, Context) {
 	in := *input
 	in.Context = cmp.Or(in.Context, context.Background())
@@ -39,7 +39,7 @@ func (c Context) File(input *format.Input, tree *syntax.File, names *ast.Names) 
 		end := len(in.File.Text)
 		in.Report.Errorf(in.File.Span(end, end), source.SyntaxError, "The program is empty")
 	}
-	c.included, c.bound = copyOf(c.included), copyOf(c.bound)
+	c.included, c.bound = c.included.Next(), c.bound.Next()
 	program := withImports(&in, c.included, tree)
 
 	if in.Report.Failed() {
@@ -63,10 +63,4 @@ func (c Context) File(input *format.Input, tree *syntax.File, names *ast.Names) 
 		resolve(input, program.Forms, expanded, recorder)
 	}
 	return forms, c
-}
-
-func copyOf(set map[string]bool) map[string]bool {
-	copied := map[string]bool{}
-	maps.Copy(copied, set)
-	return copied
 }

@@ -19,7 +19,7 @@ import (
 // is bound somewhere. Scope is dynamic, so it cannot ask for more than that.
 type checker struct {
 	report  *source.Report
-	bound   map[string]bool
+	bound   seq.Overlay[string, bool]
 	plugins map[string]bool
 	// unresolved holds the uses of names that had no binding yet.
 	unresolved []*syntax.Node
@@ -36,11 +36,11 @@ func predefinedGlobals(in *format.Input) []string {
 func checkForms(in *format.Input, context Context, forms []*syntax.Node) {
 	c := &checker{report: in.Report, bound: context.bound, plugins: map[string]bool{}, interactive: context.Interactive}
 	for _, name := range predefinedGlobals(in) {
-		c.bound[name] = true
+		c.bound.Set(name, true)
 	}
 	c.expressions(forms)
 	for _, n := range c.unresolved {
-		if plugin, _, _ := strings.Cut(n.Text, ":"); !c.bound[n.Text] && !c.plugins[plugin] && !c.plugins[n.Text] {
+		if plugin, _, _ := strings.Cut(n.Text, ":"); !c.bound.Get(n.Text) && !c.plugins[plugin] && !c.plugins[n.Text] {
 			c.reportUnknown(n)
 		}
 	}
@@ -83,7 +83,7 @@ func (c *checker) expression(n *syntax.Node) {
 }
 
 func (c *checker) use(n *syntax.Node) {
-	if !c.bound[n.Text] {
+	if !c.bound.Get(n.Text) {
 		c.unresolved = append(c.unresolved, n)
 	}
 }
@@ -142,7 +142,7 @@ func (c *checker) target(keyword string, name *syntax.Node) {
 	case name.Kind != syntax.Name:
 		c.errorf(name, "Expected a name after %s", keyword)
 	case keyword == syntax.Let || keyword == syntax.Mut:
-		c.bound[name.Text] = true
+		c.bound.Set(name.Text, true)
 	default:
 		c.use(name)
 	}
@@ -165,12 +165,12 @@ func (c *checker) parameters(list *syntax.Node) {
 	for _, p := range Parameters(list) {
 		switch {
 		case p.Kind == syntax.Name:
-			c.bound[p.Text] = true
+			c.bound.Set(p.Text, true)
 		case p.Kind != syntax.Capture:
 			c.errorf(p, "Expected the name of a parameter, or & and a name to capture")
-		case !c.bound[p.Text]:
+		case !c.bound.Get(p.Text):
 			p.Errorf(c.report, source.UnknownVariable, "Cannot capture %s: nothing before this point binds it", p.Text).Suggest(p.Text, c.knownNames)
-			c.bound[p.Text] = true
+			c.bound.Set(p.Text, true)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/std"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
@@ -20,14 +21,14 @@ import (
 type importer struct {
 	*format.Input
 	// included holds the identity of each file that is already in the program.
-	included  map[string]bool
+	included  seq.Overlay[string, bool]
 	rootKnown sync.Once
 	nodes     int
 	depth     int
 }
 
 // withImports returns a copy of a tree with its imports carried out.
-func withImports(in *format.Input, included map[string]bool, tree *syntax.File) *syntax.File {
+func withImports(in *format.Input, included seq.Overlay[string, bool], tree *syntax.File) *syntax.File {
 	im := &importer{Input: in, included: included, nodes: tree.Nodes}
 	forms := im.splice(tree.Forms, false)
 	return &syntax.File{Extent: tree.Extent, Forms: forms, Nodes: im.nodes}
@@ -95,8 +96,8 @@ func (im *importer) include(name *syntax.Node) []*syntax.Node {
 			Suggest(path.Base(name.Text), slices.Values(std.Names()))
 	case err != nil:
 		name.Errorf(im.Report, source.ImportError, "Cannot read %s: %v", name.Text, err)
-	case !im.included[found.Identity]:
-		im.included[found.Identity] = true
+	case !im.included.Get(found.Identity):
+		im.included.Set(found.Identity, true)
 		program := syntax.Parse(found.File, im.Report)
 		im.nodes += program.Nodes
 		return im.splice(program.Forms, false)
@@ -107,7 +108,7 @@ func (im *importer) include(name *syntax.Node) []*syntax.Node {
 // noteRoot counts the program's own file as included, so that a cycle ends there.
 func (im *importer) noteRoot() {
 	if root, err := im.OpenFirst([]string{im.File.Name}); err == nil {
-		im.included[root.Identity] = true
+		im.included.Set(root.Identity, true)
 	}
 }
 

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
@@ -45,6 +44,6 @@ func (c *checker) knownNames(yield func(string) bool) {
 			names = append(names, spelling)
 		}
 	}
-	names = append(names, slices.DeleteFunc(slices.Collect(maps.Keys(c.bound)), std.IsPrivate)...)
+	names = append(names, slices.DeleteFunc(slices.Collect(c.bound.Keys), std.IsPrivate)...)
 	slices.Values(names)(yield)
 }

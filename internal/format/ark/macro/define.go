@@ -30,9 +30,9 @@ func (e *expander) directive(n *syntax.Node) *syntax.Node {
 	case len(items) != 2 && len(items) != 3:
 		n.Errorf(e.report, Error, "Expected !{name value}, !{name (parameters) body}, !{if ...} or !{undef name}")
 	case items[0].Is("undef") && len(items) == 2:
-		if name := e.name(items[1]); name != nil && e.macros[name.Text] != nil {
-			e.names.Use(name, e.macros[name.Text].decl)
-			e.undefine(e.macros[name.Text])
+		if name := e.name(items[1]); name != nil && e.macros.Get(name.Text) != nil {
+			e.names.Use(name, e.macros.Get(name.Text).decl)
+			e.undefine(e.macros.Get(name.Text))
 		}
 	default:
 		e.define(items)
@@ -72,8 +72,8 @@ func (e *expander) define(items []*syntax.Node) {
 		return
 	}
 	m.decl = e.names.Declare(m.name, ast.Macro)
-	m.shadowed = e.macros[m.name.Text]
-	e.macros[m.name.Text] = m
+	m.shadowed = e.macros.Get(m.name.Text)
+	e.macros.Set(m.name.Text, m)
 	e.local = append(e.local, m)
 }
 
@@ -104,8 +104,8 @@ func (e *expander) declareParams(m *definition, list *syntax.Node) bool {
 
 // undefine removes m, if it is still visible, in favour of what it hid.
 func (e *expander) undefine(m *definition) {
-	if e.macros[m.name.Text] == m {
-		e.macros[m.name.Text] = m.shadowed
+	if e.macros.Get(m.name.Text) == m {
+		e.macros.Set(m.name.Text, m.shadowed)
 	}
 }
 

@@ -21,7 +21,7 @@ func (e *expander) evaluate(n *syntax.Node) *syntax.Node {
 	e.descend(n)
 	result := n
 	if n.Kind == syntax.Name {
-		if m := e.macros[n.Text]; m != nil && !m.callable {
+		if m := e.macros.Get(n.Text); m != nil && !m.callable {
 			e.names.Use(n, m.decl)
 			result = m.body
 		}
@@ -175,7 +175,7 @@ func (e *expander) countParams(n *syntax.Node, operands []*syntax.Node) *syntax.
 	if f.StartsWith(syntax.Fun) && len(f.Items) > 1 && f.Items[1].Kind == syntax.Form {
 		return numberAt(n, float64(len(f.Items[1].Items)))
 	}
-	if count, known := e.arities[f.Text]; known && f.Kind == syntax.Name {
+	if count, known := e.arities.Lookup(f.Text); known && f.Kind == syntax.Name {
 		return numberAt(n, float64(count))
 	}
 	return e.fail(operands[0], "argcount needs a name that let, mut or set has already bound to a fun")

@@ -9,11 +9,11 @@
 package macro
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -23,23 +23,21 @@ const Error source.Kind = "MACRO_ERROR"
 // A Scope is what expansion has learnt from the forms so far. The zero value
 // has no macros.
 type Scope struct {
-	macros map[string]*definition
+	macros seq.Overlay[string, *definition]
 	// arities has the number of parameters of the latest function bound to each name.
-	arities map[string]int
+	arities seq.Overlay[string, int]
 }
 
 // Expand returns the program with no macros left in it, and the scope at its
-// end. The scope that it starts from is not changed. The definitions and uses of
-// macros go to names.
+// end. Later forms may go on from either scope, but not from both. The definitions
+// and uses of macros go to names.
 func Expand(in *format.Input, p *syntax.File, outer Scope, names *syntax.Recorder) (forms []*syntax.Node, end Scope) {
 	e := &expander{
-		Scope:  Scope{macros: map[string]*definition{}, arities: map[string]int{}},
+		Scope:  Scope{macros: outer.macros.Next(), arities: outer.arities.Next()},
 		budget: newBudget(in, p.Nodes),
 		report: in.Report,
 		names:  names,
 	}
-	maps.Copy(e.macros, outer.macros)
-	maps.Copy(e.arities, outer.arities)
 	defer e.reportExhaustion()
 	for _, form := range p.Forms {
 		e.expand(form, spliced)
@@ -73,7 +71,7 @@ func (e *expander) expand(n *syntax.Node, at position) {
 	}
 	switch n.Kind {
 	case syntax.Name:
-		if m := e.macros[n.Text]; m != nil && !m.callable {
+		if m := e.macros.Get(n.Text); m != nil && !m.callable {
 			e.names.Use(n, m.decl)
 			e.use(m, n, nil, at)
 			return
@@ -162,7 +160,7 @@ func (e *expander) noteArity(start []*syntax.Node, value *syntax.Node) {
 		value = value.Items[1]
 	}
 	if value.StartsWith(syntax.Fun) && len(value.Items) > 1 && value.Items[1].Kind == syntax.Form {
-		e.arities[start[1].Text] = len(value.Items[1].Items)
+		e.arities.Set(start[1].Text, len(value.Items[1].Items))
 	}
 }
 
@@ -170,13 +168,13 @@ func (e *expander) isCallable(head *syntax.Node) bool {
 	if head.Kind != syntax.Name {
 		return false
 	}
-	m := e.macros[head.Text]
+	m := e.macros.Get(head.Text)
 	return m != nil && m.callable || head.Text == symcat || head.Text == argcount
 }
 
 // call expands a form whose head is callable.
 func (e *expander) call(n *syntax.Node, at position) {
-	if m := e.macros[n.Items[0].Text]; m != nil && m.callable {
+	if m := e.macros.Get(n.Items[0].Text); m != nil && m.callable {
 		e.names.Use(n.Items[0], m.decl)
 		e.use(m, n, n.Items[1:], at)
 	} else {

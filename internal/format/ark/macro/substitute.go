@@ -109,7 +109,7 @@ func (e *expander) isConstant(n *syntax.Node) bool {
 	switch n.Kind {
 	case syntax.Name:
 		_, isBuiltin := bytecode.BuiltinNamed(n.Text)
-		return isBuiltin || n.Is(syntax.List) || bytecode.Operator(n.Text) != nil || e.macros[n.Text] != nil
+		return isBuiltin || n.Is(syntax.List) || bytecode.Operator(n.Text) != nil || e.macros.Get(n.Text) != nil
 	case syntax.Form:
 		return !slices.ContainsFunc(n.Items, func(item *syntax.Node) bool { return !e.isConstant(item) })
 	}
