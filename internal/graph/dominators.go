@@ -36,44 +36,6 @@ func NewDominators[N any](nodes []N, preds Edges) Dominators[N] {
 	return Dominators[N]{nodes, preds, tree}
 }
 
-// findParents is the iterative method of Cooper, Harvey and Kennedy: a node's
-// immediate dominator is the nearest common ancestor of its predecessors.
-func findParents(tree []treeNode, preds Edges) {
-	memory := make([]int32, len(tree)+8)
-	// visited holds the last search that passed each node, so that a join with
-	// many predecessors walks each path only once.
-	visited, list := memory[:len(tree)], memory[len(tree):]
-	tree[0].parent = 0
-	// Without a cycle every predecessor is final when it is used, and one round is enough.
-	for changed, cyclic, search := true, false, int32(0); changed; changed = changed && cyclic {
-		changed = false
-		for node := int32(1); int(node) < len(tree); node++ {
-			search++
-			parent := int32(-1)
-			list = preds(node, list[:0])
-			for _, p := range list {
-				switch {
-				case tree[p].parent < 0: // it comes later, and this is the first round
-					cyclic = true
-				case parent < 0:
-					parent = p
-				default:
-					for p != parent && (p < parent || visited[p] != search) {
-						if p > parent {
-							visited[p], p = search, tree[p].parent
-						} else {
-							visited[parent], parent = search, tree[parent].parent
-						}
-					}
-				}
-			}
-			changed = changed || tree[node].parent != parent
-			tree[node].parent = parent
-		}
-	}
-	tree[0].parent = -1
-}
-
 // Parent returns the immediate dominator of a node, or the zero N for the entry.
 func (d *Dominators[N]) Parent(node int32) (parent N) {
 	if node == 0 {

@@ -113,11 +113,18 @@ func (p *plan) findIntervals(f *ir.Func) {
 		point += int32(len(b.Values))
 	}
 	p.blocks[len(f.Blocks)].start = point
-	for id, b := range f.Blocks {
+	around := make([]*loop, 0, 8) // the outermost first
+	for _, b := range f.Blocks {
+		for len(around) > 0 && around[len(around)-1].last < b.ID {
+			around = around[:len(around)-1]
+		}
+		if l := p.loopAt(b); l != nil {
+			around = append(around, l)
+		}
 		p.eachUse(b, 0, func(arg *ir.Value, point int32) {
 			// What is used in a loop, and was defined before it, is live all the way round.
-			for l := p.blocks[id].loop; l != nil && l.header.ID > arg.Block.ID; l = l.parent {
-				point = p.blocks[l.last+1].start - 1
+			if i := sort.Search(len(around), func(i int) bool { return around[i].header.ID > arg.Block.ID }); i < len(around) {
+				point = p.blocks[around[i].last+1].start - 1
 			}
 			p.values[arg.ID].to = max(p.values[arg.ID].to, point)
 		})

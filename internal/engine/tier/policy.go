@@ -113,6 +113,7 @@ func (c *Code) review(m *vm.Machine, a *anchor, heat int64, read reader) *unit {
 	} else if a.since == 0 {
 		a.since, a.region = c.epoch.Add(1), newRegion(a)
 		a.delay.Store(heat)
+		c.postponeOuterLoops(a, heat)
 		a.assumed.admitInputs(m, a.region, read(a.region.inputs))
 		return nil
 	}
@@ -135,6 +136,19 @@ func (c *Code) review(m *vm.Machine, a *anchor, heat int64, read reader) *unit {
 	a.units++
 	c.units = append(c.units, u)
 	return u
+}
+
+// postponeOuterLoops makes the loops around an anchor earn their own regions. They are at
+// least as hot as it is, and each region costs a sweep of the function, however deep the nest.
+func (c *Code) postponeOuterLoops(a *anchor, heat int64) {
+	if a.header == nil {
+		return
+	}
+	const sweepsPerCompilation = 100
+	due := heat + c.policy.PerValue*int64(a.function.NumValues())/sweepsPerCompilation
+	for l := a.function.plan().loopAt(a.header).parent; l != nil && c.policy.PerValue > 0; l = l.parent {
+		l.delay.Store(max(l.delay.Load(), due-c.policy.Floor))
+	}
 }
 
 // A unit is optimised code that starts at an anchor.
