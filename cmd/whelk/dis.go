@@ -103,7 +103,7 @@ func listStage(ctx context.Context, r load.Request, list func(context.Context, *
 	if err != nil {
 		return err
 	}
-	lifted, err := p.Lift(load.Variant{})
+	lifted, err := p.Lift(ctx, load.Variant{})
 	if err != nil {
 		return err
 	}

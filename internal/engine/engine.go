@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"runtime/debug"
 
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/engine/interp"
 	"github.com/whelkvm/whelk/internal/engine/layout"
 	"github.com/whelkvm/whelk/internal/engine/native"
@@ -127,9 +128,12 @@ func plan(ctx context.Context, p *ir.Program, o Options) ([]*layout.Func, error)
 	return plans, ir.Each(ctx, p.Funcs, func(f *ir.Func) { plans[f.Index] = layout.Plan(f) })
 }
 
-// Contain turns a fault in whelk into an error. It must be deferred.
+// Contain turns a cancellation, or a fault in whelk, into an error. It must be deferred.
 func Contain(err *error) {
-	if cause := recover(); cause != nil {
+	cause := recover()
+	if stopped := cancel.Cause(cause); stopped != nil {
+		*err = stopped
+	} else if cause != nil {
 		*err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
 	}
 }

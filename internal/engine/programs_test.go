@@ -35,7 +35,7 @@ func inInnermostLoops(p *ir.Program, op string) (count int) {
 
 // saving returns how many fewer values with an op the loops have after a pass than before it.
 func saving(t *testing.T, p *load.Program, pass, op string) (saved int) {
-	lifted, err := p.Lift(load.Variant{})
+	lifted, err := p.Lift(t.Context(), load.Variant{})
 	if err != nil {
 		t.Fatal(err)
 	}

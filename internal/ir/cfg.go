@@ -12,6 +12,7 @@ type Dominators struct{ graph.Dominators[*Block] }
 // NewDominators computes the tree.
 func NewDominators(f *Func) *Dominators {
 	return &Dominators{graph.NewDominators(f.Blocks, func(id int32, list []int32) []int32 {
+		f.CheckCancelled()
 		return appendIDs(list, f.Blocks[id].Preds)
 	})}
 }
@@ -31,6 +32,14 @@ func (d *Dominators) Dominates(a, b *Block) bool { return d.Dominators.Dominates
 
 // Common returns the nearest block that dominates both a and b.
 func (d *Dominators) Common(a, b *Block) *Block { return d.Dominators.Common(a.ID, b.ID) }
+
+// Walk is as in package graph.
+func (d *Dominators) Walk(enter, leave func(*Block)) {
+	d.Dominators.Walk(func(b *Block) {
+		b.Func.CheckCancelled()
+		enter(b)
+	}, leave)
+}
 
 // A Loop is a natural loop.
 type Loop = graph.Loop[*Block]

@@ -21,6 +21,7 @@ func (f *Func) Expand(wanted func(*Value) bool, emit func(b *Builder, v *Value) 
 				b.Block.Append(v)
 				continue
 			}
+			f.CheckCancelled()
 			b.SetPos(v.Pos)
 			v.ResolveArgs()
 			result := emit(b, v)

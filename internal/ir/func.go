@@ -68,6 +68,9 @@ func (f *Func) HasHandle() bool { return f.handle != 0 }
 // Forwards reports whether f is a forwarder: see Program.Forward.
 func (f *Func) Forwards() bool { return f.handle < 0 }
 
+// CheckCancelled stops the compilation if it has been cancelled.
+func (f *Func) CheckCancelled() { f.Program.Cancel.Check() }
+
 // Entry returns the first block.
 func (f *Func) Entry() *Block { return f.Blocks[0] }
 

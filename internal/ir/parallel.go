@@ -7,6 +7,8 @@ import (
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
+
+	"github.com/whelkvm/whelk/internal/cancel"
 )
 
 // Below this many values, starting goroutines costs more than it saves.
@@ -22,7 +24,7 @@ func Each(ctx context.Context, funcs []*Func, work func(*Func)) error {
 	)
 	drain := func() {
 		defer func() {
-			if cause := recover(); cause != nil {
+			if cause := recover(); cause != nil && cancel.Cause(cause) == nil {
 				err := fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
 				failure.Store(&err)
 			}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/seq"
 )
@@ -31,6 +32,9 @@ type Program struct {
 	// OpenWorld says that Go may use any global, and call any function that has a
 	// handle, at any time. Otherwise it does so only in the hosts that say so.
 	OpenWorld bool
+
+	// Cancel is checked by whatever walks a function's blocks, and so by every stage.
+	Cancel cancel.Token
 
 	slabs slabs
 }

@@ -24,10 +24,10 @@ import (
 // have used up a budget, those that cost more than their share are spilled to an object
 // that the function allocates as it starts. The unit is one argument of a phi.
 const (
-	phiCost        = 8
-	freeCost       = 20_000
-	costPerValue   = 24
-	sharePerAccess = 2 * phiCost
+	phiCost        = 5
+	freeCost       = 50_000
+	costPerValue   = 8
+	sharePerAccess = 4 * phiCost
 )
 
 // An ssaBuilder is reused, since most functions are tiny and allocation would be their main cost.
@@ -189,6 +189,7 @@ func (s *ssaBuilder) need(v *Value) {
 
 // follow finds what a read or a new phi stands for. A read that was needed twice is no longer one.
 func (s *ssaBuilder) follow(v *Value) {
+	s.f.CheckCancelled()
 	x := Var(v.Aux)
 	if v.Op == GetVar && s.variables[x].state == unplaced {
 		s.place(x)
@@ -298,22 +299,47 @@ func (s *ssaBuilder) findJoins(x Var) (joins []int32, affordable bool) {
 	if !slices.ContainsFunc(s.joins, s.hasUnassignedEdge) {
 		return s.joins, true
 	}
-	// Nor does anything beyond an assignment that dominates all the reads, such as the loops around a local.
-	top := int32(0)
-	for _, block := range s.assigned {
-		if first, end := s.dominators.Subtree(block); 2*first < firstRead && lastRead < 2*end {
-			top = block
-		}
-	}
+	top, merges := s.findTop(firstRead, lastRead)
 	if !s.hasFrontiers {
 		s.dominators.FindFrontiers(&s.frontiers)
 		s.hasFrontiers = true
 	}
 	limit := max(s.budget, sharePerAccess*(len(s.assigned)+len(s.joins)))
 	joins, work := s.frontiers.Iterate(s.assigned, top, limit)
-	cost := work + phiCost*len(joins)
+	if merges {
+		joins = append(joins, top)
+	}
+	cost := work
+	for _, block := range joins {
+		cost += phiCost + len(s.f.Blocks[block].Preds)
+	}
+	if cost > limit {
+		s.budget -= work
+		return nil, false
+	}
 	s.budget -= cost
-	return joins, cost <= limit
+	return joins, true
+}
+
+// findTop returns the last block that the variable is plainly not live before, given the first and the last
+// point of a read. Nothing beyond the blocks that it dominates matters, such as the loops around a local.
+// The block either has an assignment, or merges those of all its predecessors.
+func (s *ssaBuilder) findTop(firstRead, lastRead int32) (top int32, merges bool) {
+	covers := func(block, offset int32) bool {
+		first, end := s.dominators.Subtree(block)
+		return block >= top && 2*first+offset <= firstRead && lastRead < 2*end
+	}
+	for _, block := range s.assigned {
+		if covers(block, 1) {
+			top, merges = block, false
+		}
+		for _, e := range s.f.Blocks[block].Succs {
+			if e.Index == 1 && covers(e.Block.ID, 0) && !s.hasUnassignedEdge(e.Block.ID) { // each join just once
+				top, merges = e.Block.ID, true
+			}
+		}
+	}
+	return top, merges
 }
 
 func (s *ssaBuilder) hasUnassignedEdge(block int32) bool {

@@ -31,6 +31,7 @@ func (f *Func) sweepValues() {
 // SortBlocks removes unreachable blocks and puts the others in reverse
 // postorder, with a branch's first successor ahead of its second.
 func (f *Func) SortBlocks() {
+	f.CheckCancelled()
 	if len(f.Blocks) == 1 {
 		return
 	}
@@ -89,6 +90,7 @@ func (f *Func) UseCounts() []int32 {
 
 // Values yields every value in a block of f.
 func (f *Func) Values(yield func(*Value) bool) {
+	f.CheckCancelled()
 	for _, b := range f.Blocks {
 		for _, v := range b.Values {
 			if !yield(v) {

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
@@ -69,7 +70,7 @@ func (p *Program) Prepare(ctx context.Context) error { return p.prepare(ctx, Var
 
 func (p *Program) prepare(ctx context.Context, v Variant) error {
 	return await(ctx, func() error {
-		lifted, err := p.Lift(v)
+		lifted, err := p.Lift(ctx, v)
 		if err == nil {
 			p.spare.Store(&spareLift{p.lifting(v), lifted})
 		}
@@ -84,7 +85,7 @@ func (p *Program) lifting(v Variant) Variant {
 }
 
 // Lift verifies the program and returns it in the IR, for the caller to use up.
-func (p *Program) Lift(v Variant) (lifted *lifter.Program, err error) {
+func (p *Program) Lift(ctx context.Context, v Variant) (lifted *lifter.Program, err error) {
 	defer engine.Contain(&err)
 	v = p.lifting(v)
 	if spare := p.spare.Swap(nil); spare != nil && spare.variant == v {
@@ -92,10 +93,12 @@ func (p *Program) Lift(v Variant) (lifted *lifter.Program, err error) {
 	}
 	lifted, err = p.Module.Lift(lifter.Options{
 		Steps: v.Steps, Observe: v.Observe, Sample: v.Sample, MeterMemory: v.meterMemory, Embedded: v.Embedded, Hosts: p.hosts,
+		Cancel: cancel.When(ctx),
 	})
 	if err != nil {
 		return nil, p.reject(source.BadBytecode, err)
 	}
+	lifted.Cancel, lifted.Options.Cancel = cancel.Token{}, cancel.Token{} // it outlives this context
 	p.linearMemory.Store(lifted.Static.MemorySize)
 	p.lifted.Store(true)
 	return lifted, nil
@@ -172,7 +175,7 @@ func (p *Program) executable(ctx context.Context, v Variant) (*Executable, error
 }
 
 func (p *Program) compile(ctx context.Context, v Variant) (*Executable, error) {
-	lifted, err := p.Lift(v)
+	lifted, err := p.Lift(ctx, v)
 	if err != nil {
 		return nil, err
 	}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
@@ -99,6 +100,7 @@ func (p *Program) translate(ctx context.Context, kind fileKind, r *Request) erro
 		return nil
 	}
 	in := r.Input(ctx, p.File)
+	in.Report.Cancel = cancel.When(ctx)
 	if kind.listing {
 		p.Module = p.Format.Assemble(in)
 	} else {
@@ -178,8 +180,8 @@ func (p *Program) reject(kind source.Kind, fault error) error {
 // wholeFile returns a span that names a file and no place in it.
 func wholeFile(name string) source.Span { return source.Span{File: &source.File{Name: name}} }
 
-// await does work that cannot be interrupted at every point. If the context
-// ends first, the work is left to finish, or to notice, in the background.
+// await does work that may be stuck in a file system. If the context ends
+// first, the work is left to stop at its next check, in the background.
 func await(ctx context.Context, work func() error) error {
 	contained := func() (err error) {
 		defer engine.Contain(&err)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/whelkvm/whelk/internal/cancel"
 )
 
 // A Kind is the stable name of a class of diagnostics.
@@ -70,6 +72,9 @@ const MaxDiagnostics = 200
 
 // A Report collects the diagnostics of one compilation. The zero value is empty.
 type Report struct {
+	// Cancel is here because the report goes to every stage of a front end.
+	Cancel cancel.Token
+
 	list             []*Diagnostic
 	errors, warnings int
 	muted            bool

@@ -46,6 +46,7 @@ func Parse(f *source.File, report *source.Report) iter.Seq[*Statement] {
 	return func(yield func(*Statement) bool) {
 		offset := f.Start
 		for line := range strings.Lines(f.Text[f.Start:]) {
+			report.Cancel.Check()
 			s := &Statement{report: report}
 			s.scan(f, offset, offset+len(strings.TrimSuffix(line, "\n")))
 			offset += len(line)

@@ -37,6 +37,7 @@ func compileFunc(code *Code, plan *layout.Func) {
 	c := &compiler{code: code, plan: plan, starts: make([]int32, len(plan.Blocks))}
 	first := len(c.code.instrs)
 	for i, b := range c.plan.Order {
+		plan.CheckCancelled()
 		c.starts[b.ID] = int32(len(c.code.instrs))
 		// Unless control only falls into the block, its first instruction cannot be fused with the last.
 		if i == 0 || len(b.Preds) > 1 || b.Preds[0].Block != c.plan.Order[i-1] {

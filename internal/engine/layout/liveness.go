@@ -90,6 +90,7 @@ func (l *Func) findDeaths() {
 	stamps := make([]int32, l.NumValues())
 	l.deaths = make([]*ir.Value, 0, l.NumValues())
 	for _, b := range l.Order {
+		l.CheckCancelled()
 		var live, pressure [2]int
 		revive := func(v *ir.Value) bool {
 			if v.Op.IsConstant() || stamps[v.ID] == b.ID+1 || l.IsPinned(v) {

@@ -73,6 +73,7 @@ func (c *colouring) liveAt(v *ir.Value, b *ir.Block) bool {
 }
 
 func (c *colouring) colourBlock(b *ir.Block) {
+	c.CheckCancelled()
 	clear(c.busy)
 	c.live, c.lastCall = c.live[:0], -1
 	for _, v := range c.pinned {

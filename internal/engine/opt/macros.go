@@ -1,8 +1,6 @@
 package opt
 
 import (
-	"context"
-
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -17,9 +15,7 @@ import (
 func expandMacros(o *optimiser) error {
 	p := o.program
 	for _, f := range p.Funcs {
-		if o.ctx.Err() != nil {
-			return context.Cause(o.ctx)
-		} else if f != p.Entry {
+		if f != p.Entry {
 			f.ExpandMacros(func(*ir.Value) bool { return true })
 		}
 	}

@@ -21,6 +21,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
@@ -160,6 +161,7 @@ func Run(ctx context.Context, p *ir.Program, options Options) error {
 }
 
 func newOptimiser(ctx context.Context, p *ir.Program) *optimiser {
+	p.Cancel = cancel.When(ctx)
 	declareHosts(p)
 	o := &optimiser{ctx: ctx, program: p, relocated: make(map[int64]bool, len(p.Static.Relocations)), initialised: make([]bool, len(p.Globals))}
 	for _, offset := range p.Static.Relocations {

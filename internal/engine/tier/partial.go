@@ -43,7 +43,7 @@ func (c *Code) compile(m *vm.Machine, a *anchor, members []*function, size int) 
 	}
 	data, handles := len(c.program.Static.Data), len(c.program.Table)
 	leaveTest := p.makeEntry()
-	p.copyCallees()
+	p.copyCallees(m)
 	if data != len(c.program.Static.Data) || handles != len(c.program.Table) {
 		return nil, errors.New("internal error: a macro has added static data or a handle")
 	}
@@ -115,10 +115,13 @@ func (p *partial) copyOf(f *ir.Func) *ir.Func {
 }
 
 // copyCallees expands the macros of each function, and then copies what it calls, or calls out for that.
-func (p *partial) copyCallees() {
+func (p *partial) copyCallees(m *vm.Machine) {
 	indirect := false
 	for i := 0; i < len(p.made); i++ {
-		p.made[i].ExpandMacros(func(*ir.Value) bool { return true })
+		p.made[i].ExpandMacros(func(*ir.Value) bool {
+			m.Poll() // only between macros, since later runs share what one adds to the program
+			return true
+		})
 		for v := range p.made[i].Values {
 			switch {
 			case v.Op == ir.Call && p.admits(v):

@@ -7,6 +7,7 @@
 package lifter
 
 import (
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
@@ -29,6 +30,8 @@ type Options struct {
 	Embedded bool
 	// Hosts are the functions that the embedding program offers.
 	Hosts []*exchange.Function
+	// Cancel stops the analysis and the lifting.
+	Cancel cancel.Token
 }
 
 // SampleFuel is what each instruction burns under Options.Sample. It dwarfs
@@ -51,6 +54,7 @@ type Program struct {
 func NewProgram(options Options) *Program {
 	p := &Program{Program: ir.NewProgram(), Options: options}
 	p.OpenWorld = options.Embedded
+	p.Cancel = options.Cancel
 	p.probe.host = &ir.Host{Name: "observe", Params: []ir.Type{ir.I32}, Call: p.probe.call}
 	return p
 }

@@ -204,6 +204,9 @@ func (p *Parser) Recover(starters []string, parse func()) (finished bool) {
 		if finished {
 			return
 		}
+		if p.Report.Cancel.Stopped() {
+			return // to recover and panic again at every level would take quadratic time
+		}
 		if r := recover(); r != (abandon{}) {
 			panic(r)
 		}

@@ -150,6 +150,7 @@ func (s *Scanner) next(t *Token) {
 }
 
 func (s *Scanner) token(t *Token) {
+	s.Report.Cancel.Check()
 	text, start := s.File.Text, s.Offset
 	for start < len(text) && classes[text[start]] == blank {
 		start++

@@ -99,7 +99,7 @@ func (c *compilation) list(ctx context.Context, p *load.Program) error {
 
 // fill lists a later stage. It fails only if the program cannot be lifted.
 func (s *stage) fill(ctx context.Context, code *debug.Code, list func(context.Context, *ir.Program) ([]ir.Line, error)) error {
-	lifted, err := code.Program.Lift(load.Variant{})
+	lifted, err := code.Program.Lift(ctx, load.Variant{})
 	if err != nil {
 		return err
 	}

@@ -86,6 +86,7 @@ func Run(plan *layout.Func, convention *target.Convention, asm target.Assembler,
 }
 
 func (a *allocator) emitBlock(b, next *ir.Block) {
+	b.Func.CheckCancelled()
 	a.block, a.loop = b, a.hotLoop(b)
 	// Only an innermost loop goes round often enough to repay the padding.
 	if a.loop != nil && a.loop.Header == b && len(a.loop.Children) == 0 {

@@ -57,6 +57,7 @@ func (c *checker) expressions(nodes []*syntax.Node) {
 }
 
 func (c *checker) expression(n *syntax.Node) {
+	c.report.Cancel.Check()
 	switch n.Kind {
 	case syntax.Name:
 		if bytecode.Operator(n.Text) != nil {

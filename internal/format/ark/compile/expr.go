@@ -17,6 +17,7 @@ func (c *compiler) expressions(nodes []*syntax.Node) {
 }
 
 func (c *compiler) expression(n *syntax.Node) {
+	c.report.Cancel.Check()
 	switch {
 	case n.Kind == syntax.Number:
 		c.emit(n, bytecode.LoadConst, c.number(n))

@@ -60,6 +60,7 @@ func (s *scanner) atom(n *Node) {
 
 // more skips blanks and comments, and reports whether anything follows them.
 func (s *scanner) more() bool {
+	s.Report.Cancel.Check()
 	for text := s.File.Text; s.Offset < len(text); s.Offset++ {
 		if text[s.Offset] == '#' {
 			comment, _, _ := strings.Cut(s.Rest(), "\n")

@@ -21,6 +21,7 @@ var (
 
 // expr checks x, which may be nil, and records and returns its type.
 func (c *checker) expr(x ast.Expr) (t bytecode.Type) {
+	c.report.Cancel.Check()
 	switch x := x.(type) {
 	case *ast.Literal:
 		t = literalTypes[x.Kind]

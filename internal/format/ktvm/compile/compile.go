@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ktvm/check"
 	"github.com/whelkvm/whelk/internal/format/ktvm/syntax"
@@ -22,6 +23,7 @@ type compiler struct {
 	*check.Info
 	// funcs has those of the file, and then each external one when it is first called.
 	funcs  seq.Pool[*bytecode.Func]
+	cancel cancel.Token
 	ints   seq.Pool[int64]
 	floats seq.Pool[float64] // no literal is NaN or -0, so == tells them apart
 }
@@ -29,7 +31,7 @@ type compiler struct {
 // Compile translates a source file, in which the externals may be called as if
 // it declared them. It returns nil if it reports an error.
 func Compile(file *source.File, externals []*bytecode.Func, report *source.Report) *bytecode.Module {
-	c := &compiler{Info: check.File(syntax.Parse(file, report), externals, report, nil)}
+	c := &compiler{Info: check.File(syntax.Parse(file, report), externals, report, nil), cancel: report.Cancel}
 	if report.Failed() {
 		return nil
 	}

@@ -36,6 +36,7 @@ var (
 
 // expr compiles x to push its value, unless that is void.
 func (b *body) expr(x ast.Expr) {
+	b.cancel.Check()
 	switch x := x.(type) {
 	case *ast.Literal:
 		b.literal(x)

@@ -62,6 +62,7 @@ func (c *checker) integer(e ast.Expr, what string) {
 
 // expr returns the type of e. Literals adapt to want, which may be nil.
 func (c *checker) expr(e ast.Expr, want *Type) *Type {
+	c.report.Cancel.Check()
 	t := invalid
 	switch e := e.(type) {
 	case *ast.Literal:

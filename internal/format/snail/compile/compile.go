@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snail/check"
 	"github.com/whelkvm/whelk/internal/format/snail/syntax"
@@ -28,12 +29,13 @@ func Compile(f *source.File, report *source.Report, hosts []*exchange.Function) 
 	if report.Failed() {
 		return nil
 	}
-	return generate(info)
+	return generate(info, report.Cancel)
 }
 
 // A generator builds a module.
 type generator struct {
 	*check.Info
+	cancel    cancel.Token
 	module    *bytecode.Module
 	constants seq.Pool[bytecode.Constant]
 	variables []variable    // by check.Variable.Index
@@ -48,9 +50,9 @@ type body struct {
 	loopEnd isa.Label // of the innermost loop
 }
 
-func generate(info *check.Info) *bytecode.Module {
+func generate(info *check.Info, stop cancel.Token) *bytecode.Module {
 	m := &bytecode.Module{Main: bytecode.NoMain, Intrinsics: info.Intrinsics}
-	g := &generator{Info: info, module: m, makers: map[maker]int{}}
+	g := &generator{cancel: stop, Info: info, module: m, makers: map[maker]int{}}
 	g.variables = seq.Map(g.Declared, func(v *check.Variable) variable { return variable{name: v.Name, typ: v.Holds} })
 	m.Functions = seq.Map(g.Funcs, heading)
 	for _, let := range g.Globals {

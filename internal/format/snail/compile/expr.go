@@ -37,6 +37,7 @@ func (b *body) discard(t *check.Type) {
 
 // expr pushes the value of e, if it has one.
 func (b *body) expr(e ast.Expr) {
+	b.cancel.Check()
 	b.At = e.Span()
 	switch e := e.(type) {
 	case *ast.Literal:

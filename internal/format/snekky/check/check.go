@@ -113,6 +113,7 @@ func (c *checker) statements(list []ast.Stmt) {
 
 // node checks a statement or an expression, or nothing if n is nil.
 func (c *checker) node(n ast.Node) {
+	c.in.Report.Cancel.Check()
 	c.depth++
 	if c.repeating > 0 {
 		c.repeated++

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/check"
@@ -21,6 +22,7 @@ import (
 )
 
 type compiler struct {
+	cancel    cancel.Token
 	dialect   *bytecode.Dialect
 	code      *isa.Emitter
 	constants seq.Pool[bytecode.Constant]
@@ -60,7 +62,7 @@ func (s *Session) compile(in *format.Input, interactive bool) *bytecode.Module {
 		return nil
 	}
 	dialect := check.Dialect(in)
-	c := &compiler{dialect: dialect, code: isa.NewEmitter(dialect.Set), slots: s.Slots}
+	c := &compiler{cancel: in.Report.Cancel, dialect: dialect, code: isa.NewEmitter(dialect.Set), slots: s.Slots}
 	c.code.Grow(tree.Exprs + tree.Exprs/2) // an instruction for each, and some for jumps and loops
 	c.file(unit)
 	s.Slots = c.slots

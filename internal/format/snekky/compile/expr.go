@@ -24,6 +24,7 @@ var (
 
 // expr compiles x, which may be nil.
 func (c *compiler) expr(x ast.Expr) {
+	c.cancel.Check()
 	switch x := ast.Unparen(x).(type) {
 	case *ast.Name:
 		c.load(x)

@@ -29,6 +29,7 @@ func init() {
 }
 
 func (c *checker) expr(e ast.Expr) operand {
+	c.report.Cancel.Check()
 	x := operand{Expr: ast.Unparen(e)}
 	switch e := x.Expr.(type) {
 	case *ast.Literal:

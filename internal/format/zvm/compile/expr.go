@@ -54,6 +54,7 @@ func (g *generator) at(e ast.Expr, emit func()) {
 
 // expr pushes the value of e.
 func (g *generator) expr(e ast.Expr) {
+	g.report.Cancel.Check()
 	g.at(e, func() {
 		if v := g.value(e); v.known {
 			g.push(v.word())
