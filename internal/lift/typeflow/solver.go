@@ -1,12 +1,10 @@
 package typeflow
 
 import (
-	"iter"
-	"slices"
-
 	"github.com/whelkvm/whelk/internal/graph"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A rule is a transfer function. It is applied again whenever a value that it watches has grown.
@@ -17,33 +15,32 @@ type rule struct {
 
 // A Solver spreads abstract values until nothing changes. The zero value is ready for use.
 type Solver[F comparable, N any] struct {
-	// Escaped holds the functions that an Escaped value may be, in the order in which they were found.
-	Escaped []F
+	// Admissions lists those so far, in order.
+	Admissions []Admission[F, N]
 
-	escapes map[F]bool
-	classes []*Class[F, N]
-	aliases graph.UnionFind // over the classes
-	changed []*Value[F, N]
-	stale   []*rule
-	linked  map[[2]*Value[F, N]]bool
-	spare   []Value[F, N]
-	fixed   map[fixedKey]*Value[F, N]
+	admitted map[Admission[F, N]]bool
+	groups   int
+	classes  []*Class[F, N]
+	aliases  graph.UnionFind // over the classes
+	changed  []*Value[F, N]
+	stale    []*rule
+	linked   map[[2]*Value[F, N]]bool
+	fixed    map[fixedKey]*Value[F, N]
+
+	values    seq.Slab[Value[F, N]]
+	rules     seq.Slab[rule]
+	edges     seq.Slab[link[Value[F, N]]]
+	ruleLinks seq.Slab[link[rule]]
 }
 
-type fixedKey struct {
-	tags   ir.Tags
-	number int
-}
+// A fixedKey has the tags in its low bits, and the number above them.
+type fixedKey int64
+
+// mostScanned is how many targets a value may have before Link looks for an edge in a map.
+const mostScanned = 8
 
 // NewValue returns a place that holds nothing so far.
-func (s *Solver[F, N]) NewValue() *Value[F, N] {
-	if len(s.spare) == 0 {
-		s.spare = make([]Value[F, N], 128)
-	}
-	v := &s.spare[0]
-	s.spare = s.spare[1:]
-	return v
-}
+func (s *Solver[F, N]) NewValue() *Value[F, N] { return s.values.New() }
 
 func (s *Solver[F, N]) newClass(items *Value[F, N]) *Class[F, N] {
 	c := &Class[F, N]{items: items, id: s.aliases.Add(1), solver: s}
@@ -54,7 +51,7 @@ func (s *Solver[F, N]) newClass(items *Value[F, N]) *Class[F, N] {
 // Anything returns a value about which nothing is known, nor about its items.
 func (s *Solver[F, N]) Anything() *Value[F, N] {
 	return s.Fixed(ir.AnyTag, several, func(v *Value[F, N]) {
-		v.Escaped, v.Builtins = true, ^uint64(0)
+		v.Escaped, v.Builtins = new(Group[F, N]), ^uint64(0)
 		v.class = s.newClass(v)
 	})
 }
@@ -62,16 +59,23 @@ func (s *Solver[F, N]) Anything() *Value[F, N] {
 // Fixed returns a value that nothing flows into, and that all with the same tags
 // and number share. The first time, describe says what else it holds.
 func (s *Solver[F, N]) Fixed(tags ir.Tags, number int, describe func(*Value[F, N])) *Value[F, N] {
-	key := fixedKey{tags, number}
-	if s.fixed[key] == nil {
-		v := &Value[F, N]{Tags: tags, final: true}
-		if v.May(dynamic.Numbers) {
-			v.constant = several
-		}
+	key := fixedKey(number)<<16 | fixedKey(tags)
+	v := s.fixed[key]
+	if v == nil {
+		v = s.newFixed(tags)
 		describe(v)
 		put(&s.fixed, key, v)
 	}
-	return s.fixed[key]
+	return v
+}
+
+func (s *Solver[F, N]) newFixed(tags ir.Tags) *Value[F, N] {
+	v := s.NewValue()
+	v.Tags, v.final = tags, true
+	if v.May(dynamic.Numbers) {
+		v.constant = several
+	}
+	return v
 }
 
 func put[K comparable, V any](m *map[K]V, key K, value V) {
@@ -94,23 +98,44 @@ func (s *Solver[F, N]) NumberConstant(index int) *Value[F, N] {
 // Flow makes all that is ever in one place reach another.
 func (s *Solver[F, N]) Flow(from, to *Value[F, N]) {
 	if !from.final {
-		from.targets = append(from.targets, to)
+		s.addTarget(from, to)
 	}
 	s.join(to, from)
 }
 
+func (s *Solver[F, N]) addTarget(from, to *Value[F, N]) {
+	edge := s.edges.New()
+	edge.item, edge.next = to, from.targets
+	from.targets, from.degree = edge, min(from.degree+1, mostScanned)
+}
+
 // Link is Flow for places that may have been connected already.
 func (s *Solver[F, N]) Link(from, to *Value[F, N]) {
-	if edge := [2]*Value[F, N]{from, to}; from.final {
-		s.join(to, from)
-	} else if !s.linked[edge] {
+	if from.degree < mostScanned {
+		for edge := from.targets; edge != nil; edge = edge.next {
+			if edge.item == to {
+				return
+			}
+		}
+	} else {
+		// The first few are not in the map, so each of those may be added once more.
+		edge := [2]*Value[F, N]{from, to}
+		if s.linked[edge] {
+			return
+		}
 		put(&s.linked, edge, true)
-		s.Flow(from, to)
 	}
+	s.Flow(from, to)
 }
 
 // Include adds any value with some tags, which are not those of arrays or functions.
-func (s *Solver[F, N]) Include(to *Value[F, N], tags ir.Tags) { s.join(to, s.AnyOf(tags)) }
+func (s *Solver[F, N]) Include(to *Value[F, N], tags ir.Tags) {
+	constant := int32(0)
+	if tags&dynamic.Numbers != 0 {
+		constant = several
+	}
+	s.joinScalars(to, tags, 0, constant)
+}
 
 // IncludeArrays adds the arrays of an alias class, or of a new one if that is
 // nil. It returns the place for their items.
@@ -118,59 +143,53 @@ func (s *Solver[F, N]) IncludeArrays(to *Value[F, N], class *Class[F, N]) (items
 	if class == nil && to.class == nil {
 		class = s.newClass(s.NewValue())
 	}
-	s.join(to, &Value[F, N]{Tags: dynamic.Arrays, class: class})
+	s.joinScalars(to, dynamic.Arrays, 0, 0)
+	s.joinClass(to, class)
 	return to.class.items
 }
 
 // Watch adds a rule, which is applied once and then whenever one of some values has grown.
-func (s *Solver[F, N]) Watch(values iter.Seq[*Value[F, N]], apply func()) {
-	r := &rule{apply: apply}
-	for v := range values {
+func (s *Solver[F, N]) Watch(values []*Value[F, N], apply func()) {
+	r := s.rules.New()
+	r.apply = apply
+	for _, v := range values {
 		if !v.final {
-			v.rules = append(v.rules, r)
+			watch := s.ruleLinks.New()
+			watch.item, watch.next = r, v.rules
+			v.rules = watch
 		}
 	}
 	s.review(r)
 }
 
 func (s *Solver[F, N]) join(to, from *Value[F, N]) {
-	before := *to
-	to.Tags |= from.Tags
-	to.Builtins |= from.Builtins
-	if to.constant == 0 {
-		to.constant = from.constant
-	} else if from.constant != 0 && from.constant != to.constant {
-		to.constant = several
+	s.joinScalars(to, from.Tags, from.Builtins, from.constant)
+	s.joinClass(to, from.class)
+	if len(from.Functions) > 0 || from.Escaped != nil {
+		s.joinFunctions(to, from)
 	}
-	if to.class == nil {
-		to.class = from.class
-	} else if from.class != nil {
-		s.unite(to.Class(), from.Class())
+}
+
+func (s *Solver[F, N]) joinScalars(to *Value[F, N], tags ir.Tags, builtins uint64, constant int32) {
+	if constant == 0 {
+		constant = to.constant
+	} else if to.constant != 0 && to.constant != constant {
+		constant = several
 	}
-	s.joinFunctions(to, from)
-	if to.Tags != before.Tags || to.Builtins != before.Builtins || to.constant != before.constant ||
-		to.Escaped != before.Escaped || len(to.Functions) != len(before.Functions) {
+	if tags&^to.Tags != 0 || builtins&^to.Builtins != 0 || constant != to.constant {
+		to.Tags |= tags
+		to.Builtins |= builtins
+		to.constant = constant
 		s.enqueue(to)
 	}
 }
 
-func (s *Solver[F, N]) joinFunctions(to, from *Value[F, N]) {
-	for _, f := range from.Functions {
-		if !slices.Contains(to.Functions, f) {
-			to.Functions = append(to.Functions, f)
-		}
+func (s *Solver[F, N]) joinClass(to *Value[F, N], class *Class[F, N]) {
+	if to.class == nil {
+		to.class = class
+	} else if class != nil && class != to.class {
+		s.unite(to.Class(), s.classes[s.aliases.Find(class.id)])
 	}
-	to.Escaped = to.Escaped || from.Escaped || len(to.Functions) > mostFunctions
-	if !to.Escaped {
-		return
-	}
-	for _, f := range to.Functions {
-		if !s.escapes[f] {
-			put(&s.escapes, f, true)
-			s.Escaped = append(s.Escaped, f)
-		}
-	}
-	to.Functions = nil
 }
 
 // unite makes two alias classes one. Their places for items stay apart, but always
@@ -178,8 +197,8 @@ func (s *Solver[F, N]) joinFunctions(to, from *Value[F, N]) {
 func (s *Solver[F, N]) unite(a, b *Class[F, N]) {
 	if a != b {
 		s.aliases.Union(b.id, a.id)
-		a.items.targets = append(a.items.targets, b.items)
-		b.items.targets = append(b.items.targets, a.items)
+		s.addTarget(a.items, b.items)
+		s.addTarget(b.items, a.items)
 		s.enqueue(a.items)
 		s.enqueue(b.items)
 	}
@@ -205,11 +224,11 @@ func (s *Solver[F, N]) Solve() {
 		for i := 0; i < len(s.changed); i++ {
 			v := s.changed[i]
 			v.queued = false
-			for _, to := range v.targets {
-				s.join(to, v)
+			for edge := v.targets; edge != nil; edge = edge.next {
+				s.join(edge.item, v)
 			}
-			for _, r := range v.rules {
-				s.review(r)
+			for watch := v.rules; watch != nil; watch = watch.next {
+				s.review(watch.item)
 			}
 		}
 		s.changed = s.changed[:0]

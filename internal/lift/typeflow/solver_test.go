@@ -1,7 +1,6 @@
 package typeflow
 
 import (
-	"slices"
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
@@ -47,9 +46,9 @@ func TestArraysThatMeetShareTheirItems(t *testing.T) {
 func TestTooManyFunctionsEscapeAndARuleSeesIt(t *testing.T) {
 	var s solver
 	callee, seen := s.NewValue(), 0
-	s.Watch(slices.Values([]*value{callee}), func() { seen = len(callee.Functions) + len(s.Escaped) })
+	s.Watch([]*value{callee}, func() { seen = len(callee.Functions) + len(s.Admissions) })
 	for f := range mostFunctions + 1 {
-		if callee.Escaped {
+		if callee.Escaped != nil {
 			t.Fatalf("%d functions have escaped", f)
 		}
 		s.Flow(s.Fixed(dynamic.FirstObjectTag.Set(), f, func(v *value) { v.Functions = []int{f} }), callee)
@@ -58,7 +57,26 @@ func TestTooManyFunctionsEscapeAndARuleSeesIt(t *testing.T) {
 			t.Fatalf("the rule saw %d of %d functions", seen, f+1)
 		}
 	}
-	if !callee.Escaped {
+	if callee.Escaped == nil {
 		t.Error("no function has escaped")
+	}
+}
+
+func TestGroupsStayApartUntilTheyMeet(t *testing.T) {
+	var s solver
+	const size = mostFunctions + 1
+	a, b, both := s.NewValue(), s.NewValue(), s.NewValue()
+	for f := range 2 * size {
+		s.Flow(s.Fixed(dynamic.FirstObjectTag.Set(), f, func(v *value) { v.Functions = []int{f} }), []*value{a, b}[f%2])
+	}
+	s.Solve()
+	if a.Escaped == b.Escaped || len(a.Candidates()) != size {
+		t.Errorf("before they meet, one has %v", a.Candidates())
+	}
+	s.Flow(a, both)
+	s.Flow(b, both)
+	s.Solve()
+	if a.Escaped != b.Escaped || len(both.Candidates()) != 2*size {
+		t.Errorf("after they meet, they have %v and %v", a.Candidates(), both.Candidates())
 	}
 }

@@ -16,29 +16,33 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
-// mostFunctions is how many functions one value is tracked as being. Beyond it
-// a switch among them is no longer worth emitting at each call.
-const mostFunctions = 12
-
 // several is the Constant of a value that is not always the same number.
 const several = -1
 
 // A Value is an abstract value: all that may be in one place. F is how the
 // language describes a function, and N what it notes about an alias class.
 type Value[F comparable, N any] struct {
-	Tags ir.Tags
-	// Escaped says that a function here may be any that has escaped. Otherwise it is one of Functions.
-	Escaped       bool
+	Tags          ir.Tags
 	queued, final bool
+	// degree counts its targets, up to mostScanned.
+	degree uint8
 	// constant is one more than the index of the only number, or 0 for none so far, or several.
 	constant int32
 	// Builtins is a set of the builtin functions that it may be, as the language numbers them.
-	Builtins  uint64
+	Builtins uint64
+	// A function here is one of Functions, unless there were too many and they have Escaped.
 	Functions []F
+	Escaped   *Group[F, N]
 	class     *Class[F, N]
 
-	targets []*Value[F, N]
-	rules   []*rule
+	targets *link[Value[F, N]]
+	rules   *link[rule]
+}
+
+// A link is a node of a linked list.
+type link[T any] struct {
+	item *T
+	next *link[T]
 }
 
 // A Class is an alias class: all the arrays that may ever be in the same place.
@@ -54,6 +58,17 @@ func (v *Value[F, N]) May(tags ir.Tags) bool { return v.Tags&tags != 0 }
 
 // Only reports whether the value can have no other tags.
 func (v *Value[F, N]) Only(tags ir.Tags) bool { return v.Tags&^tags == 0 }
+
+// Candidates returns the functions that the value may be.
+func (v *Value[F, N]) Candidates() []F {
+	if v.Escaped != nil {
+		return v.Escaped.Functions
+	}
+	return v.Functions
+}
+
+// IsFixed reports whether the value can never grow.
+func (v *Value[F, N]) IsFixed() bool { return v.final }
 
 // Constant returns the index of the number constant that the value always is.
 func (v *Value[F, N]) Constant() (index int, known bool) {

@@ -12,16 +12,20 @@
 //
 // Only the first is answered for an Unanalysed program, whose scopes stay real.
 // Every answer errs on the safe side, and does so more as a program outgrows
-// the fixed bounds that keep the work close to linear.
+// the bounds that keep the work close to linear. Those are on one value, one
+// function or one call, or grow with the program, so that no part pays for another.
 package analysis
 
 import (
 	"cmp"
 	"math/bits"
+	"slices"
 
+	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/lift/typeflow"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // Options say what may happen to a program besides being run.
@@ -46,6 +50,8 @@ type Program struct {
 	Top       *Function   // the top level, which takes no arguments
 	Functions []*Function // by page, and then the instances
 	Names     []Name      // by symbol
+	// Exported describes what Go may call, in a program that is Open or Unanalysed.
+	Exported *Abstract
 
 	types typeflow.Solver[*Function, Ownership]
 	callGraph
@@ -53,10 +59,43 @@ type Program struct {
 	foreign *Abstract
 	// shadowedNames counts the names that have a Name.shadowIndex.
 	shadowedNames int
-	spareValues   []Value
-	// generics has, by symbol, the functions that get instances.
-	generics      map[int]*Function
-	instanceSizes int
+	// assumesVisible says that any binding is taken to be visible to any search for its name.
+	assumesVisible bool
+	// instanceBudget is how many more instructions the instances may have.
+	instanceBudget int
+	numbers        []float64   // the constants that are, by index
+	constants      []*Abstract // by index, once they are needed
+
+	slabs struct {
+		steps         seq.Slab[Step]
+		stepLists     seq.Slab[*Step]
+		values        seq.Slab[Value]
+		valueLists    seq.Slab[*Value]
+		blocks        seq.Slab[Block]
+		blockLists    seq.Slab[*Block]
+		edges         seq.Slab[Edge]
+		edgeLists     seq.Slab[*Edge]
+		variables     seq.Slab[Variable]
+		variableLists seq.Slab[*Variable]
+		words         seq.Slab[uint64]
+	}
+	// scratch is room that each function, or each step, uses in turn.
+	scratch struct {
+		starts  []int
+		blockAt []*Block
+		stack   []*Value
+		locals  []*Variable
+		watched []*Abstract
+		states  []bindingState
+		demands []demand
+	}
+}
+
+// cleared returns n zero items, in the room of an earlier slice if they fit.
+func cleared[T any](room *[]T, n int) []T {
+	*room = slices.Grow((*room)[:0], n)[:n]
+	clear(*room)
+	return *room
 }
 
 // A Function is one page, or an instance of one.
@@ -73,9 +112,17 @@ type Function struct {
 	// closures capture. A function without fields never becomes a closure.
 	Locals, Fields []*Variable
 
-	code    *isa.Code
-	locals  map[int]*Variable
-	fields  map[int]*Variable
+	// Code is that of the page.
+	Code *cfg.Graph
+	// HasRealStack says that some values are spilt.
+	HasRealStack bool
+
+	// hasLists says that some value or capture of it may be a list.
+	hasLists bool
+	// queued is for a worklist.
+	queued  bool
+	node    int32             // its place in callGraph.nodes
+	fields  map[int]*Variable // by symbol, unless there are few
 	result  *Abstract
 	spilt   *Abstract // all that the real stack may hold
 	values  int
@@ -83,17 +130,27 @@ type Function struct {
 	callees []*Function
 	// instanceIn is the function whose call this is an instance for, or nil.
 	instanceIn *Function
+	// instanceSizes, of an outermost instance, counts its instructions and those of the ones within it.
+	instanceSizes int
 	effects
 }
 
 // Values returns a bound on the IDs of the function's values.
 func (f *Function) Values() int { return f.values }
 
-// Local returns the local for a symbol, or nil.
-func (f *Function) Local(symbol int) *Variable { return f.locals[symbol] }
+// Number returns the value of a number constant.
+func (p *Program) Number(index int) float64 { return p.numbers[index] }
+
+// Global returns the top level's local for a symbol, or nil.
+func (p *Program) Global(symbol int) *Variable { return p.Names[symbol].global }
 
 // Field returns the field for a symbol, or nil.
-func (f *Function) Field(symbol int) *Variable { return f.fields[symbol] }
+func (f *Function) Field(symbol int) *Variable {
+	if f.fields != nil {
+		return f.fields[symbol]
+	}
+	return seq.Find(f.Fields, func(v *Variable) bool { return v.Symbol == symbol })
+}
 
 // A Block is steps that run in order. Its last step may be a jump, a return or a halt.
 type Block struct {
@@ -105,12 +162,18 @@ type Block struct {
 	Merges []*Value
 
 	function *Function
-	preds    []*Block
+	// arrivals are the ways in, in the order of the blocks that they come from.
+	arrivals []*Edge
 	// need is how many of the values on the stack at the start may be consumed,
 	// and window holds them, unless need is unbounded.
 	need   int
 	window []*Value
+	raises uint8 // of need
+	stale  bool  // is for Function.backwards
 }
+
+// IsJoin reports whether there are several ways in.
+func (b *Block) IsJoin() bool { return len(b.arrivals) > 1 }
 
 // An Edge is a way into a block, and what must happen on the way.
 type Edge struct {
@@ -121,6 +184,7 @@ type Edge struct {
 	// Spill is to be pushed on the real stack.
 	Spill []*Value
 
+	from  *Block   // nil for a function's Start
 	stack []*Value // what To can consume
 }
 
@@ -152,7 +216,7 @@ func (t Fixups) Fetch() []*Value { return t.read().fetch }
 // Share returns what to mark as shared, where it is a list.
 func (t Fixups) Share() []*Value { return t.read().share }
 
-// A Step is one instruction.
+// A Step is one instruction, or all those of a literal.
 type Step struct {
 	*isa.Instr
 	Fixups
@@ -169,7 +233,8 @@ type Step struct {
 	block  *Block
 
 	// Index is the place in the page. The HALT past the end of one has an index too.
-	Index uint16
+	// First is the same, except in a literal.
+	First, Index uint16
 	// Bound says whether Local exists yet.
 	Bound Certainty
 	// InPlace says that nothing uses the list that this step updates again.
@@ -217,9 +282,15 @@ type Value struct {
 func Analyse(m *bytecode.Module, options Options) *Program {
 	p := &Program{Module: m, Options: options, Names: make([]Name, len(m.Symbols))}
 	for page, code := range m.Pages {
-		p.Functions = append(p.Functions, &Function{Page: page, Arity: bytecode.Arity(code), code: code})
+		p.Functions = append(p.Functions, &Function{Page: page, Arity: bytecode.Arity(code), Code: cfg.New(code)})
 	}
-	p.Top = &Function{Page: p.Entry, code: m.Pages[p.Entry]}
+	p.numbers = make([]float64, len(m.Constants))
+	for i, c := range m.Constants {
+		if c.Kind == bytecode.NumberConstant {
+			p.numbers[i] = c.Number()
+		}
+	}
+	p.Top = &Function{Page: p.Entry, Code: p.Functions[p.Entry].Code}
 	p.Unanalysed = p.Unanalysed || p.WholeStack || !p.findFields()
 	if p.Unanalysed {
 		p.traceAll()
@@ -234,11 +305,12 @@ func Analyse(m *bytecode.Module, options Options) *Program {
 
 // traceAll lets every function that has a constant be called from anywhere.
 func (p *Program) traceAll() {
+	p.Exported = p.newAbstract()
 	p.trace(p.Top)
 	for _, c := range p.Constants {
 		if c.Kind == bytecode.FunctionConstant && c.Page < len(p.Pages) && !p.Functions[c.Page].Called {
 			p.trace(p.Functions[c.Page])
-			p.types.Escaped = append(p.types.Escaped, p.Functions[c.Page])
+			p.Exported.Escaped.Functions = append(p.Exported.Escaped.Functions, p.Functions[c.Page])
 		}
 	}
 }

@@ -21,6 +21,9 @@ type Variable struct {
 	Let, Assigned, Captured bool
 	// Preset says that the machine binds it before the program starts.
 	Preset bool
+	// Reassigned says that a local is given a value in more than one place, or is used
+	// in a block before the one that binds it. Any other is just a name for one Value.
+	Reassigned bool
 
 	// lent says that a field is visible during some method call.
 	lent bool
@@ -28,7 +31,16 @@ type Variable struct {
 	borrowed bool
 	// takenFrom says that an item may be taken from its list, which it must therefore own.
 	takenFrom bool
-	bindings  int
+	// connected says that the step that binds it has been connected, and published that it is among its Name's bindings.
+	connected, published bool
+	// demand is the greatest for any value that is loaded from it, and borrowing is for findBorrowingLocals.
+	demand    demand
+	borrowing Certainty
+	bindings  int32
+	// param is the parameter that it is bound to, if any.
+	param *Value
+	// homonym is the next in Name.unpublished.
+	homonym *Variable
 }
 
 // findFields gives each function the fields that its closures capture. It
@@ -36,10 +48,11 @@ type Variable struct {
 // CAPTUREs just before a function constant, the same wherever that is loaded.
 func (p *Program) findFields() (regular bool) {
 	loaded := make([]bool, len(p.Pages))
-	for _, code := range p.Pages {
-		g := cfg.New(code)
+	for _, maker := range p.Functions {
+		g := maker.Code
 		var captured []int
-		for i, in := range code.Instrs {
+		for i := range g.Instrs {
+			in := &g.Instrs[i]
 			isFunction := in.Op == bytecode.LoadConst && p.Constants[in.Arg()].Kind == bytecode.FunctionConstant
 			switch {
 			case in.Op == bytecode.SaveEnv || len(captured) > 0 && (g.JumpsTo(i) > 0 || in.Op != bytecode.Capture && !isFunction):
@@ -63,24 +76,44 @@ func (f *Function) hasFields(symbols []int) bool {
 	return slices.EqualFunc(f.Fields, symbols, func(field *Variable, symbol int) bool { return field.Symbol == symbol })
 }
 
+// fewFields is how many are found sooner without a map.
+const fewFields = 16
+
 func (p *Program) addFields(f *Function, symbols []int) {
+	if len(symbols) == 0 || len(f.Fields) > 0 {
+		return
+	}
+	f.Fields = p.slabs.variableLists.Make(len(symbols))[:0]
+	if len(symbols) > fewFields {
+		f.fields = map[int]*Variable{}
+	}
 	for _, symbol := range symbols {
-		if f.fields[symbol] == nil {
-			if f.fields == nil {
-				f.fields = map[int]*Variable{}
-			}
-			f.fields[symbol] = &Variable{Symbol: symbol, Index: len(f.Fields), Abstract: p.newAbstract()}
-			f.Fields = append(f.Fields, f.fields[symbol])
+		if f.Field(symbol) != nil {
+			continue
+		}
+		field := p.newVariable(symbol, len(f.Fields))
+		f.Fields = append(f.Fields, field)
+		if f.fields != nil {
+			f.fields[symbol] = field
 		}
 	}
 }
 
-func (p *Program) local(f *Function, symbol int) *Variable {
-	if f.locals[symbol] == nil {
-		f.locals[symbol] = &Variable{Symbol: symbol, Index: len(f.Locals), Abstract: p.newAbstract()}
-		f.Locals = append(f.Locals, f.locals[symbol])
+func (p *Program) newVariable(symbol, index int) *Variable {
+	v, n := p.slabs.variables.New(), &p.Names[symbol]
+	v.Symbol, v.Index, v.Abstract = symbol, index, p.newAbstract()
+	v.homonym, n.unpublished = n.unpublished, v
+	return v
+}
+
+// local returns the variable for a symbol in the function whose bindings are being found.
+func (p *Program) local(symbol int) *Variable {
+	n := &p.Names[symbol]
+	if n.local == nil {
+		n.local = p.newVariable(symbol, len(p.scratch.locals))
+		p.scratch.locals = append(p.scratch.locals, n.local)
 	}
-	return f.locals[symbol]
+	return n.local
 }
 
 func (s *Step) binds() bool { return s.Op == bytecode.Let || s.Op == bytecode.Mut }
@@ -95,42 +128,69 @@ type bindingState struct{ some, all set }
 
 // findBindings finds the locals of f, and whether each step comes after their binding.
 func (p *Program) findBindings(f *Function) {
-	f.locals = map[int]*Variable{}
+	p.scratch.locals = p.scratch.locals[:0]
 	if f.Page == 0 {
-		p.presetGlobals(f)
+		p.presetGlobals()
 	}
 	for s := range f.steps {
 		if s.binds() {
-			p.local(f, s.Arg()).bindings++
+			p.local(s.Arg()).bindings++
 		}
 	}
-	start := bindingState{newSet(len(f.Locals)), newSet(len(f.Locals))}
+	f.Locals = p.slabs.variableLists.Clone(p.scratch.locals)
+	p.spreadBindings(f)
 	for _, v := range f.Locals {
-		if v.Preset {
-			start.some.add(v.Index)
-			start.all.add(v.Index)
-		}
-	}
-	states, work := make([]bindingState, len(f.Blocks)), cfg.NewWorklist(len(f.Blocks))
-	states[0] = start
-	work.Add(0)
-	for i := range work.Drain {
-		end := f.followBindings(f.Blocks[i], states[i])
-		for _, e := range f.Blocks[i].Edges {
-			if states[e.To.Index].meet(end) {
-				work.Add(e.To.Index)
-			}
+		n := &p.Names[v.Symbol]
+		n.local = nil
+		if f.Page == 0 {
+			n.global = v
 		}
 	}
 }
 
-func (f *Function) followBindings(b *Block, start bindingState) bindingState {
-	now := bindingState{slices.Clone(start.some), slices.Clone(start.all)}
+func (p *Program) newBindingState(f *Function) bindingState {
+	return bindingState{p.newSet(len(f.Locals)), p.newSet(len(f.Locals))}
+}
+
+func (p *Program) spreadBindings(f *Function) {
+	now := p.newBindingState(f)
+	for _, v := range f.Locals {
+		if v.Preset {
+			now.some.add(v.Index)
+			now.all.add(v.Index)
+		}
+	}
+	if len(f.Blocks) == 1 && len(f.Blocks[0].Edges) == 0 {
+		p.followBindings(f.Blocks[0], now)
+		return
+	}
+	states, work := cleared(&p.scratch.states, len(f.Blocks)), cfg.NewWorklist(len(f.Blocks))
+	arrive := func(at int) {
+		if states[at].some == nil {
+			states[at] = p.newBindingState(f)
+			states[at].assign(now)
+			work.Add(at)
+		} else if states[at].meet(now) {
+			work.Add(at)
+		}
+	}
+	arrive(0)
+	for i := range work.Drain {
+		now.assign(states[i])
+		p.followBindings(f.Blocks[i], now)
+		for _, e := range f.Blocks[i].Edges {
+			arrive(e.To.Index)
+		}
+	}
+}
+
+// followBindings turns the state at the start of a block into that at its end.
+func (p *Program) followBindings(b *Block, now bindingState) {
 	for _, s := range b.Steps {
 		if !s.binds() && !s.looksUp() {
 			continue
 		}
-		s.Local = f.locals[s.Arg()]
+		s.Local = p.Names[s.Arg()].local
 		if s.Local == nil {
 			continue
 		}
@@ -145,15 +205,15 @@ func (f *Function) followBindings(b *Block, start bindingState) bindingState {
 			now.all.add(s.Local.Index)
 		}
 	}
-	return now
+}
+
+func (b bindingState) assign(other bindingState) {
+	copy(b.some, other.some)
+	copy(b.all, other.all)
 }
 
 // meet adds another way to a place, and reports whether that changes anything.
-func (b *bindingState) meet(other bindingState) bool {
-	if b.some == nil {
-		*b = bindingState{slices.Clone(other.some), slices.Clone(other.all)}
-		return true
-	}
+func (b bindingState) meet(other bindingState) bool {
 	grew, shrank := b.some.unite(other.some), b.all.intersect(other.all)
 	return grew || shrank
 }
@@ -168,7 +228,7 @@ func (p *Program) Presets() (symbols []int) {
 	for _, name := range p.Hosted {
 		wanted[name] = true
 	}
-	for _, in := range p.Top.code.Instrs {
+	for _, in := range p.Top.Code.Instrs {
 		if in.Op == bytecode.Let {
 			delete(wanted, p.Symbols[in.Arg()])
 		}
@@ -184,10 +244,10 @@ func (p *Program) Presets() (symbols []int) {
 	return symbols
 }
 
-func (p *Program) presetGlobals(top *Function) {
+func (p *Program) presetGlobals() {
 	for _, symbol := range p.Presets() {
-		v := p.local(top, symbol)
-		v.Preset = true
+		v := p.local(symbol)
+		v.Preset, v.Reassigned = true, true
 		switch p.Symbols[symbol] {
 		case bytecode.ArgsSymbol:
 			p.types.Include(p.types.IncludeArrays(v.Abstract, nil), String)
@@ -202,10 +262,15 @@ func (p *Program) presetGlobals(top *Function) {
 // connectVariable states how a step moves values into or out of variables.
 func (p *Program) connectVariable(f *Function, s *Step) {
 	if s.binds() {
+		s.Local.Reassigned = s.Local.Reassigned || s.Local.connected
+		s.Local.connected = true
 		s.Local.Let = s.Local.Let || s.Op == bytecode.Let
 		s.Local.Uncertain = s.Local.Uncertain || s.Op == bytecode.Let && s.Bound == Sometimes
 		p.types.Flow(s.Operands[0].Abstract, s.Local.Abstract)
 		return
+	}
+	if s.Bound != Never && (!s.Local.connected || s.Bound == Sometimes || s.Op == bytecode.Store || s.Op == bytecode.Del) {
+		s.Local.Reassigned = true
 	}
 	if s.Op == bytecode.LoadSymbol {
 		if s.Bound == Always {
@@ -221,7 +286,7 @@ func (p *Program) connectVariable(f *Function, s *Step) {
 	if s.Bound == Always {
 		return
 	}
-	if field := f.fields[s.Arg()]; field != nil {
+	if field := f.Field(s.Arg()); field != nil {
 		p.access(s, field)
 	} else if f.Page != 0 {
 		p.lookOutside(f, s)
@@ -259,7 +324,7 @@ func (p *Program) findCaptures(f *Function) {
 			case s.Op == bytecode.LoadConst && p.Constants[s.Arg()].Kind == bytecode.FunctionConstant:
 				closure = p.Functions[p.Constants[s.Arg()].Page]
 			case s.Op == bytecode.Capture && closure != nil:
-				s.Field = closure.fields[s.Arg()]
+				s.Field = closure.Field(s.Arg())
 			}
 		}
 	}

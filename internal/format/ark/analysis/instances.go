@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
@@ -16,28 +17,32 @@ const (
 	// The most instructions in a generic function that calls a parameter, and in one that does not.
 	largestHigherOrder = 200
 	largestLeaf        = 80
-	// instanceBudget is how many instructions all the instances may have together.
-	instanceBudget = 4000
+	// largestNest is how many instructions one instance may have, with those for its own calls.
+	largestNest = 2000
+	// All the instances together may have spareInstructions more than the program
+	// has. Ordinary code needs a fraction of its own size, so it leaves more for the rest.
+	spareInstructions = 4000
 )
 
 // findGenerics finds the names that can only ever mean one generic function.
 func (p *Program) findGenerics() {
 	changes := make([]int, len(p.Symbols))
+	p.instanceBudget = spareInstructions
 	for _, code := range p.Pages {
-		for _, in := range code.Instrs {
-			if in.Op == bytecode.Let || in.Op == bytecode.Mut || in.Op == bytecode.Store || in.Op == bytecode.Del {
+		p.instanceBudget += len(code.Instrs)
+		for i := range code.Instrs {
+			if in := &code.Instrs[i]; in.Op == bytecode.Let || in.Op == bytecode.Mut || in.Op == bytecode.Store || in.Op == bytecode.Del {
 				changes[in.Arg()]++
 			}
 		}
 	}
-	p.generics = map[int]*Function{}
 	for s := range p.Top.steps {
 		if s.Op != bytecode.Let || changes[s.Arg()] != 1 || slices.Contains(presetNames, p.Symbols[s.Arg()]) {
 			continue
 		}
 		if load := s.Operands[0].producer; load != nil && load.Op == bytecode.LoadConst && p.Constants[load.Arg()].Kind == bytecode.FunctionConstant {
 			if f := p.Functions[p.Constants[load.Arg()].Page]; f.isGeneric(s.Arg()) {
-				p.generics[s.Arg()] = f
+				p.Names[s.Arg()].generic = f
 			}
 		}
 	}
@@ -48,7 +53,7 @@ var sequenceOps = []*isa.Op{bytecode.At, bytecode.Head, bytecode.Tail, bytecode.
 // isGeneric reports whether f, which has a name, is small and either calls a
 // parameter, or works on sequences and uses nothing but its arguments.
 func (f *Function) isGeneric(name int) bool {
-	instrs := f.code.Instrs
+	instrs := f.Code.Instrs
 	if len(f.Fields) > 0 || len(instrs) > largestHigherOrder {
 		return false
 	}
@@ -72,20 +77,25 @@ func (f *Function) isGeneric(name int) bool {
 
 // instanceFor returns the instance that a LOAD_SYMBOL in f is to give, or nil.
 func (p *Program) instanceFor(f *Function, load *Step) *Function {
-	generic, call := p.generics[load.Arg()], load.Result.Consumer
+	generic, call := p.Names[load.Arg()].generic, load.Result.Consumer
 	if generic == nil || call == nil || call.Op != bytecode.Call || call.Callee() != load.Result {
 		return nil
 	}
+	var outermost *Function
 	for outer := f; outer != nil; outer = outer.instanceIn {
 		if outer.Page == generic.Page {
 			return outer // recursion stays within an instance
+		} else if outer.instanceIn != nil {
+			outermost = outer
 		}
 	}
-	if p.instanceSizes+len(generic.code.Instrs) > instanceBudget {
+	size := len(generic.Code.Instrs)
+	if size > p.instanceBudget || outermost != nil && outermost.instanceSizes+size > largestNest {
 		return nil
 	}
-	p.instanceSizes += len(generic.code.Instrs)
-	instance := &Function{Page: generic.Page, Arity: generic.Arity, code: generic.code, instanceIn: f}
+	instance := &Function{Page: generic.Page, Arity: generic.Arity, Code: generic.Code, instanceIn: f}
+	cmp.Or(outermost, instance).instanceSizes += size
+	p.instanceBudget -= size
 	p.Functions = append(p.Functions, instance)
 	return instance
 }
@@ -94,6 +104,6 @@ func (p *Program) instanceFor(f *Function, load *Step) *Function {
 func (p *Program) callInstance(f *Function, load *Step) {
 	if instance := p.instanceFor(f, load); instance != nil {
 		load.Result.Abstract = p.newAbstract()
-		p.types.Flow(&Abstract{Tags: Plain, Functions: []*Function{instance}}, load.Result.Abstract)
+		load.Result.Tags, load.Result.Functions = Plain, []*Function{instance}
 	}
 }

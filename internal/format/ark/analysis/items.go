@@ -28,13 +28,16 @@ const (
 	updated         // by an update, or perhaps by a callee
 )
 
-// demands returns the demand for each value of f that is kept.
-func (p *Program) demands(f *Function) map[*Value]demand {
-	values, variables := map[*Value]demand{}, map[*Variable]demand{}
+// demands returns, by ID, the demand for each value of f. It is valid until the next call.
+func (p *Program) demands(f *Function) []demand {
+	values := cleared(&p.scratch.demands, f.values)
+	for _, v := range f.Locals {
+		v.demand = onlyRead
+	}
 	raise := func(v *Value, d demand) {
-		values[v] = max(values[v], d)
-		if v.producer != nil && v.producer.Op == bytecode.LoadSymbol {
-			variables[v.producer.Local] = max(variables[v.producer.Local], d)
+		values[v.ID] = max(values[v.ID], d)
+		if load := v.producer; load != nil && load.Op == bytecode.LoadSymbol && load.Local != nil {
+			load.Local.demand = max(load.Local.demand, d)
 		}
 	}
 	for _, b := range f.Blocks {
@@ -54,7 +57,8 @@ func (p *Program) demands(f *Function) map[*Value]demand {
 	}
 	for s := range f.steps {
 		if s.assignsPrivate() {
-			values[s.Operands[0]] = max(values[s.Operands[0]], variables[s.Local])
+			item := s.Operands[0].ID
+			values[item] = max(values[item], s.Local.demand)
 		}
 	}
 	return values
@@ -65,17 +69,30 @@ func (s *Step) assignsPrivate() bool {
 	return s.binds() && !s.Local.Exposed || s.Op == bytecode.Store && s.isPrivate()
 }
 
+// hasTrackedItems reports whether f reads an item whose owner matters.
+func (f *Function) hasTrackedItems() bool {
+	for s := range f.steps {
+		if s.Result != nil && s.Result.isItem() && s.Result.tracked() {
+			return true
+		}
+	}
+	return false
+}
+
 // proposeTakes finds the items that f could take, if its callees let it.
 func (p *Program) proposeTakes(f *Function) {
+	if !f.hasTrackedItems() {
+		return
+	}
 	demands := p.demands(f)
 	for _, b := range f.Blocks {
 		for i, s := range b.Steps {
-			if s.Result == nil || !s.Result.isItem() || !s.Result.tracked() || demands[s.Result] == onlyRead || b.suppliesItemUpdate(s.Result) {
+			if s.Result == nil || !s.Result.isItem() || !s.Result.tracked() || demands[s.Result.ID] == onlyRead || b.suppliesItemUpdate(s.Result) {
 				continue
 			}
 			load := s.Operands[0].producer
 			if load == nil || load.Op != bytecode.LoadSymbol || load.Bound == Sometimes || p.Open && !load.isPrivate() ||
-				load.Local != nil && load.Local.borrowed && demands[s.Result] != updated {
+				load.Local != nil && load.Local.borrowed && demands[s.Result.ID] != updated {
 				continue
 			}
 			if search := (takeSearch{Program: p, take: s, load: load}); search.succeeds(i) {
@@ -209,8 +226,8 @@ func (p *Program) constantIndex(s *Step) float64 {
 }
 
 func (p *Program) wholeConstant(v *Value) float64 {
-	if index, known := v.Constant(); known && p.Constants[index].Number() >= 0 {
-		return math.Trunc(p.Constants[index].Number())
+	if index, known := v.Constant(); known && p.Number(index) >= 0 {
+		return math.Trunc(p.Number(index))
 	}
 	return -1
 }
@@ -253,16 +270,23 @@ func (t *takeSearch) isSameIndex(v *Value, state pathState) bool {
 
 // findBorrowingLocals lets a local borrow, if it only reads items that nothing can change meanwhile.
 func (p *Program) findBorrowingLocals(f *Function) {
-	demands, borrows := p.demands(f), map[*Variable]bool{}
+	if !f.hasTrackedItems() {
+		return
+	}
+	demands := p.demands(f)
 	for s := range f.steps {
-		if v := s.Local; s.binds() || s.Op == bytecode.Store && v != nil {
-			item := s.Operands[0]
-			soFar, seen := borrows[v]
-			borrows[v] = (soFar || !seen) && s.assignsPrivate() && !v.takenFrom && item.isItem() && demands[item] == onlyRead &&
-				(!item.Class().Notes.Nested || !f.writes.has(anyItem))
+		v := s.Local
+		if !s.binds() && (s.Op != bytecode.Store || v == nil) {
+			continue
+		}
+		item := s.Operands[0]
+		if !s.assignsPrivate() || v.takenFrom || !item.isItem() || demands[item.ID] != onlyRead || item.Class().Notes.Nested && f.writes.has(anyItem) {
+			v.borrowing = Sometimes
+		} else if v.borrowing == Never {
+			v.borrowing = Always
 		}
 	}
-	for v, borrowing := range borrows {
-		v.borrowed = v.borrowed || borrowing
+	for _, v := range f.Locals {
+		v.borrowed = v.borrowed || v.borrowing == Always
 	}
 }

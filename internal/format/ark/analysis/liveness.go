@@ -10,42 +10,50 @@ import (
 // the list in the nearest binding may be read again.
 type liveness struct {
 	*Program
-	index map[int]int // from a symbol to its number in the sets
+	// symbols are those that are followed, by their numbers in the sets.
+	symbols []int
 	// visible has the symbols through which the function may reach a binding that others can.
 	visible []int
 	// outliving has those whose binding may still be there after a return.
 	outliving set
 	atStart   []set
+	live      set // at the step being looked at
 }
 
 // findLastUses gives each step and edge the operands whose lender is dead after it.
 func (p *Program) findLastUses(f *Function) {
-	l := liveness{Program: p, index: map[int]int{}, atStart: make([]set, len(f.Blocks))}
+	l := liveness{Program: p}
 	for s := range f.steps {
-		if s.Op == bytecode.LoadSymbol && s.Result.tracked() {
-			if _, known := l.index[s.Arg()]; !known {
-				l.index[s.Arg()] = len(l.index)
-			}
+		if s.Op == bytecode.LoadSymbol && s.Result.tracked() && p.Names[s.Arg()].followed == 0 {
+			l.symbols = append(l.symbols, s.Arg())
+			p.Names[s.Arg()].followed = len(l.symbols)
 		}
 	}
-	if len(l.index) == 0 {
+	if len(l.symbols) == 0 {
 		return
 	}
 	l.findVisible(f)
+	l.live, l.atStart = p.newSet(len(l.symbols)), make([]set, len(f.Blocks))
 	for i := range l.atStart {
-		l.atStart[i] = newSet(len(l.index))
+		l.atStart[i] = p.newSet(len(l.symbols))
 	}
 	f.backwards(func(b *Block) bool { return l.atStart[b.Index].unite(l.through(b)) })
+	for _, symbol := range l.symbols {
+		p.Names[symbol].followed = 0
+	}
 }
 
+// index returns the number of a symbol in the sets, or -1 if it is not followed.
+func (l *liveness) index(symbol int) int { return l.Names[symbol].followed - 1 }
+
 func (l *liveness) findVisible(f *Function) {
-	l.outliving = newSet(len(l.index))
-	visible := newSet(len(l.index))
+	l.outliving = l.newSet(len(l.symbols))
+	visible := l.newSet(len(l.symbols))
 	for s := range f.steps {
-		i, followed := l.index[s.Arg()]
-		if s.Op != bytecode.LoadSymbol || !followed {
+		if s.Op != bytecode.LoadSymbol || l.index(s.Arg()) < 0 {
 			continue
 		}
+		i := l.index(s.Arg())
 		if s.Bound != Always || f.Page == 0 && l.Open {
 			l.outliving.add(i)
 		}
@@ -58,7 +66,8 @@ func (l *liveness) findVisible(f *Function) {
 
 // through returns what is live at the start of a block.
 func (l *liveness) through(b *Block) set {
-	live := newSet(len(l.index))
+	live := l.live
+	clear(live)
 	for _, e := range b.Edges {
 		l.noteDead(slices.Concat(e.Merged, e.Spill), l.atStart[e.To.Index], &e.Fixups)
 		live.unite(l.atStart[e.To.Index])
@@ -80,14 +89,17 @@ func (l *liveness) before(s *Step, live set) {
 		live.unite(l.outliving)
 	case s.Op == bytecode.Call && !s.Callee().Only(Builtin) || s.Op == bytecode.Call && s.Callee().Builtins&hosted != 0:
 		read := l.ofCall(s, reads)
+		if len(read) == 0 && !l.Open {
+			return
+		}
 		for _, symbol := range l.visible {
 			if l.Open || read.has(l.Names[symbol].list) {
-				live.add(l.index[symbol])
+				live.add(l.index(symbol))
 			}
 		}
 	case s.binds() || s.looksUp() || s.Op == bytecode.GetField:
-		switch i, followed := l.index[s.Arg()]; {
-		case !followed:
+		switch i := l.index(s.Arg()); {
+		case i < 0:
 		case s.Op == bytecode.Store || s.binds() && (s.Bound == Always || !l.outliving.has(i)):
 			live.remove(i)
 		default:
@@ -104,7 +116,7 @@ func (l *liveness) noteDead(values []*Value, live set, at *Fixups) {
 	}
 	for _, v := range values {
 		if load := v.producer; load != nil && load.Op == bytecode.LoadSymbol && v.tracked() &&
-			!live.has(l.index[load.Arg()]) && (load.Local == nil || !load.Local.borrowed) {
+			!live.has(l.index(load.Arg())) && (load.Local == nil || !load.Local.borrowed) {
 			work := at.write()
 			work.lastUses = append(work.lastUses, v)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // Lists are values, so one may change in place only if no one can tell. Each
@@ -22,8 +23,8 @@ const mostWaiting = 32
 // anyItem is the number, among those of Name.list, that stands for the items of all lists.
 const anyItem = 0
 
-func reads(f *Function) *hashedSet  { return &f.reads }
-func writes(f *Function) *hashedSet { return &f.writes }
+func reads(f *Function) *nameSet  { return &f.reads }
+func writes(f *Function) *nameSet { return &f.writes }
 
 // tracked reports whether it matters who owns a value.
 func (v *Value) tracked() bool { return v.May(List) && v.Class().Notes.Updated }
@@ -46,21 +47,36 @@ func (v *Value) isBorrowed() bool {
 	return v.tracked() && (fromVariable || v.isItem())
 }
 
+// findLists sets hasLists. A function that has none owns nothing, and most have none.
+func (f *Function) findLists() {
+	f.hasLists = slices.ContainsFunc(f.Params, func(v *Value) bool { return v.May(List) })
+	for s := range f.steps {
+		if s.Result != nil && s.Result.May(List) || s.Field != nil && s.Field.May(List) {
+			f.hasLists = true
+			return
+		}
+	}
+}
+
 func (p *Program) assignOwners() {
 	for _, f := range p.entered {
+		f.findLists()
+	}
+	functions := seq.Filter(p.entered, func(f *Function) bool { return f.hasLists })
+	for _, f := range functions {
 		for _, b := range f.Blocks {
 			b.findNonEscapingTails()
 			b.delayUpdates()
 			b.findUpdates(f)
 		}
 	}
-	p.findOwnedParams()
-	for _, f := range p.entered {
+	p.findOwnedParams(functions)
+	for _, f := range functions {
 		p.proposeTakes(f)
 	}
-	p.findOwnedParams() // the lists that are taken from have owners now too
-	p.summariseLists()
-	for _, f := range p.entered {
+	p.findOwnedParams(functions) // the lists that are taken from have owners now too
+	p.summariseLists(functions)
+	for _, f := range functions {
 		p.findBorrowingLocals(f)
 		p.findLastUses(f)
 		for _, b := range f.Blocks {
@@ -76,7 +92,7 @@ func (p *Program) assignOwners() {
 			}
 		}
 	}
-	for _, f := range p.entered {
+	for _, f := range functions {
 		for s := range f.steps {
 			if list := s.Updated(); list != nil && list.tracked() {
 				notes := &list.Class().Notes
@@ -93,9 +109,9 @@ func (s *Step) mayFindShared() bool {
 }
 
 // summariseLists works out which variables that hold lists each function may read and write.
-func (p *Program) summariseLists() {
+func (p *Program) summariseLists(withLists []*Function) {
 	lists := 0
-	for _, f := range p.entered {
+	for _, f := range withLists {
 		for s := range f.steps {
 			if s.Result == nil || !s.Result.tracked() {
 				continue
@@ -117,8 +133,7 @@ func (p *Program) summariseLists() {
 			}
 		}
 	}
-	p.passToCallers(reads)
-	p.passToCallers(writes)
+	p.passToCallers(reads, writes)
 }
 
 // isPrivate reports whether s uses a local that no other function can see.
@@ -127,6 +142,7 @@ func (s *Step) isPrivate() bool { return s.Bound == Always && !s.Local.Exposed }
 // kept yields the operands that s becomes an owner of, or may update.
 func (p *Program) kept(s *Step, yield func(*Value)) {
 	switch _, isBuiltin := s.Builtin(); {
+	case len(s.Operands) == 0:
 	case s.isSetAt():
 		yield(s.Operands[2])
 		yield(s.Operands[0])
@@ -141,6 +157,9 @@ func (p *Program) kept(s *Step, yield func(*Value)) {
 		}
 	case s.Op == bytecode.Call && !isBuiltin:
 		for i, arg := range s.Arguments() {
+			if !arg.May(List) {
+				continue
+			}
 			owned := false
 			p.targets(s, func(f *Function) { owned = owned || !f.borrows(i) })
 			if owned {
@@ -153,48 +172,58 @@ func (p *Program) kept(s *Step, yield func(*Value)) {
 func (f *Function) borrows(param int) bool { return f.Page > 0 && f.Params[param].borrowed }
 
 // findOwnedParams lets a function borrow each argument that it only reads.
-func (p *Program) findOwnedParams() {
-	params := map[*Variable]*Value{}
-	for _, f := range p.entered {
+func (p *Program) findOwnedParams(functions []*Function) {
+	for _, f := range functions {
 		for i, s := range f.Blocks[0].Steps[:min(f.Arity, len(f.Blocks[0].Steps))] {
 			v := s.Local
-			v.borrowed = false
-			f.Params[i].borrowed = s.Operands[0] == f.Params[i] && !v.Exposed && !v.Assigned && v.bindings == 1 && !v.takenFrom
-			if f.Params[i].borrowed {
-				params[v] = f.Params[i]
+			v.borrowed = s.Operands[0] == f.Params[i] && !v.Exposed && !v.Assigned && v.bindings == 1 && !v.takenFrom
+			v.param, f.Params[i].borrowed = f.Params[i], v.borrowed
+		}
+	}
+	var work []*Function
+	enqueue := func(functions []*Function) {
+		for _, f := range functions {
+			if !f.queued && slices.ContainsFunc(f.Params, func(v *Value) bool { return v.borrowed && v.tracked() }) {
+				f.queued = true
+				work = append(work, f)
 			}
 		}
 	}
-	work := slices.Clone(p.entered)
+	enqueue(functions)
 	for len(work) > 0 {
-		f, changed := work[len(work)-1], false
+		f := work[len(work)-1]
 		work = work[:len(work)-1]
-		keep := func(v *Value) {
-			if _, borrowed := v.lender(); borrowed && v.tracked() && params[v.producer.Local] != nil {
-				params[v.producer.Local].borrowed, changed = false, true
-				delete(params, v.producer.Local)
-			}
-		}
-		for _, b := range f.Blocks {
-			for _, s := range b.Steps {
-				p.kept(s, keep)
-			}
-			for _, e := range b.Edges {
-				e.kept(keep)
-			}
-		}
-		if changed {
-			work = append(work, f.callers...)
+		f.queued = false
+		if p.ownKeptParams(f) {
+			enqueue(f.callers)
 		}
 	}
-	for v := range params {
-		v.borrowed = true
+}
+
+// ownKeptParams makes f own the parameters that it keeps, and reports whether any was borrowed.
+func (p *Program) ownKeptParams(f *Function) (changed bool) {
+	keep := func(v *Value) {
+		if load := v.producer; load != nil && load.Op == bytecode.LoadSymbol && load.Local != nil && load.Local.borrowed && v.tracked() {
+			load.Local.borrowed, load.Local.param.borrowed, changed = false, false, true
+		}
 	}
+	for _, b := range f.Blocks {
+		for _, s := range b.Steps {
+			p.kept(s, keep)
+		}
+		for _, e := range b.Edges {
+			e.kept(keep)
+		}
+	}
+	return changed
 }
 
 // kept yields the values that get a new owner on the way along e.
 func (e *Edge) kept(yield func(*Value)) {
-	for _, v := range slices.Concat(e.Merged, e.Spill) {
+	for _, v := range e.Merged {
+		yield(v)
+	}
+	for _, v := range e.Spill {
 		yield(v)
 	}
 }
@@ -254,7 +283,10 @@ func (o *owners) step(i int, s *Step) {
 		if keepers := s.Callee().Builtins & (1<<bytecode.ListFill | 1<<bytecode.ListSetAt); keepers != 0 && s.Arg() > 0 && !s.isSetAt() {
 			s.Operands[s.Arg()-1].Class().Notes.aliased = true // the builtin marks it
 		}
-		changed := o.ofCall(s, writes)
+		var changed nameSet
+		if len(o.waiting) > 0 {
+			changed = o.ofCall(s, writes)
+		}
 		for _, v := range o.waiting {
 			symbol, fromVariable := v.lender()
 			if fromVariable && !v.producer.isPrivate() && changed.has(o.Names[symbol].list) && !o.givesAway(s, v) ||

@@ -2,9 +2,9 @@ package analysis
 
 import (
 	"math"
-	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // Scope is dynamic, so in principle any callee may use any of its callers'
@@ -26,6 +26,14 @@ type Name struct {
 	// read has what the bindings may hold, and written what may be put in them
 	// from outside. Both are nil if no function looks for the name.
 	read, written *Abstract
+	// unpublished leads to the bindings that publishAll has not seen.
+	unpublished *Variable
+	// global is the top level's binding, and local that of the function being studied.
+	global, local *Variable
+	// generic is the function that the name always means, if that gets instances.
+	generic *Function
+	// followed is one more than its number in the sets of the liveness being found, or 0.
+	followed int
 	// shadowIndex numbers, from 1, the names that are looked for and have a binding
 	// other than a global one. Only those need the call graph.
 	shadowIndex int
@@ -39,17 +47,18 @@ type Name struct {
 
 // effects sum up what a function may do, itself or through those that it calls.
 type effects struct {
-	sought []int     // the symbols that it looks for outside itself
-	seeks  hashedSet // by Name.shadowIndex
+	sought []int   // the symbols that it looks for outside itself
+	seeks  nameSet // by Name.shadowIndex
 	// reads and writes have, by Name.list, the variables that it may use other than its own locals.
-	reads, writes hashedSet
+	reads, writes nameSet
 	// reenters says that it calls Go, which may call anything.
 	reenters bool
 	// earliest is the least offset in page 0 of a call that leads to it.
 	earliest int
+	timed    bool // earliest is known
 }
 
-func seeks(f *Function) *hashedSet { return &f.seeks }
+func seeks(f *Function) *nameSet { return &f.seeks }
 
 func (p *Program) name(symbol int) *Name {
 	n := &p.Names[symbol]
@@ -65,65 +74,95 @@ func (p *Program) lookOutside(f *Function, s *Step) {
 	n := p.name(s.Arg())
 	f.sought = append(f.sought, s.Arg())
 	p.exchange(s, n.read, n.written)
-	if global := p.Top.locals[s.Arg()]; first && global != nil {
+	if global := n.global; first && global != nil {
 		global.Exposed = true
 		p.publish(global)
+	}
+	if p.assumesVisible {
+		p.publishAll(s.Arg())
+	}
+}
+
+// publishAll publishes every binding so far of a name that is looked for. It spares the
+// round that each link of a long chain of such names would otherwise take.
+func (p *Program) publishAll(symbol int) {
+	for n := &p.Names[symbol]; n.read != nil && n.unpublished != nil; n.unpublished = n.unpublished.homonym {
+		p.publish(n.unpublished)
 	}
 }
 
 // publish makes a binding one of those that a search for its name may find.
 func (p *Program) publish(v *Variable) {
-	n := p.name(v.Symbol)
-	p.types.Link(v.Abstract, n.read)
-	p.types.Link(n.written, v.Abstract)
+	if !v.published {
+		v.published = true
+		n := p.name(v.Symbol)
+		p.types.Flow(v.Abstract, n.read)
+		p.types.Flow(n.written, v.Abstract)
+	}
 }
 
 // expose finds the bindings that the calls so far can see, or if it is to assume
 // the worst, all that have a name that is looked for. It reports whether any is new.
-func (p *Program) expose(assume bool) (more bool) {
+func (p *Program) expose() (more bool) {
 	p.indexShadowedNames()
+	if p.shadowedNames == 0 {
+		return false
+	}
 	p.passToCallers(seeks)
-	newlySeen := func(v *Variable, flag *bool, by *hashedSet) {
-		if n := &p.Names[v.Symbol]; !*flag && n.shadowIndex > 0 && (assume || by.has(n.shadowIndex)) {
+	see := func(v *Variable, flag *bool, by nameSet) {
+		if n := &p.Names[v.Symbol]; !*flag && n.shadowIndex > 0 && (p.assumesVisible || by.has(n.shadowIndex)) {
 			*flag, n.Shadowed, more = true, true, true
 			p.publish(v)
 		}
 	}
 	for _, f := range p.entered[1:] {
-		var byCallees hashedSet
-		for _, callee := range f.callees {
-			byCallees.unite(&callee.seeks)
-		}
-		if f.reenters {
-			byCallees = everything
-		}
-		for _, v := range slices.Concat(f.Locals, f.Fields) {
-			newlySeen(v, &v.Exposed, &byCallees)
+		byCallees := f.ofCallees(seeks)
+		for v := range f.variables {
+			see(v, &v.Exposed, byCallees)
 		}
 	}
-	lend := func(receivers []*Function, by *hashedSet) {
+	lend := func(receivers []*Function, by nameSet) {
 		for _, f := range receivers {
 			for _, v := range f.Fields {
-				newlySeen(v, &v.lent, by)
+				see(v, &v.lent, by)
 			}
 		}
 	}
-	var byUnknownMethods hashedSet
+	var groups []*Group
+	byUnknownMethods := map[*Group]nameSet{}
 	for _, s := range p.methodCalls {
-		byMethod := p.ofCall(s, seeks)
-		lend(s.Receiver().Functions, &byMethod)
-		if s.Receiver().Escaped {
-			byUnknownMethods.unite(&byMethod)
+		byMethod, g := p.ofCall(s, seeks), s.Receiver().Escaped
+		lend(s.Receiver().Functions, byMethod)
+		if g == nil {
+			continue
+		}
+		soFar, seen := byUnknownMethods[g]
+		if !seen {
+			groups = append(groups, g)
+		}
+		byUnknownMethods[g] = soFar.union(byMethod)
+	}
+	for _, g := range groups {
+		lend(g.Functions, byUnknownMethods[g])
+	}
+	return more
+}
+
+// variables yields the locals of f, and then its fields.
+func (f *Function) variables(yield func(*Variable) bool) {
+	for _, variables := range [...][]*Variable{f.Locals, f.Fields} {
+		for _, v := range variables {
+			if !yield(v) {
+				return
+			}
 		}
 	}
-	lend(p.types.Escaped, &byUnknownMethods)
-	return more
 }
 
 // indexShadowedNames numbers the shadowed names, and notes who looks for each.
 func (p *Program) indexShadowedNames() {
 	for _, f := range p.Functions[1:] {
-		for _, v := range slices.Concat(f.Locals, f.Fields) {
+		for v := range f.variables {
 			if n := &p.Names[v.Symbol]; n.read != nil && n.shadowIndex == 0 {
 				p.shadowedNames++
 				n.shadowIndex = p.shadowedNames
@@ -141,24 +180,27 @@ func (p *Program) indexShadowedNames() {
 
 // export lets Go call whatever the globals hold.
 func (p *Program) export() {
-	reachable := p.newAbstract()
-	reachable.Escaped = true
+	p.Exported = p.newAbstract()
+	p.types.Escape(p.Exported)
 	for _, v := range p.Top.Locals {
 		v.Exposed = true
 		p.publish(v)
-		p.types.Flow(v.Abstract, reachable)
+		p.types.Flow(v.Abstract, p.Exported)
 	}
 }
 
 // Lent returns those fields of a receiver that a method call must make visible.
-func (p *Program) Lent(call *Step, receiver *Function) (fields []*Variable) {
+func (p *Program) Lent(call *Step, receiver *Function) []*Variable {
 	byMethod := p.ofCall(call, seeks)
-	for _, v := range receiver.Fields {
-		if v.lent && byMethod.has(p.Names[v.Symbol].shadowIndex) {
-			fields = append(fields, v)
-		}
+	if len(byMethod) == 0 {
+		return nil
 	}
-	return fields
+	return seq.Filter(receiver.Fields, func(v *Variable) bool { return v.lent && byMethod.has(p.Names[v.Symbol].shadowIndex) })
+}
+
+// LendsMoreThan reports whether a method call may look for more than a number of names that a field could have.
+func (p *Program) LendsMoreThan(call *Step, names int) bool {
+	return p.ofCall(call, seeks).size() > names
 }
 
 // IsBound reports whether a search from a function is sure to find a binding of a symbol.
@@ -201,11 +243,10 @@ func (p *Program) timeGlobals() {
 	top := p.Top
 	for symbol := range p.Names {
 		p.Names[symbol].boundAt = math.MaxInt
-		if top.locals[symbol] != nil && top.locals[symbol].Preset {
+		if v := p.Global(symbol); v != nil && v.Preset {
 			p.Names[symbol].boundAt = -1
 		}
 	}
-	reached := map[*Function]bool{}
 	skipsTo := 0 // the furthest target of a jump so far
 	for s := range top.steps {
 		switch {
@@ -219,8 +260,8 @@ func (p *Program) timeGlobals() {
 			for len(work) > 0 {
 				f := work[len(work)-1]
 				work = work[:len(work)-1]
-				if !reached[f] {
-					reached[f], f.earliest, work = true, s.Offset, append(work, f.callees...)
+				if !f.timed {
+					f.timed, f.earliest, work = true, s.Offset, append(work, f.callees...)
 				}
 			}
 		}

@@ -1,9 +1,15 @@
 package analysis
 
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
 // A set holds small numbers.
 type set []uint64
 
-func newSet(size int) set { return make(set, size/64+1) }
+func (p *Program) newSet(size int) set { return p.slabs.words.Make(size/64 + 1) }
 
 func (s set) has(i int) bool { return s[i/64]>>(i%64)&1 != 0 }
 func (s set) add(i int)      { s[i/64] |= 1 << (i % 64) }
@@ -25,40 +31,65 @@ func (s set) intersect(other set) (changed bool) {
 	return changed
 }
 
-// A hashedSet is a set of fixed size, in which numbers may share a bit. It can
-// only err by seeming to hold more than it does.
-type hashedSet [4]uint64
+// A nameSet is a sparse set of numbers, which is never changed and so may be shared.
+// Each word has 32 of them in its low half, and says which 32 in its high half. The
+// words are in order. A set that would have too many stands for all numbers instead.
+type nameSet []uint64
 
-const hashedBits = 64 * len(hashedSet{})
+const mostWords = 64
 
-var everything = hashedSet{^uint64(0), ^uint64(0), ^uint64(0), ^uint64(0)}
+var everything = nameSet{^uint64(0)}
 
-func (d *hashedSet) has(i int) bool              { return set(d[:]).has(i % hashedBits) }
-func (d *hashedSet) add(i int)                   { set(d[:]).add(i % hashedBits) }
-func (d *hashedSet) unite(other *hashedSet) bool { return set(d[:]).unite(other[:]) }
+func (s nameSet) isEverything() bool { return len(s) == 1 && s[0] == everything[0] }
 
-// passToCallers adds a hashedSet of each function to that of all that call it, however indirectly.
-func (p *Program) passToCallers(of func(*Function) *hashedSet) {
-	work := append([]*Function(nil), p.entered...)
-	for len(work) > 0 {
-		f := work[len(work)-1]
-		work = work[:len(work)-1]
-		if f.reenters {
-			*of(f) = everything
-		}
-		for _, caller := range f.callers {
-			if of(caller).unite(of(f)) {
-				work = append(work, caller)
-			}
-		}
+func (s nameSet) has(i int) bool {
+	at, _ := slices.BinarySearch(s, uint64(i/32)<<32)
+	return s.isEverything() || at < len(s) && s[at]>>32 == uint64(i/32) && s[at]>>(i%32)&1 != 0
+}
+
+func (s nameSet) size() (n int) {
+	if s.isEverything() {
+		return math.MaxInt
+	}
+	for _, word := range s {
+		n += bits.OnesCount32(uint32(word))
+	}
+	return n
+}
+
+func (s *nameSet) add(i int) {
+	if !s.has(i) {
+		*s = s.union(nameSet{uint64(i/32)<<32 | 1<<(i%32)})
 	}
 }
 
-// ofCall returns the union of a hashedSet over all that a call may enter.
-func (p *Program) ofCall(s *Step, of func(*Function) *hashedSet) (d hashedSet) {
-	if s.Callee().Builtins&hosted != 0 {
+func (s nameSet) union(other nameSet) nameSet {
+	switch {
+	case len(other) == 0 || s.isEverything():
+		return s
+	case len(s) == 0 || other.isEverything():
+		return other
+	}
+	merged := appendMerged(make(nameSet, 0, 2*mostWords), s, other)
+	switch {
+	case slices.Equal(merged, s):
+		return s
+	case len(merged) > mostWords:
 		return everything
 	}
-	p.targets(s, func(f *Function) { d.unite(of(f)) })
-	return d
+	return append(nameSet(nil), merged...)
+}
+
+func appendMerged(merged, a, b nameSet) nameSet {
+	for len(a) > 0 && len(b) > 0 {
+		switch {
+		case a[0]>>32 == b[0]>>32:
+			merged, a, b = append(merged, a[0]|b[0]), a[1:], b[1:]
+		case a[0] < b[0]:
+			merged, a = append(merged, a[0]), a[1:]
+		default:
+			merged, b = append(merged, b[0]), b[1:]
+		}
+	}
+	return append(append(merged, a...), b...)
 }

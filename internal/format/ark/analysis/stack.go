@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 )
@@ -28,17 +27,18 @@ const (
 // trace finds the blocks of a function and connects each value to its consumers.
 func (p *Program) trace(f *Function) {
 	f.Called = true
-	f.findBlocks(p.WholeStack)
+	p.findBlocks(f)
 	if p.WholeStack {
 		f.limitWindows(-1)
-	} else if f.findNeeds() > windowedPerStep*len(f.code.Instrs) {
+	} else if f.findNeeds() > windowedPerStep*len(f.Code.Instrs) {
 		f.limitWindows(smallWindow)
 	}
-	t := tracer{Program: p, f: f, arrivals: make([][]*Edge, len(f.Blocks))}
-	for range f.Arity {
-		f.Params = append(f.Params, t.newPlace())
+	t := tracer{Program: p, f: f}
+	f.Params = p.slabs.valueLists.Make(f.Arity)
+	for i := range f.Params {
+		f.Params[i] = t.newPlace()
 	}
-	t.stack = slices.Clone(f.Params)
+	t.stack = append(p.scratch.stack[:0], f.Params...)
 	slices.Reverse(t.stack)
 	t.leave(&f.Start)
 	for _, b := range f.Blocks {
@@ -47,24 +47,19 @@ func (p *Program) trace(f *Function) {
 	for _, b := range f.Blocks {
 		t.merge(b)
 	}
+	p.scratch.stack = t.stack
 }
 
 // findBlocks makes the blocks that can be reached, in the order of their code.
-func (f *Function) findBlocks(single bool) {
-	instrs := f.code.Instrs
-	g, starts := cfg.New(f.code), make([]bool, len(instrs)+1)
-	for i := range starts {
-		starts[i] = g.JumpsTo(i) > 0 || single
-	}
-	// A method call may be a jump target too. Then each way in gets its own copy.
-	for i := range instrs {
-		starts[i+1] = starts[i+1] || starts[i] && isMethodCall(instrs, i)
-	}
-
-	blocks, work := make([]*Block, len(instrs)+1), []int(nil)
+func (p *Program) findBlocks(f *Function) {
+	blocks := cleared(&p.scratch.blockAt, f.Code.End()+1)
+	work, count := make([]int, 0, 16), 0
 	blockAt := func(i int) *Block {
 		if blocks[i] == nil {
-			blocks[i], work = &Block{function: f}, append(work, i)
+			blocks[i] = p.slabs.blocks.New()
+			blocks[i].function = f
+			work = append(work, i)
+			count++
 		}
 		return blocks[i]
 	}
@@ -72,15 +67,25 @@ func (f *Function) findBlocks(single bool) {
 	for len(work) > 0 {
 		first := work[len(work)-1]
 		work = work[:len(work)-1]
-		b := blocks[first]
-		for next := range g.Successors(f.fillBlock(b, first, starts)) {
-			to := blockAt(next)
-			b.Edges, to.preds = append(b.Edges, &Edge{To: to}), append(to.preds, b)
+		b, edges := blocks[first], make([]*Edge, 0, 2)
+		for next := range f.Code.Successors(p.fillBlock(b, first)) {
+			e := p.slabs.edges.New()
+			e.from, e.To = b, blockAt(next)
+			edges = append(edges, e)
 		}
+		b.Edges = p.slabs.edgeLists.Clone(edges)
 	}
-	for _, b := range blocks {
+	f.Blocks = p.slabs.blockLists.Make(count)[:0]
+	for i, b := range blocks {
 		if b != nil {
 			b.Index, f.Blocks = len(f.Blocks), append(f.Blocks, b)
+			b.arrivals = p.slabs.edgeLists.Make(f.Code.JumpsTo(i) + 1)[:0]
+		}
+	}
+	f.Start.To.arrivals = append(f.Start.To.arrivals, &f.Start)
+	for _, b := range f.Blocks {
+		for _, e := range b.Edges {
+			e.To.arrivals = append(e.To.arrivals, e)
 		}
 	}
 }
@@ -89,36 +94,48 @@ func isMethodCall(instrs []isa.Instr, i int) bool {
 	return 0 < i && i < len(instrs) && instrs[i].Op == bytecode.Call && instrs[i-1].Op == bytecode.GetField
 }
 
-// fillBlock gives b its steps, and returns the index of the last.
-func (f *Function) fillBlock(b *Block, first int, starts []bool) (last int) {
-	instrs := f.code.Instrs
+// startsBlock reports whether the instruction before one must end its block.
+func (p *Program) startsBlock(f *Function, i int) bool {
+	instrs := f.Code.Instrs
+	isTarget := func(i int) bool { return p.WholeStack || f.Code.JumpsTo(i) > 0 }
+	// A method call may be a jump target too. Then each way in gets its own copy.
+	return instrs[i-1].Op.Flow != isa.Next || isTarget(i) && !isMethodCall(instrs, i) || isTarget(i-1) && isMethodCall(instrs, i-1)
+}
+
+// fillBlock gives b its steps, and returns the index of the last instruction.
+func (p *Program) fillBlock(b *Block, first int) (last int) {
+	f, instrs := b.function, b.function.Code.Instrs
 	if first == len(instrs) {
-		b.Steps = []*Step{{Instr: &isa.Instr{Op: bytecode.Halt, Offset: f.code.Size()}, Index: uint16(first), block: b}}
+		b.Steps = []*Step{{Instr: &isa.Instr{Op: bytecode.Halt, Offset: f.Code.Size()}, First: uint16(first), Index: uint16(first), block: b}}
 		return first
 	}
 	end := first + 1
-	for end < len(instrs) && instrs[end-1].Op.Flow == isa.Next && (!starts[end] || isMethodCall(instrs, end)) {
+	for end < len(instrs) && !p.startsBlock(f, end) {
 		end++
 	}
-	steps := make([]Step, end-first)
-	b.Steps = make([]*Step, len(steps))
-	for i := range steps {
-		steps[i].Instr, steps[i].Index, steps[i].block = &instrs[first+i], uint16(first+i), b
-		b.Steps[i] = &steps[i]
+	starts := p.stepStarts(instrs, first, end)
+	b.Steps = p.slabs.stepLists.Make(len(starts))
+	for i, start := range starts {
+		index := end - 1
+		if i+1 < len(starts) {
+			index = starts[i+1] - 1
+		}
+		s := p.slabs.steps.New()
+		s.Instr, s.First, s.Index, s.block = &instrs[index], uint16(start), uint16(index), b
+		b.Steps[i] = s
 	}
 	return end - 1
 }
 
 // findNeeds works out the need of each block, and returns the sum of those that have a bound.
 func (f *Function) findNeeds() (total int) {
-	raises := make([]int, len(f.Blocks))
 	f.backwards(func(b *Block) bool {
 		need := b.needAtStart()
 		if need <= b.need {
 			return false
 		}
-		raises[b.Index]++
-		if raises[b.Index] > mostRaises {
+		b.raises++
+		if b.raises > mostRaises {
 			need = unbounded
 		}
 		b.need = need
@@ -140,7 +157,7 @@ func (b *Block) needAtStart() (need int) {
 		return need
 	}
 	for _, s := range slices.Backward(b.Steps) {
-		need = bytecode.Pops(*s.Instr) + max(need-s.Op.Pushes, 0)
+		need = s.pops() + max(need-s.Op.Pushes, 0)
 	}
 	return need
 }
@@ -161,14 +178,18 @@ func (f *Function) limitWindows(most int) {
 // backwards calls update on every block, last first, and again on the
 // predecessors of any for which it reports a change.
 func (f *Function) backwards(update func(*Block) (changed bool)) {
-	stale := slices.Repeat([]bool{true}, len(f.Blocks))
+	for _, b := range f.Blocks {
+		b.stale = true
+	}
 	for i := len(f.Blocks) - 1; i >= 0; {
 		b, next := f.Blocks[i], i-1
-		if stale[i] {
-			stale[i] = false
+		if b.stale {
+			b.stale = false
 			if update(b) {
-				for _, pred := range b.preds {
-					stale[pred.Index], next = true, max(next, pred.Index)
+				for _, e := range b.arrivals {
+					if e.from != nil {
+						e.from.stale, next = true, max(next, e.from.Index)
+					}
 				}
 			}
 		}
@@ -183,16 +204,10 @@ type tracer struct {
 	stack []*Value
 	// real says that the real stack lies under stack. Otherwise nothing does.
 	real bool
-	// arrivals holds the edges so far into each block.
-	arrivals [][]*Edge
 }
 
 func (t *tracer) newValue() *Value {
-	if len(t.spareValues) == 0 {
-		t.spareValues = make([]Value, 256)
-	}
-	v := &t.spareValues[0]
-	t.spareValues = t.spareValues[1:]
+	v := t.slabs.values.New()
 	v.ID = int32(t.f.values)
 	t.f.values++
 	return v
@@ -219,14 +234,14 @@ func (t *tracer) top(n int, fixups *Fixups) []*Value {
 		}
 		return append(under, t.stack...)
 	}
-	return slices.Clone(t.stack[len(t.stack)-n:])
+	return t.slabs.valueLists.Clone(t.stack[len(t.stack)-n:])
 }
 
 func (t *tracer) block(b *Block) {
 	t.enter(b)
 	t.stack, t.real = append(t.stack[:0], b.window...), b.need == unbounded
 	for i, s := range b.Steps {
-		pops := bytecode.Pops(*s.Instr)
+		pops := s.pops()
 		s.Operands = t.top(pops, &s.Fixups)
 		t.stack = t.stack[:max(len(t.stack)-pops, 0)]
 		for _, v := range s.Operands {
@@ -265,18 +280,18 @@ func (t *tracer) leave(e *Edge) {
 	}
 	markUsed(e.Spill)
 	markUsed(e.stack)
-	t.arrivals[e.To.Index] = append(t.arrivals[e.To.Index], e)
 }
 
 // enter makes the window of a block. Where the ways in differ, or some are
 // still to be traced, it holds a merge.
 func (t *tracer) enter(b *Block) {
 	if b.need == unbounded {
+		t.f.HasRealStack = true
 		return
 	}
-	arrivals := t.arrivals[b.Index]
-	allKnown := !slices.ContainsFunc(b.preds, func(pred *Block) bool { return pred.Index >= b.Index })
-	b.window = make([]*Value, b.need)
+	arrivals := b.arrivals
+	allKnown := !slices.ContainsFunc(arrivals, func(e *Edge) bool { return e.from != nil && e.from.Index >= b.Index })
+	b.window = t.slabs.valueLists.Make(b.need)
 	for i := range b.window {
 		if allKnown && !slices.ContainsFunc(arrivals, func(e *Edge) bool { return e.stack[i] != arrivals[0].stack[i] }) {
 			b.window[i] = arrivals[0].stack[i]
@@ -293,7 +308,7 @@ func (t *tracer) merge(b *Block) {
 	for i, v := range b.window {
 		if len(merges) > 0 && v == merges[0] {
 			merges = merges[1:]
-			for _, e := range t.arrivals[b.Index] {
+			for _, e := range b.arrivals {
 				e.Merged = append(e.Merged, e.stack[i])
 			}
 		}

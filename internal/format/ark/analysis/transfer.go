@@ -12,11 +12,11 @@ import (
 // nothing visible, and admits more until all three agree.
 
 // mostRounds is how often visibility is worked out afresh before it is assumed.
-const mostRounds = 8
+const mostRounds = 32
 
 func (p *Program) solve() {
-	p.calls = map[[2]*Function]struct{}{}
-	p.unknownCallees, p.unknownFields = map[int]*Function{}, map[int]*Abstract{}
+	p.constants = make([]*Abstract, len(p.Constants))
+	p.unknownCallees, p.unknownFields = map[inGroup]*Function{}, map[inGroup]*Abstract{}
 	p.foreign = p.newAbstract()
 	p.types.Include(p.foreign, Number|String|Bool|Nil)
 	p.types.Flow(p.foreign, p.types.IncludeArrays(p.foreign, nil))
@@ -24,13 +24,14 @@ func (p *Program) solve() {
 	p.enter(p.Top)
 	p.findGenerics()
 	connected, admitted := 0, 0
-	for round := 0; round == 0 || p.expose(round > mostRounds); round++ {
-		for p.types.Solve(); connected < len(p.entered) || admitted < len(p.types.Escaped); p.types.Solve() {
+	for round := 0; round == 0 || p.expose(); round++ {
+		p.assumesVisible = round >= mostRounds
+		for p.types.Solve(); connected < len(p.entered) || admitted < len(p.types.Admissions); p.types.Solve() {
 			for ; connected < len(p.entered); connected++ {
 				p.connect(p.entered[connected])
 			}
-			for ; admitted < len(p.types.Escaped); admitted++ {
-				p.admit(p.types.Escaped[admitted])
+			for ; admitted < len(p.types.Admissions); admitted++ {
+				p.admit(p.types.Admissions[admitted].Group, p.types.Admissions[admitted].Function)
 			}
 		}
 	}
@@ -40,7 +41,8 @@ func (p *Program) solve() {
 func (p *Program) enter(f *Function) {
 	if !f.Called {
 		p.trace(f)
-		f.result, f.spilt = p.newAbstract(), p.newAbstract()
+		p.addNode(f)
+		f.result = p.newAbstract()
 		p.entered = append(p.entered, f)
 	}
 }
@@ -49,7 +51,10 @@ func (p *Program) enter(f *Function) {
 func (p *Program) connect(f *Function) {
 	p.findBindings(f)
 	p.findCaptures(f)
-	p.types.Include(f.spilt, Nil)
+	if f.HasRealStack {
+		f.spilt = p.newAbstract()
+		p.types.Include(f.spilt, Nil)
+	}
 	p.connectEdge(f, &f.Start)
 	for _, b := range f.Blocks {
 		for _, s := range b.Steps {
@@ -58,6 +63,11 @@ func (p *Program) connect(f *Function) {
 		}
 		for _, e := range b.Edges {
 			p.connectEdge(f, e)
+		}
+	}
+	if p.assumesVisible {
+		for _, v := range f.Locals {
+			p.publishAll(v.Symbol)
 		}
 	}
 	if f.Page == 0 && p.Open {
@@ -102,6 +112,10 @@ func (p *Program) connectStep(f *Function, s *Step) {
 		p.types.Flow(s.Operands[0].Abstract, f.result)
 	case bytecode.List:
 		s.Result.Abstract = p.newAbstract()
+		if s.IsLiteral() {
+			p.connectLiteral(f.Code.Instrs[:s.Index+1], s.Result.Abstract)
+			return
+		}
 		items := p.types.IncludeArrays(s.Result.Abstract, nil)
 		for _, v := range s.Operands {
 			p.types.Flow(v.Abstract, items)
@@ -113,11 +127,7 @@ func (p *Program) connectStep(f *Function, s *Step) {
 	case bytecode.ToStr, bytecode.Type:
 		s.Result.Abstract = p.types.AnyOf(String)
 	case bytecode.Add, bytecode.At, bytecode.Head, bytecode.Tail, bytecode.Append, bytecode.Concat, bytecode.GetField, bytecode.Call:
-		s.Result.Abstract = p.newAbstract()
-		if s.isMethod {
-			p.methodCalls = append(p.methodCalls, s)
-		}
-		p.types.Watch(s.abstractOperands, func() { p.transfer(s) })
+		p.watch(s)
 	default:
 		if s.Result != nil {
 			s.Result.Abstract = p.types.AnyOf(Bool)
@@ -125,15 +135,34 @@ func (p *Program) connectStep(f *Function, s *Step) {
 	}
 }
 
-func (s *Step) abstractOperands(yield func(*Abstract) bool) {
+// watch connects a step whose result depends on what its operands are.
+func (p *Program) watch(s *Step) {
+	s.Result.Abstract = p.newAbstract()
+	if s.isMethod {
+		p.methodCalls = append(p.methodCalls, s)
+	}
+	watched := p.scratch.watched[:0]
 	for _, v := range s.Operands {
-		if !yield(v.Abstract) {
-			return
+		if !v.IsFixed() {
+			watched = append(watched, v.Abstract)
 		}
+	}
+	p.scratch.watched = watched
+	if len(watched) == 0 {
+		p.transfer(s)
+	} else {
+		p.types.Watch(watched, func() { p.transfer(s) })
 	}
 }
 
 func (p *Program) abstractConstant(index int) *Abstract {
+	if p.constants[index] == nil {
+		p.constants[index] = p.describeConstant(index)
+	}
+	return p.constants[index]
+}
+
+func (p *Program) describeConstant(index int) *Abstract {
 	c, tag := p.Constants[index], Plain
 	switch {
 	case c.Kind == bytecode.NumberConstant:
@@ -209,41 +238,44 @@ func (p *Program) derive(result *Abstract, list *Value, added ...*Value) {
 }
 
 func (p *Program) transferField(s *Step, closure *Value) {
-	if closure.Escaped {
-		p.types.Link(p.unknownField(s.Arg()), s.Result.Abstract)
+	if closure.Escaped != nil {
+		p.types.Link(p.unknownField(closure.Escaped, s.Arg()), s.Result.Abstract)
 	}
 	for _, f := range closure.Functions {
-		if field := f.fields[s.Arg()]; field != nil {
+		if field := f.Field(s.Arg()); field != nil {
 			p.types.Link(field.Abstract, s.Result.Abstract)
 		}
 	}
 }
 
-func (p *Program) unknownField(symbol int) *Abstract {
-	if p.unknownFields[symbol] == nil {
-		p.unknownFields[symbol] = p.newAbstract()
+func (p *Program) unknownField(g *Group, symbol int) *Abstract {
+	key := inGroup{g, symbol}
+	if p.unknownFields[key] == nil {
+		p.unknownFields[key] = p.newAbstract()
 	}
-	return p.unknownFields[symbol]
+	return p.unknownFields[key]
 }
 
-// unknownCallee returns a stand-in that calls all the escaped functions of an arity.
-func (p *Program) unknownCallee(arity int) *Function {
-	if p.unknownCallees[arity] == nil {
-		unknown := &Function{Page: -1, Arity: arity, Called: true, result: p.newAbstract()}
+// unknownCallee returns a stand-in that calls all of a group's functions of an arity.
+func (p *Program) unknownCallee(g *Group, arity int) *Function {
+	unknown := p.unknownCallees[inGroup{g, arity}]
+	if unknown == nil {
+		unknown = &Function{Page: -1, Arity: arity, Called: true, result: p.newAbstract()}
 		for range arity {
 			unknown.Params = append(unknown.Params, &Value{Abstract: p.newAbstract()})
 		}
-		p.unknownCallees[arity] = unknown
+		p.addNode(unknown)
+		p.unknownCallees[inGroup{g, arity}] = unknown
 	}
-	return p.unknownCallees[arity]
+	return unknown
 }
 
-// admit makes a function one of those that an Escaped value may be.
-func (p *Program) admit(f *Function) {
+// admit makes a function one of those that the values of a group may be.
+func (p *Program) admit(g *Group, f *Function) {
 	for _, field := range f.Fields {
-		p.types.Flow(field.Abstract, p.unknownField(field.Symbol))
+		p.types.Flow(field.Abstract, p.unknownField(g, field.Symbol))
 	}
-	unknown := p.unknownCallee(f.Arity)
+	unknown := p.unknownCallee(g, f.Arity)
 	p.call(unknown, f, unknown.Params, unknown.result)
 	if p.Open {
 		for _, param := range unknown.Params {
@@ -254,8 +286,8 @@ func (p *Program) admit(f *Function) {
 
 // targets yields the functions, or the unknown callee, that a call may enter.
 func (p *Program) targets(s *Step, yield func(*Function)) {
-	if s.Callee().Escaped {
-		yield(p.unknownCallee(s.Arg()))
+	if g := s.Callee().Escaped; g != nil {
+		yield(p.unknownCallee(g, s.Arg()))
 	}
 	for _, f := range s.Callee().Functions {
 		if f.Arity == s.Arg() {
@@ -278,10 +310,7 @@ func (p *Program) transferCall(s *Step) {
 
 func (p *Program) call(caller, callee *Function, args []*Value, result *Abstract) {
 	p.enter(callee)
-	if _, known := p.calls[[2]*Function{caller, callee}]; !known {
-		p.calls[[2]*Function{caller, callee}] = struct{}{}
-		caller.callees, callee.callers = append(caller.callees, callee), append(callee.callers, caller)
-	}
+	addCall(caller, callee)
 	for i, arg := range args {
 		p.types.Link(arg.Abstract, callee.Params[i].Abstract)
 	}

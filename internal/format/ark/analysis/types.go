@@ -14,6 +14,9 @@ type Abstract = typeflow.Value[*Function, Ownership]
 // or be made from each other by an update.
 type Class = typeflow.Class[*Function, Ownership]
 
+// A Group is functions that have escaped together.
+type Group = typeflow.Group[*Function, Ownership]
+
 // Ownership says how the lists of an alias class are owned and updated.
 type Ownership struct {
 	// Updated says that some may be changed in place, so that any that gains a
@@ -46,14 +49,6 @@ const (
 // hosted is the bit in a set of builtins that stands for all the functions from Go.
 const hosted = 1 << 63
 
-// Candidates returns the functions that a value may be, or be a closure of.
-func (p *Program) Candidates(v *Abstract) []*Function {
-	if v.Escaped {
-		return p.types.Escaped
-	}
-	return v.Functions
-}
-
 // newAbstract returns a place that holds nothing so far, or in an Unanalysed program anything.
 func (p *Program) newAbstract() *Abstract {
 	if p.Unanalysed {
@@ -62,16 +57,4 @@ func (p *Program) newAbstract() *Abstract {
 		return anything
 	}
 	return p.types.NewValue()
-}
-
-// A callGraph is what the search for types has found out about calls.
-type callGraph struct {
-	// unknownCallees stand for the escaped functions, by arity; unknownFields for their fields, by symbol.
-	unknownCallees map[int]*Function
-	unknownFields  map[int]*Abstract
-	calls          map[[2]*Function]struct{}
-	// methodCalls holds the calls that have a receiver.
-	methodCalls []*Step
-	// entered holds the functions that have been found to run, in that order.
-	entered []*Function
 }

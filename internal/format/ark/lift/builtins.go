@@ -14,16 +14,19 @@ import (
 )
 
 // callBuiltin lifts a call of a known builtin. The commonest are compiled.
-func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin, args []operand) *ir.Value {
-	inGo := func() *ir.Value { return f.refine(f.builtinInGo(b, valuesOf(args)), s.Result.Abstract) }
+func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin) *ir.Value {
+	if builtin.Math(b) != nil && s.Arg() == 1 {
+		return f.math(b, f.number(s.Operands[0], b.String()))
+	}
+	args := f.operands(s.Arguments())
 	switch n := len(args); {
 	case b == bytecode.StrOrd && n == 1 && isCharacter(s.Operands[0]):
 		at := s.Operands[0].MadeBy(bytecode.At)
-		return f.ordAt(f.AsString(f.operand(at[0]).v), f.Index(f.operand(at[1]).v), func() *ir.Value { return f.stringBuiltin(b, args, inGo) })
+		return f.macro("str:ord @", ir.Tagged, emitter.ordAt, f.operand(at[0]), f.operand(at[1]), args[0])
 	case b == bytecode.ListSetAt && n == 3:
-		return f.setAt(s, args[0], args[1], args[2])
+		return f.update(s, b.String(), emitter.setAt, args[0], args[1], operand{v: args[2].v})
 	case b == bytecode.ListRemoveAt && n == 2:
-		return f.removeAt(s, args[0], args[1])
+		return f.update(s, b.String(), emitter.removeAt, args[0], args[1])
 	case b == bytecode.ListSlice && n == 4:
 		return f.slice(s, args)
 	case b == bytecode.ListFind && n == 2:
@@ -31,14 +34,14 @@ func (f *pageLifter) callBuiltin(s *analysis.Step, b bytecode.Builtin, args []op
 	case b == bytecode.ListFill && n == 2:
 		count, class := f.require(args[0], dynamic.TagNumber, b.String()), s.Result.Class()
 		return f.Box(object.TagList, f.CallHost(fillHost, count, args[1].v, f.I32(int32(traits(class)))))
-	case builtin.Math(b) != nil && n == 1:
-		return f.Number(f.math(b, f.require(args[0], dynamic.TagNumber, b.String())))
 	case (b == bytecode.IsNaN || b == bytecode.IsInf) && n == 1:
 		return f.classify(b, args[0].v)
-	case b >= bytecode.StrFormat && b <= bytecode.StrChr:
-		return f.stringBuiltin(b, args, inGo)
+	case b == bytecode.StrFormat && n > 1: // which is no macro, since the pieces of its template are static data
+		return f.stringBuiltin(b, args)
+	case (b == bytecode.StrOrd || b == bytecode.StrChr) && n == 1 || (b == bytecode.StrFind || b == bytecode.StrRemoveAt) && n == 2:
+		return f.macro(b.String(), ir.Tagged, func(e emitter, args operands) *ir.Value { return e.stringBuiltin(b, args[:n]) }, args...)
 	}
-	return inGo()
+	return f.builtinInGo(b, valuesOf(args))
 }
 
 // isCharacter reports whether v is what "@" gives for a string and a number.

@@ -20,22 +20,25 @@ import (
 // mostInlineCases is how many pages a switch may have before it goes into a stub.
 const mostInlineCases = 3
 
-func (f *pageLifter) call(s *analysis.Step, callee operand, args []operand) *ir.Value {
+func (f *pageLifter) call(s *analysis.Step) *ir.Value {
 	if b, known := s.Builtin(); known {
-		return f.callBuiltin(s, b, args)
+		return f.callBuiltin(s, b)
 	}
-	call := func() *ir.Value { return f.refine(f.callValue(callee, valuesOf(args)), s.Result.Abstract) }
+	args := make([]*ir.Value, 0, mostOperands)
+	for _, v := range s.Arguments() {
+		args = append(args, f.operand(v).v)
+	}
 	if s.Receiver() != nil {
-		return f.variables.method(s, f.operand(s.Receiver()), call)
+		return f.variables.method(s, f.operand(s.Receiver()), f.operand(s.Callee()), slices.Clone(args))
 	}
-	return call()
+	return f.callValue(f.operand(s.Callee()), args)
 }
 
 func (e emitter) callValue(callee operand, args []*ir.Value) *ir.Value {
 	if len(callee.Functions) == 1 && callee.Only(analysis.Plain|analysis.Closure) && callee.Functions[0].Arity == len(args) {
 		return e.callPage(callee.Functions[0], callee.v, args)
 	}
-	if !callee.Escaped && len(callee.Functions) <= mostInlineCases {
+	if callee.Escaped == nil && len(callee.Functions) <= mostInlineCases {
 		return e.dispatch(callee, args)
 	}
 	name := fmt.Sprintf("call/%d %s", len(args), describeCandidates(callee.Abstract))
@@ -47,7 +50,10 @@ func (e emitter) callValue(callee operand, args []*ir.Value) *ir.Value {
 // describeCandidates names all that a switch on the page of a value depends on.
 func describeCandidates(callee *analysis.Abstract) string {
 	var name strings.Builder
-	fmt.Fprintf(&name, "tags %#x", callee.Tags)
+	fmt.Fprintf(&name, "tags %#x builtins %#x", callee.Tags, callee.Builtins)
+	if callee.Escaped != nil {
+		fmt.Fprint(&name, " group ", callee.Escaped.ID)
+	}
 	for _, f := range callee.Functions {
 		fmt.Fprint(&name, " ", f.Page)
 	}
@@ -95,7 +101,7 @@ func (e emitter) switchOn(page *ir.Value, functions []*analysis.Function, arm fu
 // dispatch calls whichever candidate the callee turns out to be.
 func (e emitter) dispatch(callee operand, args []*ir.Value) *ir.Value {
 	var candidates []*analysis.Function
-	for _, f := range e.t.facts.Candidates(callee.Abstract) {
+	for _, f := range callee.Candidates() {
 		if f.Arity == len(args) {
 			candidates = append(candidates, f)
 		}

@@ -2,7 +2,6 @@ package lift
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
@@ -13,6 +12,7 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 	"github.com/whelkvm/whelk/internal/runtime/heap"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A capture is a copy of a binding.
@@ -24,10 +24,13 @@ func (p *placedVariables) capture(s *analysis.Step) {
 		c.constant = p.nearest(s, func(found place) *ir.Value { return found.isConstant(p.emitter) })
 	}
 	if s.Field != nil {
-		if !s.Moves {
+		if !s.Moves && c.value.Type == ir.Tagged {
 			p.share(operand{c.value, s.Field.Abstract})
 		}
-		p.captured[s.Field] = c
+		for len(p.captured) <= s.Field.Index {
+			p.captured = append(p.captured, capture{})
+		}
+		p.captured[s.Field.Index] = c
 	}
 }
 
@@ -39,43 +42,71 @@ func (p *placedVariables) function(page int) *ir.Value {
 	closure := p.Alloc(p.I64(p.t.layout(f)[len(f.Fields)]), heap.Scanned)
 	p.Store(ir.Field(closure, object.PageField, fixedFields), p.I32(int32(page)))
 	for _, field := range f.Fields {
-		p.t.field(f, closure, field).set(p.emitter, p.captured[field].value, p.captured[field].constant)
+		p.t.field(f, closure, field).set(p.emitter, p.captured[field.Index].value, p.captured[field.Index].constant)
 	}
 	return p.Box(object.TagClosure, closure)
 }
 
-// holders returns the functions that x may be a closure of which have a field,
-// and whether it is sure to be of one of those if it is a closure.
-func (t *translator) holders(x operand, symbol int) (holders []*analysis.Function, all bool) {
-	all = true
-	for _, f := range t.facts.Candidates(x.Abstract) {
-		if f.Field(symbol) != nil {
-			holders = append(holders, f)
-		} else if len(f.Fields) > 0 {
-			all = false
-		}
+// holders are those of the functions that a value may be a closure of which have some field.
+type holders struct {
+	functions []*analysis.Function
+	// offset is that of the field in every closure that the value may be, or 0 if there is no such.
+	offset int64
+}
+
+type groupField struct {
+	group  *analysis.Group
+	symbol int
+}
+
+func (t *translator) holders(x operand, symbol int) holders {
+	if x.Escaped == nil {
+		return t.findHolders(x.Functions, symbol)
 	}
-	return holders, all
+	h, found := t.groupHolders[groupField{x.Escaped, symbol}]
+	if !found {
+		h = t.findHolders(x.Candidates(), symbol)
+		t.groupHolders[groupField{x.Escaped, symbol}] = h
+	}
+	return h
+}
+
+func (t *translator) findHolders(candidates []*analysis.Function, symbol int) (h holders) {
+	uniform := true
+	for _, f := range candidates {
+		field := f.Field(symbol)
+		if field == nil {
+			uniform = uniform && len(f.Fields) == 0
+			continue
+		}
+		offset := t.layout(f)[field.Index]
+		uniform = uniform && (h.offset == 0 || h.offset == offset)
+		h.functions, h.offset = append(h.functions, f), offset
+	}
+	if !uniform {
+		h.offset = 0
+	}
+	return h
 }
 
 func (p *placedVariables) getField(s *analysis.Step, x operand) *ir.Value {
-	closure, symbol := p.require(x, object.TagClosure, "."+p.name(s)), s.Arg()
-	holders, all := p.t.holders(x, symbol)
-	offset := func(f *analysis.Function) int64 { return p.t.layout(f)[f.Field(symbol).Index] }
-	load := func(e emitter, closure *ir.Value, f *analysis.Function) *ir.Value {
-		return p.t.slot(symbol, closure, offset(f)).value.get(e)
+	if x.Tags != analysis.Closure {
+		p.require(x, object.TagClosure, "."+p.name(s))
 	}
-	if all && len(holders) > 0 && !slices.ContainsFunc(holders, func(f *analysis.Function) bool { return offset(f) != offset(holders[0]) }) {
-		return p.refine(load(p.emitter, closure, holders[0]), s.Result.Abstract)
+	t, symbol := p.t, s.Arg()
+	h := t.holders(x, symbol)
+	if h.offset != 0 {
+		return t.slot(symbol, p.Payload(object.TagClosure, x.v), h.offset).value.get(p.emitter)
 	}
-	search := func(e emitter, closure *ir.Value) *ir.Value {
-		return e.switchOn(e.closurePage(closure), holders, func(f *analysis.Function) *ir.Value { return load(e, closure, f) }, func() *ir.Value {
+	name := func() string { return fmt.Sprint("field ", symbol) }
+	return p.byClosure(name, x, len(h.functions), ir.Tagged, func(e emitter, closure *ir.Value) *ir.Value {
+		load := func(f *analysis.Function) *ir.Value { return t.field(f, closure, f.Field(symbol)).value.get(e) }
+		return e.switchOn(e.closurePage(closure), h.functions, load, func() *ir.Value {
 			e.MarkCold()
-			e.Trap(e.t.trapf(scope.NoField, p.name(s)))
+			e.Trap(t.trapf(scope.NoField, t.facts.Symbols[symbol]))
 			return e.Nil()
 		})
-	}
-	return p.refine(p.byClosure(fmt.Sprint("field ", symbol), x, len(holders), ir.Tagged, search), s.Result.Abstract)
+	})
 }
 
 type fieldName struct {
@@ -106,16 +137,15 @@ func (e emitter) askField(x, name operand, has func(m *vm.Machine, closure objec
 	}, x.v, e.require(name, dynamic.TagString, "hasField")))
 }
 
-// keepHomes reads the cells of some names, and returns what puts them back.
-func (e emitter) keepHomes(fields []*analysis.Variable) (restore func()) {
-	homes := make([]*ir.Value, len(fields))
+// saveHomes reads the cells of some names.
+func (e emitter) saveHomes(fields []*analysis.Variable) []*ir.Value {
+	return seq.Map(fields, func(field *analysis.Variable) *ir.Value { return e.GetGlobal(e.t.cell(field.Symbol).home) })
+}
+
+// restoreHomes puts back what saveHomes gave.
+func (e emitter) restoreHomes(fields []*analysis.Variable, homes []*ir.Value) {
 	for i, field := range fields {
-		homes[i] = e.GetGlobal(e.t.cell(field.Symbol).home)
-	}
-	return func() {
-		for i, field := range fields {
-			e.SetGlobal(e.t.cell(field.Symbol).home, homes[i])
-		}
+		e.SetGlobal(e.t.cell(field.Symbol).home, homes[i])
 	}
 }
 
@@ -126,44 +156,58 @@ func (e emitter) lend(f *analysis.Function, closure *ir.Value, fields []*analysi
 	}
 }
 
-func (p *placedVariables) method(s *analysis.Step, receiver operand, call func() *ir.Value) *ir.Value {
+// mostLentInline is how many names a method may look for before the call goes into a stub.
+const mostLentInline = 16
+
+func (p *placedVariables) method(s *analysis.Step, receiver, callee operand, args []*ir.Value) *ir.Value {
 	method := p.code.Code.Instrs[s.Index-1].Arg()
-	holders, _ := p.t.holders(receiver, method)
+	if receiver.Escaped == nil && !p.t.facts.LendsMoreThan(s, mostLentInline) {
+		return p.callMethod(s, method, receiver, callee, args)
+	}
+	name := fmt.Sprintf("method %d/%d of %s is %s", method, len(args), describeCandidates(receiver.Abstract), describeCandidates(callee.Abstract))
+	return p.callStub(name, ir.Tagged, func(e emitter, args []*ir.Value) *ir.Value {
+		return e.callMethod(s, method, operand{args[0], receiver.Abstract}, operand{args[1], callee.Abstract}, args[2:])
+	}, append([]*ir.Value{receiver.v, callee.v}, args...)...)
+}
+
+// callMethod lends the fields that the callee may look for, for the length of the call.
+func (e emitter) callMethod(s *analysis.Step, method int, receiver, callee operand, args []*ir.Value) *ir.Value {
+	holders := e.t.holders(receiver, method).functions
 	var all []*analysis.Variable
-	lent, named := map[*analysis.Function][]*analysis.Variable{}, map[int]bool{}
 	for _, f := range holders {
-		lent[f] = p.t.facts.Lent(s, f)
-		for _, field := range lent[f] {
-			if !named[field.Symbol] {
-				named[field.Symbol], all = true, append(all, field)
-			}
-		}
+		all = append(all, e.t.facts.Lent(s, f)...)
 	}
 	if len(all) == 0 {
-		return call()
+		return e.callValue(callee, args)
 	}
+	slices.SortFunc(all, func(a, b *analysis.Variable) int { return a.Symbol - b.Symbol })
+	all = slices.CompactFunc(all, func(a, b *analysis.Variable) bool { return a.Symbol == b.Symbol })
+	homes := e.saveHomes(all)
 	lend := func(e emitter, closure *ir.Value) *ir.Value {
 		arm := func(f *analysis.Function) *ir.Value {
-			e.lend(f, closure, lent[f])
+			e.lend(f, closure, e.t.facts.Lent(s, f))
 			return closure
+		}
+		if len(holders) == 1 {
+			return arm(holders[0])
 		}
 		// GET_FIELD has made sure that it is one of the holders.
 		return e.switchOn(e.closurePage(closure), holders[1:], arm, func() *ir.Value { return arm(holders[0]) })
 	}
-	restore := p.keepHomes(all)
-	name := fmt.Sprint("lend ", method, " ", slices.Sorted(maps.Keys(named)))
-	p.byClosure(name, receiver, len(holders), ir.I64, lend)
-	result := call()
-	restore()
+	name := func() string {
+		return fmt.Sprint("lend ", method, " ", seq.Map(all, func(field *analysis.Variable) int { return field.Symbol }))
+	}
+	e.byClosure(name, receiver, len(holders), ir.I64, lend)
+	result := e.callValue(callee, args)
+	e.restoreHomes(all, homes)
 	return result
 }
 
 // byClosure emits a switch on the page of a closure: in place if it has few cases, else in a stub.
-func (e emitter) byClosure(name string, x operand, cases int, result ir.Type, emit func(e emitter, closure *ir.Value) *ir.Value) *ir.Value {
+func (e emitter) byClosure(name func() string, x operand, cases int, result ir.Type, emit func(e emitter, closure *ir.Value) *ir.Value) *ir.Value {
 	closure := e.Payload(object.TagClosure, x.v)
 	if cases <= mostInlineCases {
 		return emit(e, closure)
 	}
-	name += " " + describeCandidates(x.Abstract)
-	return e.callStub(name, result, func(e emitter, args []*ir.Value) *ir.Value { return emit(e, args[0]) }, closure)
+	return e.callStub(name()+" "+describeCandidates(x.Abstract), result, func(e emitter, args []*ir.Value) *ir.Value { return emit(e, args[0]) }, closure)
 }

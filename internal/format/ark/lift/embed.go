@@ -57,7 +57,7 @@ func (t *translator) openToGo() {
 	for symbol, name := range slices.Backward(t.facts.Symbols) {
 		if g.unanalysed {
 			g.globals[name] = int64(symbol)
-		} else if t.facts.Top.Local(symbol) != nil {
+		} else if t.facts.Global(symbol) != nil {
 			g.globals[name] = t.globalOffset(t.cell(symbol))
 		}
 		if c := t.cells[symbol]; c != nil && c.home != nil {
@@ -65,14 +65,14 @@ func (t *translator) openToGo() {
 		}
 	}
 	entry := t.NewFunc("call from Go", []ir.Type{ir.Tagged, ir.I64}, ir.Tagged)
-	t.Define(entry, func(e tagged.Emitter, _ []*ir.Value) *ir.Value { return emitter{e, t}.callFromGo() })
+	t.Define(entry, func(e tagged.Emitter, _ []*ir.Value) *ir.Value { return emitter{Emitter: e, t: t}.callFromGo() })
 	g.handle = t.Handle(entry)
 	t.Lifted.Call = g.call
 }
 
 func (e emitter) callFromGo() *ir.Value {
-	callee := operand{e.Func.Param(0), &analysis.Abstract{Tags: analysis.Plain | analysis.Closure, Escaped: true}}
-	return e.switchOn(e.pageOf(callee), e.t.facts.Candidates(callee.Abstract), func(f *analysis.Function) *ir.Value {
+	callee := operand{e.Func.Param(0), &analysis.Abstract{Tags: analysis.Plain | analysis.Closure, Escaped: e.t.facts.Exported.Escaped}}
+	return e.switchOn(e.pageOf(callee), callee.Candidates(), func(f *analysis.Function) *ir.Value {
 		args := make([]*ir.Value, f.Arity)
 		for i := range args {
 			args[i] = e.Load(ir.Tagged, ir.Field(e.Func.Param(1), 8*int64(i), fixedFields))

@@ -15,6 +15,8 @@ import (
 type emitter struct {
 	tagged.Emitter
 	t *translator
+	// shapesOnly says that this is the stub of a macro, which may rely on no more than the shapes of its operands.
+	shapesOnly bool
 }
 
 // An operand is a tagged value and what is known about it.
@@ -35,7 +37,9 @@ func valuesOf(operands []operand) []*ir.Value {
 
 // callStub is CallStub for a body that needs this emitter.
 func (e emitter) callStub(name string, result ir.Type, body func(e emitter, args []*ir.Value) *ir.Value, args ...*ir.Value) *ir.Value {
-	return e.CallStub(name, result, func(inner tagged.Emitter, args []*ir.Value) *ir.Value { return body(emitter{inner, e.t}, args) }, args...)
+	return e.CallStub(name, result, func(inner tagged.Emitter, args []*ir.Value) *ir.Value {
+		return body(emitter{Emitter: inner, t: e.t}, args)
+	}, args...)
 }
 
 // callHost calls the program's host with a name and so many arguments. It does
@@ -54,7 +58,7 @@ func (e emitter) refine(v *ir.Value, abstract *analysis.Abstract) *ir.Value {
 	if known := e.known(abstract); known != nil {
 		return known
 	}
-	if tag, single := abstract.Tags.Only(); single && v.Op != ir.Box && v.Op != ir.Const {
+	if tag, single := abstract.Tags.Only(); single && !e.shapesOnly && v.Op != ir.Box && v.Op != ir.Const {
 		return e.Box(tag, e.Payload(tag, v))
 	}
 	return v
@@ -62,8 +66,11 @@ func (e emitter) refine(v *ir.Value, abstract *analysis.Abstract) *ir.Value {
 
 // known returns the only value that fits an abstract one, or nil.
 func (e emitter) known(abstract *analysis.Abstract) *ir.Value {
+	if e.shapesOnly {
+		return nil
+	}
 	if index, isConstant := abstract.Constant(); isConstant {
-		return e.Constant(dynamic.Number(e.t.facts.Constants[index].Number()))
+		return e.Constant(dynamic.Number(e.t.facts.Number(index)))
 	}
 	if abstract.Tags == analysis.Plain && len(abstract.Functions) == 1 {
 		return e.Constant(object.Function(abstract.Functions[0].Page))

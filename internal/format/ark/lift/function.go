@@ -1,7 +1,8 @@
 package lift
 
 import (
-	"github.com/whelkvm/whelk/internal/bytecode/cfg"
+	"slices"
+
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
@@ -26,8 +27,8 @@ type pageLifter struct {
 	function  *analysis.Function
 	variables variables
 	blocks    []*ir.Block
-	values    []*ir.Value // by ID
-	merges    map[*analysis.Value]ir.Var
+	values    []*ir.Value  // by ID
+	merges    [][]register // by block
 	parts     map[*analysis.Value][]*ir.Value
 	stack     ir.Var
 	current   *analysis.Step
@@ -41,19 +42,19 @@ type variables interface {
 	// preset binds a global at the start of the program.
 	preset(symbol int, v *ir.Value)
 	// step lifts an instruction that has a symbol or a scope to work on.
-	step(s *analysis.Step, operands []operand) *ir.Value
+	step(s *analysis.Step) *ir.Value
 	// function gives a function constant, or a closure of what has been captured.
 	function(page int) *ir.Value
-	// method emits call with the scope of a receiver pushed.
-	method(s *analysis.Step, receiver operand, call func() *ir.Value) *ir.Value
+	// method emits a call with the scope of a receiver pushed.
+	method(s *analysis.Step, receiver, callee operand, args []*ir.Value) *ir.Value
 }
 
 func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
-	code := t.Lifted.NewFunc(into, lifter.NewCode(cfg.New(t.facts.Pages[function.Page]), function.Page))
+	code := t.Lifted.NewFunc(into, lifter.NewCode(function.Code, function.Page))
+	t.values = append(t.values[:0], make([]*ir.Value, function.Values())...)
 	f := &pageLifter{
-		emitter: emitter{tagged.Emitter{Builder: code.Builder, Program: t.Program}, t}, code: code, function: function,
-		values: make([]*ir.Value, function.Values()),
-		merges: map[*analysis.Value]ir.Var{}, parts: map[*analysis.Value][]*ir.Value{}, stack: into.NewVar(ir.I64),
+		emitter: emitter{Emitter: tagged.Emitter{Builder: code.Builder, Program: t.Program, UseMacros: true}, t: t},
+		code:    code, function: function, values: t.values, blocks: make([]*ir.Block, len(function.Blocks)),
 	}
 	if t.facts.Unanalysed {
 		scopes := &realScopes{pageLifter: f}
@@ -62,9 +63,14 @@ func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
 		f.variables = &placedVariables{pageLifter: f}
 	}
 	for _, b := range function.Blocks {
-		f.blocks = append(f.blocks, into.NewBlock())
+		if b.Index > 0 || b.IsJoin() { // or else the prologue runs on into it
+			f.blocks[b.Index] = into.NewBlock()
+		}
+		if len(b.Merges) > 0 && f.merges == nil {
+			f.merges = make([][]register, len(function.Blocks))
+		}
 		for _, v := range b.Merges {
-			f.merges[v] = into.NewVar(ir.Tagged)
+			f.merges[b.Index] = append(f.merges[b.Index], f.newRegister(typeFor(v.Abstract)))
 		}
 	}
 	f.prologue()
@@ -78,14 +84,17 @@ func (f *pageLifter) isTop() bool { return f.function == f.t.facts.Top }
 
 func (f *pageLifter) prologue() {
 	f.SetPlace(f.code.Code.Place(0))
-	f.Set(f.stack, f.Data(f.t.stackBottom))
+	if f.function.HasRealStack {
+		f.stack = f.Func.NewVar(ir.I64)
+		f.Set(f.stack, f.Data(f.t.stackBottom))
+	}
 	var self *ir.Value
 	first := 0
 	if f.t.takesSelf(f.function) {
 		self, first = f.Func.Param(0), 1
 	}
 	for i, param := range f.function.Params {
-		f.values[param.ID] = f.refine(f.Func.Param(first+i), param.Abstract)
+		f.values[param.ID] = f.narrow(f.Func.Param(first+i), param.Abstract)
 	}
 	f.tryIntrinsic()
 	f.variables.enter(self)
@@ -97,42 +106,43 @@ func (f *pageLifter) prologue() {
 	f.follow(&f.function.Start)
 }
 
-func (f *pageLifter) operand(v *analysis.Value) operand {
-	if v.Missing {
-		return operand{f.Nil(), v.Abstract}
+// operands returns some values, boxed.
+func (f *pageLifter) operands(values []*analysis.Value) []operand {
+	boxed := slices.Grow([]operand(nil), len(values))
+	for _, v := range values {
+		boxed = append(boxed, f.operand(v))
 	}
-	return operand{f.values[v.ID], v.Abstract}
+	return boxed
 }
 
 func (f *pageLifter) block(b *analysis.Block) {
-	f.Start(f.blocks[b.Index])
-	f.SetPlace(f.code.Code.Place(int(b.Steps[0].Index)))
-	for _, v := range b.Merges {
-		f.values[v.ID] = f.Get(f.merges[v])
+	if f.blocks[b.Index] != nil {
+		f.Start(f.blocks[b.Index])
 	}
-	var operands []operand
+	f.SetPlace(f.code.Code.Place(int(b.Steps[0].First)))
+	for i, v := range b.Merges {
+		f.values[v.ID] = f.merges[b.Index][i].get(f.emitter)
+	}
 	for _, s := range b.Steps {
 		f.current = s
-		f.code.Begin(int(s.Index))
-		f.fixUp(&s.Fixups)
-		operands = operands[:0]
-		for _, v := range s.Operands {
-			operands = append(operands, f.operand(v))
+		for i := int(s.First); i <= int(s.Index); i++ {
+			f.code.Begin(i)
 		}
+		f.fixUp(&s.Fixups)
 		switch s.Op {
 		case bytecode.PopJumpIfTrue, bytecode.PopJumpIfFalse:
-			f.conditionalJump(s, operands[0], b.Edges)
+			f.conditionalJump(s, b.Edges)
 			return
 		case bytecode.Ret, bytecode.Halt:
-			f.end(operands)
+			f.end(s.Operands)
 			return
 		}
-		if result := f.step(s, operands); s.Result != nil {
+		if result := f.step(s); s.Result != nil {
 			f.values[s.Result.ID] = result
 			if s.ShareResult {
 				f.share(f.operand(s.Result))
 			} else if s.Takes {
-				f.take(operands[0], f.operand(s.Result))
+				f.take(f.operand(s.Operands[0]), f.operand(s.Result))
 			}
 		}
 	}
@@ -160,12 +170,14 @@ func (f *pageLifter) follow(e *analysis.Edge) {
 		f.Set(f.stack, node)
 	}
 	for i, v := range e.Merged {
-		f.Set(f.merges[e.To.Merges[i]], f.operand(v).v)
+		f.merges[e.To.Index][i].set(f.emitter, f.value(v))
 	}
-	f.Jump(f.blocks[e.To.Index])
+	if to := f.blocks[e.To.Index]; to != nil {
+		f.Jump(to)
+	}
 }
 
-func (f *pageLifter) conditionalJump(s *analysis.Step, condition operand, edges []*analysis.Edge) {
+func (f *pageLifter) conditionalJump(s *analysis.Step, edges []*analysis.Edge) {
 	var successors [2]*ir.Block
 	for i, e := range edges {
 		successors[i] = f.blocks[e.To.Index]
@@ -173,14 +185,14 @@ func (f *pageLifter) conditionalJump(s *analysis.Step, condition operand, edges 
 			successors[i] = f.NewBlock()
 		}
 	}
-	taken, onward := successors[0], successors[1]
+	condition, taken, onward := s.Operands[0], successors[0], successors[1]
 	switch {
 	case s.Op == bytecode.PopJumpIfTrue:
-		f.branchOn(f.isTrue(condition), taken, onward)
-	case condition.Tags == analysis.Bool:
-		f.branchOn(f.isTrue(condition), onward, taken)
+		f.branchOn(f.truth(condition), taken, onward)
+	case condition.Tags == analysis.Bool || f.value(condition).Type == ir.I32:
+		f.branchOn(f.truth(condition), onward, taken)
 	default:
-		f.Branch(f.Compare(ir.Ne, condition.v, f.Constant(dynamic.False)), onward, taken)
+		f.Branch(f.Compare(ir.Ne, f.operand(condition).v, f.Constant(dynamic.False)), onward, taken)
 	}
 	for i, e := range edges {
 		if successors[i] != f.blocks[e.To.Index] {
@@ -213,11 +225,11 @@ func (f *pageLifter) branchWithin(tests int, truth *ir.Value, yes, no *ir.Block)
 }
 
 // end lifts RET, which has an operand, and HALT.
-func (f *pageLifter) end(result []operand) {
+func (f *pageLifter) end(result []*analysis.Value) {
 	switch {
 	case f.isTop():
 		if f.t.echo && len(result) > 0 {
-			f.CallHost(echoHost, result[0].v)
+			f.CallHost(echoHost, f.operand(result[0]).v)
 		}
 		f.Return()
 	case len(result) == 0:
@@ -225,12 +237,12 @@ func (f *pageLifter) end(result []operand) {
 		f.Unreachable()
 	default:
 		f.variables.leave()
-		f.Return(result[0].v)
+		f.Return(f.operand(result[0]).v)
 	}
 }
 
 // step lifts an instruction that goes on to the next, and returns what it pushes.
-func (f *pageLifter) step(s *analysis.Step, operands []operand) *ir.Value {
+func (f *pageLifter) step(s *analysis.Step) *ir.Value {
 	if joinsStrings(s) || spellsNumber(s) {
 		return f.joinParts(s)
 	}
@@ -238,37 +250,35 @@ func (f *pageLifter) step(s *analysis.Step, operands []operand) *ir.Value {
 	case bytecode.Nop, bytecode.Jump:
 		return nil
 	case bytecode.LoadConst:
-		return f.loadConst(f.t.facts.Constants[s.Arg()])
+		return f.loadConst(s.Arg())
 	case bytecode.LoadBuiltin:
 		return f.Constant(builtinValue(bytecode.Builtin(s.Arg())))
 	case bytecode.LoadSymbol, bytecode.Store, bytecode.Let, bytecode.Mut, bytecode.Del,
 		bytecode.Capture, bytecode.SaveEnv, bytecode.GetField, bytecode.HasField:
-		return f.variables.step(s, operands)
+		return f.variables.step(s)
 	case bytecode.Call:
-		return f.call(s, operands[s.Arg()], operands[:s.Arg()])
+		return f.narrow(f.call(s), s.Result.Abstract)
 	case bytecode.Plugin:
 		return f.fail(f.t.trapf("the native module %s cannot be loaded: whelk runs no plugins", f.t.facts.Constants[s.Arg()].Text))
 	case bytecode.List:
-		return f.newList(s.Result.Class(), operands)
-	case bytecode.Append, bytecode.Concat:
-		return f.lengthen(s, operands[s.Arg()], operands[:s.Arg()])
-	case bytecode.Tail:
-		return f.tail(s, operands[0])
-	case bytecode.Eq, bytecode.Neq:
-		if test, found := f.typeTest(s); found {
-			return f.Boolean(test)
+		if s.IsLiteral() {
+			return f.literal(s)
 		}
+		return f.newList(s.Result.Class(), f.operands(s.Operands))
+	case bytecode.Append, bytecode.Concat:
+		return f.lengthen(s, f.operand(s.Operands[s.Arg()]), f.operands(s.Operands[:s.Arg()]))
 	}
-	if len(operands) == 1 {
-		return f.unary(s.Op, operands[0])
+	if len(s.Operands) == 1 {
+		return f.unary(s)
 	}
-	return f.binary(s.Op, operands[0], operands[1])
+	return f.binary(s)
 }
 
-func (f *pageLifter) loadConst(c bytecode.Constant) *ir.Value {
+func (f *pageLifter) loadConst(index int) *ir.Value {
+	c := f.t.facts.Constants[index]
 	switch c.Kind {
 	case bytecode.NumberConstant:
-		return f.Constant(dynamic.Number(c.Number()))
+		return f.F64(f.t.facts.Number(index))
 	case bytecode.StringConstant:
 		return f.Text(c.Text)
 	}

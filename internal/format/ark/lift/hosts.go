@@ -77,6 +77,10 @@ var (
 		return uint64(object.List(args[0]).At(m, int(args[1])))
 	}, ir.I64, ir.I64)
 
+	copyLevelsHost = tagged.NewHost("copy literal", ir.I64, func(m *vm.Machine, args []uint64) uint64 {
+		return uint64(object.List(args[0]).CopyLevels(m, int(args[1])))
+	}, ir.I64, ir.I32)
+
 	fillHost = &ir.Host{Name: "fill", Params: []ir.Type{ir.F64, ir.Tagged, ir.I32}, Result: ir.I64, Writes: listCapacity.Set(),
 		Call: func(m *vm.Machine, args []uint64) uint64 {
 			return uint64(builtin.Fill(m, math.Float64frombits(args[0]), object.Value(args[1]), object.Traits(args[2])))

@@ -1,8 +1,8 @@
 // Package lift translates ArkScript bytecode to the IR.
 //
 // Package analysis has already worked out what each value may be, so a type test or
-// a slow path is emitted only where it can matter. Every guest value is Tagged;
-// the optimiser unboxes. A page becomes a function of its arguments, preceded
+// a slow path is emitted only where it can matter. Guest values are Tagged, but for
+// those that unboxed.go describes. What is long is a macro (macros.go). A page becomes a function of its arguments, preceded
 // by its closure if it has one, and every call is direct: where the callee is
 // not known, a switch on its page picks among the candidates.
 //
@@ -11,7 +11,6 @@
 package lift
 
 import (
-	"encoding/binary"
 	"fmt"
 
 	"github.com/whelkvm/whelk/internal/format/ark/analysis"
@@ -61,6 +60,12 @@ type translator struct {
 	layouts      map[*analysis.Function][]int64
 	fieldClasses map[int]ir.AliasClass
 	fieldNames   map[fieldName]bool
+	macroStubs   map[macroKey]*ir.Func
+	groupHolders map[groupField]holders
+
+	// values and locals are for each page in turn.
+	values []*ir.Value
+	locals []local
 }
 
 // Lift translates a module that has been verified.
@@ -98,12 +103,11 @@ func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.O
 	t := &translator{
 		Program: tagged.NewProgram(language, options), facts: facts, funcs: map[*analysis.Function]*ir.Func{},
 		cells: map[int]*cell{}, layouts: map[*analysis.Function][]int64{}, fieldClasses: map[int]ir.AliasClass{},
+		macroStubs: map[macroKey]*ir.Func{}, groupHolders: map[groupField]holders{},
 	}
 	t.declareClasses()
 
-	header := make([]byte, dynamic.ArrayHeader)
-	binary.LittleEndian.PutUint32(header[dynamic.ArrayCapacityField:], object.Shared)
-	t.emptyList = t.AddData(header)
+	t.emptyList = t.addList(0)
 	t.stackBottom = t.AddData(make([]byte, stackNodeSize))
 	t.SetWord(t.stackBottom+stackValue, uint64(dynamic.Nil))
 	t.SetAddress(t.stackBottom+stackRest, uint64(t.stackBottom))

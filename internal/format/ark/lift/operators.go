@@ -10,60 +10,88 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
-func (e emitter) unary(op *isa.Op, x operand) *ir.Value {
-	who := bytecode.Spelling(op)
-	switch op {
+func (f *pageLifter) unary(s *analysis.Step) *ir.Value {
+	switch x := f.operand(s.Operands[0]); s.Op {
 	case bytecode.Len:
-		return e.Integer(e.lengthOf(x, who))
+		return f.Unary(ir.IntToFloat, f.lengthOf(x, "len"))
 	case bytecode.Empty:
-		return e.Boolean(e.CompareConst(ir.Eq, e.lengthOf(x, who), 0))
+		return f.boolean(s, f.Cmp(f.CompareConst(ir.Eq, f.lengthOf(x, "empty?"), 0)))
 	case bytecode.Head:
-		return e.head(x)
+		return f.narrow(f.macro("head", ir.Tagged, emitter.head, x), s.Result.Abstract)
+	case bytecode.Tail:
+		return f.tail(s, x)
 	case bytecode.IsNil:
-		return e.Boolean(e.Is(x.v, dynamic.TagNil))
+		return f.boolean(s, f.Cmp(f.Is(x.v, dynamic.TagNil)))
 	case bytecode.ToNum:
-		return e.toNumber(e.StringAt(e.require(x, dynamic.TagString, who)))
+		return f.macro("toNumber", ir.Tagged, emitter.toNumber, x)
 	case bytecode.ToStr:
-		return e.ToString(x.v).Value()
+		return f.ToString(x.v).Value()
 	case bytecode.Type:
-		return e.callStub("type", ir.Tagged, emitter.typeName, x.v)
+		return f.callStub("type", ir.Tagged, emitter.typeName, x.v)
+	default:
+		return f.boolean(s, f.not(x))
 	}
-	return e.Box(dynamic.TagBool, e.not(x))
 }
 
 var arithmetic = map[*isa.Op]ir.Op{bytecode.Sub: ir.Sub, bytecode.Mul: ir.Mul, bytecode.Div: ir.Div, bytecode.Mod: ir.Rem}
 
-func (e emitter) binary(op *isa.Op, x, y operand) *ir.Value {
-	switch op {
+func (f *pageLifter) binary(s *analysis.Step) *ir.Value {
+	x, y := s.Operands[0], s.Operands[1]
+	areNumbers := x.Tags == analysis.Number && y.Tags == analysis.Number
+	switch s.Op {
 	case bytecode.Add:
-		return e.add(x, y)
-	case bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod:
-		a, b := e.require(x, dynamic.TagNumber, bytecode.Spelling(op)), e.require(y, dynamic.TagNumber, bytecode.Spelling(op))
-		if op == bytecode.Div {
-			e.Guard(e.Compare(ir.Ne, b, e.F64(0)), divisionTrap)
+		if areNumbers {
+			return f.Binary(ir.Add, f.number(x, "+"), f.number(y, "+"))
 		}
-		return e.Number(e.Binary(arithmetic[op], a, b))
-	case bytecode.Eq:
-		return e.Boolean(e.Equal(x.tagged(), y.tagged()))
-	case bytecode.Neq:
-		return e.Boolean(e.Equal(x.tagged(), y.tagged()).Not())
+		return f.narrow(f.macro("+", ir.Tagged, emitter.add, f.operand(x), f.operand(y)), s.Result.Abstract)
+	case bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod:
+		who := bytecode.Spelling(s.Op)
+		a, b := f.number(x, who), f.number(y, who)
+		if s.Op == bytecode.Div {
+			f.Guard(f.Compare(ir.Ne, b, f.F64(0)), divisionTrap)
+		}
+		return f.Binary(arithmetic[s.Op], a, b)
 	case bytecode.And:
-		return e.Box(dynamic.TagBool, e.Binary(ir.And, e.isTrue(x), e.isTrue(y)))
+		return f.boolean(s, f.Binary(ir.And, f.truth(x), f.truth(y)))
 	case bytecode.Or:
-		return e.Box(dynamic.TagBool, e.Binary(ir.Or, e.isTrue(x), e.isTrue(y)))
+		return f.boolean(s, f.Binary(ir.Or, f.truth(x), f.truth(y)))
 	case bytecode.At:
-		return e.at(x, y)
+		return f.narrow(f.macro("@", ir.Tagged, emitter.at, f.operand(x), f.operand(y)), s.Result.Abstract)
 	case bytecode.Assert:
-		e.If(e.Compare(ir.Eq, x.v, e.Constant(dynamic.False)), func() {
-			e.MarkCold()
-			e.Trap(assertionTrap, y.v)
-		}, nil)
+		f.assert(f.operand(x), f.operand(y))
 		return nil
 	}
-	return e.Box(dynamic.TagBool, e.order(op, x, y))
+	if areNumbers {
+		return f.boolean(s, f.Cmp(f.Compare(comparisons[s.Op], f.as(ir.F64, f.value(x)), f.as(ir.F64, f.value(y)))))
+	}
+	return f.boolean(s, f.compare(s, f.operand(x), f.operand(y)))
 }
 
-func (e emitter) add(x, y operand) *ir.Value {
+// compare gives the outcome of a comparison as an I32.
+func (f *pageLifter) compare(s *analysis.Step, x, y operand) *ir.Value {
+	op := s.Op
+	if op != bytecode.Eq && op != bytecode.Neq {
+		return f.macro(bytecode.Spelling(op), ir.I32, func(e emitter, args operands) *ir.Value { return e.order(op, args[0], args[1]) }, x, y)
+	}
+	test, found := f.typeTest(s)
+	if !found {
+		test = f.Equal(x.tagged(), y.tagged())
+	}
+	if op == bytecode.Neq {
+		test = test.Not()
+	}
+	return f.Cmp(test)
+}
+
+func (e emitter) assert(condition, message operand) {
+	e.If(e.Compare(ir.Eq, condition.v, e.Constant(dynamic.False)), func() {
+		e.MarkCold()
+		e.Trap(assertionTrap, message.v)
+	}, nil)
+}
+
+func (e emitter) add(args operands) *ir.Value {
+	x, y := args[0], args[1]
 	return e.orString(x, dynamic.TagNumber, "+", "a Number or a String", func(a *ir.Value) *ir.Value {
 		return e.Number(e.Binary(ir.Add, a, e.Require(y.tagged(), dynamic.TagNumber, "+", "a Number to add to a Number")))
 	}, func(a *ir.Value) *ir.Value {
@@ -91,31 +119,32 @@ func (e emitter) not(x operand) *ir.Value {
 		func() *ir.Value { return e.CallHost(notHost, x.v) })
 }
 
-// ordering has the condition for each comparison of numbers. Those that the
+// comparisons has the condition for each comparison of numbers. Those that the
 // language defines by negation hold for NaN.
-var ordering = map[*isa.Op]ir.Cond{bytecode.Lt: ir.Lt, bytecode.Le: ir.Le, bytecode.Gt: ir.GtU, bytecode.Ge: ir.GeU}
+var comparisons = map[*isa.Op]ir.Cond{
+	bytecode.Eq: ir.Eq, bytecode.Neq: ir.Ne, bytecode.Lt: ir.Lt, bytecode.Le: ir.Le, bytecode.Gt: ir.GtU, bytecode.Ge: ir.GeU,
+}
 
 func (e emitter) order(op *isa.Op, x, y operand) *ir.Value {
 	return e.FirstOf(func(need tagged.Guard) *ir.Value {
 		if !need(e.is(x, dynamic.TagNumber)) || !need(e.is(y, dynamic.TagNumber)) {
 			return nil
 		}
-		return e.Cmp(e.Compare(ordering[op], e.Float(x.v), e.Float(y.v)))
-	}, e.orderStrings(ordering[op], x, y), e.SlowPath(func() *ir.Value { return e.CallHost(orderHost, e.I32(int32(op.Code)), x.v, y.v) }))
+		return e.Cmp(e.Compare(comparisons[op], e.Float(x.v), e.Float(y.v)))
+	}, e.orderStrings(comparisons[op], x, y), e.SlowPath(func() *ir.Value { return e.CallHost(orderHost, e.I32(int32(op.Code)), x.v, y.v) }))
 }
 
 // typeTest makes (= (type x) "List") and its like a test of the tag.
 func (f *pageLifter) typeTest(s *analysis.Step) (test ir.Test, found bool) {
 	for i, v := range s.Operands {
 		x := v.MadeBy(bytecode.Type)
-		name, known := f.t.TextOf(f.operand(s.Operands[1-i]).v)
+		if x == nil {
+			continue
+		}
+		name, known := f.t.TextOf(f.value(s.Operands[1-i]))
 		for tag := range namedTags.All {
-			if x != nil && known && object.Types[tag].String() == name {
-				test = f.is(f.operand(x[0]), tag)
-				if s.Op == bytecode.Neq {
-					test = test.Not()
-				}
-				return test, true
+			if known && object.Types[tag].String() == name {
+				return f.is(f.operand(x[0]), tag), true
 			}
 		}
 	}

@@ -6,21 +6,32 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 )
 
-// A word is somewhere to keep one IR value.
+// A word is somewhere to keep one IR value. It takes a number boxed or not, and may give either.
 type word interface {
 	get(emitter) *ir.Value
 	set(emitter, *ir.Value)
 }
 
-type register ir.Var
+type register struct {
+	ir.Var
+	t ir.Type
+}
 
-func (r register) get(e emitter) *ir.Value    { return e.Get(ir.Var(r)) }
-func (r register) set(e emitter, v *ir.Value) { e.Set(ir.Var(r), v) }
+func (e emitter) newRegister(t ir.Type) register { return register{e.Func.NewVar(t), t} }
+
+func (r register) get(e emitter) *ir.Value    { return e.Get(r.Var) }
+func (r register) set(e emitter, v *ir.Value) { e.Set(r.Var, e.as(r.t, v)) }
+
+// An alias is a word that is set in one place, before any that gets it.
+type alias struct{ v *ir.Value }
+
+func (a *alias) get(emitter) *ir.Value      { return a.v }
+func (a *alias) set(_ emitter, v *ir.Value) { a.v = v }
 
 type global struct{ *ir.Global }
 
 func (g global) get(e emitter) *ir.Value    { return e.GetGlobal(g.Global) }
-func (g global) set(e emitter, v *ir.Value) { e.SetGlobal(g.Global, v) }
+func (g global) set(e emitter, v *ir.Value) { e.SetGlobal(g.Global, e.as(g.Type, v)) }
 
 type memory struct {
 	t  ir.Type
@@ -28,7 +39,7 @@ type memory struct {
 }
 
 func (m memory) get(e emitter) *ir.Value    { return e.Load(m.t, m.at) }
-func (m memory) set(e emitter, v *ir.Value) { e.Store(m.at, v) }
+func (m memory) set(e emitter, v *ir.Value) { e.Store(m.at, e.as(m.t, v)) }
 
 // A place holds one binding.
 type place struct {
@@ -75,7 +86,7 @@ func (t *translator) slot(symbol int, base *ir.Value, offset int64) place {
 // layout returns the offset of each field in a function's closures, and then their size.
 func (t *translator) layout(f *analysis.Function) []int64 {
 	if t.layouts[f] == nil {
-		offsets := []int64{object.FirstField}
+		offsets := append(make([]int64, 0, 1+len(f.Fields)), object.FirstField)
 		for i, field := range f.Fields {
 			size := int64(8)
 			if t.facts.Names[field.Symbol].Guarded {

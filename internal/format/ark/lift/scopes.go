@@ -86,15 +86,15 @@ func (r *realScopes) function(page int) *ir.Value {
 	return r.CallHost(functionHost, r.I32(int32(page)))
 }
 
-func (r *realScopes) method(_ *analysis.Step, receiver operand, call func() *ir.Value) *ir.Value {
+func (r *realScopes) method(_ *analysis.Step, receiver, callee operand, args []*ir.Value) *ir.Value {
 	depth := r.CallHost(lendHost, receiver.v)
-	result := call()
+	result := r.callValue(callee, args)
 	r.CallHost(leaveHost, depth)
 	return result
 }
 
-func (r *realScopes) step(s *analysis.Step, operands []operand) *ir.Value {
-	op, names := s.Op, r.t.facts.Symbols
+func (r *realScopes) step(s *analysis.Step) *ir.Value {
+	op, names, operands := s.Op, r.t.facts.Symbols, r.operands(s.Operands)
 	if op == bytecode.HasField {
 		return r.askField(operands[0], operands[1], func(m *vm.Machine, closure object.Value, name string) bool {
 			return slices.ContainsFunc(slices.Collect(scope.Of(m).Fields(closure)), func(symbol int) bool { return names[symbol] == name })

@@ -70,11 +70,14 @@ func (e emitter) onSequence(x operand, who string, forList func(list) *ir.Value,
 }
 
 func (e emitter) lengthOf(x operand, who string) *ir.Value {
+	if x.May(analysis.List) && x.May(analysis.String) && e.UseMacros {
+		return e.macro(who, ir.I32, func(e emitter, args operands) *ir.Value { return e.lengthOf(args[0], who) }, x)
+	}
 	return e.onSequence(x, who, list.Len, tagged.String.Len)
 }
 
-func (e emitter) head(x operand) *ir.Value {
-	return e.onSequence(x, "head", func(l list) *ir.Value {
+func (e emitter) head(args operands) *ir.Value {
+	return e.onSequence(args[0], "head", func(l list) *ir.Value {
 		return e.Choose(e.NonZero(l.Len()), func() *ir.Value { return e.item(l, nil) }, e.Nil)
 	}, func(s tagged.String) *ir.Value {
 		return e.Choose(e.NonZero(s.Len()), func() *ir.Value { return e.ByteString(s.Byte(nil)) }, func() *ir.Value { return e.Text("") })
@@ -97,7 +100,8 @@ func (e emitter) index(x operand, who string) *ir.Value {
 	return e.Unary(ir.FloatToInt, e.require(x, dynamic.TagNumber, who))
 }
 
-func (e emitter) at(x, position operand) *ir.Value {
+func (e emitter) at(args operands) *ir.Value {
+	x, position := args[0], args[1]
 	return e.onSequence(x, "@", func(l list) *ir.Value {
 		index, length := e.index(position, "@"), l.Len()
 		if index.Op == ir.Const && index.Aux >= 0 {

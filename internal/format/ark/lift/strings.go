@@ -38,6 +38,9 @@ func (f *pageLifter) joinParts(s *analysis.Step) *ir.Value {
 		}
 	}
 	if joinsStrings(s.Result.Consumer) && len(parts) <= vm.MaxHostArgs/2 {
+		if f.parts == nil {
+			f.parts = map[*analysis.Value][]*ir.Value{}
+		}
 		f.parts[s.Result] = parts
 		return nil
 	}
@@ -64,7 +67,14 @@ func (e emitter) orderStrings(cond ir.Cond, x, y operand) tagged.Path {
 }
 
 // stringBuiltin lifts a call of one of the builtins for strings. Go raises their errors.
-func (e emitter) stringBuiltin(b bytecode.Builtin, args []operand, inGo func() *ir.Value) *ir.Value {
+func (e emitter) stringBuiltin(b bytecode.Builtin, args []operand) *ir.Value {
+	inGo := func() *ir.Value {
+		tag := dynamic.TagString
+		if b == bytecode.StrOrd || b == bytecode.StrFind {
+			tag = dynamic.TagNumber
+		}
+		return e.Box(tag, e.Payload(tag, e.builtinInGo(b, valuesOf(args))))
+	}
 	var fast tagged.Path
 	switch n := len(args); {
 	case b == bytecode.StrOrd && n == 1:
@@ -109,13 +119,15 @@ func (e emitter) ord(s tagged.String, inGo func() *ir.Value) *ir.Value {
 }
 
 // ordAt is (str:ord (@ s i)), which for ASCII need not look at the string of one byte.
-func (e emitter) ordAt(s tagged.String, index *ir.Value, otherwise func() *ir.Value) *ir.Value {
+// Its operands are s, i and that string.
+func (e emitter) ordAt(args operands) *ir.Value {
+	s, index := e.AsString(args[0].v), e.Index(args[1].v)
 	return e.Guarded(func(need tagged.Guard) *ir.Value {
 		need(e.Within(index, s.Len()))
 		c := s.Byte(index)
 		need(e.CompareConst(ir.Lt, c, utf8.RuneSelf))
 		return e.Integer(c)
-	}, otherwise)
+	}, func() *ir.Value { return e.stringBuiltin(bytecode.StrOrd, args[2:3]) })
 }
 
 // removeEnd is str:removeAt for the first byte or the last.
@@ -155,7 +167,8 @@ func (e emitter) formatted(need tagged.Guard, x operand) *ir.Value {
 	})
 }
 
-func (e emitter) toNumber(s tagged.String) *ir.Value {
+func (e emitter) toNumber(args operands) *ir.Value {
+	s := e.StringAt(e.require(args[0], dynamic.TagString, "toNumber"))
 	return e.Guarded(func(need tagged.Guard) *ir.Value { return e.Number(s.ParsePlain(need)) },
 		func() *ir.Value { return e.CallHost(toNumberHost, s.Header) })
 }

@@ -43,7 +43,10 @@ func (e emitter) withTraits(l list, last *ir.Value) *ir.Value {
 // share marks x, if it is a list that could otherwise be changed.
 func (e emitter) share(x operand) {
 	if x.Class().Notes.Updated {
-		e.If(e.is(x, object.TagList), func() { e.markShared(e.AsArray(x.v)) }, nil)
+		e.macro("share", ir.Void, func(e emitter, args operands) *ir.Value {
+			e.If(e.is(args[0], object.TagList), func() { e.markShared(e.AsArray(args[0].v)) }, nil)
+			return nil
+		}, x)
 	}
 }
 
@@ -104,37 +107,41 @@ func (f *pageLifter) isLastUse(s *analysis.Step) *ir.Value {
 	}, func() *ir.Value { return f.I32(0) })
 }
 
-func (f *pageLifter) setAt(s *analysis.Step, x, position, item operand) *ir.Value {
-	who := bytecode.ListSetAt.String()
-	l, index := f.requireList(x, who), f.index(position, who)
-	f.checkIndex(who, index, l.Len())
-	last := f.isLastUse(s)
-	return f.Box(object.TagList, f.Guarded(func(need tagged.Guard) *ir.Value {
-		if f.mayChange(need, l, last) {
-			f.Store(l.Item(index), item.v)
-		}
-		return l.Header
-	}, func() *ir.Value { return f.setAtElsewhere(l, index, item.v) }))
+// update lifts a step as a macro that gives a list. Its body has one more operand: what isLastUse gives.
+func (f *pageLifter) update(s *analysis.Step, name string, emit body, args ...operand) *ir.Value {
+	return f.Box(object.TagList, f.macro(name, ir.I64, emit, append(args, operand{v: f.isLastUse(s)})...))
 }
 
-func (f *pageLifter) removeAt(s *analysis.Step, x, position operand) *ir.Value {
-	who := bytecode.ListRemoveAt.String()
-	l, index := f.requireList(x, who), f.index(position, who)
-	f.checkIndex(who, index, l.Len())
-	last, length := f.isLastUse(s), l.Len()
-	shorter := f.BinaryConst(ir.Sub, length, 1)
-	return f.Box(object.TagList, f.FirstOf(func(need tagged.Guard) *ir.Value {
-		if f.mayChange(need, l, last) && need(f.Compare(ir.Eq, index, f.Unary(ir.ZeroExt, shorter))) {
-			f.Store(l.Item(index), f.Constant(dynamic.Number(0)))
+func (e emitter) setAt(args operands) *ir.Value {
+	who, item, last := bytecode.ListSetAt.String(), args[2].v, args[3].v
+	l, index := e.requireList(args[0], who), e.index(args[1], who)
+	e.checkIndex(who, index, l.Len())
+	return e.Guarded(func(need tagged.Guard) *ir.Value {
+		if e.mayChange(need, l, last) {
+			e.Store(l.Item(index), item)
+		}
+		return l.Header
+	}, func() *ir.Value { return e.setAtElsewhere(l, index, item) })
+}
+
+func (e emitter) removeAt(args operands) *ir.Value {
+	who, last := bytecode.ListRemoveAt.String(), args[2].v
+	l, index := e.requireList(args[0], who), e.index(args[1], who)
+	e.checkIndex(who, index, l.Len())
+	length := l.Len()
+	shorter := e.BinaryConst(ir.Sub, length, 1)
+	return e.FirstOf(func(need tagged.Guard) *ir.Value {
+		if e.mayChange(need, l, last) && need(e.Compare(ir.Eq, index, e.Unary(ir.ZeroExt, shorter))) {
+			e.Store(l.Item(index), e.Constant(dynamic.Number(0)))
 			l.SetLen(shorter)
 		}
 		return l.Header
 	}, func(need tagged.Guard) *ir.Value {
-		if f.mayChange(need, l, last) && need(f.CompareConst(ir.Eq, index, 0)) {
+		if e.mayChange(need, l, last) && need(e.CompareConst(ir.Eq, index, 0)) {
 			l.DropFirst(length)
 		}
 		return l.Header
-	}, f.SlowPath(func() *ir.Value { return f.CallHost(removeAtHost, l.Header, index, f.withTraits(l, last)) })))
+	}, e.SlowPath(func() *ir.Value { return e.CallHost(removeAtHost, l.Header, index, e.withTraits(l, last)) }))
 }
 
 func (f *pageLifter) slice(s *analysis.Step, args []operand) *ir.Value {
@@ -157,7 +164,7 @@ func (f *pageLifter) lengthen(s *analysis.Step, x operand, added []operand) *ir.
 	}
 	for i, more := range slices.Backward(added) {
 		if s.Op == bytecode.Append {
-			l.Header = f.appendItem(l, more.v, last)
+			l.Header = f.macro("append", ir.I64, emitter.appendItem, operand{l.Header, x.Abstract}, operand{v: more.v}, operand{v: last})
 		} else {
 			l.Header = f.concat(l, f.list(f.Payload(object.TagList, more.v), more.Class()), last, prependingTraits(s, i))
 		}
@@ -179,7 +186,9 @@ func prependingTraits(s *analysis.Step, operand int) object.Traits {
 	return object.Alike
 }
 
-func (e emitter) appendItem(l list, item, last *ir.Value) *ir.Value {
+// appendItem has the address of a list, an item, and what isLastUse gives.
+func (e emitter) appendItem(args operands) *ir.Value {
+	l, item, last := e.list(args[0].v, args[0].Class()), args[1].v, args[2].v
 	length := l.Len()
 	return e.Guarded(func(need tagged.Guard) *ir.Value {
 		if need(e.NonZero(last)) && need(l.HasRoom(length)) {
@@ -190,25 +199,36 @@ func (e emitter) appendItem(l list, item, last *ir.Value) *ir.Value {
 }
 
 func (f *pageLifter) tail(s *analysis.Step, x operand) *ir.Value {
-	return f.onSequence(x, "tail", func(l list) *ir.Value {
-		length := l.Len()
-		return f.Box(object.TagList, f.Choose(f.CompareConst(ir.Gt, length, 1), func() *ir.Value {
-			if s.NonEscaping || !changes(l.Class) {
-				return f.overlapRest(l, f.start(l), length)
+	name, nonEscaping, inPlace := "tail", s.NonEscaping, s.InPlace
+	if nonEscaping {
+		name = "tail to read"
+	}
+	return f.macro(name, ir.Tagged, func(e emitter, args operands) *ir.Value {
+		return e.onSequence(args[0], "tail", func(l list) *ir.Value {
+			return e.Box(object.TagList, e.listTail(l, args[1].v, nonEscaping, inPlace))
+		}, e.stringTail)
+	}, x, operand{v: f.isLastUse(s)})
+}
+
+// listTail returns an address. InPlace only guides the optimiser, so a stub may ignore it.
+func (e emitter) listTail(l list, last *ir.Value, nonEscaping, inPlace bool) *ir.Value {
+	length := l.Len()
+	return e.Choose(e.CompareConst(ir.Gt, length, 1), func() *ir.Value {
+		if nonEscaping || !changes(l.Class) {
+			return e.overlapRest(l, e.start(l), length)
+		}
+		return e.Guarded(func(need tagged.Guard) *ir.Value {
+			if e.mayChange(need, l, last) {
+				l.DropFirst(length)
 			}
-			return f.Guarded(func(need tagged.Guard) *ir.Value {
-				if f.mayChange(need, l, f.isLastUse(s)) {
-					l.DropFirst(length)
-				}
-				return l.Header
-			}, func() *ir.Value { return f.sharedTail(l, length) })
-		}, func() *ir.Value {
-			if s.InPlace {
-				f.MarkCold() // so that a loop that drains a list keeps to one header
-			}
-			return f.Data(f.t.emptyList)
-		}))
-	}, f.stringTail)
+			return l.Header
+		}, func() *ir.Value { return e.sharedTail(l, length) })
+	}, func() *ir.Value {
+		if inPlace {
+			e.MarkCold() // so that a loop that drains a list keeps to one header
+		}
+		return e.Data(e.t.emptyList)
+	})
 }
 
 // sharedTail is the tail of a list of two items or more, where either may yet be updated.

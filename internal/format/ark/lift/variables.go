@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/scope"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // placedVariables gives each binding a place of its own, so that no scope exists
@@ -17,50 +18,51 @@ type placedVariables struct {
 	*pageLifter
 	self   *ir.Value // the address of the closure
 	locals []local
-	// unlend undoes the exposure of the closure's own fields.
-	unlend func()
-	// captured holds what the next closure will have in its fields.
-	captured map[*analysis.Variable]capture
+	// exposed are those of the closure's own fields that are, and homes what their cells held before.
+	exposed []*analysis.Variable
+	homes   []*ir.Value
+	// captured holds what the next closure will have in its fields, by their indexes.
+	captured []capture
 }
 
 type local struct {
 	place
+	// only is the word of one that is not Reassigned.
+	only alias
 	// bound is an I32 that says whether the binding exists, or nil if nothing asks.
 	bound word
 	// hidden pairs each word that an exposed binding overwrites with where its contents are kept.
 	hidden [][2]word
 }
 
-func (p *placedVariables) newRegister(t ir.Type) word { return register(p.Func.NewVar(t)) }
-
 func (p *placedVariables) enter(self *ir.Value) {
-	p.captured = map[*analysis.Variable]capture{}
-	for _, v := range p.pageLifter.function.Locals {
-		p.locals = append(p.locals, p.placeLocal(v))
+	function := p.pageLifter.function
+	p.t.locals = append(p.t.locals[:0], make([]local, len(function.Locals))...)
+	p.locals = p.t.locals
+	for i, v := range function.Locals {
+		p.placeLocal(&p.locals[i], v)
 	}
-	var exposed []*analysis.Variable
 	if self != nil {
 		p.self = p.Payload(object.TagClosure, self)
-		for _, field := range p.pageLifter.function.Fields {
-			if field.Exposed {
-				exposed = append(exposed, field)
-			}
-		}
+		p.exposed = seq.Filter(function.Fields, func(field *analysis.Variable) bool { return field.Exposed })
 	}
-	p.unlend = p.keepHomes(exposed)
-	p.lend(p.pageLifter.function, p.self, exposed)
+	p.homes = p.saveHomes(p.exposed)
+	p.lend(function, p.self, p.exposed)
 }
 
-func (p *placedVariables) placeLocal(v *analysis.Variable) (l local) {
+func (p *placedVariables) placeLocal(l *local, v *analysis.Variable) {
 	if v.Uncertain || v.Exposed && !p.isTop() {
 		l.bound = p.newRegister(ir.I32)
 	}
 	if !v.Exposed {
-		l.value = p.newRegister(ir.Tagged)
+		l.value = &l.only
+		if v.Reassigned {
+			l.value = p.newRegister(typeFor(v.Abstract))
+		}
 		if v.Let && (v.Assigned || v.Captured) {
 			l.constant = p.newRegister(ir.I32)
 		}
-		return l
+		return
 	}
 	c := p.t.cell(v.Symbol)
 	l.place = c.direct
@@ -76,7 +78,6 @@ func (p *placedVariables) placeLocal(v *analysis.Variable) (l local) {
 			l.hidden = append(l.hidden, [2]word{global{c.home}, p.newRegister(ir.I64)})
 		}
 	}
-	return l
 }
 
 // ownSlot returns the address at which this function keeps its binding of a Scoped name.
@@ -97,11 +98,11 @@ func (p *placedVariables) leave() {
 			}, nil)
 		}
 	}
-	p.unlend()
+	p.restoreHomes(p.exposed, p.homes)
 }
 
 func (p *placedVariables) preset(symbol int, v *ir.Value) {
-	p.bind(p.pageLifter.function.Local(symbol), analysis.Never, v, false)
+	p.bind(p.t.facts.Global(symbol), analysis.Never, v, false)
 }
 
 // isBound returns the test that a local exists, given what is known about that.
@@ -127,22 +128,25 @@ func (p *placedVariables) bind(v *analysis.Variable, bound analysis.Certainty, c
 	if bound != analysis.Always && v.Exposed && p.t.cell(v.Symbol).home != nil {
 		p.SetGlobal(p.t.cell(v.Symbol).home, p.ownSlot(p.t.cell(v.Symbol)))
 	}
-	l.set(p.emitter, contents, p.I32(int32(tagged.Flag(constant))))
+	l.value.set(p.emitter, contents)
+	if l.constant != nil {
+		l.constant.set(p.emitter, p.I32(int32(tagged.Flag(constant))))
+	}
 }
 
-func (p *placedVariables) step(s *analysis.Step, operands []operand) *ir.Value {
+func (p *placedVariables) step(s *analysis.Step) *ir.Value {
 	switch s.Op {
 	case bytecode.GetField:
-		return p.getField(s, operands[0])
+		return p.narrow(p.getField(s, p.operand(s.Operands[0])), s.Result.Abstract)
 	case bytecode.HasField:
-		return p.hasField(operands[0], operands[1])
+		return p.hasField(p.operand(s.Operands[0]), p.operand(s.Operands[1]))
 	case bytecode.Let:
 		if s.Bound != analysis.Never {
 			p.Guard(p.isBound(s.Local, s.Bound).Not(), p.t.trapf(scope.AlreadyBound, p.name(s)))
 		}
-		p.bind(s.Local, s.Bound, operands[0].v, true)
+		p.bind(s.Local, s.Bound, p.value(s.Operands[0]), true)
 	case bytecode.Mut:
-		p.bind(s.Local, s.Bound, operands[0].v, false)
+		p.bind(s.Local, s.Bound, p.value(s.Operands[0]), false)
 	case bytecode.LoadSymbol:
 		return p.load(s)
 	case bytecode.Store:
@@ -150,7 +154,7 @@ func (p *placedVariables) step(s *analysis.Step, operands []operand) *ir.Value {
 			if found.constant != nil {
 				p.Guard(p.NonZero(found.isConstant(p.emitter)).Not(), p.t.trapf(scope.IsConstant, p.name(s)))
 			}
-			found.value.set(p.emitter, operands[0].v)
+			found.value.set(p.emitter, p.value(s.Operands[0]))
 			return nil
 		})
 	case bytecode.Del:
@@ -167,21 +171,38 @@ func (p *placedVariables) step(s *analysis.Step, operands []operand) *ir.Value {
 func (p *placedVariables) name(s *analysis.Step) string { return p.t.facts.Symbols[s.Arg()] }
 
 func (p *placedVariables) load(s *analysis.Step) *ir.Value {
+	abstract := s.Result.Abstract
 	return p.nearest(s, func(found place) *ir.Value {
-		if known := p.known(s.Result.Abstract); known != nil {
+		if index, isConstant := abstract.Constant(); isConstant {
+			return p.F64(p.t.facts.Number(index))
+		} else if known := p.known(abstract); known != nil {
 			return known
-		} else if r, isRegister := found.value.(register); isRegister {
-			return r.get(p.emitter)
 		}
-		return p.refine(found.value.get(p.emitter), s.Result.Abstract)
+		switch found.value.(type) {
+		case register, *alias:
+			return found.value.get(p.emitter)
+		}
+		return p.narrow(found.value.get(p.emitter), abstract)
 	})
 }
 
 // nearest emits use for the nearest binding of a step's symbol, or fails if there is none.
 func (p *placedVariables) nearest(s *analysis.Step, use func(place) *ir.Value) *ir.Value {
+	switch s.Bound {
+	case analysis.Always:
+		return use(p.locals[s.Local.Index].place)
+	case analysis.Never:
+		return use(p.outer(s))
+	}
+	boxed := func(found place) *ir.Value { // so that the two arms agree
+		if v := use(found); v != nil {
+			return p.as(ir.Tagged, v)
+		}
+		return nil
+	}
 	return p.Choose(p.isBound(s.Local, s.Bound),
-		func() *ir.Value { return use(p.locals[s.Local.Index].place) },
-		func() *ir.Value { return use(p.outer(s)) })
+		func() *ir.Value { return boxed(p.locals[s.Local.Index].place) },
+		func() *ir.Value { return boxed(p.outer(s)) })
 }
 
 // outer returns the place of the nearest binding that is not one of the function's locals.

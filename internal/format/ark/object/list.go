@@ -138,6 +138,18 @@ func shareAll(m *vm.Machine, items []Value, t Traits) {
 // Copy returns a new list with the items of l.
 func (l List) Copy(m *vm.Machine, t Traits) List { return l.copyInto(m, l.Len(), t) }
 
+// CopyLevels returns a new list like l, whose own lists are new too, down to a number of levels.
+// It recurses, and so is for literals, whose depth the size of a page bounds.
+func (l List) CopyLevels(m *vm.Machine, levels int) List {
+	c := l.Copy(m, Settled)
+	for i := 0; levels > 1 && i < c.Len(); i++ {
+		if item := c.Items(m)[i]; item.Tag() == TagList && AsList(item).Len() > 0 {
+			dynamic.Array(c).Set(m, i, AsList(item).CopyLevels(m, levels-1).Value())
+		}
+	}
+	return c
+}
+
 func (l List) copyInto(m *vm.Machine, capacity int, t Traits) List {
 	c := newList(m, l.Len(), capacity, t)
 	l.copyPart(m, c.Items(m), 0, t)
