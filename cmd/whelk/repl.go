@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -59,7 +58,6 @@ func runRepl(c *cobra.Command, tool toolFlags, args []string) error {
 		Engine: tool.guest.engineKind(), Config: config, Limit: tool.guest.withTimeout, Report: func(err error) { report(c, err) },
 	}
 	defer loop.Close()
-	debug.SetGCPercent(400) // each entry compiles the session anew, and keeps little of that
 	if loop.Console.Interactive() {
 		fmt.Fprintln(loop.Console, "Ctrl-C stops an entry, and Ctrl-D leaves.")
 	}

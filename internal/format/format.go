@@ -41,18 +41,20 @@ type Format struct {
 	// It is nil if there is none.
 	ListOriginal func(Module, *listing.Writer) error
 	// NewSession starts a read-eval-print loop. It is nil if the format has none.
-	NewSession func() Session
+	// Of the options it heeds Steps, Stoppable and Hosts.
+	NewSession func(lifter.Options) Session
 }
 
 // A Session compiles entries one after another, for one machine.
 type Session interface {
+	Locator
 	// Incomplete reports whether text stops short of a whole entry.
 	Incomplete(text string) bool
-	// Enter compiles an entry, or reports errors and forgets it. The program is
-	// open, and its static data and function table start with those of the last
-	// one. Its entry function runs only the new code, and prints its value. It
-	// counts its steps.
-	Enter(in *Input) (Locator, *lifter.Program)
+	// Enter compiles an entry, or reports errors, forgets it and returns nil. The program is
+	// the same each time, and only grows: nothing that it had is changed. Its Entry
+	// is now a function that runs the new code, and prints its value. The cost
+	// depends on the entry, and not on how many came before.
+	Enter(in *Input) *lifter.Program
 }
 
 // A Locator describes places in code.

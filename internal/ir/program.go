@@ -83,7 +83,7 @@ type ClassInfo struct {
 
 // NewProgram returns an empty program.
 func NewProgram() *Program {
-	return &Program{Classes: []ClassInfo{Internal: {Name: "internal"}, Spills: {Name: "spills"}}}
+	return &Program{Classes: []ClassInfo{Internal: {Name: "internal"}, Volatile: {Name: "volatile"}, Spills: {Name: "spills"}}}
 }
 
 // DeclareClass describes an alias class, which is from 1 to MaxClasses. A format

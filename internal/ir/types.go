@@ -138,12 +138,13 @@ func (w Width) Bytes(t Type) int64 {
 type AliasClass uint8
 
 // MaxClasses is how many alias classes a program may declare.
-const MaxClasses = 30
+const MaxClasses = 29
 
 // The engine's own alias classes.
 const (
 	Internal AliasClass = 0              // its state
-	Spills   AliasClass = MaxClasses + 1 // variables that are kept in memory; see ssa.go
+	Volatile AliasClass = MaxClasses + 1 // what Go may change at any poll, so that every load must be made
+	Spills   AliasClass = MaxClasses + 2 // variables that are kept in memory; see ssa.go
 )
 
 const firstGlobalBit = int64(Spills) + 1

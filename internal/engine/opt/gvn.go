@@ -191,6 +191,7 @@ func (n *gvn) op(op ir.Op, t ir.Type, args ...*ir.Value) *ir.Value {
 // findEqual returns an earlier value that v must equal, or else remembers v.
 func (n *gvn) findEqual(v *ir.Value) *ir.Value {
 	switch {
+	case v.Op == ir.Load && v.Class == ir.Volatile:
 	case v.Op.Loads():
 		return n.findLoad(v)
 	case v.Op.Stores():

@@ -10,7 +10,6 @@ import (
 	"github.com/whelkvm/whelk/internal/format/ark/lift"
 	"github.com/whelkvm/whelk/internal/format/ark/syntax"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
-	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
@@ -34,7 +33,7 @@ var Format = &format.Format{
 	Compile:  func(in *format.Input) format.Module { return module{compile.Compile(in)} },
 	Assemble: func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },
 
-	NewSession: func() format.Session { return session{compile.NewSession()} },
+	NewSession: newSession,
 }
 
 // module is a format.Module whose units are pages.
@@ -49,33 +48,4 @@ func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
 		return nil, err
 	}
 	return lift.Lift(m.Module, options), nil
-}
-
-// session is a format.Session. Macros and imports carry over from entry to entry.
-type session struct{ compiler *compile.Session }
-
-func (session) Incomplete(text string) bool {
-	return syntax.Parse(source.NewFile("", []byte(text)), new(source.Report)).Unfinished
-}
-
-func (s session) Enter(in *format.Input) (format.Locator, *lifter.Program) {
-	m, page := s.compiler.Enter(in)
-	if m == nil {
-		return nil, nil
-	}
-	return entry{m, page}, lift.Entry(m, page, lifter.Options{Steps: true, Hosts: in.Hosts})
-}
-
-// An entry is a session's module, and the page that is now its top level.
-type entry struct {
-	module *bytecode.Module
-	page   int
-}
-
-func (e entry) Locate(page, offset int) format.Location {
-	location := e.module.Locate(page, offset)
-	if page == e.page {
-		location.Function = e.module.PageName(0)
-	}
-	return location
 }

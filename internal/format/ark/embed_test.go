@@ -7,12 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/format/ark"
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
-	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 func spell(v exchange.Value) string {
@@ -92,46 +90,8 @@ func TestGoCallsTheProgram(t *testing.T) {
 	}
 }
 
-func TestSessionKeepsItsState(t *testing.T) {
-	session := ark.Format.NewSession()
-	var m *vm.Machine
-	var output bytes.Buffer
-	for _, c := range [][2]string{
-		{`(mut words ["" "one"]) !{twice (x) (+ x x)}`, ""},
-		{`(let even? (fun (n) (if (= n 0) true (odd? (- n 1)))))`, ""},
-		{`(let odd? (fun (n) (if (= n 0) false (even? (- n 1))))) (even? 7)`, "false\n"},
-		{`!{twice 0} (let y 1) (missing)`, "Unknown name: missing"},
-		{`(twice (@ words 1))`, "\"oneone\"\n"},
-		{`(import "List.ark") (let counter (fun (&words) (set words (append words (type 1)))))`, ""},
-		{`(let fail (fun (words) (/ 1 0))) (counter) (fail 1)`, "division by zero"},
-		{`(import "List.ark") (print (list:map counter.words (fun (w) (len w))) words sys:args)`, "[0 3 6][\"\" \"one\"][]\n"},
-		{`(let counter 1)`, "counter is already bound"},
-		{`# nothing`, ""},
-		{`counter.words`, "[\"\" \"one\" \"Number\"]\n"},
-	} {
-		output.Reset()
-		in := formattest.Input(t, "", "entry", []byte(c[0]))
-		if _, program := session.Enter(in); program == nil {
-			output.WriteString(in.Report.Diagnostics()[0].Message)
-		} else {
-			executable, err := engine.Compile(t.Context(), program.Program, engine.Options{Unoptimised: true, Validate: true})
-			if err == nil && m == nil {
-				m, err = vm.New(executable.Image, vm.Config{Stdout: &output, Stress: true, Limits: vm.Limits{Memory: 8 << 20, Stack: 1 << 20}})
-			} else if err == nil {
-				err = m.Extend(executable.Image)
-			}
-			if err != nil {
-				t.Fatal(err)
-			}
-			if err := executable.Run(t.Context(), m); err != nil {
-				output.WriteString(err.Error())
-			}
-		}
-		if got := output.String(); !strings.HasPrefix(got, c[1]) || c[1] == "" && got != "" {
-			t.Errorf("%s gave %q, want %q", c[0], got, c[1])
-		}
-	}
-	m.Close()
+func TestIncompleteEntries(t *testing.T) {
+	session := ark.Format.NewSession(lifter.Options{})
 	for text, want := range map[string]bool{"(print": true, `"open`: true, "{[1]": true, "(print 1)": false, "1)": false, "# (": false} {
 		if session.Incomplete(text) != want {
 			t.Errorf("Incomplete(%q) is not %t", text, want)

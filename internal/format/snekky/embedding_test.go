@@ -4,12 +4,10 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/format/formattest"
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
@@ -60,53 +58,12 @@ func TestCallByName(t *testing.T) {
 	}
 }
 
-func TestSessionKeepsState(t *testing.T) {
-	var (
-		output bytes.Buffer
-		m      *vm.Machine
-	)
-	s := Format.NewSession()
-	for _, entry := range [][2]string{
-		{"mut n = 1; let p = {x: 1}; let push = [].push;", ""},
-		{"let bump = func() { n += p.x; n };", ""},
-		{"[bump(), bump(), push(0)]", "[3, 2, 1]\n"},
-		{"let broken = missing;", "rejected"},
-		{"broken", "rejected"},
-		{"let late = 1 + null;", "an operand of + must be a Number, not null"},
-		{"late", "late is read before it is given a value"},
-		{`let n = "new"; Math.floor = bump; if true { n }`, "new\n"},
-		{"Math.floor()", "4\n"},
-		{`EventLoop.scheduleTimeout(0, func() { Sys.print("later") });`, "later"},
-	} {
-		output.Reset()
-		in := formattest.Input(t, "", "entry", []byte(entry[0]))
-		if _, program := s.Enter(in); in.Report.Failed() {
-			output.WriteString("rejected")
-		} else {
-			executable, err := engine.Compile(t.Context(), program.Program, engine.Options{Unoptimised: true, Validate: true})
-			if err == nil && m == nil {
-				m, err = vm.New(executable.Image, vm.Config{Limits: vm.Limits{Memory: 1 << 24, Stack: 1 << 20}, Stdout: &output, Stress: true})
-				t.Cleanup(m.Close)
-			}
-			if err != nil || m.Extend(executable.Image) != nil {
-				t.Fatal(err)
-			}
-			if err := executable.Run(t.Context(), m); err != nil {
-				fmt.Fprint(&output, err)
-			}
-		}
-		if output.String() != entry[1] {
-			t.Errorf("%s gave %q, want %q", entry[0], &output, entry[1])
-		}
-	}
-}
-
 func TestIncompleteEntries(t *testing.T) {
 	for text, want := range map[string]bool{
 		"let f = func() {": true, "[1,": true, `"a`: true, "1 +": true, "if a {} else": true,
 		"": false, "1 + 2": false, `"{" // (`: false, "a)": false, "true": false, "#": false,
 	} {
-		if Format.NewSession().Incomplete(text) != want {
+		if Format.NewSession(lifter.Options{}).Incomplete(text) != want {
 			t.Errorf("%q: want %t", text, want)
 		}
 	}

@@ -12,25 +12,25 @@ import (
 // A session is the entries at a prompt so far. Each is a unit of code.
 type session struct {
 	compiler compile.Session
-	entries  entries
+	lifter   lift.Session
 }
 
-type entries []lift.Entry
-
-func (e entries) Locate(unit, offset int) format.Location { return e[unit].Module.Locate(0, offset) }
+func (s *session) Locate(unit, offset int) format.Location {
+	return s.lifter.Module(unit).Locate(0, offset)
+}
 
 func (*session) Incomplete(text string) bool { return syntax.Incomplete(text) }
 
-func (s *session) Enter(in *format.Input) (format.Locator, *lifter.Program) {
+func (s *session) Enter(in *format.Input) *lifter.Program {
 	inherited := s.compiler.Slots
 	m := s.compiler.Compile(in)
 	if m == nil {
-		return nil, nil
+		return nil
 	}
-	s.entries = append(s.entries, lift.Entry{Module: m, Inherited: inherited})
-	program, err := lift.Entries(s.entries, in.Hosts)
+	program, err := s.lifter.Enter(m, inherited, s.compiler.Assignable())
 	if err != nil {
 		in.Report.Errorf(in.File.Span(0, 0), source.LimitExceeded, "%v", err)
+		return nil
 	}
-	return s.entries, program
+	return program
 }

@@ -37,7 +37,7 @@ var Format = &format.Format{
 	},
 	Compile:    func(in *format.Input) format.Module { return module{compile.Compile(in)} },
 	Assemble:   func(in *format.Input) format.Module { return module{bytecode.Assemble(in.File, in.Report)} },
-	NewSession: func() format.Session { return new(session) },
+	NewSession: func(options lifter.Options) format.Session { return &session{lifter: lift.Session{Options: options}} },
 }
 
 type module struct{ *bytecode.Module }

@@ -57,6 +57,7 @@ type Func struct {
 	stackVars Vars
 	next      int
 	steps     int64
+	begun     bool // is for allowStop
 	// Most functions need no more room than this.
 	stackRoom   [8]*ir.Value
 	labelRoom   [4]label
@@ -162,11 +163,23 @@ func (f *Func) Begin(i int) {
 		return
 	}
 	f.CountStep()
+	if f.Program.Options.Stoppable {
+		f.allowStop(i)
+	}
 	if options := &f.Program.Options; options.Observe {
 		f.observe(f.Code.Place(i), f.View(i))
 	} else if options.Sample {
 		f.Poll(SampleFuel)
 	}
+}
+
+// allowStop tests for a request to stop, if an instruction is the function's first or
+// may jump back. No run can be long without passing one of those.
+func (f *Func) allowStop(i int) {
+	if !f.begun || f.Code.Instrs[i].Op.Jumps() && f.Code.Target(i) <= i {
+		f.Guard(f.CompareConst(ir.Eq, f.Load(ir.I32, ir.Field(f.Data(vm.StopOffset), 0, ir.Volatile)), 0), vm.Stopped)
+	}
+	f.begun = true
 }
 
 // CountStep counts an instruction, for code that interprets them and so cannot use Begin.

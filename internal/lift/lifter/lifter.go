@@ -18,6 +18,8 @@ import (
 type Options struct {
 	// Steps counts instructions against the step limit.
 	Steps bool
+	// Stoppable obeys vm.Machine.Stop, at the start of each function and at each jump back.
+	Stoppable bool
 	// Observe shows each instruction to the machine's Probe before it runs.
 	// Every instruction must then be lifted by itself, and the program is not optimised.
 	Observe bool
@@ -49,6 +51,12 @@ type Program struct {
 
 	probe probe
 }
+
+// sessionRoom is how much static data the entries of a session may add to that of the first.
+const sessionRoom = 64 << 20
+
+// OpenToEntries readies a program for a session, whose later entries will add to it.
+func (p *Program) OpenToEntries() { p.OpenWorld, p.Static.Spare = true, sessionRoom }
 
 // NewProgram returns an empty program.
 func NewProgram(options Options) *Program {

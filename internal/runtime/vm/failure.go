@@ -29,8 +29,8 @@ type Failure struct {
 	Status  int
 	Err     error // the cause, if it came from Go
 	Trace   Trace
-	// Waiting says that an interruption found the guest asleep or waiting for
-	// input, and so not in the middle of changing an object.
+	// Waiting says that an interruption found the guest asleep, waiting for input
+	// or between two instructions, and so not in the middle of changing an object.
 	Waiting bool
 }
 
@@ -71,10 +71,16 @@ func (m *Machine) Exit(status int) {
 	m.Fail(&Failure{Kind: Exited, Status: status, Message: fmt.Sprintf("exit status %d", status)})
 }
 
+// Stop is for Config.Watch. It interrupts a program that was lifted to be stoppable
+// at its next call or iteration, where every object is whole.
+func (m *Machine) Stop(cause error) { m.Context.Stop, m.stopCause = 1, cause }
+
 func (m *Machine) raise(t *Trap) {
 	switch {
 	case t == StepLimit:
 		m.Fail(&Failure{Kind: StepsLimit, Message: fmt.Sprintf("the limit of %d steps was reached", m.config.Limits.Steps)})
+	case t == Stopped:
+		m.Fail(&Failure{Kind: Interrupted, Message: m.stopCause.Error(), Err: m.stopCause, Waiting: true})
 	case t.Describe != nil:
 		m.Fail(&Failure{Message: t.Describe(m, m.Context.Args[:])})
 	}

@@ -92,6 +92,8 @@ type Context struct {
 	// Leave, unless it is 0, asks an optimised loop to go back to the baseline tier.
 	Leave   uint32
 	Cursors [heap.Classes]heap.Cursor
+	// Stop, unless it is 0, asks a program that can be stopped to raise Stopped.
+	Stop uint32
 }
 
 // Cards returns the card table. It is sound because every Context lies in an arena.
@@ -105,6 +107,7 @@ const (
 	StepsOffset   = int64(unsafe.Offsetof(Context{}.Steps))
 	CalleeOffset  = int64(unsafe.Offsetof(Context{}.Callee))
 	LeaveOffset   = int64(unsafe.Offsetof(Context{}.Leave))
+	StopOffset    = int64(unsafe.Offsetof(Context{}.Stop))
 	CursorsOffset = int64(unsafe.Offsetof(Context{}.Cursors))
 	DataOffset    = (int64(unsafe.Sizeof(Context{})) + 63) &^ 63
 )
@@ -142,6 +145,9 @@ type Trap struct {
 
 // StepLimit is the trap of a program that has used up its steps.
 var StepLimit = &Trap{Message: "step limit"}
+
+// Stopped is the trap of a program that has been asked to stop; see Machine.Stop.
+var Stopped = &Trap{Message: "stopped"}
 
 // A Place is a byte offset in a unit of a module's code. A negative unit is
 // code that is not the guest's own, and stays out of stack traces.

@@ -57,7 +57,7 @@ type Config struct {
 	// Probe is called before each instruction of a program that was lifted to be observed.
 	Probe func(m *Machine)
 	// Stopped is called before every poll, allocation and host call that Go
-	// serves, and Watch after it. Watch may lower Context.Fuel and Context.Steps.
+	// serves, and Watch after it. Watch may lower Context.Fuel and Context.Steps, and call Stop.
 	Stopped, Watch func(m *Machine)
 	// Quantum is the fuel between two polls; 0 gives the default.
 	Quantum int64
@@ -77,6 +77,7 @@ type Machine struct {
 	interrupted atomic.Bool
 	runs        int      // the calls of Run in progress
 	ended       *Failure // how the last one to fail did
+	stopCause   error
 	locals      []State
 
 	*thread   // the one that is running
@@ -170,6 +171,7 @@ func (m *Machine) Run(ctx context.Context, body func()) error {
 	m.runs++
 	if m.runs == 1 {
 		c.Steps, m.written = m.stepAllowance(), 0
+		c.Stop = 0
 	} else if outer.Done() != nil && outer.Done() != ctx.Done() {
 		var cancel context.CancelCauseFunc
 		ctx, cancel = context.WithCancelCause(ctx)

@@ -65,5 +65,14 @@ func (t *Table[T]) Lookup(name string) (value T, found bool) {
 	return value, found
 }
 
+// Innermost yields the declarations of the innermost scope, in order.
+func (t *Table[T]) Innermost(yield func(string, T) bool) {
+	for _, b := range t.bindings[t.start:] {
+		if !yield(b.name, b.value) {
+			return
+		}
+	}
+}
+
 // Names yields the visible names, in no set order.
 func (t *Table[T]) Names() iter.Seq[string] { return maps.Keys(t.innermost) }

@@ -1,9 +1,8 @@
 // Package repl is the read-eval-print loop, for any format that has sessions.
 //
-// Each entry is compiled to a program that extends the last one, and runs on
-// the same machine. An entry is stopped by taking away its allowance of steps,
-// which ends it between two instructions, where every object is whole. Only a
-// failure in the middle of a builtin costs the session its state.
+// A session is one program, which each entry adds to, and one machine. An entry
+// that is asked to stop does so between two instructions, where every object is
+// whole. Only a failure in the middle of a builtin costs the session its state.
 package repl
 
 import (
@@ -16,6 +15,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/engine"
 	"github.com/whelkvm/whelk/internal/format"
+	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/load"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/source"
@@ -38,10 +38,11 @@ type Loop struct {
 	// Report shows what was wrong with an entry.
 	Report func(error)
 
-	session format.Session
-	machine *vm.Machine
-	turn    *console.Turn
-	entries int
+	session  format.Session
+	compiler engine.Session
+	machine  *vm.Machine
+	turn     *console.Turn
+	entries  int
 }
 
 // Run takes entries until the input ends, or one of them exits or cannot write.
@@ -83,7 +84,8 @@ func (l *Loop) read() (string, error) {
 
 func (l *Loop) open() format.Session {
 	if l.session == nil {
-		l.session = l.Format.NewSession()
+		l.session = l.Format.NewSession(lifter.Options{Stoppable: true, Steps: l.Config.Limits.Steps > 0})
+		l.compiler = engine.Session{Options: engine.Options{Kind: l.Engine}}
 	}
 	return l.session
 }
@@ -114,11 +116,11 @@ func (l *Loop) Enter(name string, text []byte) error {
 func (l *Loop) evaluate(ctx context.Context, entry *source.File) (sound bool, err error) {
 	defer engine.Contain(&err)
 	in := l.Request.Input(ctx, entry)
-	locator, program := l.open().Enter(in)
+	program := l.open().Enter(in)
 	if in.Report.Failed() {
 		return true, &load.Rejection{Diagnostics: in.Report.Diagnostics()}
 	}
-	executable, err := engine.Compile(ctx, program.Program, engine.Options{Kind: l.Engine, Unoptimised: true})
+	executable, err := l.compiler.Compile(ctx, program.Program)
 	if err == nil {
 		err = l.install(executable.Image)
 	}
@@ -127,11 +129,7 @@ func (l *Loop) evaluate(ctx context.Context, entry *source.File) (sound bool, er
 	}
 	err = executable.Run(ctx, l.machine)
 	f, failed := errors.AsType[*vm.Failure](err)
-	sound = !failed || !f.Damages() || f.Waiting
-	if cause := l.turn.Asked(); failed && f.Kind == vm.StepsLimit && cause != nil {
-		f.Kind, f.Message, f.Err = vm.Interrupted, cause.Error(), cause
-	}
-	return sound, load.Explain(entry.Name, locator, err)
+	return !failed || !f.Damages() || f.Waiting, load.Explain(entry.Name, l.session, err)
 }
 
 func (l *Loop) install(image *vm.Image) (err error) {
@@ -142,8 +140,8 @@ func (l *Loop) install(image *vm.Image) (err error) {
 	config.Limits = load.WithDefaults(config.Limits)
 	config.Stdin, config.Stdout = l.Console.GuestInput(), l.Console
 	config.Watch = func(m *vm.Machine) {
-		if l.turn.Asked() != nil {
-			m.Context.Steps = 0
+		if cause := l.turn.Asked(); cause != nil {
+			m.Stop(cause)
 		}
 	}
 	l.machine, err = vm.New(image, config)

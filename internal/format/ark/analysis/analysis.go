@@ -39,8 +39,6 @@ type Options struct {
 	// WholeStack asks for values that nothing can consume to be kept too.
 	// Then each block is one instruction, or one method call.
 	WholeStack bool
-	// Entry is the page that is the top level. Only in an Unanalysed program may it be other than 0.
-	Entry int
 }
 
 // A Program is a verified module and what is known about it.
@@ -290,7 +288,7 @@ func Analyse(m *bytecode.Module, options Options) *Program {
 			p.numbers[i] = c.Number()
 		}
 	}
-	p.Top = &Function{Page: p.Entry, Code: p.Functions[p.Entry].Code}
+	p.Top = &Function{Code: p.Functions[0].Code}
 	p.Unanalysed = p.Unanalysed || p.WholeStack || !p.findFields()
 	if p.Unanalysed {
 		p.traceAll()

@@ -6,7 +6,6 @@ package compile
 
 import (
 	"math"
-	"slices"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format"
@@ -19,38 +18,19 @@ import (
 
 // Compile translates a program. It returns nil if it reports an error.
 func Compile(in *format.Input) *bytecode.Module {
-	m, _ := (&Session{module: new(bytecode.Module)}).Enter(in)
+	m, _ := After(check.Context{}, in)
 	return m
 }
 
-// A Session is what the compiler knows after some forms, so that more can follow.
-type Session struct {
-	context check.Context
-	module  *bytecode.Module
-}
-
-// NewSession returns a session for a prompt, with no entries.
-func NewSession() *Session {
-	return &Session{context: check.Context{Interactive: true}, module: new(bytecode.Module)}
-}
-
-// Enter compiles one more entry. The module extends that of the last entry, and
-// its new code starts at the given page, which at a prompt returns the entry's
-// value. After an error the module is nil and the session is as it was.
-func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
-	forms, context := s.context.File(in, syntax.Parse(in.File, in.Report), nil)
+// After is Compile for forms that follow others, as an entry at a prompt does. It also
+// returns the context after them. At a prompt the top level returns its value.
+func After(before check.Context, in *format.Input) (*bytecode.Module, check.Context) {
+	forms, context := before.File(in, syntax.Parse(in.File, in.Report), nil)
 	if in.Report.Failed() {
-		return nil, 0
+		return nil, before
 	}
-	c := &compiler{report: in.Report, numbers: map[uint64]int{}, pages: slices.Clone(s.module.Pages)}
-	for _, name := range s.module.Symbols {
-		c.symbols.Index(name)
-	}
-	for _, constant := range s.module.Constants {
-		c.constants.Index(constant)
-	}
-	page = c.newPage().Page
-	c.page(page, "The top level of the program", func() source.Span {
+	c := &compiler{report: in.Report, numbers: map[uint64]int{}}
+	c.page(c.newPage().Page, "The top level of the program", func() source.Span {
 		c.expressions(forms)
 		if context.Interactive {
 			c.add(c.lastSpan(), bytecode.Ret, 0)
@@ -58,11 +38,9 @@ func (s *Session) Enter(in *format.Input) (m *bytecode.Module, page int) {
 		return c.lastSpan()
 	})
 	if in.Report.Failed() {
-		return nil, 0
+		return nil, before
 	}
-	m = &bytecode.Module{Timestamp: bytecode.FixedTimestamp, Symbols: c.symbols.Values, Constants: c.constants.Values, Pages: c.pages}
-	s.context, s.module = context, m
-	return m, page
+	return &bytecode.Module{Timestamp: bytecode.FixedTimestamp, Symbols: c.symbols.Values, Constants: c.constants.Values, Pages: c.pages}, context
 }
 
 // A compiler turns checked forms into pages.

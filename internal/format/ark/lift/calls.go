@@ -35,6 +35,9 @@ func (f *pageLifter) call(s *analysis.Step) *ir.Value {
 }
 
 func (e emitter) callValue(callee operand, args []*ir.Value) *ir.Value {
+	if e.t.entry != nil {
+		return e.callByHandle(callee, args)
+	}
 	if len(callee.Functions) == 1 && callee.Only(analysis.Plain|analysis.Closure) && callee.Functions[0].Arity == len(args) {
 		return e.callPage(callee.Functions[0], callee.v, args)
 	}

@@ -50,13 +50,15 @@ type variables interface {
 }
 
 func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
-	code := t.Lifted.NewFunc(into, lifter.NewCode(function.Code, function.Page))
+	code := t.Lifted.NewFunc(into, lifter.NewCode(function.Code, t.numberOf(function.Page)))
 	t.values = append(t.values[:0], make([]*ir.Value, function.Values())...)
 	f := &pageLifter{
 		emitter: emitter{Emitter: tagged.Emitter{Builder: code.Builder, Program: t.Program, UseMacros: true}, t: t},
 		code:    code, function: function, values: t.values, blocks: make([]*ir.Block, len(function.Blocks)),
 	}
-	if t.facts.Unanalysed {
+	if t.entry != nil {
+		f.variables = &sessionVariables{pageLifter: f}
+	} else if t.facts.Unanalysed {
 		scopes := &realScopes{pageLifter: f}
 		f.variables, code.View = scopes, scopes.view
 	} else {
@@ -228,7 +230,7 @@ func (f *pageLifter) branchWithin(tests int, truth *ir.Value, yes, no *ir.Block)
 func (f *pageLifter) end(result []*analysis.Value) {
 	switch {
 	case f.isTop():
-		if f.t.echo && len(result) > 0 {
+		if f.t.entry != nil && len(result) > 0 {
 			f.CallHost(echoHost, f.operand(result[0]).v)
 		}
 		f.Return()

@@ -8,6 +8,7 @@
 //
 // Variables are kept in one of two ways. Normally each has a place of its own,
 // as variables.go describes. An Unanalysed program leaves them to package scope.
+// A session has its own way to do that, and to call: see session.go.
 package lift
 
 import (
@@ -21,6 +22,8 @@ import (
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/exchange"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // The alias classes of memory. Lists that can never change have alias classes of their own.
@@ -42,15 +45,11 @@ var (
 	changingLists = &tagged.ArrayClasses{Length: listLength, Start: listStart, Capacity: listCapacity, Items: listItems}
 )
 
-// sessionRoom is how much static data the later entries of a session may add.
-const sessionRoom = 64 << 20
-
 // A translator holds what the functions of one program share.
 type translator struct {
 	*tagged.Program
 	facts *analysis.Program
-	// echo says to print the value that the top level leaves.
-	echo  bool
+	entry *entry // nil outside a session
 	funcs map[*analysis.Function]*ir.Func
 
 	emptyList   int64
@@ -70,32 +69,15 @@ type translator struct {
 
 // Lift translates a module that has been verified.
 func Lift(m *bytecode.Module, options lifter.Options) *lifter.Program {
-	return newTranslator(m, options, analysis.Options{}).translate()
+	facts := analysis.Analyse(m, analysis.Options{Open: options.Embedded, WholeStack: options.Observe, Hosted: hostNames(options)})
+	return newTranslator(facts, options).translate()
 }
 
-// Entry translates one entry of a session, whose top level is a page of the
-// module. Its static data starts with that of any module that this one extends.
-func Entry(m *bytecode.Module, page int, options lifter.Options) *lifter.Program {
-	options.Embedded = true
-	t := newTranslator(m, options, analysis.Options{Unanalysed: true, Entry: page})
-	t.echo, t.Static.Spare = true, sessionRoom
-	for typ := range object.UndefinedType + 1 {
-		t.StaticString(typ.String())
-	}
-	for _, c := range m.Constants {
-		if c.Kind == bytecode.StringConstant {
-			t.StaticString(c.Text)
-		}
-	}
-	return t.translate()
+func hostNames(options lifter.Options) []string {
+	return seq.Map(options.Hosts, func(host *exchange.Function) string { return host.Name })
 }
 
-func newTranslator(m *bytecode.Module, options lifter.Options, assume analysis.Options) *translator {
-	assume.Open, assume.WholeStack = options.Embedded, options.Observe
-	for _, host := range options.Hosts {
-		assume.Hosted = append(assume.Hosted, host.Name)
-	}
-	facts := analysis.Analyse(m, assume)
+func newTranslator(facts *analysis.Program, options lifter.Options) *translator {
 	language := tagged.Language{Mismatch: builtin.Mismatch, Structural: analysis.List, Equal: object.Equal, Spell: object.Spell, ArrayClasses: changingLists}
 	if facts.Unanalysed {
 		language.Structural |= analysis.Closure // two may share a scope

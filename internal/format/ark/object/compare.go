@@ -74,7 +74,7 @@ func compareShallow(m *vm.Machine, a, b Value, equality bool) int {
 		return vm.Compare(m, a.AsString().Bytes(), b.AsString().Bytes())
 	case t == ClosureType && equality:
 		return cmp.Compare(Scope(a), Scope(b))
-	case t == ClosureType:
+	case t == ClosureType || t == FunctionType:
 		return Page(a) - Page(b)
 	case t == BoolType:
 		return cmp.Compare(b, a) // true is the lesser

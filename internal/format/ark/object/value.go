@@ -52,12 +52,15 @@ func AsBuiltin(v Value) (bytecode.Builtin, bool) {
 	return bytecode.Builtin(v.Immediate()), v.Tag() == TagBuiltin
 }
 
+// PageBits is how much of the 32 bits for a page is its number. The rest are for the lifter.
+const PageBits = 20
+
 // Page returns the page that a function or a closure runs.
 func Page(v Value) int {
 	if v.Tag() == TagClosure {
-		return int(*heap.Uint32(v.Address() + PageField))
+		return int(*heap.Uint32(v.Address() + PageField) % (1 << PageBits))
 	}
-	return int(v.Immediate())
+	return int(v.Immediate() % (1 << PageBits))
 }
 
 // Scope returns the address of a closure's scope.

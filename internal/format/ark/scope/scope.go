@@ -1,5 +1,5 @@
 // Package scope keeps ArkScript's scopes as real objects, for programs about
-// which nothing can be assumed: those being debugged or typed in, and bytecode
+// which nothing can be assumed: those being debugged, and bytecode
 // that shares or extends scopes as no compiler does.
 //
 // Each symbol has a stack of the places where it is bound, so a search takes

@@ -43,13 +43,14 @@ type Program struct {
 
 // Options say what must be assumed about the world outside a module.
 type Options struct {
-	// Open says that other code may read and write the top level's variables
-	// and the namespaces, as other entries at a prompt do. The slots below
-	// Inherited are variables of that code, and a value left at the end counts.
+	// Open says that other code may change the namespaces, as other entries at a
+	// prompt do. The slots below Inherited are variables of that code, and a value
+	// left at the end counts.
 	Open      bool
 	Inherited int
-	// Exposed holds the slots of the top level that other code may read.
-	Exposed map[int]bool
+	// Exposed holds the slots of the top level that other code may read, and
+	// Assignable those that it may write too.
+	Exposed, Assignable map[int]bool
 	// Observed puts every variable in memory, where a debugger can find it, and
 	// leaves for loops as they are written. It is only for an open program.
 	Observed bool

@@ -44,7 +44,7 @@ func (p *Program) MayBeUnset(v *Variable) bool {
 func (p *Program) isExposed(v *Variable) bool { return v.Owner.IsTop() && p.options.Exposed[v.Slot] }
 
 func (p *Program) isOpen(v *Variable) bool {
-	return p.options.Open && v.Owner.IsTop() || p.options.Observed
+	return v.Owner.IsTop() && (v.Slot < p.options.Inherited || p.options.Assignable[v.Slot]) || p.options.Observed
 }
 
 // findVariables takes two walks, since a Load may lie before the first Store.

@@ -47,6 +47,15 @@ type Session struct {
 	Slots int
 }
 
+// Assignable returns the slots of the last entry that later ones may assign to.
+func (s *Session) Assignable() map[int]bool {
+	slots := map[int]bool{}
+	for _, v := range s.scopes.Innermost {
+		slots[v.Slot] = v.Kind != ast.Constant
+	}
+	return slots
+}
+
 // Compile translates an entry. One with an error gives nil, and leaves no trace.
 func (s *Session) Compile(in *format.Input) *bytecode.Module { return s.compile(in, true) }
 
@@ -68,8 +77,7 @@ func (s *Session) compile(in *format.Input, interactive bool) *bytecode.Module {
 	s.Slots = c.slots
 
 	globals := map[string]int{}
-	for name := range s.scopes.Names() {
-		v, _ := s.scopes.Lookup(name)
+	for name, v := range s.scopes.Innermost {
 		globals[name] = v.Slot
 	}
 	return &bytecode.Module{Globals: globals, Dialect: dialect, Compressed: true, Compiled: true, Files: c.files, Variables: c.variables,

@@ -27,6 +27,14 @@ func globalNames(m *bytecode.Module) map[string]int {
 	return names
 }
 
+func slotsOf(names map[string]int) map[int]bool {
+	slots := map[int]bool{}
+	for _, slot := range names {
+		slots[slot] = true
+	}
+	return slots
+}
+
 // offer lets the embedding program call the closures in the named variables.
 func (p *program) offer(names map[string]int) {
 	offsets, builtins := map[string]int64{}, p.library

@@ -114,10 +114,10 @@ func (f *function) branch(taken ir.Test) {
 
 // finish ends the top level.
 func (f *function) finish() {
-	if f.prompt {
+	if f.p.prompt {
 		f.callRuntime(builtin.Echo, f.result())
 	}
-	if f.prompt || f.queuesTasks() {
+	if f.p.prompt || f.queuesTasks() {
 		f.callRuntime(builtin.ServeEvents)
 	}
 	f.Return()

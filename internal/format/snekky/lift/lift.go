@@ -19,7 +19,6 @@ import (
 	"github.com/whelkvm/whelk/internal/lift/lifter"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
-	"github.com/whelkvm/whelk/internal/runtime/exchange"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 	"github.com/whelkvm/whelk/internal/source"
 )
@@ -28,6 +27,9 @@ import (
 type program struct {
 	*tagged.Program
 	library *builtin.Library
+	modules *[]*bytecode.Module // by unit
+	// prompt says that the units are entries, and so that more may follow.
+	prompt bool
 	// overridden is 0 until some array may have a member that hides a method, and then all ones.
 	overridden  *ir.Global
 	makesHashes bool
@@ -39,30 +41,25 @@ type program struct {
 	methods map[string]*methodGuess
 }
 
-// An Entry is a module that is one of several in a program.
-type Entry struct {
-	Module *bytecode.Module
-	// Inherited is how many slots the entries before it have taken.
-	Inherited int
-}
-
-func newProgram(modules []*bytecode.Module, options lifter.Options) (*program, error) {
+func newProgram(dialect *bytecode.Dialect, options lifter.Options) (*program, error) {
 	if len(options.Hosts) > builtin.MaxHosts {
 		return nil, fmt.Errorf("a Snekky program can be given at most %d functions", builtin.MaxHosts)
 	}
-	library := builtin.New(modules[0].Dialect == bytecode.Headerless, options.Hosts)
+	library := builtin.New(dialect == bytecode.Headerless, options.Hosts)
 	language := tagged.Language{Mismatch: builtin.Mismatch, Equal: library.Equal, Spell: library.Spell, UTF8: true, ArrayClasses: arrayMemory,
 		PlainArrays: true, Structural: dynamic.Arrays | object.TagHash.Set() | object.TagClosure.Set()}
 	p := &program{
-		Program: tagged.NewProgram(language, options), library: library, globals: map[int]*ir.Global{},
+		Program: tagged.NewProgram(language, options), library: library, modules: new([]*bytecode.Module), globals: map[int]*ir.Global{},
 		statics: statics{namespaces: map[string]int64{}, closures: map[builtin.ID]int64{}},
 		shapes:  shapes{names: map[string]int{}, records: map[*analysis.Record][]*shape{}, chains: map[string][]*shape{}, shapesWith: map[string][]*shape{}},
 	}
-	p.Threads = modules[0].Dialect == bytecode.Headerless
+	p.methods = map[string]*methodGuess{}
+	p.Threads = dialect == bytecode.Headerless
 	library.Layout.Records = map[string]int64{}
 	library.Strings = p.Strings
+	modules := p.modules // so that the library does not keep the rest alive
 	p.library.After = func(call vm.Place) source.Position {
-		m := modules[call.Unit]
+		m := (*modules)[call.Unit]
 		return m.Position(int(call.Offset) + m.Dialect.Op(bytecode.Call).Size())
 	}
 	object.DeclareClasses(p.Program.Program)
@@ -75,49 +72,21 @@ func Lift(m *bytecode.Module, options lifter.Options) (*lifter.Program, error) {
 	if err := m.Verify(); err != nil {
 		return nil, err
 	}
-	p, err := newProgram([]*bytecode.Module{m}, options)
+	p, err := newProgram(m.Dialect, options)
 	if err != nil {
 		return nil, err
 	}
 	assumed := analysis.Options{Open: options.Observe, Observed: options.Observe}
 	var names map[string]int
 	if options.Embedded {
-		names, assumed.Exposed = globalNames(m), map[int]bool{}
-		for _, slot := range names {
-			assumed.Exposed[slot] = true
-		}
+		names = globalNames(m)
+		assumed.Exposed = slotsOf(names)
 	}
-	if err := p.liftUnit(m, 0, assumed, false); err != nil {
+	if err := p.liftUnit(m, assumed); err != nil {
 		return nil, err
 	}
 	if options.Embedded {
 		p.offer(names)
-	}
-	return p.Lifted, nil
-}
-
-// Entries translates what has been typed at a prompt so far, to a program that
-// runs the last entry. Its data and handles start with those that the program
-// for fewer entries had, since lifting an entry depends only on those before it.
-func Entries(entries []Entry, hosts []*exchange.Function) (*lifter.Program, error) {
-	const spare = 64 << 20
-	var modules []*bytecode.Module
-	for _, e := range entries {
-		modules = append(modules, e.Module)
-	}
-	p, err := newProgram(modules, lifter.Options{Steps: true, Hosts: hosts})
-	if err != nil {
-		return nil, err
-	}
-	p.OpenWorld, p.Static.Spare = true, spare
-	for arity := range builtin.MaxArgs + 1 { // a later entry may call a builtin that an earlier one has bound
-		p.trampoline(arity)
-	}
-	for number, e := range entries {
-		if err := p.liftUnit(e.Module, number, analysis.Options{Open: true, Inherited: e.Inherited}, true); err != nil {
-			return nil, err
-		}
-		p.Handle(p.Entry)
 	}
 	return p.Lifted, nil
 }

@@ -35,10 +35,9 @@ type target struct {
 // functions that the unit stores under that name, or a builtin that has it.
 func (u *unit) predictMethods() {
 	p := u.program
-	p.methods = map[string]*methodGuess{}
 	for _, name := range slices.Sorted(maps.Keys(u.facts.Members)) {
 		use := u.facts.Members[name]
-		guess := &methodGuess{partial: use.OtherValues || u.prompt}
+		guess := &methodGuess{partial: use.OtherValues || p.prompt}
 		for _, f := range use.Functions {
 			if f.Escapes {
 				guess.targets = append(guess.targets, target{f.Params, u.codeOf(f)})
@@ -64,11 +63,24 @@ func (u *unit) predictMethods() {
 			addBuiltin(p.library.ObjectMethod(name))
 		}
 		for index, namespace := range u.facts.Dialect.Namespaces {
-			if !u.prompt && u.facts.MayChange(analysis.Value{Kind: analysis.Member, Index: index, Name: name}) {
+			if u.facts.MayChange(analysis.Value{Kind: analysis.Member, Index: index, Name: name}) {
 				addBuiltin(p.builtinIn(namespace, name), namespace)
 			}
 		}
+		guess.inherit(p.methods[name])
 		p.methods[name] = guess
+	}
+}
+
+// inherit adds the targets that earlier entries have found, while there is room.
+func (g *methodGuess) inherit(earlier *methodGuess) {
+	if earlier == nil {
+		return
+	}
+	for _, t := range earlier.targets {
+		if len(g.targets) < mostTargets && !slices.Contains(g.targets, t) {
+			g.targets = append(g.targets, t)
+		}
 	}
 }
 

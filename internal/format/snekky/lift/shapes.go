@@ -46,7 +46,7 @@ func (u *unit) numberNames() {
 	layout := &p.library.Layout
 	if layout.Dictionary == 0 {
 		layout.CacheSize = min((len(uses)+7)&^7, mostCachedNames)
-		if u.prompt {
+		if p.prompt {
 			layout.CacheSize = mostCachedNames
 		}
 		layout.Dictionary = p.addShape(nil, 0).offset // while no name has a number, so that none is Missing

@@ -51,6 +51,9 @@ func (p *program) namespace(name string) int64 {
 	ids := p.library.Members(name)
 	for _, id := range ids {
 		keys = append(keys, p.library.Builtin(id).Name)
+		if p.prompt { // a later entry may call it, and by then its closure has been made
+			p.compileBuiltin(id, name)
+		}
 	}
 	s, h := p.addShape(keys, len(keys)), p.AddRoots(object.HashHeader/8+len(keys))
 	entry := func(key string) int64 { return h + object.HashHeader + 8*int64(s.places[key]) }

@@ -19,8 +19,6 @@ type unit struct {
 	facts   *analysis.Program
 	code    *lifter.Code
 	program *program
-	// prompt says that the value left at the end is printed.
-	prompt bool
 	// olderCalls are sure to fail, and are given a message that says why.
 	olderCalls map[int]error
 
@@ -50,12 +48,14 @@ type home struct {
 // linkField is the offset in a frame of the next frame out, if it needs one.
 const linkField = 0
 
-func (p *program) liftUnit(m *bytecode.Module, number int, assumed analysis.Options, prompt bool) error {
+func (p *program) liftUnit(m *bytecode.Module, assumed analysis.Options) error {
 	facts, err := analysis.Analyse(m, assumed)
 	if err != nil {
 		return err
 	}
-	u := &unit{facts: facts, code: lifter.NewCode(cfg.New(m.Code), number), program: p, prompt: prompt,
+	number := len(*p.modules)
+	*p.modules = append(*p.modules, m)
+	u := &unit{facts: facts, code: lifter.NewCode(cfg.New(m.Code), number), program: p,
 		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls()}
 	u.numberNames()
 	for _, r := range facts.Records {
