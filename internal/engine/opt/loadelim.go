@@ -155,7 +155,22 @@ func (n *gvn) isSilent(write *ir.Value) bool {
 		return false // its states are not kept
 	}
 	slot := n.lookUp(write, n.memory.states.get(bitOf(class)))
-	return n.isAvailable(slot) && (slot.value == write.Args[0] || slot.value.Op == ir.SetGlobal && slot.value.Args[0] == write.Args[0])
+	if !n.isAvailable(slot) {
+		return false
+	}
+	held := slot.value
+	if held.Op == ir.SetGlobal {
+		held = held.Args[0]
+	}
+	return beforeReboxing(held) == beforeReboxing(write.Args[0])
+}
+
+// beforeReboxing returns the value that v is a box of the payload of, or else v.
+func beforeReboxing(v *ir.Value) *ir.Value {
+	if v.Op == ir.Box && v.Args[0].Op == ir.Unbox && v.Args[0].Tag == v.Tag {
+		return v.Args[0].Args[0]
+	}
+	return v
 }
 
 func (n *gvn) noteStore(v *ir.Value) {

@@ -80,8 +80,8 @@ func reuseBoxes(f *ir.Func) {
 	for v := range f.Values {
 		for i, arg := range v.Args {
 			// Reaching back to another block would keep the boxed value alive beside its payload.
-			if arg.Op == ir.Box && arg.Args[0].Op == ir.Unbox && arg.Args[0].Tag == arg.Tag && arg.Args[0].Block == arg.Block {
-				v.Args[i] = arg.Args[0].Args[0]
+			if original := beforeReboxing(arg); original != arg && arg.Args[0].Block == arg.Block {
+				v.Args[i] = original
 			}
 		}
 	}

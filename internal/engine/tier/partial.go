@@ -70,6 +70,7 @@ func (p *partial) makeEntry() (leaveTest *ir.Block) {
 		inputs[i] = assumed.apply(c.Builder, inputs[i])
 	}
 	if a.header != nil {
+		a.region.restateConstantFields(c.Builder, inputs)
 		leaveTest = a.region.copyLoop(c, f.plan(), inputs, inputs[len(inputs)-1])
 	} else {
 		returnCall(c.Builder, c.Call(f.Func, inputs...))

@@ -20,7 +20,7 @@ type Policy struct {
 var (
 	// Balanced compiles once the baseline tier has taken about a third of the time that
 	// the optimiser will. Code that has run for so long usually goes on.
-	Balanced = Policy{Floor: 100_000, PerValue: 600, Room: 800}
+	Balanced = Policy{Floor: 100_000, PerValue: 300, Room: 800}
 	// Hasty changes tier as early as it can, and Never does not. They are for tests.
 	Hasty = Policy{Floor: 1}
 	Never = Policy{Floor: never}

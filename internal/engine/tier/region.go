@@ -67,6 +67,35 @@ func newRegion(a *anchor) *region {
 	return r
 }
 
+// restateConstantFields tells the optimiser, given the values of the inputs, of each constant that
+// the function put in an immutable field of one as it made it. That is mostly the length of an array.
+func (r *region) restateConstantFields(b *ir.Builder, inputs []*ir.Value) {
+	objects, blocks := map[*ir.Value]*ir.Value{}, []*ir.Block{}
+	for i, v := range r.inputs {
+		object := inputs[i]
+		if v.Op == ir.Box && v.Args[0].Op == ir.Alloc {
+			v, object = v.Args[0], b.Unbox(v.Tag, ir.I64, object)
+		}
+		if v.Op == ir.Alloc {
+			objects[v] = object
+			if !slices.Contains(blocks, v.Block) {
+				blocks = append(blocks, v.Block)
+			}
+		}
+	}
+	for _, block := range blocks {
+		for _, v := range block.Values {
+			if v.Op != ir.Store || objects[v.Args[0]] == nil || v.Args[0].Block != block || !b.Func.Program.Has(v.Class, ir.Immutable) {
+				continue
+			}
+			if stored := v.Args[2]; stored.Op == ir.Const && stored.Type.IsInt() && v.Args[1].IsConst(0) && v.Width == ir.Whole {
+				field := b.Load(stored.Type, ir.Field(objects[v.Args[0]], v.Aux, v.Class))
+				b.Guard(b.CompareConst(ir.Eq, field, stored.Aux), wrongAssumption)
+			}
+		}
+	}
+}
+
 // loopBlocks returns the blocks that are on a way round from a header, and do not come before it.
 func loopBlocks(header *ir.Block) map[*ir.Block]bool {
 	search := func(edges func(*ir.Block) []ir.Edge, allowed func(*ir.Block) bool) map[*ir.Block]bool {
