@@ -46,6 +46,10 @@ func isStub(f *ir.Func) bool { return len(f.Positions) == 1 }
 // largestUnit bounds the values that a unit takes in, and so the time to compile it.
 const largestUnit = 30_000
 
+// One function or loop can take a unit past that. With more values than hugeUnit
+// it stays in the baseline tier, and once a unit has that many its macros stay calls.
+const hugeUnit = 150_000
+
 // chooseMembers returns the functions that an anchor's unit should have copies of,
 // and the size of it all. They are those that it can reach, and that have been
 // called since it started to watch. So code that only set things up stays out.

@@ -117,12 +117,13 @@ func (p *partial) copyOf(f *ir.Func) *ir.Func {
 
 // copyCallees expands the macros of each function, and then copies what it calls, or calls out for that.
 func (p *partial) copyCallees(m *vm.Machine) {
-	indirect := false
+	indirect, size := false, 0
 	for i := 0; i < len(p.made); i++ {
 		p.made[i].ExpandMacros(func(*ir.Value) bool {
 			m.Poll() // only between macros, since later runs share what one adds to the program
-			return true
+			return size+p.made[i].NumValues() < hugeUnit
 		})
+		size += p.made[i].NumValues()
 		for v := range p.made[i].Values {
 			switch {
 			case v.Op == ir.Call && p.admits(v):

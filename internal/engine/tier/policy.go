@@ -110,19 +110,27 @@ func (c *Code) review(m *vm.Machine, a *anchor, heat int64, read reader) *unit {
 	if a.header == nil && isStub(a.function.Func) && c.summaryOf(a.function).indirect {
 		a.delay.Store(never) // it only passes on calls, from all over the program
 		return nil
+	} else if debt := a.debt(m); debt > 0 {
+		a.delay.Store(heat + debt - c.policy.Floor)
+		return nil
 	} else if a.since == 0 {
 		a.since, a.region = c.epoch.Add(1), newRegion(a)
 		a.delay.Store(heat)
-		c.postponeOuterLoops(a, heat)
+		a.spend(c.policy.PerValue * int64(a.function.NumValues()) / regionsPerUnit)
 		a.assumed.admitInputs(m, a.region, read(a.region.inputs))
 		return nil
 	}
 	a.assumed.admitInputs(m, a.region, read(a.region.inputs))
 	members, size := c.chooseMembers(a)
-	if price := c.price(a, size); heat < price {
+	price := c.price(a, size)
+	if size > hugeUnit {
+		price = never
+	}
+	if heat < price {
 		a.delay.Store(price - c.policy.Floor)
 		return nil
 	}
+	a.spend(c.policy.PerValue * int64(size))
 	u, err := c.compile(m, a, members, size)
 	switch {
 	case err != nil && m.Ctx().Err() != nil:
@@ -138,17 +146,26 @@ func (c *Code) review(m *vm.Machine, a *anchor, heat int64, read reader) *unit {
 	return u
 }
 
-// postponeOuterLoops makes the loops around an anchor earn their own regions. They are at
-// least as hot as it is, and each region costs a sweep of the function, however deep the nest.
-func (c *Code) postponeOuterLoops(a *anchor, heat int64) {
+// The work in a loop heats all the loops around it too, so in a deep nest the same work would pay for
+// any number of regions and units. It may pay this many times over, which no ordinary nest needs.
+const mostPayments = 4
+
+// regionsPerUnit is how many times cheaper it is to find the region of a loop than to compile its function.
+const regionsPerUnit = 25
+
+// spend notes what has been done for an anchor, in work.
+func (a *anchor) spend(work int64) {
+	if a.header != nil {
+		a.function.spentOnLoops += work
+	}
+}
+
+// debt returns how much more work the machine must do before anything more is done for an anchor.
+func (a *anchor) debt(m *vm.Machine) int64 {
 	if a.header == nil {
-		return
+		return 0
 	}
-	const sweepsPerCompilation = 100
-	due := heat + c.policy.PerValue*int64(a.function.NumValues())/sweepsPerCompilation
-	for l := a.function.plan().loopAt(a.header).parent; l != nil && c.policy.PerValue > 0; l = l.parent {
-		l.delay.Store(max(l.delay.Load(), due-c.policy.Floor))
-	}
+	return a.function.spentOnLoops/mostPayments - m.Context.Work
 }
 
 // A unit is optimised code that starts at an anchor.

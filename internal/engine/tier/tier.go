@@ -52,6 +52,8 @@ type function struct {
 	calledIn atomic.Int64
 	planned  atomic.Pointer[plan]
 	summary  *summary // made when a unit first needs it
+	// spentOnLoops is the price of the regions and units of its loops so far.
+	spentOnLoops int64
 }
 
 // largestFrame bounds the frames of units, since a machine's red zone is fixed before they exist.
