@@ -151,7 +151,7 @@ func (s String) init(data, length, count *ir.Value) {
 }
 
 var hashHost = &ir.Host{Name: "hash string", Params: []ir.Type{ir.I64}, Result: ir.I32, Writes: dynamic.StringHash.Set(),
-	Call: func(_ *vm.Machine, args []uint64) uint64 { return uint64(dynamic.String(args[0]).Hash()) }}
+	Call: func(m *vm.Machine, args []uint64) uint64 { return uint64(dynamic.String(args[0]).Hash(m)) }}
 
 func (s String) hashField() ir.Address {
 	return ir.Field(s.Header, dynamic.HashField, dynamic.StringHash)

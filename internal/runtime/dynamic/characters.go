@@ -67,11 +67,19 @@ func scan(text []byte) tally {
 	return t
 }
 
-// measure tallies a guest's bytes, of any length: it can be interrupted.
-func measure(m *vm.Machine, text []byte) (t tally) {
+// measure tallies a guest's bytes.
+func measure(m *vm.Machine, text []byte) tally {
 	if !m.Strings().UTF8 {
 		return tally{count: len(text)}
 	}
+	return scanPolling(m, text)
+}
+
+// IsUTF8 reports whether s is valid UTF-8, in a program of either kind.
+func (s String) IsUTF8(m *vm.Machine) bool { return !scanPolling(m, s.Bytes()).malformed }
+
+// scanPolling is scan for any length: it can be interrupted.
+func scanPolling(m *vm.Machine, text []byte) (t tally) {
 	for len(text) > bytesPerPoll+utf8.UTFMax {
 		end := bytesPerPoll
 		for end < bytesPerPoll+utf8.UTFMax && straddling(text[:end], text[end:]) > 0 {

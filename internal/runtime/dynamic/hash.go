@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"hash/maphash"
 	"math/rand/v2"
+
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // A short string is hashed by NH, the universal hash of UMAC, which needs only the
@@ -31,7 +33,7 @@ const Hashed = 1 << 31
 // HashOf returns the hash of a string's bytes.
 func HashOf(text string) uint32 {
 	if len(text) >= LongFrom {
-		return uint32(maphash.String(longSeed, text)) | Hashed
+		return hashLong(text, func() {})
 	}
 	sum := uint64(len(text)) * LengthKey
 	for at := 0; at < len(text); at += 8 {
@@ -43,6 +45,16 @@ func HashOf(text string) uint32 {
 		sum = (sum ^ sum>>32) * MixKey
 	}
 	return uint32(sum>>32) | Hashed
+}
+
+// hashLong takes a stretch at a time, so that it can be interrupted.
+func hashLong(text string, poll func()) uint32 {
+	var sum uint64
+	for ; len(text) > bytesPerPoll; text = text[bytesPerPoll:] {
+		sum = maphash.Comparable(longSeed, sum^maphash.String(longSeed, text[:bytesPerPoll]))
+		poll()
+	}
+	return uint32(sum^maphash.String(longSeed, text)) | Hashed
 }
 
 // WordOf returns the first word of a string, as a short one has it in memory.
@@ -57,10 +69,17 @@ func WordOf(text string) (word uint64) {
 }
 
 // Hash returns the hash of s, and remembers it.
-func (s String) Hash() uint32 {
-	hash := s.field(HashField)
-	if *hash == 0 {
-		*hash = HashOf(s.View())
+func (s String) Hash(m *vm.Machine) uint32 {
+	if *s.field(HashField) == 0 {
+		s.findHash(m)
 	}
-	return *hash
+	return *s.field(HashField)
+}
+
+func (s String) findHash(m *vm.Machine) {
+	if s.Len() >= LongFrom {
+		*s.field(HashField) = hashLong(s.View(), m.Poll)
+	} else {
+		*s.field(HashField) = HashOf(s.View())
+	}
 }

@@ -1,22 +1,52 @@
 package dynamic
 
 import (
-	"strings"
+	"bytes"
 
 	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
-// Find returns the offset of the first occurrence of wanted in s from an offset on,
-// or -1. It searches a stretch at a time, so that it can be interrupted.
+// Find returns the offset of the first occurrence of wanted in s from an offset on, or -1.
 func (s String) Find(m *vm.Machine, wanted String, from int) int {
-	text, stretch := s.View(), max(bytesPerPoll, wanted.Len())
-	for ; from <= len(text); from += stretch {
+	return Search(m, s.Bytes(), wanted.Bytes(), from)
+}
+
+// Search is Find for any bytes. It takes a stretch at a time, so that it can be interrupted.
+func Search(m *vm.Machine, text, wanted []byte, from int) int {
+	if len(wanted) > longestNeedle {
+		return searchByHash(m, text, wanted, from)
+	}
+	for ; from <= len(text); from += bytesPerPoll {
 		m.Poll()
-		if i := strings.Index(text[from:min(from+stretch+wanted.Len(), len(text))], wanted.View()); i >= 0 {
+		if i := bytes.Index(text[from:min(from+bytesPerPoll+len(wanted), len(text))], wanted); i >= 0 {
 			return from + i
 		}
 	}
 	return -1
+}
+
+// longestNeedle bounds what bytes.Index is asked for. At worst it compares all of that at every 16th byte.
+const longestNeedle = 4 << 10
+
+// searchByHash is the method of Rabin and Karp: it compares only where a rolling hash matches.
+func searchByHash(m *vm.Machine, text, wanted []byte, from int) int {
+	size := len(wanted)
+	if len(text)-from < size {
+		return -1
+	}
+	var target, window, oldest uint64 = 0, 0, 1
+	for i, c := range wanted {
+		m.Poll()
+		target, window, oldest = target*MixKey+uint64(c), window*MixKey+uint64(text[from+i]), oldest*MixKey
+	}
+	for ; window != target || vm.Compare(m, text[from:from+size], wanted) != 0; from++ {
+		if from+size == len(text) {
+			return -1
+		}
+		m.Poll()
+		window = window*MixKey + uint64(text[from+size]) - oldest*uint64(text[from])
+	}
+	return from
 }
 
 // Replace returns s with every occurrence of old, which is not empty, replaced in one pass from the left.

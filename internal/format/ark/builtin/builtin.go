@@ -149,8 +149,8 @@ func (c call) index(i, length int) int {
 func (c call) newString(text []byte) object.Value { return dynamic.NewString(c.Machine, text).Value() }
 
 // ToNumber is the toNumber operator.
-func ToNumber(s dynamic.String) object.Value {
-	if x, ok := number.Parse(s.View()); ok {
+func ToNumber(m *vm.Machine, s dynamic.String) object.Value {
+	if x, ok := number.ParsePolling(s.View(), m.Poll); ok {
 		return dynamic.Number(x)
 	}
 	return dynamic.Nil

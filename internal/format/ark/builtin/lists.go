@@ -2,7 +2,6 @@ package builtin
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/object"
@@ -112,7 +111,7 @@ func listSort(c call) object.Value {
 	slices.SortFunc(items, func(a, b object.Value) int {
 		c.Poll()
 		if a.Tag() == dynamic.TagString && b.Tag() == dynamic.TagString {
-			return strings.Compare(a.AsString().View(), b.AsString().View())
+			return vm.Compare(c.Machine, a.AsString().Bytes(), b.AsString().Bytes())
 		}
 		if x, y := sortKey(c.Machine, a, b); x < y {
 			return -1

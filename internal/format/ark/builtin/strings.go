@@ -1,7 +1,6 @@
 package builtin
 
 import (
-	"bytes"
 	"math"
 	"strconv"
 	"unicode/utf8"
@@ -21,15 +20,15 @@ func strFormat(c call) object.Value {
 	text, rest := c.NewText(), c.args[0].AsString().Bytes()
 	var again *vm.Text // what is to be searched again
 	for _, arg := range c.args[1:] {
-		before, after, found := bytes.Cut(rest, []byte(Slot))
-		if !found {
+		at := dynamic.Search(c.Machine, rest, []byte(Slot), 0)
+		if at < 0 {
 			break
 		}
-		text.Add(before)
+		text.Add(rest[:at])
 		start := len(text.Bytes())
 		addFormatted(c.Machine, text, arg)
-		rest = after
-		if bytes.IndexByte(text.Bytes()[start:], Slot[0]) >= 0 {
+		rest = rest[at+len(Slot):]
+		if dynamic.Search(c.Machine, text.Bytes(), []byte(Slot[:1]), start) >= 0 {
 			if again == nil {
 				again = c.NewText()
 			}
@@ -80,7 +79,7 @@ func strRemoveAt(c call) object.Value {
 }
 
 func strOrd(c call) object.Value {
-	if s := c.args[0].AsString(); s.Len() == 0 || !utf8.Valid(s.Bytes()) {
+	if s := c.args[0].AsString(); s.Len() == 0 || !s.IsUTF8(c.Machine) {
 		return dynamic.Number(0)
 	}
 	last, _ := utf8.DecodeLastRuneInString(c.text(0))

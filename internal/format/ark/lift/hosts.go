@@ -52,8 +52,8 @@ var (
 		return uint64(dynamic.StringOf(m, builtin.Platform()))
 	})
 
-	toNumberHost = tagged.NewHost("toNumber", ir.Tagged, func(_ *vm.Machine, args []uint64) uint64 {
-		return uint64(builtin.ToNumber(dynamic.String(args[0])))
+	toNumberHost = tagged.NewHost("toNumber", ir.Tagged, func(m *vm.Machine, args []uint64) uint64 {
+		return uint64(builtin.ToNumber(m, dynamic.String(args[0])))
 	}, ir.I64)
 
 	notHost = tagged.NewHost("not", ir.I32, func(_ *vm.Machine, args []uint64) uint64 { return tagged.Flag(object.IsEmpty(object.Value(args[0]))) }, ir.Tagged)

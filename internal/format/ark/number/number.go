@@ -9,21 +9,25 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/whelkvm/whelk/internal/runtime/mathlib"
 	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
 // Parse reads text as a number of the language: all that Strtod takes, except
 // positive infinity.
-func Parse(text string) (float64, bool) {
-	x, ok := Strtod(text)
+func Parse(text string) (float64, bool) { return ParsePolling(text, func() {}) }
+
+// ParsePolling is Parse for a guest's text, which may be huge. It calls poll now and then.
+func ParsePolling(text string, poll func()) (float64, bool) {
+	x, ok := strtod(text, poll)
 	return x, ok && !math.IsInf(x, 1)
 }
 
 // Strtod reports whether C's strtod consumes all of text, and gives its value.
-func Strtod(text string) (float64, bool) {
-	for text != "" && (text[0] == ' ' || '\t' <= text[0] && text[0] <= '\r') {
-		text = text[1:]
-	}
+func Strtod(text string) (float64, bool) { return strtod(text, func() {}) }
+
+func strtod(text string, poll func()) (float64, bool) {
+	text = text[mathlib.Span(text, mathlib.IsSpace, poll):]
 	sign := 1.0
 	if text != "" && (text[0] == '+' || text[0] == '-') {
 		if text[0] == '-' {
@@ -35,45 +39,36 @@ func Strtod(text string) (float64, bool) {
 	case text == "":
 		return 0, false
 	case scan.IsDigit(text[0]) || text[0] == '.':
-		x, ok := magnitude(text)
+		x, ok := magnitude(text, poll)
 		return math.Copysign(x, sign), ok
 	case strings.EqualFold(text, "inf") || strings.EqualFold(text, "infinity"):
 		return math.Inf(int(sign)), true
 	}
-	return math.NaN(), isNaN(text)
+	return math.NaN(), isNaN(text, poll)
 }
 
-// magnitude reads an unsigned number in decimal or hexadecimal. Go's syntax for
-// these differs from C's in taking underscores and needing a binary exponent.
-func magnitude(text string) (float64, bool) {
-	if strings.Contains(text, "_") {
-		return 0, false
+// magnitude reads an unsigned number in decimal or hexadecimal.
+func magnitude(text string, poll func()) (float64, bool) {
+	radix := mathlib.Decimal
+	if len(text) > 2 && text[0] == '0' && text[1]|0x20 == 'x' {
+		radix, text = mathlib.Hexadecimal, text[2:]
 	}
-	if len(text) > 1 && text[1]|0x20 == 'x' && !strings.ContainsAny(text, "pP") {
-		text += "p0"
+	if x, size := radix.Read(text, poll); size == len(text) {
+		return x, true
 	}
-	x, err := strconv.ParseFloat(text, 64)
-	return x, err == nil || math.IsInf(x, 0)
+	return 0, false
 }
 
 // isNaN recognises "nan", perhaps followed by letters and digits in brackets.
-func isNaN(text string) bool {
+func isNaN(text string, poll func()) bool {
 	if len(text) < 3 || !strings.EqualFold(text[:3], "nan") {
 		return false
 	}
-	rest := text[3:]
-	if rest == "" {
-		return true
+	inside, opened := strings.CutPrefix(text[3:], "(")
+	if !opened {
+		return inside == ""
 	}
-	if rest[0] != '(' || rest[len(rest)-1] != ')' {
-		return false
-	}
-	for i := 1; i < len(rest)-1; i++ {
-		if !scan.IsLetter(rest[i]) && !scan.IsDigit(rest[i]) {
-			return false
-		}
-	}
-	return true
+	return inside[mathlib.Span(inside, func(c byte) bool { return scan.IsLetter(c) || scan.IsDigit(c) }, poll):] == ")"
 }
 
 // Format returns x as print shows it.

@@ -27,7 +27,7 @@ func TestAutomatonAgreesWithGo(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		pattern := []string{"", "(?m)", "(?s)", "(?i)", "^"}[r.IntN(5)] + randomPattern(r, 4) + []string{"", "$", `\B`}[r.IntN(3)]
 		a, finder := automatonOf(t, pattern, false, new(int64)), automatonOf(t, pattern, true, new(int64))
-		inGo, err := newLinear("("+pattern+")", 1, true)
+		inGo, err := newLinear("("+pattern+")", 1, true, func() {})
 		if err != nil {
 			t.Fatal(err)
 		}

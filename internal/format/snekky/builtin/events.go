@@ -97,7 +97,7 @@ var futureMembers = []Builtin{
 var emitterMembers = []Builtin{
 	{"attachEventListener", "sf", null, 0, func(r *runtime, self value, a args) value {
 		byName := object.AsHash(fields(self)[0])
-		if listeners := byName.Get(a[0].AsString()); listeners != dynamic.Absent {
+		if listeners := byName.Get(r.m, a[0].AsString()); listeners != dynamic.Absent {
 			listeners.AsArray().Push(r.m, a[1])
 		} else {
 			r.shapes.Set(byName, a[0].AsString(), dynamic.ArrayOf(r.m, a[1]).Value(), true)
@@ -181,7 +181,7 @@ func (r *runtime) perform(t task, operands []value, now time.Time) time.Time {
 	case callTask:
 		r.call(operands[0], operands[1:]...)
 	case dispatchTask:
-		if listeners := object.AsHash(operands[0]).Get(operands[1].AsString()); listeners != dynamic.Absent {
+		if listeners := object.AsHash(operands[0]).Get(r.m, operands[1].AsString()); listeners != dynamic.Absent {
 			for _, listener := range dynamic.ArrayOf(r.m, fields(listeners)...).Items() {
 				r.call(listener, operands[2])
 			}

@@ -180,7 +180,7 @@ func (d *decoder) entry(depth int) {
 
 func (d *decoder) number() value {
 	rest := d.text[d.at:]
-	x, size := leadingNumber(rest)
+	x, size := leadingNumber(rest, d.m.Poll)
 	if math.IsNaN(x) || strings.HasPrefix(rest, "+") || strings.HasPrefix(rest, ".") {
 		d.fail("a value")
 	}

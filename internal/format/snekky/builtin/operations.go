@@ -113,7 +113,7 @@ func pair(r *runtime, w []uint64) value {
 		if key.Tag() != dynamic.TagString {
 			r.m.Trapf("%s", Mismatch("the key of a hash", "a String", key))
 		}
-		if h.Get(key.AsString()) == dynamic.Absent {
+		if h.Get(r.m, key.AsString()) == dynamic.Absent {
 			r.shapes.Set(h, key.AsString(), taken[i-1], true)
 		}
 		r.m.Poll()
@@ -166,7 +166,7 @@ func (r *runtime) equalHashes(x, y object.Hash, depth int) bool {
 	}
 	for place, key := range x.Keys().List() {
 		r.m.Poll()
-		if !r.equal(x.Values()[place], y.Get(key.AsString()), depth) {
+		if !r.equal(x.Values()[place], y.Get(r.m, key.AsString()), depth) {
 			return false
 		}
 	}

@@ -4,7 +4,10 @@ import (
 	"errors"
 	"regexp/syntax"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Go's parser of patterns knows nothing of lookaround and backreferences. So each
@@ -133,4 +136,51 @@ func classSize(pattern string) int {
 		}
 	}
 	return len(pattern) - len(strings.TrimPrefix(rest, "]"))
+}
+
+// parsingWork bounds, in characters, what Go's parser will do beyond reading a pattern.
+// It copies and sorts a table for each Unicode class, and to ignore case it visits every character of a range.
+func parsingWork(pattern, modes string) (work int) {
+	const unicodeClass = 2048
+	work = unicodeClass * (strings.Count(pattern, `\p`) + strings.Count(pattern, `\P`))
+	folds := strings.Contains(modes, "i")
+	for rest := pattern; rest != ""; {
+		token := rest[:tokenSize(rest)]
+		rest = rest[len(token):]
+		if token == "(" && strings.HasPrefix(rest, "?") {
+			flags := rest[:len(rest)-len(strings.TrimLeft(rest, "?imsU"))]
+			folds = folds || strings.Contains(flags, "i")
+		} else if token[0] == '[' && folds {
+			work += widthOfRanges(token)
+		}
+	}
+	return work
+}
+
+// widthOfRanges bounds the characters in the ranges of a class, up to the last one that has a case.
+func widthOfRanges(class string) (width int) {
+	last := rune(unicode.CaseRanges[len(unicode.CaseRanges)-1].Hi)
+	var low, dash rune // the two members before this one
+	for class != "" {
+		c, size := classMember(class)
+		// Go sees that a range with all the letters has nothing to gain.
+		if dash == '-' && (low > 'A' || c < last) {
+			width += int(max(0, min(c, last)-low))
+		}
+		low, dash, class = dash, c, class[size:]
+	}
+	return width
+}
+
+// classMember reads a character. Only \x{...} can be an escape for one beyond 511, so the others need not be exact.
+func classMember(text string) (c rune, size int) {
+	if strings.HasPrefix(text, `\x{`) {
+		size = through(text, "}")
+		code, _ := strconv.ParseInt(strings.TrimSuffix(text[3:size], "}"), 16, 32)
+		return rune(code), size
+	}
+	if text[0] == '\\' {
+		return '\\', min(2, len(text))
+	}
+	return utf8.DecodeRuneInString(text)
 }

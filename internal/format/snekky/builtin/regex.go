@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	longestPattern = 16 << 10
+	// Compiling a pattern cannot be interrupted, so its bytes, its parsingWork and its sizeOf are bounded.
+	longestPattern, mostParsingWork, largestPattern = 16 << 10, 3 << 19, 1 << 17
 	// The compiled patterns that a machine keeps, by number, by estimated size, and as a share of the memory limit.
 	cachedRegexes, cachedRegexBytes, cachedRegexShare = 256, 4 << 20, 8
 	// quickSearch bounds the size of a pattern times that of a text which are
@@ -73,15 +74,22 @@ func (r *runtime) compileRegex(state []value) {
 		r.m.Trapf("the pattern is longer than the limit of %d bytes", longestPattern)
 	}
 	modes := r.modes(key.flags)
+	if parsingWork(key.pattern, modes) > mostParsingWork {
+		r.m.Trapf("Regex.compile: the pattern has too many Unicode classes, or too many wide ranges that ignore case")
+	}
 	tree, captures, err := parsePattern(key.pattern, modes)
 	r.check("Regex.compile", err)
 	size := 1 + sizeOf(tree)
+	if size > largestPattern {
+		r.m.Trapf("Regex.compile: the pattern is too large once its repeats are written out")
+	}
+	r.m.Poll()
 	r.makeRoomForRegex(int64(len(key.flags) + size*(256+64*tree.MaxCap())))
 	if captures != nil {
 		r.regexes[key] = &cachedRegex{newBacktracker(tree, captures), key}
 		return
 	}
-	x, err := newLinear("((?"+modes+":"+key.pattern+"))", size, strings.Contains(key.flags, "g"))
+	x, err := newLinear("((?"+modes+":"+key.pattern+"))", size, strings.Contains(key.flags, "g"), r.m.Poll)
 	r.check("Regex.compile", err)
 	x.tester = r.lazyAutomaton(tree, size, false)
 	x.finder = r.lazyAutomaton(tree, size, true)
@@ -174,10 +182,11 @@ type linear struct {
 	tester, finder func() *automaton
 }
 
-func newLinear(group string, size int, global bool) (x *linear, err error) {
+func newLinear(group string, size int, global bool, poll func()) (x *linear, err error) {
 	x = &linear{size: size}
 	x.first, err = regexp.Compile(group)
 	if err == nil && global {
+		poll()
 		x.later, err = regexp.Compile("(?s:.)" + group)
 	}
 	return x, err
@@ -233,7 +242,7 @@ func replaceMatches(r *runtime, self value, a args) value {
 	x, s, out := r.compiled(fields(self)), a[0].AsString(), r.m.NewText()
 	global := strings.Contains(fields(self)[flagsField].AsString().View(), "g")
 	find := x.find
-	if plain, is := x.(*linear); is && !strings.Contains(a[1].AsString().View(), "$") {
+	if plain, is := x.(*linear); is && dynamic.Search(r.m, a[1].AsString().Bytes(), []byte("$"), 0) < 0 {
 		find = plain.findWhole
 	}
 	copied := 0

@@ -268,7 +268,7 @@ func (r *runtime) member(target value, name dynamic.String) value {
 		if h == 0 {
 			continue
 		}
-		if v := h.Get(name); v != dynamic.Absent {
+		if v := h.Get(r.m, name); v != dynamic.Absent {
 			return v
 		}
 	}

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
@@ -81,55 +79,51 @@ var mathMembers = []Builtin{
 }
 
 var numberMembers = []Builtin{
-	{"parse", "s", aNumber, 0, func(_ *runtime, _ value, a args) value {
-		x, _ := leadingNumber(strings.TrimLeft(a[0].AsString().View(), " \t\n\v\f\r"))
+	{"parse", "s", aNumber, 0, func(r *runtime, _ value, a args) value {
+		text := a[0].AsString().View()
+		x, _ := leadingNumber(text[mathlib.Span(text, mathlib.IsSpace, r.m.Poll):], r.m.Poll)
 		return dynamic.Number(x)
 	}},
 }
 
 // leadingNumber reads the longest decimal number that text starts with, and
 // returns its size; or NaN and 0.
-func leadingNumber(text string) (x float64, size int) {
+func leadingNumber(text string, poll func()) (x float64, size int) {
+	sign := 0
+	if text != "" && (text[0] == '+' || text[0] == '-') {
+		sign = 1
+	}
+	x, size = shortNumber(text[sign:])
+	if size == 0 {
+		x, size = mathlib.Decimal.Read(text[sign:], poll)
+	}
+	switch {
+	case size == 0:
+		return math.NaN(), 0
+	case text[0] == '-':
+		x = -x
+	}
+	return x, sign + size
+}
+
+// shortNumber reads the commonest kind: few digits, and no exponent. For any other the size is 0.
+func shortNumber(text string) (x float64, size int) {
 	// Up to this many, the digits are exact as a float, and so is the power of ten that divides them.
 	const exactDigits = 15
-	var digits, scale int64 = 0, 1
-	skipEither := func(a, b byte) bool {
-		found := size < len(text) && (text[size] == a || text[size] == b)
-		if found {
-			size++
+	var digits, scale, each, count int64 = 0, 1, 1, 0
+	for ; size < len(text) && count <= exactDigits; size++ {
+		if c := text[size]; scan.IsDigit(c) {
+			digits, scale, count = 10*digits+int64(c-'0'), scale*each, count+1
+		} else if c == '.' && each == 1 {
+			each = 10
+		} else {
+			break
 		}
-		return found
 	}
-	skipDigits := func(each int64) int {
-		start := size
-		for ; size < len(text) && scan.IsDigit(text[size]); size++ {
-			digits = 10*digits + int64(text[size]-'0')
-			scale *= each
-		}
-		return size - start
+	if count == 0 || count > exactDigits || size < len(text) && text[size]|0x20 == 'e' {
+		return 0, 0
 	}
-	skipEither('+', '-')
-	count := skipDigits(1)
-	if skipEither('.', '.') {
-		count += skipDigits(10)
-	}
-	mantissa := size
-	hasExponent := skipEither('e', 'E')
-	switch {
-	case count == 0:
-		return math.NaN(), 0
-	case hasExponent:
-		skipEither('+', '-')
-		if skipDigits(1) == 0 {
-			size = mantissa
-		}
-	case count <= exactDigits && text[0] == '-':
-		return -(float64(digits) / float64(scale)), size
-	case count <= exactDigits:
-		return float64(digits) / float64(scale), size
-	}
-	x, _ = strconv.ParseFloat(text[:size], 64) // too large a number is infinite
-	return x, size
+	return float64(digits) / float64(scale), size
 }
 
 var objectMembers = []Builtin{

@@ -15,7 +15,7 @@ func TestLeadingNumbersAreTheNearestFloats(t *testing.T) {
 		text := []string{"", "-", "+"}[r.IntN(3)] + digits[:point] + []string{"", "."}[r.IntN(2)] + digits[point:] + []string{"", "", "e-3", "E2"}[r.IntN(4)]
 		want, _ := strconv.ParseFloat(text, 64)
 		rest := []string{"", ",", "e", "e+x"}[r.IntN(4)]
-		if got, size := leadingNumber(text + rest); math.Float64bits(got) != math.Float64bits(want) || size != len(text) {
+		if got, size := leadingNumber(text+rest, nil); math.Float64bits(got) != math.Float64bits(want) || size != len(text) {
 			t.Fatalf("%s%s gave %v from %d bytes", text, rest, got, size)
 		}
 	}

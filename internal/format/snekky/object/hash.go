@@ -46,8 +46,8 @@ func (h Hash) Keys() Keys {
 func (h Hash) Values() []dynamic.Value { return dynamic.Values(*h.word(ValuesField), h.Keys().Len()) }
 
 // Get returns the entry for a key, or Absent.
-func (h Hash) Get(key dynamic.String) dynamic.Value {
-	if place, found := h.Keys().find(key); found {
+func (h Hash) Get(m *vm.Machine, key dynamic.String) dynamic.Value {
+	if place, found := h.Keys().find(m, key); found {
 		return h.Values()[place]
 	}
 	return dynamic.Absent
@@ -117,7 +117,7 @@ func (s *Shapes) Copy(h Hash) Hash {
 
 // Set adds or replaces an entry. Computed says that the key is not a name in the program's text.
 func (s *Shapes) Set(h Hash, key dynamic.String, v dynamic.Value, computed bool) {
-	place, found := h.Keys().find(key)
+	place, found := h.Keys().find(s.Machine, key)
 	if !found {
 		place = h.Keys().Len()
 		s.addKey(h, key, computed)

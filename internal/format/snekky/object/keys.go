@@ -63,13 +63,13 @@ func (k Keys) init(m *vm.Machine, room, capacity int, others Keys) {
 	}
 }
 
-func (k Keys) find(key dynamic.String) (place int, found bool) {
-	buckets, hash := k.buckets(), key.Hash()
+func (k Keys) find(m *vm.Machine, key dynamic.String) (place int, found bool) {
+	buckets, hash := k.buckets(), key.Hash(m)
 	for i := int(hash); ; i++ {
 		switch bucket := buckets[i&(len(buckets)-1)]; {
 		case bucket == 0:
 			return 0, false
-		case uint32(bucket>>32) == hash && k.List()[uint32(bucket)].AsString().View() == key.View():
+		case uint32(bucket>>32) == hash && k.List()[uint32(bucket)].AsString().Equal(m, key):
 			return int(uint32(bucket)), true
 		}
 	}
@@ -80,7 +80,7 @@ func (k Keys) add(m *vm.Machine, key dynamic.String) {
 	place := k.Len()
 	*k.half(CountField)++
 	vm.Store(m, &k.List()[place], key.Value())
-	insert(k.buckets(), bucketOf(key.Hash(), place))
+	insert(k.buckets(), bucketOf(key.Hash(m), place))
 }
 
 func bucketOf(hash uint32, place int) uint64 { return uint64(hash)<<32 | uint64(place) }

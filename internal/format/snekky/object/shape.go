@@ -169,7 +169,7 @@ func (s *Shapes) New(parent Shape, capacity int, more ...dynamic.String) Shape {
 	k.init(m, room, capacity, Keys(parent))
 	for _, key := range more {
 		k.add(m, key)
-		*k.half(LastHashField) = key.Hash()
+		*k.half(LastHashField) = key.Hash(m)
 	}
 	s.all.Push(m, dynamic.Value(k))
 	s.bytes += size
@@ -181,7 +181,7 @@ func (s *Shapes) New(parent Shape, capacity int, more ...dynamic.String) Shape {
 func (s *Shapes) child(parent Shape, key dynamic.String, computed bool) Shape {
 	k, children := Keys(parent), 0
 	for child := Keys(*k.word(ChildField)); child != 0; child = Keys(*child.word(SiblingField)) {
-		if *child.half(LastHashField) == key.Hash() && child.List()[k.Len()].AsString().View() == key.View() {
+		if *child.half(LastHashField) == key.Hash(s.Machine) && child.List()[k.Len()].AsString().View() == key.View() {
 			return Shape(child)
 		}
 		children++
