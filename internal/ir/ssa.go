@@ -128,6 +128,7 @@ func (s *ssaBuilder) release() {
 func (s *ssaBuilder) findAccesses() (exposed bool) {
 	s.variables, s.accesses = graph.Zeroed(s.variables, len(s.f.varTypes)), append(s.accesses, access{block: -1})
 	for _, b := range s.f.Blocks {
+		s.f.CheckCancelled()
 		for _, v := range b.Values {
 			if v.Op != GetVar && v.Op != SetVar {
 				continue

@@ -4,9 +4,8 @@
 package ktvm
 
 import (
-	"sync"
-
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
@@ -49,11 +48,11 @@ func externals(in *format.Input) []*bytecode.Func { return seq.Map(in.Hosts, lif
 // A module's units of code are its functions.
 type module struct {
 	code   *bytecode.Module
-	verify func() ([]*analysis.Typing, error)
+	verify func(cancel.Token) ([]*analysis.Typing, error)
 }
 
 func newModule(m *bytecode.Module) module {
-	return module{m, sync.OnceValues(func() ([]*analysis.Typing, error) { return analysis.Verify(m) })}
+	return module{m, cancel.Once(func(stop cancel.Token) ([]*analysis.Typing, error) { return analysis.Verify(m, stop) })}
 }
 
 func (m module) Encode(options format.EncodeOptions) ([]byte, error) {
@@ -61,12 +60,12 @@ func (m module) Encode(options format.EncodeOptions) ([]byte, error) {
 }
 
 func (m module) Verify() error {
-	_, err := m.verify()
+	_, err := m.verify(cancel.Token{})
 	return err
 }
 
 func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
-	typings, err := m.verify()
+	typings, err := m.verify(options.Cancel)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +73,7 @@ func (m module) Lift(options lifter.Options) (*lifter.Program, error) {
 }
 
 func (m module) List(w *listing.Writer) {
-	typings, _ := m.verify() // the writer has been told of any fault
+	typings, _ := m.verify(cancel.Token{}) // the writer has been told of any fault
 	m.code.List(w, seq.Map(typings, func(t *analysis.Typing) int { return t.MaxStack }))
 }
 

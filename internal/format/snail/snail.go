@@ -8,8 +8,8 @@ package snail
 
 import (
 	"slices"
-	"sync"
 
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/snail/analysis"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
@@ -49,19 +49,21 @@ var Format = &format.Format{
 type module struct {
 	*bytecode.Module
 	// verified is the module as verified with the hosts that it was made with.
-	verified func() (*analysis.Program, error)
+	verified func(cancel.Token) (*analysis.Program, error)
 	hosts    []*exchange.Function
 }
 
 func wrap(m *bytecode.Module, hosts []*exchange.Function) format.Module {
-	return &module{m, sync.OnceValues(func() (*analysis.Program, error) { return analysis.Verify(m, analysis.Options{Hosts: hosts}) }), hosts}
+	return &module{m, cancel.Once(func(stop cancel.Token) (*analysis.Program, error) {
+		return analysis.Verify(m, analysis.Options{Hosts: hosts, Cancel: stop})
+	}), hosts}
 }
 
 func (m *module) Encode(options format.EncodeOptions) ([]byte, error) {
 	if options.Dialect != shellVM {
 		return m.Module.Encode()
 	}
-	p, err := m.verified()
+	p, err := m.verified(cancel.Token{})
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +75,7 @@ func (m *module) Encode(options format.EncodeOptions) ([]byte, error) {
 }
 
 func (m *module) Verify() error {
-	_, err := m.verified()
+	_, err := m.verified(cancel.Token{})
 	return err
 }
 
@@ -87,13 +89,13 @@ func (m *module) Lift(options lifter.Options) (*lifter.Program, error) {
 
 func (m *module) verifyFor(options lifter.Options) (*analysis.Program, error) {
 	if options.Embedded {
-		if p, err := analysis.Verify(m.Module, analysis.Options{Hosts: options.Hosts, Open: true, Uncalled: true}); err == nil {
+		if p, err := analysis.Verify(m.Module, analysis.Options{Hosts: options.Hosts, Open: true, Uncalled: true, Cancel: options.Cancel}); err == nil {
 			return p, nil
 		}
 	} else if slices.Equal(options.Hosts, m.hosts) {
-		return m.verified()
+		return m.verified(options.Cancel)
 	}
-	return analysis.Verify(m.Module, analysis.Options{Hosts: options.Hosts, Open: options.Embedded})
+	return analysis.Verify(m.Module, analysis.Options{Hosts: options.Hosts, Open: options.Embedded, Cancel: options.Cancel})
 }
 
 func (m *module) Locate(unit, offset int) format.Location {

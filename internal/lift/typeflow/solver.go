@@ -1,6 +1,7 @@
 package typeflow
 
 import (
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/graph"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
@@ -17,6 +18,8 @@ type rule struct {
 type Solver[F comparable, N any] struct {
 	// Admissions lists those so far, in order.
 	Admissions []Admission[F, N]
+	// Cancel stops Solve.
+	Cancel cancel.Token
 
 	admitted map[Admission[F, N]]bool
 	groups   int
@@ -222,6 +225,7 @@ func (s *Solver[F, N]) review(r *rule) {
 func (s *Solver[F, N]) Solve() {
 	for len(s.changed) > 0 || len(s.stale) > 0 {
 		for i := 0; i < len(s.changed); i++ {
+			s.Cancel.Check()
 			v := s.changed[i]
 			v.queued = false
 			for edge := v.targets; edge != nil; edge = edge.next {
@@ -233,6 +237,7 @@ func (s *Solver[F, N]) Solve() {
 		}
 		s.changed = s.changed[:0]
 		for i := 0; i < len(s.stale); i++ {
+			s.Cancel.Check()
 			s.stale[i].queued = false
 			s.stale[i].apply()
 		}

@@ -23,6 +23,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/lift/typeflow"
 	"github.com/whelkvm/whelk/internal/seq"
@@ -39,6 +40,8 @@ type Options struct {
 	// WholeStack asks for values that nothing can consume to be kept too.
 	// Then each block is one instruction, or one method call.
 	WholeStack bool
+	// Cancel stops the analysis.
+	Cancel cancel.Token
 }
 
 // A Program is a verified module and what is known about it.

@@ -77,6 +77,7 @@ func (p *Program) assignOwners() {
 	p.findOwnedParams(functions) // the lists that are taken from have owners now too
 	p.summariseLists(functions)
 	for _, f := range functions {
+		p.Cancel.Check()
 		p.findBorrowingLocals(f)
 		p.findLastUses(f)
 		for _, b := range f.Blocks {

@@ -26,6 +26,7 @@ const (
 
 // trace finds the blocks of a function and connects each value to its consumers.
 func (p *Program) trace(f *Function) {
+	p.Cancel.Check()
 	f.Called = true
 	p.findBlocks(f)
 	if p.WholeStack {

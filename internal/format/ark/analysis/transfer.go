@@ -15,6 +15,7 @@ import (
 const mostRounds = 32
 
 func (p *Program) solve() {
+	p.types.Cancel = p.Cancel
 	p.constants = make([]*Abstract, len(p.Constants))
 	p.unknownCallees, p.unknownFields = map[inGroup]*Function{}, map[inGroup]*Abstract{}
 	p.foreign = p.newAbstract()
@@ -28,6 +29,7 @@ func (p *Program) solve() {
 		p.assumesVisible = round >= mostRounds
 		for p.types.Solve(); connected < len(p.entered) || admitted < len(p.types.Admissions); p.types.Solve() {
 			for ; connected < len(p.entered); connected++ {
+				p.Cancel.Check()
 				p.connect(p.entered[connected])
 			}
 			for ; admitted < len(p.types.Admissions); admitted++ {

@@ -69,7 +69,7 @@ type translator struct {
 
 // Lift translates a module that has been verified.
 func Lift(m *bytecode.Module, options lifter.Options) *lifter.Program {
-	facts := analysis.Analyse(m, analysis.Options{Open: options.Embedded, WholeStack: options.Observe, Hosted: hostNames(options)})
+	facts := analysis.Analyse(m, analysis.Options{Open: options.Embedded, WholeStack: options.Observe, Hosted: hostNames(options), Cancel: options.Cancel})
 	return newTranslator(facts, options).translate()
 }
 

@@ -14,6 +14,7 @@ package analysis
 import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 )
 
@@ -22,7 +23,7 @@ const entryOffset = 8
 
 // Verify checks that the module may run, and returns the types that it has
 // inferred for each function.
-func Verify(m *bytecode.Module) ([]*Typing, error) {
+func Verify(m *bytecode.Module, stop cancel.Token) ([]*Typing, error) {
 	if err := verifyEntry(m); err != nil {
 		return nil, err
 	}
@@ -40,7 +41,7 @@ func Verify(m *bytecode.Module) ([]*Typing, error) {
 	for i := range m.Funcs {
 		err := verifyOperands(m, i)
 		if err == nil {
-			typings[i], err = infer(m, i)
+			typings[i], err = infer(m, i, stop)
 		}
 		if err != nil {
 			return nil, err

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/source"
@@ -20,7 +21,7 @@ func verify(t *testing.T, body string) (*analysis.Typing, error) {
 	if report.Failed() {
 		t.Fatal(report.Diagnostics()[0].Render(false))
 	}
-	typings, err := analysis.Verify(m)
+	typings, err := analysis.Verify(m, cancel.Token{})
 	if err != nil {
 		return nil, err
 	}

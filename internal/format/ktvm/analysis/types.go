@@ -5,6 +5,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 )
 
@@ -66,7 +67,7 @@ type inference struct {
 	err  error
 }
 
-func infer(m *bytecode.Module, index int) (*Typing, error) {
+func infer(m *bytecode.Module, index int, stop cancel.Token) (*Typing, error) {
 	f := m.Funcs[index]
 	g := cfg.New(f.Code)
 	v := &inference{module: m, fn: f, place: m.Place(index), work: cfg.NewWorklist(g.End() + 1), Typing: &Typing{
@@ -78,6 +79,7 @@ func infer(m *bytecode.Module, index int) (*Typing, error) {
 	v.flowTo(0)
 	budget := stepsPerFunction + stepsPerInstruction*g.End()
 	for i := range v.work.Drain {
+		stop.Check()
 		if i == g.End() || v.err != nil {
 			break
 		}

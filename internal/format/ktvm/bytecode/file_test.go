@@ -12,6 +12,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/listing"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/source"
@@ -100,7 +101,7 @@ func TestOddButValidFile(t *testing.T) {
 	data := encode(t, assemble(t, oddListing(t)))
 	m, err := bytecode.Decode(data)
 	if err == nil {
-		_, err = analysis.Verify(m)
+		_, err = analysis.Verify(m, cancel.Token{})
 	}
 	if err != nil {
 		t.Fatal(err)

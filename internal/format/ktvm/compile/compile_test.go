@@ -12,6 +12,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/ktvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/ktvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ktvm/compile"
@@ -26,7 +27,7 @@ func mustCompile(t testing.TB, text string, externals ...*bytecode.Func) *byteco
 	if report.Failed() {
 		t.Fatal(report.Diagnostics()[0].Render(false))
 	}
-	if _, err := analysis.Verify(m); err != nil {
+	if _, err := analysis.Verify(m, cancel.Token{}); err != nil {
 		t.Fatal(err)
 	}
 	return m
@@ -127,7 +128,7 @@ func FuzzCompile(f *testing.F) {
 			d.Render(false)
 		}
 		if !report.Failed() {
-			if _, err := analysis.Verify(m); err != nil {
+			if _, err := analysis.Verify(m, cancel.Token{}); err != nil {
 				t.Error(err)
 			}
 		}

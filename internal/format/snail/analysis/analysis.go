@@ -25,6 +25,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/bytecode/wire"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/runtime/exchange"
 )
@@ -58,6 +59,8 @@ type Options struct {
 	// not decide whether a file is valid: the original compiler miscompiles
 	// some functions, which is harmless while nothing calls them.
 	Uncalled bool
+	// Cancel stops the analysis.
+	Cancel cancel.Token
 }
 
 // Verify checks that m may run, or fails with a *wire.Error.

@@ -60,6 +60,7 @@ func (b *Body) Depth(i int) int { return int(b.depths[i]) }
 func (b *Body) Reachable() iter.Seq2[int, isa.Instr] {
 	return func(yield func(int, isa.Instr) bool) {
 		for i, depth := range b.depths {
+			b.program.options.Cancel.Check()
 			if depth != unreached && !yield(i, b.Instr(i)) {
 				return
 			}

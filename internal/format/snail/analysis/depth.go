@@ -58,6 +58,7 @@ func (b *Body) findDepths() error {
 	work := cfg.NewWorklist(len(b.depths))
 	work.Add(0)
 	for i := range work.Drain {
+		b.program.options.Cancel.Check()
 		reads, pops, pushes := b.Effect(i)
 		if reads > b.Depth(i) {
 			return b.errorf(i, "stack underflow: %s needs a depth of %d, and the depth is %d", b.Instr(i).Op.Name, reads, b.Depth(i))

@@ -10,6 +10,7 @@ package analysis
 
 import (
 	"github.com/whelkvm/whelk/internal/bytecode/cfg"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/graph"
 )
@@ -54,6 +55,8 @@ type Options struct {
 	// Observed puts every variable in memory, where a debugger can find it, and
 	// leaves for loops as they are written. It is only for an open program.
 	Observed bool
+	// Cancel stops the analysis.
+	Cancel cancel.Token
 }
 
 // outlivesFailure reports whether closures may still run after a run-time error.
@@ -106,6 +109,7 @@ func Analyse(m *bytecode.Module, options Options) (*Program, error) {
 	}
 	p.findBlocks()
 	for _, f := range p.Functions {
+		options.Cancel.Check()
 		p.measureStack(f)
 	}
 	p.findVariables()

@@ -109,6 +109,7 @@ func (p *Program) findActivations() []activation {
 	var activations []activation
 	lastStore := make([]int32, len(p.Code.Instrs)+1) // in the run from each instruction, or 0
 	for i, in := range slices.Backward(p.Code.Instrs) {
+		p.options.Cancel.Check()
 		next, arrivals := i+1, 0
 		if in.Op.Flow == isa.Jump {
 			next, arrivals = p.graph.Target(i), 1

@@ -22,6 +22,7 @@ func (p *Program) findCaptures() {
 	p.Linked = p.options.Observed
 	creations := make([][]int, len(p.Functions)) // the instructions that make closures of each
 	for i := range p.Code.Instrs {
+		p.options.Cancel.Check()
 		if _, isFunction := p.ConstantAt(i, bytecode.Function); isFunction {
 			f := p.FunctionOf(p.Arg(i))
 			creations[f.Index] = append(creations[f.Index], i)

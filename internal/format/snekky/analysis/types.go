@@ -129,6 +129,7 @@ func (p *Program) findEscapes() {
 		}
 	}
 	for i := range p.Code.Instrs {
+		p.options.Cancel.Check()
 		var v Value
 		if p.Is(i, bytecode.LoadBuiltIn) {
 			v = p.presumedAt(i)
@@ -174,6 +175,7 @@ func (p *Program) functionIn(v Value) *Function {
 // variable that is only ever called.
 func (p *Program) findEscapingFunctions() {
 	for i := range p.Code.Instrs {
+		p.options.Cancel.Check()
 		if _, isFunction := p.ConstantAt(i, bytecode.Function); !isFunction {
 			continue
 		}
@@ -191,7 +193,7 @@ func (p *Program) findEscapingFunctions() {
 // findNumbers finds the variables that are given only the results of arithmetic.
 // The optimiser would find them too, but from a good deal more code.
 func (p *Program) findNumbers() {
-	var types typeflow.Solver[*Function, struct{}]
+	types := typeflow.Solver[*Function, struct{}]{Cancel: p.options.Cancel}
 	held := make([]*typeflow.Value[*Function, struct{}], len(p.Variables))
 	for i := range held {
 		held[i] = types.NewValue()

@@ -83,6 +83,7 @@ func (p *Program) walkSlots(visit func(i int, visible map[int][]*Variable)) {
 	visible := map[int][]*Variable{}
 	var current *Function
 	for i := range p.Code.Instrs {
+		p.options.Cancel.Check()
 		for ; current != nil && i >= current.End; current = current.Outer {
 			for _, v := range current.Variables {
 				visible[v.Slot] = visible[v.Slot][:len(visible[v.Slot])-1]
@@ -134,6 +135,7 @@ func (p *Program) placeVariables() {
 // of the literal's own surroundings.
 func (p *Program) reachForConstants() {
 	for i := range p.Code.Instrs {
+		p.options.Cancel.Check()
 		if _, isFunction := p.ConstantAt(i, bytecode.Function); isFunction {
 			if user, home := p.FunctionAt(i), p.FunctionOf(p.Arg(i)).Outer; user != home && !home.IsTop() {
 				user.Reach = 1

@@ -49,6 +49,7 @@ type home struct {
 const linkField = 0
 
 func (p *program) liftUnit(m *bytecode.Module, assumed analysis.Options) error {
+	assumed.Cancel = p.Lifted.Options.Cancel
 	facts, err := analysis.Analyse(m, assumed)
 	if err != nil {
 		return err

@@ -20,6 +20,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 )
 
@@ -38,12 +39,13 @@ type Program struct {
 	Indirect []*Routine
 
 	services map[int]bytecode.Service
+	cancel   cancel.Token
 }
 
 // Analyse finds the shape of a verified image. Services has every syscall that
 // exists, and exported any routines that may be called from outside.
-func Analyse(image *bytecode.Image, services map[int]bytecode.Service, exported ...int) *Program {
-	p := &Program{Graph: cfg.New(image.Code), Image: image, Routines: map[int]*Routine{}, services: services}
+func Analyse(image *bytecode.Image, services map[int]bytecode.Service, stop cancel.Token, exported ...int) *Program {
+	p := &Program{Graph: cfg.New(image.Code), Image: image, Routines: map[int]*Routine{}, services: services, cancel: stop}
 	entry, _ := image.InstrAt(image.Entry)
 	frames := newFrameAnalysis(p)
 	p.Top = frames.newRoutine(entry)
@@ -65,6 +67,7 @@ func (p *Program) Callee(i int) *Routine { return p.Routines[p.Target(i)] }
 // effect returns how many words an instruction pops and pushes, and whether
 // the next instruction may follow. It does not serve calls, RET or LEAVE.
 func (p *Program) effect(in isa.Instr) (pops, pushes int, continues bool) {
+	p.cancel.Check() // every walk of the code comes through here
 	switch in.Op {
 	case bytecode.Enter:
 		return 0, in.Arg(), true

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/zvm/analysis"
 	"github.com/whelkvm/whelk/internal/format/zvm/bytecode"
 	"github.com/whelkvm/whelk/internal/format/zvm/compile"
@@ -15,7 +16,7 @@ import (
 )
 
 func analyse(m *bytecode.Image) *analysis.Program {
-	return analysis.Analyse(m, maps.Collect(slices.All(bytecode.Services)))
+	return analysis.Analyse(m, maps.Collect(slices.All(bytecode.Services)), cancel.Token{})
 }
 
 // analyseText takes assembly with "/" between its lines.

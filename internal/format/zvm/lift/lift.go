@@ -65,7 +65,7 @@ func Lift(image *bytecode.Image, options lifter.Options) (*lifter.Program, error
 		services[number] = s.Service
 	}
 	exported := p.exported()
-	p.analysis = analysis.Analyse(image, services, exported...)
+	p.analysis = analysis.Analyse(image, services, options.Cancel, exported...)
 	p.code = lifter.NewCode(p.analysis.Graph, 0)
 	p.unjoinGuards()
 
