@@ -44,9 +44,25 @@ func TestOptimisedCodeSeesLaterEntries(t *testing.T) {
 	})
 }
 
+func TestEarlierFunctionsSeeAChangedNamespace(t *testing.T) {
+	const define = `let sum = func() { mut s = 0; for let i in 1..3 { s += i; } s }; let kept = Math.abs;
+		let all = func() { let abs = Math.abs; [sum(), abs(-1), Math.abs(-2), kept(-3), Math.PI > 3] }; for 0...4 { all(); } all()`
+	const change = `.abs = func(x) { x }; m.PI = 0; r.inclusive = func(a, b) { Range.exclusive(a, b) }; all()`
+	for _, names := range []string{"let m = Math; let r = Range;", "mut m = Math; let r = [Range][0];"} {
+		formattest.Converse(t, Format, [][2]string{{define, "[6, 1, 2, 3, true]\n"}, {names + " null", ""}, {"m" + change, "[3, -1, -2, 3, false]\n"}})
+		formattest.Converse(t, Format, [][2]string{{names + " null", ""}, {define, "[6, 1, 2, 3, true]\n"}, {"m" + change, "[3, -1, -2, 3, false]\n"}})
+	}
+	formattest.Converse(t, Format, [][2]string{
+		{define, "[6, 1, 2, 3, true]\n"},
+		{"let swap = func() { Math.abs = func(x) { 0 }; null };", ""},
+		{"let before = Math.abs(-1); swap(); [before, Math.abs(-1), all()]", "[1, 0, [6, 0, 0, 3, true]]\n"},
+	})
+}
+
 func TestHotEntriesAreOptimised(t *testing.T) {
 	formattest.HotEntry(t, Format, "3000000\n", "mut i = 0;", "while i < 3000000 { i += 1; } i")
 	formattest.HotEntry(t, Format, "832040\n", "mut fib = null; fib = func(n) { if n < 2 { n } else { fib(n - 1) + fib(n - 2) } };", "fib(30)")
+	formattest.HotEntry(t, Format, "2000000\n", "let f = func() { mut s = 0; for 0...2 { s += 1; } s };", "mut s = 0; for 0...1000000 { s += f(); } s")
 	formattest.HotEntry(t, Format, "6000000\n", "let p = {x: 4.5}; let f = func(q) { Math.floor(q.x) / 2 };", "mut s = 0; for 0...3000000 { s += f(p); } s")
 }
 

@@ -37,18 +37,19 @@ type Program struct {
 	graph       *cfg.Graph
 	flow        *graph.Flow
 	variableAt  []*Variable
-	escaped     []bool         // by namespace
-	replaced    map[Value]bool // the members of namespaces that are assigned to
+	changes     *Changes
 	loops       map[int]*Loop
 }
 
 // Options say what must be assumed about the world outside a module.
 type Options struct {
-	// Open says that other code may change the namespaces, as other entries at a
-	// prompt do. The slots below Inherited are variables of that code, and a value
-	// left at the end counts.
+	// Open says that other code may run, as other entries at a prompt do. The slots
+	// below Inherited are variables of that code, and a value left at the end counts.
 	Open      bool
 	Inherited int
+	// Changes is what that code has been able to do to the namespaces so far, and the
+	// module's own are added to it. If it is nil, that code may do anything to them.
+	Changes *Changes
 	// Exposed holds the slots of the top level that other code may read, and
 	// Assignable those that it may write too.
 	Exposed, Assignable map[int]bool

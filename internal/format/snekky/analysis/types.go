@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
@@ -38,7 +39,17 @@ func (p *Program) ValueAt(i int) Value {
 
 // MayChange reports whether v is a member of a namespace that the program may replace.
 func (p *Program) MayChange(v Value) bool {
-	return v.Kind == Member && (p.escaped[v.Index] || p.replaced[v])
+	return v.Kind == Member && (p.changes.escaped[v.Index] || p.changes.replaced[v])
+}
+
+// MayChangeLater reports whether instruction i may run after a later entry has replaced
+// a member. What ValueAt says of members there holds only until then.
+func (p *Program) MayChangeLater(i int) bool { return p.options.Open && !p.FunctionAt(i).IsTop() }
+
+// Changes are what some code may do to the namespaces. The zero value is nothing.
+type Changes struct {
+	escaped  []bool         // by namespace
+	replaced map[Value]bool // the members that are assigned to
 }
 
 // presumedAt is ValueAt for a program that never changes a namespace.
@@ -120,8 +131,11 @@ func (p *Program) stored(i int) Value {
 // does anything with but read or assign to a member by name, or give a name of its own.
 // An assignment by name changes only that member.
 func (p *Program) findEscapes() {
-	p.escaped = slices.Repeat([]bool{p.options.Open}, len(p.Dialect.Namespaces))
-	p.replaced = map[Value]bool{}
+	p.changes = cmp.Or(p.options.Changes, new(Changes))
+	if p.changes.escaped == nil {
+		p.changes.escaped = slices.Repeat([]bool{p.options.Open && p.options.Changes == nil}, len(p.Dialect.Namespaces))
+		p.changes.replaced = map[Value]bool{}
+	}
 	assigned := map[int]string{} // by the instruction that pushes the target
 	for i, a := range p.assignments {
 		if a.target >= 0 && p.leadsOnlyTo(a.target, i) {
@@ -140,15 +154,15 @@ func (p *Program) findEscapes() {
 			continue
 		}
 		_, read := p.MemberAt(i + 1)
-		named := p.Is(i+1, bytecode.Store) && p.Straight(i, 2) && p.variableAt[i+1].Value == v
+		named := p.Is(i+1, bytecode.Store) && p.Straight(i, 2) && p.variableAt[i+1].Value == v && !(p.options.Open && p.isExposed(p.variableAt[i+1]))
 		if name, isTarget := assigned[i]; isTarget {
-			p.replaced[Value{Member, v.Index, name}] = true
+			p.changes.replaced[Value{Member, v.Index, name}] = true
 		} else if !named && (!read || !p.Straight(i, 3)) {
-			p.escaped[v.Index] = true
+			p.changes.escaped[v.Index] = true
 		}
 	}
 	for _, v := range p.Variables {
-		if p.MayChange(v.Value) {
+		if p.MayChange(v.Value) || v.Value.Kind == Member && p.MayChangeLater(v.definition) {
 			v.Value = Value{}
 		}
 	}
@@ -225,7 +239,7 @@ func (p *Program) givesNumber(i int) bool {
 		return p.Constants[p.Arg(i)].Kind == bytecode.Number
 	case bytecode.Call:
 		l := p.loops[i+1-LoopStep]
-		return l != nil && l.Range != "" && l.Advance == i+1-LoopStep
+		return l != nil && l.Range != "" && !p.MayChangeLater(i) && l.Advance == i+1-LoopStep
 	default:
 		return opcode >= bytecode.Add && opcode <= bytecode.Modulo || opcode == bytecode.Negate
 	}

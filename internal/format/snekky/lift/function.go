@@ -38,6 +38,9 @@ func (u *unit) lift(own *analysis.Function) {
 		fuses: !lifted.Options.Observe, loops: map[*analysis.Loop]*loop{}}
 	walk.View = f.view
 	f.SetPlace(u.code.Place(own.Start))
+	if own.IsTop() {
+		f.withdrawPresumptions()
+	}
 	f.openFrame()
 	f.openStack()
 	f.normaliseStack(own.Blocks[0].Height)

@@ -29,7 +29,8 @@ type program struct {
 	library *builtin.Library
 	modules *[]*bytecode.Module // by unit
 	// prompt says that the units are entries, and so that more may follow.
-	prompt bool
+	prompt       bool
+	presumptions []presumption
 	// overridden is 0 until some array may have a member that hides a method, and then all ones.
 	overridden  *ir.Global
 	makesHashes bool

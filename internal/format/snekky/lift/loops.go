@@ -48,14 +48,27 @@ func (f *function) setUpRange(l *loop) {
 		return
 	}
 	constructor := f.p.library.Builtin(f.p.builtinIn("Range", l.Range))
-	first := f.asNumber(f.operand(), constructor.Argument(0))
-	end := f.asNumber(f.operand(), constructor.Argument(1))
-	if l.Range == "inclusive" {
-		end = f.Binary(ir.Add, end, f.F64(1))
-	}
+	from := f.operand()
+	to := f.operand()
+	f.ifOriginal(f.rangeMaker(l), func() *ir.Value {
+		first := f.asNumber(from, constructor.Argument(0))
+		end := f.asNumber(to, constructor.Argument(1))
+		if l.Range == "inclusive" {
+			end = f.Binary(ir.Add, end, f.F64(1))
+		}
+		f.Set(l.position, f.Unary(ir.Wrap, first))
+		f.Set(l.end, f.Unary(ir.Wrap, end))
+		return nil
+	}, func() *ir.Value {
+		f.Set(l.iterator, f.callOwn(f.call(f.fetch(f.rangeMaker(l)), f.boxed(from), f.boxed(to)), "Iterator"))
+		return nil
+	})
 	f.take(analysis.LoopSetup)
-	f.Set(l.position, f.Unary(ir.Wrap, first))
-	f.Set(l.end, f.Unary(ir.Wrap, end))
+}
+
+// rangeMaker returns the member of Range that a loop calls.
+func (f *function) rangeMaker(l *loop) analysis.Value {
+	return f.facts.ValueAt(l.Setup + analysis.RangeCall - 2)
 }
 
 func (f *function) setUp(l *loop) {
@@ -124,8 +137,11 @@ func (e emitter) boundsOf(subject *ir.Value) *ir.Value {
 func (f *function) hasNext(l *loop) *ir.Value {
 	position := f.Get(l.position)
 	before := func(end *ir.Value) *ir.Value { return f.Cmp(f.Compare(ir.Lt, position, end)) }
+	own := func() *ir.Value {
+		return f.Cmp(f.asCondition(f.callOwn(f.Get(l.iterator), "hasNext"), "the result of hasNext"))
+	}
 	if l.Range != "" {
-		return before(f.Get(l.end))
+		return f.ifOriginal(f.rangeMaker(l), func() *ir.Value { return before(f.Get(l.end)) }, own)
 	}
 	subject := f.Get(l.subject)
 	return f.FirstOf(
@@ -134,9 +150,7 @@ func (f *function) hasNext(l *loop) *ir.Value {
 			need(f.Is(subject, dynamic.TagBool).Not())
 			return before(f.Get(l.end))
 		},
-		f.SlowPath(func() *ir.Value {
-			return f.Cmp(f.asCondition(f.callOwn(f.Get(l.iterator), "hasNext"), "the result of hasNext"))
-		}))
+		f.SlowPath(own))
 }
 
 // advance pushes the next item, or gives its elements to the loop's names.
@@ -144,7 +158,8 @@ func (f *function) advance(l *loop) {
 	position := f.Get(l.position)
 	f.Set(l.position, f.BinaryConst(ir.Add, position, 1))
 	if l.Range != "" {
-		f.push(f.Unary(ir.IntToFloat, position))
+		f.push(f.ifOriginal(f.rangeMaker(l), func() *ir.Value { return f.Unary(ir.IntToFloat, position) },
+			func() *ir.Value { return f.callOwn(f.Get(l.iterator), "next") }))
 		return
 	}
 	if !l.Unpacked {

@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
+	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
@@ -62,15 +63,24 @@ func (f *function) builtinMember(v analysis.Value, more int) bool {
 		return false
 	}
 	f.take(more)
+	use := func(original func() *ir.Value, replaced func(member *ir.Value) *ir.Value) {
+		if more == 0 { // a variable keeps the member that it was given
+			f.push(original())
+		} else {
+			f.push(f.ifOriginal(v, original, func() *ir.Value { return replaced(f.fetch(v)) }))
+		}
+	}
+	itself := func(member *ir.Value) *ir.Value { return member }
 	switch {
 	case id == 0:
-		f.push(f.Constant(dynamic.Number(math.Pi)))
+		use(func() *ir.Value { return f.Constant(dynamic.Number(math.Pi)) }, itself)
 	case f.callFollows() && f.facts.Arg(f.at+1) == len(f.p.library.Builtin(id).Params):
 		f.take(1)
-		f.push(f.callBuiltin(id, namespace, f.Nil(), f.popReversed(f.facts.Arg(f.at))))
+		args := f.popReversed(f.facts.Arg(f.at))
+		use(func() *ir.Value { return f.callBuiltin(id, namespace, f.Nil(), args) }, func(member *ir.Value) *ir.Value { return f.call(member, args...) })
 	default:
 		f.p.compileBuiltin(id, namespace)
-		f.push(f.Box(object.TagClosure, f.Data(f.p.builtinClosure(id))))
+		use(func() *ir.Value { return f.Box(object.TagClosure, f.Data(f.p.builtinClosure(id))) }, itself)
 	}
 	return true
 }
