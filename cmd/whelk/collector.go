@@ -22,7 +22,7 @@ const (
 	runningMargin     = 16 << 20 // for the garbage of builtins
 	// Nearly all that a compiler allocates is still in use when it is done, so
 	// collecting a heap smaller than this only costs time.
-	collectFrom   = 120 << 20
+	collectFrom   = 128 << 20
 	growthPercent = 200 // between collections
 	checkEvery    = 2 * time.Millisecond
 	// Compiling takes up to about heapPerByte for each byte of a program. Below
@@ -74,7 +74,7 @@ func (g *governor) check() {
 	held, ceiling := g.held(), g.limit+compilerAllowance
 	if held > ceiling {
 		abandon(fmt.Errorf("the memory limit of %s was reached while compiling", vm.Size(g.limit)))
-	} else if g.holding && held > min(collectFrom, ceiling/2) {
+	} else if g.holding && held > min(max(collectFrom, g.primed), ceiling/2) {
 		g.collectBefore(ceiling / 8 * 7)
 	}
 	g.timer.Reset(checkEvery)
@@ -86,14 +86,24 @@ func (g *governor) check() {
 func (g *governor) expect(size int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if stretch := min(heapPerByte*int64(size), largestPrimed, g.limit/32); stretch >= smallestPrimed {
+	if stretch := min(heapPerByte*int64(size), largestPrimed, g.limit/8); stretch >= smallestPrimed {
 		g.primed = stretch
 		virtual.PreferHugePages(make([]byte, stretch))
 		runtime.GC()
 	}
 }
 
-// held is goMemory, less what has not yet been touched of the primed stretch.
+// dropTree comes after the front end. That is the one moment at which much of the heap
+// is garbage and little needs marking, so a large heap is collected then.
+func (g *governor) dropTree() {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.checked && g.holding && g.held() > collectFrom/2 {
+		runtime.GC()
+	}
+}
+
+// held is goMemory, less what is free of the primed stretch.
 func (g *governor) held() int64 {
 	held, free := goMemory()
 	return held - min(free, g.primed)

@@ -1,5 +1,7 @@
 package graph
 
+import "slices"
+
 // A UnionFind is a disjoint-set forest over the numbers from 0 up to its length.
 // Each element is the parent of its index, and a root stands for its set.
 //
@@ -17,6 +19,7 @@ func NewUnionFind(n int) UnionFind {
 // Add makes n more sets of one member each, and returns the first new member.
 func (u *UnionFind) Add(n int) (first int32) {
 	first = int32(len(*u))
+	*u = slices.Grow(*u, n)
 	for i := range int32(n) {
 		*u = append(*u, first+i)
 	}

@@ -48,6 +48,9 @@ func (b *Block) Insert(i int, values ...*Value) {
 	for _, v := range values {
 		v.Block = b
 	}
+	if n := len(b.Values) + len(values); n > cap(b.Values) {
+		b.Values = append(b.Func.slabs.contents.Make(n + n/4)[:0], b.Values...)
+	}
 	b.Values = slices.Insert(b.Values, i, values...)
 }
 

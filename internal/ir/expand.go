@@ -53,6 +53,9 @@ type Macro struct {
 // nor handles, since the program may be running by then.
 type Expansion func(b *Builder, args []*Value) *Value
 
+// AddMacro notes a macro.
+func (f *Func) AddMacro(m Macro) { f.Macros = f.slabs.macros.Append(f.Macros, m) }
+
 // ExpandMacros replaces the calls of the macros that are wanted, and forgets all of them.
 func (f *Func) ExpandMacros(wanted func(call *Value) bool) {
 	if len(f.Macros) == 0 {

@@ -38,6 +38,7 @@ type slabs struct {
 	contents  seq.Slab[*Value] // of blocks
 	orders    seq.Slab[*Block]
 	positions seq.Slab[vm.Position]
+	macros    seq.Slab[Macro]
 	types     seq.Slab[Type]
 }
 

@@ -29,24 +29,3 @@ func Find[T any](items []*T, wanted func(*T) bool) *T {
 	}
 	return nil
 }
-
-// A Pool numbers distinct values in order of first use, as constant and symbol
-// tables do. The zero value is empty.
-type Pool[T comparable] struct {
-	Values []T
-	index  map[T]int
-}
-
-// Index returns the number of v, adding it if it is new.
-func (p *Pool[T]) Index(v T) int {
-	i, found := p.index[v]
-	if !found {
-		if p.index == nil {
-			p.index = map[T]int{}
-		}
-		i = len(p.Values)
-		p.index[v] = i
-		p.Values = append(p.Values, v)
-	}
-	return i
-}

@@ -37,3 +37,12 @@ func TestTheLastListGrowsInPlace(t *testing.T) {
 		t.Errorf("the list has moved, or has room for %d", cap(longer))
 	}
 }
+
+func TestAPoolNumbersManyValuesInOrderOfFirstUse(t *testing.T) {
+	var pool Pool[int]
+	for i := range 5000 {
+		if added, earlier := pool.Index(7*i), pool.Index(7*(i/2)); added != i || earlier != i/2 {
+			t.Fatalf("value %d has the number %d, and value %d has %d", i, added, i/2, earlier)
+		}
+	}
+}

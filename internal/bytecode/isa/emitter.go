@@ -37,6 +37,9 @@ func (e *Emitter) Grow(n int) {
 
 // Emit appends an instruction. Missing operands are zero.
 func (e *Emitter) Emit(op *Op, args ...int) {
+	if n := len(e.code.Instrs); n == cap(e.code.Instrs) {
+		e.Grow(n + 4)
+	}
 	e.code.Instrs = append(e.code.Instrs, Instr{Op: op, Offset: e.size})
 	for i, arg := range args {
 		e.code.Instrs[len(e.code.Instrs)-1].Args[i] = int64(arg)

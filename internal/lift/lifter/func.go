@@ -118,7 +118,7 @@ func (f *Func) Top() *ir.Value { return f.Stack[len(f.Stack)-1] }
 func (f *Func) Walk(start int, lift func(i int)) {
 	if f.Block != nil {
 		f.SetPlace(f.Code.Place(start))
-		f.Goto(start)
+		f.enter(start, lift)
 	}
 	for len(f.pending) > 0 {
 		l := f.labels[f.pending[len(f.pending)-1]]
@@ -137,6 +137,17 @@ func (f *Func) Walk(start int, lift func(i int)) {
 	f.Finish()
 }
 
+// enter goes on to an instruction from the open block.
+func (f *Func) enter(i int, lift func(i int)) {
+	if f.isJoin(i) {
+		f.Goto(i)
+	} else {
+		f.run(i, lift)
+	}
+}
+
+func (f *Func) isJoin(i int) bool { return f.Code.Joins[i] || f.label(i) != nil }
+
 func (f *Func) run(i int, lift func(i int)) {
 	for {
 		f.next = i + 1
@@ -146,7 +157,7 @@ func (f *Func) run(i int, lift func(i int)) {
 			return
 		}
 		i = f.next
-		if f.Code.Joins[i] || f.label(i) != nil {
+		if f.isJoin(i) {
 			f.Goto(i)
 			return
 		}

@@ -3,6 +3,7 @@ package tagged
 import (
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/vm"
 )
 
 // An Emitter spells operations on tagged values in the IR.
@@ -17,7 +18,7 @@ type Emitter struct {
 // That is given the call's arguments, and must use no other value. It returns the call.
 func (e Emitter) Macro(call *ir.Value, body Body) *ir.Value {
 	p := e.Program
-	e.Func.Macros = append(e.Func.Macros, ir.Macro{Call: call, Expand: func(b *ir.Builder, args []*ir.Value) *ir.Value {
+	e.Func.AddMacro(ir.Macro{Call: call, Expand: func(b *ir.Builder, args []*ir.Value) *ir.Value {
 		return body(Emitter{Builder: b, Program: p}, args)
 	}})
 	return call
@@ -94,12 +95,17 @@ func (e Emitter) Has(x Operand, tag ir.Tag) ir.Test {
 // Require returns the payload of x, after raising the language's Mismatch unless x has a tag.
 func (e Emitter) Require(x Operand, tag ir.Tag, who, wanted string) *ir.Value {
 	if x.Tags != tag.Set() {
-		mismatch := e.Program.Mismatch
-		e.Guard(e.Is(x.Value, tag), e.Program.DescribedTrap(who, wanted, func(args []uint64) string {
-			return mismatch(who, wanted, dynamic.Value(args[0]))
-		}))
+		e.Guard(e.Is(x.Value, tag), e.Program.mismatchTrap(who, wanted))
 	}
 	return e.Payload(tag, x.Value)
+}
+
+func (p *Program) mismatchTrap(who, wanted string) *vm.Trap {
+	if trap := p.traps[[2]string{who, wanted}]; trap != nil {
+		return trap
+	}
+	mismatch := p.Mismatch
+	return p.DescribedTrap(who, wanted, func(args []uint64) string { return mismatch(who, wanted, dynamic.Value(args[0])) })
 }
 
 // Word returns the address of one of the words at base. The index may be nil, for 0.

@@ -149,8 +149,9 @@ type (
 		Stmts []Stmt
 		// Funcs lists every Func, even one that stands where it may not, or in a
 		// statement that became a Bad. So calls of it cause no further errors.
-		Funcs []*Func
-		Exprs int // a bound on the IDs
+		Funcs  []*Func
+		Exprs  int // a bound on the IDs
+		Blocks int // how many there are
 	}
 
 	// A Func declares a function. If it is Broken, it has a Name and may lack the rest.

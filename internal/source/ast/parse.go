@@ -42,8 +42,9 @@ type Parser struct {
 	Funcs []*Func
 	Exprs int
 
-	grammar *Grammar
-	kept    Stmt // what the current statement leaves in the tree if it fails
+	grammar    *Grammar
+	blockCount int
+	kept       Stmt // what the current statement leaves in the tree if it fails
 
 	// The commonest nodes come from slabs. So do lists, whose items wait on a stack until they are all known.
 	names     seq.Slab[Name]
@@ -93,6 +94,7 @@ func (p *Parser) File(statement func() Stmt) *File {
 	}
 	root.Funcs = p.Funcs
 	root.Exprs = p.Exprs
+	root.Blocks = p.blockCount
 	return root
 }
 
@@ -135,6 +137,7 @@ func (p *Parser) Func(name, parameter string, typ func() Node) *Func {
 
 // OpenBlock parses the brace that starts a block.
 func (p *Parser) OpenBlock() *Block {
+	p.blockCount++
 	b := p.blocks.New()
 	b.ExprNode = p.Node(p.Expect("{").Span)
 	return b

@@ -11,7 +11,11 @@ import (
 // Effect returns how many values a reached instruction reads from the top of
 // the stack, how many of those it removes, and whether it then pushes one.
 func (b *Body) Effect(i int) (reads, pops int, pushes bool) {
-	switch in := b.Instr(i); in.Op {
+	op := bytecode.Ret
+	if i < len(b.Instrs) {
+		op = b.Instrs[i].Op
+	}
+	switch op {
 	case bytecode.Pop:
 		return 0, min(1, b.Depth(i)), false
 	case bytecode.Dup:
@@ -27,12 +31,12 @@ func (b *Body) Effect(i int) (reads, pops int, pushes bool) {
 		}
 		return 1, 1, false
 	case bytecode.InitArray:
-		return in.Arg() + 1, in.Arg() + 1, true
+		return b.Instrs[i].Arg() + 1, b.Instrs[i].Arg() + 1, true
 	case bytecode.Call, bytecode.IntrinsicCall:
-		callee := b.Callee(in)
+		callee := b.Callee(b.Instrs[i])
 		return callee.Params, callee.Params, callee.Result != bytecode.Void
 	default:
-		return in.Op.Pops, in.Op.Pops, in.Op.Pushes > 0
+		return op.Pops, op.Pops, op.Pushes > 0
 	}
 }
 

@@ -31,6 +31,7 @@ func infer(p *Program) error {
 		b.types, b.firstVar = n.substitution, typeVar(typeVars)
 		typeVars += b.typeVars()
 	}
+	n.reserve(typeVars + typeVars/4) // arrays bring more
 	n.add(typeVars)
 	for _, b := range n.bodies {
 		n.prepare(b)

@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"slices"
+
 	"github.com/whelkvm/whelk/internal/format/snail/bytecode"
 	"github.com/whelkvm/whelk/internal/graph"
 )
@@ -20,6 +22,10 @@ type substitution struct {
 	// These hold the whole type of each class, once it is resolved.
 	bases []bytecode.TypeID
 	dims  []uint16
+}
+
+func (s *substitution) reserve(n int) {
+	s.classes, s.kinds, s.elems = slices.Grow(s.classes, n), slices.Grow(s.kinds, n), slices.Grow(s.elems, n)
 }
 
 // add returns the first of n new variables.

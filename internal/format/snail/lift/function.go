@@ -38,7 +38,12 @@ func (m *program) liftFunction(unit int, body *analysis.Body) {
 	for web, t := range body.UnsetWebs {
 		f.Set(f.Var(f.webs, web, machineType(t)), f.zero(t))
 	}
+	tables := f.findTables()
 	f.Walk(0, func(i int) {
+		if last, isTable := tables[i]; isTable {
+			f.table(i, last)
+			return
+		}
 		reads, _, pushes := body.Effect(i)
 		f.operands = body.AppendTop(f.operands[:0], i, reads)
 		if result := f.instruction(i, body.Instr(i)); pushes {

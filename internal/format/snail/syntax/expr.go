@@ -84,15 +84,17 @@ func (p *parser) notIndexed(x ast.Expr) ast.Expr {
 
 func (p *parser) array() ast.Expr {
 	start := p.Next().Span
-	var elems []ast.Expr
-	p.Nest()
-	p.List("]", func() {
+	isFirst := true
+	element := func() {
 		x := p.expr()
-		if elems == nil && p.Is(";") && p.Peek(1).Kind == scan.Int && p.Peek(2).Is("]") {
+		if isFirst && p.Is(";") && p.Peek(1).Kind == scan.Int && p.Peek(2).Is("]") {
 			x = p.repetition(x)
 		}
-		elems = append(elems, x)
-	})
+		isFirst = false
+		p.Add(x)
+	}
+	p.Nest()
+	elems := p.Collect(func() { p.List("]", element) })
 	p.Unnest()
 	if len(elems) == 1 {
 		if bad, isBad := elems[0].(*ast.Bad); isBad { // its length is unknown too

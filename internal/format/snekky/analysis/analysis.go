@@ -13,6 +13,7 @@ import (
 	"github.com/whelkvm/whelk/internal/cancel"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/graph"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Program is a module and the facts about it. Instructions go by index.
@@ -39,6 +40,9 @@ type Program struct {
 	variableAt  []*Variable
 	changes     *Changes
 	loops       map[int]*Loop
+	startsPart  []bool // by instruction: it is a key of loops
+	operands    seq.Slab[operand]
+	sources     []int // room for follow
 }
 
 // Options say what must be assumed about the world outside a module.
@@ -99,8 +103,10 @@ func Analyse(m *bytecode.Module, options Options) (*Program, error) {
 		return nil, err
 	}
 	p := &Program{Module: m, options: options, layout: layout}
+	functions := make([]Function, len(layout.Bodies))
 	for i, body := range layout.Bodies {
-		f := &Function{Body: body, Index: i}
+		f := &functions[i]
+		f.Body, f.Index = body, i
 		if body.Parent >= 0 {
 			f.Outer = p.Functions[body.Parent]
 			f.Depth = f.Outer.Depth + 1
@@ -115,6 +121,7 @@ func Analyse(m *bytecode.Module, options Options) (*Program, error) {
 	}
 	p.findVariables()
 	p.findValues()
+	p.findTables()
 	p.findMembers()
 	p.findEscapes()
 	p.placeVariables()
@@ -126,6 +133,9 @@ func Analyse(m *bytecode.Module, options Options) (*Program, error) {
 	p.findNumbers()
 	return p, nil
 }
+
+// Graph returns the control-flow graph.
+func (p *Program) Graph() *cfg.Graph { return p.graph }
 
 // FunctionAt returns the function that instruction i belongs to.
 func (p *Program) FunctionAt(i int) *Function {

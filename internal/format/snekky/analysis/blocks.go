@@ -7,6 +7,7 @@ import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/graph"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Block is the instructions from Start up to End, entered only at the first.
@@ -23,7 +24,12 @@ type Block struct {
 	// Loops counts the loops around the block. With none it runs at most once in a call.
 	Loops int
 
-	index int
+	index  int
+	tables []*Table
+	// The rest belongs to single passes.
+	isHead, isEntered bool
+	falls             uint8
+	entering          *operand
 }
 
 // Successors lists the blocks that control may go to.
@@ -60,10 +66,14 @@ func (p *Program) findBlocks() {
 	}
 	plain, blockOf := p.graph.Blocks(leaders...)
 	p.blockOf = blockOf
-	for i, span := range plain {
-		b := &Block{Start: span.Start, End: span.End, Function: p.FunctionAt(span.Start), Height: -1, index: i}
-		p.blocks = append(p.blocks, b)
-		b.Function.Blocks = append(b.Function.Blocks, b)
+	p.blocks = make([]*Block, len(plain))
+	blocks := make([]Block, len(plain))
+	var lists seq.Slab[*Block]
+	for i := range plain {
+		b, span := &blocks[i], &plain[i]
+		b.Start, b.End, b.Function, b.Height, b.index = span.Start, span.End, p.FunctionAt(span.Start), -1, i
+		p.blocks[i] = b
+		b.Function.Blocks = lists.Append(b.Function.Blocks, b)
 	}
 	for _, b := range p.blocks[:len(p.blocks)-1] {
 		last := p.Code.Instrs[b.End-1].Op
@@ -77,7 +87,7 @@ func (p *Program) findBlocks() {
 	for _, f := range p.Functions {
 		countLoops(f.Blocks)
 	}
-	activated := map[int32][]int32{}
+	activated := make([][]int32, len(p.blocks))
 	for _, a := range activations {
 		activated[blockOf[a.after]] = append(activated[blockOf[a.after]], blockOf[a.function.Start])
 	}
@@ -106,40 +116,64 @@ type activation struct {
 // is sure to come before any Call. So the bodies in "f = func...; g = func...;"
 // are known to run only once both variables are set.
 func (p *Program) findActivations() []activation {
-	var activations []activation
-	lastStore := make([]int32, len(p.Code.Instrs)+1) // in the run from each instruction, or 0
-	for i, in := range slices.Backward(p.Code.Instrs) {
-		p.options.Cancel.Check()
-		next, arrivals := i+1, 0
-		if in.Op.Flow == isa.Jump {
-			next, arrivals = p.graph.Target(i), 1
+	if len(p.layout.Closures) == 0 {
+		return nil
+	}
+	activations := make([]activation, len(p.layout.Closures))
+	lastStore := make([]int32, len(p.Code.Instrs)+1) // one more than that of the run from an instruction, once it is known
+	var run []int
+	for n, made := range slices.Backward(p.layout.Closures) {
+		i := made
+		for run = run[:0]; i >= 0 && lastStore[i] == 0; i = p.sureSuccessor(i) {
+			p.options.Cancel.Check()
+			run = append(run, i)
 		}
-		onward := in.Op.Flow == isa.Next && !p.Is(i, bytecode.Call) || in.Op.Flow == isa.Jump && next > i
-		if p.options.outlivesFailure() && (p.Is(i, bytecode.Store) || p.Is(i, bytecode.StoreIndex)) {
-			onward = false // the closure may be within reach from here on
+		last := 0
+		if i >= 0 {
+			last = int(lastStore[i]) - 1
 		}
-		if onward && p.graph.JumpsTo(next) == arrivals && p.FunctionAt(next) == p.FunctionAt(i) {
-			lastStore[i] = lastStore[next]
+		for _, i := range slices.Backward(run) {
+			if p.Is(i, bytecode.Store) {
+				last = max(last, i)
+			}
+			lastStore[i] = int32(last) + 1
 		}
-		if p.Is(i, bytecode.Store) {
-			lastStore[i] = max(lastStore[i], int32(i))
-		}
-		if _, isFunction := p.ConstantAt(i, bytecode.Function); isFunction {
-			activations = append(activations, activation{p.FunctionOf(in.Arg()), max(i, int(lastStore[i]))})
-		}
+		activations[len(activations)-1-n] = activation{p.FunctionOf(p.Arg(made)), max(made, last)}
 	}
 	return activations
 }
 
+// sureSuccessor returns the later instruction that follows instruction i and no
+// other, before any closure that has been made can run. Otherwise it returns -1.
+func (p *Program) sureSuccessor(i int) int {
+	if i == len(p.Code.Instrs) || p.Is(i, bytecode.Call) ||
+		p.options.outlivesFailure() && (p.Is(i, bytecode.Store) || p.Is(i, bytecode.StoreIndex)) { // the closure may be within reach from here on
+		return -1
+	}
+	next, arrivals := i+1, 0
+	if flow := p.Code.Instrs[i].Op.Flow; flow == isa.Jump {
+		next, arrivals = p.graph.Target(i), 1
+	} else if flow != isa.Next {
+		return -1
+	}
+	if next <= i || p.graph.JumpsTo(next) != arrivals || p.FunctionAt(next) != p.FunctionAt(i) {
+		return -1
+	}
+	return next
+}
+
 // countLoops takes a loop to run from the target of a backward jump to the last such jump.
 func countLoops(blocks []*Block) {
-	heads := map[*Block]bool{}
+	open := 0
 	for _, b := range slices.Backward(blocks) {
-		if b.Target != nil && b.Target.Start <= b.Start {
-			heads[b.Target] = true
+		if b.Target != nil && b.Target.Start <= b.Start && !b.Target.isHead {
+			b.Target.isHead = true
+			open++
 		}
-		b.Loops = len(heads)
-		delete(heads, b)
+		b.Loops = open
+		if b.isHead {
+			open--
+		}
 	}
 }
 

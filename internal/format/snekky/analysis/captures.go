@@ -21,14 +21,12 @@ const capturesPerInstruction = 2
 func (p *Program) findCaptures() {
 	p.Linked = p.options.Observed
 	creations := make([][]int, len(p.Functions)) // the instructions that make closures of each
-	for i := range p.Code.Instrs {
+	for _, i := range p.layout.Closures {
 		p.options.Cancel.Check()
-		if _, isFunction := p.ConstantAt(i, bytecode.Function); isFunction {
-			f := p.FunctionOf(p.Arg(i))
-			creations[f.Index] = append(creations[f.Index], i)
-			// No compiler makes a closure anywhere else, where its captures may be out of reach.
-			p.Linked = p.Linked || f.Outer != p.FunctionAt(i) && !f.Outer.IsTop()
-		}
+		f := p.FunctionOf(p.Arg(i))
+		creations[f.Index] = append(creations[f.Index], i)
+		// No compiler makes a closure anywhere else, where its captures may be out of reach.
+		p.Linked = p.Linked || f.Outer != p.FunctionAt(i) && !f.Outer.IsTop()
 	}
 	budget := capturesPerInstruction * len(p.Code.Instrs)
 	for _, v := range p.Variables {

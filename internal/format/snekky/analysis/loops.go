@@ -29,15 +29,22 @@ type Loop struct {
 }
 
 // LoopAt returns the loop that has a part starting at instruction i, or nil.
-func (p *Program) LoopAt(i int) *Loop { return p.loops[i] }
+func (p *Program) LoopAt(i int) *Loop {
+	if p.startsPart == nil || !p.startsPart[i] {
+		return nil
+	}
+	return p.loops[i]
+}
 
 func (p *Program) findLoops() {
-	p.loops = map[int]*Loop{}
+	p.loops, p.startsPart = map[int]*Loop{}, make([]bool, len(p.Code.Instrs))
 	for _, v := range p.Variables {
 		if l := p.loopOver(v); l != nil {
 			p.findRange(l)
 			p.findUnpacking(l)
-			p.loops[l.Setup], p.loops[l.Test], p.loops[l.Advance] = l, l, l
+			for _, i := range [...]int{l.Setup, l.Test, l.Advance} {
+				p.loops[i], p.startsPart[i] = l, true
+			}
 		}
 	}
 }

@@ -66,28 +66,33 @@ type operand struct {
 // keys, targets and entries, which need not be in the same block.
 func (p *Program) findMembers() {
 	p.records, p.assignments, p.Members = map[int]*Record{}, map[int]*Assignment{}, map[string]*MemberUse{}
-	entering := map[*Block]*operand{}
-	for _, b := range p.blocks {
-		if b.Target != nil && b.Target.Start <= b.Start {
-			entering[b.Target] = nil
-		}
-	}
 	for _, b := range p.blocks {
 		if b.Height < 0 {
 			continue
 		}
-		stack := entering[b]
+		stack := b.entering
 		for i := b.Start; i < b.End; i++ {
-			stack = p.follow(i, stack)
+			if t := b.TableAt(i); t != nil {
+				stack = p.followTable(t, stack)
+				i = t.End - 1
+			} else {
+				stack = p.follow(i, stack)
+			}
 		}
 		for next := range b.Successors {
-			if earlier, reached := entering[next]; reached {
-				entering[next] = common(earlier, stack)
+			if next.isEntered || next.isHead { // nothing is known of what a loop brings round
+				next.entering = common(next.entering, stack)
 			} else {
-				entering[next] = stack
+				next.entering, next.isEntered = stack, true
 			}
 		}
 	}
+}
+
+func (p *Program) pushOperand(source int, below *operand) *operand {
+	top := p.operands.New()
+	top.source, top.below = source, below
+	return top
 }
 
 // common returns what two stacks agree on, looking only a short way down.
@@ -106,7 +111,7 @@ func common(a, b *operand) *operand {
 }
 
 func (p *Program) follow(i int, stack *operand) *operand {
-	var sources []int // of the operands, the last first
+	sources := p.sources[:0] // of the operands, the last first
 	pops, isMemberUse := p.Pops(i), p.Is(i, bytecode.Hash) || p.Is(i, bytecode.StoreIndex)
 	for n := 0; n < pops && stack != nil; n++ {
 		if isMemberUse {
@@ -114,25 +119,30 @@ func (p *Program) follow(i int, stack *operand) *operand {
 		}
 		stack = stack.below
 	}
+	p.sources = sources
 	if p.Is(i, bytecode.Hash) && len(sources) == pops {
 		p.noteRecord(i, sources)
 	} else if p.Is(i, bytecode.StoreIndex) && len(sources) >= 2 {
 		p.noteAssignment(i, sources[0], sources[1], append(sources, -1)[2])
 	} else if name, read := p.MemberAt(i - 1); read {
-		p.member(name).Sites = append(p.member(name).Sites, i)
+		p.member(name).addSite(i)
 	}
 	if p.Code.Instrs[i].Op.Pushes == 0 {
 		return stack
 	}
-	return &operand{i, stack}
+	return p.pushOperand(i, stack)
 }
 
 func (p *Program) member(name string) *MemberUse {
-	if p.Members[name] == nil {
-		p.Members[name] = new(MemberUse)
+	use := p.Members[name]
+	if use == nil {
+		use = new(MemberUse)
+		p.Members[name] = use
 	}
-	return p.Members[name]
+	return use
 }
+
+func (use *MemberUse) addSite(i int) { use.Sites = append(use.Sites, i) }
 
 // noteEntry notes that what an instruction has pushed is stored under a name.
 func (p *Program) noteEntry(name string, source int) {
@@ -171,7 +181,7 @@ func (p *Program) noteAssignment(i, value, key, target int) {
 	a := &Assignment{Name: name.Text, Record: p.RecordLoadedAt(target), target: target}
 	p.assignments[i] = a
 	p.noteEntry(a.Name, value)
-	p.member(a.Name).Sites = append(p.member(a.Name).Sites, i)
+	p.member(a.Name).addSite(i)
 	// What another function assigns, it may do much later or never.
 	if r := a.Record; r != nil && p.FunctionAt(i) == p.FunctionAt(r.At) && len(r.Added) < mostAdded && !r.hasKey(a.Name) {
 		a.Adds, r.has[a.Name] = true, true

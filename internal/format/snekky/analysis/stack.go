@@ -17,7 +17,6 @@ const patience = 2
 // paths push the rest onto the dynamic stack. An instruction that finds the static
 // part empty takes from that. Most functions never do.
 func (p *Program) measureStack(f *Function) {
-	falls := map[*Block]int{}
 	f.Blocks[0].Height = f.Params
 	uneven := false
 	flood(f.Blocks[:1], func(b *Block, revisit func(*Block)) {
@@ -25,8 +24,8 @@ func (p *Program) measureStack(f *Function) {
 		for next := range b.Successors {
 			uneven = uneven || next.Height >= 0 && next.Height != height
 			if next.Height > height {
-				falls[next]++
-				if falls[next] > patience {
+				next.falls++
+				if next.falls > patience {
 					next.Height = 0
 				}
 				next.Height = min(next.Height, height)
@@ -115,9 +114,9 @@ func lessThenMore(count, less, more int) int {
 
 // flood visits the given blocks, and then those that a visit asks for.
 func flood(blocks []*Block, visit func(b *Block, revisit func(*Block))) {
-	queue := slices.Clone(blocks)
+	queue := append(make([]*Block, 0, 16), blocks...)
 	revisit := func(b *Block) { queue = append(queue, b) }
-	for ; len(queue) > 0; queue = queue[1:] {
-		visit(queue[0], revisit)
+	for i := 0; i < len(queue); i++ {
+		visit(queue[i], revisit)
 	}
 }

@@ -5,9 +5,6 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
-	"github.com/whelkvm/whelk/internal/ir"
-	"github.com/whelkvm/whelk/internal/lift/typeflow"
-	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
 // A ValueKind says what is known of a value.
@@ -83,6 +80,9 @@ func (p *Program) defined(v *Variable, i int) bool {
 // Replaces reports whether the Load at i can do without its variable, because
 // its value is known and the same in every call.
 func (p *Program) Replaces(i int) bool {
+	if v := p.variableAt[i]; v == nil || v.Value.Kind == Unknown {
+		return false
+	}
 	v := p.ValueAt(i)
 	switch v.Kind {
 	case Constant:
@@ -147,10 +147,9 @@ func (p *Program) findEscapes() {
 		var v Value
 		if p.Is(i, bytecode.LoadBuiltIn) {
 			v = p.presumedAt(i)
-		} else if p.Is(i, bytecode.Load) && p.variableAt[i] != nil {
-			v = p.variableAt[i].Value
-		}
-		if v.Kind != Namespace {
+		} else if held := p.variableAt[i]; held != nil && held.Value.Kind == Namespace && p.Is(i, bytecode.Load) {
+			v = held.Value
+		} else {
 			continue
 		}
 		_, read := p.MemberAt(i + 1)
@@ -188,11 +187,8 @@ func (p *Program) functionIn(v Value) *Function {
 // findEscapingFunctions spares those whose closures all go straight into a
 // variable that is only ever called.
 func (p *Program) findEscapingFunctions() {
-	for i := range p.Code.Instrs {
+	for _, i := range p.layout.Closures {
 		p.options.Cancel.Check()
-		if _, isFunction := p.ConstantAt(i, bytecode.Function); !isFunction {
-			continue
-		}
 		f := p.FunctionOf(p.Arg(i))
 		if i != f.Start-2 || !p.Is(f.End, bytecode.Store) {
 			f.Escapes = true
@@ -207,29 +203,31 @@ func (p *Program) findEscapingFunctions() {
 // findNumbers finds the variables that are given only the results of arithmetic.
 // The optimiser would find them too, but from a good deal more code.
 func (p *Program) findNumbers() {
-	types := typeflow.Solver[*Function, struct{}]{Cancel: p.options.Cancel}
-	held := make([]*typeflow.Value[*Function, struct{}], len(p.Variables))
-	for i := range held {
-		held[i] = types.NewValue()
-	}
+	// Every variable is presumed numeric until it is seen to be given anything else.
+	var others []*Variable
+	copies := map[*Variable][]*Variable{}
 	for _, v := range p.Variables {
-		if p.MayBeUnset(v) {
-			types.Include(held[v.Index], ir.AnyTag)
-		}
+		p.options.Cancel.Check()
+		v.Numeric = !p.MayBeUnset(v)
 		for _, i := range v.Stores {
-			switch direct := p.Straight(i-1, 2); {
-			case direct && p.Is(i-1, bytecode.Load) && p.variableAt[i-1] != nil:
-				types.Flow(held[p.variableAt[i-1].Index], held[v.Index])
-			case direct && p.givesNumber(i-1):
-				types.Include(held[v.Index], dynamic.Numbers)
-			default:
-				types.Include(held[v.Index], ir.AnyTag)
+			if direct := p.Straight(i-1, 2); direct && p.Is(i-1, bytecode.Load) && p.variableAt[i-1] != nil {
+				copies[p.variableAt[i-1]] = append(copies[p.variableAt[i-1]], v)
+			} else if !direct || !p.givesNumber(i-1) {
+				v.Numeric = false
 			}
 		}
 	}
-	types.Solve()
-	for _, v := range p.Variables {
-		v.Numeric = held[v.Index].Tags == dynamic.Numbers
+	for v := range copies {
+		if !v.Numeric {
+			others = append(others, v)
+		}
+	}
+	for i := 0; i < len(others); i++ {
+		for _, v := range copies[others[i]] {
+			if v.Numeric {
+				v.Numeric, others = false, append(others, v)
+			}
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A Variable is a slot of one function: the innermost around the slot's first
@@ -23,7 +24,9 @@ type Variable struct {
 	// Value is what the variable holds whenever it is neither unset nor null, if known.
 	Value Value
 
-	definition int // the Store that gives it its Value
+	definition int       // the Store that gives it its Value
+	alwaysSet  bool      // at each of its Loads
+	hides      *Variable // with the same slot, in a function further out
 }
 
 // VariableAt returns the variable that instruction i loads or stores. It is nil
@@ -33,12 +36,12 @@ func (p *Program) VariableAt(i int) *Variable { return p.variableAt[i] }
 // IsSet reports whether the variable that instruction i loads is sure to have been stored.
 func (p *Program) IsSet(i int) bool {
 	stores := p.variableAt[i].Stores
-	return len(stores) > 0 && p.precedes(stores[0], i)
+	return p.variableAt[i].alwaysSet || len(stores) > 0 && p.precedes(stores[0], i)
 }
 
 // MayBeUnset reports whether anything may look at v before it is stored.
 func (p *Program) MayBeUnset(v *Variable) bool {
-	return p.isOpen(v) || p.isExposed(v) || slices.ContainsFunc(v.Loads, func(i int) bool { return !p.IsSet(i) })
+	return p.isOpen(v) || p.isExposed(v) || !v.alwaysSet
 }
 
 func (p *Program) isExposed(v *Variable) bool { return v.Owner.IsTop() && p.options.Exposed[v.Slot] }
@@ -51,52 +54,78 @@ func (p *Program) isOpen(v *Variable) bool {
 // Functions that are apart may use one slot number, each for its own variable.
 func (p *Program) findVariables() {
 	p.variableAt = make([]*Variable, len(p.Code.Instrs))
-	p.walkSlots(func(i int, visible map[int][]*Variable) {
+	var variables seq.Slab[Variable]
+	var lists seq.Slab[*Variable]
+	p.walkSlots(func(i int, visible **Variable) {
 		slot, owner := p.Arg(i), p.FunctionAt(i)
 		if slot < p.options.Inherited {
 			owner = p.Functions[0]
 		}
-		if len(visible[slot]) == 0 && (p.Is(i, bytecode.Store) || slot < p.options.Inherited) {
-			v := &Variable{Index: len(p.Variables), Slot: slot, Owner: owner}
-			p.Variables, v.Owner.Variables = append(p.Variables, v), append(v.Owner.Variables, v)
-			visible[slot] = append(visible[slot], v)
+		if *visible == nil && (p.Is(i, bytecode.Store) || slot < p.options.Inherited) {
+			v := variables.New()
+			v.Index, v.Slot, v.Owner = len(p.Variables), slot, owner
+			p.Variables = seq.Push(p.Variables, v)
+			owner.Variables = lists.Append(owner.Variables, v)
+			*visible = v
 		}
 	})
-	p.walkSlots(func(i int, visible map[int][]*Variable) {
-		candidates := visible[p.Arg(i)]
-		if len(candidates) == 0 {
-			return
-		}
-		v := candidates[len(candidates)-1]
+	var uses seq.Slab[int]
+	p.walkSlots(func(i int, visible **Variable) {
+		v := *visible
 		p.variableAt[i] = v
-		if p.Is(i, bytecode.Store) {
-			v.Stores = append(v.Stores, i)
-		} else {
-			v.Loads = append(v.Loads, i)
+		switch {
+		case v == nil:
+		case p.Is(i, bytecode.Store):
+			v.Stores = uses.Append(v.Stores, i)
+		default:
+			v.Loads = uses.Append(v.Loads, i)
 		}
 	})
+	for _, v := range p.Variables {
+		v.alwaysSet = !slices.ContainsFunc(v.Loads, func(i int) bool { return !p.IsSet(i) })
+	}
 }
 
-// walkSlots visits each Load and Store with the variables of the functions
-// around it, by slot and outermost first.
-func (p *Program) walkSlots(visit func(i int, visible map[int][]*Variable)) {
-	visible := map[int][]*Variable{}
+// A slotTable has a variable for each slot. A compiler numbers slots in order, so
+// nearly all are in the slice.
+type slotTable struct {
+	first  int
+	dense  []*Variable
+	others map[int]**Variable
+}
+
+func (t *slotTable) at(slot int) **Variable {
+	if n := uint(slot - t.first); n < uint(len(t.dense)) {
+		return &t.dense[n]
+	}
+	if t.others[slot] == nil {
+		t.others[slot] = new(*Variable)
+	}
+	return t.others[slot]
+}
+
+// walkSlots visits each Load and Store with the place of its slot's variable in
+// the innermost function around it that has one.
+func (p *Program) walkSlots(visit func(i int, visible **Variable)) {
+	const instructionsPerSlot = 8
+	visible := slotTable{p.options.Inherited, make([]*Variable, len(p.Code.Instrs)/instructionsPerSlot), map[int]**Variable{}}
 	var current *Function
 	for i := range p.Code.Instrs {
 		p.options.Cancel.Check()
 		for ; current != nil && i >= current.End; current = current.Outer {
 			for _, v := range current.Variables {
-				visible[v.Slot] = visible[v.Slot][:len(visible[v.Slot])-1]
+				*visible.at(v.Slot) = v.hides
 			}
 		}
 		if f := p.FunctionAt(i); f != current {
 			current = f
-			for _, v := range f.Variables {
-				visible[v.Slot] = append(visible[v.Slot], v)
+			for _, v := range current.Variables {
+				place := visible.at(v.Slot)
+				v.hides, *place = *place, v
 			}
 		}
 		if p.Is(i, bytecode.Load) || p.Is(i, bytecode.Store) {
-			visit(i, visible)
+			visit(i, visible.at(p.Arg(i)))
 		}
 	}
 }
@@ -134,12 +163,10 @@ func (p *Program) placeVariables() {
 // out than itself, which no compiler is known to do: the closure gets the frame
 // of the literal's own surroundings.
 func (p *Program) reachForConstants() {
-	for i := range p.Code.Instrs {
+	for _, i := range p.layout.Closures {
 		p.options.Cancel.Check()
-		if _, isFunction := p.ConstantAt(i, bytecode.Function); isFunction {
-			if user, home := p.FunctionAt(i), p.FunctionOf(p.Arg(i)).Outer; user != home && !home.IsTop() {
-				user.Reach = 1
-			}
+		if user, home := p.FunctionAt(i), p.FunctionOf(p.Arg(i)).Outer; user != home && !home.IsTop() {
+			user.Reach = 1
 		}
 	}
 }

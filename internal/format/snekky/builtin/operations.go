@@ -113,12 +113,17 @@ func pair(r *runtime, w []uint64) value {
 		if key.Tag() != dynamic.TagString {
 			r.m.Trapf("%s", Mismatch("the key of a hash", "a String", key))
 		}
-		if h.Get(r.m, key.AsString()) == dynamic.Absent {
-			r.shapes.Set(h, key.AsString(), taken[i-1], true)
-		}
-		r.m.Poll()
+		r.addFirst(h, key.AsString(), taken[i-1])
 	}
 	return h.Value()
+}
+
+// addFirst adds an entry of a literal, in which the first of two like keys counts.
+func (r *runtime) addFirst(h object.Hash, key dynamic.String, v value) {
+	if h.Get(r.m, key) == dynamic.Absent {
+		r.shapes.Set(h, key, v, true)
+	}
+	r.m.Poll()
 }
 
 // Equal reports whether x == y.

@@ -23,7 +23,7 @@ type debugIndex struct {
 
 func (m *Module) debug() *debugIndex {
 	m.indexOnce.Do(func() {
-		x := &debugIndex{slotNames: map[int]string{}, lines: slices.Clone(m.Lines), files: m.fileOfEach()}
+		x := &debugIndex{slotNames: make(map[int]string, len(m.Variables)), lines: slices.Clone(m.Lines), files: m.fileOfEach()}
 		x.layout, _ = m.Layout()
 		for _, v := range slices.Backward(m.Variables) {
 			x.slotNames[v.Slot] = v.Name

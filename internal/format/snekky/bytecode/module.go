@@ -30,8 +30,11 @@ type Module struct {
 	// Trailer is whatever follows the last section.
 	Trailer string
 
-	indexOnce sync.Once
-	index     *debugIndex
+	layoutOnce  sync.Once
+	layout      *Layout
+	layoutFault error
+	indexOnce   sync.Once
+	index       *debugIndex
 }
 
 // A FileRange says which source file the code from Start to End came from.
@@ -96,36 +99,42 @@ func HostMember(name string) string { return "host " + name }
 var codePlace = isa.Place{Name: "instructions"}
 
 // Opcode returns what instruction i does.
-func (m *Module) Opcode(i int) Opcode { return m.Dialect.Opcode(m.Code.Instrs[i]) }
+func (m *Module) Opcode(i int) Opcode { return m.Dialect.opcodes[m.Code.Instrs[i].Op.Code] }
 
 // Is reports whether there is an instruction i, and it has the given opcode.
 func (m *Module) Is(i int, opcode Opcode) bool {
-	return i >= 0 && i < len(m.Code.Instrs) && m.Opcode(i) == opcode
+	return uint(i) < uint(len(m.Code.Instrs)) && m.Code.Instrs[i].Op == m.Dialect.ops[opcode]
 }
 
 // Arg returns the operand of instruction i.
-func (m *Module) Arg(i int) int { return m.Code.Instrs[i].Arg() }
+func (m *Module) Arg(i int) int { return int(m.Code.Instrs[i].Args[0]) }
 
 // ConstantAt returns the constant that instruction i pushes, if it pushes one
 // of the given kind.
 func (m *Module) ConstantAt(i int, kind Kind) (Constant, bool) {
-	if !m.Is(i, PushConstant) || uint(m.Arg(i)) >= uint(len(m.Constants)) {
+	if !m.Pushes(i, kind) {
 		return Constant{}, false
 	}
-	c := m.Constants[m.Arg(i)]
-	return c, c.Kind == kind
+	return m.Constants[m.Arg(i)], true
+}
+
+// Pushes reports whether there is an instruction i, and it pushes a constant of the given kind.
+func (m *Module) Pushes(i int, kind Kind) bool {
+	return m.Is(i, PushConstant) && uint(m.Arg(i)) < uint(len(m.Constants)) && m.Constants[m.Arg(i)].Kind == kind
 }
 
 // MemberAt returns the name of the member that instructions i and i+1 read, if
 // they read one.
 func (m *Module) MemberAt(i int) (name string, found bool) {
-	c, found := m.ConstantAt(i, String)
-	return c.Text, found && m.Is(i+1, LoadIndex)
+	if !m.Is(i+1, LoadIndex) || !m.Pushes(i, String) {
+		return "", false
+	}
+	return m.Constants[m.Arg(i)].Text, true
 }
 
 // Pops returns the number of values that instruction i needs. Return needs none.
 func (m *Module) Pops(i int) int {
-	switch in := m.Code.Instrs[i]; m.Opcode(i) {
+	switch in := &m.Code.Instrs[i]; m.Opcode(i) {
 	case Call:
 		return in.Arg() + 1
 	case Array:

@@ -23,6 +23,8 @@ type Layout struct {
 	BodyOf []int32
 	// Functions gives the body of each function constant, and 0 for the others.
 	Functions []int32
+	// Closures lists the instructions that push a function constant.
+	Closures []int
 }
 
 // mostUnusedParams keeps the work of compiling in proportion to the size of a
@@ -48,10 +50,8 @@ func (m *Module) Verify() error {
 			return codePlace.Errorf(m.Code.Instrs[body.Start].Offset, "the functions have over %d more parameters than the code has instructions", mostUnusedParams)
 		}
 	}
-	for i, in := range m.Code.Instrs {
-		if _, isFunction := m.ConstantAt(i, Function); !isFunction {
-			continue
-		}
+	for _, i := range layout.Closures {
+		in := m.Code.Instrs[i]
 		home := layout.Bodies[layout.Bodies[layout.Functions[in.Arg()]].Parent]
 		if i < home.Start || i >= home.End {
 			return codePlace.Errorf(in.Offset, "function constant %d is used outside the function that holds its code", in.Arg())
@@ -61,7 +61,7 @@ func (m *Module) Verify() error {
 }
 
 func (m *Module) verifyOperand(i int) error {
-	in := m.Code.Instrs[i]
+	in := &m.Code.Instrs[i]
 	switch role, n := in.Op.Role(), in.Arg(); {
 	case n < 0:
 		return codePlace.Errorf(in.Offset, "%s has the negative operand %d", in.Op.Name, n)
@@ -78,8 +78,14 @@ func (m *Module) verifyOperand(i int) error {
 }
 
 // Layout finds the functions. Each runs from its entry to the target of the
-// Jump just before that, and any two are apart or one inside the other.
+// Jump just before that, and any two are apart or one inside the other. The
+// result is kept, so the code must not change afterwards.
 func (m *Module) Layout() (*Layout, error) {
+	m.layoutOnce.Do(func() { m.layout, m.layoutFault = m.findLayout() })
+	return m.layout, m.layoutFault
+}
+
+func (m *Module) findLayout() (*Layout, error) {
 	count := len(m.Code.Instrs)
 	l := &Layout{BodyOf: make([]int32, count), Functions: make([]int32, len(m.Constants))}
 	l.Bodies = []Body{{End: count, Parent: -1}}
@@ -102,6 +108,9 @@ func (m *Module) Layout() (*Layout, error) {
 			current, next = next, next+1
 		}
 		l.BodyOf[i] = int32(current)
+		if m.Pushes(i, Function) {
+			l.Closures = append(l.Closures, i)
+		}
 	}
 	return l, nil
 }

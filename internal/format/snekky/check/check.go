@@ -12,6 +12,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -42,12 +43,13 @@ type Variable struct {
 type Scopes = ast.Scopes[*Variable]
 
 type checker struct {
-	in       *format.Input
-	report   *source.Report // in.Report, but for the pieces of a faulty statement
-	names    *ast.Names
-	scopes   *Scopes
-	builtins map[string]*ast.Decl
-	unit     *Unit
+	in        *format.Input
+	report    *source.Report // in.Report, but for the pieces of a faulty statement
+	names     *ast.Names
+	scopes    *Scopes
+	builtins  map[string]*ast.Decl
+	unit      *Unit
+	variables seq.Slab[Variable]
 	importer
 
 	inFunction, inLoop bool

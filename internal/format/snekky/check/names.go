@@ -40,7 +40,8 @@ func (c *checker) declare(p *syntax.Pattern, kind ast.DeclKind, after source.Spa
 		kind = ast.Constant
 	}
 	for _, name := range p.Names {
-		v := &Variable{Decl: name.Decl(kind, nil), mutable: p.Mutable}
+		v := c.variables.New()
+		v.Decl, v.mutable = name.Decl(kind, nil), p.Mutable
 		c.record(name, v)
 		if earlier, clash := c.scopes.Declare(v, after); clash {
 			d := c.report.Errorf(v.At, source.RedeclaredVariable, "%s is already declared in this scope", v.Name)

@@ -72,7 +72,7 @@ func (s *Session) compile(in *format.Input, interactive bool) *bytecode.Module {
 	}
 	dialect := check.Dialect(in)
 	c := &compiler{cancel: in.Report.Cancel, dialect: dialect, code: isa.NewEmitter(dialect.Set), slots: s.Slots}
-	c.code.Grow(tree.Exprs + tree.Exprs/2) // an instruction for each, and some for jumps and loops
+	c.code.Grow(tree.Exprs + min(tree.Exprs/2, 5*tree.Blocks+64)) // an instruction for each, and some for jumps and loops
 	c.file(unit)
 	s.Slots = c.slots
 

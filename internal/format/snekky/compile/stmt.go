@@ -3,6 +3,7 @@ package compile
 import (
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/syntax"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
@@ -84,7 +85,7 @@ func (c *compiler) declare(name *ast.Name, start int) {
 func (c *compiler) store(name *ast.Name, start int) {
 	v := c.unit.Variables[name.ID()]
 	c.emit(name.At, bytecode.Store, v.Slot)
-	c.variables = append(c.variables, bytecode.Variable{Slot: v.Slot, Start: start, End: c.code.Offset(), Name: v.Name})
+	c.variables = seq.Push(c.variables, bytecode.Variable{Slot: v.Slot, Start: start, End: c.code.Offset(), Name: v.Name})
 }
 
 // assign evaluates the parts of an indexed target twice if it has an operator, as the original does.

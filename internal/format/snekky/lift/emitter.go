@@ -28,6 +28,9 @@ func (e emitter) boxed(v *ir.Value) *ir.Value {
 
 // require returns the payload of v, which what describes, after raising an error unless it has a tag.
 func (e emitter) require(v *ir.Value, tag ir.Tag, what string) *ir.Value {
+	if known, isKnown := v.KnownTag(); isKnown && known == tag {
+		return e.Payload(tag, v)
+	}
 	return e.Require(tagged.Unknown(v), tag, what, object.OneOf(tag))
 }
 

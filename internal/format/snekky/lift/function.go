@@ -35,7 +35,7 @@ func (u *unit) lift(own *analysis.Function) {
 	lifted := u.program.Lifted
 	walk := lifted.NewFunc(u.codeOf(own), u.code)
 	f := &function{emitter: emitter{tagged.Emitter{Builder: walk.Builder, Program: u.program.Program, UseMacros: true}, u.program}, unit: u, walk: walk, own: own,
-		fuses: !lifted.Options.Observe, loops: map[*analysis.Loop]*loop{}}
+		fuses: !lifted.Options.Observe}
 	walk.View = f.view
 	f.SetPlace(u.code.Place(own.Start))
 	if own.IsTop() {
@@ -69,6 +69,8 @@ func (f *function) step(i int) {
 		f.Trap(f.p.TrapOf(fault.Error()))
 	} else if l := f.facts.LoopAt(i); l != nil {
 		f.loopPart(l)
+	} else if t := f.facts.BlockAt(i).TableAt(i); t != nil {
+		f.table(t)
 	} else if !f.fuses || !f.superinstruction(i) {
 		f.instruction(i)
 	}

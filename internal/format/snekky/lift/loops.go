@@ -26,6 +26,9 @@ func (f *function) loopPart(facts *analysis.Loop) {
 	l := f.loops[facts]
 	if l == nil {
 		l = &loop{facts, f.Func.NewVar(ir.Tagged), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.I32), f.Func.NewVar(ir.Tagged)}
+		if f.loops == nil {
+			f.loops = map[*analysis.Loop]*loop{}
+		}
 		f.loops[facts] = l
 	}
 	switch {

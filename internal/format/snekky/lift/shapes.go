@@ -71,6 +71,9 @@ func (p *program) addShape(keys []string, capacity int) *shape {
 // addRecord makes the shapes of a literal, unless it is too large to have one.
 // It leaves room for the keys that are to be added, and in hot code makes their shapes too.
 func (u *unit) addRecord(r *analysis.Record) {
+	if len(r.Keys) > object.MostShapedKeys {
+		return
+	}
 	p, keys := u.program, distinct(r.Keys)
 	own, capacity := len(keys), len(keys)+len(r.Added)
 	if capacity > object.MostShapedKeys {

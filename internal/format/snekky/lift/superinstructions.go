@@ -14,10 +14,10 @@ import (
 // superinstruction lifts the run of instructions from i as one, if it is a use of a member
 // by name whose operands are all in the static part of the stack.
 func (f *function) superinstruction(i int) bool {
-	switch kind := f.facts.ValueAt(i).Kind; {
-	case kind == analysis.Namespace && f.facts.Is(i+2, bytecode.LoadIndex):
+	switch {
+	case f.facts.Is(i+2, bytecode.LoadIndex) && f.facts.ValueAt(i).Kind == analysis.Namespace:
 		return f.builtinMember(f.facts.ValueAt(i+2), 2)
-	case kind == analysis.Member && f.facts.Is(i, bytecode.Load):
+	case f.facts.Is(i, bytecode.Load) && f.facts.ValueAt(i).Kind == analysis.Member:
 		return f.builtinMember(f.facts.ValueAt(i), 0)
 	}
 	name, read := f.facts.MemberAt(i)

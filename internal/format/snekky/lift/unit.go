@@ -3,7 +3,6 @@ package lift
 import (
 	"slices"
 
-	"github.com/whelkvm/whelk/internal/bytecode/cfg"
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
 	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
@@ -24,6 +23,7 @@ type unit struct {
 
 	literals []literal // by function
 	homes    []home    // by variable
+	strings  []int64   // by constant: the offsets of those that tables have
 	pending  []*analysis.Function
 }
 
@@ -42,7 +42,10 @@ type home struct {
 	global *ir.Global
 	offset int64 // in the frame
 	local  ir.Var
-	cell   *ir.Value // in its owner
+	// isFixed says that one Store comes before every use, so that its value can stand in place of local.
+	isFixed bool
+	value   *ir.Value
+	cell    *ir.Value // in its owner
 }
 
 // linkField is the offset in a frame of the next frame out, if it needs one.
@@ -56,8 +59,9 @@ func (p *program) liftUnit(m *bytecode.Module, assumed analysis.Options) error {
 	}
 	number := len(*p.modules)
 	*p.modules = append(*p.modules, m)
-	u := &unit{facts: facts, code: lifter.NewCode(cfg.New(m.Code), number), program: p,
-		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls()}
+	u := &unit{facts: facts, code: lifter.NewCode(facts.Graph(), number), program: p,
+		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls(),
+		strings: make([]int64, len(m.Constants))}
 	u.numberNames()
 	for _, r := range facts.Records {
 		u.addRecord(r)

@@ -31,7 +31,9 @@ func (f *function) openFrame() {
 		}
 	}
 	for _, v := range f.own.Variables {
-		if v.Numeric && !v.Foreign {
+		if len(v.Stores) == 1 && !v.Foreign && !f.facts.MayBeUnset(v) {
+			f.homes[v.Index].isFixed = true
+		} else if v.Numeric && !v.Foreign {
 			f.homes[v.Index].local = f.Func.NewVar(ir.F64)
 		} else if !v.Foreign {
 			f.homes[v.Index].local = f.Func.NewVar(ir.Tagged)
@@ -77,7 +79,7 @@ func (f *function) capture(v *analysis.Variable) *ir.Value {
 	case v.Owner != f.own:
 		return f.captured(f.own.CaptureIndex(v), ir.I64)
 	case v.Copied:
-		return f.boxed(f.Get(f.homes[v.Index].local))
+		return f.boxed(f.local(v))
 	}
 	return f.homes[v.Index].cell
 }
@@ -93,10 +95,20 @@ func (f *function) inMemory(v *analysis.Variable) ir.Address {
 	return ir.Field(f.capture(v), 0, object.Frames)
 }
 
+// local returns the value of a variable that only this function writes.
+func (f *function) local(v *analysis.Variable) *ir.Value {
+	if h := &f.homes[v.Index]; h.isFixed {
+		return h.value
+	}
+	return f.Get(f.homes[v.Index].local)
+}
+
 func (f *function) store(v *analysis.Variable, value *ir.Value) {
 	value = f.asHeld(v, value)
-	if !v.Foreign {
-		f.Set(f.homes[v.Index].local, value)
+	if h := &f.homes[v.Index]; h.isFixed {
+		h.value = value
+	} else if !v.Foreign {
+		f.Set(h.local, value)
 	}
 	if g := f.homes[v.Index].global; g != nil {
 		f.SetGlobal(g, f.boxed(value))
@@ -126,7 +138,7 @@ func (f *function) load(i int) *ir.Value {
 	case f.facts.Replaces(i):
 		return f.known(f.facts.ValueAt(i))
 	case v.Owner == f.own && !v.Foreign:
-		value = f.Get(f.homes[v.Index].local)
+		value = f.local(v)
 	case v.Owner.IsTop():
 		value = f.GetGlobal(f.homes[v.Index].global)
 	case f.isCopied(v):

@@ -69,6 +69,8 @@ func OneOf(tag ir.Tag) string {
 		return "null"
 	case TagArray:
 		return "an Array"
+	case dynamic.TagNumber: // the lifter asks for it at nearly every operator
+		return "a Number"
 	}
 	return "a " + typeNames[tag]
 }
