@@ -78,6 +78,7 @@ type Program struct {
 		edgeLists     seq.Slab[*Edge]
 		variables     seq.Slab[Variable]
 		variableLists seq.Slab[*Variable]
+		symbols       seq.Slab[int]
 		words         seq.Slab[uint64]
 	}
 	// scratch is room that each function, or each step, uses in turn.
@@ -135,6 +136,9 @@ type Function struct {
 	instanceSizes int
 	effects
 }
+
+// Result describes what the function returns. It is nil in an Unanalysed program.
+func (f *Function) Result() *Abstract { return f.result }
 
 // Values returns a bound on the IDs of the function's values.
 func (f *Function) Values() int { return f.values }
@@ -282,8 +286,10 @@ type Value struct {
 // Analyse studies a module that has been verified.
 func Analyse(m *bytecode.Module, options Options) *Program {
 	p := &Program{Module: m, Options: options, Names: make([]Name, len(m.Symbols))}
+	functions := make([]Function, len(m.Pages))
 	for page, code := range m.Pages {
-		p.Functions = append(p.Functions, &Function{Page: page, Arity: bytecode.Arity(code), Code: cfg.New(code)})
+		functions[page] = Function{Page: page, Arity: bytecode.Arity(code), Code: cfg.New(code)}
+		p.Functions = seq.Push(p.Functions, &functions[page])
 	}
 	p.numbers = make([]float64, len(m.Constants))
 	for i, c := range m.Constants {

@@ -277,6 +277,10 @@ func (p *Program) connectVariable(f *Function, s *Step) {
 			s.Result.Abstract = s.Local.Abstract
 			return
 		}
+		if s.Bound == Never && f.Page != 0 {
+			s.Result.Abstract = p.loadOuter(f, s)
+			return
+		}
 		s.Result.Abstract = p.newAbstract()
 	}
 	if s.Bound != Never {
@@ -289,8 +293,17 @@ func (p *Program) connectVariable(f *Function, s *Step) {
 	if field := f.Field(s.Arg()); field != nil {
 		p.access(s, field)
 	} else if f.Page != 0 {
-		p.lookOutside(f, s)
+		n := p.lookOutside(f, s.Arg())
+		p.exchange(s, n.read, n.written)
 	}
+}
+
+// loadOuter describes what a LOAD_SYMBOL finds where the function has not bound the name.
+func (p *Program) loadOuter(f *Function, s *Step) *Abstract {
+	if field := f.Field(s.Arg()); field != nil {
+		return field.Abstract
+	}
+	return p.lookOutside(f, s.Arg()).read
 }
 
 func (p *Program) access(s *Step, v *Variable) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/whelkvm/whelk/internal/graph"
+	"github.com/whelkvm/whelk/internal/seq"
 )
 
 // A callGraph is what the search for types has found out about calls.
@@ -16,6 +17,7 @@ type callGraph struct {
 	// entered holds the functions that have been found to run, in that order.
 	// nodes has the unknown callees too.
 	entered, nodes []*Function
+	lists          seq.Slab[*Function]
 }
 
 type inGroup struct {
@@ -29,14 +31,14 @@ func (g *callGraph) addNode(f *Function) {
 }
 
 // addCall adds an edge unless it is there already, as the shorter of its two lists shows.
-func addCall(caller, callee *Function) {
+func (g *callGraph) addCall(caller, callee *Function) {
 	list, wanted := caller.callees, callee
 	if len(callee.callers) < len(list) {
 		list, wanted = callee.callers, caller
 	}
 	if !slices.Contains(list, wanted) {
-		caller.callees = append(caller.callees, callee)
-		callee.callers = append(callee.callers, caller)
+		caller.callees = g.lists.Append(caller.callees, callee)
+		callee.callers = g.lists.Append(callee.callers, caller)
 	}
 }
 

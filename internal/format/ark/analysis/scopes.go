@@ -30,6 +30,8 @@ type Name struct {
 	unpublished *Variable
 	// global is the top level's binding, and local that of the function being studied.
 	global, local *Variable
+	// lastSeeker is the function that was last found to look for the name.
+	lastSeeker *Function
 	// generic is the function that the name always means, if that gets instances.
 	generic *Function
 	// followed is one more than its number in the sets of the liveness being found, or 0.
@@ -68,19 +70,22 @@ func (p *Program) name(symbol int) *Name {
 	return n
 }
 
-// lookOutside connects a step to the bindings of the function's callers.
-func (p *Program) lookOutside(f *Function, s *Step) {
-	first := p.Names[s.Arg()].read == nil
-	n := p.name(s.Arg())
-	f.sought = append(f.sought, s.Arg())
-	p.exchange(s, n.read, n.written)
-	if global := n.global; first && global != nil {
-		global.Exposed = true
-		p.publish(global)
+// lookOutside notes that a function looks for a name among the bindings of its callers.
+func (p *Program) lookOutside(f *Function, symbol int) *Name {
+	first := p.Names[symbol].read == nil
+	n := p.name(symbol)
+	if n.lastSeeker != f {
+		n.lastSeeker = f
+		f.sought = p.slabs.symbols.Append(f.sought, symbol)
+	}
+	if first && n.global != nil {
+		n.global.Exposed = true
+		p.publish(n.global)
 	}
 	if p.assumesVisible {
-		p.publishAll(s.Arg())
+		p.publishAll(symbol)
 	}
+	return n
 }
 
 // publishAll publishes every binding so far of a name that is looked for. It spares the
@@ -196,6 +201,11 @@ func (p *Program) Lent(call *Step, receiver *Function) []*Variable {
 		return nil
 	}
 	return seq.Filter(receiver.Fields, func(v *Variable) bool { return v.lent && byMethod.has(p.Names[v.Symbol].shadowIndex) })
+}
+
+// Lendable returns the fields of a function that any method call must make visible.
+func (f *Function) Lendable() []*Variable {
+	return seq.Filter(f.Fields, func(v *Variable) bool { return v.lent })
 }
 
 // LendsMoreThan reports whether a method call may look for more than a number of names that a field could have.

@@ -312,7 +312,7 @@ func (p *Program) transferCall(s *Step) {
 
 func (p *Program) call(caller, callee *Function, args []*Value, result *Abstract) {
 	p.enter(callee)
-	addCall(caller, callee)
+	p.addCall(caller, callee)
 	for i, arg := range args {
 		p.types.Link(arg.Abstract, callee.Params[i].Abstract)
 	}

@@ -1,6 +1,10 @@
 package bytecode
 
-import "math"
+import (
+	"math"
+
+	"github.com/whelkvm/whelk/internal/source/scan"
+)
 
 // A Builtin is the operand of BUILTIN: a function or constant of the machine.
 type Builtin int
@@ -84,18 +88,19 @@ var builtinNames = [Builtins]string{
 	Atanh: "math:atanh",
 }
 
-var builtinsByName = func() map[string]Builtin {
-	byName := make(map[string]Builtin, Builtins)
+var builtinsByName = func() (byName scan.Index[Builtin]) {
 	for b, name := range builtinNames {
-		byName[name] = Builtin(b)
+		byName.Add(name, Builtin(b))
 	}
 	return byName
 }()
 
 // BuiltinNamed returns the builtin that a name stands for.
 func BuiltinNamed(name string) (Builtin, bool) {
-	b, found := builtinsByName[name]
-	return b, found
+	if name == "" {
+		return 0, false
+	}
+	return builtinsByName.Find(name)
 }
 
 func (b Builtin) String() string { return builtinNames[b] }

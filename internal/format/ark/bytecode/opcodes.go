@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
+	"github.com/whelkvm/whelk/internal/source/scan"
 )
 
 // Set is the instruction set. Jump targets are byte offsets in their page.
@@ -63,15 +64,21 @@ var (
 )
 
 var (
-	operators = map[string]*isa.Op{}
-	spellings = map[*isa.Op]string{}
+	operators scan.Index[*isa.Op]
+	spellings [256]string // by code
 )
 
 // Operator returns the instruction for an operator of the language, or nil.
-func Operator(spelling string) *isa.Op { return operators[spelling] }
+func Operator(spelling string) *isa.Op {
+	if spelling == "" {
+		return nil
+	}
+	op, _ := operators.Find(spelling)
+	return op
+}
 
 // Spelling returns the operator that compiles to op, or "".
-func Spelling(op *isa.Op) string { return spellings[op] }
+func Spelling(op *isa.Op) string { return spellings[op.Code] }
 
 // Pops returns the number of values that an instruction takes from the stack.
 func Pops(in isa.Instr) int {
@@ -86,6 +93,7 @@ func Pops(in isa.Instr) int {
 
 func operator(code byte, name, spelling string, pops, pushes int, doc string) *isa.Op {
 	op := Set.Declare(code, name, nil, pops, pushes, isa.Next, doc)
-	operators[spelling], spellings[op] = op, spelling
+	operators.Add(spelling, op)
+	spellings[code] = spelling
 	return op
 }

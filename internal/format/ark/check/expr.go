@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -194,16 +193,21 @@ var chaining = []*isa.Op{
 	bytecode.Add, bytecode.Sub, bytecode.Mul, bytecode.Div, bytecode.Mod, bytecode.And, bytecode.Or, bytecode.Append, bytecode.Concat,
 }
 
-// listForms holds the heads that have an instruction, and yet are not operators.
-var listForms = map[string]*isa.Op{syntax.List: bytecode.List, "append": bytecode.Append, "concat": bytecode.Concat}
-
 // Instruction returns the instruction that the head of a form stands for, or
 // nil if the form is a call.
 func Instruction(head *syntax.Node) *isa.Op {
 	if head.Kind != syntax.Name {
 		return nil
 	}
-	return cmp.Or(listForms[head.Text], bytecode.Operator(head.Text))
+	switch head.Text { // these have an instruction, and yet are not operators
+	case syntax.List:
+		return bytecode.List
+	case "append":
+		return bytecode.Append
+	case "concat":
+		return bytecode.Concat
+	}
+	return bytecode.Operator(head.Text)
 }
 
 func (c *checker) application(n, head *syntax.Node, operands []*syntax.Node) {

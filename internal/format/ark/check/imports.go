@@ -61,7 +61,7 @@ func (im *importer) splice(items []*syntax.Node, fixed bool) []*syntax.Node {
 
 func (im *importer) replace(n *syntax.Node, fixed bool) (replacement []*syntax.Node, changed bool) {
 	switch {
-	case n.Unclosed || len(n.Items) == 0:
+	case n.Unclosed || !n.HasImport || len(n.Items) == 0:
 	case importsSource(n) && fixed:
 		return []*syntax.Node{n.Block(im.include(n.Items[1])...)}, true
 	case importsSource(n):

@@ -3,6 +3,7 @@ package compile
 import (
 	"github.com/whelkvm/whelk/internal/bytecode/isa"
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -37,7 +38,7 @@ func (d *draft) open() openPage {
 
 func (d *draft) add(at source.Span, op *isa.Op, operand int) {
 	d.instrs[d.last].next, d.last = len(d.instrs), len(d.instrs)
-	d.instrs = append(d.instrs, instr{op: op, operand: operand, at: at})
+	d.instrs = seq.Push(d.instrs, instr{op: op, operand: operand, at: at})
 }
 
 func (d *draft) lastSpan() source.Span { return d.instrs[d.last].at }

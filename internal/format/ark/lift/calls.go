@@ -24,7 +24,13 @@ func (f *pageLifter) call(s *analysis.Step) *ir.Value {
 	if b, known := s.Builtin(); known {
 		return f.callBuiltin(s, b)
 	}
-	args := make([]*ir.Value, 0, mostOperands)
+	args, target := make([]*ir.Value, 0, mostOperands), soleTarget(s.Callee().Abstract, s.Arg())
+	if target != nil && s.Receiver() == nil {
+		for _, v := range s.Arguments() {
+			args = append(args, f.value(v))
+		}
+		return f.callPage(target, f.value(s.Callee()), args)
+	}
 	for _, v := range s.Arguments() {
 		args = append(args, f.operand(v).v)
 	}
@@ -34,12 +40,21 @@ func (f *pageLifter) call(s *analysis.Step) *ir.Value {
 	return f.callValue(f.operand(s.Callee()), args)
 }
 
+// soleTarget returns the function that a call is sure to enter, or nil.
+func soleTarget(callee *analysis.Abstract, arity int) *analysis.Function {
+	if len(callee.Functions) == 1 && callee.Only(analysis.Plain|analysis.Closure) && callee.Functions[0].Arity == arity {
+		return callee.Functions[0]
+	}
+	return nil
+}
+
+// callValue takes and gives Tagged values.
 func (e emitter) callValue(callee operand, args []*ir.Value) *ir.Value {
 	if e.t.entry != nil {
 		return e.callByHandle(callee, args)
 	}
-	if len(callee.Functions) == 1 && callee.Only(analysis.Plain|analysis.Closure) && callee.Functions[0].Arity == len(args) {
-		return e.callPage(callee.Functions[0], callee.v, args)
+	if target := soleTarget(callee.Abstract, len(args)); target != nil {
+		return e.as(ir.Tagged, e.callPage(target, callee.v, args))
 	}
 	if callee.Escaped == nil && len(callee.Functions) <= mostInlineCases {
 		return e.dispatch(callee, args)
@@ -63,11 +78,16 @@ func describeCandidates(callee *analysis.Abstract) string {
 	return name.String()
 }
 
+// callPage boxes or unboxes the arguments as the function takes them. Its result may be unboxed.
 func (e emitter) callPage(f *analysis.Function, callee *ir.Value, args []*ir.Value) *ir.Value {
+	target, passed := e.t.funcs[f], make([]*ir.Value, 0, 2*mostOperands)
 	if e.t.takesSelf(f) {
-		args = append([]*ir.Value{callee}, args...)
+		passed = append(passed, callee)
 	}
-	return e.Call(e.t.funcs[f], args...)
+	for _, arg := range args {
+		passed = append(passed, e.as(target.Params[len(passed)], arg))
+	}
+	return e.Call(target, passed...)
 }
 
 func (e emitter) closurePage(closure *ir.Value) *ir.Value {
@@ -109,7 +129,7 @@ func (e emitter) dispatch(callee operand, args []*ir.Value) *ir.Value {
 			candidates = append(candidates, f)
 		}
 	}
-	call := func(f *analysis.Function) *ir.Value { return e.callPage(f, callee.v, args) }
+	call := func(f *analysis.Function) *ir.Value { return e.as(ir.Tagged, e.callPage(f, callee.v, args)) }
 	return e.switchOn(e.pageOf(callee), candidates, call, func() *ir.Value {
 		if callee.May(analysis.Builtin) {
 			return e.callGo(callee.v, args)

@@ -182,6 +182,9 @@ func (e emitter) callMethod(s *analysis.Step, method int, receiver, callee opera
 	}
 	slices.SortFunc(all, func(a, b *analysis.Variable) int { return a.Symbol - b.Symbol })
 	all = slices.CompactFunc(all, func(a, b *analysis.Variable) bool { return a.Symbol == b.Symbol })
+	if len(all) > mostSavedInRegisters {
+		return e.lendingAll(receiver, func() *ir.Value { return e.callValue(callee, args) })
+	}
 	homes := e.saveHomes(all)
 	lend := func(e emitter, closure *ir.Value) *ir.Value {
 		arm := func(f *analysis.Function) *ir.Value {
@@ -200,6 +203,39 @@ func (e emitter) callMethod(s *analysis.Step, method int, receiver, callee opera
 	e.byClosure(name, receiver, len(holders), ir.I64, lend)
 	result := e.callValue(callee, args)
 	e.restoreHomes(all, homes)
+	return result
+}
+
+// mostSavedInRegisters is how many names a method call may lend before it uses lendingAll.
+const mostSavedInRegisters = 64
+
+// lendingAll emits a call with all lent that any method of a receiver looks for, and
+// keeps what that hides in the heap. So all its methods share two stubs, however many fields it has.
+func (e emitter) lendingAll(receiver operand, call func() *ir.Value) *ir.Value {
+	byPage := func(name string, emit func(e emitter, f *analysis.Function, args []*ir.Value) *ir.Value, args ...*ir.Value) *ir.Value {
+		return e.callStub(name+describeCandidates(receiver.Abstract), ir.I64, func(e emitter, args []*ir.Value) *ir.Value {
+			arm := func(f *analysis.Function) *ir.Value { return emit(e, f, args) }
+			return e.switchOn(e.closurePage(args[0]), receiver.Candidates(), arm, func() *ir.Value { return e.I64(0) })
+		}, args...)
+	}
+	place := func(saved *ir.Value, i int) ir.Address { return ir.Field(saved, 8*int64(i), fixedFields) }
+	closure := e.Payload(object.TagClosure, receiver.v)
+	saved := byPage("lend all ", func(e emitter, f *analysis.Function, args []*ir.Value) *ir.Value {
+		fields := f.Lendable()
+		saved := e.Alloc(e.I64(8*int64(max(len(fields), 1))), heap.Scanned)
+		for i, field := range fields {
+			e.Store(place(saved, i), e.GetGlobal(e.t.cell(field.Symbol).home))
+		}
+		e.lend(f, args[0], fields)
+		return saved
+	}, closure)
+	result := call()
+	byPage("restore all ", func(e emitter, f *analysis.Function, args []*ir.Value) *ir.Value {
+		for i, field := range f.Lendable() {
+			e.SetGlobal(e.t.cell(field.Symbol).home, e.Load(ir.I64, place(args[1], i)))
+		}
+		return args[1]
+	}, closure, saved)
 	return result
 }
 

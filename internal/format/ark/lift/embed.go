@@ -77,7 +77,7 @@ func (e emitter) callFromGo() *ir.Value {
 		for i := range args {
 			args[i] = e.Load(ir.Tagged, ir.Field(e.Func.Param(1), 8*int64(i), fixedFields))
 		}
-		return e.callPage(f, callee.v, args)
+		return e.as(ir.Tagged, e.callPage(f, callee.v, args))
 	}, e.Nil)
 }
 

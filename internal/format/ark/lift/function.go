@@ -239,7 +239,7 @@ func (f *pageLifter) end(result []*analysis.Value) {
 		f.Unreachable()
 	default:
 		f.variables.leave()
-		f.Return(f.operand(result[0]).v)
+		f.Return(f.as(f.Func.Result, f.value(result[0])))
 	}
 }
 

@@ -21,28 +21,37 @@ import (
 // but its own. So any page that is taken for one does the same, whoever wrote it.
 
 type intrinsic struct {
-	name         string
-	instructions int    // which saves making the digests of nearly all pages
-	digest       string // a test says what these two should be
-	emit         func(e emitter, need tagged.Guard, args []operand) *ir.Value
+	name    string
+	outline uint32 // which saves making the digests of nearly all pages
+	digest  string // a test says what these two should be
+	emit    func(e emitter, need tagged.Guard, args []operand) *ir.Value
 }
 
 var intrinsics = []intrinsic{
-	{"str:toLower", 45, "bd18ef0894e8b3baad26a0160eab0214", mapsString("str:toLower", builtin.ToLower)},
-	{"str:toUpper", 45, "267780a6206bdbc0c145eaef03e1fa6e", mapsString("str:toUpper", builtin.ToUpper)},
-	{"str:reverse", 24, "139867004be8b0ea377da97c5d1be08f", mapsString("str:reverse", builtin.Reverse)},
-	{"str:slice", 44, "facc1a096d90190d7fdac978f7f69c81", emitter.sliceString},
-	{"str:replace", 68, "7fae4b76f9c97f75f343eb4a77e9781b", emitter.replaceString},
+	{"str:toLower", 0x9316d492, "bd18ef0894e8b3baad26a0160eab0214", mapsString("str:toLower", builtin.ToLower)},
+	{"str:toUpper", 0x74a8b271, "267780a6206bdbc0c145eaef03e1fa6e", mapsString("str:toUpper", builtin.ToUpper)},
+	{"str:reverse", 0x7a368ca3, "139867004be8b0ea377da97c5d1be08f", mapsString("str:reverse", builtin.Reverse)},
+	{"str:slice", 0xafd6f798, "facc1a096d90190d7fdac978f7f69c81", emitter.sliceString},
+	{"str:replace", 0xc72387d4, "7fae4b76f9c97f75f343eb4a77e9781b", emitter.replaceString},
 }
 
 // intrinsicOf returns the intrinsic that a page is, or nil.
 func intrinsicOf(m *bytecode.Module, page int) *intrinsic {
+	outline := outlineOf(m.Pages[page])
 	for i, known := range intrinsics {
-		if len(m.Pages[page].Instrs) == known.instructions && digestOf(m, page) == known.digest {
+		if outline == known.outline && digestOf(m, page) == known.digest {
 			return &intrinsics[i]
 		}
 	}
 	return nil
+}
+
+// outlineOf is a quick hash of a page's opcodes.
+func outlineOf(page *isa.Code) (hash uint32) {
+	for i := range page.Instrs {
+		hash = 31*hash + uint32(page.Instrs[i].Op.Code)
+	}
+	return hash
 }
 
 // digestOf sums up a page apart from the names of its variables, and where its constants lie in the table.
@@ -78,7 +87,7 @@ func (f *pageLifter) tryIntrinsic() {
 		args = append(args, f.operand(param))
 	}
 	written := f.NewBlock()
-	f.Return(known.emit(f.emitter, func(t ir.Test) bool { return f.Passes(t, written) }, args))
+	f.Return(f.as(f.Func.Result, known.emit(f.emitter, func(t ir.Test) bool { return f.Passes(t, written) }, args)))
 	f.Start(written)
 }
 

@@ -20,7 +20,7 @@ func TestIntrinsicsAreThoseOfTheLibrary(t *testing.T) {
 			}
 			found = true
 			if got := intrinsicOf(m, page); got == nil || got.name != known.name {
-				t.Errorf("if it still does the same, its entry starts {%q, %d, %q", known.name, len(m.Pages[page].Instrs), digestOf(m, page))
+				t.Errorf("if it still does the same, its entry starts {%q, %#x, %q", known.name, outlineOf(m.Pages[page]), digestOf(m, page))
 			}
 		}
 		if !found {

@@ -62,7 +62,8 @@ type translator struct {
 	macroStubs   map[macroKey]*ir.Func
 	groupHolders map[groupField]holders
 
-	// values and locals are for each page in turn.
+	// These are for each page in turn.
+	types  []ir.Type
 	values []*ir.Value
 	locals []local
 }
@@ -115,7 +116,7 @@ func (t *translator) translate() *lifter.Program {
 	for _, f := range t.facts.Functions {
 		if f.Called && f != t.facts.Top {
 			called = append(called, f)
-			t.funcs[f] = t.NewFunc(t.facts.PageName(f.Page), t.parameters(f), ir.Tagged)
+			t.funcs[f] = t.NewFunc(t.facts.PageName(f.Page), t.parameters(f), resultType(f))
 		}
 	}
 	t.Entry = t.NewFunc("main", nil, ir.Void)
@@ -135,9 +136,21 @@ func (t *translator) takesSelf(f *analysis.Function) bool {
 	return f != t.facts.Top && (t.facts.Unanalysed || len(f.Fields) > 0)
 }
 
+// parameters returns their types, which are valid until the next call.
 func (t *translator) parameters(f *analysis.Function) []ir.Type {
+	t.types = t.types[:0]
 	if t.takesSelf(f) {
-		return tagged.Params(1 + f.Arity)
+		t.types = append(t.types, ir.Tagged)
 	}
-	return tagged.Params(f.Arity)
+	for _, param := range f.Params {
+		t.types = append(t.types, typeFor(param.Abstract))
+	}
+	return t.types
+}
+
+func resultType(f *analysis.Function) ir.Type {
+	if f.Result() == nil {
+		return ir.Tagged
+	}
+	return typeFor(f.Result())
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
 )
 
-// What can only be a number stays an F64 on the stack and in registers, and is boxed
-// where a step needs that. A Bool that is about to be tested stays an I32. The
+// What can only be a number stays an F64 on the stack, in registers and across calls, and is
+// boxed where a step needs that. A Bool that is about to be tested stays an I32. The
 // optimiser would find both, but they are a third of what there would be to lift.
 
 // typeFor returns the type of a register that holds what fits an abstract value.

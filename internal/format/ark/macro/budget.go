@@ -17,6 +17,10 @@ const (
 	// each node in the source.
 	MaxNodes           = 500_000
 	NodesPerSourceNode = 16
+	// Most of those are dropped on the way. What stays costs far more, since it is
+	// compiled: that may be MaxAtoms, or AtomsPerSourceNode for each node if that is more.
+	MaxAtoms           = 100_000
+	AtomsPerSourceNode = 2
 	// stepsPerNode sets the limit on compile-time evaluation, which takes time
 	// but keeps no memory.
 	stepsPerNode = 32
@@ -29,10 +33,11 @@ const (
 
 // A budget bounds expansion. It panics with an exhausted when any part runs out.
 type budget struct {
-	ctx          context.Context
-	limit, nodes int
-	steps, depth int
-	current      activeUse
+	ctx              context.Context
+	limit, nodes     int
+	mostAtoms, atoms int
+	steps, depth     int
+	current          activeUse
 }
 
 // An activeUse is the innermost macro being expanded, and where it was used.
@@ -48,7 +53,7 @@ type exhausted struct {
 
 func newBudget(in *format.Input, sourceNodes int) budget {
 	limit := MaxNodes + NodesPerSourceNode*sourceNodes
-	return budget{ctx: in.Context, limit: min(limit, cmp.Or(in.MaxGrowth, limit))}
+	return budget{ctx: in.Context, limit: min(limit, cmp.Or(in.MaxGrowth, limit)), mostAtoms: max(MaxAtoms, AtomsPerSourceNode*sourceNodes)}
 }
 
 // spend accounts for new nodes, made for n.
@@ -56,6 +61,14 @@ func (b *budget) spend(n *syntax.Node, nodes int) {
 	b.nodes += nodes
 	if b.nodes > b.limit {
 		panic(exhausted{n, fmt.Sprintf("Macros expand to more than the limit of %d nodes", b.limit)})
+	}
+}
+
+// keepAtom accounts for an atom that a macro adds to the program.
+func (b *budget) keepAtom(n *syntax.Node) {
+	b.atoms++
+	if b.atoms > b.mostAtoms {
+		panic(exhausted{n, fmt.Sprintf("Macros expand to more than the limit of %d names, numbers and strings", b.mostAtoms)})
 	}
 }
 

@@ -97,6 +97,9 @@ func (e *expander) expand(n *syntax.Node, at position) {
 			return
 		}
 	}
+	if e.current.macro != nil {
+		e.keepAtom(n)
+	}
 	e.done = append(e.done, n)
 }
 

@@ -41,6 +41,8 @@ func strtod(text string, poll func()) (float64, bool) {
 	case scan.IsDigit(text[0]) || text[0] == '.':
 		x, ok := magnitude(text, poll)
 		return math.Copysign(x, sign), ok
+	case len(text) < len("inf") || text[0]|0x20 != 'i' && text[0]|0x20 != 'n': // as the reader finds of nearly all names
+		return 0, false
 	case strings.EqualFold(text, "inf") || strings.EqualFold(text, "infinity"):
 		return math.Inf(int(sign)), true
 	}

@@ -61,10 +61,12 @@ type File struct {
 type Node struct {
 	Kind     Kind
 	Unclosed bool
-	Text     string
-	Number   float64
-	Items    []*Node
-	At       source.Span
+	// HasImport says that the node was read with the keyword import somewhere in it.
+	HasImport bool
+	Text      string
+	Number    float64
+	Items     []*Node
+	At        source.Span
 	// Origin is set if the node is a copy of part of a macro's definition.
 	Origin *Origin
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/ark/bytecode"
 	"github.com/whelkvm/whelk/internal/format/ark/number"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 	"github.com/whelkvm/whelk/internal/source/ast"
 	"github.com/whelkvm/whelk/internal/source/scan"
@@ -32,33 +33,19 @@ type reader struct {
 	// abandoned is set once the rest of the file has been skipped.
 	abandoned bool
 
-	// Nodes and lists of items are cut from larger blocks.
-	spareNodes []Node
-	spareItems []*Node
-	count      int
+	// count is the number of nodes so far, and imports that of the keywords import.
+	count, imports int
+	nodes          seq.Slab[Node]
+	lists          seq.Slab[*Node]
 }
 
-const largestBlock = 1024
-
 func (r *reader) node() *Node {
-	if len(r.spareNodes) == 0 {
-		r.spareNodes = make([]Node, min(r.count+16, largestBlock))
-	}
-	n := &r.spareNodes[0]
-	r.spareNodes, r.count = r.spareNodes[1:], r.count+1
-	return n
+	r.count++
+	return r.nodes.New()
 }
 
 // keep returns a copy of items.
-func (r *reader) keep(items ...*Node) []*Node {
-	if len(r.spareItems) < len(items) {
-		r.spareItems = make([]*Node, len(items)+min(r.count, largestBlock))
-	}
-	n := copy(r.spareItems, items)
-	kept := r.spareItems[:n:n]
-	r.spareItems = r.spareItems[n:]
-	return kept
-}
+func (r *reader) keep(items ...*Node) []*Node { return r.lists.Clone(items) }
 
 func isCloser(c byte) bool { return c == ')' || c == ']' || c == '}' }
 
@@ -73,7 +60,8 @@ func (r *reader) items(first int, mayLeadWithOperator bool) {
 
 // expression reads a primary and the fields that follow it.
 func (r *reader) expression(mayBeOperator bool) *Node {
-	outer := r.deepest
+	r.Report.Cancel.Check()
+	outer, imports := r.deepest, r.imports
 	r.deepest = r.depth
 	n := r.primary()
 	switch {
@@ -84,9 +72,11 @@ func (r *reader) expression(mayBeOperator bool) *Node {
 		n.ReportMisplacedOperator(r.Report)
 		n.Kind = Bad
 	}
+	n.HasImport = r.imports > imports
 	for r.more() && r.atField() && r.reach(r.deepest+1) {
 		field := r.node()
 		r.word(field)
+		field.HasImport = n.HasImport
 		field.Items, field.At = r.keep(n), n.At.To(field.At)
 		n = field
 	}
@@ -141,6 +131,9 @@ func (r *reader) primary() *Node {
 		r.macro(n)
 	default:
 		r.atom(n)
+		if n.Is(Import) {
+			r.imports++
+		}
 	}
 	r.depth--
 	return n

@@ -60,26 +60,33 @@ func (s *scanner) atom(n *Node) {
 
 // more skips blanks and comments, and reports whether anything follows them.
 func (s *scanner) more() bool {
-	s.Report.Cancel.Check()
-	for text := s.File.Text; s.Offset < len(text); s.Offset++ {
-		if text[s.Offset] == '#' {
-			comment, _, _ := strings.Cut(s.Rest(), "\n")
-			s.Offset += len(comment) - 1
-		} else if !isBlank(text[s.Offset]) {
+	text := s.File.Text
+	for i := s.Offset; i < len(text); i++ {
+		if text[i] == '#' {
+			comment, _, _ := strings.Cut(text[i:], "\n")
+			i += len(comment) - 1
+		} else if !isBlank(text[i]) {
+			s.Offset = i
 			return !s.Report.Full()
 		}
 	}
+	s.Offset = len(text)
 	return false
 }
 
-func isBlank(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\v' || c == '\f' }
+func isBlank(c byte) bool { return c == ' ' || '\t' <= c && c <= '\f' }
 
 // wordLength measures the word that text starts with.
 func wordLength(text string) int {
 	takesDots := scan.IsDigit(text[0]) || text[0] == '+' || text[0] == '-'
 	onlyDots := text[0] == '.'
 	for i := 1; i < len(text); i++ {
-		switch c := text[i]; c {
+		c := text[i]
+		if 'a' <= c && c <= 'z' { // as most are
+			onlyDots = false
+			continue
+		}
+		switch c {
 		case '(', ')', '[', ']', '{', '}', '\'', '"', '#', '&':
 			return i
 		case '.':
