@@ -174,7 +174,7 @@ type Block struct {
 	need   int
 	window []*Value
 	raises uint8 // of need
-	stale  bool  // is for Function.backwards
+	stale  bool  // is for a worklist
 }
 
 // IsJoin reports whether there are several ways in.
@@ -192,6 +192,9 @@ type Edge struct {
 	from  *Block   // nil for a function's Start
 	stack []*Value // what To can consume
 }
+
+// IsPlain reports whether nothing happens on the way.
+func (e *Edge) IsPlain() bool { return len(e.Fetch())+len(e.Merged)+len(e.Spill) == 0 }
 
 // Fixups are what must be done to values before a step or an edge uses them.
 // Few have anything to do, so the zero value takes little room.

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -131,4 +132,85 @@ func TestItemsAreTakenOrBorrowedWhereTheyCanBe(t *testing.T) {
 		}
 		return "read"
 	})
+}
+
+// repeated returns some copies of a text, each with its own number in place of every "#".
+func repeated(text string, copies int) string {
+	var all strings.Builder
+	for i := range copies {
+		all.WriteString(strings.ReplaceAll(text, "#", fmt.Sprint(i)))
+	}
+	return all.String()
+}
+
+// describeHot lists what is known at each step of the functions whose names start with "hot".
+func describeHot(p *Program) string {
+	var all strings.Builder
+	for _, f := range p.Functions {
+		for s := range f.steps {
+			if s.Result != nil && strings.HasPrefix(p.PageName(f.Page), "hot") {
+				fmt.Fprintln(&all, s.Op.Name, s.Result.Tags, len(s.Result.Candidates()), s.InPlace, s.Local != nil && s.Local.Exposed)
+			}
+		}
+	}
+	return all.String()
+}
+
+func TestOtherCodeCostsNoPrecision(t *testing.T) {
+	const library = `(import "List.ark")`
+	hot := `(mut n 0) (mut all []) (let get (fun () n)) (let add (fun () (set all (append all 1))))
+		(let hot-shadow (fun (n) (get)))
+		(let hot-loop (fun (v7 v300) {(mut mine [v7 v300]) (hot-shadow 1) (add) (append mine 1)}))
+		(let hot-map (fun () (@ (list:map [1 2] (fun (x) (* x x))) 0)))
+		(let hot-table (fun (i) ((@ [` + repeated("(fun (x) (+ x #))", 20) + `] i) i)))
+		(hot-loop 1 2) (hot-map) (hot-table (len all))`
+	want := describeHot(analyse(t, library+hot))
+	for name, cold := range map[string]string{
+		"instances": repeated(`(let c# (fun () (list:map ["a"] (fun (s) (+ s "#"))))) (c#)`, 400),
+		"shadowed":  repeated(`(let g# (fun () v#)) (let c# (fun (v#) (g#))) (c# "a")`, 600),
+		"table":     `((@ [` + repeated(`(fun (x) "#")`, 20) + `] 0) "a")`,
+		"chain":     `((fun () {` + strings.Repeat("(let l '{", 20) + strings.Repeat("}) ('(l))", 20) + `}))`,
+	} {
+		if got := describeHot(analyse(t, library+cold+hot)); got != want {
+			t.Errorf("after the %s it finds\n%s\nand not\n%s", name, got, want)
+		}
+	}
+}
+
+func TestATableThatIsNeverCalledIsNotEntered(t *testing.T) {
+	p := analyse(t, `(print (len [`+repeated("(fun (x) #)", 20)+`]))`)
+	if len(p.entered) != 1 {
+		t.Errorf("%d functions are entered", len(p.entered))
+	}
+}
+
+func TestALiteralIsOneStep(t *testing.T) {
+	expect(t, map[string]string{
+		`(print [1 "a" [nil [] true] math:pi])`: "8",
+		`(mut x 1) (print [[1 2] x [3]])`:       "2 3 1",
+		`(print [1 (if true 2 3)] [print])`:     "1 1",
+	}, func(_ *Program, s *Step) string {
+		if s.Op != bytecode.List {
+			return ""
+		}
+		return fmt.Sprint(s.Index - s.First + 1)
+	})
+}
+
+func TestANameSetIsExactUntilItIsTooLarge(t *testing.T) {
+	var even, odd nameSet
+	for i := range mostWords / 2 {
+		even.add(64 * i)
+		odd.add(64*i + 33)
+	}
+	both := even.union(odd)
+	for i := range 64 * mostWords {
+		if want := i < 32*mostWords && (i%64 == 0 || i%64 == 33); both.has(i) != want {
+			t.Fatalf("has(%d) is %t", i, !want)
+		}
+	}
+	both.add(1 << 15)
+	if !both.isEverything() || even.size() != mostWords/2 {
+		t.Errorf("the sizes are %d and %d", both.size(), even.size())
+	}
 }

@@ -37,9 +37,38 @@ func (p *Program) findLastUses(f *Function) {
 	for i := range l.atStart {
 		l.atStart[i] = p.newSet(len(l.symbols))
 	}
-	f.backwards(func(b *Block) bool { return l.atStart[b.Index].unite(l.through(b)) })
+	l.spread(f)
 	for _, symbol := range l.symbols {
 		p.Names[symbol].followed = 0
+	}
+}
+
+// spread goes once through the blocks, last first, and then follows each change depth
+// first. That starts from the outermost loop, so a nest of any depth is done in one descent.
+func (l *liveness) spread(f *Function) {
+	var work []*Block
+	visit := func(b *Block) {
+		b.stale = false
+		if !l.atStart[b.Index].unite(l.through(b)) {
+			return
+		}
+		for _, e := range b.arrivals {
+			if e.from != nil && !e.from.stale {
+				e.from.stale = true
+				work = append(work, e.from)
+			}
+		}
+	}
+	for _, b := range f.Blocks {
+		b.stale = true
+	}
+	for _, b := range slices.Backward(f.Blocks) {
+		visit(b)
+	}
+	for len(work) > 0 {
+		b := work[len(work)-1]
+		work = work[:len(work)-1]
+		visit(b)
 	}
 }
 

@@ -268,21 +268,29 @@ func (p *Program) unknownCallee(g *Group, arity int) *Function {
 		}
 		p.addNode(unknown)
 		p.unknownCallees[inGroup{g, arity}] = unknown
+		if p.Open {
+			for _, param := range unknown.Params {
+				p.types.Flow(p.foreign, param.Abstract)
+			}
+		}
+		for _, f := range g.Functions {
+			if f.Arity == arity {
+				p.call(unknown, f, unknown.Params, unknown.result)
+			}
+		}
 	}
 	return unknown
 }
 
-// admit makes a function one of those that the values of a group may be.
+// admit makes a function one of those that the values of a group may be. It
+// runs only if one of those is called with as many arguments as it takes.
 func (p *Program) admit(g *Group, f *Function) {
 	for _, field := range f.Fields {
 		p.types.Flow(field.Abstract, p.unknownField(g, field.Symbol))
 	}
-	unknown := p.unknownCallee(g, f.Arity)
-	p.call(unknown, f, unknown.Params, unknown.result)
-	if p.Open {
-		for _, param := range unknown.Params {
-			p.types.Link(p.foreign, param.Abstract)
-		}
+	if p.Open || p.unknownCallees[inGroup{g, f.Arity}] != nil {
+		unknown := p.unknownCallee(g, f.Arity)
+		p.call(unknown, f, unknown.Params, unknown.result)
 	}
 }
 

@@ -75,7 +75,7 @@ func (d *draft) attach(p fragment) {
 // close ends the innermost page and returns its code.
 func (d *draft) close(outer openPage) *isa.Code {
 	e := isa.NewEmitter(bytecode.Set)
-	e.Grow(len(d.instrs) - d.first)
+	e.Grow(len(d.instrs) - d.first - 1 - d.labels)
 	labels := e.NewLabels(d.labels)
 	for i := d.first; i != d.last; {
 		i = d.instrs[i].next

@@ -52,7 +52,8 @@ type variables interface {
 func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
 	code := t.Lifted.NewFunc(into, lifter.NewCode(function.Code, t.numberOf(function.Page)))
 	t.values = append(t.values[:0], make([]*ir.Value, function.Values())...)
-	f := &pageLifter{
+	f := &t.page
+	*f = pageLifter{
 		emitter: emitter{Emitter: tagged.Emitter{Builder: code.Builder, Program: t.Program, UseMacros: true}, t: t},
 		code:    code, function: function, values: t.values, blocks: make([]*ir.Block, len(function.Blocks)),
 	}
@@ -62,10 +63,13 @@ func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
 		scopes := &realScopes{pageLifter: f}
 		f.variables, code.View = scopes, scopes.view
 	} else {
-		f.variables = &placedVariables{pageLifter: f}
+		t.placed = placedVariables{pageLifter: f, captured: t.placed.captured}
+		f.variables = &t.placed
 	}
 	for _, b := range function.Blocks {
-		if b.Index > 0 || b.IsJoin() { // or else the prologue runs on into it
+		if f.isSkipped(b) {
+			continue
+		} else if b.Index > 0 || b.IsJoin() { // or else the prologue runs on into it
 			f.blocks[b.Index] = into.NewBlock()
 		}
 		if len(b.Merges) > 0 && f.merges == nil {
@@ -77,9 +81,29 @@ func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
 	}
 	f.prologue()
 	for _, b := range function.Blocks {
-		f.block(b)
+		if !f.isSkipped(b) {
+			f.block(b)
+		}
 	}
 	f.Finish()
+}
+
+// isSkipped reports whether a block only jumps forwards, as that of an "if" with no "else"
+// does, and nothing counts or shows that. The ways into it then go straight on.
+func (f *pageLifter) isSkipped(b *analysis.Block) bool {
+	if options := &f.t.Lifted.Options; b.Index == 0 || b.Steps[0].Op != bytecode.Jump || options.Steps || options.Observe || options.Sample {
+		return false
+	}
+	e := b.Edges[0]
+	return len(b.Merges) == 0 && e.To.Index > b.Index && e.IsPlain() && e.To.Steps[0].Op != bytecode.Jump
+}
+
+// target returns the block that an edge goes to, or nil if the open one just goes on.
+func (f *pageLifter) target(e *analysis.Edge) *ir.Block {
+	if f.isSkipped(e.To) {
+		e = e.To.Edges[0]
+	}
+	return f.blocks[e.To.Index]
 }
 
 func (f *pageLifter) isTop() bool { return f.function == f.t.facts.Top }
@@ -174,7 +198,7 @@ func (f *pageLifter) follow(e *analysis.Edge) {
 	for i, v := range e.Merged {
 		f.merges[e.To.Index][i].set(f.emitter, f.value(v))
 	}
-	if to := f.blocks[e.To.Index]; to != nil {
+	if to := f.target(e); to != nil {
 		f.Jump(to)
 	}
 }
@@ -182,8 +206,8 @@ func (f *pageLifter) follow(e *analysis.Edge) {
 func (f *pageLifter) conditionalJump(s *analysis.Step, edges []*analysis.Edge) {
 	var successors [2]*ir.Block
 	for i, e := range edges {
-		successors[i] = f.blocks[e.To.Index]
-		if len(e.Fetch())+len(e.Merged)+len(e.Spill) > 0 {
+		successors[i] = f.target(e)
+		if !e.IsPlain() {
 			successors[i] = f.NewBlock()
 		}
 	}
@@ -197,7 +221,7 @@ func (f *pageLifter) conditionalJump(s *analysis.Step, edges []*analysis.Edge) {
 		f.Branch(f.Compare(ir.Ne, f.operand(condition).v, f.Constant(dynamic.False)), onward, taken)
 	}
 	for i, e := range edges {
-		if successors[i] != f.blocks[e.To.Index] {
+		if successors[i] != f.target(e) {
 			f.Start(successors[i])
 			f.follow(e)
 		}

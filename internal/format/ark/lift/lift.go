@@ -63,6 +63,8 @@ type translator struct {
 	groupHolders map[groupField]holders
 
 	// These are for each page in turn.
+	page   pageLifter
+	placed placedVariables
 	types  []ir.Type
 	values []*ir.Value
 	locals []local
