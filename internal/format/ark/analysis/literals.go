@@ -9,10 +9,13 @@ import (
 // instructions make it, it is one step with no operands. Read backwards from that
 // LIST they are in prefix order: each list, and then its items from the first.
 
-// isAtom reports whether an instruction pushes a number, a string, a Bool or nil.
+// isAtom reports whether an instruction pushes a number, a string, a Bool, nil, or a function that captures nothing.
 func (p *Program) isAtom(in *isa.Instr) bool {
-	return in.Op == bytecode.LoadConst && p.Constants[in.Arg()].Kind != bytecode.FunctionConstant ||
-		in.Op == bytecode.LoadBuiltin && !bytecode.Builtin(in.Arg()).IsFunction()
+	if in.Op == bytecode.LoadConst {
+		c := &p.Constants[in.Arg()]
+		return c.Kind != bytecode.FunctionConstant || len(p.Functions[c.Page].Fields) == 0
+	}
+	return in.Op == bytecode.LoadBuiltin && !bytecode.Builtin(in.Arg()).IsFunction()
 }
 
 // stepStarts returns the index of the first instruction of each step, from one

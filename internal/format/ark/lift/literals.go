@@ -79,14 +79,18 @@ func (t *translator) staticWord(l *literal) (word object.Value, isAddress bool) 
 	if (*l)[len(*l)-1].Op == bytecode.List {
 		return dynamic.Box(object.TagList, uint64(t.staticList(l))), true
 	}
-	switch in := l.next(); {
-	case in.Op == bytecode.LoadBuiltin:
+	in := l.next()
+	if in.Op == bytecode.LoadBuiltin {
 		return builtinValue(bytecode.Builtin(in.Arg())), false
-	case t.facts.Constants[in.Arg()].Kind == bytecode.NumberConstant:
-		return dynamic.Number(t.facts.Number(in.Arg())), false
-	default:
-		return dynamic.Box(dynamic.TagString, uint64(t.StaticString(t.facts.Constants[in.Arg()].Text))), true
 	}
+	c := t.facts.Constants[in.Arg()]
+	switch c.Kind {
+	case bytecode.NumberConstant:
+		return dynamic.Number(t.facts.Number(in.Arg())), false
+	case bytecode.FunctionConstant:
+		return object.Function(c.Page), false
+	}
+	return dynamic.Box(dynamic.TagString, uint64(t.StaticString(c.Text))), true
 }
 
 // staticList adds the next constant, which is a list, to the static data and returns its offset.

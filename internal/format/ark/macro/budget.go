@@ -21,8 +21,8 @@ const (
 	// compiled: that may be MaxAtoms, or AtomsPerSourceNode for each node if that is more.
 	MaxAtoms           = 100_000
 	AtomsPerSourceNode = 2
-	// stepsPerNode sets the limit on compile-time evaluation, which takes time
-	// but keeps no memory.
+	// stepsPerNode sets the limit on compile-time evaluation, which takes time but
+	// keeps no memory. It counts each of MaxNodes and each node in the source.
 	stepsPerNode = 32
 	// bytesPerNode is how much text, or how much of a list of items, counts as one node.
 	bytesPerNode = 64
@@ -36,7 +36,8 @@ type budget struct {
 	ctx              context.Context
 	limit, nodes     int
 	mostAtoms, atoms int
-	steps, depth     int
+	mostSteps, steps int
+	depth            int
 	current          activeUse
 }
 
@@ -53,7 +54,11 @@ type exhausted struct {
 
 func newBudget(in *format.Input, sourceNodes int) budget {
 	limit := MaxNodes + NodesPerSourceNode*sourceNodes
-	return budget{ctx: in.Context, limit: min(limit, cmp.Or(in.MaxGrowth, limit)), mostAtoms: max(MaxAtoms, AtomsPerSourceNode*sourceNodes)}
+	limit = min(limit, cmp.Or(in.MaxGrowth, limit))
+	return budget{
+		ctx: in.Context, limit: limit,
+		mostAtoms: max(MaxAtoms, AtomsPerSourceNode*sourceNodes), mostSteps: stepsPerNode * min(limit, MaxNodes+sourceNodes),
+	}
 }
 
 // spend accounts for new nodes, made for n.
@@ -79,8 +84,8 @@ func (b *budget) descend(n *syntax.Node) {
 	switch {
 	case b.depth > scan.MaxNesting:
 		panic(exhausted{n, fmt.Sprintf("Macros nest more deeply than the limit of %d levels", scan.MaxNesting)})
-	case b.steps > stepsPerNode*b.limit:
-		panic(exhausted{n, fmt.Sprintf("Macros take more than the limit of %d steps to expand", stepsPerNode*b.limit)})
+	case b.steps > b.mostSteps:
+		panic(exhausted{n, fmt.Sprintf("Macros take more than the limit of %d steps to expand", b.mostSteps)})
 	case b.steps%stepsPerPoll == 0 && b.ctx.Err() != nil:
 		panic(exhausted{n, fmt.Sprintf("The expansion of macros was stopped: %v", context.Cause(b.ctx))})
 	}
