@@ -93,9 +93,9 @@ func (g *governor) expect(size int) {
 	}
 }
 
-// dropTree comes after the front end. That is the one moment at which much of the heap
-// is garbage and little needs marking, so a large heap is collected then.
-func (g *governor) dropTree() {
+// Translated implements load.Process. This is the one moment at which much of the heap
+// is garbage and little needs marking, so a large heap is collected now.
+func (g *governor) Translated() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.checked && g.holding && g.held() > collectFrom/2 {
@@ -130,9 +130,9 @@ func (g *governor) collectBefore(held int64) {
 	debug.SetGCPercent(growthPercent)
 }
 
-// handOver comes between compiling and running. It returns how much of Go's
+// Overhead comes between compiling and running. It returns how much of Go's
 // memory the guest must pay for, having freed what it can if that matters.
-func (g *governor) handOver() int64 {
+func (g *governor) Overhead() int64 {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.running = true

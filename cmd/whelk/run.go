@@ -37,7 +37,7 @@ func run(flags toolFlags, args []string) error {
 	ctx, finish := guest.processContext()
 	defer finish()
 	collector := governCollector(int64(guest.memory))
-	ctx = load.WithOverhead(load.WithTranslated(ctx, collector.dropTree), collector.handOver)
+	ctx = load.WithProcess(ctx, collector)
 	flags.input.maxSize = largestProgram(int64(guest.memory))
 	r, config, err := flags.request(args)
 	if err != nil {

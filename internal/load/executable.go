@@ -104,14 +104,6 @@ func (p *Program) Lift(ctx context.Context, v Variant) (lifted *lifter.Program, 
 	return lifted, nil
 }
 
-type overheadKey struct{}
-
-// WithOverhead returns a context under which Start, once it has compiled, asks
-// for the machine's vm.Config.Overhead. Only the owner of a process can know that.
-func WithOverhead(ctx context.Context, overhead func() int64) context.Context {
-	return context.WithValue(ctx, overheadKey{}, overhead)
-}
-
 // Start returns a machine that has not run yet, and the executable that it was
 // made for. The machine must be closed. Limits of 0 get their defaults.
 func (p *Program) Start(ctx context.Context, v Variant, config vm.Config) (*vm.Machine, *Executable, error) {
@@ -128,8 +120,8 @@ func (p *Program) Start(ctx context.Context, v Variant, config vm.Config) (*vm.M
 	if err != nil {
 		return nil, nil, err
 	}
-	if overhead, found := ctx.Value(overheadKey{}).(func() int64); found {
-		config.Overhead = overhead()
+	if process := processOf(ctx); process != nil {
+		config.Overhead = process.Overhead()
 	}
 	m, err := vm.New(e.Image, config)
 	return m, e, p.Explain(err)

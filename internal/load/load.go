@@ -79,22 +79,14 @@ func Read(ctx context.Context, r Request) (*Program, error) {
 	if err := await(ctx, func() error { return p.translate(ctx, kind, &r) }); err != nil {
 		return nil, err
 	}
-	if translated, found := ctx.Value(translatedKey{}).(func()); found {
-		translated()
+	if process := processOf(ctx); process != nil {
+		process.Translated()
 	}
 	err = p.reject(source.BadBytecode, p.undecoded)
 	if err != nil && p.Module == nil {
 		return nil, err
 	}
 	return p, err
-}
-
-type translatedKey struct{}
-
-// WithTranslated returns a context under which Read calls a function once it has a
-// module. The syntax tree is garbage by then, which the owner of a process may want to collect.
-func WithTranslated(ctx context.Context, translated func()) context.Context {
-	return context.WithValue(ctx, translatedKey{}, translated)
 }
 
 func (p *Program) translate(ctx context.Context, kind fileKind, r *Request) error {
@@ -202,7 +194,11 @@ func await(ctx context.Context, work func() error) error {
 		return contained()
 	}
 	done := make(chan error, 1)
-	go func() { done <- contained() }()
+	if processOf(ctx) != nil {
+		done <- contained()
+	} else {
+		go func() { done <- contained() }()
+	}
 	select {
 	case err := <-done:
 		if ctx.Err() == nil {
