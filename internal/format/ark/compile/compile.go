@@ -94,12 +94,6 @@ func (c *compiler) constant(n *syntax.Node, constant bytecode.Constant) int {
 	return c.numbered(n, c.constants.Index(constant), "constants")
 }
 
-// pageConstant numbers the constant for a new page, which cannot be among the others.
-func (c *compiler) pageConstant(n *syntax.Node, page bytecode.Constant) int {
-	c.constants.Values = seq.Push(c.constants.Values, page)
-	return c.numbered(n, len(c.constants.Values)-1, "constants")
-}
-
 func (c *compiler) text(n *syntax.Node) int {
 	return c.constant(n, bytecode.Constant{Kind: bytecode.StringConstant, Text: n.Text})
 }

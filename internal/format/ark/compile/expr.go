@@ -60,7 +60,7 @@ func (c *compiler) special(n *syntax.Node, parts []*syntax.Node) {
 	case syntax.Quote:
 		page := c.newPage()
 		c.functionBody(page, n, nil, parts[0])
-		c.emit(n, bytecode.LoadConst, c.pageConstant(n, page))
+		c.emit(n, bytecode.LoadConst, c.constant(n, page))
 	case syntax.Import:
 		c.emit(n, bytecode.Plugin, c.text(parts[0]))
 	}
@@ -94,7 +94,7 @@ func (c *compiler) function(n *syntax.Node, params []*syntax.Node, body *syntax.
 		}
 	}
 	page := c.newPage()
-	c.emit(n, bytecode.LoadConst, c.pageConstant(n, page))
+	c.emit(n, bytecode.LoadConst, c.constant(n, page))
 	c.functionBody(page, n, params, body)
 }
 
