@@ -1,6 +1,9 @@
 package analysis
 
-import "github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+import (
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
+	"github.com/whelkvm/whelk/internal/seq"
+)
 
 // The lengths of the parts of a for loop, in instructions.
 const (
@@ -36,15 +39,27 @@ func (p *Program) LoopAt(i int) *Loop {
 	return p.loops[i]
 }
 
+// A loop over anything but a range is lifted with a path for each kind of subject, which is
+// large. A program that is little else than thousands of those keeps its iterators.
+const freeLoops, instrsPerLoop = 2000, 64
+
 func (p *Program) findLoops() {
 	p.loops, p.startsPart = map[int]*Loop{}, make([]bool, len(p.Code.Instrs))
+	var loops []*Loop
 	for _, v := range p.Variables {
 		if l := p.loopOver(v); l != nil {
 			p.findRange(l)
 			p.findUnpacking(l)
-			for _, i := range [...]int{l.Setup, l.Test, l.Advance} {
-				p.loops[i], p.startsPart[i] = l, true
-			}
+			loops = append(loops, l)
+		}
+	}
+	ranges := seq.Filter(loops, func(l *Loop) bool { return l.Range != "" })
+	if len(loops)-len(ranges) > freeLoops+len(p.Code.Instrs)/instrsPerLoop {
+		loops = ranges
+	}
+	for _, l := range loops {
+		for _, i := range [...]int{l.Setup, l.Test, l.Advance} {
+			p.loops[i], p.startsPart[i] = l, true
 		}
 	}
 }
