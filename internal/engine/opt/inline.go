@@ -32,6 +32,8 @@ const (
 	// larger than roomyProgram gets that in proportion, so that compile time stays linear.
 	callerGrowth = 1500
 	roomyProgram = 12000
+	// Positions are copied too. In a long chain of calls that folds away they would grow with its square.
+	freePositions, positionsPerValue = 400, 8
 )
 
 // inlineCalls goes round again while inlining reveals the callees of indirect
@@ -110,7 +112,8 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []calleeSize, budget int) {
 	const depths = 4 // all deeper loops count as equally hot
 	var calls [depths][]*ir.Value
 	for v := range f.Values {
-		if v.Op == ir.Call && sizes[v.Aux].all > 0 { // another goroutine may be changing an unfinished callee
+		// Another goroutine may be changing an unfinished callee.
+		if v.Op == ir.Call && sizes[v.Aux].all > 0 && len(v.Callee().Positions) <= freePositions+positionsPerValue*sizes[v.Aux].all {
 			depth := min(loops.Depth(v.Block.ID), depths-1)
 			calls[depth] = append(calls[depth], v)
 		}
