@@ -91,11 +91,14 @@ func Converse(t *testing.T, f *format.Format, entries [][2]string) {
 	}
 }
 
+// mostWork is how much a hot entry may run in the baseline tier.
+const mostWork = 5_000_000
+
 // HotEntry checks that the last of some entries, which makes at least a million iterations or
 // calls, does nearly all of that in optimised code, and without leaving it for Go.
 func HotEntry(t *testing.T, f *format.Format, want string, entries ...string) {
 	t.Helper()
-	const mostWork, mostExits = 5_000_000, 200_000
+	const mostExits = 200_000
 	p, exits := NewPrompt(t, f, Mode{}), 0
 	p.Watch = func(*vm.Machine) { exits++ }
 	last := len(entries) - 1
@@ -113,7 +116,9 @@ func StoppedEntry(t *testing.T, f *format.Format, endless, after, want string) {
 	t.Helper()
 	p, polls := NewPrompt(t, f, Mode{}), 0
 	p.Watch = func(m *vm.Machine) {
-		if p.code.Units() == 0 {
+		if p.code.Units() == 0 && m.Context.Work > mostWork {
+			m.Trapf("it has not been optimised")
+		} else if p.code.Units() == 0 {
 			return
 		}
 		polls++

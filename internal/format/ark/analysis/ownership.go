@@ -75,7 +75,9 @@ func (p *Program) assignOwners() {
 		p.proposeTakes(f)
 	}
 	p.findOwnedParams(functions) // the lists that are taken from have owners now too
-	p.summariseLists(functions)
+	if !p.Unanalysed {           // where any call may use any variable
+		p.summariseLists(functions)
+	}
 	for _, f := range functions {
 		p.Cancel.Check()
 		p.findBorrowingLocals(f)
@@ -161,8 +163,10 @@ func (p *Program) kept(s *Step, yield func(*Value)) {
 			if !arg.May(List) {
 				continue
 			}
-			owned := false
-			p.targets(s, func(f *Function) { owned = owned || !f.borrows(i) })
+			owned := p.Unanalysed
+			if !owned {
+				p.targets(s, func(f *Function) { owned = owned || !f.borrows(i) })
+			}
 			if owned {
 				yield(arg)
 			}

@@ -252,10 +252,9 @@ func (p *sessionVariables) step(s *analysis.Step) *ir.Value {
 			return nil
 		})
 	case bytecode.Capture:
-		p.captured[s.Arg()] = capture{
-			p.nearest(s, func(found place) *ir.Value { return found.value.get(p.emitter) }),
-			p.nearest(s, func(found place) *ir.Value { return found.isConstant(p.emitter) }),
-		}
+		value := p.nearest(s, func(found place) *ir.Value { return found.value.get(p.emitter) })
+		p.share(operand{value, p.t.facts.Exported})
+		p.captured[s.Arg()] = capture{value, p.nearest(s, func(found place) *ir.Value { return found.isConstant(p.emitter) })}
 	}
 	return nil
 }
