@@ -103,6 +103,10 @@ func TestUpdatesAreNeverSeenThroughAnAlias(t *testing.T) {
 					if end := agreeWithReference(t, compileText(t, text), false); end != halted {
 						t.Fatalf("%s does not run to its end", text)
 					}
+					want, _ := evaluate(compileText(t, text))
+					p := formattest.NewPrompt(t, ark.Format, formattest.Mode{})
+					p.Expect(text+" nil", want)
+					p.Machine.Close()
 				}
 			}
 		})

@@ -49,8 +49,22 @@ func TestLaterEntriesSeeTheScopesOfEarlierFunctions(t *testing.T) {
 	})
 }
 
+func TestAFailedEntryLeavesListsAsTheyWere(t *testing.T) {
+	formattest.Converse(t, ark.Format, [][2]string{
+		{`(mut a (append [1] 2)) (let c (append [1] 2)) (let spoil (fun (l) { (set l (list:setAt l 0 9)) (/ 1 0) }))`, ""},
+		{`(set a (spoil a))`, "division by zero"},
+		{`(set a [(list:setAt a 0 9) (/ 1 (- (len a) 2))])`, "division by zero"},
+		{`(set a [(/ 1 0) (list:setAt a 0 9)])`, "division by zero"},
+		{`(set c (list:setAt c 0 9))`, "c is a constant, and cannot be set"},
+		{`(list:setAt a 0 9)`, "[9 2]\n"},
+		{`(mut b a)`, ""},
+		{`(set b (list:setAt b 1 7)) [a b c]`, "[[1 2] [1 7] [1 2]]\n"},
+	})
+}
+
 func TestHotEntriesAreOptimised(t *testing.T) {
 	formattest.HotEntry(t, ark.Format, "true\n", "(mut i 0)", "(while (< i 3000000) (set i (+ i 1))) (= i 3000000)")
+	formattest.HotEntry(t, ark.Format, "1000000\n", "(mut i 0) (mut l [])", "(while (< i 1000000) { (set l (append l i)) (set i (+ i 1)) }) (len l)")
 	formattest.HotEntry(t, ark.Format, "832040\n", "(let fib (fun (n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2))))))", "(fib 30)")
 	formattest.HotEntry(t, ark.Format, "true\n", "(mut n 0) (let bump (fun () (set n (+ n 1))))", "(let counter (fun (&n &bump) ()))",
 		"(while (< counter.n 3000000) (counter.bump)) (= n 0)")
@@ -61,14 +75,18 @@ func TestOptimisedEntriesCanBeStopped(t *testing.T) {
 	formattest.StoppedEntry(t, ark.Format, "(let n 10) (let f (fun (n) (if (< n 2) n (+ (f (- n 1)) (f (- n 2)))))) (let g (fun () (f n))) (f 100)", "(g)", "55\n")
 }
 
-func TestEntriesCostTheSameInALongSession(t *testing.T) {
-	formattest.SteadyCost(t, ark.Format, func(n int) string {
-		if n%10 == 9 {
-			return "(let mistake)"
-		}
-		return fmt.Sprintf(`!{m%d (x) (+ x %[1]d)} (let s%[1]d "text %[1]d") (let f%[1]d (fun (x &s%[1]d) (m%[1]d x))) (+ (f%[1]d 1) (f0 2))`, n)
-	})
+func numberedEntry(n int) string {
+	if n%10 == 9 {
+		return "(let mistake)"
+	}
+	return fmt.Sprintf(`!{m%d (x) (+ x %[1]d)} (let s%[1]d "text %[1]d") (let f%[1]d (fun (x &s%[1]d) (m%[1]d x))) (+ (f%[1]d 1) (f0 2))`, n)
 }
+
+func TestEntriesCostTheSameInALongSession(t *testing.T) {
+	formattest.SteadyCost(t, ark.Format, numberedEntry)
+}
+
+func BenchmarkEntry(b *testing.B) { formattest.TimeEntries(b, ark.Format, numberedEntry) }
 
 // entriesOf makes an entry of each form up to the last definition of a function. The
 // rest stay together, since one may use a value that another has left on the stack.

@@ -3,6 +3,7 @@ package formattest
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"runtime"
 	"strings"
 	"testing"
@@ -133,7 +134,7 @@ func StoppedEntry(t *testing.T, f *format.Format, endless, after, want string) {
 }
 
 // SteadyCost checks that entries allocate no more late in a long session than early in it.
-// Entry returns the text of one from its number.
+// Entry returns the text of one from its number; one that is to be rejected has the word "mistake".
 func SteadyCost(t *testing.T, f *format.Format, entry func(n int) string) {
 	t.Helper()
 	const batch, batches = 200, 10
@@ -153,5 +154,21 @@ func SteadyCost(t *testing.T, f *format.Format, entry func(n int) string) {
 	// A table that doubles its room makes one batch dear, so the cheaper of the last two counts.
 	if late := min(costs[batches-1], costs[batches-2]); late > costs[1]*3/2 {
 		t.Errorf("the bytes for an entry grow: %d", costs)
+	}
+}
+
+// TimeEntries times the entries that follow sessions of several lengths.
+func TimeEntries(b *testing.B, f *format.Format, entry func(n int) string) {
+	for _, earlier := range []int{1, 1000, 10_000} {
+		b.Run(fmt.Sprint("after ", earlier), func(b *testing.B) {
+			p, n := NewPrompt(b, f, Mode{}), 0
+			for ; n < earlier; n++ {
+				p.Enter(entry(n))
+			}
+			b.ReportAllocs()
+			for ; b.Loop(); n++ {
+				p.Enter(entry(n))
+			}
+		})
 	}
 }

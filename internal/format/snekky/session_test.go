@@ -72,14 +72,18 @@ func TestOptimisedEntriesCanBeStopped(t *testing.T) {
 	formattest.StoppedEntry(t, Format, "mut f = null; f = func(n) { if n < 2 { n } else { f(n - 1) + f(n - 2) } }; f(100)", "f(10)", "55\n")
 }
 
-func TestEntriesCostTheSameInALongSession(t *testing.T) {
-	formattest.SteadyCost(t, Format, func(n int) string {
-		if n%10 == 9 {
-			return "mistake +"
-		}
-		return fmt.Sprintf(`let v%d = {k%[1]d: "text %[1]d", get: func(x) { x + %[1]d }}; v%[1]d.get(1) + v0.get(2)`, n)
-	})
+func numberedEntry(n int) string {
+	if n%10 == 9 {
+		return "mistake +"
+	}
+	return fmt.Sprintf(`let v%d = {k%[1]d: "text %[1]d", get: func(x) { x + %[1]d }}; v%[1]d.get(1) + v0.get(2)`, n)
 }
+
+func TestEntriesCostTheSameInALongSession(t *testing.T) {
+	formattest.SteadyCost(t, Format, numberedEntry)
+}
+
+func BenchmarkEntry(b *testing.B) { formattest.TimeEntries(b, Format, numberedEntry) }
 
 // Each statement of a program is an entry.
 func TestRandomProgramsAtThePrompt(t *testing.T) {

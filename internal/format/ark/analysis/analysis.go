@@ -10,7 +10,8 @@
 //   - ownership.go: where a list is used for the last time, and so can change in place.
 //     The same is asked of the lists within lists (items.go).
 //
-// Only the first is answered for an Unanalysed program, whose scopes stay real.
+// Only the first is answered for an Unanalysed program, whose scopes stay real;
+// entry.go says what more can be known of an entry at a prompt.
 // Every answer errs on the safe side, and does so more as a program outgrows
 // the bounds that keep the work close to linear. Those are on one value, one
 // function or one call, or grow with the program, so that no part pays for another.
