@@ -32,8 +32,9 @@ const (
 	// larger than roomyProgram gets that in proportion, so that compile time stays linear.
 	callerGrowth = 1500
 	roomyProgram = 12000
-	// Positions are copied too. In a long chain of calls that folds away they would grow with its square.
-	freePositions, positionsPerValue = 400, 8
+	// Each link of a long chain of calls takes in all those below it, and is dropped only
+	// later. So once the finished functions have grown by this many values, only trivial callees are inlined.
+	mostFinished = 150_000
 )
 
 // inlineCalls goes round again while inlining reveals the callees of indirect
@@ -69,9 +70,13 @@ func (o *optimiser) inlineRound(recursion bool) error {
 		}
 	}
 	sizes := make([]calleeSize, len(o.funcs)) // of the functions that are finished
+	finished := 0
 	for _, funcs := range levels {
 		err := ir.Each(o.ctx, funcs, func(f *ir.Func) {
 			budget := (callerGrowth + 2*f.Size()) * roomyProgram / max(total, roomyProgram)
+			if finished > mostFinished+total {
+				budget = 0
+			}
 			o.inlineInto(f, sizes, budget)
 			if recursion && total < roomyProgram {
 				o.inlineSelf(f)
@@ -82,6 +87,7 @@ func (o *optimiser) inlineRound(recursion bool) error {
 		}
 		for _, f := range funcs {
 			sizes[f.Index] = measureCallee(f)
+			finished += sizes[f.Index].all
 		}
 	}
 	return nil
@@ -112,8 +118,7 @@ func (o *optimiser) inlineInto(f *ir.Func, sizes []calleeSize, budget int) {
 	const depths = 4 // all deeper loops count as equally hot
 	var calls [depths][]*ir.Value
 	for v := range f.Values {
-		// Another goroutine may be changing an unfinished callee.
-		if v.Op == ir.Call && sizes[v.Aux].all > 0 && len(v.Callee().Positions) <= freePositions+positionsPerValue*sizes[v.Aux].all {
+		if v.Op == ir.Call && sizes[v.Aux].all > 0 { // another goroutine may be changing an unfinished callee
 			depth := min(loops.Depth(v.Block.ID), depths-1)
 			calls[depth] = append(calls[depth], v)
 		}
