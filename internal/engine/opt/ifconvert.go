@@ -44,9 +44,11 @@ func arm(e ir.Edge) (body []*ir.Value, out ir.Edge) {
 	return nil, e
 }
 
-// speculationCost counts a float as too slow, and a division by a constant as its multiplication and shifts.
+// speculationCost counts all but the quickest operations on floats as too slow, and a division by a constant as its multiplication and shifts.
 func speculationCost(v *ir.Value) int {
 	switch {
+	case v.Type == ir.F64 && (v.Op == ir.Add || v.Op == ir.Sub || v.Op == ir.Neg):
+		return 3
 	case !v.IsPure() || v.Type == ir.F64:
 		return selectBudget + 1
 	case v.Op.Divides() && !isPowerOfTwo(v.Args[1].Aux):
@@ -70,9 +72,6 @@ func convertIf(b *ir.Block) bool {
 	for phi := range join.Phis {
 		if phi.Args[yesOut.Index] == phi.Args[noOut.Index] {
 			continue
-		}
-		if phi.Type == ir.F64 { // amd64 would branch for it anyway
-			return false
 		}
 		cost += 2 // a comparison and a conditional move
 	}

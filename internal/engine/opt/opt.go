@@ -68,6 +68,8 @@ var passes = []pass{
 	// versioning comes first. The peeled iteration then tests the tags for the rest.
 	{name: "version", each: versionLoops, when: hasLoops},
 	{name: "peel", each: peelLoops, when: hasLoops},
+	// After inlining, which it would hinder, and before the tags, which gain as they do from versioning.
+	{name: "superblock", each: formSuperblocks, when: isHot, dynamic: true},
 	{name: "tags", whole: refineTags, dynamic: true},
 	// Ranges need the phis unboxed, and the remainders of floats not yet lowered.
 	{name: "ranges", each: applyRanges, when: isHot},

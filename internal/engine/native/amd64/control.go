@@ -122,8 +122,7 @@ func (a *assembler) compareFloats(c ir.Cond, x, y target.Location) cc {
 	switch c {
 	case ir.Eq, ir.Ne:
 		// Equality needs two flags after vucomisd, so this takes a mask instead.
-		a.vex(vcmpsd, false, xmm15, number(x.Reg), a.operand(y), 1)
-		a.bytes(0)
+		a.maskOf(ir.Eq, x, y)
 		a.vex(vmovqOut, false, xmm15, 0, reg(rax), 0)
 		a.op(test, false, rax, reg(rax), 0)
 		return notEqual.negatedIf(c == ir.Ne)

@@ -44,6 +44,8 @@ var (
 	vsqrtsd, vroundsd       = opcode{0xF2, map0F, 0x51}, opcode{0x66, map0F3A, 0x0B}
 	vcvtsi2sd, vcvttsd2si   = opcode{0xF2, map0F, 0x2A}, opcode{0xF2, map0F, 0x2C}
 	vucomisd, vcmpsd        = opcode{0x66, map0F, 0x2E}, opcode{0xF2, map0F, 0xC2}
+	// The upper half of its immediate is the register of the mask.
+	vblendvpd = opcode{0x66, map0F3A, 0x4B}
 	// The digits say which operands are multiplied, and which is added. These two are wide.
 	vfmadd132sd, vfmadd231sd = opcode{0x66, map0F38, 0x99}, opcode{0x66, map0F38, 0xB9}
 )

@@ -22,7 +22,7 @@ func (a *assembler) Accepts(v *ir.Value, i int, kind target.Kind) bool {
 	case v.Op.Divides() && v.Type != ir.F64:
 		return i == 1 || divisionOf(v) == byInstruction
 	case v.Op == ir.Select:
-		return i >= 1
+		return i == 1 || i > 1 && v.Type != ir.F64
 	case len(v.Args) == 1:
 		return kind == target.Stack && v.Op.IsConversion()
 	}
@@ -65,6 +65,8 @@ func (a *assembler) Compute(v *ir.Value, result target.Reg, args []target.Locati
 	case v.Op == ir.Cmp:
 		a.op(setcc(a.compare(v.Cond, v.Args[0].Type, args[0], args[1])), false, 0, reg(rax), 0)
 		a.op(movzx8, false, r, reg(rax), 0)
+	case v.Op == ir.Select && v.Type == ir.F64:
+		a.blend(v, r, args)
 	case v.Op == ir.Select:
 		a.choose(a.compare(v.Cond, v.Args[0].Type, args[0], args[1]), result, args[2], args[3])
 	case v.Op.IsConversion():
@@ -128,17 +130,36 @@ func (a *assembler) storeMemory(v *ir.Value, at operand, value target.Location) 
 	}
 }
 
-// choose moves one of two values by the flags.
+// predicates has the immediate of vcmpsd for each condition. All are the quiet forms.
+var predicates = [...]byte{
+	ir.Eq: 0x00, ir.Ne: 0x04, ir.Lt: 0x11, ir.Le: 0x12, ir.Ge: 0x1D, ir.Gt: 0x1E, ir.LtU: 0x19, ir.LeU: 0x1A, ir.GeU: 0x15, ir.GtU: 0x16,
+}
+
+// maskOf sets all the bits of xmm15 if a condition holds of two floats, and otherwise clears them.
+func (a *assembler) maskOf(c ir.Cond, x, y target.Location) {
+	a.vex(vcmpsd, false, xmm15, number(x.Reg), a.operand(y), 1)
+	a.bytes(predicates[c])
+}
+
+// blend selects a float. There is no cmov for those, so the test becomes the sign of a mask.
+func (a *assembler) blend(v *ir.Value, r gpr, args []target.Location) {
+	if t := v.Args[0].Type; t == ir.F64 {
+		a.maskOf(v.Cond, args[0], args[1])
+	} else {
+		a.op(setcc(a.compare(v.Cond, t, args[0], args[1])), false, 0, reg(rax), 0)
+		a.shift(shlField, true, rax, 63)
+		a.vex(vmovqIn, true, xmm15, 0, reg(rax), 0)
+	}
+	a.vex(vblendvpd, false, r, number(args[3].Reg), reg(number(args[2].Reg)), 1)
+	a.bytes(byte(xmm15) << 4)
+}
+
+// choose moves one of two integers by the flags.
 func (a *assembler) choose(c cc, result target.Reg, yes, no target.Location) {
 	r := number(result)
 	// The result is loaded with no first, which must not destroy yes, and cmov takes no immediate.
 	if yes.Is(result) || yes.Kind == target.Constant && !no.Is(result) {
 		c, yes, no = c^1, no, yes
-	}
-	if result >= target.FirstFloat {
-		a.loadFloat(r, a.operand(no))
-		a.skip(c^1, func() { a.loadFloat(r, a.operand(yes)) })
-		return
 	}
 	if no.Kind == target.Constant {
 		a.loadBits(r, no.Value.Bits())
