@@ -1,6 +1,7 @@
 package lift
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/whelkvm/whelk/internal/format"
@@ -82,7 +83,7 @@ func (s *Session) start(facts *analysis.Program) {
 
 func (s *Session) checkLimits(facts *analysis.Program) error {
 	if len(s.last.Table)+(1+scopeFunctions)*len(facts.Pages) > 1<<object.PageBits {
-		return fmt.Errorf("the session has no room for more functions")
+		return errors.New("the session has no room for more functions")
 	}
 	for _, f := range facts.Functions[1:] {
 		if f.Arity > mostArity {
@@ -136,6 +137,11 @@ func (t *translator) numberOf(page int) int {
 		return page
 	}
 	return t.entry.base + page
+}
+
+// codeOf returns what the values of a function hold in place of a page.
+func (t *translator) codeOf(f *analysis.Function) int32 {
+	return int32(uint32(f.Arity<<object.PageBits | t.numberOf(f.Page)))
 }
 
 // addFunctions gives each page its handle, and only then adds the scope functions.

@@ -33,6 +33,9 @@ type sessionName struct {
 	sought   *ir.Global
 	isSought bool
 	number   int32
+	// holder is the code of the latest function with a field of this name, or 0, and field its index there.
+	holder int32
+	field  int
 }
 
 func (t *translator) sessionName(symbol int) *sessionName {
@@ -83,8 +86,10 @@ const (
 // addScopeFunctions returns the handle of the first.
 func (t *translator) addScopeFunctions(f *analysis.Function) (first int) {
 	var names []*sessionName
-	for _, field := range f.Fields {
-		names = append(names, t.sessionName(field.Symbol))
+	for i, field := range f.Fields {
+		n := t.sessionName(field.Symbol)
+		n.holder, n.field = t.codeOf(f), i
+		names = append(names, n)
 	}
 	first = len(t.Table)
 	define := func(name string, params []ir.Type, result ir.Type, body tagged.Body) {
@@ -305,7 +310,7 @@ func (p *sessionVariables) nearest(s *analysis.Step, use func(place) *ir.Value) 
 
 func (p *sessionVariables) function(page int) *ir.Value {
 	f := p.t.facts.Functions[page]
-	code := p.I32(int32(uint32(f.Arity<<object.PageBits | p.t.numberOf(page))))
+	code := p.I32(p.t.codeOf(f))
 	if len(f.Fields) == 0 {
 		return p.Box(object.TagFunction, code)
 	}
@@ -321,9 +326,16 @@ func (p *sessionVariables) function(page int) *ir.Value {
 
 func (p *sessionVariables) getField(s *analysis.Step, x operand) *ir.Value {
 	closure := p.require(x, object.TagClosure, "."+p.t.facts.Symbols[s.Arg()])
-	v := p.callScopeFunction(findField, ir.Tagged, closure, closure, p.I32(p.t.sessionName(s.Arg()).number))
-	p.Guard(p.Compare(ir.Ne, v, p.Constant(object.Unbound)), p.trap(scope.NoField, s))
-	return v
+	n := p.t.sessionName(s.Arg())
+	expected := p.Known(false)
+	if n.holder != 0 {
+		expected = p.Compare(ir.Eq, p.closurePage(closure), p.I32(n.holder))
+	}
+	return p.Choose(expected, func() *ir.Value { return n.slot(closure, slotOffset(n.field)).value.get(p.emitter) }, func() *ir.Value {
+		v := p.callScopeFunction(findField, ir.Tagged, closure, closure, p.I32(n.number))
+		p.Guard(p.Compare(ir.Ne, v, p.Constant(object.Unbound)), p.trap(scope.NoField, s))
+		return v
+	})
 }
 
 func (p *sessionVariables) method(_ *analysis.Step, receiver, callee operand, args []*ir.Value) *ir.Value {
