@@ -50,10 +50,10 @@ type Session interface {
 	Locator
 	// Incomplete reports whether text stops short of a whole entry.
 	Incomplete(text string) bool
-	// Enter compiles an entry, or reports errors, forgets it and returns nil. The program is
-	// the same each time, and only grows: nothing that it had is changed. Its Entry
-	// is now a function that runs the new code, and prints its value. The cost
-	// depends on the entry, and not on how many came before.
+	// Enter compiles an entry, or reports errors, forgets it and returns nil. The
+	// program is the same each time, and only grows: nothing that it had is changed.
+	// Its Entry is now a function that runs the new code, and prints its value. The
+	// cost depends on the entry, and not on how many came before.
 	Enter(in *Input) *lifter.Program
 }
 

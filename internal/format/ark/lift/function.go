@@ -57,12 +57,13 @@ func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
 		emitter: emitter{Emitter: tagged.Emitter{Builder: code.Builder, Program: t.Program, UseMacros: true}, t: t},
 		code:    code, function: function, values: t.values, blocks: make([]*ir.Block, len(function.Blocks)),
 	}
-	if t.entry != nil {
+	switch {
+	case t.entry != nil:
 		f.variables = &sessionVariables{pageLifter: f}
-	} else if t.facts.Unanalysed {
+	case t.facts.Unanalysed:
 		scopes := &realScopes{pageLifter: f}
 		f.variables, code.View = scopes, scopes.view
-	} else {
+	default:
 		t.placed = placedVariables{pageLifter: f, captured: t.placed.captured}
 		f.variables = &t.placed
 	}

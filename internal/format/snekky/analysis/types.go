@@ -153,7 +153,7 @@ func (p *Program) findEscapes() {
 			continue
 		}
 		_, read := p.MemberAt(i + 1)
-		named := p.Is(i+1, bytecode.Store) && p.Straight(i, 2) && p.variableAt[i+1].Value == v && !(p.options.Open && p.isExposed(p.variableAt[i+1]))
+		named := p.Is(i+1, bytecode.Store) && p.Straight(i, 2) && p.variableAt[i+1].Value == v && (!p.options.Open || !p.isExposed(p.variableAt[i+1]))
 		if name, isTarget := assigned[i]; isTarget {
 			p.changes.replaced[Value{Member, v.Index, name}] = true
 		} else if !named && (!read || !p.Straight(i, 3)) {
