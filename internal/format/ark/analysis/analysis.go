@@ -10,7 +10,9 @@
 //   - ownership.go: where a list is used for the last time, and so can change in place.
 //     The same is asked of the lists within lists (items.go).
 //
-// Only the first is answered for an Unanalysed program, whose scopes stay real;
+// A list of constants is one step, however long it is (literals.go).
+//
+// Only the first question is answered for an Unanalysed program, whose scopes stay real;
 // entry.go says what more can be known of an entry at a prompt.
 // Every answer errs on the safe side, and does so more as a program outgrows
 // the bounds that keep the work close to linear. Those are on one value, one
@@ -18,7 +20,6 @@
 package analysis
 
 import (
-	"cmp"
 	"math/bits"
 	"slices"
 
@@ -120,6 +121,8 @@ type Function struct {
 	// HasRealStack says that some values are spilt.
 	HasRealStack bool
 
+	// captures says that it has a CAPTURE.
+	captures bool
 	// hasLists says that some value or capture of it may be a list.
 	hasLists bool
 	// queued is for a worklist.
@@ -205,11 +208,19 @@ type fixupWork struct {
 	fetch, share []*Value
 	// lastUses are borrowed from variables that will not be read again.
 	lastUses []*Value
+	// These two belong to a Step, and are here because few have either.
+	field  *Variable
+	within *Step
 }
 
 var noWork fixupWork
 
-func (t Fixups) read() *fixupWork { return cmp.Or(t.work, &noWork) }
+func (t Fixups) read() *fixupWork {
+	if t.work == nil {
+		return &noWork
+	}
+	return t.work
+}
 
 func (t *Fixups) write() *fixupWork {
 	if t.work == nil {
@@ -234,12 +245,7 @@ type Step struct {
 	Result   *Value
 	// Local is the function's own binding of the symbol operand, if it has one anywhere.
 	Local *Variable
-	// Field is what a CAPTURE fills.
-	Field *Variable
-	// Within is a later step that is about to replace an item of a list with this
-	// step's result. This one is in place only if it updates that very item.
-	Within *Step
-	block  *Block
+	block *Block
 
 	// Index is the place in the page. The HALT past the end of one has an index too.
 	// First is the same, except in a literal.
@@ -261,6 +267,13 @@ type Step struct {
 	ShareResult bool
 	isMethod    bool
 }
+
+// Field returns what a CAPTURE fills, or nil.
+func (s *Step) Field() *Variable { return s.read().field }
+
+// Within returns a later step that is about to replace an item of a list with this
+// step's result, or nil. This one is then in place only if it updates that very item.
+func (s *Step) Within() *Step { return s.read().within }
 
 // A Certainty is the answer to a question about all the paths to a step.
 type Certainty uint8
@@ -359,6 +372,17 @@ func (s *Step) Builtin() (bytecode.Builtin, bool) {
 	callee := s.Callee()
 	only := callee.Tags == Builtin && bits.OnesCount64(callee.Builtins) == 1 && callee.Builtins != hosted
 	return bytecode.Builtin(bits.TrailingZeros64(callee.Builtins)), only
+}
+
+// IsCalledDirectly reports whether a value is only the callee of a call that needs no more
+// than to know which function that is.
+func (v *Value) IsCalledDirectly() bool {
+	call := v.Consumer
+	if call == nil || call.Op != bytecode.Call || call.Callee() != v {
+		return false
+	}
+	_, isBuiltin := call.Builtin()
+	return isBuiltin || v.Tags == Plain && len(v.Functions) == 1 && v.Functions[0].Arity == call.Arg()
 }
 
 // Receiver returns the closure whose method a CALL calls, or nil.

@@ -52,7 +52,7 @@ func TestOnlyWhatACalleeLooksForIsExposed(t *testing.T) {
 		`(let f (fun (k) ((fun (&k) k)))) (f 1)`:                                         "",
 		`(let unused (fun () x)) (mut x 1) (print x)`:                                    "",
 	}, func(p *Program, s *Step) string {
-		if s.binds() && s.Local.Exposed {
+		if s.binds() && (s.Local.Exposed || s.Local == p.Global(s.Arg()) && p.Names[s.Arg()].Folded) {
 			return p.PageName(s.block.function.Page) + "." + p.Symbols[s.Arg()]
 		}
 		return ""
@@ -106,7 +106,7 @@ func TestUpdatesAreInPlaceAtALastUse(t *testing.T) {
 			return ""
 		case !s.InPlace:
 			return "copy"
-		case s.Within != nil:
+		case s.Within() != nil:
 			return "within"
 		case s.Updated().Class().Notes.Exclusive:
 			return "exclusive"
@@ -213,4 +213,20 @@ func TestANameSetIsExactUntilItIsTooLarge(t *testing.T) {
 	if !both.isEverything() || even.size() != mostWords/2 {
 		t.Errorf("the sizes are %d and %d", both.size(), even.size())
 	}
+}
+
+func TestAGlobalIsFoldedIfEverySearchKnowsIt(t *testing.T) {
+	expect(t, map[string]string{
+		`(let n 1) (let g (fun () n)) (let f (fun () (g))) (print (f))`: "n g",
+		`(let f (fun () n)) (if (time) (let n 1)) (print (f))`:          "",
+		`(let f (fun () n)) (f) (let n 1)`:                              "",
+		`(mut n 1) (let f (fun () (set n 1))) (f)`:                      "",
+		`(mut n 1) (let f (fun () n)) (f) (set n 2) (f)`:                "",
+		`(let n 1) (let f (fun () n)) (let g (fun (n) (f))) (g 1)`:      "f",
+	}, func(p *Program, s *Step) string {
+		if s.binds() && p.Names[s.Arg()].Folded {
+			return p.Symbols[s.Arg()]
+		}
+		return ""
+	})
 }

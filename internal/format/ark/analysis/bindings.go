@@ -25,6 +25,8 @@ type Variable struct {
 	// in a block before the one that binds it. Any other is just a name for one Value.
 	Reassigned bool
 
+	// stored says that the function sets a local, rather than deletes it.
+	stored bool
 	// lent says that a field is visible during some method call.
 	lent bool
 	// borrowed says that a local only ever holds a borrowed parameter, or borrowed items.
@@ -136,6 +138,7 @@ func (p *Program) findBindings(f *Function) {
 		if s.binds() {
 			p.local(s.Arg()).bindings++
 		}
+		f.captures = f.captures || s.Op == bytecode.Capture
 	}
 	f.Locals = p.slabs.variableLists.Clone(p.scratch.locals)
 	p.spreadBindings(f)
@@ -284,16 +287,21 @@ func (p *Program) connectVariable(f *Function, s *Step) {
 		s.Result.Abstract = p.newAbstract()
 	}
 	if s.Bound != Never {
+		s.Local.stored = s.Local.stored || s.Op == bytecode.Store
 		s.Local.Uncertain = s.Local.Uncertain || s.Bound == Sometimes
 		p.access(s, s.Local)
 	}
 	if s.Bound == Always {
 		return
 	}
+	n := &p.Names[s.Arg()]
+	n.storedOutside = n.storedOutside || s.Op == bytecode.Store
+	n.setFromOutside = n.setFromOutside || s.Op == bytecode.Store || s.Op == bytecode.Del
 	if field := f.Field(s.Arg()); field != nil {
 		p.access(s, field)
 	} else if f.Page != 0 {
-		n := p.lookOutside(f, s.Arg())
+		n.usedOutside = true
+		p.lookOutside(f, s.Arg())
 		p.exchange(s, n.read, n.written)
 	}
 }
@@ -322,14 +330,17 @@ func (p *Program) exchange(s *Step, read, written *Abstract) {
 	case bytecode.Del:
 		p.types.Include(written, Nil)
 	case bytecode.Capture:
-		if s.Field != nil {
-			p.types.Flow(read, s.Field.Abstract)
+		if s.Field() != nil {
+			p.types.Flow(read, s.Field().Abstract)
 		}
 	}
 }
 
 // findCaptures tells each CAPTURE which field it fills.
 func (p *Program) findCaptures(f *Function) {
+	if !f.captures {
+		return
+	}
 	for _, b := range f.Blocks {
 		var closure *Function
 		for _, s := range slices.Backward(b.Steps) {
@@ -337,7 +348,7 @@ func (p *Program) findCaptures(f *Function) {
 			case s.Op == bytecode.LoadConst && p.Constants[s.Arg()].Kind == bytecode.FunctionConstant:
 				closure = p.Functions[p.Constants[s.Arg()].Page]
 			case s.Op == bytecode.Capture && closure != nil:
-				s.Field = closure.Field(s.Arg())
+				s.write().field = closure.Field(s.Arg())
 			}
 		}
 	}

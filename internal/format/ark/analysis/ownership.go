@@ -51,7 +51,7 @@ func (v *Value) isBorrowed() bool {
 func (f *Function) findLists() {
 	f.hasLists = slices.ContainsFunc(f.Params, func(v *Value) bool { return v.May(List) })
 	for s := range f.steps {
-		if s.Result != nil && s.Result.May(List) || s.Field != nil && s.Field.May(List) {
+		if s.Result != nil && s.Result.May(List) || s.Field() != nil && s.Field().May(List) {
 			f.hasLists = true
 			return
 		}
@@ -108,7 +108,7 @@ func (p *Program) assignOwners() {
 
 // mayFindShared reports whether the list of an update, or one that it lies within, may have several owners.
 func (s *Step) mayFindShared() bool {
-	return s.Updated().Class().Notes.aliased || s.Within != nil && s.Within.mayFindShared()
+	return s.Updated().Class().Notes.aliased || s.Within() != nil && s.Within().mayFindShared()
 }
 
 // summariseLists works out which variables that hold lists each function may read and write.
@@ -280,9 +280,9 @@ func (o *owners) step(i int, s *Step) {
 	if s.assignsPrivate() && s.Local.borrowed && s.Operands[0].isItem() {
 		return
 	}
-	if s.Op == bytecode.Capture && s.Field != nil {
+	if s.Op == bytecode.Capture && s.Field() != nil {
 		s.Moves = s.capturesForGood(o.block.Steps[i+1:])
-		s.Field.Class().Notes.aliased = s.Field.Class().Notes.aliased || !s.Moves
+		s.Field().Class().Notes.aliased = s.Field().Class().Notes.aliased || !s.Moves
 	}
 	if s.Op == bytecode.Call {
 		if keepers := s.Callee().Builtins & (1<<bytecode.ListFill | 1<<bytecode.ListSetAt); keepers != 0 && s.Arg() > 0 && !s.isSetAt() {
@@ -359,7 +359,9 @@ func (o *owners) moves(v *Value, at Fixups) bool {
 func (o *owners) updateItemsWithin(i int) {
 	steps, innermost := o.block.Steps, i
 	for inner := o.block.itemUpdateBefore(i); inner >= 0 && steps[inner].Updated().tracked(); inner = o.block.itemUpdateBefore(inner) {
-		steps[inner].InPlace, steps[inner].Within, innermost = true, steps[innermost], inner
+		steps[inner].InPlace = true
+		steps[inner].write().within = steps[innermost]
+		innermost = inner
 	}
 	if innermost != i {
 		o.shareWaitingItems(steps[innermost])

@@ -22,6 +22,9 @@ type Name struct {
 	Guarded bool
 	// FieldChanges says that a field of this name may change after its closure is made.
 	FieldChanges bool
+	// Folded says that every search from a function finds the global, and loads from it a
+	// value that is known. So the name needs no cell, and that global is not Exposed after all.
+	Folded bool
 
 	// read has what the bindings may hold, and written what may be put in them
 	// from outside. Both are nil if no function looks for the name.
@@ -43,6 +46,9 @@ type Name struct {
 	boundAt int
 	// list numbers, from 1, the names that may hold lists that are updated.
 	list int
+	// usedOutside says that a function may look for it other than in a plain load,
+	// and storedOutside that a set may find one that is not a local of its function.
+	usedOutside, storedOutside bool
 	// setFromOutside says that a function may set or delete a binding that is not its own local.
 	setFromOutside bool
 }
@@ -229,23 +235,35 @@ func (p *Program) placeVariables() {
 		}
 		for _, v := range f.Locals {
 			constant[v.Symbol] = constant[v.Symbol] || v.Let && (v.Exposed || v.Captured)
-		}
-		for s := range f.steps {
-			if s.Op == bytecode.Store && (s.Bound != Always || s.Local.Exposed) {
-				assigned[s.Arg()] = true
-			}
-			if (s.Op == bytecode.Store || s.Op == bytecode.Del) && s.Bound != Always {
-				p.Names[s.Arg()].setFromOutside = true
-			}
+			assigned[v.Symbol] = assigned[v.Symbol] || v.stored && v.Exposed
 		}
 	}
 	for symbol := range p.Names {
 		n := &p.Names[symbol]
-		n.Guarded = constant[symbol] && assigned[symbol]
+		n.Guarded = constant[symbol] && (assigned[symbol] || n.storedOutside)
 		// A call from Go that fails restores nothing, so there the global needs a place of its own.
 		n.Scoped = n.Scoped || n.Shadowed && p.Open
 	}
 	p.timeGlobals()
+	p.foldGlobals()
+}
+
+// foldGlobals finds the names that are Folded, as those of nearly all functions are.
+func (p *Program) foldGlobals() {
+	for symbol := range p.Names {
+		if n := &p.Names[symbol]; n.read != nil && n.global != nil && !n.Shadowed && !n.usedOutside && !n.Guarded && !p.Open {
+			_, isNumber := n.read.Constant()
+			n.Folded = isNumber || n.read.Tags == Plain && len(n.read.Functions) == 1
+		}
+	}
+	for _, f := range p.entered {
+		for _, symbol := range f.sought {
+			p.Names[symbol].Folded = p.Names[symbol].Folded && p.IsBound(f, symbol)
+		}
+	}
+	for _, v := range p.Top.Locals {
+		v.Exposed = v.Exposed && !p.Names[v.Symbol].Folded
+	}
 }
 
 // timeGlobals compares when the top level binds each global with when it first calls each function.

@@ -49,8 +49,10 @@ func (c Context) File(input *format.Input, tree *syntax.File, names *ast.Names) 
 		in.Report = new(source.Report)
 	}
 	recorder := syntax.NewRecorder(names)
-	expanded, macros := macro.Expand(&in, program, c.macros, recorder)
-	c.macros = macros
+	expanded := program.Forms
+	if !program.Plain || c.Interactive {
+		expanded, c.macros = macro.Expand(&in, program, c.macros, recorder)
+	}
 
 	forms := expanded
 	if !input.Report.Failed() {

@@ -25,13 +25,16 @@ type importer struct {
 	rootKnown sync.Once
 	nodes     int
 	depth     int
+	// forms counts those around the import.
+	forms int
+	plain bool
 }
 
 // withImports returns a copy of a tree with its imports carried out.
 func withImports(in *format.Input, included seq.Overlay[string, bool], tree *syntax.File) *syntax.File {
-	im := &importer{Input: in, included: included, nodes: tree.Nodes}
+	im := &importer{Input: in, included: included, nodes: tree.Nodes, plain: tree.Plain}
 	forms := im.splice(tree.Forms, false)
-	return &syntax.File{Extent: tree.Extent, Forms: forms, Nodes: im.nodes}
+	return &syntax.File{Extent: tree.Extent, Forms: forms, Nodes: im.nodes, Plain: im.plain}
 }
 
 // importsSource reports whether n is a well-formed import of a source file, and not of a plugin.
@@ -67,7 +70,10 @@ func (im *importer) replace(n *syntax.Node, fixed bool) (replacement []*syntax.N
 	case importsSource(n):
 		return im.include(n.Items[1]), true
 	default:
-		if items := im.splice(n.Items, n.Kind != syntax.Form || syntax.HasFixedParts(n.Keyword())); !slices.Equal(items, n.Items) {
+		im.forms++
+		items := im.splice(n.Items, n.Kind != syntax.Form || syntax.HasFixedParts(n.Keyword()))
+		im.forms--
+		if !slices.Equal(items, n.Items) {
 			return []*syntax.Node{n.With(items...)}, true
 		}
 	}
@@ -100,6 +106,7 @@ func (im *importer) include(name *syntax.Node) []*syntax.Node {
 		im.included.Set(found.Identity, true)
 		program := syntax.Parse(found.File, im.Report)
 		im.nodes += program.Nodes
+		im.plain = im.plain && program.Plain && im.forms == 0 // or the tree may now be too deep, which expansion finds
 		return im.splice(program.Forms, false)
 	}
 	return nil

@@ -23,14 +23,14 @@ func (p *placedVariables) capture(s *analysis.Step) {
 	if p.t.facts.Names[s.Arg()].Guarded {
 		c.constant = p.nearest(s, func(found place) *ir.Value { return found.isConstant(p.emitter) })
 	}
-	if s.Field != nil {
+	if s.Field() != nil {
 		if !s.Moves && c.value.Type == ir.Tagged {
-			p.share(operand{c.value, s.Field.Abstract})
+			p.share(operand{c.value, s.Field().Abstract})
 		}
-		for len(p.captured) <= s.Field.Index {
+		for len(p.captured) <= s.Field().Index {
 			p.captured = append(p.captured, capture{})
 		}
-		p.captured[s.Field.Index] = c
+		p.captured[s.Field().Index] = c
 	}
 }
 

@@ -50,12 +50,12 @@ type variables interface {
 }
 
 func (t *translator) liftPage(function *analysis.Function, into *ir.Func) {
-	code := t.Lifted.NewFunc(into, lifter.NewCode(function.Code, t.numberOf(function.Page)))
+	code := t.Lifted.NewFunc(into, &lifter.Code{Graph: function.Code, Unit: t.numberOf(function.Page)}) // it needs no labels
 	t.values = append(t.values[:0], make([]*ir.Value, function.Values())...)
 	f := &t.page
 	*f = pageLifter{
 		emitter: emitter{Emitter: tagged.Emitter{Builder: code.Builder, Program: t.Program, UseMacros: true}, t: t},
-		code:    code, function: function, values: t.values, blocks: make([]*ir.Block, len(function.Blocks)),
+		code:    code, function: function, values: t.values, blocks: append(f.blocks[:0], make([]*ir.Block, len(function.Blocks))...),
 	}
 	switch {
 	case t.entry != nil:
@@ -279,6 +279,9 @@ func (f *pageLifter) step(s *analysis.Step) *ir.Value {
 	case bytecode.LoadConst:
 		return f.loadConst(s.Arg())
 	case bytecode.LoadBuiltin:
+		if s.Result.IsCalledDirectly() {
+			return nil
+		}
 		return f.Constant(builtinValue(bytecode.Builtin(s.Arg())))
 	case bytecode.LoadSymbol, bytecode.Store, bytecode.Let, bytecode.Mut, bytecode.Del,
 		bytecode.Capture, bytecode.SaveEnv, bytecode.GetField, bytecode.HasField:

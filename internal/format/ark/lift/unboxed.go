@@ -34,13 +34,21 @@ func (e emitter) as(t ir.Type, v *ir.Value) *ir.Value {
 func (e emitter) narrow(v *ir.Value, abstract *analysis.Abstract) *ir.Value {
 	if abstract.Tags != analysis.Number {
 		return e.refine(e.as(ir.Tagged, v), abstract)
-	} else if index, isConstant := abstract.Constant(); isConstant {
-		return e.F64(e.t.facts.Number(index))
+	} else if known := e.knownUnboxed(abstract); known != nil {
+		return known
 	}
 	return e.as(ir.F64, v)
 }
 
-// value returns a value of the stack, which may be unboxed.
+// knownUnboxed is known, but gives a number as an F64.
+func (e emitter) knownUnboxed(abstract *analysis.Abstract) *ir.Value {
+	if index, isConstant := abstract.Constant(); isConstant {
+		return e.F64(e.t.facts.Number(index))
+	}
+	return e.known(abstract)
+}
+
+// value returns a value of the stack, which may be unboxed. It may be nil if it IsCalledDirectly.
 func (f *pageLifter) value(v *analysis.Value) *ir.Value {
 	if v.Missing {
 		return f.Nil()

@@ -90,17 +90,17 @@ func (f *pageLifter) isLastUse(s *analysis.Step) *ir.Value {
 	switch {
 	case !s.InPlace:
 		return f.I32(0)
-	case s.Within == nil:
+	case s.Within() == nil:
 		return f.I32(1)
 	}
 	// The list is borrowed from another. It must be the very item that is about to be replaced.
-	rows, position := f.operand(s.Within.Operands[0]), f.operand(s.Within.Operands[1])
+	rows, position := f.operand(s.Within().Operands[0]), f.operand(s.Within().Operands[1])
 	return f.Guarded(func(need tagged.Guard) *ir.Value {
 		if !need(f.is(rows, object.TagList)) || !need(f.is(position, dynamic.TagNumber)) {
 			return nil
 		}
 		l, index := f.list(f.Payload(object.TagList, rows.v), rows.Class()), f.Index(position.v)
-		f.mayChange(need, l, f.isLastUse(s.Within))
+		f.mayChange(need, l, f.isLastUse(s.Within()))
 		need(f.Within(index, l.Len()))
 		need(f.Compare(ir.Eq, f.load(l.Item(index), l.Items()), f.operand(s.Updated()).v))
 		return f.I32(1)

@@ -172,10 +172,14 @@ func (p *placedVariables) name(s *analysis.Step) string { return p.t.facts.Symbo
 
 func (p *placedVariables) load(s *analysis.Step) *ir.Value {
 	abstract := s.Result.Abstract
+	if s.Bound == analysis.Never && p.t.facts.Names[s.Arg()].Folded && !p.isTop() && p.pageLifter.function.Field(s.Arg()) == nil {
+		if s.Result.IsCalledDirectly() {
+			return nil
+		}
+		return p.knownUnboxed(abstract)
+	}
 	return p.nearest(s, func(found place) *ir.Value {
-		if index, isConstant := abstract.Constant(); isConstant {
-			return p.F64(p.t.facts.Number(index))
-		} else if known := p.known(abstract); known != nil {
+		if known := p.knownUnboxed(abstract); known != nil {
 			return known
 		}
 		switch found.value.(type) {

@@ -54,7 +54,7 @@ func (e *expander) choose(n *syntax.Node) *syntax.Node {
 
 // name returns the name that n is or makes, or nil after reporting that there is none.
 func (e *expander) name(n *syntax.Node) *syntax.Node {
-	if n.StartsWith(symcat) {
+	if n.StartsWith(syntax.Symcat) {
 		n = e.evaluate(n)
 	}
 	if n.Kind == syntax.Name {

@@ -10,12 +10,6 @@ import (
 	"github.com/whelkvm/whelk/internal/source/ast"
 )
 
-// The forms that are always carried out at compile time.
-const (
-	symcat   = "symcat"
-	argcount = "argcount"
-)
-
 // evaluate works n out at compile time. What cannot be worked out stays a form.
 func (e *expander) evaluate(n *syntax.Node) *syntax.Node {
 	e.descend(n)
@@ -53,9 +47,9 @@ func (e *expander) apply(n *syntax.Node, operator string, operands []*syntax.Nod
 		}
 	case "len", "@", "head", "tail":
 		return e.inspectLiteral(n, operands)
-	case symcat:
+	case syntax.Symcat:
 		return e.joinName(n, operands)
-	case argcount:
+	case syntax.Argcount:
 		return e.countParams(n, operands)
 	}
 	return nil
@@ -142,7 +136,7 @@ func (e *expander) joinName(n *syntax.Node, parts []*syntax.Node) *syntax.Node {
 		return e.fail(n, "symcat takes a name and at least one more part")
 	}
 	stem := parts[0]
-	if stem.StartsWith(symcat) {
+	if stem.StartsWith(syntax.Symcat) {
 		stem = e.evaluate(stem)
 	}
 	if stem.Kind != syntax.Name {

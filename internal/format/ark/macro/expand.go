@@ -172,7 +172,7 @@ func (e *expander) isCallable(head *syntax.Node) bool {
 		return false
 	}
 	m := e.macros.Get(head.Text)
-	return m != nil && m.callable || head.Text == symcat || head.Text == argcount
+	return m != nil && m.callable || head.Text == syntax.Symcat || head.Text == syntax.Argcount
 }
 
 // call expands a form whose head is callable.

@@ -47,12 +47,20 @@ const (
 // List is the name at the head of a list literal.
 const List = "list"
 
+// The names at the head of the forms that are always carried out at compile time.
+const (
+	Symcat   = "symcat"
+	Argcount = "argcount"
+)
+
 // A File is the root of a tree. It spans the whole text.
 type File struct {
 	ast.Extent
 	Forms []*Node
 	// Nodes is the size of all the forms.
 	Nodes int
+	// Plain says that macro expansion would find nothing to do.
+	Plain bool
 	// Unfinished says that the file ends inside a string or a form.
 	Unfinished bool
 }

@@ -20,7 +20,7 @@ func Parse(f *source.File, report *source.Report) *File {
 		report.Errorf(stray.At, source.SyntaxError, "This '%s' closes nothing", stray.At.Text())
 		r.open = append(r.open, stray)
 	}
-	return &File{ast.Extent{At: f.Span(0, len(f.Text))}, r.open, r.count, r.unfinished}
+	return &File{Extent: ast.Extent{At: f.Span(0, len(f.Text))}, Forms: r.open, Nodes: r.count, Plain: !r.usesMacros, Unfinished: r.unfinished}
 }
 
 type reader struct {
@@ -31,7 +31,8 @@ type reader struct {
 	// the lowest node of the expression being read.
 	depth, deepest int
 	// abandoned is set once the rest of the file has been skipped.
-	abandoned bool
+	abandoned  bool
+	usesMacros bool
 
 	// count is the number of nodes so far, and imports that of the keywords import.
 	count, imports int
@@ -128,11 +129,15 @@ func (r *reader) primary() *Node {
 	case rest[0] == '\'':
 		r.quotation(n)
 	case startsMacro(rest):
+		r.usesMacros = true
 		r.macro(n)
 	default:
 		r.atom(n)
-		if n.Is(Import) {
+		switch n.Text {
+		case Import:
 			r.imports++
+		case Symcat, Argcount:
+			r.usesMacros = true
 		}
 	}
 	r.depth--
