@@ -34,12 +34,12 @@ func (p *Program) trace(f *Function) {
 	} else if f.findNeeds() > windowedPerStep*len(f.Code.Instrs) {
 		f.limitWindows(smallWindow)
 	}
-	t := tracer{Program: p, f: f}
+	t := tracer{Program: p, f: f, stack: p.scratch.stack[:0]}
 	f.Params = p.slabs.valueLists.Make(f.Arity)
 	for i := range f.Params {
 		f.Params[i] = t.newPlace()
 	}
-	t.stack = append(p.scratch.stack[:0], f.Params...)
+	t.stack = append(t.stack, f.Params...)
 	slices.Reverse(t.stack)
 	t.leave(&f.Start)
 	for _, b := range f.Blocks {
