@@ -11,6 +11,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/runtime/heap/virtual"
 	"github.com/whelkvm/whelk/internal/runtime/vm"
+	"github.com/whelkvm/whelk/internal/seq"
 	"github.com/whelkvm/whelk/internal/source"
 )
 
@@ -99,14 +100,20 @@ func (g *governor) Translated() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.checked && g.holding && g.held() > collectFrom/2 {
-		runtime.GC()
+		debug.FreeOSMemory()
 	}
 }
 
-// held is goMemory, less what is free of the primed stretch.
+// held returns how much of the system's memory Go holds, less what is free of the primed stretch.
 func (g *governor) held() int64 {
-	held, free := goMemory()
-	return held - min(free, g.primed)
+	sizes := readMetrics("/memory/classes/total:bytes", "/memory/classes/heap/released:bytes", "/memory/classes/heap/free:bytes")
+	return sizes[0] - sizes[1] - min(sizes[2], g.primed)
+}
+
+func readMetrics(names ...string) []int64 {
+	samples := seq.Map(names, func(name string) metrics.Sample { return metrics.Sample{Name: name} })
+	metrics.Read(samples)
+	return seq.Map(samples, func(s metrics.Sample) int64 { return int64(s.Value.Uint64()) })
 }
 
 // release lets the collector run beside the guest. It would start at once on all that
@@ -119,8 +126,9 @@ func (g *governor) release() {
 		g.collectBefore(bound)
 		return
 	}
+	live := readMetrics("/gc/heap/live:bytes")[0]
 	debug.SetMemoryLimit(bound)
-	debug.SetGCPercent(int(max(growthPercent, 100*(g.held()+leastGoal)/leastGoal)))
+	debug.SetGCPercent(int(max(growthPercent, 100*(g.held()+leastGoal)/max(live, leastGoal))))
 	runtime.AddCleanup(new(*int), func(percent int) { debug.SetGCPercent(percent) }, growthPercent)
 }
 
@@ -144,13 +152,4 @@ func (g *governor) Overhead() int64 {
 	}
 	g.excess = max(g.held()-runningAllowance, 0)
 	return g.excess
-}
-
-// goMemory returns how much of the system's memory Go holds, and how much of that is free in its heap.
-func goMemory() (held, free int64) {
-	samples := []metrics.Sample{
-		{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}, {Name: "/memory/classes/heap/free:bytes"},
-	}
-	metrics.Read(samples)
-	return int64(samples[0].Value.Uint64() - samples[1].Value.Uint64()), int64(samples[2].Value.Uint64())
 }

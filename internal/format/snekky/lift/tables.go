@@ -61,6 +61,9 @@ func (u *unit) constantStep(k int) dynamic.Value {
 	case bytecode.Number:
 		return dynamic.Number(c.Float())
 	case bytecode.String:
+		if u.strings == nil {
+			u.strings = make([]int64, len(u.facts.Constants))
+		}
 		if u.strings[k] == 0 {
 			u.strings[k] = u.program.Strings.Offset(u.program.Program.Program, c.Text)
 		}

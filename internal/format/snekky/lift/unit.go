@@ -60,8 +60,7 @@ func (p *program) liftUnit(m *bytecode.Module, assumed analysis.Options) error {
 	number := len(*p.modules)
 	*p.modules = append(*p.modules, m)
 	u := &unit{facts: facts, code: lifter.NewCode(facts.Graph(), number), program: p,
-		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls(),
-		strings: make([]int64, len(m.Constants))}
+		literals: make([]literal, len(facts.Functions)), homes: make([]home, len(facts.Variables)), olderCalls: m.OlderCalls()}
 	u.numberNames()
 	for _, r := range facts.Records {
 		u.addRecord(r)
