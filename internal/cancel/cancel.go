@@ -32,6 +32,14 @@ func (t Token) Check() {
 	}
 }
 
+// CheckAt is Check for step i of a loop whose steps take no longer than a check does. It skips most.
+func (t Token) CheckAt(i int) {
+	const stride = 64
+	if i%stride == 0 {
+		t.Check()
+	}
+}
+
 type stop struct{ cause error }
 
 func (t Token) check() {

@@ -95,9 +95,7 @@ func (f *Func) NewValue(op Op, t Type, args ...*Value) *Value {
 	v.ID, v.Op, v.Type = f.values, op, t
 	if len(args) > 0 {
 		v.Args = f.newArgs(len(args))
-		for i, arg := range args { // there are too few for copy to pay
-			v.Args[i] = arg
-		}
+		copy(v.Args, args)
 	}
 	f.values++
 	return v

@@ -168,7 +168,7 @@ func (f *Func) run(i int, lift func(i int)) {
 // the instruction to an observer. Walk calls it. So does a lifter that takes
 // several instructions at once, for each after the first, and then Skip.
 func (f *Func) Begin(i int) {
-	f.Func.CheckCancelled()
+	f.Program.Cancel.CheckAt(i)
 	f.SetPlace(f.Code.Place(i))
 	if i == len(f.Code.Instrs) {
 		return

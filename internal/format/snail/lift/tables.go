@@ -21,7 +21,7 @@ func (f *function) findTables() map[int]int {
 	var open []literal // those with only constants so far, the innermost last
 	tables := map[int]int{}
 	for i, in := range f.body.Instrs {
-		f.Program.Cancel.Check()
+		f.Program.Cancel.CheckAt(i)
 		if f.Code.Joins[i] {
 			open = open[:0]
 		}

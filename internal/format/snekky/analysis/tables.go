@@ -66,7 +66,7 @@ func (p *Program) tableFrom(start, limit int) Table {
 	var records map[string]*Record // by the numbers of their keys among the constants
 	var keys []byte
 	for ; t.End < limit; t.End++ {
-		p.options.Cancel.Check()
+		p.options.Cancel.CheckAt(t.End)
 		i, rest := t.End, len(t.Results)-p.Pops(t.End)
 		if rest < 0 || !p.makesConstant(i, t.Results[rest:]) {
 			break

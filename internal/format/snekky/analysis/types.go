@@ -143,7 +143,7 @@ func (p *Program) findEscapes() {
 		}
 	}
 	for i := range p.Code.Instrs {
-		p.options.Cancel.Check()
+		p.options.Cancel.CheckAt(i)
 		var v Value
 		if p.Is(i, bytecode.LoadBuiltIn) {
 			v = p.presumedAt(i)

@@ -111,7 +111,7 @@ func (p *Program) walkSlots(visit func(i int, visible **Variable)) {
 	visible := slotTable{p.options.Inherited, make([]*Variable, len(p.Code.Instrs)/instructionsPerSlot), map[int]**Variable{}}
 	var current *Function
 	for i := range p.Code.Instrs {
-		p.options.Cancel.Check()
+		p.options.Cancel.CheckAt(i)
 		for ; current != nil && i >= current.End; current = current.Outer {
 			for _, v := range current.Variables {
 				*visible.at(v.Slot) = v.hides

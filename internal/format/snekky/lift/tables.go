@@ -39,7 +39,7 @@ func (u *unit) tagMadeBy(i int) ir.Tag {
 func (u *unit) recipeFor(t *analysis.Table) builtin.Recipe {
 	recipe, records := make(builtin.Recipe, 0, t.End-t.Start+1), t.Records
 	for i := t.Start; i < t.End; i++ {
-		u.program.Cancel.Check()
+		u.program.Cancel.CheckAt(i)
 		switch u.facts.Opcode(i) {
 		case bytecode.PushConstant:
 			recipe = append(recipe, u.constantStep(u.facts.Arg(i)))

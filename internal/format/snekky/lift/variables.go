@@ -31,11 +31,13 @@ func (f *function) openFrame() {
 		}
 	}
 	for _, v := range f.own.Variables {
-		if len(v.Stores) == 1 && !v.Foreign && !f.facts.MayBeUnset(v) {
+		switch {
+		case v.Foreign:
+		case len(v.Stores) == 1 && !f.facts.MayBeUnset(v):
 			f.homes[v.Index].isFixed = true
-		} else if v.Numeric && !v.Foreign {
+		case v.Numeric:
 			f.homes[v.Index].local = f.Func.NewVar(ir.F64)
-		} else if !v.Foreign {
+		default:
 			f.homes[v.Index].local = f.Func.NewVar(ir.Tagged)
 		}
 		if v.Shared && !f.own.IsTop() && !f.facts.Linked && !v.Copied {
