@@ -3,6 +3,7 @@ package seq
 import (
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 )
 
@@ -44,5 +45,22 @@ func TestAPoolNumbersManyValuesInOrderOfFirstUse(t *testing.T) {
 		if added, earlier := pool.Index(7*i), pool.Index(7*(i/2)); added != i || earlier != i/2 {
 			t.Fatalf("value %d has the number %d, and value %d has %d", i, added, i/2, earlier)
 		}
+	}
+}
+
+// The race detector is what would fail this.
+func TestGoroutinesMayLookInOnePool(t *testing.T) {
+	var pool Pool[int]
+	for size := range 100 {
+		pool.Index(size)
+		var group sync.WaitGroup
+		for range 2 {
+			group.Go(func() {
+				if got := pool.Index(size); got != size {
+					t.Errorf("%d has the number %d", size, got)
+				}
+			})
+		}
+		group.Wait()
 	}
 }
