@@ -1,32 +1,46 @@
 package snekky
 
 import (
+	"fmt"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/whelkvm/whelk/internal/format/formattest"
 )
 
-// agreement starts a program that checks compiled builtins against themselves as values, which run in Go.
+// agreement starts a program that counts its checks. It prints the values of a check with same only if they differ.
 const agreement = `
-	let call = func(f, x) { f(x) };
-	let call2 = func(f, x, y) { f(x, y) };
-	let call3 = func(f, x, y, z) { f(x, y, z) };
 	mut checked = 0;
+	let show = func(v) { checked += 1; Sys.println([v]); };
 	let same = func(compiled, inGo) {
 		checked += 1;
-		if [compiled].toString() != [inGo].toString() { Sys.println([compiled, inGo]); }
+		if [compiled].toString() != [inGo].toString() { Sys.println("differs: " >< [compiled, inGo]); }
 	};`
 
+// expectAgreement runs a program twice, and wants the same output. First each x@name in it is
+// x.name, which is compiled. Then it is a member with a computed name, which runs in Go.
+func expectAgreement(t *testing.T, checks int, program string) {
+	t.Helper()
+	program = agreement + program + "Sys.println(checked);"
+	member := regexp.MustCompile(`@(\w+)`)
+	inGo := formattest.Run(t, Format, member.ReplaceAllString(program, `["$1" >< ""]`), formattest.Setup{})
+	if inGo.Failure != nil || strings.Contains(inGo.Output, "differs: ") || !strings.HasSuffix(inGo.Output, fmt.Sprintf("\n%d\n", checks)) {
+		t.Fatalf("in Go it ended with %q, and printed\n%s", inGo.Message(), inGo.Output)
+	}
+	expectOutput(t, member.ReplaceAllString(program, ".$1"), formattest.Setup{Stress: true}, inGo.Output)
+}
+
 func TestCompiledArrayMethodsAgreeWithThoseInGo(t *testing.T) {
-	expectOutput(t, agreement+`
+	expectAgreement(t, 1125, `
 		let long = [].fill("ab", 0, 40).join("");
 		let values = func() {
-			return [0, -0, 1, 0 / 0, "", "1", "abcdefghi" >< 1, long >< 1, long >< 2, true, false, null, [], [1], [[1]], [0 / 0], {}, {a: 1}, call];
+			return [0, -0, 1, 0 / 0, "", "1", "abcdefghi" >< 1, long >< 1, long >< 2, true, false, null, [], [1], [[1]], [0 / 0], {}, {a: 1}, show];
 		};
 		for let [x] in values() {
 			for let [y] in values() {
 				let all = ["other", x];
-				same(all.contains(y), call(all.contains, y));
+				show(all@contains(y));
 				// Go compares whatever is nested.
 				same([1, x] == [1, y], [[1, x]] == [[1, y]]);
 				same([x, 1] == [y, 2], false);
@@ -34,10 +48,40 @@ func TestCompiledArrayMethodsAgreeWithThoseInGo(t *testing.T) {
 		}
 		for let [from] in [-1, 0, 1.5, 3, 4, 4294967297, 0 / 0] {
 			for let [to] in [-1, 0, 2.5, 3, 5, 4294967298] {
-				same([1, 2, 3].fill([from], from, to), call3([1, 2, 3].fill, [from], from, to));
+				show([1, 2, 3]@fill([from], from, to));
 			}
-		}
-		Sys.println(checked);`, formattest.Setup{Stress: true}, "1125\n")
+		}`)
+}
+
+func TestACompiledCloneAgreesWithThatInGo(t *testing.T) {
+	expectAgreement(t, 24, `
+		let grown = func(count) {
+			let h = {};
+			for let i in 0...count { h["k" >< i] = i; }
+			return h;
+		};
+		let assigned = {a: 1};
+		assigned.b = "two";
+		assigned.c = show;
+		for let [h] in [{}, {a: 1, b: "x"}, assigned, {a: 1, list: [1]}, {inner: {a: 1}, b: 2}, grown(3), grown(14), grown(40)] {
+			let copy = h@clone();
+			show(copy);
+			copy.a = "changed";
+			copy.added = 0;
+			if copy.list != null { copy.list.push(2); }
+			if copy.inner != null { copy.inner.a = 2; }
+			show(copy);
+			show(h);
+		}`)
+}
+
+func TestACompiledMethodCanBeAValue(t *testing.T) {
+	expectAgreement(t, 4, `
+		let log = [];
+		show(["a", [1], 2].map(log@push));
+		show(log);
+		show([0, 2, 9].map("aé☃"@charAt));
+		show([log@push == log["pu" >< "sh"], log@push == []@push, log@push == log@pop]);`)
 }
 
 func TestARangeIncludesItsWholeNumbersAndWhatIsBetweenThem(t *testing.T) {

@@ -178,37 +178,26 @@ func TestAGrowingStringKeepsItsIndex(t *testing.T) {
 }
 
 func TestCompiledBuiltinsAgreeWithThoseInGo(t *testing.T) {
-	// A builtin that is called as a value runs in Go.
-	expectOutput(t, `
-		let call = func(f, x) { f(x) };
-		let call2 = func(f, x, y) { f(x, y) };
-		mut checked = 0;
-		let same = func(compiled, inGo) {
-			checked += 1;
-			if [compiled].toString() != [inGo].toString() { Sys.println([compiled, inGo]); }
-		};
+	expectAgreement(t, 2353, `
 		let far = [].fill("ab", 0, 24).join("");
 		let texts = ["", "a", ",", "a,b,,", "abcdefgh", "abcdefghi", "é,è", far, far >< ",", far >< "a,", far >< far >< "abcdefghi,x"];
 		for let [s] in texts {
 			for let [t] in texts {
-				same(s.contains(t), call(s.contains, t));
-				same(s.split(t), call(s.split, t));
+				show(s@contains(t));
+				show(s@split(t));
 				same([s, t, s].join(t).length(), (s >< t >< t >< t >< s).length());
-				for let [n] in [-1, 0, 1, 4.5, 48, 4294967297] { same(s.indexOf(t, n), call2(s.indexOf, t, n)); }
+				for let [n] in [-1, 0, 1, 4.5, 48, 4294967297] { show(s@indexOf(t, n)); }
 			}
 			for let [m] in [-9, -1, -0.5, 0, 2, 99, 4294967297, 0 / 0] {
 				for let [n] in [-1, 0, 1, 3, 99, 2147483647, 4294967298] {
-					same(s.substr(m, n), call2(s.substr, m, n));
-					same(s.substring(m, n), call2(s.substring, m, n));
+					show(s@substr(m, n));
+					show(s@substring(m, n));
 				}
 			}
 		}
 		for let [s] in ["", "-", ".", "-.", "-0", "5.", ".5", "1.2.3", "1-2", "007", "-12.345", "0.1", "1e3", "999999999999999", "9007199254740993", "0.3000000000001"] {
-			same([Number.parse(s), 1 / Number.parse(s)], [call(Number.parse, s), 1 / call(Number.parse, s)]);
+			show([Number@parse(s), 1 / Number@parse(s)]);
 		}
-		for let [n] in [-1, 0, 127, 128, 2047, 2048, 55295, 55296, 65536] {
-			same([String.fromCharCode(n), String.fromCharCode(n).length()], [call(String.fromCharCode, n), 1]);
-		}
-		for let [v] in [1, "", [], {}, true, null, call] { same(Object.typeof(v), call(Object.typeof, v)); }
-		Sys.println(checked);`, formattest.Setup{Stress: true}, "2353\n")
+		for let [n] in [-1, 0, 127, 128, 2047, 2048, 55295, 55296, 65536] { show([String@fromCharCode(n), String@fromCharCode(n).length()]); }
+		for let [v] in [1, "", [], {}, true, null, show] { show(Object@typeof(v)); }`)
 }

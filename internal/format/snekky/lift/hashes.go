@@ -6,6 +6,7 @@ import (
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
 	"github.com/whelkvm/whelk/internal/runtime/dynamic"
+	"github.com/whelkvm/whelk/internal/runtime/heap"
 )
 
 // A hash is a value that is known to be one.
@@ -46,6 +47,26 @@ func (h hash) entry(place *ir.Value) ir.Address {
 // inlineEntry returns the address of an entry in a hash that has a static shape.
 func (h hash) inlineEntry(place int) ir.Address {
 	return ir.Field(h.header, object.HashHeader+8*int64(place), object.Entries)
+}
+
+// cloneFlat needs h to be a small record with no array or hash in it, and returns a copy.
+func (h hash) cloneFlat(need tagged.Guard) *ir.Value {
+	const mostEntries = 14 // so that the copy is allocated in line
+	shape := h.shape()
+	capacity := h.Load(ir.I32, keysField(shape, object.CapacityField))
+	need(h.CompareConst(ir.LtU, h.BinaryConst(ir.Sub, capacity, 1), mostEntries)) // a dictionary's shape has none
+	size := h.BinaryConst(ir.Add, h.BinaryConst(ir.Shl, h.Unary(ir.ZeroExt, capacity), 3), object.HashHeader)
+	clone := hash{h.emitter, h.Alloc(size, heap.Scanned)}
+	values := h.BinaryConst(ir.Add, clone.header, object.HashHeader)
+	h.Store(clone.field(object.ShapeField), shape)
+	h.Store(clone.field(object.ValuesField), values)
+	h.Count(h.I32(0), h.Load(ir.I32, keysField(shape, object.CountField)), func(place *ir.Value) {
+		v := h.Load(ir.Tagged, h.entry(place))
+		need(h.Is(v, object.TagArray).Not())
+		need(h.Is(v, object.TagHash).Not())
+		h.Store(tagged.Word(values, place, object.Entries), v)
+	})
+	return h.Box(object.TagHash, clone.header)
 }
 
 // find looks for a string among some keys. It calls found, which must end its block,

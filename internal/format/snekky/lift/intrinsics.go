@@ -70,6 +70,8 @@ func (e emitter) intrinsic(name string, self *ir.Value, args []*ir.Value) tagged
 		}
 	case "Bytes.length":
 		return tagged.Always(func() *ir.Value { return e.Number(e.stateField(ir.F64, self, builtin.SizeField)) })
+	case "Hash.clone":
+		return func(need tagged.Guard) *ir.Value { return e.hash(self).cloneFlat(need) }
 	case "Hash.length":
 		return tagged.Always(func() *ir.Value { return e.Integer(e.hash(self).count()) })
 	}

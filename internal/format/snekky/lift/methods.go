@@ -8,6 +8,7 @@ import (
 
 	"github.com/whelkvm/whelk/internal/format/snekky/analysis"
 	"github.com/whelkvm/whelk/internal/format/snekky/builtin"
+	"github.com/whelkvm/whelk/internal/format/snekky/bytecode"
 	"github.com/whelkvm/whelk/internal/format/snekky/object"
 	"github.com/whelkvm/whelk/internal/ir"
 	"github.com/whelkvm/whelk/internal/lift/tagged"
@@ -59,6 +60,13 @@ func (u *unit) predictMethods() {
 			p.compileBuiltin(p.library.IteratorMethod("hasNext"), "Iterator")
 			p.compileBuiltin(p.library.IteratorMethod("next"), "Iterator")
 		}
+		if slices.ContainsFunc(use.Sites, u.bindsMember) {
+			for _, tag := range []ir.Tag{object.TagArray, dynamic.TagString} {
+				if id := p.library.Method(tag, name); id != 0 {
+					p.compileBuiltin(id, object.TypeName(tag))
+				}
+			}
+		}
 		if len(guess.targets) == 0 {
 			addBuiltin(p.library.ObjectMethod(name))
 		}
@@ -82,6 +90,11 @@ func (g *methodGuess) inherit(earlier *methodGuess) {
 			g.targets = append(g.targets, t)
 		}
 	}
+}
+
+// bindsMember reports whether a use of a member takes it as a value, such as a callback.
+func (u *unit) bindsMember(site int) bool {
+	return u.facts.Is(site, bytecode.LoadIndex) && !u.facts.Is(site+1, bytecode.Call)
 }
 
 // asksForIterator reports whether a use of the member Iterator is other than in the setup of a loop, which its test follows.
