@@ -107,8 +107,9 @@ func (c *Code) unitFor(m *vm.Machine, a *anchor, heat int64, read reader) *unit 
 
 // review takes an anchor that has no unit, or one that does not suit, a step towards a new one.
 func (c *Code) review(m *vm.Machine, a *anchor, heat int64, read reader) *unit {
-	if a.header == nil && isStub(a.function.Func) && c.summaryOf(a.function).indirect {
-		a.delay.Store(never) // it only passes on calls, from all over the program
+	if a.header == nil && isStub(a.function.Func) && (c.summaryOf(a.function).indirect || !a.function.HasCycle()) {
+		// It passes on calls from all over the program, or does less than a change of tier would.
+		a.delay.Store(never)
 		return nil
 	} else if debt := a.debt(m); debt > 0 {
 		a.delay.Store(heat + debt - c.policy.Floor)
