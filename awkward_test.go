@@ -284,10 +284,12 @@ func compileAndRun(t testing.TB, name, text string) (allocated float64) {
 const largestAwkward = 128_000
 
 func TestAwkwardProgramsNeedMemoryInStepWithTheirSize(t *testing.T) {
-	const bytesPerByte, slack = 3500, 24 << 20
+	const bytesPerByte = 3500
+	slack := 24 << 20
 	sizes := []int{4000, 24_000} // optimised whole, and mostly not
 	if testing.Short() {
 		sizes = sizes[:1]
+		slack *= 3 // the short run is for the race detector, under which a sync.Pool drops much of what it is given
 	}
 	for _, size := range sizes {
 		eachAwkward(size, 1, func(name string, text func() string) {

@@ -379,7 +379,7 @@ func (s *ssaBuilder) insertPhis() {
 	first := 0
 	for i, phi := range s.phis {
 		phi.Aux = 0
-		if only := onlyArgument(phi); only != nil {
+		if only := OnlyArgument(phi); only != nil {
 			phi.Replace(only)
 		}
 		if i+1 == len(s.phis) || s.phis[i+1].Block != phi.Block {
@@ -389,7 +389,8 @@ func (s *ssaBuilder) insertPhis() {
 	}
 }
 
-func onlyArgument(phi *Value) (only *Value) {
+// OnlyArgument returns the one value that a phi can have, or nil.
+func OnlyArgument(phi *Value) (only *Value) {
 	phi.ResolveArgs()
 	for _, arg := range phi.Args {
 		if arg != phi && arg != only {

@@ -145,7 +145,7 @@ func (n *gvn) visit(v *ir.Value) {
 
 func (n *gvn) visitPhi(phi *ir.Value) {
 	// A later value can be the only one in a cycle that has been cut off. That must not become a cycle of copies.
-	if only := onlyArgument(phi); only != nil && (only.Block == nil || only.Block.ID < n.block.ID) {
+	if only := ir.OnlyArgument(phi); only != nil && (only.Block == nil || only.Block.ID < n.block.ID) {
 		phi.Replace(only)
 		return
 	}

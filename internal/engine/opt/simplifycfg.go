@@ -17,7 +17,7 @@ func simplifyCFG(f *ir.Func) (simpler bool) {
 	changed := false
 	for _, b := range f.Blocks {
 		for phi := range b.Phis {
-			if only := onlyArgument(phi); only != nil {
+			if only := ir.OnlyArgument(phi); only != nil {
 				phi.Replace(only)
 				simpler = true
 			}
@@ -40,20 +40,6 @@ func simplifyCFG(f *ir.Func) (simpler bool) {
 		f.Sweep()
 	}
 	return simpler
-}
-
-// onlyArgument returns the one value that a phi can have, or nil.
-func onlyArgument(phi *ir.Value) (only *ir.Value) {
-	phi.ResolveArgs()
-	for _, arg := range phi.Args {
-		if arg != phi && arg != only {
-			if only != nil {
-				return nil
-			}
-			only = arg
-		}
-	}
-	return only
 }
 
 // bypassEmptyBlock sends the predecessors of an empty block straight to its successor.

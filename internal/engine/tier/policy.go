@@ -131,7 +131,7 @@ func (c *Code) review(m *vm.Machine, a *anchor, heat int64, read reader) *unit {
 		a.delay.Store(price - c.policy.Floor)
 		return nil
 	}
-	a.spend(c.policy.PerValue * int64(size))
+	a.spend(price)
 	u, err := c.compile(m, a, members, size)
 	switch {
 	case err != nil && m.Ctx().Err() != nil:
